@@ -1,0 +1,3 @@
+package main
+
+func autoSuites() []suite { return nil }

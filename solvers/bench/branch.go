@@ -1,0 +1,3 @@
+package main
+
+func branchSuites() []suite { return nil }

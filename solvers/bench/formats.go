@@ -1,0 +1,3 @@
+package main
+
+func formatsSuites() []suite { return nil }

@@ -1,0 +1,3 @@
+package main
+
+func gamesSuites() []suite { return nil }

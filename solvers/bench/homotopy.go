@@ -1,0 +1,3 @@
+package main
+
+func homotopySuites() []suite { return nil }

@@ -1,0 +1,3 @@
+package main
+
+func languageSuites() []suite { return nil }

@@ -1,0 +1,3 @@
+package main
+
+func localSuites() []suite { return nil }

@@ -1,0 +1,3 @@
+package main
+
+func maxcutSuites() []suite { return nil }

@@ -1,0 +1,3 @@
+package main
+
+func rootsSuites() []suite { return nil }

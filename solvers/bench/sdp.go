@@ -1,0 +1,3 @@
+package main
+
+func sdpSuites() []suite { return nil }

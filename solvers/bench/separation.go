@@ -1,0 +1,3 @@
+package main
+
+func separationSuites() []suite { return nil }

@@ -1,0 +1,3 @@
+package main
+
+func sphaSuites() []suite { return nil }

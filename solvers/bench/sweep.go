@@ -1,0 +1,3 @@
+package main
+
+func sweepSuites() []suite { return nil }
