@@ -1,0 +1,111 @@
+package solvers
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/nadir-kernel/nadir/solvers/expr"
+)
+
+// A Relation is what a constraint says of its expressions.
+type Relation uint8
+
+// The relations.
+const (
+	AtMost       Relation = iota // Left <= Right
+	AtLeast                      // Left >= Right
+	Equal                        // Left == Right
+	Semidefinite                 // the symmetric Matrix is positive semidefinite
+	Hyperbolic                   // the point is in the rigidly convex set of the real zero polynomial Left
+)
+
+// String returns the operator or function name of r in Nadir's language.
+func (r Relation) String() string { return [...]string{"<=", ">=", "==", "psd", "hyperbolic"}[r] }
+
+// A Constraint is one condition on the variables, as it was written.
+type Constraint struct {
+	Relation    Relation
+	Left, Right *expr.Expr
+	Matrix      [][]*expr.Expr // square and symmetric, by rows; methods read its lower triangle
+	Name        string         // its name in a file, if it has one
+}
+
+// Le returns the constraint left <= right.
+func Le(left, right *expr.Expr) Constraint {
+	return Constraint{Relation: AtMost, Left: left, Right: right}
+}
+
+// Ge returns the constraint left >= right.
+func Ge(left, right *expr.Expr) Constraint {
+	return Constraint{Relation: AtLeast, Left: left, Right: right}
+}
+
+// Eq returns the constraint left == right.
+func Eq(left, right *expr.Expr) Constraint {
+	return Constraint{Relation: Equal, Left: left, Right: right}
+}
+
+// PSD returns the constraint that a symmetric matrix is positive semidefinite.
+func PSD(matrix [][]*expr.Expr) Constraint { return Constraint{Relation: Semidefinite, Matrix: matrix} }
+
+// IsScalar reports whether c compares two expressions.
+func (c Constraint) IsScalar() bool { return c.Relation <= Equal }
+
+// Body returns the expression that a scalar constraint holds at or below 0
+// (an inequality, either way round) or at 0 (an equation).
+func (c Constraint) Body() *expr.Expr {
+	if c.Relation == AtLeast {
+		return expr.Sub(c.Right, c.Left)
+	}
+	return expr.Sub(c.Left, c.Right)
+}
+
+// AppendExprs appends the expressions of c to list. Of a matrix it takes the
+// lower triangle without its zeros.
+func (c Constraint) AppendExprs(list []*expr.Expr) []*expr.Expr {
+	switch c.Relation {
+	case Hyperbolic:
+		return append(list, c.Left)
+	case Semidefinite:
+		for i, row := range c.Matrix {
+			for _, e := range row[:i+1] {
+				if !e.IsConst() || e.Value() != 0 {
+					list = append(list, e)
+				}
+			}
+		}
+		return list
+	}
+	return append(list, c.Left, c.Right)
+}
+
+// String returns c in Nadir's language, cut short when it is long.
+func (c Constraint) String() string {
+	switch c.Relation {
+	case Hyperbolic:
+		return fmt.Sprintf("hyperbolic(%v)", c.Left)
+	case Semidefinite:
+		return fmt.Sprintf("psd(%d×%[1]d matrix)", len(c.Matrix))
+	}
+	return fmt.Sprintf("%v %v %v", c.Left, c.Relation, c.Right)
+}
+
+func (c Constraint) checkShape() error {
+	switch {
+	case c.Relation > Hyperbolic:
+		return errors.New("its relation is unknown")
+	case c.Relation != Semidefinite && c.Left == nil, c.IsScalar() && c.Right == nil:
+		return errors.New("a side is missing")
+	}
+	for i, row := range c.Matrix {
+		if len(row) != len(c.Matrix) {
+			return fmt.Errorf("the matrix has %d rows, and row %d has %d entries", len(c.Matrix), i+1, len(row))
+		}
+		for j, e := range row {
+			if e == nil {
+				return fmt.Errorf("entry [%d, %d] of the matrix is missing", i+1, j+1)
+			}
+		}
+	}
+	return nil
+}

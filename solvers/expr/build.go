@@ -1,0 +1,191 @@
+package expr
+
+import (
+	"math"
+	"slices"
+)
+
+// Linear returns Σ coefs[i]·terms[i]. A term with coefficient zero stays in
+// the sum: its variables are still mentioned, and its domain still applies.
+func Linear(coefs []float64, terms []*Expr) *Expr {
+	sum := &Expr{op: OpSum, args: make([]*Expr, 0, len(terms)), coefs: make([]float64, 0, len(terms))}
+	for i, term := range terms {
+		c := coefs[i]
+		if term.op == OpSum && len(term.args) == 1 && exactProduct(c, term.coefs[0]) {
+			c, term = c*term.coefs[0], term.args[0]
+		}
+		if term.op == OpConst && (term.value == 0 || c == 0) && finite(c) && finite(term.value) {
+			continue
+		}
+		sum.args = append(sum.args, term)
+		sum.coefs = append(sum.coefs, c)
+	}
+	if len(sum.args) == 1 && sum.coefs[0] == 1 {
+		return sum.args[0]
+	}
+	return fold(sum)
+}
+
+// Sum returns the sum of the terms, which is 0 when there are none.
+func Sum(terms ...*Expr) *Expr { return Linear(slices.Repeat([]float64{1}, len(terms)), terms) }
+
+// Add returns a + b.
+func Add(a, b *Expr) *Expr { return Linear([]float64{1, 1}, []*Expr{a, b}) }
+
+// Sub returns a - b.
+func Sub(a, b *Expr) *Expr { return Linear([]float64{1, -1}, []*Expr{a, b}) }
+
+// Scale returns c·e.
+func Scale(c float64, e *Expr) *Expr { return Linear([]float64{c}, []*Expr{e}) }
+
+// Neg returns -e.
+func Neg(e *Expr) *Expr { return Scale(-1, e) }
+
+// Mul returns a·b.
+func Mul(a, b *Expr) *Expr {
+	switch {
+	case a.op == OpConst:
+		return Scale(a.value, b)
+	case b.op == OpConst:
+		return Scale(b.value, a)
+	case a == b:
+		return Pow(a, 2)
+	}
+	return &Expr{op: OpMul, args: []*Expr{a, b}}
+}
+
+// Div returns a/b, which is undefined where b is 0.
+func Div(a, b *Expr) *Expr {
+	if b.op == OpConst && b.value == 1 {
+		return a
+	}
+	return fold(&Expr{op: OpDiv, args: []*Expr{a, b}})
+}
+
+// Pow returns e to the power p. It is undefined at 0 when p is negative, and
+// below 0 unless p is an integer.
+func Pow(e *Expr, p float64) *Expr {
+	switch p {
+	case 0:
+		return Add(Const(1), Scale(0, e))
+	case 1:
+		return e
+	}
+	return fold(&Expr{op: OpPow, value: p, args: []*Expr{e}})
+}
+
+// Power returns base to the power exponent. When the exponent is not a
+// constant this is exp(exponent·log(base)), defined for a positive base.
+func Power(base, exponent *Expr) *Expr {
+	if exponent.op == OpConst {
+		return Pow(base, exponent.value)
+	}
+	return Exp(Mul(Log(base), exponent))
+}
+
+// Abs returns |e|.
+func Abs(e *Expr) *Expr { return unary(OpAbs, e) }
+
+// Sqrt returns the square root of e, which is undefined below 0.
+func Sqrt(e *Expr) *Expr { return unary(OpSqrt, e) }
+
+// Exp returns the exponential of e.
+func Exp(e *Expr) *Expr { return unary(OpExp, e) }
+
+// Log returns the natural logarithm of e, which is defined above 0.
+func Log(e *Expr) *Expr { return unary(OpLog, e) }
+
+// Sin returns the sine of e.
+func Sin(e *Expr) *Expr { return unary(OpSin, e) }
+
+// Cos returns the cosine of e.
+func Cos(e *Expr) *Expr { return unary(OpCos, e) }
+
+// Tan returns the tangent of e.
+func Tan(e *Expr) *Expr { return unary(OpTan, e) }
+
+// Tanh returns the hyperbolic tangent of e.
+func Tanh(e *Expr) *Expr { return unary(OpTanh, e) }
+
+// Min returns the least of args, which is +∞ when there are none.
+func Min(args ...*Expr) *Expr { return extremum(OpMin, args) }
+
+// Max returns the greatest of args, which is -∞ when there are none.
+func Max(args ...*Expr) *Expr { return extremum(OpMax, args) }
+
+// Norm returns the p-norm of args for p > 0, +∞ included.
+func Norm(args []*Expr, p float64) *Expr {
+	switch {
+	case len(args) == 0:
+		return Const(0)
+	case len(args) == 1:
+		return Abs(args[0])
+	case 1 < p && finite(p):
+		return fold(&Expr{op: OpNorm, value: p, args: slices.Clone(args)})
+	}
+	sizes := make([]*Expr, len(args))
+	for i, arg := range args {
+		sizes[i] = Abs(arg)
+	}
+	if math.IsInf(p, 1) {
+		return Max(sizes...)
+	}
+	for i := range sizes {
+		sizes[i] = Pow(sizes[i], p)
+	}
+	return Pow(Sum(sizes...), 1/p)
+}
+
+// Elementary returns the sum of all products of k distinct args, unexpanded.
+func Elementary(args []*Expr, k int) *Expr {
+	switch {
+	case k == 0:
+		return Const(1)
+	case k < 0 || k > len(args):
+		return Const(0)
+	case k == 1:
+		return Sum(args...)
+	}
+	return fold(&Expr{op: OpElementary, value: float64(k), args: slices.Clone(args)})
+}
+
+// With returns the operation at the root of e applied to other operands.
+func (e *Expr) With(args []*Expr) *Expr {
+	switch e.op {
+	case OpConst, OpVar:
+		return e
+	case OpSum:
+		return Linear(e.coefs, args)
+	case OpMul:
+		return Mul(args[0], args[1])
+	}
+	return fold(&Expr{op: e.op, value: e.value, args: slices.Clone(args)})
+}
+
+func unary(op Op, e *Expr) *Expr { return fold(&Expr{op: op, args: []*Expr{e}}) }
+
+func extremum(op Op, args []*Expr) *Expr {
+	if len(args) == 1 {
+		return args[0]
+	}
+	return fold(&Expr{op: op, args: slices.Clone(args)})
+}
+
+// fold returns the value of e when all its operands are constants, else e.
+func fold(e *Expr) *Expr {
+	if slices.ContainsFunc(e.args, func(arg *Expr) bool { return arg.op != OpConst }) {
+		return e
+	}
+	values := make([]float64, len(e.args))
+	for i, arg := range e.args {
+		values[i] = arg.value
+	}
+	return Const(e.apply(values))
+}
+
+func exactProduct(a, b float64) bool {
+	p := float64(a * b)
+	return a == 0 || b == 0 || math.Abs(p) > 0x1p-900 && math.FMA(a, b, -p) == 0
+}
+
+func finite(v float64) bool { return v-v == 0 }

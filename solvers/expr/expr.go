@@ -1,0 +1,118 @@
+// Package expr is the graph of expressions that problems are written in.
+//
+// An expression is immutable and shares its operands with every other
+// expression that uses them, so building a model costs constant time per
+// operation. Constructors fold an operation whose operands are all constants,
+// as plain arithmetic would, and otherwise never round: the graph is the
+// function that was written, and a bound proved for one holds for the other.
+package expr
+
+import "iter"
+
+// An Op is the operation at a node of the graph.
+type Op uint8
+
+// The operations. Those from OpPow to OpTanh have one operand.
+const (
+	OpConst      Op = iota // the number Value
+	OpVar                  // a variable
+	OpSum                  // Σ Coefs[i]·Args[i]; a coefficient may be zero
+	OpMul                  // Args[0]·Args[1]
+	OpDiv                  // Args[0]/Args[1]
+	OpPow                  // Args[0] to the constant power Value
+	OpAbs                  // absolute value
+	OpSqrt                 // square root
+	OpExp                  // exponential
+	OpLog                  // natural logarithm
+	OpSin                  // sine
+	OpCos                  // cosine
+	OpTan                  // tangent
+	OpTanh                 // hyperbolic tangent
+	OpMin                  // the least of Args
+	OpMax                  // the greatest of Args
+	OpNorm                 // the p-norm of Args, with 1 < p = Value < ∞
+	OpElementary           // the elementary symmetric polynomial of degree Value in Args
+)
+
+var opNames = [...]string{
+	"const", "var", "+", "*", "/", "^", "abs", "sqrt", "exp", "log",
+	"sin", "cos", "tan", "tanh", "min", "max", "norm", "elementary",
+}
+
+// String returns the operator or function name of op in Nadir's language.
+func (op Op) String() string { return opNames[op] }
+
+// An Expr is a real function of some variables.
+type Expr struct {
+	op    Op
+	value float64
+	name  string
+	args  []*Expr
+	coefs []float64
+}
+
+// Const returns the constant v.
+func Const(v float64) *Expr { return &Expr{op: OpConst, value: v} }
+
+// Var returns a new variable. Its identity is the pointer; the name is only
+// for showing it, and its domain belongs to the problem that uses it.
+func Var(name string) *Expr { return &Expr{op: OpVar, name: name} }
+
+// Op returns the operation at the root of e.
+func (e *Expr) Op() Op { return e.op }
+
+// Args returns the operands of e. The caller must not change the slice.
+func (e *Expr) Args() []*Expr { return e.args }
+
+// Coefs returns the coefficients of a sum. The caller must not change the slice.
+func (e *Expr) Coefs() []float64 { return e.coefs }
+
+// Value returns the number that goes with the operation: a constant's value,
+// a power's exponent, a norm's p or an elementary polynomial's degree.
+func (e *Expr) Value() float64 { return e.value }
+
+// Name returns the name of a variable.
+func (e *Expr) Name() string { return e.name }
+
+// IsConst reports whether e is a constant.
+func (e *Expr) IsConst() bool { return e.op == OpConst }
+
+// Walk yields each node under the roots once, operands before their users and
+// left to right. It does not recurse, so the depth of a graph has no limit.
+func Walk(roots ...*Expr) iter.Seq[*Expr] {
+	type frame struct {
+		node *Expr
+		next int
+	}
+	return func(yield func(*Expr) bool) {
+		seen := make(map[*Expr]struct{})
+		stack := []frame{{node: &Expr{args: roots}}}
+		for {
+			top := &stack[len(stack)-1]
+			if top.next < len(top.node.args) {
+				arg := top.node.args[top.next]
+				top.next++
+				if _, ok := seen[arg]; !ok {
+					seen[arg] = struct{}{}
+					stack = append(stack, frame{node: arg})
+				}
+				continue
+			}
+			if len(stack) == 1 || !yield(top.node) {
+				return
+			}
+			stack = stack[:len(stack)-1]
+		}
+	}
+}
+
+// Vars returns the variables that the roots mention, in order of appearance.
+func Vars(roots ...*Expr) []*Expr {
+	var vars []*Expr
+	for e := range Walk(roots...) {
+		if e.op == OpVar {
+			vars = append(vars, e)
+		}
+	}
+	return vars
+}

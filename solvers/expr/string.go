@@ -1,0 +1,148 @@
+package expr
+
+import (
+	"math"
+	"strconv"
+	"strings"
+)
+
+// textLimit is about the most bytes that String writes.
+const textLimit = 400
+
+// How tightly the text round a subexpression binds it.
+const (
+	inSum = iota
+	inProduct
+	inDivisor
+	inBase
+)
+
+// String returns e in Nadir's language, cut short with "…" when it is long.
+func (e *Expr) String() string {
+	var p printer
+	p.expr(e, inSum)
+	if p.cut {
+		p.WriteString("…")
+	}
+	return p.String()
+}
+
+type printer struct {
+	strings.Builder
+	depth int
+	cut   bool
+}
+
+func (p *printer) text(s string) {
+	if p.cut = p.cut || p.Len() > textLimit; !p.cut {
+		p.WriteString(s)
+	}
+}
+
+func (p *printer) number(v float64) { p.text(strconv.FormatFloat(v, 'g', -1, 64)) }
+
+func (p *printer) expr(e *Expr, context int) {
+	if p.cut {
+		return
+	}
+	if p.depth > textLimit {
+		p.text("…")
+		return
+	}
+	p.depth++
+	defer func() { p.depth-- }()
+	if binding(e) < context {
+		p.text("(")
+		defer p.text(")")
+	}
+	switch e.op {
+	case OpConst:
+		p.number(e.value)
+	case OpVar:
+		p.text(e.name)
+	case OpSum:
+		p.sum(e)
+	case OpMul, OpDiv:
+		p.expr(e.args[0], inProduct)
+		p.text(e.op.String())
+		p.expr(e.args[1], inDivisor)
+	case OpPow:
+		p.expr(e.args[0], inBase)
+		p.text("^")
+		p.number(e.value)
+	default:
+		p.call(e)
+	}
+}
+
+func (p *printer) sum(e *Expr) {
+	first := true
+	for i, term := range e.args {
+		c := e.coefs[i]
+		if c == 0 {
+			continue
+		}
+		if term.op == OpConst {
+			c *= term.value
+		}
+		switch {
+		case c < 0 && first:
+			p.text("-")
+		case c < 0:
+			p.text(" - ")
+		case !first:
+			p.text(" + ")
+		}
+		first = false
+		switch {
+		case term.op == OpConst:
+			p.number(math.Abs(c))
+		case c == 1:
+			p.expr(term, inSum)
+		case c == -1:
+			p.expr(term, inProduct)
+		default:
+			p.number(math.Abs(c))
+			p.text("*")
+			p.expr(term, inProduct)
+		}
+	}
+	if first {
+		p.text("0")
+	}
+}
+
+func (p *printer) call(e *Expr) {
+	takesList := e.op == OpNorm || e.op == OpElementary
+	p.text(e.op.String() + "(")
+	if takesList {
+		p.text("[")
+	}
+	for i, arg := range e.args {
+		if i > 0 {
+			p.text(", ")
+		}
+		p.expr(arg, inSum)
+	}
+	if takesList {
+		p.text("]")
+		if e.op != OpNorm || e.value != 2 {
+			p.text(", ")
+			p.number(e.value)
+		}
+	}
+	p.text(")")
+}
+
+// binding returns the tightest context in which e needs no parentheses.
+func binding(e *Expr) int {
+	switch {
+	case e.op == OpSum && len(e.args) == 1 && e.coefs[0] > 0, e.op == OpMul, e.op == OpDiv:
+		return inProduct
+	case e.op == OpSum, e.op == OpConst && e.value < 0:
+		return inSum
+	case e.op == OpPow:
+		return inDivisor
+	}
+	return inBase
+}
