@@ -1,0 +1,147 @@
+package tape
+
+import (
+	"math"
+	"slices"
+
+	"github.com/nadir-kernel/nadir/solvers/expr"
+)
+
+// A Pattern says where the lower triangle of a symmetric matrix may be nonzero:
+// row i has the columns Index[Start[i]:Start[i+1]], rising and ending in i.
+type Pattern struct {
+	Start []int
+	Index []int32
+}
+
+// Curvature gives the Hessian of Σ weights[k]·output k as a sum of terms
+// scale·(u·v' + v·u')/2, calling visit for each. The terms show structure that
+// the assembled matrix hides: that of a norm is diagonal plus rank one.
+func (ev *Evaluator) Curvature(weights []float64, visit func(scale float64, u, v Sparse)) {
+	adjoints := ev.Adjoints(weights)
+	ev.propagateGradients()
+	for i := ev.tape.NumVars; i < len(adjoints); i++ {
+		if a := adjoints[i]; a != 0 {
+			ev.secondPartials(int32(i), func(scale float64, u, v int32) {
+				if scale != 0 {
+					visit(a*scale, ev.gradients[u], ev.gradients[v])
+				}
+			})
+		}
+	}
+}
+
+// secondPartials lists the curvature that node i itself adds, as outer
+// products of the gradients of nodes. Which pairs it lists depends on the tape alone.
+func (ev *Evaluator) secondPartials(i int32, visit func(scale float64, u, v int32)) {
+	n, v := &ev.tape.Nodes[i], ev.Values
+	switch n.Op {
+	case expr.OpConst, expr.OpVar, expr.OpSum, expr.OpAbs, expr.OpMin, expr.OpMax:
+	case expr.OpMul:
+		visit(2, n.Args[0], n.Args[1])
+	case expr.OpDiv:
+		visit(-2/v[n.Args[1]], i, n.Args[1])
+	case expr.OpNorm:
+		scale := 0.0
+		if v[i] > 0 {
+			scale = (n.Value - 1) / v[i]
+		}
+		for _, arg := range n.Args {
+			// Below p = 2 the curvature is infinite where an entry is 0; a large number stands in.
+			share := max(math.Abs(v[arg])/max(v[i], 1e-300), 1e-16)
+			visit(scale*power(share, n.Value-2), arg, arg)
+		}
+		visit(-scale, i, i)
+	default:
+		visit(n.Bend(v[n.Args[0]], v[i]), n.Args[0], n.Args[0])
+	}
+}
+
+// HessianSize returns an upper bound on the entries of HessianPattern, without building it.
+func (ev *Evaluator) HessianSize() int {
+	ev.layOutGradients()
+	n := ev.tape.NumVars
+	size := n
+	for i := range ev.tape.Nodes {
+		ev.secondPartials(int32(i), func(_ float64, u, v int32) {
+			size += len(ev.gradients[u].Index) * len(ev.gradients[v].Index)
+		})
+	}
+	return min(size, n*(n+1)/2)
+}
+
+// HessianPattern returns where the Hessian of any weighted sum of the outputs
+// may be nonzero. It includes the whole diagonal.
+func (ev *Evaluator) HessianPattern() *Pattern {
+	if ev.pattern != nil {
+		return ev.pattern
+	}
+	ev.layOutGradients()
+	n := ev.tape.NumVars
+	partners := make([][]int32, n) // per variable, the nodes whose gradients its row meets
+	meet := func(u, v int32) {
+		for _, row := range ev.gradients[u].Index {
+			partners[row] = append(partners[row], v)
+		}
+	}
+	for i := range ev.tape.Nodes {
+		ev.secondPartials(int32(i), func(_ float64, u, v int32) {
+			if meet(u, v); u != v {
+				meet(v, u)
+			}
+		})
+	}
+	p := &Pattern{Start: make([]int, n+1)}
+	seenAt := make([]int32, n)
+	for row := range int32(n) {
+		for _, node := range partners[row] {
+			for _, col := range ev.gradients[node].Index {
+				if col >= row {
+					break
+				}
+				if seenAt[col] != row {
+					seenAt[col] = row
+					p.Index = append(p.Index, col)
+				}
+			}
+		}
+		slices.Sort(p.Index[p.Start[row]:])
+		p.Index = append(p.Index, row)
+		p.Start[row+1] = len(p.Index)
+	}
+	ev.pattern = p
+	return p
+}
+
+// Hessian stores the Hessian of Σ weights[k]·output k in values, which lies
+// parallel to the Index of HessianPattern.
+func (ev *Evaluator) Hessian(weights, values []float64) {
+	p := ev.HessianPattern()
+	clear(values)
+	ev.Curvature(weights, func(scale float64, u, v Sparse) {
+		if len(u.Index) > 0 && len(v.Index) > 0 && &u.Value[0] == &v.Value[0] {
+			p.addOuter(values, scale, u, u)
+			return
+		}
+		p.addOuter(values, scale/2, u, v)
+		p.addOuter(values, scale/2, v, u)
+	})
+}
+
+// addOuter adds the lower triangle of scale·u·v' to values.
+func (p *Pattern) addOuter(values []float64, scale float64, u, v Sparse) {
+	for k, row := range u.Index {
+		cols, entries := p.Index[p.Start[row]:p.Start[row+1]], values[p.Start[row]:p.Start[row+1]]
+		factor, full := scale*u.Value[k], len(cols) == int(row)+1
+		for l, col := range v.Index {
+			if col > row {
+				break
+			}
+			place := int(col)
+			if !full {
+				place, _ = slices.BinarySearch(cols, col)
+			}
+			entries[place] += factor * v.Value[l]
+		}
+	}
+}
