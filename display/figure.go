@@ -1,0 +1,195 @@
+package display
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+)
+
+// Limits on a figure. Sizes are in CSS pixels, 96 to the inch.
+const (
+	minFigureSize = 120
+	maxFigureSize = 4000
+	maxPanels     = 36
+)
+
+// A Figure is a grid of panels. It only describes a picture: drawing happens
+// in Bundle, PNG, SVG, PDF and Save.
+type Figure struct {
+	Title         string
+	Panels        []Panel
+	Columns       int // panels in a row; 0 chooses
+	Width, Height int // in CSS pixels; 0 chooses
+}
+
+// A Panel is one pair of axes with its layers, which are drawn in order. The
+// legend stands above the axes, where it can cover no data.
+type Panel struct {
+	Title  string
+	X, Y   Axis
+	Color  Axis // the colour bar of the layers that are coloured along a parameter
+	Equal  bool // a unit is as long on X as on Y
+	Bare   bool // no frame, ticks or axis labels
+	Layers []Layer
+}
+
+// An Axis says how one coordinate is shown.
+type Axis struct {
+	Label    string
+	Log      bool     // values that are not positive are left out
+	Integer  bool     // ticks only at whole numbers
+	Min, Max float64  // taken from the data unless Min < Max
+	Names    []string // labels for the positions 1, 2, ...
+}
+
+// FigureOptions are a user's changes to a figure. Zero values change nothing.
+type FigureOptions struct {
+	Title, XLabel, YLabel string
+	LogX, LogY            *bool
+	Width, Height         int
+}
+
+// With returns the figure with the options applied to every panel.
+func (f Figure) With(o FigureOptions) Figure {
+	f.Title = cmp.Or(o.Title, f.Title)
+	f.Width, f.Height = cmp.Or(o.Width, f.Width), cmp.Or(o.Height, f.Height)
+	f.Panels = slices.Clone(f.Panels)
+	for i := range f.Panels {
+		p := &f.Panels[i]
+		p.X.Label, p.Y.Label = cmp.Or(o.XLabel, p.X.Label), cmp.Or(o.YLabel, p.Y.Label)
+		if o.LogX != nil {
+			p.X.Log = *o.LogX
+		}
+		if o.LogY != nil {
+			p.Y.Log = *o.LogY
+		}
+	}
+	return f
+}
+
+// Bundle returns the figure for a notebook: a PNG and a line that describes it.
+func (f Figure) Bundle() (Bundle, error) {
+	data, err := f.PNG()
+	if err != nil {
+		return Bundle{}, err
+	}
+	width, height := f.size()
+	return Bundle{Text: f.String(), PNG: data, Width: width, Height: height}, nil
+}
+
+// String describes the figure in a line.
+func (f Figure) String() string {
+	var parts []string
+	for _, p := range f.Panels {
+		if p.Title != "" {
+			parts = append(parts, p.Title)
+		} else if p.X.Label != "" && p.Y.Label != "" {
+			parts = append(parts, p.Y.Label+" against "+p.X.Label)
+		}
+	}
+	if about := cmp.Or(f.Title, strings.Join(parts, "; ")); about != "" {
+		return "figure: " + oneLine(shorten(about, 200))
+	}
+	return "figure"
+}
+
+// PNG draws the figure with two pixels to each CSS pixel.
+func (f Figure) PNG() ([]byte, error) { return f.render(newPNG) }
+
+// SVG draws the figure as vector graphics whose text can be edited.
+func (f Figure) SVG() ([]byte, error) { return f.render(newSVG) }
+
+// PDF draws the figure as one page of its own size, with the font embedded.
+func (f Figure) PDF() ([]byte, error) { return f.render(newPDF) }
+
+func (f Figure) render(open func(width, height float64, t *typeface) canvas) ([]byte, error) {
+	if err := f.validate(); err != nil {
+		return nil, err
+	}
+	face, err := newTypeface()
+	if err != nil {
+		return nil, err
+	}
+	width, height := f.size()
+	c := open(float64(width), float64(height), face)
+	f.draw(&page{canvas: c, face: face}, rect{0, 0, float64(width), float64(height)})
+	return c.encode()
+}
+
+func (f Figure) validate() error {
+	for _, size := range []int{f.Width, f.Height} {
+		if size != 0 && (size < minFigureSize || size > maxFigureSize) {
+			return fmt.Errorf("the size of a figure is from %d to %d pixels a side (the limit), not %d", minFigureSize, maxFigureSize, size)
+		}
+	}
+	if len(f.Panels) == 0 || len(f.Panels) > maxPanels {
+		return fmt.Errorf("a figure has from 1 to %d panels (the limit), not %d", maxPanels, len(f.Panels))
+	}
+	for _, p := range f.Panels {
+		for _, layer := range p.Layers {
+			if err := layer.validate(); err != nil {
+				return fmt.Errorf("cannot draw the figure: %w", err)
+			}
+		}
+	}
+	return nil
+}
+
+// grid returns how the panels are arranged.
+func (f Figure) grid() (rows, columns int) {
+	n := max(len(f.Panels), 1)
+	switch {
+	case f.Columns > 0:
+		columns = min(f.Columns, n)
+	case n <= 3:
+		columns = n
+	default:
+		columns = int(math.Ceil(math.Sqrt(float64(n))))
+	}
+	return (n + columns - 1) / columns, columns
+}
+
+func (f Figure) size() (width, height int) {
+	rows, columns := f.grid()
+	width, height = min(420*columns, 1020), min(320*rows, maxFigureSize)
+	switch {
+	case len(f.Panels) == 1 && f.Panels[0].Equal:
+		width, height = 560, 460
+	case len(f.Panels) == 1:
+		width, height = 600, 400
+	case columns == 1:
+		width, height = 600, min(250*rows, maxFigureSize)
+	case rows == 1:
+		height = 360
+	}
+	return cmp.Or(f.Width, width), cmp.Or(f.Height, height)
+}
+
+// draw gives the panels of a row the same top and bottom, and those of a
+// column the same sides.
+func (f Figure) draw(pg *page, area rect) {
+	area = area.inset(margins{6, 6, 6, 6})
+	if f.Title != "" {
+		style := textStyle{size: titleSize, align: centre}
+		pg.write(pg.fit(f.Title, titleSize, area.width()), point{area.centre().x, area.y1 - titleSize/2 - 2}, style)
+		area.y1 -= titleSize + 10
+	}
+	rows, columns := f.grid()
+	width, height := area.width()/float64(columns), area.height()/float64(rows)
+	byRow, byColumn := make([]margins, rows), make([]margins, columns)
+	charts := make([]*chart, len(f.Panels))
+	for i, p := range f.Panels {
+		row, column := i/columns, i%columns
+		x, y := area.x0+float64(column)*width, area.y1-float64(row+1)*height
+		charts[i] = newChart(pg, p, rect{x, y, x + width, y + height})
+		needed := charts[i].margins()
+		byRow[row], byColumn[column] = byRow[row].max(needed), byColumn[column].max(needed)
+	}
+	for i, c := range charts {
+		row, column := byRow[i/columns], byColumn[i%columns]
+		c.place(margins{left: column.left, right: column.right, top: row.top, bottom: row.bottom})
+		c.draw()
+	}
+}

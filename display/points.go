@@ -1,0 +1,175 @@
+package display
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+)
+
+// A Marker is the shape of a point. Zero is none on a Line and a Dot in Points.
+type Marker int
+
+// The markers. A Star stands for an optimum.
+const (
+	Dot Marker = iota + 1
+	Ring
+	Square
+	Triangle
+	Diamond
+	Cross
+	Star
+)
+
+// outline returns the closed outline of the marker round p.
+func (m Marker) outline(p point, radius float64) path {
+	corners, turn, inner := 16, 0.0, 1.0
+	switch m {
+	case Square:
+		corners, turn, radius = 4, math.Pi/4, 1.25*radius
+	case Triangle:
+		corners, radius = 3, 1.35*radius
+	case Diamond:
+		corners, radius = 4, 1.3*radius
+	case Cross:
+		corners, turn, inner, radius = 8, math.Pi/4, 0, 1.25*radius
+	case Star:
+		corners, inner = 10, 0.45
+	default:
+		if radius < 2 {
+			corners = 8
+		}
+	}
+	outline := make(path, corners+1)
+	for i := range corners {
+		sin, cos := math.Sincos(turn + 2*math.Pi*float64(i)/float64(corners))
+		r := radius
+		if i%2 == 1 {
+			r *= inner
+		}
+		outline[i] = p.plus(r*sin, r*cos)
+	}
+	outline[corners] = outline[0]
+	return outline
+}
+
+func (m Marker) draw(pg *page, places []point, size float64, color Color) {
+	const batch = 32
+	for group := range slices.Chunk(places, batch) {
+		outlines := make([]path, len(group))
+		for i, p := range group {
+			outlines[i] = m.outline(p, size/2)
+		}
+		if m == Ring || m == Cross {
+			pg.stroke(outlines, pen{color: color, width: min(1.4, size/4)})
+			continue
+		}
+		pg.fill(outlines, color)
+		if m == Star {
+			pg.stroke(outlines, pen{color: inkColor, width: 0.8})
+		}
+	}
+}
+
+// Points are markers that are not joined.
+type Points struct {
+	Label  string
+	Color  Color
+	X, Y   []float64
+	Along  []float64 // if set, a parameter at each point that chooses its colour
+	Marker Marker
+	Size   float64 // the diameter in CSS pixels; 0 chooses by their number
+}
+
+func (p Points) key() (string, Color) { return p.Label, p.Color }
+func (p Points) validate() error      { return sameLength(p.X, p.Y, p.Along) }
+func (p Points) cover(e *extent)      { e.addPoints(p.X, p.Y, p.Along) }
+
+func (p Points) size() float64 {
+	switch {
+	case p.Size > 0:
+		return p.Size
+	case p.Marker == Star:
+		return 16
+	case len(p.X) > 2000:
+		return 3
+	case len(p.X) > 200:
+		return 4.5
+	}
+	return 6
+}
+
+// draw leaves out the points that would be hidden under another.
+func (p Points) draw(c *chart, color Color) {
+	spacing := 0.5
+	if len(p.X) > maxStrokes {
+		spacing = max(p.size()/2, 1.5)
+	}
+	taken := map[cell]bool{}
+	var byShade [gradientSteps][]point
+	for i := range p.X {
+		at := c.at(p.X[i], p.Y[i])
+		if !c.frame.contains(at) || taken[at.cell(spacing)] {
+			continue
+		}
+		taken[at.cell(spacing)] = true
+		shade := 0
+		if p.Along != nil {
+			shade = c.shadeOf(p.Along[i])
+		}
+		byShade[shade] = append(byShade[shade], at)
+	}
+	for shade, places := range byShade {
+		if p.Along != nil {
+			color = gradient(shade)
+		}
+		p.Marker.draw(c.page, places, p.size(), color)
+	}
+}
+
+func (p Points) swatch(pg *page, area rect, color Color) {
+	if p.Along != nil {
+		color = gradient(gradientSteps / 2)
+	}
+	p.Marker.draw(pg, []point{area.centre()}, min(max(p.size(), 6), 14), color)
+}
+
+// Labels are short texts beside points. One that would overlap another is left out.
+type Labels struct {
+	X, Y []float64
+	Text []string
+}
+
+func (l Labels) key() (string, Color) { return "", inkColor }
+func (l Labels) cover(e *extent)      { e.addPoints(l.X, l.Y, nil) }
+
+func (l Labels) swatch(*page, rect, Color) {}
+
+func (l Labels) validate() error {
+	if len(l.Text) != len(l.X) {
+		return fmt.Errorf("there are %d points and %d labels", len(l.X), len(l.Text))
+	}
+	return sameLength(l.X, l.Y, nil)
+}
+
+func (l Labels) draw(c *chart, _ Color) {
+	const most, offset = 500, 5.0
+	var taken []rect
+	for i, at := range c.trace(l.X, l.Y)[:min(len(l.X), most)] {
+		text := c.fit(l.Text[i], smallSize, c.frame.width()/2)
+		width := cmp.Or(c.measure(text, smallSize), 1)
+		corner := at.plus(offset, offset/2)
+		if corner.x+width > c.frame.x1 {
+			corner.x = at.x - offset - width
+		}
+		if corner.y+smallSize > c.frame.y1 {
+			corner.y = at.y - offset/2 - smallSize
+		}
+		area := rect{corner.x, corner.y, corner.x + width, corner.y + smallSize}
+		overlaps := func(r rect) bool { return r.x0 < area.x1 && area.x0 < r.x1 && r.y0 < area.y1 && area.y0 < r.y1 }
+		if c.frame.contains(at) && !slices.ContainsFunc(taken, overlaps) {
+			taken = append(taken, area)
+			c.write(text, corner.plus(0, smallSize/2), textStyle{size: smallSize, align: flushLeft})
+		}
+	}
+}
