@@ -1,0 +1,4 @@
+package formats
+
+// nfgFormats lists the formats of games.
+func nfgFormats() []format { return nil }
