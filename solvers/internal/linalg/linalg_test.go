@@ -113,7 +113,7 @@ func TestVectorsAndTransposes(t *testing.T) {
 			t.Errorf("Dot of length %d = %g, want %g", n, got, want)
 		}
 		sum, mirrored := a.Clone(), a.Clone()
-		sum.AddTranspose()
+		Threads(2).AddTranspose(sum)
 		mirrored.Mirror()
 		for i := range n {
 			for j := range n {

@@ -137,10 +137,14 @@ func (m Matrix) Mirror() {
 	}
 }
 
+// Transpose overwrites dst with the transpose of src, which it must not overlap.
+func (t Threads) Transpose(dst, src Matrix) {
+	t.eachBand(dst, func(i, h int) { dst.View(i, 0, h, dst.Cols).Transpose(src.View(0, i, src.Rows, h)) })
+}
+
 // AddTranspose replaces the square matrix m by m + m'.
-func (m Matrix) AddTranspose() {
-	for i := 0; i < m.Rows; i += mirrorTile {
-		h := min(mirrorTile, m.Rows-i)
+func (t Threads) AddTranspose(m Matrix) {
+	t.eachBand(m, func(i, h int) {
 		for r := i; r < i+h; r++ {
 			for c := i; c <= r; c++ {
 				v := m.At(r, c) + m.At(c, r)
@@ -151,7 +155,17 @@ func (m Matrix) AddTranspose() {
 		for j := 0; j < i; j += mirrorTile {
 			addMirrored(m.View(i, j, h, mirrorTile), m.View(j, i, mirrorTile, h))
 		}
-	}
+	})
+}
+
+// eachBand shares out a pass over m in bands of h rows from row i, the last band first.
+func (t Threads) eachBand(m Matrix, pass func(i, h int)) {
+	const flopsPerEntry = 32 // as much arithmetic as takes the time of moving an entry
+	bands := (m.Rows + mirrorTile - 1) / mirrorTile
+	t.For(flopsPerEntry*float64(m.Rows*m.Cols)).Each(bands, func(_, k int) {
+		i := (bands - 1 - k) * mirrorTile
+		pass(i, min(mirrorTile, m.Rows-i))
+	})
 }
 
 // addMirrored sets lower to lower + upper', and upper to the transpose of that.

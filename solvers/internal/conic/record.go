@@ -1,0 +1,125 @@
+package conic
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
+)
+
+// A record keeps the best iterate, and decides when the iteration is over.
+type record struct {
+	best  Solution
+	tol   float64
+	merit float64 // of the best iterate
+	depth float64 // how far best.inner is inside the cone, for its residual
+
+	lowest [3]float64 // the least gap and residuals so far
+	idle   int        // iterations since one of them fell
+}
+
+// rayTol is the relative residual at which a diverging iterate counts as a ray.
+const rayTol = 1e-9
+
+func newRecord(p *Problem, tol float64) *record {
+	inf := math.Inf(1)
+	r := &record{tol: tol, merit: inf, lowest: [3]float64{inf, inf, inf}}
+	r.best.X, r.best.inner = p.newDual(), p.newDual()
+	r.best.Y = make([]float64, len(p.Cost))
+	return r
+}
+
+func (p *Problem) newDual() []linalg.Matrix {
+	x := make([]linalg.Matrix, len(p.Blocks))
+	for b, block := range p.Blocks {
+		x[b] = linalg.New(block.Size, block.Size)
+	}
+	return x
+}
+
+// note takes in an iterate, and reports whether and how the iteration ends with it.
+func (r *record) note(s *solver, now Iteration) (outcome Outcome, over bool) {
+	r.best.Iterations = now.Number
+	if s.costSize == 0 && now.PrimalResidual <= 1e-4*r.tol {
+		// Without a cost every feasible point is optimal, and X = 0 shows it.
+		r.keep(s, Iteration{PrimalResidual: now.PrimalResidual})
+		for _, x := range r.best.X {
+			x.Zero()
+		}
+		return Converged, true
+	}
+	if outcome, found := s.ray(now); found {
+		r.keep(s, now)
+		return outcome, true
+	}
+	merit := max(now.Gap, now.PrimalResidual, now.DualResidual)
+	if merit < r.merit {
+		r.merit = merit
+		r.keep(s, now)
+	}
+	if depth := min(now.Gap, 1e-4) / max(now.DualResidual, 1e-13); depth >= r.depth {
+		r.depth = depth
+		s.storeDual(r.best.inner)
+	}
+	if merit <= r.tol {
+		return Converged, true
+	}
+	return Stalled, math.IsNaN(merit) || r.stuck(now)
+}
+
+// stuck reports whether the iterates have stopped improving. Far from the optimum that
+// takes long to tell, since the way to a ray looks the same.
+func (r *record) stuck(now Iteration) bool {
+	r.idle++
+	for k, v := range [3]float64{now.Gap, now.PrimalResidual, now.DualResidual} {
+		if v < 0.8*r.lowest[k] && r.lowest[k] > 0.1*r.merit {
+			r.lowest[k], r.idle = v, 0
+		}
+	}
+	return r.idle >= 20 || r.idle >= 5 && r.merit < 1e-4
+}
+
+// ray reports whether one side has grown so far that its equations' right sides no longer matter.
+func (s *solver) ray(now Iteration) (Outcome, bool) {
+	if now.Dual > 0 {
+		measured := slices.Clone(s.cost)
+		linalg.Axpy(-1, s.dualResidual, measured)
+		if s.size(measured)*cmp.Or(s.costSize, 1)*s.constantSize < rayTol*now.Dual {
+			return Infeasible, true
+		}
+	}
+	if now.Primal < 0 {
+		copy(s.work, s.constant)
+		linalg.Axpy(-1, s.residual, s.work)
+		if scaledNorm(s.work, s.slotScales)*s.costSize < -rayTol*now.Primal {
+			return Unbounded, true
+		}
+	}
+	return Stalled, false
+}
+
+func (r *record) keep(s *solver, now Iteration) {
+	b := &r.best
+	copy(b.Y, s.y)
+	s.storeDual(b.X)
+	b.Primal, b.Dual, b.Gap = now.Primal, now.Dual, now.Gap
+	b.PrimalResidual, b.DualResidual = now.PrimalResidual, now.DualResidual
+}
+
+func (r *record) close(outcome Outcome) *Solution {
+	r.best.Outcome = outcome
+	return &r.best
+}
+
+// closeWithRay ends with a ray (dy, dλ) that a dependence among the equations gave.
+func (r *record) closeWithRay(s *solver, outcome Outcome, ray []float64) *Solution {
+	copy(r.best.Y, ray)
+	for _, x := range r.best.X {
+		x.Zero()
+	}
+	for k, b := range s.rowBlock[s.firstEquality-s.firstRow:] {
+		r.best.X[b].Set(0, 0, ray[len(s.cost)+k])
+	}
+	return r.close(outcome)
+}

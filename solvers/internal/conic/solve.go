@@ -1,0 +1,167 @@
+package conic
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
+	"github.com/nadir-kernel/nadir/solvers/internal/par"
+)
+
+// Solve follows the central path from an infeasible start. It fails only on a problem that is
+// malformed or too large: when it cannot converge, or the context ends, it returns its best iterate.
+func Solve(ctx context.Context, p *Problem, o Options) (solution *Solution, err error) {
+	if err := p.validate(); err != nil {
+		return nil, err
+	}
+	o.Tol, o.MaxIterations = cmp.Or(o.Tol, 1e-8), cmp.Or(o.MaxIterations, 100)
+	err = par.Guard(func() error {
+		s, err := newSolver(ctx, p, linalg.Threads(par.Threads(o.Threads)))
+		if err == nil {
+			solution = s.run(p, o)
+		}
+		return err
+	})
+	return solution, err
+}
+
+func (s *solver) run(p *Problem, o Options) *Solution {
+	record := newRecord(p, o.Tol)
+	for number := 0; ; number++ {
+		now := s.assess(number)
+		if o.Observe != nil {
+			o.Observe(now)
+		}
+		if outcome, over := record.note(s, now); over {
+			return record.close(outcome)
+		}
+		if number == o.MaxIterations || !s.factor() {
+			break
+		}
+		if number == 0 {
+			if outcome, ray := s.contradiction(); ray != nil {
+				return record.closeWithRay(s, outcome, ray)
+			}
+		}
+		if !s.iterate(now, o.Tol) {
+			break
+		}
+	}
+	if s.ctx.Err() != nil {
+		return record.close(Cancelled)
+	}
+	return record.close(Stalled)
+}
+
+// iterate takes one predictor-corrector step (Mehrotra, 1992), with the rules for centring
+// and for the distance to the boundary of Toh, Todd and Tütüncü (1999).
+func (s *solver) iterate(now Iteration, tol float64) bool {
+	gap := s.gapAfter([2]float64{})
+	s.direction(0, false)
+	if s.inexact {
+		s.refine(1e-2 * max(now.DualResidual, min(now.Gap, 1e-3)))
+	}
+	lengths := s.stepLengths(1, 0.03)
+	shorter := min(lengths[primal], lengths[dual])
+	centring := math.Pow(min(1, max(0, s.gapAfter(lengths))/gap), max(1, 3*shorter*shorter))
+	if s.ctx.Err() != nil {
+		return false
+	}
+
+	s.direction(max(centring, 1e-3)*gap/float64(max(s.order, 1)), true)
+	s.inexact = s.refine(max(1e-2*now.DualResidual, 1e-5*min(now.Gap, 1e-4), 1e-5*tol))
+	return s.ctx.Err() == nil && s.advance(s.stepLengths(0.9+0.09*shorter, 0.003))
+}
+
+// factor prepares the Newton equations at the current iterate.
+func (s *solver) factor() bool {
+	s.eachCone(func(t linalg.Threads, c *cone) { t.CholeskyInverse(c.factors[primal], c.zInverse) })
+	ratios := s.work[s.firstRow:s.firstEquality]
+	for k := range ratios {
+		ratios[k] = s.x[s.firstRow+k] / s.z[s.firstRow+k]
+	}
+	return s.ctx.Err() == nil && s.system.factor(s.ctx, ratios)
+}
+
+// gapAfter returns <X, Z> after steps of the given lengths.
+func (s *solver) gapAfter(lengths [2]float64) float64 {
+	gap := 0.0
+	for k := range s.firstEquality {
+		gap += (s.z[k] + lengths[primal]*s.dz[k]) * (s.x[k] + lengths[dual]*s.dx[k])
+	}
+	return gap
+}
+
+// stepLengths returns for each side the given fraction of the way to the boundary, at most 1.
+func (s *solver) stepLengths(fraction, accuracy float64) (lengths [2]float64) {
+	var limits [2]float64
+	for side, pair := range [2][2][]float64{{s.z, s.dz}, {s.x, s.dx}} {
+		limits[side] = 1 / fraction
+		for k := s.firstRow; k < s.firstEquality; k++ {
+			if at, step := pair[0][k], pair[1][k]; step < 0 {
+				limits[side] = min(limits[side], -at/step)
+			}
+		}
+	}
+	longest := make([]float64, 2*len(s.groups))
+	s.coneThreads.Each(len(longest), func(_, task int) {
+		side := task % 2
+		longest[task] = limits[side]
+		for _, c := range s.groups[task/2] {
+			longest[task] = c.longestStep(side, longest[task], accuracy, c.of(s.z), c.of(s.dz))
+		}
+	})
+	for task, length := range longest {
+		limits[task%2] = min(limits[task%2], length)
+	}
+	for side, limit := range limits {
+		if lengths[side] = fraction * limit; lengths[side] > 1-1e-12 {
+			lengths[side] = 1
+		}
+	}
+	return lengths
+}
+
+// advance takes the step, shortened until Cholesky factors confirm that it stays in the cone.
+func (s *solver) advance(lengths [2]float64) bool {
+	const attempts, shrink = 12, 0.8
+	pending := []int{primal, dual}
+	for attempt := 0; len(pending) > 0; attempt++ {
+		if attempt == attempts || s.ctx.Err() != nil || !(lengths[primal]+lengths[dual] > 1e-8) {
+			return false
+		}
+		pending = s.factorAt(pending, lengths)
+		for _, side := range pending {
+			lengths[side] *= shrink
+		}
+	}
+	linalg.Axpy(lengths[primal], s.step[:len(s.y)], s.y)
+	for k := range s.firstEquality {
+		s.z[k] += lengths[primal] * s.dz[k]
+	}
+	linalg.Axpy(lengths[dual], s.dx[s.firstRow:], s.x[s.firstRow:])
+	s.eachCone(func(t linalg.Threads, c *cone) {
+		c.eachRow(t, func(i int) { linalg.Axpy(lengths[dual], c.dx.Row(i), c.x.Row(i)) })
+	})
+	return true
+}
+
+// factorAt factors the given sides after the step, and returns those that left the cone.
+func (s *solver) factorAt(sides []int, lengths [2]float64) (outside []int) {
+	failed := make([]bool, len(sides)*len(s.groups))
+	within := max(1, s.threads/linalg.Threads(max(1, len(failed))))
+	s.coneThreads.Each(len(failed), func(_, task int) {
+		side := sides[task%len(sides)]
+		failed[task] = slices.ContainsFunc(s.groups[task/len(sides)], func(c *cone) bool {
+			return !c.factorAt(within, side, lengths[side], c.of(s.z), c.of(s.dz), c.factors[side])
+		})
+	})
+	for task, bad := range failed {
+		if side := sides[task%len(sides)]; bad && !slices.Contains(outside, side) {
+			outside = append(outside, side)
+		}
+	}
+	return outside
+}

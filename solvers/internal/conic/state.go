@@ -1,0 +1,182 @@
+package conic
+
+import (
+	"cmp"
+	"context"
+	"math"
+
+	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
+)
+
+// A solver is the state of the iteration.
+type solver struct {
+	*layout
+	ctx    context.Context
+	system system
+	cones  []*cone
+	groups [][]*cone // the cones, in runs that are each worth a task
+
+	threads     linalg.Threads
+	coneThreads linalg.Threads // as many as the cones can keep busy
+
+	y            []float64
+	step         []float64 // dy, then dλ for the equalities
+	dualResidual []float64 // cᵢ - <Fᵢ, X>
+	scales       []float64 // make the Newton equations' residuals relative to the data
+
+	// By slot. For the cones, x and dx are gathered from the matrices.
+	z, dz, x, dx []float64
+	residual     []float64 // F(y) - Z
+	slotScales   []float64 // 1 in a cone, and the inverse of its length for a row
+	work         []float64
+
+	costSize, constantSize float64 // the norms of the scaled c and F₀
+
+	feasible bool // the residual is down to rounding errors, and is taken as zero
+	inexact  bool // the last step needed refinement
+}
+
+// Cones are grouped by the sum of the cubes of their orders. One that fills a group alone
+// shares out its own work; smaller ones run side by side.
+const groupWork = 100 * 100 * 100
+
+func newSolver(ctx context.Context, p *Problem, threads linalg.Threads) (*solver, error) {
+	l := newLayout(p)
+	m := len(l.cost)
+	s := &solver{layout: l, ctx: ctx, threads: threads, y: make([]float64, m), dualResidual: make([]float64, m)}
+	s.cones = make([]*cone, len(l.patterns))
+	var err error
+	if s.system, err = newSystem(newSchur(l, s.cones, threads), threads); err != nil {
+		return nil, err
+	}
+	s.step = make([]float64, m+l.slots-l.firstEquality)
+	for _, v := range []*[]float64{&s.z, &s.dz, &s.x, &s.dx, &s.residual, &s.slotScales, &s.work} {
+		*v = make([]float64, l.slots)
+	}
+	filled, total := groupWork, 0
+	for k, pattern := range l.patterns {
+		s.cones[k] = newCone(pattern)
+		padded := pattern.size + 16 // calls cost something, however small the cone
+		work := padded * padded * padded
+		if filled+work > groupWork {
+			s.groups, filled = append(s.groups, nil), 0
+		}
+		last := &s.groups[len(s.groups)-1]
+		*last, filled, total = append(*last, s.cones[k]), filled+work, total+work
+	}
+	s.coneThreads = threads.For(4 * float64(total))
+	s.setScales()
+	s.start()
+	return s, nil
+}
+
+// eachCone runs a task on every cone, with the threads that it may use.
+func (s *solver) eachCone(task func(linalg.Threads, *cone)) {
+	outer, within := s.coneThreads, linalg.Threads(1)
+	if len(s.groups) < 4*int(s.threads) && len(s.cones) < 16 {
+		outer, within = 1, s.threads
+	}
+	outer.Each(len(s.groups), func(_, k int) {
+		for _, c := range s.groups[k] {
+			task(within, c)
+		}
+	})
+}
+
+func (s *solver) setScales() {
+	for k := range s.slotScales {
+		s.slotScales[k] = 1
+		if k >= s.firstRow {
+			s.slotScales[k] /= cmp.Or(s.rows.norm(k-s.firstRow), 1)
+		}
+	}
+	s.constantSize = scaledNorm(s.constant, s.slotScales)
+	for _, n := range s.norms {
+		s.scales = append(s.scales, 1/n)
+	}
+	s.costSize = scaledNorm(s.cost, s.scales)
+	linalg.Scale(1/cmp.Or(s.costSize, 1), s.scales)
+	for _, scale := range s.slotScales[s.firstEquality:] {
+		s.scales = append(s.scales, scale/(1+s.constantSize))
+	}
+}
+
+// start puts X and Z at multiples of the identity, large enough to dominate a solution of the
+// size that the data suggest: an infeasible method is slow to grow them.
+func (s *solver) start() {
+	largest := 0.0
+	for i, c := range s.cost {
+		largest = max(largest, math.Abs(c)/s.norms[i])
+	}
+	order := float64(max(s.order, 1))
+	x, z := 10*math.Sqrt(order)*cmp.Or(largest, 1), 10*(1+s.constantSize)
+	for _, c := range s.cones {
+		c.x.AddDiagonal(x)
+		c.factors[dual].AddDiagonal(math.Sqrt(x))
+		c.factors[primal].AddDiagonal(math.Sqrt(z))
+		for slot, at := range c.places {
+			if at.row == at.col {
+				c.of(s.z)[slot] = z
+			}
+		}
+	}
+	for k := s.firstRow; k < s.firstEquality; k++ {
+		s.x[k], s.z[k] = x*s.slotScales[k], z/s.slotScales[k]
+	}
+}
+
+// assess computes the residuals of the current iterate.
+func (s *solver) assess(number int) Iteration {
+	for _, c := range s.cones {
+		gather(c.x, c.places, c.of(s.x))
+	}
+	s.measure(s.x, s.dualResidual)
+	for i, c := range s.cost {
+		s.dualResidual[i] = c - s.dualResidual[i]
+	}
+	s.combine(s.y, s.residual)
+	for k, constant := range s.constant {
+		s.residual[k] += constant - s.z[k]
+	}
+	now := Iteration{
+		Number: number, Y: s.y, Primal: linalg.Dot(s.cost, s.y), Dual: -linalg.Dot(s.constant, s.x),
+		PrimalResidual: scaledNorm(s.residual, s.slotScales) / (1 + s.constantSize),
+		DualResidual:   s.size(s.dualResidual),
+		Violation:      norm(s.residual),
+	}
+	gap := max(s.gapAfter([2]float64{}), math.Abs(now.Primal-now.Dual))
+	now.Gap = gap / max(1, (math.Abs(now.Primal)+math.Abs(now.Dual))/2)
+	if s.feasible = now.PrimalResidual < 1e-15; s.feasible {
+		clear(s.residual[:s.firstRow])
+	}
+	return now
+}
+
+// inner is the inner product in which residuals of the Newton equations are measured.
+func (s *solver) inner(u, v []float64) float64 {
+	sum := 0.0
+	for i := range u {
+		sum += (u[i] * s.scales[i]) * (v[i] * s.scales[i])
+	}
+	return sum
+}
+
+func (s *solver) size(v []float64) float64 { return scaledNorm(v, s.scales) }
+
+func scaledNorm(v, scales []float64) float64 {
+	sum := 0.0
+	for i := range v {
+		sum += (v[i] * scales[i]) * (v[i] * scales[i])
+	}
+	return math.Sqrt(sum)
+}
+
+// storeDual copies X into one matrix for each block.
+func (s *solver) storeDual(x []linalg.Matrix) {
+	s.eachCone(func(t linalg.Threads, c *cone) {
+		c.eachRow(t, func(i int) { copy(x[c.block].Row(i), c.x.Row(i)) })
+	})
+	for k, b := range s.rowBlock {
+		x[b].Set(0, 0, s.x[s.firstRow+k])
+	}
+}
