@@ -57,6 +57,7 @@ func closest(values []float64) float64 {
 func (b Bars) cover(e *extent) {
 	e.addPoints(b.X, b.Y, nil)
 	b.boxes().cover(e)
+	e.y.grounded = true
 }
 
 func (b Bars) draw(c *chart, color Color) {

@@ -21,6 +21,7 @@ type chart struct {
 	colors      []Color // of each layer
 	legend      legend
 	bars        []colorBar
+	blank       bool // no data can be shown
 }
 
 // An extent collects what the layers of a panel cover.
@@ -46,6 +47,7 @@ func newChart(pg *page, p Panel, cell rect) *chart {
 	e.shade.tight = true
 	c := &chart{page: pg, Panel: p, cell: cell, x: newScale(p.X, e.x), y: newScale(p.Y, e.y), shade: newScale(p.Color, e.shade)}
 	c.frame = cell.inset(margins{55, 15, 25, 40}) // a first guess, to choose the ticks by
+	c.blank = e.x.empty() || e.y.empty()
 	c.assignColors()
 	for _, layer := range p.Layers {
 		if contours, ok := layer.(Contours); ok && len(c.bars) == 0 {
@@ -175,13 +177,6 @@ func roomFor(title string) float64 {
 	return lineHeight + gap
 }
 
-func (c *chart) place(m margins) {
-	c.frame = c.cell.inset(m)
-	if c.Equal {
-		c.equalise()
-	}
-}
-
 // equalise makes a unit equally long on both axes. It narrows the frame, and
 // widens the range of an axis that is free rather than go narrower than a square.
 func (c *chart) equalise() {
@@ -210,6 +205,9 @@ func (c *chart) draw() {
 	if !c.Bare {
 		c.stroke([]path{c.frame.outline()}, axisPen)
 	}
+	if c.blank {
+		c.write(c.fit(c.excuse(), smallSize, c.frame.width()), c.frame.centre(), textStyle{size: smallSize, align: centre})
+	}
 	c.legend.draw(c)
 	if c.Title != "" {
 		at := point{c.frame.centre().x, c.frame.y1 + c.legend.height() + gap + lineHeight/2}
@@ -221,6 +219,13 @@ func (c *chart) draw() {
 		bar.draw(c.page, left, c.frame.y0, c.frame.y1)
 		left += bar.width(c.page)
 	}
+}
+
+func (c *chart) excuse() string {
+	if c.X.Log || c.Y.Log {
+		return "no positive values"
+	}
+	return "no finite values"
 }
 
 var axisPen = pen{color: 0xff444444, width: 0.8}

@@ -167,8 +167,6 @@ func (f Figure) size() (width, height int) {
 	return cmp.Or(f.Width, width), cmp.Or(f.Height, height)
 }
 
-// draw gives the panels of a row the same top and bottom, and those of a
-// column the same sides.
 func (f Figure) draw(pg *page, area rect) {
 	area = area.inset(margins{6, 6, 6, 6})
 	if f.Title != "" {
@@ -178,18 +176,33 @@ func (f Figure) draw(pg *page, area rect) {
 	}
 	rows, columns := f.grid()
 	width, height := area.width()/float64(columns), area.height()/float64(rows)
-	byRow, byColumn := make([]margins, rows), make([]margins, columns)
 	charts := make([]*chart, len(f.Panels))
 	for i, p := range f.Panels {
 		row, column := i/columns, i%columns
 		x, y := area.x0+float64(column)*width, area.y1-float64(row+1)*height
-		charts[i] = newChart(pg, p, rect{x, y, x + width, y + height})
-		needed := charts[i].margins()
-		byRow[row], byColumn[column] = byRow[row].max(needed), byColumn[column].max(needed)
+		charts[i] = newChart(pg, p, rect{x, y, x + width, y + height - 2*gap*float64(min(row, 1))})
+	}
+	align(charts, rows, columns)
+	align(charts, rows, columns) // the ticks, and so the margins, depend on the frame
+	for _, c := range charts {
+		if c.Equal {
+			c.equalise()
+		}
+		c.draw()
+	}
+}
+
+// align gives the charts of a row the same top and bottom, and those of a
+// column the same sides.
+func align(charts []*chart, rows, columns int) {
+	byRow, byColumn := make([]margins, rows), make([]margins, columns)
+	for i, c := range charts {
+		needed := c.margins()
+		byRow[i/columns] = byRow[i/columns].max(needed)
+		byColumn[i%columns] = byColumn[i%columns].max(needed)
 	}
 	for i, c := range charts {
 		row, column := byRow[i/columns], byColumn[i%columns]
-		c.place(margins{left: column.left, right: column.right, top: row.top, bottom: row.bottom})
-		c.draw()
+		c.frame = c.cell.inset(margins{left: column.left, right: column.right, top: row.top, bottom: row.bottom})
 	}
 }

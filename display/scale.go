@@ -11,6 +11,7 @@ type reach struct {
 	log      bool
 	min, max float64
 	tight    bool // a layer fills the range, so no room is added round it
+	grounded bool // bars stand on zero, so no room is added below that
 }
 
 func newReach(a Axis) reach { return reach{log: a.Log, min: math.Inf(1), max: math.Inf(-1)} }
@@ -50,6 +51,9 @@ func newScale(a Axis, data reach) scale {
 		if !data.tight {
 			s.widen(0.1 * s.halfSpan())
 		}
+		if data.grounded && data.min == 0 {
+			s.lo = 0
+		}
 	case a.Log || size < 1e-290 || a.Integer && size < 1e6:
 		s.widen(1)
 	default:
@@ -65,7 +69,7 @@ func (s scale) transform(v float64) float64 {
 	if v <= 0 {
 		return math.NaN()
 	}
-	return math.Log10(v)
+	return math.Log2(v) * (math.Ln2 / math.Ln10) // unlike Log10, right for subnormal numbers too
 }
 
 // halfSpan is half of the range, which unlike the whole cannot overflow.

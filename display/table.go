@@ -77,7 +77,7 @@ func (t Table) sheet() sheet {
 			copy(column.cells, columnText(c.Numbers))
 		} else {
 			copy(column.cells, c.Text)
-			column.numeric = !slices.ContainsFunc(c.Text, func(cell string) bool { return cell != "" && !isNumber(cell) })
+			column.numeric = !slices.ContainsFunc(c.Text, func(cell string) bool { return cell != "" && cell != "⋮" && !isNumber(cell) })
 		}
 		s.columns = append(s.columns, column)
 	}

@@ -1,0 +1,251 @@
+package views
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/nadir-kernel/nadir/display"
+	"github.com/nadir-kernel/nadir/solvers"
+)
+
+// How much of a result's points its card shows.
+const (
+	cardRows    = 12
+	cardColumns = 6
+)
+
+// Card returns the summary of a result. The bound is rounded outwards.
+func Card(r *solvers.Result) display.Card {
+	card := display.Card{Title: string(r.Status), Subtitle: meaning(r)}
+	card.Facts = append(valueFacts(r.Goal, r.Value, r.Bound, r.Tol), gapFact(r))
+	if r.Status == solvers.Infeasible || r.Status == solvers.Unbounded {
+		card.Facts = nil
+	}
+	card.Facts = append(card.Facts, methodFacts(r)...)
+	card.Facts = append(card.Facts, display.Fact{Name: "time", Value: duration(r.Seconds)})
+	if points := solutions(r); r.Problem != nil && len(r.Problem.Vars) > 0 && len(points) > 0 {
+		card.Tables = []display.Table{pointTable(r, points)}
+		card.Notes = append(card.Notes, display.Fact{Name: "shown", Value: omissions(len(r.Problem.Vars), len(points))})
+	}
+	card.Notes = append(card.Notes,
+		display.Fact{Name: "proof", Value: r.Proof.Summary},
+		display.Fact{Name: "stopped", Value: stopReasons[r.Stopped]},
+		display.Fact{Name: "note", Value: r.Note},
+	)
+	return card
+}
+
+var stopReasons = map[solvers.Stop]string{
+	solvers.StopTime:      "at the time limit",
+	solvers.StopLimit:     "at a limit on size or iterations",
+	solvers.StopInterrupt: "by an interrupt",
+}
+
+// meaning puts the promise of the status into words.
+func meaning(r *solvers.Result) string {
+	pick := func(minimize, maximize, satisfy, saddle string) string {
+		return [...]string{solvers.Minimize: minimize, solvers.Maximize: maximize, solvers.Satisfy: satisfy, solvers.Saddle: saddle}[r.Goal]
+	}
+	switch r.Status {
+	case solvers.Optimal:
+		return "proved to be a global " + pick("minimum", "maximum", "optimum", "optimum")
+	case solvers.Feasible:
+		return "the best point found; a better one is not ruled out"
+	case solvers.Solved:
+		if len(r.Points) > 1 {
+			return counted(len(r.Points), pick("solution", "solution", "solution", "saddle point")) + ", each checked against the definition"
+		}
+		return "checked against the definition"
+	case solvers.Infeasible:
+		return "proved to have no " + pick("feasible point", "feasible point", "solution", "saddle point")
+	case solvers.Unbounded:
+		return "proved to have no finite " + pick("minimum", "maximum", "optimum", "optimum")
+	}
+	if len(r.X) > 0 {
+		return "the point shown is only a candidate"
+	}
+	return "no answer was established"
+}
+
+func valueFacts(goal solvers.Goal, value, bound, tol float64) []display.Fact {
+	var facts []display.Fact
+	switch {
+	case !finite(value):
+	case goal == solvers.Satisfy:
+		facts = append(facts, display.Fact{Name: "residual", Value: display.Rounded(value, 2)})
+	default:
+		facts = append(facts, display.Fact{Name: "value", Value: within(value, tol)})
+	}
+	if finite(bound) && optimises(goal) {
+		facts = append(facts, display.Fact{Name: "bound", Value: safeBound(bound, tol, goal)})
+	}
+	return facts
+}
+
+func optimises(goal solvers.Goal) bool { return goal == solvers.Minimize || goal == solvers.Maximize }
+
+func gapFact(r *solvers.Result) display.Fact {
+	switch {
+	case !optimises(r.Goal):
+		return display.Fact{}
+	case !finite(r.Bound):
+		return display.Fact{Name: "bound", Value: "none proved"}
+	case !finite(r.Gap):
+		return display.Fact{}
+	}
+	return display.Fact{Name: "gap", Value: display.Rounded(r.Gap, 2)}
+}
+
+func methodFacts(r *solvers.Result) []display.Fact {
+	prover := r.Proof.Method
+	switch {
+	case prover == "" || prover == r.Method:
+		return []display.Fact{{Name: "method", Value: r.Method}}
+	case r.Status == solvers.Infeasible:
+		return []display.Fact{{Name: "proved by", Value: prover}}
+	case r.Status == solvers.Feasible || r.Status == solvers.Unknown:
+		return []display.Fact{{Name: "found by", Value: r.Method}, {Name: "bound by", Value: prover}}
+	}
+	return []display.Fact{{Name: "found by", Value: r.Method}, {Name: "proved by", Value: prover}}
+}
+
+// solutions returns the points of r, or else its candidate.
+func solutions(r *solvers.Result) [][]float64 {
+	if len(r.Points) == 0 && len(r.X) > 0 {
+		return [][]float64{r.X}
+	}
+	return r.Points
+}
+
+// pointTable has a row for each variable, or, when many points have few
+// coordinates, a row for each point.
+func pointTable(r *solvers.Result, points [][]float64) display.Table {
+	vars := r.Problem.Vars
+	if len(points) > 1 && len(vars) <= cardColumns {
+		columns := []display.Column{cardColumn("point", len(points), func(k int) string { return strconv.Itoa(k + 1) })}
+		for i, v := range vars {
+			columns = append(columns, cardColumn(v.Symbol.Name(), len(points), func(k int) string { return within(points[k][i], r.Tol) }))
+		}
+		return display.Table{Columns: columns}
+	}
+	columns := []display.Column{cardColumn("variable", len(vars), func(i int) string { return vars[i].Symbol.Name() })}
+	for k, point := range points[:min(len(points), cardColumns)] {
+		name := "value"
+		if len(points) > 1 {
+			name = fmt.Sprint("point ", k+1)
+		}
+		columns = append(columns, cardColumn(name, len(vars), func(i int) string { return within(point[i], r.Tol) }))
+	}
+	return display.Table{Columns: columns}
+}
+
+// cardColumn returns a column of n cells, cut in the middle to suit a card.
+func cardColumn(name string, n int, cell func(i int) string) display.Column {
+	const tail = 3
+	text := []string{}
+	for i := 0; i < n; i++ {
+		if n > cardRows && i == cardRows-tail-1 {
+			text, i = append(text, "⋮"), n-tail
+		}
+		text = append(text, cell(i))
+	}
+	return display.Column{Name: name, Text: text}
+}
+
+// omissions says how much of the points pointTable shows, or "" if all.
+func omissions(vars, points int) string {
+	shownPoints := cardColumns
+	if vars <= cardColumns {
+		shownPoints = cardRows
+	}
+	switch {
+	case points > shownPoints:
+		return fmt.Sprintf("part of %s in %s", counted(points, "point"), counted(vars, "variable"))
+	case vars > cardRows:
+		return fmt.Sprintf("%d of %d variables", cardRows-1, vars)
+	}
+	return ""
+}
+
+// Proof returns what backs the status of r, in detail.
+func Proof(r *solvers.Result) display.Card {
+	p := r.Proof
+	if p.Summary == "" {
+		return display.Card{Title: "no proof", Subtitle: fmt.Sprintf("the status is %s", r.Status), Notes: []display.Fact{{Name: "note", Value: r.Note}}}
+	}
+	card := display.Card{Title: "proof", Subtitle: p.Summary, Facts: []display.Fact{{Name: "status", Value: string(r.Status)}, {Name: "method", Value: p.Method}}}
+	if finite(r.Bound) && optimises(r.Goal) {
+		card.Facts = append(card.Facts, display.Fact{Name: "bound", Value: display.Number(r.Bound)})
+	}
+	if p.Certificate != nil {
+		card.Facts = append(card.Facts, display.Fact{Name: "certificate", Value: p.Certificate.Kind()})
+	}
+	for _, f := range p.Facts {
+		card.Notes = append(card.Notes, display.Fact(f))
+	}
+	return card
+}
+
+// Progress returns the line for a run under way. Its bar shows the time used.
+func Progress(p solvers.Progress) display.Progress {
+	line := display.Progress{Label: p.Method, Elapsed: p.Elapsed, Fraction: -1}
+	if p.Limit > 0 {
+		line.Fraction = p.Elapsed.Seconds() / p.Limit.Seconds()
+	}
+	if finite(p.Value) {
+		line.Facts = append(line.Facts, display.Fact{Name: "best", Value: display.Rounded(p.Value, 7)})
+	}
+	if finite(p.Bound) {
+		line.Facts = append(line.Facts, display.Fact{Name: "bound", Value: display.Rounded(p.Bound, 7)})
+	}
+	return line
+}
+
+// Table returns a series, such as a result's path, as a table.
+func Table(s solvers.Series) display.Table {
+	var t display.Table
+	for j, name := range s.Columns {
+		column := display.Column{Name: name, Numbers: make([]float64, len(s.Rows))}
+		for i, row := range s.Rows {
+			column.Numbers[i] = row[j]
+		}
+		t.Columns = append(t.Columns, column)
+	}
+	return t
+}
+
+// Game returns the size and the payoffs of a game.
+func Game(g *solvers.Game) display.Card {
+	card := display.Card{Title: "game", Subtitle: g.Title}
+	if g.Validate() != nil {
+		return card
+	}
+	rows, columns := len(g.A), len(g.A[0])
+	for player, count := range []int{rows, columns} {
+		name := [...]string{"rows", "columns"}[player]
+		if g.Players[player] != "" {
+			name += " (" + g.Players[player] + ")"
+		}
+		card.Facts = append(card.Facts, display.Fact{Name: name, Value: strconv.Itoa(count)})
+	}
+	payoffs := []display.Column{cardColumn("", rows, func(i int) string { return strategyName(g, 0, i) })}
+	for j := range min(columns, cardRows) {
+		payoffs = append(payoffs, cardColumn(strategyName(g, 1, j), rows, func(i int) string {
+			return display.Rounded(g.A[i][j], 6) + ", " + display.Rounded(g.B[i][j], 6)
+		}))
+	}
+	if columns > cardRows {
+		payoffs = append(payoffs, display.Column{Name: "…", Text: slices.Repeat([]string{"…"}, payoffs[0].Len())})
+	}
+	card.Tables = []display.Table{{Columns: payoffs}}
+	return card
+}
+
+// strategyName returns the name of a player's strategy, or else its number.
+func strategyName(g *solvers.Game, player, i int) string {
+	if names := g.Strategies[player]; i < len(names) && names[i] != "" {
+		return names[i]
+	}
+	return strconv.Itoa(i + 1)
+}

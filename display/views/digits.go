@@ -1,0 +1,56 @@
+package views
+
+import (
+	"cmp"
+	"math"
+	"strconv"
+
+	"github.com/nadir-kernel/nadir/display"
+	"github.com/nadir-kernel/nadir/solvers"
+)
+
+func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
+
+// within writes x without the digits that lie beyond the tolerance.
+func within(x, tol float64) string { return display.Number(roundTo(x, tol, 0)) }
+
+// safeBound writes a bound like within, but rounds it outwards, so that what is
+// printed is a bound too.
+func safeBound(bound, tol float64, goal solvers.Goal) string {
+	if goal == solvers.Maximize {
+		return display.Number(roundTo(bound, tol, 1))
+	}
+	return display.Number(roundTo(bound, tol, -1))
+}
+
+// roundTo rounds x at the decimal place of tol*max(1, |x|): to the nearest if
+// direction is 0, up if it is 1 and down if it is -1.
+func roundTo(x, tol, direction float64) float64 {
+	const coarsest, finest = 1e-3, 1e-14
+	tol = min(cmp.Or(tol, solvers.DefaultTol), coarsest)
+	if !finite(x) || !(tol >= finest) {
+		return x
+	}
+	place := int(math.Floor(math.Log10(tol*max(1, math.Abs(x))) + 1e-9))
+	if math.Abs(x) < 1e15 {
+		place = min(place, 0) // zeros in place of digits would be no shorter
+	}
+	units := math.Round(x / math.Pow10(place))
+	for {
+		rounded, err := strconv.ParseFloat(strconv.FormatFloat(units, 'f', 0, 64)+"e"+strconv.Itoa(place), 64)
+		if err != nil {
+			return x
+		}
+		if direction*(rounded-x) >= 0 {
+			return rounded
+		}
+		units += direction
+	}
+}
+
+func duration(seconds float64) string {
+	if seconds < 0.9995 {
+		return display.Rounded(1000*seconds, 2) + " ms"
+	}
+	return display.Rounded(seconds, 3) + " s"
+}

@@ -1,0 +1,122 @@
+package views
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/nadir-kernel/nadir/display"
+	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/expr"
+)
+
+// maxSeries is the largest number of curves or groups in one plot.
+const maxSeries = 200
+
+// PlotExprs draws expressions over the domains of their variables: curves in
+// one variable, and a panel of contours for each in two.
+func PlotExprs(ctx context.Context, es []*expr.Expr, vars []solvers.Variable) (display.Figure, error) {
+	if err := checkPlottable(es, vars); err != nil {
+		return display.Figure{}, err
+	}
+	axis := func(v solvers.Variable) display.Axis {
+		return display.Axis{Label: v.Symbol.Name(), Min: v.Lo, Max: v.Hi}
+	}
+	label := func(i int) string {
+		if len(es) == 1 {
+			return exprLabel(es[i], "value")
+		}
+		return exprLabel(es[i], fmt.Sprint("expression ", i+1))
+	}
+	x := span{vars[0].Lo, vars[0].Hi}
+	if len(vars) == 2 {
+		y := span{vars[1].Lo, vars[1].Hi}
+		var f display.Figure
+		for i, e := range es {
+			contours := display.Contours{Label: label(i), Grid: compileOne(vars, e).hearing(ctx).grid(x, y, gridPoints)}
+			f.Panels = append(f.Panels, display.Panel{X: axis(vars[0]), Y: axis(vars[1]), Equal: alike(x, y), Layers: []display.Layer{contours}})
+		}
+		return f, ctx.Err()
+	}
+
+	panel, shown := display.Panel{X: axis(vars[0])}, emptySpan()
+	for i, e := range es {
+		curve, values := compileOne(vars, e).hearing(ctx).curve(x)
+		shown = span{min(shown.lo, values.lo), max(shown.hi, values.hi)}
+		panel.Layers = append(panel.Layers, seriesLine(i, legendLabel(label(i), len(es)), curve.X, curve.Y))
+	}
+	if panel.Y = axisOver("value", shown); len(es) == 1 {
+		panel.Y.Label = label(0)
+	}
+	return figure(panel), ctx.Err()
+}
+
+func checkPlottable(es []*expr.Expr, vars []solvers.Variable) error {
+	const mostContours = 9
+	switch {
+	case len(es) == 0:
+		return errors.New("there is nothing to plot")
+	case len(vars) != 1 && len(vars) != 2:
+		return fmt.Errorf("only an expression in one or two variables can be plotted, and this one has %d", len(vars))
+	case len(es) > maxSeries, len(vars) == 2 && len(es) > mostContours:
+		return fmt.Errorf("%d expressions are past the limit for one plot: %d in one variable, %d in two", len(es), maxSeries, mostContours)
+	}
+	for _, v := range vars {
+		if !finite(v.Lo) || !finite(v.Hi) || v.Lo >= v.Hi {
+			return fmt.Errorf("a plot needs a bounded range for %v; declare one, as in var %[1]v in [-1, 1]", v.Symbol)
+		}
+	}
+	for _, symbol := range expr.Vars(es...) {
+		if !slices.ContainsFunc(vars, func(v solvers.Variable) bool { return v.Symbol == symbol }) {
+			return fmt.Errorf("no range is given for %v", symbol)
+		}
+	}
+	return nil
+}
+
+// legendLabel drops the label of a lone series, which the axis names.
+func legendLabel(label string, series int) string {
+	if series == 1 {
+		return ""
+	}
+	return label
+}
+
+// seriesMarker tells the i-th series apart where colour is not to be had.
+func seriesMarker(i int) display.Marker {
+	markers := []display.Marker{display.Dot, display.Square, display.Triangle, display.Diamond, display.Ring, display.Cross}
+	return markers[i%len(markers)]
+}
+
+// seriesLine returns the i-th of several lines. Dashes take over when the colours run out.
+func seriesLine(i int, label string, x, y []float64) display.Line {
+	line := display.Line{Label: label, Color: display.Palette(i), X: x, Y: y, Dashed: i/display.PaletteSize%2 == 1}
+	if markerFor(len(x)) != 0 {
+		line.Marker = seriesMarker(i)
+	}
+	return line
+}
+
+// PlotVectors joins the points (x[i], y[i]) in order. A nil x counts from 1.
+func PlotVectors(x, y []float64) (display.Figure, error) {
+	panel := display.Panel{X: display.Axis{Label: "x"}, Y: display.Axis{Label: "y"}}
+	if x == nil {
+		x, panel.X, panel.Y.Label = ordinals(len(y)), display.Axis{Label: "index", Integer: true}, "value"
+	}
+	if len(x) != len(y) {
+		return display.Figure{}, fmt.Errorf("the vectors differ in length: x has %d entries and y has %d", len(x), len(y))
+	}
+	panel.Layers = []display.Layer{seriesLine(0, "", x, y)}
+	return figure(panel), nil
+}
+
+// increasing reports whether each value is greater than the one before.
+func increasing(values []float64) bool {
+	for i := 1; i < len(values); i++ {
+		if !(values[i] > values[i-1]) {
+			return false
+		}
+	}
+	return true
+}

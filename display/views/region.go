@@ -1,0 +1,235 @@
+package views
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/nadir-kernel/nadir/display"
+	"github.com/nadir-kernel/nadir/solvers"
+)
+
+// gridPoints is the number of samples along each side of a picture of two variables.
+const gridPoints = 181
+
+func hasRegion(r *solvers.Result) bool {
+	return r.Problem != nil && (len(r.Problem.Vars) == 1 || len(r.Problem.Vars) == 2)
+}
+
+// regionPanel draws a problem in one or two variables: the objective as a
+// curve or contours, the feasible set shaded, the path and the solutions on
+// top. The axes hold the limits of what was sampled.
+func regionPanel(ctx context.Context, r *solvers.Result) (display.Panel, error) {
+	if !hasRegion(r) {
+		return display.Panel{}, errors.New("a region can be drawn only for a problem in one or two variables")
+	}
+	l := newLandscape(ctx, r.Problem)
+	points, trail := solutions(r), trailOf(r)
+	window := l.window(points, trail)
+
+	var panel display.Panel
+	place := func(x []float64) (float64, float64) { return x[0], x[1] }
+	if len(window) == 1 {
+		panel, place = l.curvePanel(window[0], points), l.onCurve
+	} else {
+		panel = l.contourPanel(window[0], window[1])
+	}
+	if x, y := placeAll(trail, place); len(trail) > 1 {
+		if len(window) == 1 {
+			panel.Layers = append(panel.Layers, display.Points{Label: "path", Color: display.Black, X: x, Y: y, Size: 4})
+		} else {
+			panel.Layers = append(panel.Layers, display.Line{Label: "path", Color: display.Black, X: x, Y: y, Width: 1.25, Marker: markerFor(len(x))})
+		}
+		panel.Layers = append(panel.Layers, display.Points{Label: "start", Color: display.Black, X: x[:1], Y: y[:1], Marker: display.Ring, Size: 10})
+	}
+	if x, y := placeAll(points, place); len(points) > 0 {
+		panel.Layers = append(panel.Layers, solutionMarks(r, x, y))
+	}
+	return panel, ctx.Err()
+}
+
+// trailOf returns the points of the path, if it has a column for each variable.
+func trailOf(r *solvers.Result) [][]float64 {
+	trail := make([][]float64, len(r.Path.Rows))
+	for _, v := range r.Problem.Vars {
+		j := slices.Index(r.Path.Columns, v.Symbol.Name())
+		if j < 0 {
+			return nil
+		}
+		for k, row := range r.Path.Rows {
+			trail[k] = append(trail[k], row[j])
+		}
+	}
+	return trail
+}
+
+func placeAll(points [][]float64, place func([]float64) (x, y float64)) (x, y []float64) {
+	x, y = make([]float64, len(points)), make([]float64, len(points))
+	for k, point := range points {
+		x[k], y[k] = place(point)
+	}
+	return x, y
+}
+
+// markerFor returns a dot for a line of so few points that each is worth seeing.
+func markerFor(points int) display.Marker {
+	if points > 30 {
+		return 0
+	}
+	return display.Dot
+}
+
+// solutionMarks marks the answer, and claims no more for it than the status does.
+func solutionMarks(r *solvers.Result, x, y []float64) display.Points {
+	marks := display.Points{Color: display.Red, X: x, Y: y, Marker: display.Star}
+	switch {
+	case r.Status == solvers.Optimal:
+		marks.Label = "optimum"
+	case r.Status == solvers.Solved && r.Goal == solvers.Saddle:
+		marks.Label = "saddle point"
+	case r.Status == solvers.Solved:
+		marks.Label = "solution"
+	case r.Status == solvers.Feasible:
+		marks.Label = "best found"
+	default:
+		marks.Label, marks.Marker, marks.Size = "candidate", display.Cross, 9
+	}
+	return marks
+}
+
+func (l landscape) axis(i int, s span) display.Axis {
+	return display.Axis{Label: l.vars[i].Symbol.Name(), Min: s.lo, Max: s.hi, Integer: l.vars[i].Kind != solvers.Real}
+}
+
+func (l landscape) discrete() bool {
+	return slices.ContainsFunc(l.vars, func(v solvers.Variable) bool { return v.Kind != solvers.Real })
+}
+
+// shadeLabel names the shaded set, which is the feasible set only if nothing else restricts it.
+func (l landscape) shadeLabel() string {
+	if len(l.equations) > 0 || l.discrete() {
+		return "inequalities hold"
+	}
+	return "feasible"
+}
+
+func (l landscape) equationLabel(i int) string {
+	if len(l.equations) == 1 {
+		return "equation"
+	}
+	return fmt.Sprint("equation ", i+1)
+}
+
+func equationColor(i int) display.Color {
+	colors := []display.Color{display.Green, display.Purple, display.Blue, display.Grey}
+	return colors[i%len(colors)]
+}
+
+func (l landscape) onCurve(x []float64) (float64, float64) {
+	if l.objective == nil {
+		return x[0], 0
+	}
+	return x[0], l.objective.at(x[0])
+}
+
+func (l landscape) curvePanel(s span, points [][]float64) display.Panel {
+	panel := display.Panel{X: l.axis(0, s)}
+	if l.excess != nil {
+		panel.Layers = append(panel.Layers, display.Boxes{Label: l.shadeLabel(), Color: display.Orange, Boxes: stretches(*l.excess, s)})
+	}
+	label, shown := "residual", span{0, 0}
+	if l.objective != nil {
+		var line display.Line
+		line, shown = l.objective.curve(s)
+		label, line.Color = "objective", display.Blue
+		panel.Layers = append(panel.Layers, line)
+	} else {
+		panel.Layers = append(panel.Layers, display.Rule{At: 0})
+		for i, equation := range l.equations {
+			line, values := equation.curve(s)
+			line.Label, line.Color = l.equationLabel(i), equationColor(i)
+			panel.Layers, shown = append(panel.Layers, line), span{min(shown.lo, values.lo), max(shown.hi, values.hi)}
+		}
+	}
+	if lattice := l.lattice([]span{s}); len(lattice) > 0 {
+		x, y := placeAll(lattice, l.onCurve)
+		panel.Layers = append(panel.Layers, display.Points{Label: "feasible", Color: display.Blue, X: x, Y: y})
+	}
+	for _, point := range points {
+		if _, y := l.onCurve(point); finite(y) {
+			shown = shown.including(y)
+		}
+	}
+	panel.Y = axisOver(label, shown)
+	return panel
+}
+
+// stretches returns, as boxes of infinite height, the intervals on which f <= 0.
+func stretches(f function, s span) []display.Box {
+	var boxes []display.Box
+	x := f.abscissae(s)
+	wasInside := false
+	for i, y := range f.values(x) {
+		inside := y <= 0
+		if inside && wasInside {
+			boxes[len(boxes)-1].X1 = x[i]
+		} else if inside {
+			boxes = append(boxes, display.Box{X0: x[i], X1: x[i], Y0: math.Inf(-1), Y1: math.Inf(1)})
+		}
+		wasInside = inside
+	}
+	return boxes
+}
+
+func (l landscape) contourPanel(x, y span) display.Panel {
+	panel := display.Panel{X: l.axis(0, x), Y: l.axis(1, y), Equal: alike(x, y)}
+	if l.objective != nil {
+		panel.Layers = append(panel.Layers, display.Contours{Label: "objective", Grid: l.objective.grid(x, y, gridPoints)})
+	}
+	if l.excess != nil {
+		panel.Layers = append(panel.Layers, display.Region{Label: l.shadeLabel(), Color: display.Orange, Grid: l.excess.grid(x, y, gridPoints)})
+	}
+	for i, equation := range l.equations {
+		panel.Layers = append(panel.Layers, display.Region{Label: l.equationLabel(i), Color: equationColor(i), Grid: equation.grid(x, y, gridPoints), Outline: true})
+	}
+	if lattice := l.lattice([]span{x, y}); len(lattice) > 0 {
+		x, y := placeAll(lattice, func(x []float64) (float64, float64) { return x[0], x[1] })
+		panel.Layers = append(panel.Layers, display.Points{Label: "feasible", Color: display.Grey, X: x, Y: y})
+	}
+	return panel
+}
+
+// alike reports whether two ranges are close enough in width to share a unit.
+func alike(x, y span) bool { return x.width() < 2.5*y.width() && y.width() < 2.5*x.width() }
+
+// lattice returns the feasible points of a problem with discrete variables, a
+// real variable being sampled densely. It returns none if they would merge.
+func (l landscape) lattice(window []span) [][]float64 {
+	const most, dense = 60, 200
+	if !l.discrete() {
+		return nil
+	}
+	points := [][]float64{nil}
+	for i, v := range l.vars {
+		values := window[i].points(dense)
+		if v.Kind != solvers.Real {
+			if window[i].width() > most {
+				return nil
+			}
+			for k, x := range values {
+				values[k] = v.Nearest(x)
+			}
+			values = slices.Compact(values)
+		}
+		var longer [][]float64
+		for _, point := range points {
+			for _, x := range values {
+				longer = append(longer, append(slices.Clone(point), x))
+			}
+		}
+		points = longer
+	}
+	return slices.DeleteFunc(points, func(x []float64) bool { return !l.admits(x...) })
+}
