@@ -1,0 +1,229 @@
+package linear
+
+import (
+	"context"
+	"math"
+	"strings"
+
+	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/formats/internal/source"
+)
+
+// IsLP reports whether the start of a file looks like CPLEX LP.
+func IsLP(head string) bool {
+	for line := range strings.Lines(head) {
+		if line, _, _ = strings.Cut(line, `\`); strings.TrimSpace(line) != "" {
+			section, rest := cutKeyword(line)
+			whole := strings.TrimSpace(rest) == "" || strings.ContainsAny(rest, ":+")
+			return whole && (section == "minimize" || section == "maximize")
+		}
+	}
+	return false
+}
+
+type lpReader struct {
+	*lexer
+	model
+	file *source.File
+}
+
+// ReadLP reads a file in CPLEX's LP format.
+func ReadLP(ctx context.Context, f *source.File) (*solvers.Problem, error) {
+	r := &lpReader{lexer: newLexer(f.Scan(ctx)), model: model{byName: map[string]*column{}}, file: f}
+	if err := r.readObjective(); err != nil {
+		return nil, err
+	}
+	for !r.token.is(keyword, "end") {
+		if r.token.kind != keyword {
+			return nil, r.expected("+, - or a section such as Subject To")
+		}
+		for section := r.take(); r.token.kind != keyword; {
+			if err := r.readItem(section); err != nil {
+				return nil, err
+			}
+		}
+	}
+	if r.take(); r.token.kind != endOfFile {
+		return nil, r.expected("nothing after End")
+	}
+	return r.problem(f)
+}
+
+func (r *lpReader) expected(what string) error {
+	if r.token.kind == endOfFile {
+		return r.lines.Errorf("the file ends without End; it may be cut off")
+	}
+	return r.file.Errorf(r.token.line, "expected %s, found %s", what, source.Quote(r.token.text))
+}
+
+func (r *lpReader) readObjective() error {
+	if r.token.is(keyword, "maximize") {
+		r.goal = solvers.Maximize
+	} else if !r.token.is(keyword, "minimize") {
+		return r.file.Errorf(r.token.line, "expected Minimize or Maximize, with which a file in CPLEX's LP format starts")
+	}
+	r.take()
+	if r.readLabel(); r.token.kind == keyword {
+		return nil
+	}
+	return r.readTerms(&r.objective, 1, r.readTerm)
+}
+
+func (r *lpReader) readItem(section token) error {
+	switch section.text {
+	case "subject to":
+		return r.readConstraint()
+	case "bounds":
+		return r.readBound()
+	case "general", "binary", "semi-continuous":
+		return r.readDeclaration(section.text)
+	case "minimize", "maximize":
+		return r.file.Errorf(section.line, "the file has a second objective")
+	}
+	return r.file.Errorf(section.line, "the section %s is not supported", source.Quote(section.text))
+}
+
+func (r *lpReader) readLabel() string {
+	if (r.token.kind == name || r.token.kind == number) && r.behind.is(symbol, ":") {
+		label := r.take().text
+		r.take()
+		return strings.Clone(label)
+	}
+	return ""
+}
+
+// readConstraint reads "[label:] [limit relation] sum relation limit".
+func (r *lpReader) readConstraint() error {
+	row, line := &row{name: r.readLabel(), lo: math.Inf(-1), hi: math.Inf(1)}, r.token.line
+	setLower, setUpper := func(v float64) { row.lo = v }, func(v float64) { row.hi = v }
+	sign, _ := r.readSigns()
+	twoSided := r.atLimit() && r.behind.kind == relation
+	if twoSided {
+		if err := r.readLeftLimit(sign, setLower, setUpper); err != nil {
+			return err
+		}
+		sign = 1
+	}
+	if r.token.kind != relation {
+		if err := r.readTerms(&row.sum, sign, r.readTerm); err != nil {
+			return err
+		}
+	}
+	if !twoSided || r.token.kind == relation {
+		if err := r.readRightLimit(setLower, setUpper); err != nil {
+			return err
+		}
+	}
+	if r.token.is(symbol, "->") {
+		return r.file.Errorf(line, "indicator constraints are not supported")
+	}
+	if unattainable(row.lo, row.hi) {
+		return r.file.Errorf(line, "the constraint has an infinite side that no value meets")
+	}
+	r.rows = append(r.rows, row)
+	return r.endItem()
+}
+
+// endItem refuses terms after a right side, which would otherwise pass for the
+// start of the next constraint.
+func (r *lpReader) endItem() error {
+	if r.token.line == r.previousLine && r.token.kind != keyword && !r.behind.is(symbol, ":") {
+		return r.expected("a new line after the number on the right side")
+	}
+	return nil
+}
+
+// readBound reads "name free" or "[limit relation] name [relation limit]".
+func (r *lpReader) readBound() error {
+	lo, hi, line := math.NaN(), math.NaN(), r.token.line
+	setLower, setUpper := func(v float64) { lo = v }, func(v float64) { hi = v }
+	sign, signed := r.readSigns()
+	left := signed || r.atLimit()
+	if left {
+		if err := r.readLeftLimit(sign, setLower, setUpper); err != nil {
+			return err
+		}
+	}
+	c, err := r.readVariable()
+	switch {
+	case err != nil:
+		return err
+	case !left && r.token.kind == name && strings.EqualFold(r.token.text, "free"):
+		r.take()
+		lo, hi = math.Inf(-1), math.Inf(1)
+	case !left || r.token.kind == relation:
+		err = r.readRightLimit(setLower, setUpper)
+	}
+	if !math.IsNaN(lo) {
+		c.setLower(lo)
+	}
+	if !math.IsNaN(hi) {
+		c.setUpper(hi)
+	}
+	if err == nil && unattainable(c.Lo, c.Hi) {
+		return r.file.Errorf(line, "%s has an infinite bound that no value meets", source.Quote(c.Symbol.Name()))
+	}
+	return err
+}
+
+func (r *lpReader) readDeclaration(section string) error {
+	line := r.token.line
+	c, err := r.readVariable()
+	switch {
+	case err != nil:
+	case section == "semi-continuous":
+		c.semicontinuous = line
+	case section == "binary":
+		c.Kind, c.Lo, c.Hi = solvers.Integer, max(c.Lo, 0), min(c.Hi, 1)
+	default:
+		c.Kind = solvers.Integer
+	}
+	return err
+}
+
+func (r *lpReader) atLimit() bool {
+	return r.token.kind == number || r.token.kind == name && isInfinity(r.token.text)
+}
+
+// readLeftLimit reads "limit relation", whose sign has been read.
+func (r *lpReader) readLeftLimit(sign float64, setLower, setUpper func(float64)) error {
+	value, err := r.readLimit()
+	if err != nil {
+		return err
+	}
+	if r.token.kind != relation {
+		return r.expected("<=, >= or =")
+	}
+	relate(r.take().text, sign*value, setUpper, setLower)
+	return nil
+}
+
+// readRightLimit reads "relation limit".
+func (r *lpReader) readRightLimit(setLower, setUpper func(float64)) error {
+	if r.token.kind != relation {
+		return r.expected("+, -, <=, >= or =")
+	}
+	op := r.take().text
+	sign, _ := r.readSigns()
+	value, err := r.readLimit()
+	relate(op, sign*value, setLower, setUpper)
+	return err
+}
+
+func relate(op string, value float64, ifGreater, ifLess func(float64)) {
+	if op != "<" {
+		ifGreater(value)
+	}
+	if op != ">" {
+		ifLess(value)
+	}
+}
+
+func (r *lpReader) readLimit() (float64, error) {
+	value, ok := parseLimit(r.token.text)
+	if !ok || !r.atLimit() {
+		return 0, r.expected("a number")
+	}
+	r.take()
+	return value, nil
+}

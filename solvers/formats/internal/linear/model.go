@@ -1,0 +1,134 @@
+// Package linear reads linear programs, with integer variables and quadratic
+// terms where a file has them, from MPS and CPLEX LP files.
+package linear
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/expr"
+	"github.com/nadir-kernel/nadir/solvers/formats/internal/source"
+)
+
+// infinite is the size from which a bound or a side stands for infinity, as in CPLEX.
+const infinite = 1e20
+
+// A model is a program as a file builds it up.
+type model struct {
+	name      string
+	goal      solvers.Goal
+	objective sum
+	rows      []*row
+	columns   []*column
+	byName    map[string]*column
+}
+
+type column struct {
+	solvers.Variable
+	lowerSet, upperSet bool
+	semicontinuous     int // the line that says so, or 0
+}
+
+// A row says lo ≤ sum ≤ hi.
+type row struct {
+	name string
+	sum
+	lo, hi float64
+}
+
+type sum struct {
+	coefs []float64
+	terms []*expr.Expr
+}
+
+func (s *sum) add(coef float64, term *expr.Expr) {
+	s.coefs, s.terms = append(s.coefs, coef), append(s.terms, term)
+}
+
+func (s *sum) expr() *expr.Expr { return expr.Linear(s.coefs, s.terms) }
+
+// column returns the column of that name, which starts as a real in [0, ∞).
+func (m *model) column(name string) *column {
+	c := m.byName[name]
+	if c == nil {
+		name = strings.Clone(name)
+		c = &column{Variable: solvers.Variable{Symbol: expr.Var(name), Hi: math.Inf(1)}}
+		m.byName[name], m.columns = c, append(m.columns, c)
+	}
+	return c
+}
+
+func (c *column) setLower(v float64) { c.Lo, c.lowerSet = v, true }
+func (c *column) setUpper(v float64) { c.Hi, c.upperSet = v, true }
+
+// parseLimit reads a bound or a side, which may be infinite.
+func parseLimit(field string) (float64, bool) {
+	v, ok := source.ParseFloat(field)
+	if ok {
+		return limit(v), true
+	}
+	word, negative := strings.CutPrefix(strings.TrimPrefix(field, "+"), "-")
+	if negative {
+		return math.Inf(-1), isInfinity(word)
+	}
+	return math.Inf(1), isInfinity(word)
+}
+
+func limit(v float64) float64 {
+	if math.Abs(v) >= infinite {
+		return math.Copysign(math.Inf(1), v)
+	}
+	return v
+}
+
+func isInfinity(word string) bool {
+	return strings.EqualFold(word, "inf") || strings.EqualFold(word, "infinity")
+}
+
+// unattainable reports whether an infinite limit stands on the wrong side.
+func unattainable(lo, hi float64) bool { return math.IsInf(lo, 1) || math.IsInf(hi, -1) }
+
+// problem returns the finished model. A row with two sides gives two
+// constraints, and one with none gives none.
+func (m *model) problem(f *source.File) (*solvers.Problem, error) {
+	p := &solvers.Problem{Name: m.name, Goal: m.goal, Objective: m.objective.expr()}
+	for _, r := range m.rows {
+		left := r.expr()
+		add := func(relation solvers.Relation, side float64) {
+			if !math.IsInf(side, 0) {
+				p.Constraints = append(p.Constraints, solvers.Constraint{Relation: relation, Left: left, Right: expr.Const(side), Name: r.name})
+			}
+		}
+		if r.lo == r.hi {
+			add(solvers.Equal, r.lo)
+			continue
+		}
+		add(solvers.AtLeast, r.lo)
+		add(solvers.AtMost, r.hi)
+	}
+	for _, c := range m.columns {
+		p.Vars = append(p.Vars, c.Variable)
+	}
+	for j, c := range m.columns {
+		if c.semicontinuous == 0 || c.Lo <= 0 && 0 <= c.Hi {
+			continue
+		}
+		if math.IsInf(c.Lo, 0) || math.IsInf(c.Hi, 0) {
+			return nil, f.Errorf(c.semicontinuous, "the semi-continuous variable %s needs finite bounds", source.Quote(c.Symbol.Name()))
+		}
+		addSwitch(p, j)
+	}
+	return p, nil
+}
+
+// addSwitch lets variable j be zero as well as within its bounds, by a binary z
+// with lo·z ≤ x ≤ hi·z.
+func addSwitch(p *solvers.Problem, j int) {
+	v := &p.Vars[j]
+	z := expr.Var(fmt.Sprintf("on(%s)", v.Symbol.Name()))
+	p.Constraints = append(p.Constraints, solvers.Ge(v.Symbol, expr.Scale(v.Lo, z)), solvers.Le(v.Symbol, expr.Scale(v.Hi, z)))
+	v.Lo, v.Hi = min(v.Lo, 0), max(v.Hi, 0)
+	p.Vars = append(p.Vars, solvers.Variable{Symbol: z, Hi: 1, Kind: solvers.Integer})
+}
