@@ -14,7 +14,7 @@ const (
 )
 
 // dual runs the dual simplex method with steepest-edge pricing and long steps
-// (Koberstein, 2005, algorithm 7). Optimal means that the basis is feasible,
+// (Koberstein, 2005). Optimal means that the basis is feasible,
 // and optimal for the shifted costs.
 func (s *Solver) dual(ctx context.Context) Status {
 	if !s.dualWeights {

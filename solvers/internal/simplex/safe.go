@@ -4,7 +4,7 @@ import "math"
 
 const (
 	// epsilon is twice the unit roundoff. A sum of n products errs by less
-	// than n·epsilon/2 times the sum of their sizes (Higham, 2002, eq. 3.5);
+	// than n·epsilon/2 times the sum of their sizes (Higham, 2002);
 	// the other half covers the rounding of that estimate.
 	epsilon = 0x1p-52
 	// underflow exceeds all that products can lose below the normal range.

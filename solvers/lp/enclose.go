@@ -1,0 +1,146 @@
+package lp
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/nadir-kernel/nadir/solvers/internal/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/lu"
+	"github.com/nadir-kernel/nadir/solvers/internal/rational"
+)
+
+// maxEnclosed limits the order of the dense inverse that enclose keeps.
+const maxEnclosed = 3000
+
+// enclose shows that the task has a solution close to y, without finding it.
+// That is much cheaper than exact arithmetic when the columns are dense, but
+// needs them to be independent.
+func (p pinning) enclose(ctx context.Context) (dual, bool) {
+	// A column that is zero on the rows that may move is left to the bound.
+	p.columns = slices.DeleteFunc(slices.Clone(p.columns), func(j int) bool {
+		return !slices.ContainsFunc(p.cols[j], func(t rational.Term) bool { return p.unit[t.Index] > 0 })
+	})
+	if len(p.columns) > maxEnclosed {
+		return dual{}, false
+	}
+	c := p.invert(ctx)
+	if c == nil || !p.krawczyk(ctx, c) {
+		return dual{}, false
+	}
+	return dual{y: p.y, correction: c, how: "multipliers enclosed by Krawczyk's test"}, true
+}
+
+// invert chooses one row for each column and inverts that square matrix
+// approximately. It returns nil if the columns are dependent.
+func (p pinning) invert(ctx context.Context) *cert.LinearCorrection {
+	columns, sizes := make([][]lu.Entry, len(p.columns)), make([]float64, len(p.columns))
+	for b, j := range p.columns {
+		for _, t := range p.cols[j] {
+			sizes[b] = max(sizes[b], math.Abs(t.Coef.Float()*p.unit[t.Index]))
+		}
+		for _, t := range p.cols[j] {
+			if p.unit[t.Index] > 0 {
+				columns[b] = append(columns[b], lu.Entry{Index: t.Index, Value: t.Coef.Float() * p.unit[t.Index] / sizes[b]})
+			}
+		}
+	}
+	var factors lu.Factors
+	columnOf := make([]int, len(p.rows))
+	factors.Factorize(columns, columnOf)
+	c := &cert.LinearCorrection{}
+	for i, b := range columnOf {
+		if b >= 0 {
+			c.Constraints, c.Variables = append(c.Constraints, i), append(c.Variables, p.columns[b])
+		}
+	}
+	if len(c.Variables) < len(p.columns) {
+		return nil
+	}
+	work := make([]float64, len(p.rows))
+	for _, i := range c.Constraints {
+		if ctx.Err() != nil {
+			return nil
+		}
+		clear(work)
+		work[i] = 1
+		factors.Solve(work)
+		row := make([]float64, len(c.Constraints))
+		for b, l := range c.Constraints {
+			row[b] = work[l] * p.unit[i] / sizes[columnOf[l]]
+		}
+		c.Inverse = append(c.Inverse, row)
+	}
+	return c
+}
+
+// krawczyk sets the radii ρ and tests |X|·|r| + |I - XM|·ρ < ρ, where M is the
+// square matrix, X its approximate inverse and r the reduced costs. Then Mδ = r
+// has a solution with |δ| ≤ ρ (Krawczyk, 1969; Rump, 1983).
+func (p pinning) krawczyk(ctx context.Context, c *cert.LinearCorrection) bool {
+	k, y := len(c.Variables), rational.Intervals(p.y)
+	residual := make([]lu.Entry, k)
+	for b, j := range c.Variables {
+		residual[b] = lu.Entry{Index: b, Value: p.cost[j].Interval().Sub(rational.Enclose(p.cols[j], y)).Mag()}
+	}
+	step, largest := make([]float64, k), 1e-100
+	for a, row := range c.Inverse {
+		step[a] = absDot(residual, row)
+		largest = max(largest, step[a]/p.unit[c.Constraints[a]])
+	}
+	for a, i := range c.Constraints {
+		c.Radius = append(c.Radius, 2*step[a]+largest*p.unit[i]/100)
+	}
+
+	// Rounding M and the product XM errs by less than gamma·|X||M|. The factor
+	// 1.25 covers the rounding of the sums of positive terms.
+	gamma := float64(k+2) * 0x1p-50
+	matrix, spread := p.square(c), make([]lu.Entry, k)
+	for b, row := range matrix {
+		spread[b] = lu.Entry{Index: b, Value: absDot(row, c.Radius) + 1e-300}
+	}
+	defect := make([]float64, k)
+	for a, row := range c.Inverse {
+		clear(defect)
+		for b, x := range row {
+			for _, e := range matrix[b] {
+				defect[e.Index] += x * e.Value
+			}
+		}
+		defect[a]--
+		image := step[a] + gamma*absDot(spread, row)
+		for l, v := range defect {
+			image += (math.Abs(v) + 1e-300) * c.Radius[l]
+		}
+		if !(1.25*image < c.Radius[a] && c.Radius[a] > 1e-250) || math.IsInf(c.Radius[a], 0) || ctx.Err() != nil {
+			return false
+		}
+	}
+	return true
+}
+
+// square returns M by rows: one for each variable of c, with an entry for each
+// of its constraints.
+func (p pinning) square(c *cert.LinearCorrection) [][]lu.Entry {
+	place := make([]int, len(p.rows))
+	for a, i := range c.Constraints {
+		place[i] = a + 1
+	}
+	matrix := make([][]lu.Entry, len(c.Variables))
+	for b, j := range c.Variables {
+		for _, t := range p.cols[j] {
+			if place[t.Index] > 0 {
+				matrix[b] = append(matrix[b], lu.Entry{Index: place[t.Index] - 1, Value: t.Coef.Float()})
+			}
+		}
+	}
+	return matrix
+}
+
+func absDot(v []lu.Entry, x []float64) float64 {
+	sum := 0.0
+	for _, e := range v {
+		sum += math.Abs(e.Value * x[e.Index])
+	}
+	return sum
+}

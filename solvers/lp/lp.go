@@ -1,0 +1,188 @@
+// Package lp solves linear programs by the simplex method, and proves its
+// answers for the exact coefficients: a bound by multipliers, infeasibility by
+// Farkas's lemma, and unboundedness by a feasible ray.
+package lp
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/internal/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/rational"
+	"github.com/nadir-kernel/nadir/solvers/internal/run"
+	"github.com/nadir-kernel/nadir/solvers/internal/simplex"
+)
+
+const method = "lp"
+
+// Fits returns nil if p is linear with real variables, and otherwise a
+// *solvers.UnfitError that says why not.
+func Fits(p *solvers.Problem) error {
+	if err := p.Validate(); err != nil {
+		return err
+	}
+	_, err := compile(p)
+	return err
+}
+
+// Solve solves the linear program p. At an optimum the result has Duals.
+func Solve(ctx context.Context, p *solvers.Problem, options solvers.Options) (*solvers.Result, error) {
+	search, err := run.NewSearch(ctx, method, p, options)
+	if err != nil {
+		return nil, err
+	}
+	defer search.Close()
+	t, err := compile(p)
+	if err != nil {
+		return nil, err
+	}
+	exact, err := extract(search.Ctx, p, t)
+	if err != nil && !search.Stopped() {
+		return nil, err
+	}
+	a := &attempt{Search: search, program: exact}
+	if err == nil {
+		a.solve()
+	}
+	result := search.Finish()
+	result.Duals = a.prices
+	return result, nil
+}
+
+// An attempt turns the verdicts of the simplex method into proofs.
+type attempt struct {
+	*run.Search
+	*program
+	prices []float64
+}
+
+func (a *attempt) solve() {
+	if slices.ContainsFunc(a.Problem.Vars, func(v solvers.Variable) bool { return v.Lo > v.Hi }) {
+		empty := dual{y: make([]rational.Number, len(a.rows))}
+		a.ProveInfeasible(solvers.Proof{Summary: "A variable has an empty domain.", Certificate: empty.certificate(true)})
+		return
+	}
+	s := a.rounded()
+	path := a.Path("attempt", "pivots", "objective")
+	for round, tolerance := range []float64{s.Tolerance, 1e-12} {
+		s.Tolerance = tolerance
+		status := s.Solve(a.Ctx)
+		a.Count(s.Iterations())
+		path.Add(float64(round+1), float64(s.Iterations()), a.sense()*(s.Objective()+a.constant.Float()))
+		doubt := a.conclude(s, status)
+		if a.Closed() || a.Stopped() {
+			return
+		}
+		if round > 0 {
+			a.Notef("%s", doubt)
+		}
+		s = a.rounded()
+	}
+}
+
+func (a *attempt) sense() float64 {
+	if a.Problem.Goal == solvers.Maximize {
+		return -1
+	}
+	return 1
+}
+
+// conclude proves what it can of the verdict, and returns what to say if that is too little.
+func (a *attempt) conclude(s *simplex.Solver, status simplex.Status) (doubt string) {
+	switch status {
+	case simplex.Optimal:
+		a.proveOptimal(s)
+		return "The simplex method ended at an optimum, but rounding errors prevent a proof; rescaling the problem or bounding its variables may help."
+	case simplex.Infeasible:
+		a.proveInfeasible(s)
+		return "The problem looks infeasible, but rounding errors prevent a proof."
+	case simplex.Unbounded:
+		a.proveUnbounded(s)
+		return "The problem looks unbounded, but rounding errors prevent a proof."
+	case simplex.IterationLimit:
+		a.HitLimit()
+	}
+	a.Offer(s.X())
+	a.offerBound(dual{y: a.multipliers(s.Duals()), how: "the multipliers of the last basis"})
+	return "The simplex method made no more progress; rescaling the problem may help."
+}
+
+func (a *attempt) proveOptimal(s *simplex.Solver) {
+	_, feasible := a.Offer(s.X())
+	if a.Problem.Goal == solvers.Satisfy {
+		return
+	}
+	if feasible {
+		a.prices = make([]float64, len(a.rows))
+		for i, y := range a.multipliers(s.Duals()) {
+			a.prices[i] = a.sense()*y.Float() + 0 // adding 0 clears the sign of -0
+		}
+	}
+	optimum := s.Objective() + a.constant.Float()
+	for d := range a.duals(a.Ctx, s) {
+		if a.offerBound(d); a.Closed() || run.Gap(optimum, a.Bound()) <= a.Options.Tol/2 {
+			return
+		}
+	}
+}
+
+func (a *attempt) offerBound(d dual) {
+	if bound := a.bound(a.Ctx, d); bound > a.Bound() && a.Problem.Goal != solvers.Satisfy {
+		a.ProveBound(bound, solvers.Proof{
+			Summary:     "Weak duality gives the bound, from " + d.how + ", with rounding allowed for.",
+			Certificate: d.certificate(false),
+		})
+	}
+}
+
+func (a *attempt) proveInfeasible(s *simplex.Solver) {
+	question := a.withoutCost()
+	proves := func(d dual) bool {
+		if !(question.bound(a.Ctx, d) > 0) {
+			return false
+		}
+		a.ProveInfeasible(solvers.Proof{
+			Summary:     "A weighted sum of the constraints holds nowhere within the bounds of the variables (Farkas's lemma).",
+			Certificate: d.certificate(true),
+		})
+		return true
+	}
+	if proves(dual{y: a.multipliers(s.Farkas())}) {
+		return
+	}
+	elastic := a.elastic()
+	status := elastic.Solve(a.Ctx)
+	if a.Count(elastic.Iterations()); status != simplex.Optimal {
+		return
+	}
+	for d := range question.duals(a.Ctx, elastic) {
+		if proves(d) {
+			return
+		}
+	}
+	a.Offer(elastic.X()[:len(a.cost)])
+}
+
+func (a *attempt) proveUnbounded(s *simplex.Solver) {
+	a.Offer(s.X())
+	ray, slope := slices.Clone(s.Ray()), 0.0
+	for j, v := range ray {
+		slope += a.cost[j].Float() * v
+	}
+	_, exponent := math.Frexp(slope)
+	for j := range ray {
+		ray[j] = math.Ldexp(ray[j], 2-exponent) // the cost now falls at a rate of 2 to 4
+	}
+	direction, ok := a.descents().exactPoint(a.Ctx, ray)
+	if !ok {
+		return
+	}
+	if point, ok := a.exactPoint(a.Ctx, s.X()); ok {
+		a.ProveUnbounded(solvers.Proof{
+			Summary:     "The objective improves for ever along a ray that is feasible in exact arithmetic.",
+			Certificate: &cert.LinearRay{Point: rational.Rats(point), Direction: rational.Rats(direction)},
+		})
+	}
+}

@@ -1,0 +1,114 @@
+package lp
+
+import (
+	"math"
+
+	"github.com/nadir-kernel/nadir/solvers/internal/rational"
+	"github.com/nadir-kernel/nadir/solvers/internal/simplex"
+)
+
+// A program is a linear program in exact numbers: minimise constant + cost'x,
+// with x and then the products of the rows and x between lower and upper.
+type program struct {
+	constant     rational.Number
+	cost         []rational.Number
+	rows, cols   [][]rational.Term
+	lower, upper []rational.Number
+}
+
+func (p *program) addRow(terms []rational.Term, lower, upper rational.Number) {
+	p.rows, p.lower, p.upper = append(p.rows, terms), append(p.lower, lower), append(p.upper, upper)
+}
+
+// transpose fills in cols.
+func (p *program) transpose() {
+	counts, total := make([]int, len(p.cost)), 0
+	for _, row := range p.rows {
+		for _, t := range row {
+			counts[t.Index]++
+		}
+		total += len(row)
+	}
+	memory := make([]rational.Term, total)
+	p.cols = make([][]rational.Term, len(p.cost))
+	for j, count := range counts {
+		p.cols[j], memory = memory[:0:count], memory[count:]
+	}
+	for i, row := range p.rows {
+		for _, t := range row {
+			p.cols[t.Index] = append(p.cols[t.Index], rational.Term{Index: i, Coef: t.Coef})
+		}
+	}
+}
+
+// withoutCost returns the question whether p is feasible.
+func (p *program) withoutCost() *program {
+	q := *p
+	q.constant, q.cost = rational.Number{}, make([]rational.Number, len(p.cost))
+	return &q
+}
+
+// rounded returns a solver of the program in floats.
+func (p *program) rounded() *simplex.Solver {
+	n := len(p.cost)
+	s := simplex.New(n)
+	for j, c := range p.cost {
+		s.SetCost(j, c.Float())
+		s.SetBounds(j, p.lower[j].Float(), p.upper[j].Float())
+	}
+	var index []int
+	var value []float64
+	for i, row := range p.rows {
+		index, value = index[:0], value[:0]
+		for _, t := range row {
+			index, value = append(index, t.Index), append(value, t.Coef.Float())
+		}
+		s.AddRow(index, value, p.lower[n+i].Float(), p.upper[n+i].Float())
+	}
+	return s
+}
+
+// elastic returns a solver that minimises the sum of the amounts by which the
+// rows are missed. These amounts are further columns.
+func (p *program) elastic() *simplex.Solver {
+	n, m := len(p.cost), len(p.rows)
+	q := &program{cost: make([]rational.Number, n), lower: p.lower[:n:n], upper: p.upper[:n:n]}
+	for i, row := range p.rows {
+		for _, side := range []struct {
+			limit rational.Number
+			sign  float64
+		}{{p.lower[n+i], 1}, {p.upper[n+i], -1}} {
+			if !side.limit.IsInf() {
+				row = append(row[:len(row):len(row)], rational.Term{Index: len(q.cost), Coef: rational.Float(side.sign)})
+				q.cost = append(q.cost, rational.Float(1))
+				q.lower, q.upper = append(q.lower, rational.Number{}), append(q.upper, rational.Float(math.Inf(1)))
+			}
+		}
+		q.rows = append(q.rows, row)
+	}
+	q.lower, q.upper = append(q.lower, p.lower[n:n+m]...), append(q.upper, p.upper[n:n+m]...)
+	return q.rounded()
+}
+
+// descents returns the program whose points are the directions in which p's
+// points stay feasible for ever and its cost falls at a rate of 1 or more.
+func (p *program) descents() *program {
+	q := &program{cost: make([]rational.Number, len(p.cost)), rows: p.rows[:len(p.rows):len(p.rows)]}
+	homogeneous := func(limit rational.Number) rational.Number {
+		if limit.IsInf() {
+			return limit
+		}
+		return rational.Number{}
+	}
+	for k := range p.lower {
+		q.lower, q.upper = append(q.lower, homogeneous(p.lower[k])), append(q.upper, homogeneous(p.upper[k]))
+	}
+	var slope []rational.Term
+	for j, c := range p.cost {
+		if !c.IsZero() {
+			slope = append(slope, rational.Term{Index: j, Coef: c})
+		}
+	}
+	q.addRow(slope, rational.Float(math.Inf(-1)), rational.Float(-1))
+	return q
+}
