@@ -1,0 +1,49 @@
+package jupyter
+
+import (
+	"context"
+	"time"
+)
+
+// The Jupyter server discards a cell's output above 1000 messages, or 1 MB of
+// stream messages, a second, averaged over three seconds. These leave a margin.
+const (
+	paceWindow   = 3300 * time.Millisecond
+	paceMessages = 2700
+	paceBytes    = 2_700_000
+
+	envelopeBytes = 700 // the headers and signature of a message, which count too
+)
+
+// A pacer slows a cell down to the rate that the Jupyter server lets through.
+type pacer struct {
+	recent []sending // oldest first
+	bytes  int
+}
+
+type sending struct {
+	at    time.Time
+	bytes int
+}
+
+// wait returns when one more message may be sent, or at once if ctx is done.
+func (p *pacer) wait(ctx context.Context, streamBytes int) {
+	if streamBytes > 0 {
+		streamBytes += envelopeBytes
+	}
+	for len(p.recent) >= paceMessages || len(p.recent) > 0 && p.bytes+streamBytes > paceBytes {
+		oldest := p.recent[0]
+		select {
+		case <-time.After(time.Until(oldest.at.Add(paceWindow))):
+		case <-ctx.Done():
+		}
+		p.recent, p.bytes = p.recent[1:], p.bytes-oldest.bytes
+	}
+	p.recent, p.bytes = append(p.recent, sending{time.Now(), streamBytes}), p.bytes+streamBytes
+}
+
+// encodedLength returns the size of text as a JSON string.
+func encodedLength(text string) int {
+	encoded, _ := marshal(text) // a string always has an encoding
+	return len(encoded)
+}
