@@ -1,0 +1,96 @@
+package notebook
+
+import (
+	"strings"
+
+	"github.com/nadir-kernel/nadir/kernel/internal/jupyter"
+)
+
+// An output is one entry under a code cell. Its kind says which field is set.
+type output struct {
+	kind   string
+	stream string // "stdout" or "stderr", with text
+	text   strings.Builder
+	bundle jupyter.Bundle
+	err    *jupyter.Error
+}
+
+// The values of output_type.
+const (
+	streamOutput  = "stream"
+	displayOutput = "display_data"
+	resultOutput  = "execute_result"
+	errorOutput   = "error"
+)
+
+// as returns the output's data of a media type, or "".
+func (o *output) as(mediaType string) string {
+	text, _ := o.bundle.Data[mediaType].(string)
+	return text
+}
+
+func (o *output) object(count int) jupyter.Object {
+	switch o.kind {
+	case streamOutput:
+		return jupyter.Object{"output_type": o.kind, "name": o.stream, "text": lines(o.text.String())}
+	case errorOutput:
+		return jupyter.Object{"output_type": o.kind, "ename": o.err.Name, "evalue": o.err.Message, "traceback": o.err.Traceback}
+	}
+	data := jupyter.Object{}
+	for mediaType, value := range o.bundle.Data {
+		if data[mediaType] = value; strings.HasPrefix(mediaType, "text/") {
+			data[mediaType] = lines(o.as(mediaType))
+		}
+	}
+	object := jupyter.Object{"output_type": o.kind, "data": data, "metadata": o.bundle.Metadata}
+	if o.kind == resultOutput {
+		object["execution_count"] = count
+	}
+	return object
+}
+
+// A recorder keeps what a cell writes, as a Jupyter client would.
+type recorder struct {
+	cell     *cell
+	displays map[string]*output // by id, over the whole notebook
+	quota    jupyter.Quota
+}
+
+func (r *recorder) add(o *output) *output {
+	r.cell.outputs = append(r.cell.outputs, o)
+	return o
+}
+
+func (r *recorder) write(stream, text string) {
+	if text == "" {
+		return
+	}
+	if n := len(r.cell.outputs); n == 0 || r.cell.outputs[n-1].stream != stream {
+		r.add(&output{kind: streamOutput, stream: stream})
+	}
+	r.cell.outputs[len(r.cell.outputs)-1].text.WriteString(text)
+}
+
+func (r *recorder) Print(text string) {
+	fits, notice := r.quota.Print(text)
+	if r.write("stderr", notice); fits {
+		r.write("stdout", text)
+	}
+}
+
+func (r *recorder) show(kind string, b jupyter.Bundle, id string) {
+	fits, notice := r.quota.Show(b)
+	if r.write("stderr", notice); fits {
+		r.displays[id] = r.add(&output{kind: kind, bundle: b})
+	}
+}
+
+func (r *recorder) Display(b jupyter.Bundle, id string) { r.show(displayOutput, b, id) }
+
+func (r *recorder) Result(b jupyter.Bundle) { r.show(resultOutput, b, "") }
+
+func (r *recorder) Update(b jupyter.Bundle, id string) {
+	if o := r.displays[id]; o != nil {
+		o.bundle = b
+	}
+}
