@@ -58,7 +58,7 @@ func (r *record) note(s *solver, now Iteration) (outcome Outcome, over bool) {
 		r.merit = merit
 		r.keep(s, now)
 	}
-	if depth := min(now.Gap, 1e-4) / max(now.DualResidual, 1e-13); depth >= r.depth {
+	if depth := min(now.Gap, 1e-5) / max(now.DualResidual, 1e-11); depth >= r.depth {
 		r.depth = depth
 		s.storeDual(r.best.inner)
 	}

@@ -1,0 +1,45 @@
+package cert
+
+// The certificates of semidefinite programs see a problem as a list of symmetric blocks, affine
+// in the variables. Each constraint gives one: its matrix, or the 1×1 block right - left
+// (left - right for >=). Then each variable x in turn gives x - lo and hi - x, where the bound
+// is finite, or only the equality x - lo if the two are the same. The entries of all blocks are
+// numbered together from 0, by rows of the lower triangles.
+
+// An Enclosure shows that linear equations have an exact solution very near Values + Corrections.
+// Each pivot's equation is solved for its unknown, which no later pivot's equation and no
+// equation without a pivot holds. Those without one, the nucleus, are solved first.
+type Enclosure struct {
+	Values, Corrections []float64
+	Pivots              []Pivot
+	// Independence is at most the least eigenvalue of the Gram matrix of the nucleus, with its
+	// equations scaled to length 1. If it is zero they are solved in rational arithmetic.
+	Independence float64
+}
+
+// A Pivot pairs an equation with the unknown that it determines.
+type Pivot struct{ Equation, Unknown int }
+
+// A SemidefiniteDual is a matrix X, semidefinite except at equalities, with one unknown for
+// each entry. Equation i says that its inner product with the coefficients of variable i is
+// that variable's cost or, to prove infeasibility, zero. A row whose diagonal value is zero
+// in a block other than an equality is held at zero.
+type SemidefiniteDual struct{ Enclosure }
+
+// Kind implements solvers.Certificate.
+func (*SemidefiniteDual) Kind() string { return "semidefinite dual solution" }
+
+// A SemidefinitePoint gives the variables values that make every block semidefinite. Equation
+// e says that entry e is zero; it applies to equalities, and to the rows whose diagonal entries
+// are listed as Tight.
+type SemidefinitePoint struct {
+	Enclosure
+	Tight []int
+}
+
+// A SemidefiniteRay proves that a cost has no lower limit: it falls along Direction, which is
+// a point of the problem without its constant terms.
+type SemidefiniteRay struct{ Origin, Direction SemidefinitePoint }
+
+// Kind implements solvers.Certificate.
+func (*SemidefiniteRay) Kind() string { return "semidefinite ray" }
