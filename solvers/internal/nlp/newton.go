@@ -1,0 +1,169 @@
+package nlp
+
+import "math"
+
+// regularisation keeps the Newton system quasi-definite, so that it can be
+// factored in any order and dependent rows do no harm.
+const regularisation = 1e-10
+
+// stiffness returns the curvature that the bounds add to unknown i.
+func (s *solver) stiffness(i int) float64 {
+	return s.zl[i]/(s.at.v[i]-s.lower[i]) + s.zu[i]/(s.upper[i]-s.at.v[i])
+}
+
+// factorBarrier factors the Newton system of the barrier problem, with the
+// slacks eliminated. The rows give way by softness times their multipliers.
+func (s *solver) factorBarrier(softness float64) bool {
+	copy(s.held, s.fixed[:s.n])
+	for r, equation := range s.equation {
+		if s.held[s.n+r], s.diagonal[s.n+r] = false, -softness; !equation {
+			s.diagonal[s.n+r] -= 1 / s.stiffness(s.n+r)
+		}
+	}
+	return s.factorConvex(s.stiffness)
+}
+
+// factorConvex factors the system with the least shift of the Hessian, of those
+// it tries, that gives the inertia of a minimum (Wächter and Biegler, algorithm IC).
+// The shift is relative to each variable's size.
+func (s *solver) factorConvex(stiffness func(i int) float64) bool {
+	s.kkt.load(s.evaluator, s.weights, s.rowScale)
+	for s.shift = 0; s.shift < 1e60 && s.ctx.Err() == nil; {
+		for i, v := range s.at.v[:s.n] {
+			if !s.held[i] {
+				s.diagonal[i] = stiffness(i) + (s.shift+regularisation)/max(1, v*v)
+			}
+		}
+		if s.kkt.factor(s.diagonal, s.held) {
+			if s.shift > 0 {
+				s.lastShift = s.shift
+			}
+			return true
+		}
+		switch {
+		case s.shift == 0 && s.lastShift == 0:
+			s.shift = 1e-4
+		case s.shift == 0:
+			s.shift = max(regularisation, s.lastShift/3)
+		case s.lastShift == 0:
+			s.shift *= 100
+		default:
+			s.shift *= 8
+		}
+	}
+	return false
+}
+
+// direction solves for the step that removes the residuals c of the rows.
+func (s *solver) direction(c []float64) {
+	force := func(i int) float64 { return -s.stationarity[i] - s.mu*s.barrierSlope(i) }
+	for i := range s.n {
+		if s.rhs[i] = 0; !s.fixed[i] {
+			s.rhs[i] = force(i)
+		}
+	}
+	for r, equation := range s.equation {
+		if s.rhs[s.n+r] = -c[r]; !equation {
+			s.rhs[s.n+r] -= force(s.n+r) / s.stiffness(s.n+r)
+		}
+	}
+	s.kkt.solve(s.rhs)
+	copy(s.step, s.rhs[:s.n])
+	copy(s.dy, s.rhs[s.n:])
+	for r, equation := range s.equation {
+		if s.step[s.n+r] = 0; !equation {
+			s.step[s.n+r] = (force(s.n+r) - s.dy[r]) / s.stiffness(s.n+r)
+		}
+	}
+}
+
+// reach is the fraction of the way to a bound that one step may cover.
+func (s *solver) reach() float64 { return max(0.99, 1-s.mu) }
+
+// longestStep returns the longest multiple of the step, up to 1, that stays
+// inside the bounds and within a sane multiple of the point's own size.
+func (s *solver) longestStep() float64 {
+	const leap = 1e8
+	alpha, size := 1.0, max(1, maxNorm(s.at.v))
+	for i, d := range s.step {
+		room := s.upper[i] - s.at.v[i]
+		if d < 0 {
+			room = s.at.v[i] - s.lower[i]
+		}
+		if d != 0 {
+			alpha = min(alpha, min(s.reach()*room, leap*size)/math.Abs(d))
+		}
+	}
+	return alpha
+}
+
+// try evaluates the trial point at alpha times the step.
+func (s *solver) try(alpha float64) bool {
+	for i, v := range s.at.v {
+		if s.trial.v[i] = v + alpha*s.step[i]; !(s.lower[i] < s.trial.v[i] && s.trial.v[i] < s.upper[i]) {
+			s.trial.v[i] = v
+		}
+	}
+	return s.evaluate(&s.trial)
+}
+
+// slope returns the derivative of the barrier function along the step.
+func (s *solver) slope() float64 {
+	sum := 0.0
+	for i, d := range s.step {
+		sum += (s.gradient[i] + s.mu*s.barrierSlope(i)) * d
+	}
+	return sum
+}
+
+// advance moves to the trial point, which lies at alpha times the step, and
+// moves the multipliers with it.
+func (s *solver) advance(alpha float64) {
+	change := func(z, distance, approach float64) float64 { return (s.mu+z*approach)/distance - z }
+	dual := 1.0
+	for i, v := range s.at.v {
+		if s.fixed[i] {
+			continue
+		}
+		if dz := change(s.zl[i], v-s.lower[i], -s.step[i]); dz < 0 {
+			dual = min(dual, -s.reach()*s.zl[i]/dz)
+		}
+		if dz := change(s.zu[i], s.upper[i]-v, s.step[i]); dz < 0 {
+			dual = min(dual, -s.reach()*s.zu[i]/dz)
+		}
+	}
+	// A multiplier stays within a wide band round its value on the central path.
+	banded := func(z, distance float64) float64 { return min(max(z, 1e-10*s.mu/distance), 1e10*s.mu/distance) }
+	for i, v := range s.at.v {
+		if next := s.trial.v[i]; !s.fixed[i] {
+			s.zl[i] = banded(s.zl[i]+dual*change(s.zl[i], v-s.lower[i], -s.step[i]), next-s.lower[i])
+			s.zu[i] = banded(s.zu[i]+dual*change(s.zu[i], s.upper[i]-v, s.step[i]), s.upper[i]-next)
+		}
+	}
+	for r, equation := range s.equation {
+		if s.y[r] += alpha * s.dy[r]; !equation {
+			s.y[r] = s.zl[s.n+r]
+		}
+	}
+	s.at, s.trial = s.trial, s.at
+	s.count()
+}
+
+func (s *solver) count() {
+	s.iterations++
+	if s.Visit != nil {
+		s.Visit(s.at.v[:len(s.original.Vars)], s.cost(), s.violation())
+	}
+}
+
+func (s *solver) spent() bool { return s.iterations >= s.MaxIter || s.ctx.Err() != nil }
+
+// negligible reports whether the step is lost in the rounding of the point.
+func (s *solver) negligible() bool {
+	for i, d := range s.step {
+		if math.Abs(d) > 4e-15*math.Abs(s.at.v[i]) && math.Abs(d) > 1e-18 {
+			return false
+		}
+	}
+	return true
+}
