@@ -146,11 +146,11 @@ func (c *cone) setStep(t linalg.Threads, target float64) {
 	})
 }
 
-// amendStep takes the symmetric part of Z⁻¹ c.product from dX.
-func (c *cone) amendStep(t linalg.Threads) {
+// amendStep takes a multiple of the symmetric part of Z⁻¹ c.product from dX.
+func (c *cone) amendStep(t linalg.Threads, amount float64) {
 	t.Gemm(-0.5, c.zInverse.N(), c.product.N(), 0, c.spare)
 	t.AddTranspose(c.spare)
-	c.eachRow(t, func(i int) { linalg.Axpy(1, c.spare.Row(i), c.dx.Row(i)) })
+	c.eachRow(t, func(i int) { linalg.Axpy(amount, c.spare.Row(i), c.dx.Row(i)) })
 }
 
 // factorAt writes to l the Cholesky factor of one side's matrix after a step of the given

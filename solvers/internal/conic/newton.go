@@ -41,35 +41,37 @@ func (s *solver) direction(target float64, corrector bool) {
 	}
 	copy(s.work[s.firstEquality:], s.x[s.firstEquality:])
 
-	m := len(s.cost)
-	s.measure(s.work, s.step[:m])
-	linalg.Axpy(-1, s.cost, s.step)
+	m, step := len(s.cost), make([]float64, len(s.scales))
+	s.measure(s.work, step[:m])
+	linalg.Axpy(-1, s.cost, step)
 	for k, r := range s.residual[s.firstEquality:] {
-		s.step[m+k] = -r
+		step[m+k] = -r
 	}
-	s.system.solve(s.step)
+	s.system.solve(step)
 
 	copy(s.dz, s.residual)
 	clear(s.dx[s.firstEquality:])
-	s.addStep(s.step, func(t linalg.Threads, c *cone) {
+	clear(s.dy)
+	s.addStep(1, step, func(t linalg.Threads, c *cone) {
 		c.multiply(t, c.of(s.work), c.x, started)
 		c.setStep(t, target)
 	})
 }
 
-// addStep adds the effect of (dy, dλ) to the step. For each cone it leaves that to update,
-// with Σ dyᵢ Fᵢ in s.work.
-func (s *solver) addStep(v []float64, update func(linalg.Threads, *cone)) {
+// addStep adds a multiple of v = (dy, dλ) and its effects to the step. For each cone it leaves
+// that to update, with Σ dyᵢ Fᵢ in s.work.
+func (s *solver) addStep(amount float64, v []float64, update func(linalg.Threads, *cone)) {
+	linalg.Axpy(amount, v[:len(s.dy)], s.dy)
 	s.combine(v, s.work)
-	linalg.Axpy(1, s.work, s.dz)
+	linalg.Axpy(amount, s.work, s.dz)
 	s.eachCone(func(t linalg.Threads, c *cone) {
 		update(t, c)
 		gather(c.dx, c.places, c.of(s.dx))
 	})
 	for k := s.firstRow; k < s.firstEquality; k++ {
-		s.dx[k] -= s.work[k] * s.x[k] / s.z[k]
+		s.dx[k] -= amount * (s.work[k] * s.x[k] / s.z[k])
 	}
-	linalg.Axpy(1, v[len(s.cost):], s.dx[s.firstEquality:])
+	linalg.Axpy(amount, v[len(s.dy):], s.dx[s.firstEquality:])
 }
 
 // refine corrects the step until what it misses of the equalities, in both problems, is small
@@ -77,58 +79,64 @@ func (s *solver) addStep(v []float64, update func(linalg.Threads, *cone)) {
 // for its factor to do that alone.
 func (s *solver) refine(goal float64) bool {
 	m := len(s.cost)
-	miss := make([]float64, len(s.step))
+	miss := make([]float64, len(s.scales))
 	s.measure(s.dx, miss[:m])
 	linalg.Axpy(-1, s.dualResidual, miss)
 	for k, r := range s.dz[s.firstEquality:] {
 		miss[m+k] = -r
 	}
-	correction := s.krylov(miss, goal)
-	if correction == nil {
-		return false
+	directions, amounts := s.krylov(miss, goal)
+	// Adding the directions one by one repeats the rounding errors that their images were
+	// measured with. Their sum would bring new ones, as large as the miss.
+	for k, direction := range directions {
+		s.addStep(amounts[k], direction, func(t linalg.Threads, c *cone) {
+			c.multiply(t, c.of(s.work), c.x, false)
+			c.amendStep(t, amounts[k])
+		})
 	}
-	linalg.Axpy(1, correction, s.step)
-	s.addStep(correction, func(t linalg.Threads, c *cone) {
-		c.multiply(t, c.of(s.work), c.x, false)
-		c.amendStep(t)
-	})
-	return true
+	return len(directions) > 0
 }
 
-// krylov solves the Newton equations for the right side r, which it overwrites, by the
-// generalised conjugate residual method (Eisenstat, Elman and Schultz, 1983) with the factor
-// as preconditioner. It returns nil if r is within goal already.
-func (s *solver) krylov(r []float64, goal float64) (solution []float64) {
-	const maxSteps = 12
-	var directions, images [][]float64
-	for size := s.size(r); size > goal && len(images) < maxSteps && s.ctx.Err() == nil; {
+// krylov solves the Newton equations for the right side r, which it overwrites, by flexible
+// GMRES (Saad, 1993) in the form of conjugate residuals, with the factor as preconditioner.
+// The solution is a combination of the directions; there are none if r is within goal already.
+func (s *solver) krylov(r []float64, goal float64) (directions [][]float64, amounts []float64) {
+	const maxSteps, patience = 40, 8
+	var (
+		basis    [][]float64 // orthonormal, and spanning the images of the directions
+		overlaps [][]float64 // each image in that basis
+		sizes    = []float64{s.size(r)}
+	)
+	for k := 0; k < maxSteps && sizes[k] > goal && s.ctx.Err() == nil; k++ {
+		if k >= patience && sizes[k] > sizes[k-patience]/2 {
+			break
+		}
+		// Unlike the residual, the newest basis vector keeps changing when progress is slow.
 		direction := slices.Clone(r)
+		if k > 0 && sizes[k] > 0.9*sizes[k-1] {
+			copy(direction, basis[k-1])
+		}
 		s.system.solve(direction)
-		image := s.apply(direction)
-		for k, earlier := range images {
-			overlap := s.inner(image, earlier)
-			linalg.Axpy(-overlap, earlier, image)
-			linalg.Axpy(-overlap, directions[k], direction)
+		image, overlap := s.apply(direction), make([]float64, k+1)
+		before := s.size(image)
+		for j, earlier := range basis {
+			overlap[j] = s.inner(image, earlier)
+			linalg.Axpy(-overlap[j], earlier, image)
 		}
-		length := s.size(image)
-		if !(length > 1e-8*size) {
+		if overlap[k] = s.size(image); !(overlap[k] > 1e-8*before) {
 			break
 		}
-		linalg.Scale(1/length, image)
-		linalg.Scale(1/length, direction)
-		directions, images = append(directions, direction), append(images, image)
-		if solution == nil {
-			solution = make([]float64, len(r))
-		}
+		linalg.Scale(1/overlap[k], image)
 		amount := s.inner(r, image)
-		linalg.Axpy(amount, direction, solution)
 		linalg.Axpy(-amount, image, r)
-		before := size
-		if size = s.size(r); len(images) > 2 && size > 0.9*before {
-			break
-		}
+		directions, amounts = append(directions, direction), append(amounts, amount)
+		basis, overlaps, sizes = append(basis, image), append(overlaps, overlap), append(sizes, s.size(r))
 	}
-	return solution
+	for k, overlap := range slices.Backward(overlaps) {
+		amounts[k] /= overlap[k]
+		linalg.Axpy(-amounts[k], overlap[:k], amounts)
+	}
+	return directions, amounts
 }
 
 // apply returns the left side of the Newton equations at v, computed without M.
@@ -158,7 +166,7 @@ func (s *solver) contradiction() (Outcome, []float64) {
 		if len(suspects) == 0 {
 			continue
 		}
-		side := make([]float64, len(s.step))
+		side := make([]float64, len(s.scales))
 		if outcome == Unbounded {
 			copy(side, s.cost)
 		} else {

@@ -137,7 +137,7 @@ func (s *solver) advance(lengths [2]float64) bool {
 			lengths[side] *= shrink
 		}
 	}
-	linalg.Axpy(lengths[primal], s.step[:len(s.y)], s.y)
+	linalg.Axpy(lengths[primal], s.dy, s.y)
 	for k := range s.firstEquality {
 		s.z[k] += lengths[primal] * s.dz[k]
 	}

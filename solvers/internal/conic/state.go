@@ -19,8 +19,7 @@ type solver struct {
 	threads     linalg.Threads
 	coneThreads linalg.Threads // as many as the cones can keep busy
 
-	y            []float64
-	step         []float64 // dy, then dλ for the equalities
+	y, dy        []float64
 	dualResidual []float64 // cᵢ - <Fᵢ, X>
 	scales       []float64 // make the Newton equations' residuals relative to the data
 
@@ -49,7 +48,7 @@ func newSolver(ctx context.Context, p *Problem, threads linalg.Threads) (*solver
 	if s.system, err = newSystem(newSchur(l, s.cones, threads), threads); err != nil {
 		return nil, err
 	}
-	s.step = make([]float64, m+l.slots-l.firstEquality)
+	s.dy = make([]float64, m)
 	for _, v := range []*[]float64{&s.z, &s.dz, &s.x, &s.dx, &s.residual, &s.slotScales, &s.work} {
 		*v = make([]float64, l.slots)
 	}
