@@ -30,7 +30,8 @@ func Floats(v []float64) []Number {
 
 func fromRat(r *big.Rat) Number {
 	nearest, isFloat := r.Float64()
-	if isFloat {
+	// Float64 can call an underflow to zero exact.
+	if isFloat && (nearest != 0 || r.Sign() == 0) {
 		return Float(nearest)
 	}
 	return Number{nearest, r}
