@@ -34,8 +34,9 @@ type Factors struct {
 	lCols, lRows etaFile
 	r            etaFile
 
-	spike []Entry // R L⁻¹ a, from SolveEntering
-	eta   []Entry // row p of U⁻¹, from SolveLeaving
+	spike     []Entry // R L⁻¹ a, from SolveEntering
+	eta       []Entry // row p of U⁻¹, from SolveLeaving
+	leavingAt int     // the place of p in order
 
 	updates     int
 	size, added int // nonzeros after Factorize, and those added since
@@ -68,7 +69,7 @@ func (e *etaFile) close(pivot int) {
 func (e *etaFile) scatterBackward(x []float64) {
 	for k := len(e.etas) - 1; k >= 0; k-- {
 		t := &e.etas[k]
-		if v := x[t.pivot]; math.Abs(v) > negligible {
+		if v := x[t.pivot]; matters(v) {
 			subtract(x, v, e.entries[t.start:t.end])
 		}
 	}
@@ -113,7 +114,8 @@ func (f *Factors) SolveTransposed(x []float64) {
 func (f *Factors) SolveLeaving(p int, x []float64) {
 	clear(x)
 	x[p] = 1
-	f.solveUT(x, f.order[slices.Index(f.order, p):])
+	f.leavingAt = slices.Index(f.order, p)
+	f.solveUT(x, f.order[f.leavingAt:])
 	f.eta = Pack(f.eta, x)
 	f.solveLT(x)
 }
@@ -122,18 +124,35 @@ func (f *Factors) SolveLeaving(p int, x []float64) {
 func Pack(dst []Entry, x []float64) []Entry {
 	dst = slices.Grow(dst[:0], len(x))[:len(x)]
 	n := 0
-	for i, v := range x {
-		dst[n] = Entry{i, v}
-		if math.Abs(v) > negligible {
-			n++
+	// Blocks of zeros are skipped, and the others packed without a branch:
+	// that is quick for sparse and for dense vectors.
+	const block = 8
+	for start := 0; start < len(x); start += block {
+		part := x[start:min(start+block, len(x))]
+		if len(part) == block && allZero((*[block]float64)(part)) {
+			continue
+		}
+		for i, v := range part {
+			dst[n] = Entry{start + i, v}
+			if matters(v) {
+				n++
+			}
 		}
 	}
 	return dst[:n]
 }
 
+func allZero(v *[8]float64) bool {
+	bits := math.Float64bits
+	return bits(v[0])|bits(v[1])|bits(v[2])|bits(v[3])|bits(v[4])|bits(v[5])|bits(v[6])|bits(v[7]) == 0
+}
+
+// matters reports whether v is not negligible, by one comparison of integers.
+func matters(v float64) bool { return math.Float64bits(v)<<1 > math.Float64bits(negligible)<<1 }
+
 func (f *Factors) solveL(x []float64) {
 	for _, t := range f.lCols.etas {
-		if v := x[t.pivot]; math.Abs(v) > negligible {
+		if v := x[t.pivot]; matters(v) {
 			subtract(x, v, f.lCols.entries[t.start:t.end])
 		}
 	}
@@ -148,29 +167,21 @@ func (f *Factors) solveLT(x []float64) {
 }
 
 func (f *Factors) solveU(x []float64) {
-	for k := len(f.order) - 1; k >= 0; k-- {
-		p := f.order[k]
-		v := x[p]
-		if math.Abs(v) <= negligible {
-			x[p] = 0
-			continue
+	order := f.order
+	for k := len(order) - 1; k >= 0; k-- {
+		if p := order[k]; matters(x[p]) {
+			x[p] /= f.diag[p]
+			subtract(x, x[p], f.uCols[p])
 		}
-		v /= f.diag[p]
-		x[p] = v
-		subtract(x, v, f.uCols[p])
 	}
 }
 
 func (f *Factors) solveUT(x []float64, order []int) {
 	for _, p := range order {
-		v := x[p]
-		if math.Abs(v) <= negligible {
-			x[p] = 0
-			continue
+		if matters(x[p]) {
+			x[p] /= f.diag[p]
+			subtract(x, x[p], f.uRows[p])
 		}
-		v /= f.diag[p]
-		x[p] = v
-		subtract(x, v, f.uRows[p])
 	}
 }
 
@@ -199,8 +210,7 @@ func (f *Factors) Update(p int, pivot float64) bool {
 	f.r.close(p)
 	f.diag[p] *= pivot
 
-	at := slices.Index(f.order, p)
-	f.order = append(slices.Delete(f.order, at, at+1), p)
+	f.order = append(slices.Delete(f.order, f.leavingAt, f.leavingAt+1), p)
 	f.updates++
 	f.added += len(f.spike) + len(f.eta)
 	// The pivot is also the product of the two partial solutions.

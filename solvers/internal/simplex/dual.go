@@ -3,6 +3,8 @@ package simplex
 import (
 	"context"
 	"math"
+
+	"github.com/nadir-kernel/nadir/solvers/internal/lu"
 )
 
 const (
@@ -93,6 +95,7 @@ func (s *Solver) makeDualFeasible() {
 	if flipped {
 		s.computeValues()
 	}
+	s.rateAll()
 }
 
 func (s *Solver) shiftCost(k int, by float64) {
@@ -118,13 +121,28 @@ func (s *Solver) perturbCosts() {
 // chooseLeaving returns the position with the steepest edge, or -1 if the
 // basis is feasible.
 func (s *Solver) chooseLeaving() int {
-	best, bestScore := -1, 0.0
-	for p, k := range s.basic {
-		if v := s.violation(k); math.Abs(v) > s.feasibleTol && v*v > bestScore*s.weight[k] {
-			best, bestScore = p, v*v/s.weight[k]
+	best, greatest := -1, 0.0
+	for p, urgency := range s.urgency {
+		if urgency > greatest {
+			best, greatest = p, urgency
 		}
 	}
 	return best
+}
+
+// rate sets the urgency of position p.
+func (s *Solver) rate(p int) {
+	k := s.basic[p]
+	s.urgency[p] = 0
+	if v := s.violation(k); math.Abs(v) > s.feasibleTol {
+		s.urgency[p] = v * v / s.weight[k]
+	}
+}
+
+func (s *Solver) rateAll() {
+	for p := range s.basic {
+		s.rate(p)
+	}
 }
 
 // dualPivot flips the variables that the long step passed, and exchanges
@@ -147,10 +165,8 @@ func (s *Solver) dualPivot(p int, violation float64, choice breakpoint, flips []
 	// The weights follow Forrest and Goldfarb (1992), with tau = B⁻¹rho.
 	tau, weight := s.rho, s.weight[k]/(pivot*pivot)
 	s.factors.Solve(tau)
-	for i, a := range s.column {
-		if a == 0 {
-			continue
-		}
+	for _, e := range s.changes {
+		i, a := e.Index, e.Value
 		b := s.basic[i]
 		s.x[b] -= step * a
 		w := s.weight[b] + a*(a*weight-2/pivot*tau[i])
@@ -158,9 +174,12 @@ func (s *Solver) dualPivot(p int, violation float64, choice breakpoint, flips []
 			w = minWeight
 		}
 		s.weight[b] = w
+		s.rate(i)
 	}
 	s.weight[q] = max(weight, minWeight)
-	return s.exchange(p, q, leaving)
+	good := s.exchange(p, q, leaving)
+	s.rate(p)
+	return good
 }
 
 func (s *Solver) applyFlips(flips []breakpoint) {
@@ -174,8 +193,10 @@ func (s *Solver) applyFlips(flips []breakpoint) {
 		s.addColumn(s.spare, old-s.x[b.variable], b.variable)
 	}
 	s.factors.Solve(s.spare)
-	for i, k := range s.basic {
-		s.x[k] += s.spare[i]
+	s.packed = lu.Pack(s.packed, s.spare)
+	for _, e := range s.packed {
+		s.x[s.basic[e.Index]] += e.Value
+		s.rate(e.Index)
 	}
 }
 
@@ -199,10 +220,12 @@ func (s *Solver) confirmInfeasible(p int, violation float64) bool {
 	if agrees := math.Abs(value-s.x[k]) < 1e-3*math.Abs(violation); !agrees && s.factors.Updates() > 0 {
 		s.restartDual()
 		s.refineValues()
+		s.rateAll()
 		return false
 	}
 	if math.Abs(violation) <= noise {
 		s.feasibleTol = 2 * math.Abs(violation)
+		s.rateAll()
 		return false
 	}
 	for i, v := range s.rho {

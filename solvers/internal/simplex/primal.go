@@ -95,8 +95,8 @@ func (s *Solver) chooseEntering() int {
 // whether q is still worth bringing in.
 func (s *Solver) confirmGain(q int) bool {
 	d := s.c[q]
-	for i, k := range s.basic {
-		d -= s.c[k] * s.column[i]
+	for _, e := range s.changes {
+		d -= s.c[s.basic[e.Index]] * e.Value
 	}
 	s.d[q] = d
 	return s.gain(q) > s.optimalTol
@@ -120,8 +120,8 @@ func (s *Solver) crossBox(q int, direction, step float64) bool {
 
 // advance changes the entering variable q, and the basic variables with it.
 func (s *Solver) advance(q int, by float64) {
-	for i, k := range s.basic {
-		s.x[k] -= by * s.column[i]
+	for _, e := range s.changes {
+		s.x[s.basic[e.Index]] -= by * e.Value
 	}
 	s.x[q] += by
 }

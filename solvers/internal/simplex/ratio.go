@@ -117,7 +117,8 @@ func moveToFront(points []breakpoint, step float64) int {
 // -1 and +Inf.
 func (s *Solver) primalRatioTest(direction float64) (p int, step float64) {
 	points, limit := s.breakpoints[:0], math.Inf(1)
-	for i, a := range s.column {
+	for _, e := range s.changes {
+		i, a := e.Index, e.Value
 		if math.Abs(a) <= pivotTolerance {
 			continue
 		}

@@ -35,6 +35,8 @@ type working struct {
 	rho         []float64  // the pivot row of B⁻¹
 	pivotRow    []lu.Entry // rho'[A -I] on the nonbasic variables that can move
 	column      []float64  // B⁻¹ times the entering column
+	changes     []lu.Entry // the nonzeros of column
+	urgency     []float64  // per position: its squared violation over its weight
 	spare       []float64  // per row
 	accumulator []float64  // per column; zero between uses
 	packed      []lu.Entry
@@ -51,7 +53,7 @@ func (s *Solver) prepare() {
 		s.c, s.lo, s.hi = sized(s.c, total), sized(s.lo, total), sized(s.hi, total)
 		s.x, s.d, s.weight = zeros(s.x, total), zeros(s.d, total), sized(s.weight, total)
 		s.y, s.rho, s.column, s.spare = sized(s.y, m), sized(s.rho, m), sized(s.column, m), sized(s.spare, m)
-		s.accumulator = zeros(s.accumulator, s.n)
+		s.accumulator, s.urgency = zeros(s.accumulator, s.n), sized(s.urgency, m)
 		s.scaled, s.factored = true, false
 	}
 	s.costScale = s.matrix.costScale(s.cost)
@@ -196,6 +198,7 @@ func (s *Solver) computeColumn(q int) {
 	clear(s.column)
 	s.addColumn(s.column, 1, q)
 	s.factors.SolveEntering(s.column)
+	s.changes = lu.Pack(s.changes, s.column)
 }
 
 // computePivotRow sets rho and pivotRow for position p, and returns |rho|².
