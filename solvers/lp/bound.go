@@ -5,7 +5,6 @@ import (
 	"errors"
 	"iter"
 	"math"
-	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/interval"
@@ -17,8 +16,9 @@ const (
 	// distant is the size of a bound that turns rounding errors in a reduced
 	// cost into a visible loss, as an infinite one does.
 	distant = 1e6
-	// The budgets of rational.Correct: before anything else is tried, and after.
-	quickBudget, fullBudget = 2e7, 1e10
+	// The budgets of rational.Correct, from the first try to the last resort.
+	quickBudget, budgetPerColumn = 4e6, 3e4
+	fairBudget, fullBudget       = 5e8, 1e10
 )
 
 // A dual is a multiplier per row, and how it was found.
@@ -95,27 +95,34 @@ func (p *program) duals(ctx context.Context, s *simplex.Solver) iter.Seq[dual] {
 			return
 		}
 		dropDistantBounds(s)
-		var postponed []pinning
-		for _, margin := range []float64{1e-13, 1e-11, 1e-9, 2e-15} {
+		var costly []pinning
+		for _, margin := range margins() {
 			pin := p.pin(s, s.InteriorDuals(ctx, margin))
-			d, err := pin.exactly(ctx, quickBudget)
+			d, err := pin.exactly(ctx, quickBudget+budgetPerColumn*int64(len(pin.columns)))
+			if errors.Is(err, rational.ErrBudget) {
+				if enclosed, ok := pin.enclose(ctx); ok && !yield(enclosed) {
+					return
+				}
+				d, err = pin.exactly(ctx, fairBudget)
+			}
 			if err == nil && !yield(d) || ctx.Err() != nil {
 				return
 			}
-			if errors.Is(err, rational.ErrBudget) {
-				postponed = append(postponed, pin)
-				if d, ok := pin.enclose(ctx); ok && !yield(d) {
-					return
-				}
+			if err != nil {
+				costly = append(costly, pin)
 			}
 		}
-		for _, pin := range postponed {
+		for _, pin := range costly {
 			if d, err := pin.exactly(ctx, fullBudget); err != nil || !yield(d) {
 				return
 			}
 		}
 	}
 }
+
+// margins lists the relative shifts of the costs to try. Wider ones survive a
+// worse condition, and narrower ones lose less of the bound.
+func margins() []float64 { return []float64{1e-13, 1e-11, 1e-9, 2e-15} }
 
 // dropDistantBounds makes infinite the bounds that are far from the solution.
 func dropDistantBounds(s *simplex.Solver) {
@@ -130,39 +137,4 @@ func dropDistantBounds(s *simplex.Solver) {
 		}
 		s.SetBounds(j, lo, hi)
 	}
-}
-
-// A pinning is the task of moving y a little, so that the reduced costs of
-// some columns become exactly zero.
-type pinning struct {
-	*program
-	y       []rational.Number
-	unit    []float64 // per row: a modest change of y, or 0 if it must stay
-	columns []int
-}
-
-func (p *program) pin(s *simplex.Solver, interior simplex.Interior) pinning {
-	pin := pinning{program: p, y: p.multipliers(interior.Duals), unit: make([]float64, len(p.rows))}
-	for i := range pin.unit {
-		pin.unit[i] = 1 / s.Unit(s.Cols()+i)
-	}
-	for _, k := range interior.Pinned {
-		if i := k - s.Cols(); i >= 0 {
-			pin.y[i], pin.unit[i] = rational.Number{}, 0
-		} else if k < len(p.cost) {
-			pin.columns = append(pin.columns, k)
-		}
-	}
-	return pin
-}
-
-// exactly does the task in rational arithmetic.
-func (p pinning) exactly(ctx context.Context, budget int64) (dual, error) {
-	d := dual{y: slices.Clone(p.y), how: "multipliers for slightly shifted costs"}
-	equations := make([]rational.Equation, len(p.columns))
-	for k, j := range p.columns {
-		equations[k] = rational.Equation{Terms: p.cols[j], Right: p.cost[j]}
-		d.how = "multipliers corrected in exact arithmetic"
-	}
-	return d, rational.Correct(ctx, equations, d.y, p.unit, budget)
 }

@@ -34,20 +34,7 @@ func (p pinning) enclose(ctx context.Context) (dual, bool) {
 // invert chooses one row for each column and inverts that square matrix
 // approximately. It returns nil if the columns are dependent.
 func (p pinning) invert(ctx context.Context) *cert.LinearCorrection {
-	columns, sizes := make([][]lu.Entry, len(p.columns)), make([]float64, len(p.columns))
-	for b, j := range p.columns {
-		for _, t := range p.cols[j] {
-			sizes[b] = max(sizes[b], math.Abs(t.Coef.Float()*p.unit[t.Index]))
-		}
-		for _, t := range p.cols[j] {
-			if p.unit[t.Index] > 0 {
-				columns[b] = append(columns[b], lu.Entry{Index: t.Index, Value: t.Coef.Float() * p.unit[t.Index] / sizes[b]})
-			}
-		}
-	}
-	var factors lu.Factors
-	columnOf := make([]int, len(p.rows))
-	factors.Factorize(columns, columnOf)
+	factors, columnOf, sizes := p.factorize()
 	c := &cert.LinearCorrection{}
 	for i, b := range columnOf {
 		if b >= 0 {
