@@ -40,7 +40,7 @@ func newLandscape(ctx context.Context, p *solvers.Problem) landscape {
 		case solvers.Semidefinite:
 			parts = append(parts, semidefiniteExcess(p.Vars, c.Matrix))
 		case solvers.Hyperbolic:
-			parts = append(parts, hyperbolicExcess(compileOne(p.Vars, c.Left)))
+			parts = append(parts, hyperbolicExcess(compileOne(p.Vars, c.Left), len(p.Vars)))
 		default:
 			bodies = append(bodies, c.Body())
 		}
@@ -50,11 +50,19 @@ func newLandscape(ctx context.Context, p *solvers.Problem) landscape {
 	}
 	if len(parts) > 0 {
 		if l.objective != nil {
-			parts = append(parts, compileOne(p.Vars, expr.Add(expr.Const(-math.MaxFloat64), expr.Scale(0, p.Objective))))
+			parts = append(parts, compile(p.Vars, []*expr.Expr{p.Objective}, undefinedOrLeast))
 		}
 		l.excess = new(greatest(parts).hearing(ctx))
 	}
 	return l
+}
+
+// undefinedOrLeast affects a maximum only where the value is undefined.
+func undefinedOrLeast(values []float64) float64 {
+	if math.IsNaN(values[0]) {
+		return math.NaN()
+	}
+	return math.Inf(-1)
 }
 
 // greatest is undefined wherever one of the parts is.
@@ -101,9 +109,9 @@ func semidefiniteExcess(vars []solvers.Variable, m [][]*expr.Expr) function {
 }
 
 // hyperbolicExcess is positive once p has changed its sign on the way from the origin.
-func hyperbolicExcess(p function) function {
+func hyperbolicExcess(p function, dimension int) function {
 	const steps = 32
-	sign := math.Copysign(1, p.at(0, 0))
+	sign := math.Copysign(1, p.at(make([]float64, dimension)...))
 	return function{cost: steps * p.cost, at: func(x ...float64) float64 {
 		worst := math.Inf(-1)
 		on := make([]float64, len(x))

@@ -8,6 +8,7 @@ import (
 	"github.com/nadir-kernel/nadir/display"
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
+	"github.com/nadir-kernel/nadir/solvers/symbolic"
 )
 
 // A span is the part of a variable's range that a picture shows.
@@ -49,10 +50,8 @@ func compile(vars []solvers.Variable, es []*expr.Expr, combine func(values []flo
 	for e := range expr.Walk(es...) {
 		cost += 1 + len(e.Args())
 	}
-	symbols := (&solvers.Problem{Vars: vars}).Symbols()
-	return function{cost: cost, at: func(x ...float64) float64 {
-		return combine(expr.Eval(func(v *expr.Expr) float64 { return x[slices.Index(symbols, v)] }, es...))
-	}}
+	compiled := symbolic.Compile((&solvers.Problem{Vars: vars}).Symbols(), es...)
+	return function{cost: cost, at: func(x ...float64) float64 { return combine(compiled.Eval(x)) }}
 }
 
 func compileOne(vars []solvers.Variable, e *expr.Expr) function {

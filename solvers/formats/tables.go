@@ -1,6 +1,11 @@
 package formats
 
-import "github.com/nadir-kernel/nadir/solvers/formats/internal/table"
+import (
+	"context"
+
+	"github.com/nadir-kernel/nadir/solvers/formats/internal/source"
+	"github.com/nadir-kernel/nadir/solvers/formats/internal/table"
+)
 
 // A Table has one field, Columns, a list of columns of equal length.
 type Table = table.Table
@@ -9,4 +14,23 @@ type Table = table.Table
 // value, or Text. Text is nil in a column of numbers.
 type Column = table.Column
 
-func tableFormats() []format { return nil }
+// tableFormats lists the formats of tables. They share one reader, because
+// programs often give a table the extension of another.
+func tableFormats() []format {
+	return []format{
+		{name: "xlsx", extensions: []string{".xlsx", ".xlsm", ".xls"}, binary: true, sniff: table.IsWorkbook, read: readTable},
+		{name: "tsv", extensions: []string{".tsv", ".tab"}, binary: true, read: readTable},
+		{name: "csv", extensions: []string{".csv", ".table"}, binary: true, sniff: table.IsDelimited, read: readTable},
+	}
+}
+
+func readTable(ctx context.Context, f *source.File, o Options) (*Data, error) {
+	if f.Binary && !table.IsWorkbook(f.Text) {
+		return nil, notText(f)
+	}
+	t, err := table.Read(ctx, f, table.Options{Sheet: o.Sheet, Delimiter: o.Delimiter, Decimal: o.Decimal, Header: o.Header, Skip: o.Skip})
+	if err != nil {
+		return nil, err
+	}
+	return &Data{Table: t}, nil
+}
