@@ -1,0 +1,238 @@
+package spha
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nadir-kernel/nadir/solvers/internal/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
+	"github.com/nadir-kernel/nadir/solvers/internal/scalar"
+)
+
+// A dual is a multiplier for each row of an sqi. If cost - level + Σ multiplier·row
+// is a semidefinite form, no feasible point costs less than level. This, and not
+// the paper's theorems 5 and 6, is what a saddle point proves.
+type dual struct {
+	multipliers []float64
+	level       float64 // the greatest such level, in floating point; -∞ if there is none
+}
+
+// A bounder finds and proves levels for one cost form. With an empty cost, a
+// positive level shows that no point is feasible.
+type bounder struct {
+	*sqi
+	cost form
+	best dual
+}
+
+func newBounder(s *sqi, cost form) *bounder {
+	return &bounder{sqi: s, cost: cost, best: dual{level: math.Inf(-1)}}
+}
+
+func (b *bounder) lagrangian(multipliers []float64) linalg.Matrix {
+	m := linalg.New(len(b.monomials), len(b.monomials))
+	b.cost.times(1).addTo(m, 1)
+	for k, r := range b.rows {
+		r.times(1).addTo(m, multipliers[k])
+	}
+	return m
+}
+
+// dual returns the multipliers with their level, which is a Schur complement.
+func (b *bounder) dual(multipliers []float64) dual {
+	m := b.lagrangian(multipliers)
+	n := m.Rows - 1
+	h, linear := m.View(1, 1, n, n), m.Row(0)[1:]
+	for i := range n {
+		if linear[i] == 0 && floats.Norm(h.Row(i), 1) == 0 {
+			h.Set(i, i, 1) // a coordinate that does not occur
+		}
+	}
+	if !linalg.Threads(1).Cholesky(h) {
+		return dual{multipliers, math.Inf(-1)}
+	}
+	solved := slices.Clone(linear)
+	linalg.CholeskySolve(h, solved)
+	return dual{multipliers, m.At(0, 0) - floats.Dot(linear, solved)}
+}
+
+// see keeps multipliers from a path if their level is the best so far.
+func (b *bounder) see(multipliers []float64) {
+	if d := b.dual(multipliers); d.level > b.best.level {
+		b.best = d
+	}
+}
+
+// reply returns the homogeneous point at which the Lagrangian of the best
+// multipliers is least, or nil: the minimiser's answer to the best y so far.
+func (b *bounder) reply() []float64 {
+	if b.best.multipliers == nil {
+		return nil
+	}
+	m := b.lagrangian(b.best.multipliers)
+	m.Add(0, 0, -b.best.level)
+	_, vectors, ok := linalg.EigenSym(m)
+	if !ok {
+		return nil
+	}
+	return mat.Col(nil, 0, vectors.Dense())
+}
+
+// align returns multipliers near the given ones for which the homogeneous points
+// are stationary: the limit that a path to a saddle point only approaches.
+func (b *bounder) align(multipliers []float64, points ...[]float64) []float64 {
+	p := len(b.monomials)
+	aligned, free := slices.Clone(multipliers), make([]bool, len(b.rows))
+	slopes, residual := mat.NewDense(p*len(points), len(b.rows)+1, nil), mat.NewVecDense(p*len(points), nil)
+	for range 4 {
+		for k, r := range b.rows {
+			column, active := make([]float64, p*len(points)), true
+			for l, x := range points {
+				active = r.times(1/r.size()).apply(x, column[l*p:][:p]) >= -1e-8*floats.Dot(x, x) && active
+			}
+			if free[k] = r.equation || active && aligned[k] > 0; !free[k] {
+				aligned[k] = 0
+				clear(column)
+			}
+			slopes.SetCol(k, column)
+		}
+		lagrangian := b.lagrangian(aligned).Dense()
+		for l, x := range points {
+			slopes.Set(l*p, len(b.rows), 1) // the level is free too
+			residual.SliceVec(l*p, (l+1)*p).(*mat.VecDense).MulVec(lagrangian, mat.NewVecDense(p, x))
+		}
+		var svd mat.SVD
+		if !scalar.Finite(mat.Sum(slopes)) || !svd.Factorize(slopes, mat.SVDThin) {
+			break
+		}
+		var change mat.VecDense
+		svd.SolveVecTo(&change, residual, svd.Rank(1e-10))
+		for k, r := range b.rows {
+			if free[k] {
+				aligned[k] -= change.AtVec(k) / r.size()
+			}
+			if !r.equation {
+				aligned[k] = max(aligned[k], 0)
+			}
+		}
+	}
+	return aligned
+}
+
+// enclosing returns multipliers that pick out the inequalities which bound the
+// coordinates: the ones with no negative entry on their diagonal but the constant.
+func (b *bounder) enclosing() []float64 {
+	multipliers := make([]float64, len(b.rows))
+	for k, r := range b.rows {
+		positive, negative := false, false
+		for _, e := range r.form {
+			if e.i == e.j && e.i > 0 {
+				positive, negative = positive || e.value.Lo > 0, negative || e.value.Hi < 0
+			}
+		}
+		switch weight := b.cost.size() / r.size() / math.Exp2(float64(r.monomial.Degree())); {
+		case positive && (!negative || r.monomial.Degree() > 0):
+			multipliers[k] = weight
+		case negative && !positive && r.equation:
+			multipliers[k] = -weight
+		}
+	}
+	return multipliers
+}
+
+// prove returns a certificate for the best level that it can prove from the
+// path's multipliers and the guesses. A guess on the edge of semidefiniteness is
+// moved a little inside, towards the path's best or along the enclosing rows.
+func (b *bounder) prove(above float64, guesses ...[]float64) *cert.Multipliers {
+	if b.best.multipliers != nil {
+		guesses = append(guesses, b.best.multipliers)
+	}
+	var duals []dual
+	enclosing := b.enclosing()
+	for _, guess := range guesses {
+		duals = append(duals, b.dual(guess), b.dual(rounded(guess)))
+		for t := 1e-13; t < 100; t *= min(10, 1.5+1e-3/t) {
+			duals = append(duals, b.dual(floats.AddScaledTo(make([]float64, len(guess)), guess, t, enclosing)))
+			if b.best.multipliers != nil && t < 1 {
+				blend := floats.ScaleTo(make([]float64, len(guess)), 1-t, guess)
+				floats.AddScaled(blend, t, b.best.multipliers)
+				duals = append(duals, b.dual(blend))
+			}
+		}
+	}
+	slices.SortStableFunc(duals, func(a, b dual) int { return cmp.Compare(b.level, a.level) })
+	var best *cert.Multipliers
+	for _, d := range duals {
+		for slack := 0.0; slack < 1e-3 && d.level > above; slack = max(1e-15, 10*slack) {
+			level := d.level - slack*max(1, math.Abs(d.level))
+			if level <= above {
+				break
+			}
+			if c := b.certify(d.multipliers, level); c != nil {
+				best, above = c, level
+				break
+			}
+		}
+	}
+	return best
+}
+
+// rounded returns the multipliers to 24 bits, which cancels a linear term
+// exactly when the true ones are simple numbers.
+func rounded(multipliers []float64) []float64 {
+	short := make([]float64, len(multipliers))
+	for k, v := range multipliers {
+		if math.Abs(v) > 1e-9 {
+			short[k] = float64(float32(v))
+		}
+	}
+	return short
+}
+
+// certify returns the certificate of a level, or nil if rounding leaves it in doubt.
+func (b *bounder) certify(multipliers []float64, level float64) *cert.Multipliers {
+	// The errors are overstated, so that a check which rounds in another order passes too.
+	const caution = 8
+	n := len(b.monomials)
+	exact, sizes := make([]interval.Interval, packed(n, 0)), make([]float64, packed(n, 0))
+	add := func(f form, weight float64) {
+		for _, e := range f {
+			part := e.value.Scale(weight)
+			exact[packed(e.i, e.j)] = exact[packed(e.i, e.j)].Add(part)
+			sizes[packed(e.i, e.j)] += part.Mag()
+		}
+	}
+	c := &cert.Multipliers{Centre: b.centre, Scale: b.scale, Basis: b.monomials, Level: level, Empty: b.cost == nil}
+	add(b.cost, 1)
+	add(form{{0, 0, interval.Point(1)}}, -level)
+	for k, r := range b.rows {
+		if !r.equation && multipliers[k] < 0 {
+			return nil
+		}
+		if add(r.form, multipliers[k]); r.factors != nil && multipliers[k] != 0 {
+			c.Rows = append(c.Rows, cert.Product{Weight: multipliers[k], Monomial: r.monomial, Factors: r.factors})
+		}
+	}
+	gram, radii := linalg.New(n, n), linalg.New(n, n)
+	for i := range n {
+		for j := range i + 1 {
+			value, radius := exact[packed(i, j)], 0.0
+			if !value.IsZero() {
+				radius = caution * (value.Rad() + 0x1p-53*sizes[packed(i, j)])
+			}
+			gram.Set(i, j, value.Mid())
+			radii.Set(i, j, radius)
+			radii.Set(j, i, radius)
+		}
+		c.Gram = append(c.Gram, slices.Clone(gram.Row(i)[:i+1]))
+	}
+	if !linalg.Threads(1).ProvePSD(gram, linalg.Error{Entries: radii}) {
+		return nil
+	}
+	return c
+}

@@ -1,0 +1,200 @@
+package spha
+
+import (
+	"slices"
+
+	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/poly"
+)
+
+// maxFullBasis is the most monomials for which all those of half the degree are
+// lifted. They bring more identities, and so a tighter bound, than the few that
+// the polynomials need.
+const maxFullBasis = 10
+
+// A basis is the monomials that become the coordinates of the quadratic problem
+// (appendix A). The first is 1, the coordinate that homogenises; the variables follow.
+type basis struct {
+	monomials []poly.Monomial
+	place     map[poly.Monomial]int
+}
+
+// newBasis returns a basis in which each of polys is a quadratic form, or nil
+// if that takes more than limit monomials. Free says that polys is a cost alone,
+// in variables without bounds.
+func newBasis(n int, polys []poly.Poly, free bool, limit int) *basis {
+	b := &basis{place: map[poly.Monomial]int{}}
+	b.add(poly.One)
+	for i := range n {
+		b.add(poly.Var(i))
+	}
+	degree := 0
+	for _, p := range polys {
+		degree = max(degree, p.Degree())
+	}
+	if full := allMonomials(n, (degree+1)/2); len(full) <= maxFullBasis {
+		if free {
+			full = prune(full, polys[0])
+		}
+		for _, m := range full {
+			b.add(m)
+		}
+	}
+	for _, p := range polys {
+		for _, t := range p {
+			if b.cover(t.Monomial); len(b.monomials) > limit {
+				return nil
+			}
+		}
+	}
+	return b
+}
+
+// allMonomials lists the monomials in n variables up to a degree, and stops once past maxFullBasis.
+func allMonomials(n, degree int) []poly.Monomial {
+	all := []poly.Monomial{poly.One}
+	for k := 0; k < len(all) && all[k].Degree() < degree && len(all) <= maxFullBasis; k++ {
+		for i := range n {
+			if d := all[k].Degree(); d == 0 || all[k].At(d-1) <= i {
+				all = append(all, all[k].Mul(poly.Var(i)))
+			}
+		}
+	}
+	return all
+}
+
+// prune drops the monomials that no sum of squares equal to cost, less a constant,
+// can use: those whose square neither occurs in cost nor can cancel. They would
+// keep the multipliers' form from being definite.
+func prune(monomials []poly.Monomial, cost poly.Poly) []poly.Monomial {
+	for k, m := range monomials {
+		square := m.Pow(2)
+		cancels := slices.ContainsFunc(monomials, func(other poly.Monomial) bool {
+			rest, divides := square.Quotient(other)
+			return divides && other != m && slices.Contains(monomials, rest)
+		})
+		if m.Degree() > 1 && !cancels && cost.Coef(square).IsZero() {
+			return prune(slices.Delete(monomials, k, k+1), cost)
+		}
+	}
+	return monomials
+}
+
+// add puts m in the basis, with whatever it takes to define m as a product.
+func (b *basis) add(m poly.Monomial) {
+	if _, ok := b.place[m]; ok {
+		return
+	}
+	if m.Degree() > 1 {
+		b.cover(m)
+	}
+	b.place[m] = len(b.monomials)
+	b.monomials = append(b.monomials, m)
+}
+
+// cover makes m a product of two monomials of the basis.
+func (b *basis) cover(m poly.Monomial) {
+	if _, _, ok := b.split(m); ok {
+		return
+	}
+	var halves [2]poly.Monomial
+	for k := range m.Degree() {
+		halves[k%2] = halves[k%2].Mul(poly.Var(m.At(k)))
+	}
+	b.add(halves[0])
+	b.add(halves[1])
+}
+
+// split returns the places i >= j of two monomials whose product is m.
+func (b *basis) split(m poly.Monomial) (i, j int, ok bool) {
+	for k, first := range b.monomials {
+		if rest, divides := m.Quotient(first); divides {
+			if l, ok := b.place[rest]; ok {
+				return max(k, l), min(k, l), true
+			}
+		}
+	}
+	return 0, 0, false
+}
+
+// A form is a symmetric matrix over a basis, as entries of its lower triangle that add up.
+type form []entry
+
+type entry struct {
+	i, j  int
+	value interval.Interval
+}
+
+// term returns the entry that contributes coef·x[i]·x[j] to a quadratic form.
+func term(i, j int, coef interval.Interval) entry {
+	if i != j {
+		coef = coef.Scale(0.5)
+	}
+	return entry{i, j, coef}
+}
+
+// form returns p as a quadratic form in the basis, if it is one.
+func (b *basis) form(p poly.Poly) (form, bool) {
+	f := make(form, len(p))
+	for k, t := range p {
+		i, j, ok := b.split(t.Monomial)
+		if !ok {
+			return nil, false
+		}
+		f[k] = term(i, j, t.Coef)
+	}
+	return f, true
+}
+
+// identities returns the forms that vanish because two products in the basis are
+// one monomial: first those that define a lifted monomial, then the redundant ones.
+func (b *basis) identities() (defining, redundant []form) {
+	defined := map[poly.Monomial]bool{}
+	for i, u := range b.monomials {
+		for j, v := range b.monomials[:i+1] {
+			m := u.Mul(v)
+			k, l, _ := b.split(m)
+			if k == i && l == j {
+				continue
+			}
+			identity := form{term(i, j, interval.Point(1)), term(k, l, interval.Point(-1))}
+			if l == 0 && !defined[m] {
+				defined[m], defining = true, append(defining, identity)
+			} else {
+				redundant = append(redundant, identity)
+			}
+		}
+	}
+	return defining, redundant
+}
+
+// at returns the values of the basis at u.
+func (b *basis) at(u []float64) []float64 {
+	x := make([]float64, len(b.monomials))
+	for k, m := range b.monomials {
+		x[k] = m.Eval(u)
+	}
+	return x
+}
+
+// size returns the largest entry of f, or 1 if all are 0.
+func (f form) size() float64 {
+	largest := 0.0
+	for _, e := range f {
+		largest = max(largest, e.value.Mag())
+	}
+	if largest == 0 {
+		return 1
+	}
+	return largest
+}
+
+// lessConstant returns the form of f - c.
+func (f form) lessConstant(c float64) form {
+	f = slices.Clone(f)
+	if len(f) > 0 && f[0].i == 0 {
+		f[0].value = f[0].value.Shift(-c)
+		return f
+	}
+	return append(f, entry{0, 0, interval.Point(-c)})
+}

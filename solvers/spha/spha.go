@@ -1,0 +1,85 @@
+// Package spha is Katoh's saddle-point homotopy algorithm for polynomial problems.
+// Equation numbers refer to "New theory to find the global optimum for nonconvex
+// optimization problems".
+//
+// The paper claims that its game always has a saddle point (theorems 5 and 6).
+// It has one only when Shor's semidefinite bound is exact. So nothing here rests
+// on those theorems: points are checked on the problem, and bounds are proved
+// from the multipliers that the paths pass through.
+package spha
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/internal/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/run"
+	"github.com/nadir-kernel/nadir/solvers/internal/scalar"
+	"github.com/nadir-kernel/nadir/solvers/internal/tape"
+)
+
+const name = "spha"
+
+var errTooLarge = solvers.Unfit(name, "its paths would have more unknowns than the limit of %d", maxUnknowns)
+
+// Options are the settings of the method. Restarts limits the values of γ that are tried.
+type Options struct {
+	solvers.Options
+	// TypeB holds the inequalities of a saddle point by tracking Cholesky factors
+	// along with it. The default, type A, tests them after each step.
+	TypeB bool
+	// Theta is θ₀, between 0 and 1: where the first stage ends and the second
+	// begins. The default is 0.8.
+	Theta float64
+}
+
+// Fits returns nil if the method applies to p, and otherwise says why not.
+func Fits(p *solvers.Problem) error {
+	for _, c := range p.Constraints {
+		if !c.IsScalar() {
+			return solvers.Unfit(name, "it takes equations and inequalities, not %v", c)
+		}
+	}
+	for _, v := range p.Vars {
+		if v.Kind == solvers.Integer && !(scalar.IsInteger(v.Lo) && (v.Hi == v.Lo || v.Hi-v.Lo == 1)) {
+			return solvers.Unfit(name, "%v is an integer with more than two values", v.Symbol)
+		}
+	}
+	if len(p.Vars)+len(p.Constraints) > maxUnknowns {
+		return errTooLarge
+	}
+	t := bodies(p)
+	for i, degree := range t.Degrees() {
+		if degree == tape.NoDegree {
+			return solvers.Unfit(name, "%v is not a polynomial", t.Source(int32(i)))
+		}
+	}
+	return nil
+}
+
+// Solve minimises, maximises or solves a polynomial problem.
+func Solve(ctx context.Context, p *solvers.Problem, options Options) (*solvers.Result, error) {
+	if options.Theta == 0 {
+		options.Theta = 0.8
+	}
+	if !(0 < options.Theta && options.Theta < 1) {
+		return nil, fmt.Errorf("theta must lie between 0 and 1, not %v", options.Theta)
+	}
+	search, err := run.NewSearch(ctx, name, p, options.Options)
+	if err != nil {
+		return nil, err
+	}
+	defer search.Close()
+	if err := Fits(p); err != nil {
+		return nil, err
+	}
+	switch err := newIteration(search, options).run(); {
+	case errors.Is(err, poly.ErrTooLarge):
+		return nil, solvers.Unfit(name, "%v", err)
+	case err != nil && !search.Stopped():
+		return nil, err
+	}
+	return search.Finish(), nil
+}

@@ -1,0 +1,168 @@
+package spha_test
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nadir-kernel/nadir/solvers"
+	e "github.com/nadir-kernel/nadir/solvers/expr"
+	"github.com/nadir-kernel/nadir/solvers/internal/cert"
+	"github.com/nadir-kernel/nadir/solvers/spha"
+	"github.com/nadir-kernel/nadir/solvers/verify"
+)
+
+func Example() {
+	z := e.Var("z")
+	problem := &solvers.Problem{
+		Objective:   e.Add(e.Pow(e.Add(z, e.Const(2)), 2), e.Const(3)),
+		Vars:        []solvers.Variable{solvers.Free(z)},
+		Constraints: []solvers.Constraint{solvers.Ge(e.Pow(z, 2), e.Const(1))},
+	}
+	r, err := spha.Solve(context.Background(), problem, spha.Options{})
+	if err != nil {
+		panic(err)
+	}
+	fmt.Printf("%s: %.6f at z = %.6f\n", r.Status, r.Value, r.X[0])
+	// Output: optimal: 3.000000 at z = -2.000000
+}
+
+func solve(t *testing.T, p *solvers.Problem, options spha.Options) *solvers.Result {
+	t.Helper()
+	r, err := spha.Solve(t.Context(), p, options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := verify.Result(t.Context(), r); err != nil {
+		t.Errorf("%s, %v: %v", r.Status, r.Value, err)
+	}
+	return r
+}
+
+// ballMinimum is the least x'Ax + 2b'x on the unit ball for an indefinite A: the
+// greatest value of the dual function, in the eigenvectors of A.
+func ballMinimum(a *mat.SymDense, b *mat.VecDense) float64 {
+	var eigen mat.EigenSym
+	var vectors mat.Dense
+	var beta mat.VecDense
+	eigen.Factorize(a, true)
+	eigen.VectorsTo(&vectors)
+	beta.MulVec(vectors.T(), b)
+	values := eigen.Values(nil)
+	dual := func(lambda float64) float64 {
+		sum := -lambda
+		for i, v := range values {
+			sum -= beta.AtVec(i) * beta.AtVec(i) / (v + lambda)
+		}
+		return sum
+	}
+	lo := max(0, -values[0]) + 1e-12
+	hi := lo + mat.Norm(b, 2)
+	for range 200 {
+		if left, right := lo+(hi-lo)/3, hi-(hi-lo)/3; dual(left) < dual(right) {
+			lo = left
+		} else {
+			hi = right
+		}
+	}
+	return dual(lo)
+}
+
+func TestQuadraticsOnABall(t *testing.T) {
+	rng := rand.New(rand.NewPCG(7, 7))
+	for trial := range 19 * 4 {
+		n, linear := 2+trial%19, []float64{1, 0, 0.01, 10}[trial/19%4]
+		a, b := mat.NewSymDense(n, nil), mat.NewVecDense(n, nil)
+		p := &solvers.Problem{}
+		var terms, squares []*e.Expr
+		for i := range n {
+			x := e.Var(fmt.Sprint("x", i))
+			p.Vars, squares = append(p.Vars, solvers.Free(x)), append(squares, e.Pow(x, 2))
+			b.SetVec(i, linear*rng.NormFloat64())
+			terms = append(terms, e.Scale(2*b.AtVec(i), x))
+			for j := range i + 1 {
+				a.SetSym(i, j, rng.NormFloat64())
+				terms = append(terms, e.Scale(float64(min(2, 1+i-j))*a.At(i, j), e.Mul(x, p.Vars[j].Symbol)))
+			}
+		}
+		p.Objective, p.Constraints = e.Sum(terms...), []solvers.Constraint{solvers.Le(e.Sum(squares...), e.Const(1))}
+		r := solve(t, p, spha.Options{Options: solvers.Options{Seed: uint64(trial)}, TypeB: n <= 6 && trial%2 == 1})
+		if want := ballMinimum(a, b); r.Status != solvers.Optimal || math.Abs(r.Value-want) > 1e-7*max(1, -want) || r.Bound > want+1e-9 {
+			t.Errorf("trial %d: %s, %v with the bound %v, want %v", trial, r.Status, r.Value, r.Bound, want)
+		}
+	}
+}
+
+func TestKnownAnswers(t *testing.T) {
+	x, y, z, k := e.Var("x"), e.Var("y"), e.Var("z"), e.Const
+	free := []solvers.Variable{solvers.Free(x), solvers.Free(y), solvers.Free(z)}
+	within := func(lo, hi float64, kind solvers.Kind) []solvers.Variable {
+		return []solvers.Variable{{Symbol: x, Lo: lo, Hi: hi, Kind: kind}, {Symbol: y, Lo: lo, Hi: hi, Kind: kind}}
+	}
+	sq := func(u *e.Expr) *e.Expr { return e.Pow(u, 2) }
+	type cs = []solvers.Constraint
+	for _, c := range []struct {
+		name        string
+		vars        []solvers.Variable
+		cost        *e.Expr
+		constraints cs
+		status      solvers.Status
+		value       float64
+	}{
+		{"a quartic", free[:1], e.Linear([]float64{0.5, -8, 2.5}, []*e.Expr{e.Pow(x, 4), sq(x), x}), nil, solvers.Optimal, -39.1661657038},
+		{"far away", free[:1], sq(e.Sub(x, k(5000))), cs{solvers.Ge(sq(x), k(1))}, solvers.Optimal, 0},
+		{"a circle", free[:2], e.Add(x, y), cs{solvers.Eq(e.Add(sq(x), sq(y)), k(2))}, solvers.Optimal, -2},
+		{"a product on a box", within(-1, 2, solvers.Real), e.Mul(x, y), nil, solvers.Optimal, -2},
+		{"a cubic on an interval", within(-2.5, 2, solvers.Real)[:1], e.Sub(e.Pow(x, 3), e.Scale(3, x)), nil, solvers.Optimal, -8.125},
+		{"linear", within(0, math.Inf(1), solvers.Real), e.Linear([]float64{-3, -5}, []*e.Expr{x, y}), cs{solvers.Le(e.Add(x, e.Scale(2, y)), k(4))}, solvers.Optimal, -12},
+		{"binary", within(0, 1, solvers.Integer), e.Sum(e.Scale(3, e.Mul(x, y)), e.Neg(x), e.Scale(-2, y)), nil, solvers.Optimal, -2},
+		{"no saddle point", free, e.Sum(e.Mul(x, y), e.Mul(y, z), e.Mul(x, z)), cs{solvers.Le(sq(x), k(1)), solvers.Le(sq(y), k(1)), solvers.Le(sq(z), k(1))}, solvers.Feasible, -1},
+		{"empty", free[:1], x, cs{solvers.Le(sq(x), k(1)), solvers.Ge(sq(x), k(4))}, solvers.Infeasible, math.Inf(1)},
+		{"equations", free[:2], nil, cs{solvers.Eq(e.Add(sq(x), sq(y)), k(5)), solvers.Eq(e.Mul(x, y), k(2))}, solvers.Solved, 0},
+		{"no real root", free[:1], nil, cs{solvers.Eq(sq(x), k(-1))}, solvers.Infeasible, math.Inf(1)},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			p := &solvers.Problem{Objective: c.cost, Vars: c.vars, Constraints: c.constraints}
+			if c.cost == nil {
+				p.Goal = solvers.Satisfy
+			}
+			for seed := range uint64(3) {
+				r := solve(t, p, spha.Options{Options: solvers.Options{Seed: seed}})
+				if r.Status != c.status || math.Abs(r.Value-c.value) > 1e-8 || r.Bound > c.value+1e-9 {
+					t.Errorf("seed %d: %s, %v with the bound %v", seed, r.Status, r.Value, r.Bound)
+				}
+				if r.Status == solvers.Feasible && (!strings.Contains(r.Note, "no saddle point") || r.Bound < -1.6) {
+					t.Errorf("seed %d: the bound %v, and the note %q", seed, r.Bound, r.Note)
+				}
+			}
+		})
+	}
+}
+
+func TestTamperedProofsAreRejected(t *testing.T) {
+	z := e.Var("z")
+	p := &solvers.Problem{
+		Objective: e.Pow(e.Sub(z, e.Const(0.5)), 2), Vars: []solvers.Variable{solvers.Free(z)},
+		Constraints: []solvers.Constraint{solvers.Ge(e.Pow(z, 2), e.Const(1))},
+	}
+	for name, tamper := range map[string]func(*solvers.Result, *cert.Multipliers){
+		"the level":      func(_ *solvers.Result, c *cert.Multipliers) { c.Level += 1e-3 },
+		"a multiplier":   func(_ *solvers.Result, c *cert.Multipliers) { c.Rows[0].Weight *= 1.1 },
+		"its sign":       func(_ *solvers.Result, c *cert.Multipliers) { c.Rows[0].Weight *= -1 },
+		"the matrix":     func(_ *solvers.Result, c *cert.Multipliers) { c.Gram[0][0]-- },
+		"the bound":      func(r *solvers.Result, _ *cert.Multipliers) { r.Bound += 1e-7 },
+		"the point":      func(r *solvers.Result, _ *cert.Multipliers) { r.X[0] = 0.9 },
+		"the status":     func(r *solvers.Result, _ *cert.Multipliers) { r.Status = solvers.Infeasible },
+		"a missing part": func(_ *solvers.Result, c *cert.Multipliers) { c.Gram = nil },
+	} {
+		r := solve(t, p, spha.Options{})
+		if tamper(r, r.Proof.Certificate.(*cert.Multipliers)); verify.Result(t.Context(), r) == nil {
+			t.Errorf("%s was changed, and the proof still passed", name)
+		}
+	}
+}

@@ -1,0 +1,212 @@
+package spha
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/expr"
+	"github.com/nadir-kernel/nadir/solvers/internal/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/scalar"
+	"github.com/nadir-kernel/nadir/solvers/internal/tape"
+)
+
+const (
+	// maxUnknowns is the most unknowns that a path may have.
+	maxUnknowns = 600
+	// roomyRows is the size of game up to which redundant rows are added.
+	roomyRows = 90
+)
+
+// An sqi is a problem as the paper's set of quadratic inequalities (section II),
+// in the variables u with x = centre + scale·u.
+type sqi struct {
+	centre, scale []float64
+	*basis
+	cost form
+	rows []row
+}
+
+// A row is a form that is at most 0, or exactly 0, at every feasible point. It is
+// minus the product of the monomial and the factors; an identity has no factors.
+type row struct {
+	form
+	equation bool
+	monomial poly.Monomial
+	factors  []cert.Factor
+}
+
+// A condition is a row before lifting.
+type condition struct {
+	poly.Poly
+	equation bool
+	factors  []cert.Factor
+}
+
+func bodies(p *solvers.Problem) *tape.Tape {
+	roots := []*expr.Expr{p.Cost()}
+	for _, c := range p.Constraints {
+		roots = append(roots, c.Body())
+	}
+	return tape.Compile(p.Symbols(), roots)
+}
+
+// newSQI lifts p. Variables that the constraints bound are scaled to about
+// [-1, 1], and the others are centred on near, which may be nil.
+func newSQI(ctx context.Context, p *solvers.Problem, near []float64) (*sqi, error) {
+	t := bodies(p)
+	s := &sqi{}
+	coordinates := s.chooseCoordinates(impliedBox(p, t), near)
+	polys, err := poly.FromTape(ctx, t, coordinates)
+	if err != nil {
+		return nil, err
+	}
+	conditions, linear := conditionsOf(p, polys[1:], coordinates)
+	if s.basis = newBasis(len(p.Vars), polys, len(conditions) == 0, maxUnknowns); s.basis == nil {
+		return nil, errTooLarge
+	}
+	s.cost, _ = s.form(polys[0])
+	defining, redundant := s.identities()
+	for _, c := range conditions {
+		s.addRow(c, poly.One)
+	}
+	for _, f := range defining {
+		s.rows = append(s.rows, row{form: f, equation: true})
+	}
+	s.tighten(conditions, linear, redundant)
+	return s, nil
+}
+
+func impliedBox(p *solvers.Problem, t *tape.Tape) []interval.Interval {
+	box, allowed := make([]interval.Interval, len(p.Vars)), []interval.Interval{interval.Entire()}
+	for i, v := range p.Vars {
+		box[i] = interval.New(v.Lo, v.Hi)
+	}
+	for _, c := range p.Constraints {
+		allowed = append(allowed, interval.New(math.Inf(-1), 0))
+		if c.Relation == solvers.Equal {
+			allowed[len(allowed)-1].Lo = 0
+		}
+	}
+	if narrowed := t.Narrow(box, allowed); narrowed != nil {
+		return narrowed
+	}
+	return box
+}
+
+func (s *sqi) chooseCoordinates(box []interval.Interval, near []float64) []poly.Poly {
+	coordinates := make([]poly.Poly, len(box))
+	for i, span := range box {
+		centre, scale := span.Mid(), 1.0
+		if span.IsEmpty() {
+			centre = 0
+		} else if span.IsBounded() && span.Rad() > 1e-9*span.Mag() {
+			scale = math.Exp2(math.Round(math.Log2(span.Rad())))
+		}
+		if near != nil {
+			centre, scale = near[i], min(scale, math.Exp2(math.Round(math.Log2(max(1, math.Abs(near[i]))))))
+		}
+		s.centre, s.scale = append(s.centre, centre), append(s.scale, scale)
+		coordinates[i] = poly.Of(poly.Var(i)).Scale(interval.Point(scale)).Add(poly.Constant(interval.Point(centre)))
+	}
+	return coordinates
+}
+
+// conditionsOf returns the conditions that define the feasible set, and the
+// linear inequalities that hold on it.
+func conditionsOf(p *solvers.Problem, bodies, coordinates []poly.Poly) (conditions, linear []condition) {
+	for k, body := range bodies {
+		c := condition{body, p.Constraints[k].Relation == solvers.Equal, []cert.Factor{{Side: cert.Slack, Index: k}}}
+		if conditions = append(conditions, c); body.Degree() == 1 && !c.equation {
+			linear = append(linear, c)
+		}
+	}
+	for i, v := range p.Vars {
+		var sides []condition
+		if scalar.Finite(v.Lo) {
+			sides = append(sides, condition{Poly: poly.Constant(interval.Point(v.Lo)).Sub(coordinates[i]), factors: []cert.Factor{{Side: cert.AboveLower, Index: i}}})
+		}
+		if scalar.Finite(v.Hi) {
+			sides = append(sides, condition{Poly: coordinates[i].Sub(poly.Constant(interval.Point(v.Hi))), factors: []cert.Factor{{Side: cert.BelowUpper, Index: i}}})
+		}
+		if linear = append(linear, sides...); len(sides) == 2 && v.Lo <= v.Hi {
+			between := product(sides[0], sides[1])
+			between.equation = v.Kind != solvers.Real || v.Lo == v.Hi
+			sides = []condition{between}
+		}
+		conditions = append(conditions, sides...)
+	}
+	return conditions, linear
+}
+
+func product(a, b condition) condition {
+	return condition{Poly: a.Mul(b.Poly).Neg(), factors: slices.Concat(a.factors, b.factors)}
+}
+
+// addRow adds c times a monomial, if that is new and a quadratic form in the basis.
+func (s *sqi) addRow(c condition, m poly.Monomial) {
+	known := slices.ContainsFunc(s.rows, func(r row) bool { return r.monomial == m && slices.Equal(r.factors, c.factors) })
+	if f, ok := s.form(c.Mul(poly.Of(m))); ok && !known && len(f) > 0 {
+		s.rows = append(s.rows, row{f, c.equation, m, c.factors})
+	}
+}
+
+// tighten adds rows that follow from the others, while the game stays small.
+// They change no point, but give the bound more multipliers to work with.
+func (s *sqi) tighten(conditions, linear []condition, identities []form) {
+	for _, m := range s.monomials[1:] {
+		for _, c := range conditions {
+			if s.strategies() < roomyRows && c.equation {
+				s.addRow(c, m)
+			}
+			if s.strategies() < roomyRows {
+				s.addRow(c, m.Pow(2))
+			}
+		}
+	}
+	for _, f := range identities {
+		if s.strategies() < roomyRows {
+			s.rows = append(s.rows, row{form: f, equation: true})
+		}
+	}
+	if pairs := len(linear) * (len(linear) - 1) / 2; s.strategies()+pairs <= roomyRows {
+		for k, a := range linear {
+			for _, b := range linear[k+1:] {
+				s.addRow(product(a, b), poly.One)
+			}
+		}
+	}
+}
+
+// strategies returns the number of rows of the game: an equation counts twice
+// (8), and there is one for the objective (6) and one for the horizon (13).
+func (s *sqi) strategies() int {
+	count := 2
+	for _, r := range s.rows {
+		if count++; r.equation {
+			count++
+		}
+	}
+	return count
+}
+
+// point returns the problem's variables at the homogeneous point x (10).
+func (s *sqi) point(x []float64) []float64 {
+	z := make([]float64, len(s.centre))
+	for i := range z {
+		z[i] = s.centre[i] + s.scale[i]*x[i+1]/x[0]
+	}
+	return z
+}
+
+// homogeneous returns the point over the basis that goes with the problem's z.
+func (s *sqi) homogeneous(z []float64) []float64 {
+	u := make([]float64, len(z))
+	for i := range u {
+		u[i] = (z[i] - s.centre[i]) / s.scale[i]
+	}
+	return s.at(u)
+}
