@@ -1,0 +1,217 @@
+package branch
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/internal/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/tape"
+)
+
+// maxNewton is the most variables for which interval Newton is tried.
+const maxNewton = 16
+
+// calculus is what the tests that use derivatives need to know of a problem.
+type calculus struct {
+	// loose marks the real variables that no constraint mentions, provided that
+	// the objective is sure to attain its least value along them.
+	loose     []bool
+	equations []int // the outputs that must be zero
+}
+
+// newCalculus returns nil for a problem that these tests cannot help.
+func newCalculus(s *setting, box []interval.Interval) *calculus {
+	if s.model.HasSpins() || !slices.ContainsFunc(s.model.Terms, func(t cert.Term) bool { return t.Op > cert.TermSum }) {
+		return nil
+	}
+	c := &calculus{}
+	for i, constraint := range s.problem.Constraints {
+		if constraint.Relation == solvers.Equal {
+			c.equations = append(c.equations, i+1)
+		}
+	}
+	c.loose = cert.Unconstrained(s.problem, s.program)
+	around := make([]interval.Interval, s.model.Vars)
+	attained := true
+	for i, v := range s.problem.Vars {
+		around[i] = interval.New(max(v.Lo, interval.Down(box[i].Lo)), min(v.Hi, interval.Up(box[i].Hi)))
+		attained = attained && (!c.loose[i] || box[i].IsBounded())
+	}
+	ranges := s.program.Intervals()
+	if ranges.Eval(around); !attained || !ranges.Defined() {
+		clear(c.loose)
+	}
+	return c
+}
+
+// tester is one worker's scratch space for the tests.
+type tester struct {
+	onBox, atCentre *tape.Intervals
+	gradient        []interval.Interval
+}
+
+// test narrows the box by derivatives, and reports whether anything is left.
+func (w *worker) test() bool {
+	d := w.domain
+	if w.calculus == nil || !w.spent.affords(expanding, 0.1) && w.spent[expanding].tries > 20 {
+		return true
+	}
+	if w.tests == nil {
+		w.tests = &tester{gradient: make([]interval.Interval, w.model.Vars)}
+		w.tests.onBox, w.tests.atCentre = w.program.Intervals(), w.program.Intervals()
+	}
+	w.spend(expanding, func() bool {
+		box := slices.Clone(d.Box[:w.model.Vars])
+		onBox := w.tests.onBox
+		w.otherWork += 10 * len(w.program.Nodes)
+		if onBox.Eval(box); !onBox.Defined() {
+			return false
+		}
+		onBox.Gradient(0, w.tests.gradient)
+		w.testMonotone()
+		if d.Propagate() && !slices.ContainsFunc(box, func(r interval.Interval) bool { return !r.IsBounded() }) {
+			w.testCentred(box)
+		}
+		return !d.Propagate() || !slices.Equal(box, d.Box[:w.model.Vars])
+	})
+	return !d.Empty
+}
+
+// testMonotone moves each loose variable to the end of its domain if the
+// objective falls that way all over the box.
+func (w *worker) testMonotone() {
+	for i, slope := range w.tests.gradient {
+		if v := w.problem.Vars[i]; w.calculus.loose[i] && slope.Mig() > 1e-12*min(1, slope.Mag()) {
+			end := interval.New(math.Inf(-1), v.Lo)
+			if slope.Hi < 0 {
+				end = interval.New(v.Hi, math.Inf(1))
+			}
+			w.domain.Narrow(i, end, &cert.Reason{Monotone: true})
+		}
+	}
+}
+
+// testCentred applies the mean-value form to the objective, and interval Newton
+// to the equations or, inside a box, to the objective's slopes.
+func (w *worker) testCentred(box []interval.Interval) {
+	centre := make([]float64, len(box))
+	var stationary []int
+	for i, r := range box {
+		centre[i] = r.Mid()
+		if v := w.problem.Vars[i]; w.calculus.loose[i] && v.Lo < r.Lo && r.Hi < v.Hi {
+			stationary = append(stationary, i)
+		}
+	}
+	w.tests.atCentre.Eval(interval.Points(centre))
+	objective := make([]float64, len(w.program.Outputs))
+	objective[0] = 1
+	w.expand(&cert.Centred{Centre: centre, Weights: objective})
+	if len(box) > maxNewton {
+		return
+	}
+	var open []int
+	for i, r := range box {
+		if !r.IsPoint() {
+			open = append(open, i)
+		}
+	}
+	w.newton(w.calculus.equations, open, cert.Centred{Centre: centre, Weights: objective})
+	if w.tests.onBox.Smooth() {
+		w.newton(stationary, stationary, cert.Centred{Centre: centre, Weights: centre, Slopes: true})
+	}
+}
+
+// newton is a Gauss-Seidel sweep of interval Newton (Hansen and Sengupta), if
+// there are as many functions as unknowns. Each row of the inverse of their
+// mean Jacobian isolates one unknown. The steps have the shape of like.
+func (w *worker) newton(functions, unknowns []int, like cert.Centred) {
+	n := len(unknowns)
+	if n == 0 || len(functions) != n || w.domain.Empty {
+		return
+	}
+	combine := func(weight func(i int) float64) *cert.Centred {
+		c := &cert.Centred{Centre: like.Centre, Weights: make([]float64, len(like.Weights)), Slopes: like.Slopes}
+		for i, f := range functions {
+			c.Weights[f] = weight(i)
+		}
+		return c
+	}
+	jacobian := mat.NewDense(n, n, nil)
+	for row := range n {
+		w.differentiate(combine(func(i int) float64 { return indicator(i == row) }))
+		for column, i := range unknowns {
+			jacobian.Set(row, column, w.tests.gradient[i].Mid())
+		}
+	}
+	if jacobian.Inverse(jacobian) != nil {
+		return
+	}
+	for row := range n {
+		w.expand(combine(func(i int) float64 { return jacobian.At(row, i) }))
+	}
+}
+
+func indicator(b bool) float64 {
+	if b {
+		return 1
+	}
+	return 0
+}
+
+// differentiate encloses the gradient of the weighted sum of functions on the box.
+func (w *worker) differentiate(c *cert.Centred) {
+	w.otherWork += 6 * len(w.program.Nodes)
+	if c.Slopes {
+		w.tests.onBox.HessianProduct(0, c.Weights, w.tests.gradient)
+	} else {
+		w.tests.onBox.WeightedGradient(c.Weights, w.tests.gradient)
+	}
+}
+
+// allowedChange encloses h(x) - h(centre) for the weighted sum of functions h.
+func (w *worker) allowedChange(c *cert.Centred) (allowed interval.Interval) {
+	atCentre := w.tests.atCentre
+	if c.Slopes {
+		atCentre.Gradient(0, w.tests.gradient)
+	}
+	for k, weight := range c.Weights {
+		if c.Slopes {
+			allowed = allowed.Sub(w.tests.gradient[k].Scale(weight))
+		} else {
+			known := w.domain.Box[w.model.Outputs[k]]
+			allowed = allowed.Add(known.Sub(atCentre.Values[w.program.Outputs[k]]).Scale(weight))
+		}
+	}
+	return allowed
+}
+
+// expand narrows the variables by h(x) - h(c) ∈ ∇h(box)·(x - c).
+func (w *worker) expand(c *cert.Centred) {
+	d, g := w.domain, w.tests.gradient
+	allowed := w.allowedChange(c)
+	if d.Empty || allowed.IsEmpty() {
+		return
+	}
+	w.differentiate(c)
+	part := func(i int) interval.Interval { return g[i].Mul(d.Box[i].Shift(-c.Centre[i])) }
+	after := make([]interval.Interval, len(g)+1) // the sum of the parts from each variable on
+	for i := len(g) - 1; i >= 0; i-- {
+		after[i] = after[i+1].Add(part(i))
+	}
+	noise := 1e-12 * (after[0].Mag() + allowed.Mig())
+	allowed = allowed.Add(interval.New(-noise, noise))
+	why := &cert.Reason{Centred: c}
+	if after[0].Intersect(allowed).IsEmpty() {
+		d.Narrow(0, interval.Empty(), why)
+	}
+	for i := range g {
+		if !g[i].Contains(0) {
+			d.Narrow(i, allowed.Sub(after[i+1]).Div(g[i]).Shift(c.Centre[i]), why)
+		}
+		allowed = allowed.Sub(part(i))
+	}
+}

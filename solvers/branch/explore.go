@@ -1,0 +1,210 @@
+package branch
+
+import (
+	"math"
+	"slices"
+
+	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+)
+
+// rootPoints looks for points from the root's relaxed solution.
+func (w *worker) rootPoints(pass int) {
+	if !w.solved {
+		return
+	}
+	w.spend(descending, w.descendFromSolution)
+	if w.isOpen() && len(w.fractional(integerTol)) > 0 && (pass == 0 || w.point == nil) {
+		w.spend(diving, w.dive)
+	}
+}
+
+// isOpen reports whether the present box could still hold a better point.
+func (w *worker) isOpen() bool { return w.solved && w.relaxed() < w.ceiling() && w.ctx.Err() == nil }
+
+// seekPoints runs the heuristics that have not used up their share of the work.
+func (w *worker) seekPoints() {
+	urgency := 1.0
+	if w.point == nil {
+		urgency = 4
+	}
+	fractional := len(w.fractional(integerTol)) > 0
+	if !fractional && len(w.lp.Curved()) > 0 && w.spent.affords(descending, 0.2*urgency) {
+		w.spend(descending, w.descendFromSolution)
+	}
+	if fractional && w.isOpen() && w.spent.affords(diving, 0.12*urgency) {
+		w.spend(diving, w.dive)
+	}
+	if fractional && w.isOpen() && w.point != nil && w.nodes > 50 && w.spent.affords(exploring, 0.15) {
+		w.spend(exploring, w.exploreNeighbourhood)
+	}
+}
+
+func (w *worker) descendFromSolution() bool {
+	if len(w.lp.Curved()) == 0 {
+		return false
+	}
+	x := w.model.Point(w.lp.Values)
+	if w.spent[descending].tries%4 == 3 {
+		x = w.blend(x, w.inside(w.domain.Box, w.random.Float64))
+	}
+	return w.descend(x, w.natural)
+}
+
+// blend returns the integer variables of x and the real ones of y.
+func (w *worker) blend(x, y []float64) []float64 {
+	for k := range y {
+		if w.model.Integer[k] {
+			y[k] = x[k]
+		}
+	}
+	return y
+}
+
+// aside runs a search that is no part of the proof on a copy of the present
+// box and relaxation, and reports whether it found a better point.
+func (w *worker) aside(search func()) bool {
+	domain, lp, limit := w.domain, w.lp, w.limit
+	w.domain, w.lp = domain.Fork(), lp.Clone()
+	w.domain.Load(domain.Box)
+	w.domain.Work, w.lp.Work = domain.Work, lp.Work
+	search()
+	domain.Work, lp.Work = w.domain.Work, w.lp.Work
+	w.domain, w.lp, w.solved = domain, lp, true
+	return w.limit < limit
+}
+
+// dive rounds fractional variables, solving the relaxation again after each and
+// backing up once where it fails, and then descends. Every other dive on a
+// nonlinear problem follows the local solver instead.
+func (w *worker) dive() bool {
+	style := w.spent[diving].tries
+	if len(w.lp.Curved()) > 0 && style%2 == 1 {
+		return w.diveLocally()
+	}
+	return w.aside(func() {
+		limit := w.work() + rootBudget/4
+		for w.solved && w.work() < limit {
+			candidates := w.fractional(integerTol)
+			if len(candidates) == 0 {
+				w.descendFromSolution()
+				return
+			}
+			c := w.surest(candidates, style/2)
+			for _, child := range w.ordered(w.split(c, 0), c) {
+				w.domain.Load(child.parent.box)
+				w.domain.Assume(child.term, child.half)
+				if w.bound(1); w.solved {
+					break
+				}
+				w.lp.Restore(child.parent.relaxation)
+			}
+		}
+	})
+}
+
+// surest picks the candidate to round: by turns the one nearest to a whole
+// number, to the next one up, or to the best point, with some noise.
+func (w *worker) surest(candidates []candidate, style int) *candidate {
+	for i := range candidates {
+		c := &candidates[i]
+		switch {
+		case style%3 == 1:
+			c.prefersAbove = true
+		case style%3 == 2 && w.point != nil:
+			c.prefersAbove = w.point[c.term] > c.at
+		default:
+			c.prefersAbove = c.reach[1] < c.reach[0]
+		}
+		if c.score = c.reach[0]; c.prefersAbove {
+			c.score = c.reach[1]
+		}
+		if c.score < 0.01 {
+			c.score += 0.3 // rounding it would change next to nothing
+		}
+		c.score += 0.1 * min(float64(style), 3) * w.random.Float64()
+	}
+	best := slices.MinFunc(candidates, func(a, b candidate) int { return int(math.Copysign(1, a.score-b.score)) })
+	return &best
+}
+
+// diveLocally alternates between the local solver, with the integers relaxed,
+// and fixing the surest third of them.
+func (w *worker) diveLocally() bool {
+	d := w.domain.Fork()
+	d.Load(w.natural)
+	x := w.model.Point(w.lp.Values)
+	if w.spent[diving].tries%4 == 3 {
+		x = w.inside(w.domain.Box, w.random.Float64)
+	}
+	lo, hi := make([]float64, len(x)), make([]float64, len(x))
+	for range 20 {
+		for k, v := range w.problem.Vars {
+			if lo[k], hi[k] = v.Lo, v.Hi; w.model.Integer[k] {
+				r := w.model.Variable(k, d.Box[k])
+				lo[k], hi[k] = r.Lo, r.Hi
+			}
+		}
+		x = w.solveLocally(x, lo, hi)
+		var loose []int
+		doubt := func(k int) float64 { return math.Abs(x[k] - math.Round(x[k])) }
+		for k := range x {
+			if w.model.Integer[k] && !d.Box[k].IsPoint() && doubt(k) > 1e-4 {
+				loose = append(loose, k)
+			}
+		}
+		if len(loose) == 0 || w.ctx.Err() != nil {
+			break
+		}
+		up := func(k int) float64 { return math.Ceil(x[k]) - x[k] }
+		slices.SortStableFunc(loose, func(a, b int) int { return int(1e6 * (up(a) - up(b))) })
+		for _, k := range loose[:1+len(loose)/6] {
+			box := slices.Clone(d.Box)
+			value := min(max(math.Ceil(x[k]), box[k].Lo), box[k].Hi)
+			if d.Assume(k, interval.Point(value)); d.Propagate() {
+				continue
+			}
+			d.Load(box)
+			if d.Assume(k, interval.Point(value-1)); !d.Propagate() {
+				return false
+			}
+		}
+	}
+	return w.descend(x, w.natural)
+}
+
+// exploreNeighbourhood fixes the integer variables on which the relaxed solution
+// and the best point agree, and searches the rest for a while (Danna, Rothberg
+// and Le Pape).
+func (w *worker) exploreNeighbourhood() bool {
+	const maxNodes = 100
+	x := w.model.Point(w.lp.Values)
+	return w.aside(func() {
+		w.domain.Load(w.setting.root)
+		w.lp.Restore(w.relaxation.Save())
+		for k, value := range w.point {
+			if w.model.Integer[k] && math.Abs(x[k]-value) < 0.1 {
+				w.domain.Assume(k, interval.Point(w.model.Term(k, value)))
+			}
+		}
+		var stack []*node
+		for range maxNodes {
+			if w.bound(2); w.solved {
+				if candidates := w.fractional(integerTol); len(candidates) == 0 {
+					w.descendFromSolution()
+				} else {
+					c := w.ranked(candidates)
+					children := w.ordered(w.split(c, 0), c)
+					stack = append(stack, children[1], children[0])
+				}
+			}
+			if len(stack) == 0 || w.ctx.Err() != nil {
+				return
+			}
+			n := stack[len(stack)-1]
+			stack = stack[:len(stack)-1]
+			w.domain.Load(n.parent.box)
+			w.domain.Assume(n.term, n.half)
+			w.lp.Restore(n.parent.relaxation)
+		}
+	})
+}

@@ -1,0 +1,204 @@
+// Package domain narrows boxes by interval propagation, and records why.
+package domain
+
+import (
+	"math"
+
+	"github.com/nadir-kernel/nadir/solvers/branch/internal/curve"
+	"github.com/nadir-kernel/nadir/solvers/branch/internal/lift"
+	"github.com/nadir-kernel/nadir/solvers/internal/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+)
+
+// Domain is a box of a model's terms that is being narrowed.
+type Domain struct {
+	Box []interval.Interval
+	// Empty says that the box was shown to hold no point.
+	Empty bool
+	// Steps are the narrowings since the last Load or TakeSteps, if Record is set.
+	Steps  []cert.Step
+	Record bool
+	// Work counts the entries visited: a clock that does not depend on the machine.
+	Work int
+
+	model  *lift.Model
+	queue  []int // definitions to revise
+	queued []bool
+	tops   []float64 // scratch for Inequality
+	row    Inequality
+}
+
+// worthwhile is the share of its width that a range must lose for a step to be made.
+const worthwhile = 0.01
+
+// vast is where ranges that chase each other towards infinity stop, short of overflow.
+const vast = 1e150
+
+// New returns the model's own box, with every definition yet to be revised.
+func New(m *lift.Model) *Domain {
+	d := &Domain{model: m, queued: make([]bool, len(m.Terms))}
+	d.Load(m.Box)
+	for k := m.Vars; k < len(m.Terms); k++ {
+		d.enqueue(k)
+	}
+	for k := range m.Terms {
+		if t := &m.Terms[k]; t.Op >= cert.TermPower && curve.Of(t).NeedsNonnegative() {
+			d.Assume(t.Args[0], interval.Interval{Lo: 0, Hi: math.Inf(1)})
+		}
+		d.Assume(k, d.round(k, d.Box[k]))
+	}
+	return d
+}
+
+// Grow takes in the terms that the model has gained.
+func (d *Domain) Grow() {
+	for k := len(d.Box); k < len(d.model.Terms); k++ {
+		d.Box, d.queued = append(d.Box, interval.Entire()), append(d.queued, false)
+		d.enqueue(k)
+	}
+}
+
+// Fork returns a new domain of the same model, which records nothing.
+func (d *Domain) Fork() *Domain {
+	return &Domain{model: d.model, queued: make([]bool, len(d.model.Terms))}
+}
+
+// Load starts afresh from a copy of box, which counts as propagated.
+func (d *Domain) Load(box []interval.Interval) {
+	d.Box, d.Empty, d.Steps = append(d.Box[:0], box...), false, d.Steps[:0]
+	d.clearQueue()
+}
+
+// TakeSteps returns the recorded steps and starts a new record.
+func (d *Domain) TakeSteps() []cert.Step {
+	steps := append([]cert.Step(nil), d.Steps...)
+	d.Steps = d.Steps[:0]
+	return steps
+}
+
+// Assume restricts term k to r without a reason: r is one case of the proof.
+func (d *Domain) Assume(k int, r interval.Interval) {
+	next := meet(d.Box[k], r)
+	if next != d.Box[k] || isVoid(next) {
+		d.set(k, next)
+	}
+}
+
+// Narrow restricts term k to r for the given reason, and reports whether it did.
+// A small gain is passed over, unless it is in the objective.
+func (d *Domain) Narrow(k int, r interval.Interval, why *cert.Reason) bool {
+	return d.narrow(k, r, 0, why)
+}
+
+func (d *Domain) narrow(k int, r interval.Interval, by int, why *cert.Reason) bool {
+	old := d.Box[k]
+	if d.Empty || r.Lo <= old.Lo && r.Hi >= old.Hi || math.IsNaN(r.Lo) || math.IsNaN(r.Hi) {
+		return false
+	}
+	next := meet(old, d.round(k, r))
+	if !isVoid(next) {
+		next = meet(old, interval.New(min(next.Lo, vast), max(next.Hi, -vast)))
+	}
+	exact := k == d.model.Objective && (why != nil || by == k) || why == nil && d.isBound(by)
+	if next == old || !isVoid(next) && !exact && !gains(old, next) {
+		return false
+	}
+	if d.Record {
+		d.Steps = append(d.Steps, cert.Step{Term: int32(k), By: int32(by), Range: next, Reason: why})
+	}
+	d.set(k, next)
+	return true
+}
+
+// isBound reports whether term k is a constraint on a single term.
+func (d *Domain) isBound(k int) bool { return len(d.model.Terms[k].Args) == 1 && d.model.IsRow(k) }
+
+func (d *Domain) set(k int, r interval.Interval) {
+	if isVoid(r) {
+		d.Empty = true
+		return
+	}
+	d.Box[k] = r
+	if k >= d.model.Vars {
+		d.enqueue(k)
+	}
+	for _, user := range d.model.Users[k] {
+		d.enqueue(user)
+	}
+}
+
+// round narrows the range of an integer term to whole numbers. It forgives a
+// hair, since 2.1/0.7 is a little more than 3 in binary.
+func (d *Domain) round(k int, r interval.Interval) interval.Interval {
+	if !d.model.Integer[k] {
+		return r
+	}
+	hair := func(v float64) float64 { return min(1e-9*max(1, math.Abs(v)), 0.01) }
+	return interval.Interval{Lo: math.Ceil(r.Lo - hair(r.Lo)), Hi: math.Floor(r.Hi + hair(r.Hi))}
+}
+
+func meet(a, b interval.Interval) interval.Interval {
+	if b.Lo > a.Lo {
+		a.Lo = b.Lo
+	}
+	if b.Hi < a.Hi {
+		a.Hi = b.Hi
+	}
+	return a
+}
+
+func isVoid(r interval.Interval) bool {
+	return r.Lo > r.Hi || math.IsInf(r.Lo, 1) || math.IsInf(r.Hi, -1)
+}
+
+// gains reports whether next is enough smaller than old to be propagated.
+func gains(old, next interval.Interval) bool {
+	width := old.Hi - old.Lo
+	moved := func(from, to float64) bool {
+		if math.IsInf(from, 0) {
+			return !math.IsInf(to, 0)
+		}
+		// Near zero the sign and the magnitude count, for the sake of 1/x and log x.
+		size := max(math.Abs(from), math.Abs(to))
+		step := math.Abs(to - from)
+		return step > worthwhile*width && step > 1e-11*size+1e-13 || step > 0.5*size && step > 1e-8
+	}
+	return moved(old.Lo, next.Lo) || moved(old.Hi, next.Hi)
+}
+
+func (d *Domain) enqueue(k int) {
+	if !d.queued[k] {
+		d.queued[k] = true
+		d.queue = append(d.queue, k)
+	}
+}
+
+func (d *Domain) clearQueue() {
+	for _, k := range d.queue {
+		d.queued[k] = false
+	}
+	d.queue = d.queue[:0]
+}
+
+// Propagate revises definitions until little changes, and reports whether the
+// box may still hold a point. Its budget ends loops that converge slowly.
+func (d *Domain) Propagate() bool {
+	budget := 200 + 12*len(d.Box)
+	for head := 0; head < len(d.queue) && head < budget && !d.Empty; head++ {
+		k := d.queue[head]
+		d.queued[k] = false
+		d.revise(k)
+	}
+	d.clearQueue()
+	return !d.Empty
+}
+
+// Halves returns the two cases of cutting term k at a value.
+func (d *Domain) Halves(k int, at float64) [2]interval.Interval {
+	below, above := at, at
+	if d.model.Integer[k] {
+		below = math.Floor(at)
+		above = below + 1
+	}
+	return [2]interval.Interval{{Lo: math.Inf(-1), Hi: below}, {Lo: above, Hi: math.Inf(1)}}
+}

@@ -1,0 +1,90 @@
+package domain
+
+import (
+	"math"
+
+	"github.com/nadir-kernel/nadir/solvers/branch/internal/curve"
+	"github.com/nadir-kernel/nadir/solvers/internal/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+)
+
+// revise narrows term k from its arguments, and its arguments from it.
+func (d *Domain) revise(k int) {
+	t := &d.model.Terms[k]
+	d.Work += 4 + len(t.Args)
+	switch t.Op {
+	case cert.TermSum:
+		d.reviseSum(k, t)
+	case cert.TermProduct, cert.TermQuotient:
+		z, x, y := d.model.Triple(k)
+		d.narrow(z, d.Box[x].Mul(d.Box[y]), k, nil)
+		d.reviseFactor(x, z, y, k)
+		d.reviseFactor(y, z, x, k)
+	case cert.TermMax:
+		d.reviseMax(k, t)
+	default:
+		f, arg := curve.Of(t), t.Args[0]
+		image := f.Range(d.Box[arg])
+		d.narrow(k, image, k, nil)
+		if !d.Empty && (image.Lo < d.Box[k].Lo || image.Hi > d.Box[k].Hi) {
+			d.narrow(arg, f.Preimage(d.Box[arg], d.Box[k]), k, nil)
+		}
+	}
+}
+
+// reviseFactor narrows x from x·y = z, taking each sign of y by itself.
+func (d *Domain) reviseFactor(x, z, y, by int) {
+	product, other := d.Box[z], d.Box[y]
+	if other.Contains(0) && product.Contains(0) {
+		return
+	}
+	hull := interval.Empty()
+	for _, part := range [2]interval.Interval{{Lo: other.Lo, Hi: min(other.Hi, 0)}, {Lo: max(other.Lo, 0), Hi: other.Hi}} {
+		if part.Lo > part.Hi || part.Mag() == 0 {
+			continue
+		}
+		if r := meet(d.Box[x], product.Div(part)); !isVoid(r) {
+			hull = hull.Hull(r)
+		}
+	}
+	d.narrow(x, hull, by, nil)
+}
+
+func (d *Domain) reviseMax(k int, t *cert.Term) {
+	image := interval.Point(math.Inf(-1))
+	for _, arg := range t.Args {
+		image = interval.Interval{Lo: max(image.Lo, d.Box[arg].Lo), Hi: max(image.Hi, d.Box[arg].Hi)}
+	}
+	d.narrow(k, image, k, nil)
+	reaching, count := 0, 0
+	for _, arg := range t.Args {
+		d.narrow(arg, interval.Interval{Lo: math.Inf(-1), Hi: d.Box[k].Hi}, k, nil)
+		if d.Box[arg].Hi >= d.Box[k].Lo {
+			reaching, count = arg, count+1
+		}
+	}
+	if count == 1 {
+		d.narrow(reaching, d.Box[k], k, nil)
+	}
+}
+
+// reviseSum reads the definition as two inequalities.
+func (d *Domain) reviseSum(k int, t *cert.Term) {
+	q := &d.row
+	q.Terms = append(append(q.Terms[:0], t.Args...), k)
+	q.Coefs = append(append(q.Coefs[:0], t.Coefs...), interval.Point(-1))
+	q.Const = t.Const
+	// A constraint keeps its own sides: implied ones would only make the
+	// linear programs degenerate.
+	isRow := d.model.IsRow(k)
+	if !isRow || !math.IsInf(d.Box[k].Lo, -1) {
+		d.apply(q, k, nil)
+	}
+	if !isRow || !math.IsInf(d.Box[k].Hi, 1) {
+		for i, c := range q.Coefs {
+			q.Coefs[i] = c.Neg()
+		}
+		q.Const = q.Const.Neg()
+		d.apply(q, k, nil)
+	}
+}

@@ -1,0 +1,167 @@
+// Package lift restates a problem over terms, each a single operation on
+// earlier terms, so that every constraint is a range for one term.
+package lift
+
+import (
+	"encoding/binary"
+	"math"
+	"slices"
+
+	"github.com/nadir-kernel/nadir/solvers/internal/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+)
+
+// Model is a lifted problem: minimise the term Objective.
+type Model struct {
+	// Terms starts with the problem's variables.
+	Terms []cert.Term
+	Names []int32
+	// Box holds the domains and the constraints; Integer, which terms are whole.
+	Box       []interval.Interval
+	Integer   []bool
+	Objective int
+	Vars      int
+	// Outputs holds the term of the cost and then of each constraint.
+	Outputs []int
+	// Users lists, for each term, the terms that take it as an argument.
+	Users [][]int
+
+	// Strengthen fills in the rest.
+
+	// Needs says from which side each term's definition must be enforced.
+	Needs []Need
+	// Identities are cuts that hold on the whole root box.
+	Identities []*cert.Cut
+	// Replaced marks sums whose relaxation is one of the identities alone.
+	Replaced []bool
+	// Cones marks square roots of sums of squares.
+	Cones []bool
+	// Multiples are the constraints that can be multiplied by a term.
+	Multiples []Multiple
+
+	spin      []bool
+	monomials []monomial
+	products  map[string]int // by monomial
+	shapes    map[string]int // by operation and arguments
+}
+
+// Point converts values of the terms to a point of the problem.
+func (m *Model) Point(values []float64) []float64 {
+	x := slices.Clone(values[:m.Vars])
+	for i := range x {
+		x[i] = m.Variable(i, interval.Point(x[i])).Lo
+	}
+	return x
+}
+
+// Variable converts a range of term i to one of the problem's variable i.
+func (m *Model) Variable(i int, r interval.Interval) interval.Interval {
+	if m.spin[i] {
+		return interval.Interval{Lo: 2*r.Lo - 1, Hi: 2*r.Hi - 1}
+	}
+	return r
+}
+
+// IsRow reports whether term k is a sum that only carries a constraint.
+func (m *Model) IsRow(k int) bool {
+	return m.Terms[k].Op == cert.TermSum && len(m.Users[k]) == 0 && k != m.Objective
+}
+
+// Term converts a value of the problem's variable i to one of term i.
+func (m *Model) Term(i int, value float64) float64 {
+	if m.spin[i] {
+		return (value + 1) / 2
+	}
+	return value
+}
+
+// HasSpins reports whether any variable differs from its term.
+func (m *Model) HasSpins() bool { return slices.Contains(m.spin, true) }
+
+// Triple returns the terms with z = x·y that a product or quotient k relates.
+func (m *Model) Triple(k int) (z, x, y int) {
+	t := &m.Terms[k]
+	if t.Op == cert.TermQuotient {
+		return t.Args[0], k, t.Args[1]
+	}
+	return k, t.Args[0], t.Args[1]
+}
+
+// add returns the index of a term, which is new unless an equal one exists.
+func (m *Model) add(t cert.Term) int {
+	key, exact := shape(&t)
+	if k, ok := m.shapes[key]; ok && exact {
+		return k
+	}
+	k := len(m.Terms)
+	m.shapes[key] = k
+	m.push(t, interval.Entire(), m.isInteger(&t))
+	return k
+}
+
+func (m *Model) push(t cert.Term, domain interval.Interval, integer bool) {
+	k := len(m.Terms)
+	m.Terms = append(m.Terms, t)
+	m.Box = append(m.Box, domain)
+	m.Integer = append(m.Integer, integer)
+	m.Users = append(m.Users, nil)
+	for _, arg := range Arguments(&t) {
+		m.Users[arg] = append(m.Users[arg], k)
+	}
+	m.monomials = append(m.monomials, m.factorise(k))
+	if key := m.monomials[k].key(); !m.hasProduct(key) {
+		m.products[key] = k
+	}
+}
+
+func (m *Model) hasProduct(key string) bool {
+	_, ok := m.products[key]
+	return ok
+}
+
+// Arguments returns the terms that t's value is computed from.
+func Arguments(t *cert.Term) []int {
+	if t.Op == cert.TermEntropy {
+		return t.Args[:1]
+	}
+	return t.Args
+}
+
+// shape returns a key for t. Sums with rounded coefficients may differ though
+// their keys agree, so they are not exact.
+func shape(t *cert.Term) (key string, exact bool) {
+	b := binary.AppendUvarint([]byte{byte(t.Op)}, uint64(len(t.Args)))
+	for _, arg := range t.Args {
+		b = binary.AppendUvarint(b, uint64(arg))
+	}
+	exact = true
+	for _, c := range slices.Concat(t.Coefs, []interval.Interval{t.Const, interval.Point(t.Exponent)}) {
+		exact = exact && c.Lo == c.Hi
+		b = binary.LittleEndian.AppendUint64(b, math.Float64bits(c.Lo+0))
+		b = binary.LittleEndian.AppendUint64(b, math.Float64bits(c.Hi+0))
+	}
+	return string(b), exact
+}
+
+func (m *Model) isInteger(t *cert.Term) bool {
+	for _, arg := range t.Args {
+		if !m.Integer[arg] {
+			return false
+		}
+	}
+	switch t.Op {
+	case cert.TermSum:
+		return isWhole(t.Const) && !slices.ContainsFunc(t.Coefs, func(c interval.Interval) bool { return !isWhole(c) })
+	case cert.TermPower:
+		return isNatural(t.Exponent)
+	}
+	return t.Op == cert.TermProduct || t.Op == cert.TermMax || t.Op == cert.TermAbs
+}
+
+func isWhole(c interval.Interval) bool { return c.Lo == c.Hi && c.Lo == math.Trunc(c.Lo) }
+
+func isNatural(p float64) bool { return p >= 1 && p == math.Trunc(p) }
+
+func (m *Model) isBinary(k int) bool {
+	return k < m.Vars && m.Integer[k] && m.Box[k].Lo >= 0 && m.Box[k].Hi <= 1
+}

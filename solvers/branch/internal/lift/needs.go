@@ -1,0 +1,159 @@
+package lift
+
+import (
+	"context"
+	"math"
+
+	"github.com/nadir-kernel/nadir/solvers/branch/internal/curve"
+	"github.com/nadir-kernel/nadir/solvers/internal/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+)
+
+// Need says from which sides a term must be held to its definition. A term
+// that the problem only pushes down needs nothing but a floor.
+type Need uint8
+
+// Floor and Ceiling are enforced by cuts and by branching; their Soft forms,
+// which only strengthen the relaxation, by cuts alone.
+const (
+	Floor Need = 1 << iota
+	Ceiling
+	SoftFloor
+	SoftCeiling
+
+	bothSides = Floor | Ceiling
+	softSides = SoftFloor | SoftCeiling
+)
+
+// Enforces reports whether the floor (side 1) or ceiling (side -1) is a must.
+func (n Need) Enforces(side float64) bool { return n.along(side)&Floor != 0 }
+
+// Cuts reports whether the floor (side 1) or ceiling (side -1) is worth a cut.
+func (n Need) Cuts(side float64) bool { return n.along(side)&(Floor|SoftFloor) != 0 }
+
+// along returns the need of an argument that moves the term in the given direction.
+func (n Need) along(direction float64) Need {
+	flipped := n&(Floor|SoftFloor)<<1 | n&(Ceiling|SoftCeiling)>>1
+	switch {
+	case direction > 0:
+		return n
+	case direction < 0:
+		return flipped
+	}
+	return n | flipped
+}
+
+func sign(r interval.Interval) float64 {
+	switch {
+	case r.Lo >= 0:
+		return 1
+	case r.Hi <= 0:
+		return -1
+	}
+	return 0
+}
+
+// Strengthen looks for structure that gives better relaxations on the given
+// root box, and may add terms. Their definitions follow from the old ones.
+func (m *Model) Strengthen(ctx context.Context, box []interval.Interval) {
+	m.Needs = make([]Need, len(m.Terms))
+	m.Replaced = make([]bool, len(m.Terms))
+	m.Cones = make([]bool, len(m.Terms))
+	for k := range m.Terms {
+		if !m.IsRow(k) && m.Box[k] == interval.Entire() || k < m.Vars {
+			continue
+		}
+		if !math.IsInf(m.Box[k].Hi, 1) {
+			m.Needs[k] |= Floor
+		}
+		if !math.IsInf(m.Box[k].Lo, -1) {
+			m.Needs[k] |= Ceiling
+		}
+	}
+	m.Needs[m.Objective] |= Floor
+	for k := len(box) - 1; k >= m.Vars; k-- {
+		if m.Needs[k] != 0 {
+			m.passNeed(ctx, k, box)
+		}
+	}
+	m.addLogarithms(box)
+	m.addMultiples(box)
+}
+
+// extend adds a term after Strengthen has begun, with the given need.
+func (m *Model) extend(t cert.Term, need Need) int {
+	k := m.add(t)
+	m.require(k, need)
+	return k
+}
+
+// require adds a need to term k, and brings its arguments into the relaxation.
+func (m *Model) require(k int, need Need) {
+	for len(m.Needs) < len(m.Terms) {
+		m.Needs, m.Replaced, m.Cones = append(m.Needs, 0), append(m.Replaced, false), append(m.Cones, false)
+	}
+	m.Needs[k] |= need
+	for _, arg := range Arguments(&m.Terms[k]) {
+		if m.Needs[arg] == 0 {
+			m.require(arg, softSides)
+		}
+	}
+}
+
+// passNeed hands the need of term k down to its arguments.
+func (m *Model) passNeed(ctx context.Context, k int, box []interval.Interval) {
+	t, need := m.Terms[k], m.Needs[k]
+	switch t.Op {
+	case cert.TermSum:
+		if ctx.Err() == nil && m.diagonalise(k, box) {
+			return
+		}
+		for i, arg := range t.Args {
+			m.Needs[arg] |= need.along(sign(t.Coefs[i]))
+		}
+	case cert.TermProduct:
+		m.Needs[t.Args[0]] |= need.along(sign(box[t.Args[1]]))
+		m.Needs[t.Args[1]] |= need.along(sign(box[t.Args[0]]))
+	case cert.TermQuotient:
+		above, below := sign(box[t.Args[0]]), sign(box[t.Args[1]])
+		m.Needs[t.Args[0]] |= need.along(below)
+		m.Needs[t.Args[1]] |= need.along(-above * below * below)
+	case cert.TermMax:
+		for _, arg := range t.Args {
+			m.Needs[arg] |= need
+		}
+	default:
+		if m.isCone(k) && need.Cuts(1) {
+			m.Cones[k], need = true, need&^(Floor|SoftFloor)
+			for _, square := range m.Terms[t.Args[0]].Args {
+				m.Needs[m.Base(square)] |= m.Needs[k].along(0)
+			}
+		}
+		m.Needs[t.Args[0]] |= need.along(curve.Of(&t).Direction(box[t.Args[0]]))
+	}
+}
+
+// isCone reports whether term k is the square root of a positive sum of squares.
+func (m *Model) isCone(k int) bool {
+	t := &m.Terms[k]
+	if t.Op != cert.TermPower || t.Exponent != 0.5 {
+		return false
+	}
+	sum := &m.Terms[t.Args[0]]
+	if sum.Op != cert.TermSum || sum.Const.Lo < 0 {
+		return false
+	}
+	for i, arg := range sum.Args {
+		if !m.isSquare(arg) || sum.Coefs[i].Lo <= 0 {
+			return false
+		}
+	}
+	return true
+}
+
+func (m *Model) isSquare(k int) bool {
+	return m.Terms[k].Op == cert.TermPower && m.Terms[k].Exponent == 2
+}
+
+// Base returns the term that the square k is the square of.
+func (m *Model) Base(k int) int { return m.Terms[k].Args[0] }

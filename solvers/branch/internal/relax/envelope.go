@@ -1,0 +1,284 @@
+package relax
+
+import (
+	"math"
+	"slices"
+
+	"github.com/nadir-kernel/nadir/solvers/branch/internal/curve"
+	"github.com/nadir-kernel/nadir/solvers/internal/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+)
+
+const (
+	// Coefficients beside a term's own 1 must lie between these, for the simplex method's sake.
+	minCoef, maxCoef = 1e-10, 1e10
+	// minViolation is how far, relative to the term, a cut must reach past the solution.
+	minViolation = 2e-9
+)
+
+// Seed adds first cuts for every nonlinear term: all of McCormick's, and lines
+// at both ends and the middle of each curve.
+func (r *Relaxation) Seed(box []interval.Interval) {
+	for _, k := range r.curved {
+		first := len(r.cuts)
+		for _, side := range [2]float64{1, -1} {
+			if !r.model.Needs[k].Enforces(side) && !(r.model.Needs[k].Cuts(side) && r.model.Terms[k].Op >= cert.TermPower) {
+				continue
+			}
+			for _, c := range r.firstCuts(k, side, box) {
+				if c != nil && !slices.ContainsFunc(r.cuts[first:], c.repeats) {
+					r.add(c)
+				}
+			}
+		}
+	}
+}
+
+func (c *cut) repeats(other *cut) bool {
+	return slices.Equal(c.Terms, other.Terms) && slices.Equal(c.Coefs, other.Coefs)
+}
+
+func (r *Relaxation) firstCuts(k int, side float64, box []interval.Interval) (cuts []*cut) {
+	switch t := &r.model.Terms[k]; {
+	case t.Op == cert.TermProduct || t.Op == cert.TermQuotient:
+		for _, s := range r.productSides(k, side, box) {
+			cuts = append(cuts, r.productCut(k, s, [2]bool{false, s < 0}, box), r.productCut(k, s, [2]bool{true, s > 0}, box))
+		}
+	case t.Op == cert.TermMax && side > 0:
+		for _, arg := range t.Args {
+			cuts = append(cuts, maxFloor(k, arg))
+		}
+	case t.Op == cert.TermMax:
+		cuts = append(cuts, r.maxCeiling(k, box))
+	case !r.model.Cones[k] || side < 0:
+		x := box[t.Args[0]]
+		centre := min(max(0, x.Lo), x.Hi)
+		reach := 1e3 * max(1, math.Abs(centre))
+		if math.IsInf(x.Width(), 1) {
+			reach = max(1, math.Abs(centre))
+		}
+		lo, hi := max(x.Lo, centre-reach), min(x.Hi, centre+reach)
+		for _, at := range [3]float64{lo, (lo + hi) / 2, hi} {
+			cuts = append(cuts, r.curveCut(k, side, at, box))
+		}
+	}
+	return cuts
+}
+
+// Separate adds cuts that the last solution violates, and returns how many.
+func (r *Relaxation) Separate(box []interval.Interval) int {
+	return r.separateTerms(box) + r.separateMultiples(box)
+}
+
+func (r *Relaxation) separateTerms(box []interval.Interval) int {
+	before := len(r.cuts)
+	for _, k := range r.curved {
+		excess := r.Excess(k)
+		side, least := math.Copysign(1, excess), minViolation*max(1, math.Abs(r.Values[k]))
+		if math.Abs(excess) <= least || !r.model.Needs[k].Cuts(side) {
+			continue
+		}
+		r.Work += 30
+		if c := r.bestCut(k, side, box); c != nil && r.valueOf(&c.Affine) < -max(least, 0.01*min(math.Abs(excess), 1e-4)) {
+			r.add(c)
+		}
+	}
+	return len(r.cuts) - before
+}
+
+// Excess returns how far term k's definition is above its value in the last
+// solution. Outside the definition's domain it is infinite.
+func (r *Relaxation) Excess(k int) float64 {
+	t, v := &r.model.Terms[k], r.Values
+	var exact float64
+	switch {
+	case t.Op == cert.TermProduct:
+		exact = v[t.Args[0]] * v[t.Args[1]]
+	case t.Op == cert.TermQuotient:
+		exact = v[t.Args[0]] / v[t.Args[1]]
+	case t.Op == cert.TermMax:
+		exact = v[r.largest(t.Args)]
+	case r.model.Cones[k] && (r.length(k) >= v[k] || !r.Has(t.Args[0])):
+		exact = r.length(k)
+	case curve.Of(t).NeedsNonnegative():
+		exact = curve.Of(t).At(max(v[t.Args[0]], 0))
+	default:
+		exact = curve.Of(t).At(v[t.Args[0]])
+	}
+	if math.IsNaN(exact) {
+		return math.Inf(1)
+	}
+	return exact - v[k]
+}
+
+func (r *Relaxation) valueOf(f *cert.Affine) float64 {
+	sum := f.Const
+	for i, k := range f.Terms {
+		sum += f.Coefs[i] * r.Values[k]
+	}
+	return sum
+}
+
+// bestCut returns the cut on one side of term k that is tightest at the last solution, or nil.
+func (r *Relaxation) bestCut(k int, side float64, box []interval.Interval) *cut {
+	switch t := &r.model.Terms[k]; {
+	case t.Op == cert.TermProduct || t.Op == cert.TermQuotient:
+		z, x, y := r.model.Triple(k)
+		v := r.Values
+		s := math.Copysign(1, v[x]*v[y]-v[z])
+		// A corner's cut misses the product by the rectangle between it and the solution.
+		near, far := end(box[y], s < 0), end(box[y], s > 0)
+		upper := !(math.Abs((v[x]-box[x].Lo)*(v[y]-near)) <= math.Abs((box[x].Hi-v[x])*(far-v[y])))
+		if c := r.productCut(k, s, [2]bool{upper, upper == (s > 0)}, box); c != nil {
+			return c
+		}
+		return r.productCut(k, s, [2]bool{!upper, upper != (s > 0)}, box)
+	case t.Op == cert.TermMax && side > 0:
+		return maxFloor(k, r.largest(t.Args))
+	case t.Op == cert.TermMax:
+		return r.maxCeiling(k, box)
+	case r.model.Cones[k] && side > 0:
+		return r.coneCut(k)
+	default:
+		return r.curveCut(k, side, r.Values[t.Args[0]], box)
+	}
+}
+
+// refreshed returns the cut that stands in c's place on a smaller box, or nil.
+func (r *Relaxation) refreshed(c *cut, box []interval.Interval) *cut {
+	switch r.model.Terms[c.Term].Op {
+	case cert.TermProduct, cert.TermQuotient:
+		_, x, y := r.model.Triple(c.Term)
+		if c.at == [2]float64{end(box[x], c.corner[0]), end(box[y], c.corner[1])} {
+			return nil
+		}
+		return r.productCut(c.Term, c.side, c.corner, box)
+	case cert.TermMax:
+		return r.maxCeiling(c.Term, box)
+	}
+	if c.over == box[r.model.Terms[c.Term].Args[0]] {
+		return nil
+	}
+	return r.curveCut(c.Term, c.side, c.at[0], box)
+}
+
+func end(r interval.Interval, upper bool) float64 {
+	if upper {
+		return r.Hi
+	}
+	return r.Lo
+}
+
+// productSides translates a side of term k to the sides of z in its z = x·y.
+func (r *Relaxation) productSides(k int, side float64, box []interval.Interval) []float64 {
+	switch _, _, y := r.model.Triple(k); {
+	case r.model.Terms[k].Op == cert.TermProduct || box[y].Hi <= 0:
+		return []float64{side}
+	case box[y].Lo >= 0:
+		return []float64{-side}
+	}
+	return []float64{1, -1}
+}
+
+// productCut is McCormick's side·(x - a)(y - b) >= 0 at a corner (a, b) of the box.
+func (r *Relaxation) productCut(k int, side float64, corner [2]bool, box []interval.Interval) *cut {
+	z, x, y := r.model.Triple(k)
+	at := [2]float64{end(box[x], corner[0]), end(box[y], corner[1])}
+	usable := func(v float64) float64 {
+		if math.Abs(v) < minCoef || math.Abs(v) > maxCoef {
+			return 0
+		}
+		return v
+	}
+	a, b := interval.Point(usable(at[0])), interval.Point(usable(at[1]))
+	s := interval.Point(side)
+	constant := s.Mul(a.Mul(b).Sub(box[x].Sub(a).Mul(box[y].Sub(b)))).Hi
+	if z == y || !(math.Abs(constant) < maxCoef*maxCoef) || max(math.Abs(at[0]), math.Abs(at[1])) > maxCoef && min(box[x].Width(), box[y].Width()) > 1e-9 {
+		return nil
+	}
+	c := &cut{side: side, at: at, corner: corner, refresh: true}
+	c.Term = k
+	c.Affine = cert.Affine{Terms: []int{z, x, y}, Coefs: []float64{side, -side * b.Lo, -side * a.Lo}, Const: constant + 1e-15*math.Abs(constant)}
+	return c
+}
+
+func (r *Relaxation) curveCut(k int, side, at float64, box []interval.Interval) *cut {
+	t := &r.model.Terms[k]
+	x := t.Args[0]
+	line, tangent, ok := curve.Of(t).Below(side, box[x], at, r.model.Integer[x])
+	if !ok || math.Abs(line.Slope) > maxCoef || math.Abs(line.Slope) < minCoef || math.Abs(line.Offset) > maxCoef*maxCoef {
+		return nil
+	}
+	c := &cut{side: side, at: [2]float64{at}, over: box[x], refresh: !tangent}
+	c.Term = k
+	c.Affine = cert.Affine{Terms: []int{k, x}, Coefs: []float64{side, -line.Slope}, Const: -line.Offset}
+	return c
+}
+
+func (r *Relaxation) largest(terms []int) int {
+	best := terms[0]
+	for _, k := range terms {
+		if r.Values[k] > r.Values[best] {
+			best = k
+		}
+	}
+	return best
+}
+
+func maxFloor(k, arg int) *cut {
+	return &cut{Cut: cert.Cut{Term: k, Affine: cert.Affine{Terms: []int{k, arg}, Coefs: []float64{1, -1}}}}
+}
+
+// maxCeiling bounds max(x) by L + Σ (x - L)⁺, each part by its secant, where L
+// is the largest lower end.
+func (r *Relaxation) maxCeiling(k int, box []interval.Interval) *cut {
+	args := slices.Compact(slices.Sorted(slices.Values(r.model.Terms[k].Args)))
+	level := math.Inf(-1)
+	for _, arg := range args {
+		level = max(level, box[arg].Lo)
+	}
+	c := &cut{side: -1, refresh: true}
+	c.Term = k
+	c.Affine = cert.Affine{Terms: []int{k}, Coefs: []float64{-1}, Const: level}
+	size := math.Abs(level)
+	for _, arg := range args {
+		if x := box[arg]; x.Hi > level {
+			slope := (x.Hi - level) / (x.Hi - x.Lo)
+			c.Terms, c.Coefs, c.Const = append(c.Terms, arg), append(c.Coefs, slope), c.Const-slope*x.Lo
+			size += x.Mag()
+		}
+	}
+	if c.Const += 1e-13 * size; !(size < maxCoef) {
+		return nil
+	}
+	return c
+}
+
+// length returns the value that the cone k has at the solution's bases.
+func (r *Relaxation) length(k int) float64 {
+	sum := &r.model.Terms[r.model.Terms[k].Args[0]]
+	total := sum.Const.Lo
+	for i, square := range sum.Args {
+		u := r.Values[r.model.Base(square)]
+		total += sum.Coefs[i].Lo * u * u
+	}
+	return math.Sqrt(total)
+}
+
+// coneCut is the tangent plane of √(c + Σ a·u²), made a little flatter for rounding.
+func (r *Relaxation) coneCut(k int) *cut {
+	sum := &r.model.Terms[r.model.Terms[k].Args[0]]
+	scale := (1 - 1e-12) / r.length(k)
+	if !(scale < maxCoef) {
+		return nil
+	}
+	c := &cut{Cut: cert.Cut{Rule: cert.ByCone, Term: k}}
+	c.Affine = cert.Affine{Terms: []int{k}, Coefs: []float64{1}, Const: -scale * sum.Const.Lo}
+	for i, square := range sum.Args {
+		u := r.model.Base(square)
+		if slope := scale * sum.Coefs[i].Lo * r.Values[u]; math.Abs(slope) > minCoef {
+			c.Terms, c.Coefs = append(c.Terms, u), append(c.Coefs, -slope)
+		}
+	}
+	return c
+}

@@ -1,0 +1,109 @@
+package relax
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/nadir-kernel/nadir/solvers/branch/internal/lift"
+	"github.com/nadir-kernel/nadir/solvers/internal/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+)
+
+// maxProductCuts is the most products of constraints added in one round.
+const maxProductCuts = 40
+
+// separateMultiples adds the most violated products of a constraint and a bound.
+func (r *Relaxation) separateMultiples(box []interval.Interval) int {
+	type candidate struct {
+		*lift.Multiple
+		upper [2]bool // the ends of the sum and of the multiplier
+		depth float64
+	}
+	var found []candidate
+	for i := range r.model.Multiples {
+		m := &r.model.Multiples[i]
+		t, s, y := &r.model.Terms[m.Sum], r.Values[m.Sum], r.Values[m.By]
+		product, size := t.Const.Lo*y, 1e-3
+		for j, k := range m.Products {
+			part := t.Coefs[j].Lo * r.Values[k]
+			product, size = product+part, size+math.Abs(part)
+		}
+		r.Work += len(m.Products)
+		for _, upper := range [4][2]bool{{false, false}, {false, true}, {true, false}, {true, true}} {
+			a, b := end(box[m.Sum], upper[0]), end(box[m.By], upper[1])
+			depth := -(product - b*s - a*y + a*b) / size
+			if upper[0] != upper[1] {
+				depth = -depth
+			}
+			if depth > 1e-5 && math.Abs(a) < maxCoef && math.Abs(b) < maxCoef {
+				found = append(found, candidate{m, upper, depth})
+			}
+		}
+	}
+	slices.SortStableFunc(found, func(a, b candidate) int { return cmp.Compare(b.depth, a.depth) })
+	before := len(r.cuts)
+	for _, f := range found[:min(len(found), maxProductCuts)] {
+		if c := r.multiply(f.Multiple, f.upper, box); c != nil && r.valueOf(&c.Affine) < -minViolation {
+			r.add(c)
+		}
+	}
+	return len(r.cuts) - before
+}
+
+// slack returns the distance of term k from one end of its range.
+func slack(k int, upper bool, box []interval.Interval) cert.Affine {
+	if upper {
+		return cert.Affine{Terms: []int{k}, Coefs: []float64{-1}, Const: box[k].Hi}
+	}
+	return cert.Affine{Terms: []int{k}, Coefs: []float64{1}, Const: -box[k].Lo}
+}
+
+// multiply returns the product of the slacks of the sum and of the multiplier.
+func (r *Relaxation) multiply(m *lift.Multiple, upper [2]bool, box []interval.Interval) *cut {
+	factors := &[2]cert.Affine{slack(m.Sum, upper[0], box), slack(m.By, upper[1], box)}
+	t, sign := &r.model.Terms[m.Sum], interval.Point(factors[0].Coefs[0])
+	slope, offset := interval.Point(factors[1].Coefs[0]), interval.Point(factors[1].Const)
+	q := r.adder.Combine(&cert.Combination{})
+	for i, arg := range t.Args {
+		r.adder.Entry(m.Products[i], sign.Mul(t.Coefs[i]).Mul(slope))
+		r.adder.Entry(arg, sign.Mul(t.Coefs[i]).Mul(offset))
+	}
+	constant := sign.Mul(t.Const).Add(interval.Point(factors[0].Const))
+	r.adder.Entry(m.By, constant.Mul(slope))
+	q.Const = constant.Mul(offset)
+
+	c := &cut{Cut: cert.Cut{Rule: cert.ByProduct, Factors: factors}}
+	size := 0.0
+	for i, k := range q.Terms {
+		c.Terms, c.Coefs = append(c.Terms, k), append(c.Coefs, q.Coefs[i].Mid())
+		size += (q.Coefs[i].Mag() + math.Abs(offset.Lo)*constant.Mag()) * box[k].Mag()
+	}
+	r.dropTiny(&c.Affine)
+	if c.Const = r.constantFor(&c.Affine, box) + 1e-14*size; math.IsInf(c.Const, 0) || math.IsNaN(c.Const) || len(c.Terms) == 0 {
+		return nil
+	}
+	return c
+}
+
+// dropTiny removes the entries that are negligible beside the largest.
+func (r *Relaxation) dropTiny(f *cert.Affine) {
+	largest, kept := 0.0, 0
+	for _, c := range f.Coefs {
+		largest = max(largest, math.Abs(c))
+	}
+	for i, c := range f.Coefs {
+		if math.Abs(c) > 1e-9*largest {
+			f.Terms[kept], f.Coefs[kept] = f.Terms[i], c
+			kept++
+		}
+	}
+	f.Terms, f.Coefs = f.Terms[:kept], f.Coefs[:kept]
+}
+
+// constantFor returns the least constant with which f follows from the
+// inequality in the adder, on the box. It uses the adder up.
+func (r *Relaxation) constantFor(f *cert.Affine, box []interval.Interval) float64 {
+	q := r.adder.Add(-1, &cert.Affine{Terms: f.Terms, Coefs: f.Coefs})
+	return q.Top(box)
+}

@@ -1,0 +1,232 @@
+// Package relax keeps a linear relaxation of a lifted model over a box, and
+// turns its dual solutions into narrowings that hold despite rounding.
+package relax
+
+import (
+	"math"
+	"slices"
+
+	"github.com/nadir-kernel/nadir/solvers/branch/internal/domain"
+	"github.com/nadir-kernel/nadir/solvers/branch/internal/lift"
+	"github.com/nadir-kernel/nadir/solvers/internal/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/simplex"
+)
+
+// Relaxation is a linear program whose columns are terms. Its first rows are
+// the definitions of sums; the others are cuts.
+type Relaxation struct {
+	// Values holds each term's value at the last solution.
+	Values []float64
+	// Prices holds roughly how fast the objective would rise there if a term
+	// were moved towards its definition.
+	Prices []float64
+	// Work counts arithmetic on the same scale as domain.Domain.Work.
+	Work int
+
+	model *lift.Model
+	*layout
+	lp    *simplex.Solver
+	cuts  []*cut
+	idle  []uint8 // for how many solutions each cut has been slack
+	adder *domain.Adder
+	index []int // scratch
+}
+
+// layout is the part of a relaxation that never changes.
+type layout struct {
+	column []int // of each term, or -1
+	terms  []int // of each column
+	sums   []int // of each leading row
+	curved []int // the terms that need cuts
+}
+
+// cut is a row with what it takes to derive it again on a smaller box.
+type cut struct {
+	cert.Cut
+	side    float64           // 1 for a floor, -1 for a ceiling
+	at      [2]float64        // the arguments at which it was to be tight
+	corner  [2]bool           // of a product: which factors are at their upper ends
+	over    interval.Interval // of a curve: the range of its argument
+	refresh bool              // a smaller box gives a better one
+	lasting bool
+}
+
+// New returns the relaxation with the model's identities as its only cuts.
+func New(m *lift.Model) *Relaxation {
+	l := &layout{column: make([]int, len(m.Terms))}
+	for k := range m.Terms {
+		t, needed := &m.Terms[k], m.Needs[k] != 0
+		l.column[k] = -1
+		if k < m.Vars || needed && (!m.IsRow(k) || m.Replaced[k]) {
+			l.column[k] = len(l.terms)
+			l.terms = append(l.terms, k)
+		}
+		switch {
+		case !needed || k < m.Vars || m.Replaced[k] || m.IsRow(k) && len(t.Args) < 2:
+		case t.Op == cert.TermSum:
+			l.sums = append(l.sums, k)
+		default:
+			l.curved = append(l.curved, k)
+		}
+	}
+	r := &Relaxation{
+		Values: make([]float64, len(m.Terms)), Prices: make([]float64, len(m.Terms)),
+		model: m, layout: l, lp: simplex.New(len(l.terms)), adder: domain.NewAdder(m.Terms),
+	}
+	r.lp.SetCost(l.column[m.Objective], 1)
+	for _, k := range l.sums {
+		r.addDefinition(k)
+	}
+	for _, identity := range m.Identities {
+		r.add(&cut{Cut: *identity, lasting: true})
+	}
+	return r
+}
+
+func (r *Relaxation) addDefinition(k int) {
+	t := &r.model.Terms[k]
+	terms, coefs := slices.Clone(t.Args), make([]float64, len(t.Args))
+	for i, c := range t.Coefs {
+		coefs[i] = c.Mid()
+	}
+	if r.column[k] >= 0 {
+		terms, coefs = append(terms, k), append(coefs, -1)
+	}
+	r.lp.AddRow(r.columns(terms), coefs, -t.Const.Mid(), -t.Const.Mid())
+}
+
+// Clone returns an independent copy.
+func (r *Relaxation) Clone() *Relaxation {
+	return &Relaxation{
+		Values: slices.Clone(r.Values), Prices: slices.Clone(r.Prices), model: r.model, layout: r.layout, lp: r.lp.Clone(),
+		cuts: slices.Clone(r.cuts), idle: slices.Clone(r.idle), adder: domain.NewAdder(r.model.Terms),
+	}
+}
+
+// Has reports whether term k is a column.
+func (r *Relaxation) Has(k int) bool { return r.column[k] >= 0 }
+
+// Curved returns the nonlinear terms of the relaxation.
+func (r *Relaxation) Curved() []int { return r.curved }
+
+func (r *Relaxation) columns(terms []int) []int {
+	r.index = r.index[:0]
+	for _, k := range terms {
+		r.index = append(r.index, r.column[k])
+	}
+	return r.index
+}
+
+func (r *Relaxation) add(c *cut) {
+	r.lp.AddRow(r.columns(c.Terms), c.Coefs, -c.Const, math.Inf(1))
+	r.cuts, r.idle = append(r.cuts, c), append(r.idle, 0)
+}
+
+func (r *Relaxation) replace(i int, c *cut) {
+	r.lp.SetRow(len(r.sums)+i, r.columns(c.Terms), c.Coefs, -c.Const, math.Inf(1))
+	r.cuts[i] = c
+}
+
+// Prune drops the cuts that were slack at more than the given number of calls in a row.
+func (r *Relaxation) Prune(patience uint8) {
+	stale := false
+	for i, c := range r.cuts {
+		if r.idle[i]++; c.lasting || r.lp.State(len(r.terms)+len(r.sums)+i) != simplex.Basic {
+			r.idle[i] = 0
+		}
+		stale = stale || r.idle[i] > patience
+	}
+	if !stale {
+		return
+	}
+	r.lp.RemoveRows(func(i int) bool { return i >= len(r.sums) && r.idle[i-len(r.sums)] > patience })
+	kept := 0
+	for i, c := range r.cuts {
+		if r.idle[i] <= patience {
+			r.cuts[kept], r.idle[kept] = c, r.idle[i]
+			kept++
+		}
+	}
+	r.cuts, r.idle = r.cuts[:kept], r.idle[:kept]
+}
+
+// Snapshot is the cuts and the basis of a relaxation.
+type Snapshot struct {
+	cuts  []*cut
+	idle  []uint8
+	basis simplex.Basis
+}
+
+// Bytes estimates the memory that the snapshot keeps alive.
+func (s Snapshot) Bytes() int { return len(s.basis) + 128*len(s.cuts) }
+
+// Save returns the present cuts and basis.
+func (r *Relaxation) Save() Snapshot {
+	return Snapshot{slices.Clone(r.cuts), slices.Clone(r.idle), r.lp.SaveBasis(nil)}
+}
+
+// Restore goes back to a snapshot of this relaxation or of a clone.
+func (r *Relaxation) Restore(s Snapshot) {
+	if len(s.cuts) < len(r.cuts) {
+		r.lp.Truncate(len(r.sums) + len(s.cuts))
+		r.cuts = r.cuts[:len(s.cuts)]
+	}
+	for i, c := range s.cuts {
+		if i == len(r.cuts) {
+			r.add(c)
+		} else if r.cuts[i] != c {
+			r.replace(i, c)
+		}
+	}
+	r.idle = append(r.idle[:0], s.idle...)
+	r.lp.LoadBasis(s.basis)
+}
+
+// Fit sets the bounds to those of a box within the one the cuts were made for,
+// and tightens the cuts that depend on it.
+func (r *Relaxation) Fit(box []interval.Interval) {
+	r.setBounds(box)
+	for i, c := range r.cuts {
+		if !c.refresh {
+			continue
+		}
+		if next := r.refreshed(c, box); next != nil && (next.Const != c.Const || !slices.Equal(next.Coefs, c.Coefs)) {
+			r.replace(i, next)
+		}
+	}
+	r.Work += 8 * len(r.cuts)
+}
+
+func (r *Relaxation) setBounds(box []interval.Interval) {
+	for j, k := range r.terms {
+		lo, hi := sides(box[k], 0)
+		if k == r.model.Objective && r.model.Box[k] == interval.Entire() {
+			lo, hi = math.Inf(-1), math.Inf(1) // the parent's bound would hide every other constraint
+		}
+		r.lp.SetBounds(j, lo, hi)
+	}
+	for i, k := range r.sums {
+		if r.column[k] < 0 {
+			lo, hi := sides(box[k], r.model.Terms[k].Const.Mid())
+			r.lp.SetRowBounds(i, lo, hi)
+		}
+	}
+}
+
+// sides returns a range less a constant as the simplex method should see it:
+// without astronomical ends, and as a point if it is only a hair wide.
+func sides(r interval.Interval, constant float64) (lo, hi float64) {
+	const astronomical = 1e18
+	lo, hi = r.Lo-constant, r.Hi-constant
+	if hi-lo <= 1e-9+3e-11*math.Abs(lo) && math.Abs(lo) < astronomical {
+		return (lo + hi) / 2, (lo + hi) / 2
+	}
+	if lo < -astronomical {
+		lo = math.Inf(-1)
+	}
+	if hi > astronomical {
+		hi = math.Inf(1)
+	}
+	return min(lo, astronomical), max(hi, -astronomical)
+}

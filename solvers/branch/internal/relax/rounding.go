@@ -1,0 +1,281 @@
+package relax
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/nadir-kernel/nadir/solvers/branch/internal/domain"
+	"github.com/nadir-kernel/nadir/solvers/internal/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/simplex"
+)
+
+const (
+	// maxRoundingCuts is the most cuts kept from one round.
+	maxRoundingCuts = 50
+	// minFraction keeps the rounded right side away from whole numbers.
+	minFraction = 0.02
+	// minEfficacy is the least distance between a cut and the solution.
+	minEfficacy = 1e-4
+)
+
+// Round adds mixed-integer rounding cuts that the solution violates, and returns
+// how many: Gomory's, from rows of the tableau, and Marchand and Wolsey's, from
+// short sums of the problem's own rows.
+func (r *Relaxation) Round(ctx context.Context, d *domain.Domain) int {
+	if !r.Solve(ctx, d) {
+		return 0
+	}
+	var fractional []int
+	for j, k := range r.terms {
+		if f := fraction(r.Values[k]); r.model.Integer[k] && min(f, 1-f) > minFraction && r.lp.State(j) == simplex.Basic {
+			fractional = append(fractional, j)
+		}
+	}
+	if len(fractional) == 0 {
+		return 0
+	}
+	x := newRounder(r, d.Box)
+	var tableau []float64
+	for _, j := range fractional[:min(len(fractional), 2*maxRoundingCuts)] {
+		tableau = r.lp.TableauRow(j, tableau)
+		x.reset()
+		for i, t := range tableau[len(r.terms):] {
+			if math.Abs(t) > 1e-11 {
+				x.addRow(i, -t)
+			}
+		}
+		x.try(1, -1)
+	}
+	for i := 0; i < r.lp.Rows() && i < 3000 && ctx.Err() == nil; i++ {
+		x.aggregate(i)
+	}
+	return r.addBest(x.found)
+}
+
+func fraction(v float64) float64 { return v - math.Floor(v) }
+
+// scored is a cut with its distance from the solution.
+type scored struct {
+	*cut
+	efficacy float64
+}
+
+// addBest adds the deepest cuts, passing over those nearly parallel to one already taken.
+func (r *Relaxation) addBest(found []scored) int {
+	slices.SortStableFunc(found, func(a, b scored) int { return cmp.Compare(b.efficacy, a.efficacy) })
+	before := len(r.cuts)
+	dense := make([]float64, len(r.Values))
+	for _, c := range found {
+		for i, k := range c.Terms {
+			dense[k] = c.Coefs[i]
+		}
+		parallel := slices.ContainsFunc(r.cuts[before:], func(other *cut) bool {
+			dot := 0.0
+			for i, k := range other.Terms {
+				dot += other.Coefs[i] * dense[k]
+			}
+			return dot > 0.95*norm(c.Coefs)*norm(other.Coefs)
+		})
+		for _, k := range c.Terms {
+			dense[k] = 0
+		}
+		if !parallel && len(r.cuts)-before < maxRoundingCuts {
+			r.add(c.cut)
+		}
+	}
+	return len(r.cuts) - before
+}
+
+func norm(v []float64) float64 {
+	sum := 0.0
+	for _, c := range v {
+		sum += c * c
+	}
+	return math.Sqrt(sum)
+}
+
+// rounder holds a sum of rows, as the equation Σ coef·column - Σ weight·activity = 0.
+type rounder struct {
+	*Relaxation
+	box     []interval.Interval
+	rows    []int
+	weights []float64
+	columns []int
+	coef    []float64 // by column
+	listed  []bool
+	rowsOf  [][]int // by column
+	parts   []part
+	found   []scored
+}
+
+// part is one variable of the equation, measured from its nearer end so that it
+// is not negative: a column, or the slack of a row.
+type part struct {
+	column, row int // one is -1
+	coef, value float64
+	end, sign   float64 // the column or activity is end + sign·part
+	whole       bool
+}
+
+func newRounder(r *Relaxation, box []interval.Interval) *rounder {
+	n := len(r.terms)
+	x := &rounder{Relaxation: r, box: box, coef: make([]float64, n), listed: make([]bool, n), rowsOf: make([][]int, n)}
+	for i := range r.lp.Rows() {
+		index, _ := r.lp.Row(i)
+		for _, j := range index {
+			x.rowsOf[j] = append(x.rowsOf[j], i)
+		}
+	}
+	return x
+}
+
+func (x *rounder) reset() {
+	for _, j := range x.columns {
+		x.coef[j], x.listed[j] = 0, false
+	}
+	x.rows, x.weights, x.columns = x.rows[:0], x.weights[:0], x.columns[:0]
+}
+
+func (x *rounder) addRow(i int, weight float64) {
+	x.rows, x.weights = append(x.rows, i), append(x.weights, weight)
+	index, value := x.lp.Row(i)
+	for e, j := range index {
+		if x.coef[j] += weight * value[e]; !x.listed[j] {
+			x.listed[j], x.columns = true, append(x.columns, j)
+		}
+	}
+	x.Work += len(index)
+}
+
+// slackOf returns how far row i is from its nearer side.
+func (x *rounder) slackOf(i int) float64 {
+	lo, hi := x.lp.RowBounds(i)
+	activity := x.lp.Activities()[i]
+	return min(activity-lo, hi-activity)
+}
+
+// aggregate starts from a tight row, and adds rows that cancel the real
+// columns furthest from their bounds until rounding gives a cut.
+func (x *rounder) aggregate(start int) {
+	const maxRows = 8
+	if x.slackOf(start) > 0.1 || start >= len(x.sums) && x.cuts[start-len(x.sums)].Rule == cert.BySplit {
+		return
+	}
+	x.reset()
+	x.addRow(start, 1)
+	for len(x.rows) <= maxRows && !x.try(x.scales()...) && x.cancel() {
+	}
+}
+
+// cancel adds a row that removes a real column, and reports whether there is one.
+func (x *rounder) cancel() bool {
+	column, row, best := -1, -1, 1e-6
+	for _, j := range x.columns {
+		k := x.terms[j]
+		room := min(x.Values[k]-x.box[k].Lo, x.box[k].Hi-x.Values[k], 1e9)
+		if x.model.Integer[k] || math.Abs(x.coef[j]) < 1e-9 || room <= best {
+			continue
+		}
+		shortest := math.MaxInt
+		for _, i := range x.rowsOf[j] {
+			index, _ := x.lp.Row(i)
+			if len(index) < shortest && x.slackOf(i) < 1e-6 && !slices.Contains(x.rows, i) {
+				column, row, best, shortest = j, i, room, len(index)
+			}
+		}
+	}
+	if column < 0 {
+		return false
+	}
+	index, value := x.lp.Row(row)
+	x.addRow(row, -x.coef[column]/value[slices.Index(index, column)])
+	return true
+}
+
+// scales returns the divisors worth trying: the coefficients of integer columns
+// that are off their bounds.
+func (x *rounder) scales() (scales []float64) {
+	for _, j := range x.columns {
+		k, c := x.terms[j], math.Abs(x.coef[j])
+		inside := min(x.Values[k]-x.box[k].Lo, x.box[k].Hi-x.Values[k]) > 1e-6
+		if x.model.Integer[k] && inside && c > 1e-6 && len(scales) < 24 && !slices.Contains(scales, 1/c) {
+			scales = append(scales, 1/c, -1/c, 2/c, -2/c)
+		}
+	}
+	return scales
+}
+
+// shift writes the equation as Σ parts = the value returned. It fails on a column with no end.
+func (x *rounder) shift() (right float64, ok bool) {
+	x.parts = x.parts[:0]
+	add := func(p part, value, lo, hi float64) bool {
+		if p.end, p.sign = lo, 1; hi-value < value-lo {
+			p.end, p.sign = hi, -1
+		}
+		right -= p.coef * p.end
+		p.coef, p.value = p.coef*p.sign, p.sign*(value-p.end)
+		x.parts = append(x.parts, p)
+		return math.Abs(p.end) < 1e9
+	}
+	for _, j := range x.columns {
+		k := x.terms[j]
+		if math.Abs(x.coef[j]) > 1e-11 && !add(part{column: j, row: -1, coef: x.coef[j], whole: x.model.Integer[k]}, x.Values[k], x.box[k].Lo, x.box[k].Hi) {
+			return 0, false
+		}
+	}
+	for e, i := range x.rows {
+		lo, hi := x.lp.RowBounds(i)
+		if !add(part{column: -1, row: i, coef: -x.weights[e]}, x.lp.Activities()[i], lo, hi) {
+			return 0, false
+		}
+	}
+	return right, true
+}
+
+// rounded returns a part's coefficient in the cut Σ rounded·part <= floor(right),
+// where f is the fraction of the right side.
+func (p *part) rounded(scale, f float64) float64 {
+	a := scale * p.coef
+	if p.whole {
+		return math.Floor(a) + max(0, fraction(a)-f)/(1-f)
+	}
+	return min(a, 0) / (1 - f)
+}
+
+// try rounds the equation times each scale, keeps the deepest cut, and reports whether there is one.
+func (x *rounder) try(scales ...float64) bool {
+	if len(scales) == 0 {
+		return false
+	}
+	right, ok := x.shift()
+	best, depth := 0.0, minEfficacy
+	for _, scale := range scales {
+		f := fraction(scale * right)
+		if !ok || min(f, 1-f) < minFraction || math.Abs(scale*right) > 1e8 {
+			continue
+		}
+		excess, length := -math.Floor(scale*right), 1e-12
+		for i := range x.parts {
+			c := x.parts[i].rounded(scale, f)
+			excess, length = excess+c*x.parts[i].value, length+c*c
+		}
+		if x.Work += len(x.parts); excess/math.Sqrt(length) > depth {
+			best, depth = scale, excess/math.Sqrt(length)
+		}
+	}
+	if best == 0 {
+		return false
+	}
+	c := x.splitCut(best, best*right)
+	if c == nil {
+		return false
+	}
+	efficacy := -x.valueOf(&c.Affine) / norm(c.Coefs)
+	if efficacy > minEfficacy {
+		x.found = append(x.found, scored{c, efficacy})
+	}
+	return efficacy > minEfficacy
+}

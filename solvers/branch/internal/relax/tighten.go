@@ -1,0 +1,95 @@
+package relax
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/nadir-kernel/nadir/solvers/branch/internal/domain"
+	"github.com/nadir-kernel/nadir/solvers/internal/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/simplex"
+)
+
+// Tighten minimises and maximises the given terms over the relaxation, within
+// a budget of work. An end that some solution has already reached is skipped
+// (Gleixner, Berthold, Müller and Weltge's filter).
+func (r *Relaxation) Tighten(ctx context.Context, d *domain.Domain, terms []int, budget int) {
+	defer r.aim(r.model.Objective, 1)
+	reached := make([][2]bool, len(terms))
+	note := func() {
+		for i, k := range terms {
+			near := 0.01 * min(d.Box[k].Width(), max(1, math.Abs(r.Values[k])))
+			reached[i][0] = reached[i][0] || r.Values[k] <= d.Box[k].Lo+near
+			reached[i][1] = reached[i][1] || r.Values[k] >= d.Box[k].Hi-near
+		}
+	}
+	note()
+	limit := r.Work + budget
+	for end, side := range [2]float64{1, -1} {
+		for i, k := range terms {
+			if reached[i][end] || d.Box[k].Width() < 1e-9 {
+				continue
+			}
+			if r.Work > limit || d.Empty || ctx.Err() != nil {
+				return
+			}
+			switch r.push(ctx, d.Box, k, side, d.Box[r.model.Objective].Hi) {
+			case simplex.Optimal:
+				r.prove(d, r.lp.Duals())
+				d.Propagate()
+				note()
+			case simplex.Infeasible:
+				r.refute(ctx, d)
+				return
+			}
+		}
+	}
+}
+
+// push minimises side times term k with the objective at most the cutoff.
+func (r *Relaxation) push(ctx context.Context, box []interval.Interval, k int, side, cutoff float64) simplex.Status {
+	r.setBounds(box)
+	lo, hi := sides(interval.New(math.Inf(-1), cutoff), 0)
+	r.lp.SetBounds(r.column[r.model.Objective], lo, hi)
+	r.aim(k, side)
+	status := r.run(ctx, math.Inf(1), 0)
+	if status == simplex.Optimal {
+		r.readValues()
+	}
+	return status
+}
+
+// Cage finds bounds for the unbounded terms that the relaxation bounds, within
+// a budget of work. Each one's proof leans on the others, so all are proved together.
+func (r *Relaxation) Cage(ctx context.Context, d *domain.Domain, budget int) {
+	defer r.aim(r.model.Objective, 1)
+	// The true cutoff may leave no point, and then no wall would be found.
+	roomy := d.Box[r.model.Objective].Hi
+	roomy += 1 + math.Abs(roomy)
+	var walls []cert.Wall
+	radius, limit := 1.0, r.Work+budget
+	for _, k := range r.terms {
+		for _, sign := range [2]float64{1, -1} {
+			if r.Work > limit || ctx.Err() != nil || !d.IsOpen(k, sign) || k == r.model.Objective {
+				continue
+			}
+			status := r.push(ctx, d.Box, k, -sign, roomy)
+			if status == simplex.Unbounded && k < r.model.Vars && len(r.curved) > 0 {
+				if status = r.cutRays(ctx, d.Box); status == simplex.Optimal {
+					r.readValues()
+				}
+			}
+			if status != simplex.Optimal {
+				continue
+			}
+			wall := cert.Wall{Term: k, Sign: sign, By: r.combination(r.lp.Duals(), d.Box)}
+			if r.certify(ctx, d, k, -sign); !d.Propagate() {
+				return
+			}
+			walls, radius = append(walls, wall), max(radius, 2*math.Abs(r.Values[k]))
+		}
+	}
+	walls = slices.DeleteFunc(walls, func(w cert.Wall) bool { return !d.IsOpen(w.Term, w.Sign) })
+	d.Cage(r.adder, walls, radius)
+}

@@ -1,0 +1,102 @@
+package branch
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+
+	"github.com/nadir-kernel/nadir/solvers"
+)
+
+// maxSketched is the most boxes that are kept for the picture.
+const maxSketched = 3000
+
+// sketch keeps the present box of a problem in two variables, for the picture.
+func (w *worker) sketch(depth int) {
+	if w.model.Vars != 2 || w.nodes > maxSketched || w.domain.Empty {
+		return
+	}
+	x, y := w.model.Variable(0, w.domain.Box[0]), w.model.Variable(1, w.domain.Box[1])
+	w.out.boxes = append(w.out.boxes, []float64{x.Lo, y.Lo, x.Hi, y.Hi, float64(depth), 0})
+}
+
+// report tells the tracker how far the search is.
+func (s *search) report() {
+	if bound := s.bound(); s.problem.Goal != solvers.Satisfy && !math.IsInf(bound, 0) {
+		s.tracker.ProveBound(bound, s.proof(bound))
+	}
+}
+
+func (s *search) proof(bound float64) solvers.Proof {
+	tree := *s.tree
+	tree.Bound, tree.Terms, tree.Names, tree.Nodes = bound, s.model.Terms, s.model.Names, s.known.nodes
+	boxes := "one box"
+	if tree.Nodes > 1 {
+		boxes = fmt.Sprintf("%d boxes", tree.Nodes)
+	}
+	claim := "holds a point beyond the bound"
+	if math.IsInf(bound, 1) {
+		claim = "holds a feasible point"
+	}
+	proof := solvers.Proof{
+		Method:      method,
+		Summary:     fmt.Sprintf("Branch-and-bound over %s, with rounding allowed for: no part of the domain %s.", boxes, claim),
+		Facts:       []solvers.Fact{{Name: "boxes", Value: strconv.Itoa(tree.Nodes)}, {Name: "terms", Value: strconv.Itoa(len(tree.Terms))}},
+		Certificate: &tree,
+	}
+	if tree.Root == nil {
+		proof.Facts = append(proof.Facts, solvers.Fact{Name: "tree", Value: "too large to keep"})
+	}
+	return proof
+}
+
+// conclude hands over the point and the proof, and says what is missing.
+func (s *search) conclude(w *worker) {
+	w.begin(&s.known, 0, false)
+	if w.polish(); w.out.point != nil {
+		s.tracker.Offer(w.out.point)
+	}
+	bound := s.bound()
+	if math.IsInf(bound, 1) {
+		s.tracker.ProveInfeasible(s.proof(bound))
+	}
+	s.report()
+	if s.tree.Root == nil {
+		s.tracker.Notef("The tree outgrew %d MiB and was not kept, so verify cannot check it.", s.options.Memory/4>>20)
+	}
+	if bound < s.known.limit {
+		s.explain(bound)
+	}
+	s.recordBoxes()
+}
+
+func (s *search) explain(bound float64) {
+	for k, r := range s.root[:min(len(s.root), s.model.Vars)] {
+		if !r.IsBounded() && (math.IsInf(bound, -1) || s.known.point == nil) {
+			s.tracker.Notef("Nothing bounds %v, and branch assumes no bound. Give it a range if it has one.", s.problem.Vars[k].Symbol)
+			return
+		}
+	}
+	if s.stuckCount > 0 && s.ctx.Err() == nil {
+		s.tracker.Notef("Some boxes became too small to cut before they were decided: there may be a pole, or tol may be below the rounding errors.")
+	}
+}
+
+// recordBoxes stores the picture's boxes, with the open ones marked as kept.
+func (s *search) recordBoxes() {
+	if s.model.Vars != 2 {
+		return
+	}
+	series := s.tracker.Record("boxes", "x0", "y0", "x1", "y1", "depth", "kept")
+	for _, row := range s.boxes {
+		series.Add(row...)
+	}
+	for _, n := range s.open[:min(len(s.open), maxSketched/3)] {
+		if n.bound >= s.known.limit {
+			continue
+		}
+		box := n.parent.box[:2:2]
+		x, y := s.model.Variable(0, box[0]), s.model.Variable(1, box[1])
+		series.Add(x.Lo, y.Lo, x.Hi, y.Hi, float64(n.depth), 1)
+	}
+}

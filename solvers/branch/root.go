@@ -1,0 +1,199 @@
+package branch
+
+import (
+	"slices"
+
+	"github.com/nadir-kernel/nadir/solvers/branch/internal/lift"
+	"github.com/nadir-kernel/nadir/solvers/branch/internal/relax"
+	"github.com/nadir-kernel/nadir/solvers/internal/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+)
+
+const (
+	// maxSupport is the most variables that are listed for one term.
+	maxSupport = 24
+	// rootBudget is the work that each way of narrowing the root may take.
+	rootBudget = 20_000_000
+)
+
+// root works on the first box much harder than on any other, since what is won
+// there holds everywhere.
+func (w *worker) root(proof *cert.Node) *outcome {
+	w.proof = proof
+	w.nodes, w.out.nodes = 1, 1
+	d := w.domain
+	w.sketch(0)
+	if !d.Propagate() {
+		w.writeSteps()
+		return w.finish()
+	}
+	w.prepare()
+	w.firstPoints()
+	if w.cutOff(); d.Propagate() {
+		w.calculus = newCalculus(w.setting, d.Box)
+		w.lp.Fit(d.Box)
+		w.lp.Seed(d.Box)
+		w.boundRoot()
+		w.improveRoot()
+	}
+	w.setting.root = slices.Clone(d.Box)
+	w.out.open = w.leave(0)
+	w.relaxation = w.lp.Clone()
+	return w.finish()
+}
+
+// prepare completes the model on the propagated box, and all that depends on its size.
+func (w *worker) prepare() {
+	w.model.Strengthen(w.ctx, w.domain.Box)
+	w.domain.Grow()
+	w.domain.Propagate()
+	w.natural = slices.Clone(w.domain.Box)
+	w.setting.root = w.natural
+	w.support = supports(w.model)
+	w.lp, w.trial = relax.New(w.model), w.domain.Fork()
+	w.costs = make([]pseudocost, 2+2*len(w.model.Terms))
+	w.out.slots = len(w.costs)
+}
+
+func supports(m *lift.Model) [][]int {
+	support := make([][]int, len(m.Terms))
+	for k := range m.Terms {
+		if k < m.Vars {
+			support[k] = []int{k}
+			continue
+		}
+		var all []int
+		for _, arg := range m.Terms[k].Args {
+			all = append(all, support[arg]...)
+		}
+		slices.Sort(all)
+		all = slices.Compact(all)
+		support[k] = slices.Clone(all[:min(len(all), maxSupport)])
+	}
+	return support
+}
+
+// boundRoot is bound with many rounds, and with ranges for unbounded terms
+// where the relaxation has them.
+func (w *worker) boundRoot() {
+	w.bound(rootRounds)
+	if len(w.lp.Curved()) > 0 || !w.isTight() {
+		w.cage(rootRounds)
+	}
+}
+
+// cage bounds the unbounded terms that the relaxation bounds, and starts over with them.
+func (w *worker) cage(rounds int) {
+	d := w.domain
+	if d.Empty || w.isBounded() {
+		return
+	}
+	w.spend(caging, func() bool {
+		before := slices.Clone(d.Box)
+		w.lp.Cage(w.ctx, d, rootBudget/4)
+		gained := !slices.Equal(before, d.Box)
+		if gained && !d.Empty {
+			w.lp.Seed(d.Box)
+		}
+		w.bound(rounds)
+		return gained
+	})
+}
+
+// isTight reports whether the proved bound is that of the relaxation.
+func (w *worker) isTight() bool {
+	return w.solved && w.relaxed()-w.domain.Box[w.model.Objective].Lo < 0.5*w.tolerance(w.relaxed())
+}
+
+func (w *worker) isBounded() bool {
+	for k, r := range w.domain.Box {
+		if w.lp.Has(k) && k != w.model.Objective && !r.IsBounded() {
+			return false
+		}
+	}
+	return true
+}
+
+// improveRoot alternates between looking for points and narrowing by what they cut off.
+func (w *worker) improveRoot() {
+	d := w.domain
+	for pass := 0; pass < 8 && !d.Empty && w.ctx.Err() == nil; pass++ {
+		limit := w.limit
+		if pass < 2 {
+			w.rootPoints(pass)
+		}
+		if pass == 0 {
+			w.probe()
+		}
+		if pass == 0 || w.limit < limit {
+			w.boundRoot()
+		}
+		if pass == 0 {
+			w.roundOff()
+		}
+		if !w.solved || w.spent[tightening].work > rootBudget {
+			return
+		}
+		gained := false
+		w.spend(tightening, func() bool {
+			gained = w.tighten(0.1)
+			return gained
+		})
+		if !gained && pass > 0 {
+			return
+		}
+	}
+}
+
+// roundOff adds rounds of cuts that rest on integer variables.
+func (w *worker) roundOff() {
+	stalls, limit := 0, w.work()+rootBudget
+	for round := 0; round < 30 && stalls < 3 && w.solved && w.work() < limit; round++ {
+		before := w.relaxed()
+		if w.lp.Round(w.ctx, w.domain) == 0 {
+			return
+		}
+		w.bound(nodeRounds)
+		if w.solved {
+			w.lp.Prune(1)
+			if gain := w.relaxed() - before; gain < 0.003*min(w.limit-before, max(1, before, -before)) {
+				stalls++
+			}
+		}
+	}
+}
+
+// probe tries both values of each binary variable. Where propagation refutes
+// one, the proof gets a branch that closes at once.
+func (w *worker) probe() {
+	d, limit := w.domain, w.work()+rootBudget/8
+	w.cutOff()
+	for k := 0; k < w.model.Vars && d.Propagate() && w.work() < limit && w.ctx.Err() == nil; k++ {
+		if !w.model.Integer[k] || d.Box[k].Width() != 1 {
+			continue
+		}
+		at := d.Box[k].Lo
+		halves := d.Halves(k, at)
+		for side, half := range halves {
+			if !w.refutes(k, half) {
+				continue
+			}
+			w.writeSteps()
+			cases := [2]*cert.Node{{}, {}}
+			cases[side].Steps = w.trial.TakeSteps()
+			w.proof.Term, w.proof.At, w.proof.Below, w.proof.Above = k, at, cases[0], cases[1]
+			w.proof = cases[1-side]
+			d.Assume(k, halves[1-side])
+			break
+		}
+	}
+	w.trial.Record = false
+}
+
+func (w *worker) refutes(k int, half interval.Interval) bool {
+	w.trial.Record = true
+	w.trial.Load(w.domain.Box)
+	w.trial.Assume(k, half)
+	w.trial.Work += len(w.domain.Box) / 8
+	return !w.trial.Propagate()
+}

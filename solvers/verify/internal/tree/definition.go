@@ -1,0 +1,105 @@
+package tree
+
+import (
+	"math"
+	"slices"
+
+	"github.com/nadir-kernel/nadir/solvers/internal/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+)
+
+// byDefinition reports whether the definition of one term keeps term k within the claim.
+func (c *checker) byDefinition(by, k int, claim interval.Interval) bool {
+	t := c.list[by]
+	switch {
+	case !c.mayUse(by):
+		return false
+	case t.Op == cert.TermSum:
+		return c.bySum(by, k, claim)
+	case t.Op == cert.TermMax:
+		return c.byMax(by, k, claim)
+	case t.Op == cert.TermProduct:
+		return c.byProduct(by, t.Args[0], t.Args[1], k, claim)
+	case t.Op == cert.TermQuotient:
+		return c.byProduct(t.Args[0], by, t.Args[1], k, claim)
+	case k == by:
+		return c.covers(claim, k, image(t, c.box[t.Args[0]]))
+	case k != t.Args[0]:
+		return false
+	}
+	// What the claim leaves out must map outside the term's range.
+	r, gap := c.box[k], 0.0
+	if c.whole[k] {
+		claim, gap = interval.New(math.Ceil(claim.Lo), math.Floor(claim.Hi)), 1
+	}
+	return (claim.Lo <= r.Lo || c.avoids(by, interval.New(r.Lo, min(r.Hi, interval.AddUp(claim.Lo, -gap))))) &&
+		(claim.Hi >= r.Hi || c.avoids(by, interval.New(max(r.Lo, interval.AddDown(claim.Hi, gap)), r.Hi)))
+}
+
+// mayUse reports whether term k obeys its definition at the point. A term that
+// the proof added does so only inside its domain.
+func (c *checker) mayUse(k int) bool {
+	switch t := c.list[k]; {
+	case t.Op == cert.TermVariable:
+		return false
+	case t.Op == cert.TermEntropy:
+		return c.defined[t.Args[1]]
+	case t.Op == cert.TermLog:
+		return c.defined[k] || c.box[t.Args[0]].Lo > 0
+	case t.Op == cert.TermQuotient, t.Op == cert.TermTan, t.Op == cert.TermPower && !isNaturalPower(t):
+		return c.defined[k]
+	}
+	return true
+}
+
+// avoids reports whether the function k maps no point of x into its range.
+func (c *checker) avoids(k int, x interval.Interval) bool {
+	misses := func(x interval.Interval) bool { return image(c.list[k], x).Intersect(c.box[k]).IsEmpty() }
+	return misses(x) || x.Contains(0) && misses(interval.New(x.Lo, 0)) && misses(interval.New(0, x.Hi))
+}
+
+func (c *checker) bySum(by, k int, claim interval.Interval) bool {
+	t := c.list[by]
+	var own interval.Interval
+	rest := t.Const
+	add := func(term int, coef interval.Interval) {
+		if term == k {
+			own = own.Add(coef)
+		} else {
+			rest = rest.Add(coef.Mul(c.box[term]))
+		}
+	}
+	for i, arg := range t.Args {
+		add(arg, t.Coefs[i])
+	}
+	add(by, interval.Point(-1))
+	if !rest.Add(own.Mul(c.box[k])).Contains(0) {
+		return true
+	}
+	return !own.Contains(0) && c.covers(claim, k, rest.Neg().Div(own))
+}
+
+// byProduct uses z = x·y.
+func (c *checker) byProduct(z, x, y, k int, claim interval.Interval) bool {
+	asFactor := func(other interval.Interval) bool {
+		negative, positive := other.Intersect(interval.New(math.Inf(-1), 0)), other.Intersect(interval.New(0, math.Inf(1)))
+		return !(other.Contains(0) && c.box[z].Contains(0)) &&
+			c.covers(claim, k, c.box[z].Div(negative)) && c.covers(claim, k, c.box[z].Div(positive))
+	}
+	return k == z && c.covers(claim, k, c.box[x].Mul(c.box[y])) || k == x && asFactor(c.box[y]) || k == y && asFactor(c.box[x])
+}
+
+func (c *checker) byMax(by, k int, claim interval.Interval) bool {
+	args, top := c.list[by].Args, c.box[by]
+	if k == by {
+		largest := c.box[args[0]]
+		for _, arg := range args {
+			largest = largest.Max(c.box[arg])
+		}
+		return c.covers(claim, k, largest)
+	}
+	if slices.ContainsFunc(args, func(arg int) bool { return arg != k && c.box[arg].Hi >= top.Lo }) {
+		top.Lo = math.Inf(-1)
+	}
+	return slices.Contains(args, k) && c.covers(claim, k, top)
+}

@@ -1,0 +1,136 @@
+package tree
+
+import (
+	"maps"
+	"math"
+	"math/big"
+	"slices"
+	"strconv"
+
+	"github.com/nadir-kernel/nadir/solvers/internal/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+)
+
+// powers is a product of terms: the natural exponent of each.
+type powers map[int]float64
+
+// key is the same for equal products, and empty for the empty one.
+func (p powers) key() string {
+	var b []byte
+	for _, k := range slices.Sorted(maps.Keys(p)) {
+		b = append(strconv.AppendInt(b, int64(k), 36), '^')
+		b = append(strconv.AppendInt(b, int64(p[k]), 36), ' ')
+	}
+	return string(b)
+}
+
+// merged returns a·bⁿ, where a binary variable equals all its powers.
+func (t *terms) merged(a, b powers, n float64) powers {
+	product := powers{}
+	maps.Copy(product, a)
+	for k, exponent := range b {
+		if product[k] += n * exponent; t.binary[k] {
+			product[k] = 1
+		}
+		if product[k] > 1<<52 {
+			panic("an exponent in the branching tree is too large to check")
+		}
+	}
+	return product
+}
+
+func (t *terms) powersOf(k int) powers {
+	switch term := t.list[k]; {
+	case term.Op == cert.TermProduct, term.Op == cert.TermEntropy:
+		return t.merged(t.powers[term.Args[0]], t.powers[term.Args[1]], 1)
+	case isNaturalPower(term):
+		return t.merged(nil, t.powers[term.Args[0]], term.Exponent)
+	}
+	return powers{k: 1}
+}
+
+// exact is a polynomial in the terms with rational coefficients, by the keys of its products.
+type exact map[string]entry
+
+type entry struct {
+	coef   *big.Rat
+	powers powers
+}
+
+func rational(v float64) *big.Rat { return new(big.Rat).SetFloat64(v) }
+
+func number(v float64) exact {
+	return exact{}.plus(rational(v), exact{"": {coef: big.NewRat(1, 1)}})
+}
+
+// value returns term k as a polynomial.
+func (t *terms) value(k int) exact {
+	return exact{t.powers[k].key(): {big.NewRat(1, 1), t.powers[k]}}
+}
+
+// plus adds c·q to p in place, and returns p.
+func (p exact) plus(c *big.Rat, q exact) exact {
+	for key, e := range q {
+		sum := new(big.Rat).Mul(c, e.coef)
+		if old, ok := p[key]; ok {
+			sum.Add(sum, old.coef)
+		}
+		if p[key] = (entry{sum, e.powers}); sum.Sign() == 0 {
+			delete(p, key)
+		}
+	}
+	return p
+}
+
+func (t *terms) times(p, q exact) exact {
+	product := exact{}
+	for _, a := range p {
+		for _, b := range q {
+			both := t.merged(a.powers, b.powers, 1)
+			product.plus(a.coef, exact{both.key(): {b.coef, both}})
+		}
+	}
+	return product
+}
+
+func (p exact) coefficient(key string) *big.Rat {
+	if e, ok := p[key]; ok {
+		return e.coef
+	}
+	return new(big.Rat)
+}
+
+// constant returns the value of a polynomial that has no terms in it.
+func (p exact) constant() (*big.Rat, bool) {
+	_, has := p[""]
+	return p.coefficient(""), len(p) == 0 || len(p) == 1 && has
+}
+
+func (p exact) equals(q exact) bool {
+	return maps.EqualFunc(p, q, func(a, b entry) bool { return a.coef.Cmp(b.coef) == 0 })
+}
+
+func encloses(r interval.Interval, v *big.Rat) bool {
+	return (math.IsInf(r.Lo, -1) || rational(r.Lo).Cmp(v) <= 0) && (math.IsInf(r.Hi, 1) || rational(r.Hi).Cmp(v) >= 0)
+}
+
+func enclosure(v *big.Rat) interval.Interval {
+	near, isExact := v.Float64()
+	if isExact {
+		return interval.Point(near)
+	}
+	return interval.New(interval.Down(near), interval.Up(near))
+}
+
+// definition returns the true value of the sum k in its arguments, if that is known.
+func (t *terms) definition(k int) (exact, bool) {
+	term := t.list[k]
+	if value, ok := t.exact[k]; ok || term.Op != cert.TermSum {
+		return value, ok
+	}
+	value := number(term.Const.Lo)
+	for i, arg := range term.Args {
+		value.plus(rational(term.Coefs[i].Lo), t.value(arg))
+	}
+	return value, term.Const.IsPoint() && all(term.Coefs, interval.Interval.IsPoint)
+}

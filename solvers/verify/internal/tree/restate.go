@@ -1,0 +1,253 @@
+package tree
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"math/big"
+	"slices"
+
+	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/expr"
+	"github.com/nadir-kernel/nadir/solvers/internal/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/tape"
+)
+
+// terms is a proof's table of terms, once it is known to restate the problem.
+type terms struct {
+	list    []cert.Term
+	outputs []int // the term of each output of the program
+	// whole marks the terms with integer values, and defined those that are
+	// parts of the problem, so that a feasible point lies in their domain.
+	whole, defined []bool
+	binary         []bool
+	powers         []powers // each term as a product of those that are none
+	byPowers       map[string]int
+	exact          map[int]exact // the true value of each sum with rounded coefficients
+}
+
+// restater goes through the problem with the names that the proof gives its
+// parts. The first mismatch is kept in err, and makes the rest meaningless.
+type restater struct {
+	*terms
+	names []int32
+	err   error
+}
+
+func restate(ctx context.Context, p *solvers.Problem, program *tape.Tape, proof *cert.Tree) (*terms, error) {
+	t, err := readTerms(p, proof.Terms)
+	if err != nil {
+		return nil, err
+	}
+	r := &restater{terms: t, names: proof.Names}
+	values := make([]exact, len(program.Nodes))
+	for i := range program.Nodes {
+		if i >= len(p.Vars) {
+			values[i] = r.node(&program.Nodes[i], values)
+		} else if values[i] = t.value(i); p.Vars[i].Kind == solvers.Spin {
+			values[i] = number(-1).plus(big.NewRat(2, 1), values[i])
+		}
+		if r.err != nil || ctx.Err() != nil {
+			return nil, errors.Join(r.err, ctx.Err())
+		}
+	}
+	for _, output := range program.Outputs {
+		k := r.name()
+		r.bind(k, values[output])
+		t.outputs = append(t.outputs, k)
+	}
+	return t, r.err
+}
+
+// readTerms checks that each term is an operation on earlier ones.
+func readTerms(p *solvers.Problem, list []cert.Term) (*terms, error) {
+	n := len(list)
+	if n < len(p.Vars) {
+		return nil, errors.New("the branching tree is for a problem with fewer variables")
+	}
+	t := &terms{
+		list: list, whole: make([]bool, n), defined: make([]bool, n), binary: make([]bool, n),
+		powers: make([]powers, n), byPowers: map[string]int{}, exact: map[int]exact{},
+	}
+	for k, term := range list {
+		if (k < len(p.Vars)) != (term.Op == cert.TermVariable) || !t.isWellFormed(k) {
+			return nil, fmt.Errorf("term %d of the branching tree is malformed", k)
+		}
+		if k < len(p.Vars) {
+			v := p.Vars[k]
+			t.whole[k] = v.Kind != solvers.Real
+			t.binary[k] = v.Kind == solvers.Spin || t.whole[k] && v.Lo >= 0 && v.Hi <= 1
+		} else {
+			t.whole[k] = t.isWhole(term)
+		}
+		t.powers[k] = t.powersOf(k)
+		if _, known := t.byPowers[t.powers[k].key()]; !known {
+			t.byPowers[t.powers[k].key()] = k
+		}
+	}
+	return t, nil
+}
+
+func (t *terms) isWellFormed(k int) bool {
+	term := t.list[k]
+	if slices.ContainsFunc(term.Args, func(arg int) bool { return arg < 0 || arg >= k }) {
+		return false
+	}
+	isNumber := func(c interval.Interval) bool { return c.Lo <= c.Hi }
+	switch term.Op {
+	case cert.TermVariable:
+		return true
+	case cert.TermSum:
+		return len(term.Coefs) == len(term.Args) && all(term.Coefs, isNumber) && isNumber(term.Const)
+	case cert.TermMax:
+		return len(term.Args) > 0
+	case cert.TermProduct, cert.TermQuotient:
+		return len(term.Args) == 2
+	case cert.TermEntropy:
+		return len(term.Args) == 2 && t.list[term.Args[1]].Op == cert.TermLog && t.list[term.Args[1]].Args[0] == term.Args[0]
+	}
+	return term.Op < cert.TermEntropy && len(term.Args) == 1 && math.Abs(term.Exponent) < math.Inf(1)
+}
+
+func all[T any](list []T, holds func(T) bool) bool {
+	return !slices.ContainsFunc(list, func(v T) bool { return !holds(v) })
+}
+
+func (t *terms) isWhole(term cert.Term) bool {
+	isInteger := func(c interval.Interval) bool { return c.IsPoint() && c.Lo == math.Floor(c.Lo) }
+	keepsIntegers := term.Op == cert.TermProduct || term.Op == cert.TermMax || term.Op == cert.TermAbs || isNaturalPower(term) ||
+		term.Op == cert.TermSum && all(term.Coefs, isInteger) && isInteger(term.Const)
+	return keepsIntegers && all(term.Args, func(arg int) bool { return t.whole[arg] })
+}
+
+func isNaturalPower(t cert.Term) bool {
+	return t.Op == cert.TermPower && t.Exponent >= 1 && t.Exponent == math.Floor(t.Exponent)
+}
+
+func (r *restater) node(n *tape.Node, values []exact) exact {
+	switch n.Op {
+	case expr.OpConst:
+		return number(n.Value)
+	case expr.OpSum:
+		sum := exact{}
+		for i, arg := range n.Args {
+			sum.plus(rational(n.Coefs[i]), r.operand(values[arg]))
+		}
+		return sum
+	case expr.OpMul:
+		return r.times(r.operand(values[n.Args[0]]), r.operand(values[n.Args[1]]))
+	case expr.OpDiv:
+		below := r.operand(values[n.Args[1]])
+		return r.divide(r.operand(values[n.Args[0]]), below)
+	case expr.OpPow:
+		return r.power(values[n.Args[0]], n.Value)
+	case expr.OpSqrt:
+		return r.power(values[n.Args[0]], 0.5)
+	case expr.OpMin, expr.OpMax:
+		sign := big.NewRat(1, 1)
+		if n.Op == expr.OpMin {
+			sign.Neg(sign)
+		}
+		var args []exact
+		for _, arg := range n.Args {
+			args = append(args, r.operand(exact{}.plus(sign, values[arg])))
+		}
+		return exact{}.plus(sign, r.apply(cert.TermMax, 0, args...))
+	case expr.OpNorm:
+		sum := exact{}
+		for _, arg := range n.Args {
+			size := values[arg]
+			if n.Value != 2 {
+				size = r.apply(cert.TermAbs, 0, r.operand(size))
+			}
+			sum.plus(big.NewRat(1, 1), r.power(size, n.Value))
+		}
+		return r.power(sum, 1/n.Value)
+	}
+	return r.apply(cert.FunctionOf(n.Op), 0, r.operand(values[n.Args[0]]))
+}
+
+func (r *restater) power(base exact, exponent float64) exact {
+	return r.apply(cert.TermPower, exponent, r.operand(base))
+}
+
+func (r *restater) divide(above, below exact) exact {
+	if c, ok := below.constant(); ok && c.Sign() != 0 {
+		return exact{}.plus(new(big.Rat).Inv(c), above)
+	}
+	if c, ok := above.constant(); ok {
+		return exact{}.plus(c, r.apply(cert.TermPower, -1, below))
+	}
+	if len(above) != 1 {
+		r.fail()
+	}
+	for key, e := range above {
+		return exact{}.plus(e.coef, r.apply(cert.TermQuotient, 0, exact{key: {big.NewRat(1, 1), e.powers}}, below))
+	}
+	return nil
+}
+
+func (r *restater) fail() {
+	r.err = errors.New("the terms of the branching tree do not restate this problem")
+}
+
+// name returns the next of the proof's names.
+func (r *restater) name() int {
+	if len(r.names) == 0 || r.names[0] < cert.Unnamed || int(r.names[0]) >= len(r.list) {
+		r.fail()
+		return cert.Unnamed
+	}
+	k := int(r.names[0])
+	r.names = r.names[1:]
+	return k
+}
+
+// operand returns the value itself, or the sum term that the proof puts in its place.
+func (r *restater) operand(value exact) exact {
+	k := r.name()
+	if k == cert.Unnamed {
+		return value
+	}
+	r.bind(k, value)
+	return r.value(k)
+}
+
+// bind confirms that the sum k encloses the value, which becomes its true one.
+func (r *restater) bind(k int, value exact) {
+	if k == cert.Unnamed || r.list[k].Op != cert.TermSum {
+		r.fail()
+		return
+	}
+	t := r.list[k]
+	seen := map[string]bool{"": true}
+	matches := encloses(t.Const, value.coefficient(""))
+	for i, arg := range t.Args {
+		key := r.powers[arg].key()
+		matches = matches && !seen[key] && encloses(t.Coefs[i], value.coefficient(key))
+		seen[key] = true
+	}
+	for key := range value {
+		matches = matches && seen[key]
+	}
+	if earlier, ok := r.exact[k]; !matches || ok && !earlier.equals(value) {
+		r.fail()
+	}
+	r.exact[k] = value
+}
+
+// apply confirms that the next name is this function of these arguments, and returns its value.
+func (r *restater) apply(op cert.TermOp, exponent float64, args ...exact) exact {
+	k := r.name()
+	if k == cert.Unnamed {
+		r.fail()
+		return exact{}
+	}
+	t := r.list[k]
+	if t.Op != op || t.Exponent != exponent || !slices.EqualFunc(args, t.Args, func(a exact, arg int) bool { return a.equals(r.value(arg)) }) {
+		r.fail()
+	}
+	r.defined[k] = true
+	return r.value(k)
+}
