@@ -100,10 +100,11 @@ func (p *program) duals(ctx context.Context, s *simplex.Solver) iter.Seq[dual] {
 			pin := p.pin(s, s.InteriorDuals(ctx, margin))
 			d, err := pin.exactly(ctx, quickBudget+budgetPerColumn*int64(len(pin.columns)))
 			if errors.Is(err, rational.ErrBudget) {
-				if enclosed, ok := pin.enclose(ctx); ok && !yield(enclosed) {
+				if enclosed, ok := pin.enclose(ctx); !ok {
+					d, err = pin.exactly(ctx, fairBudget)
+				} else if !yield(enclosed) {
 					return
 				}
-				d, err = pin.exactly(ctx, fairBudget)
 			}
 			if err == nil && !yield(d) || ctx.Err() != nil {
 				return

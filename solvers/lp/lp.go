@@ -56,6 +56,8 @@ type attempt struct {
 	*run.Search
 	*program
 	prices []float64
+	path   *run.Recorder
+	pivots int
 }
 
 func (a *attempt) solve() {
@@ -64,22 +66,35 @@ func (a *attempt) solve() {
 		a.ProveInfeasible(solvers.Proof{Summary: "A variable has an empty domain.", Certificate: empty.certificate(true)})
 		return
 	}
-	s := a.rounded()
-	path := a.Path("attempt", "pivots", "objective")
-	for round, tolerance := range []float64{s.Tolerance, 1e-12} {
+	var basis simplex.Basis
+	var doubt string
+	a.path = a.Path(append([]string{"pivot", "objective", "infeasibility"}, run.Coordinates(a.Problem)...)...)
+	for _, tolerance := range []float64{1e-9, 1e-12} {
+		s := a.rounded()
 		s.Tolerance = tolerance
-		status := s.Solve(a.Ctx)
-		a.Count(s.Iterations())
-		path.Add(float64(round+1), float64(s.Iterations()), a.sense()*(s.Objective()+a.constant.Float()))
-		doubt := a.conclude(s, status)
-		if a.Closed() || a.Stopped() {
+		s.LoadBasis(basis)
+		status := a.follow(s)
+		basis = s.SaveBasis(basis)
+		if doubt = a.conclude(s, status); a.Closed() || a.Stopped() {
 			return
 		}
-		if round > 0 {
-			a.Notef("%s", doubt)
-		}
-		s = a.rounded()
 	}
+	a.Notef("%s", doubt)
+}
+
+// follow runs the simplex method, and makes its vertices the result's path.
+func (a *attempt) follow(s *simplex.Solver) simplex.Status {
+	shown := len(run.Coordinates(a.Problem))
+	s.Observe = func() {
+		row := []float64{float64(a.pivots + s.Iterations()), a.sense() * (s.Objective() + a.constant.Float()), s.Infeasibility()}
+		a.path.Add(append(row, s.X()[:shown]...)...)
+	}
+	status := s.Solve(a.Ctx)
+	s.Observe()
+	s.Observe = nil
+	a.pivots += s.Iterations()
+	a.Count(s.Iterations())
+	return status
 }
 
 func (a *attempt) sense() float64 {

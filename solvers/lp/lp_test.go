@@ -265,3 +265,56 @@ func TestAnInterruptClaimsNothing(t *testing.T) {
 		t.Errorf("%+v, %v", r, err)
 	}
 }
+
+// wild returns a program whose numbers span the given powers of ten either way.
+func wild(seed uint64, span float64) *solvers.Problem {
+	rng := rand.New(rand.NewPCG(seed, 9))
+	number := func() float64 { return rng.NormFloat64() * math.Pow(10, span*(2*rng.Float64()-1)) }
+	p := variables(1+rng.IntN(12), -inf, inf)
+	p.Name = fmt.Sprint("seed ", seed)
+	sum := func() *expr.Expr {
+		coefs := make([]float64, len(p.Vars))
+		for range 1 + rng.IntN(6) {
+			coefs[rng.IntN(len(coefs))] = number()
+		}
+		return expr.Linear(coefs, p.Symbols())
+	}
+	for j := range p.Vars {
+		if rng.IntN(4) > 0 {
+			p.Vars[j].Lo = -math.Abs(number())
+		}
+		if rng.IntN(4) > 0 {
+			p.Vars[j].Hi = math.Abs(number())
+		}
+	}
+	for range rng.IntN(12) {
+		p.Constraints = append(p.Constraints, solvers.Constraint{Relation: solvers.Relation(rng.IntN(7) % 3), Left: sum(), Right: expr.Const(number())})
+	}
+	p.Objective = sum()
+	return p
+}
+
+func TestBadScalingNeverGivesAFalseClaim(t *testing.T) {
+	for _, span := range []float64{2, 4, 8, 150} {
+		count := map[solvers.Status]int{}
+		for seed := range uint64(250) {
+			r, err := lp.Solve(t.Context(), wild(seed, span), solvers.Options{})
+			if err != nil {
+				t.Fatal(err)
+			}
+			if count[r.Status]++; r.Proof.Certificate == nil {
+				continue
+			}
+			if r.Status != solvers.Infeasible && r.Status != solvers.Unbounded {
+				r.Status, r.X = solvers.Feasible, nil // the claim under test is the bound
+			}
+			if err := verify.Result(t.Context(), r); err != nil {
+				t.Errorf("span %v, seed %d: %v", span, seed, err)
+			}
+		}
+		t.Log(span, count)
+		if open := count[solvers.Feasible] + count[solvers.Unknown]; span <= 4 && open > 0 {
+			t.Errorf("span %v: %d programs stay open", span, open)
+		}
+	}
+}

@@ -36,6 +36,15 @@ func (s *Solver) Iterations() int { return s.iterations }
 // early, it estimates a lower bound.
 func (s *Solver) Objective() float64 { return s.objective }
 
+// Infeasibility returns the sum of the amounts by which X misses bounds and rows.
+func (s *Solver) Infeasibility() float64 {
+	sum := 0.0
+	for _, k := range s.basic {
+		sum += max(0, s.lower[k]-s.values[k], s.values[k]-s.upper[k])
+	}
+	return sum
+}
+
 // X returns the values of the columns. Like the other slices of a solution,
 // it belongs to the solver and holds until the next Solve.
 func (s *Solver) X() []float64 { return s.values[:s.n:s.n] }

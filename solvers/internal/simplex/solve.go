@@ -29,6 +29,10 @@ const (
 	// patience is the run of degenerate pivots after which a method perturbs
 	// the problem, which is the guard against cycling.
 	patience = 20
+	// fewShifts is how many costs the dual method shifts rather than run a first phase.
+	fewShifts = 10
+	// watched is how many pivots Observe sees one by one, and then its stride.
+	watched = 32
 )
 
 // Solve optimises from the current basis.
@@ -52,6 +56,9 @@ func (s *Solver) Solve(ctx context.Context) Status {
 // method until it is optimal. Each may disturb the problem to make progress,
 // which leaves a little work for the other when the disturbance is taken back.
 func (s *Solver) optimise(ctx context.Context) Status {
+	if !s.primalFeasible() && s.unflippable() > fewShifts {
+		s.dualPhaseOne(ctx)
+	}
 	for round := range maxRounds {
 		if !s.primalFeasible() {
 			status := s.dual(ctx)
@@ -96,7 +103,12 @@ func (s *Solver) boundsCross() bool {
 
 // mustStop reports whether the pass with the given number may not begin, and
 // why. Passes that end without a pivot count too, so that no loop is endless.
+// It also shows the basis to Observe.
 func (s *Solver) mustStop(ctx context.Context, pass int) (Status, bool) {
+	if s.Observe != nil && (s.iterations < watched || s.iterations%watched == 0) {
+		s.publish()
+		s.Observe()
+	}
 	switch {
 	case s.iterations >= s.maxIterations || pass/4 > s.maxIterations:
 		return IterationLimit, true

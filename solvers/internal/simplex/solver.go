@@ -27,6 +27,9 @@ type Solver struct {
 	Cutoff float64
 	// Tolerance is the violation of a scaled bound that counts as none.
 	Tolerance float64
+	// Observe, if not nil, is called before the first pivots and then now and
+	// again. It may read X, Activities, Objective and Iterations.
+	Observe func()
 
 	// The problem as given. Bounds and states cover columns, then rows.
 	n            int
