@@ -1,4 +1,21 @@
 package formats
 
+import (
+	"context"
+
+	"github.com/nadir-kernel/nadir/solvers/formats/internal/sdpa"
+	"github.com/nadir-kernel/nadir/solvers/formats/internal/source"
+)
+
 // sdpFormats lists the formats of semidefinite programs.
-func sdpFormats() []format { return nil }
+func sdpFormats() []format {
+	return []format{{name: "sdpa", extensions: []string{".dat-s"}, sniff: sdpa.Sniff, read: readSDPA}}
+}
+
+func readSDPA(ctx context.Context, f *source.File, _ Options) (*Data, error) {
+	p, err := sdpa.Read(ctx, f)
+	if err != nil {
+		return nil, err
+	}
+	return &Data{Problem: p}, nil
+}

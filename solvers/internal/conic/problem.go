@@ -69,6 +69,8 @@ type Options struct {
 	Tol           float64 // for the relative gap and residuals; 1e-8 by default
 	MaxIterations int     // 100 by default
 	Threads       int     // 0 means all cores
+	Offset        float64 // a constant in the cost, which matters only to what the gap is relative to
+	Polish        bool    // end a small problem on the central path, where Y and X are as accurate as the gap
 	Observe       func(Iteration)
 }
 

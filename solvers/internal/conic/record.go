@@ -53,7 +53,7 @@ func (r *record) note(s *solver, now Iteration) (outcome Outcome, over bool) {
 		r.keep(s, now)
 		return outcome, true
 	}
-	merit := max(now.Gap, now.PrimalResidual, now.DualResidual)
+	merit := meritOf(now)
 	if merit < r.merit {
 		r.merit = merit
 		r.keep(s, now)
@@ -66,6 +66,12 @@ func (r *record) note(s *solver, now Iteration) (outcome Outcome, over bool) {
 		return Converged, true
 	}
 	return Stalled, math.IsNaN(merit) || r.stuck(now)
+}
+
+// meritOf returns how far an iterate is from optimal. Feasibility is judged in absolute terms
+// too, as far as the size of the data allows.
+func meritOf(it Iteration) float64 {
+	return max(it.Gap, it.PrimalResidual, it.DualResidual, min(it.Violation/10, 1e4*it.PrimalResidual))
 }
 
 // stuck reports whether the iterates have stopped improving. Far from the optimum that

@@ -30,11 +30,14 @@ func Solve(ctx context.Context, p *Problem, o Options) (solution *Solution, err 
 func (s *solver) run(p *Problem, o Options) *Solution {
 	record := newRecord(p, o.Tol)
 	for number := 0; ; number++ {
-		now := s.assess(number)
+		now := s.assess(number, o.Offset)
 		if o.Observe != nil {
 			o.Observe(now)
 		}
 		if outcome, over := record.note(s, now); over {
+			if outcome == Converged && o.Polish && s.costSize > 0 {
+				s.polish(record, now, o)
+			}
 			return record.close(outcome)
 		}
 		if number == o.MaxIterations || !s.factor() {
@@ -73,6 +76,32 @@ func (s *solver) iterate(now Iteration, tol float64) bool {
 	s.direction(max(centring, 1e-3)*gap/float64(max(s.order, 1)), true)
 	s.inexact = s.refine(max(1e-2*now.DualResidual, 1e-5*min(now.Gap, 1e-4), 1e-5*tol))
 	return s.ctx.Err() == nil && s.advance(s.stepLengths(0.9+0.09*shorter, 0.003))
+}
+
+// polish takes Newton steps to the central path. Away from it, the error of an iterate can be
+// as large as the square root of its gap. A large problem is not worth the time.
+func (s *solver) polish(r *record, now Iteration, o Options) {
+	const steps, mostWork = 4, 1e7
+	work := math.Pow(float64(len(s.scales)), 3) / 10
+	for _, c := range s.cones {
+		work += math.Pow(float64(c.size), 3) * 10
+	}
+	for step := 0; step < steps && work < mostWork && s.factor(); step++ {
+		centring := 1.0
+		if step == 0 {
+			centring = 0.2
+		}
+		s.direction(centring*s.gapAfter([2]float64{})/float64(max(s.order, 1)), false)
+		s.refine(1e-5 * o.Tol)
+		if !s.advance(s.stepLengths(0.95, 0.003)) {
+			return
+		}
+		before := now
+		if now = s.assess(now.Number, o.Offset); meritOf(now) > o.Tol || now.DualResidual > max(before.DualResidual, 1e-12) {
+			return
+		}
+		r.keep(s, now)
+	}
 }
 
 // factor prepares the Newton equations at the current iterate.

@@ -125,7 +125,7 @@ func (s *solver) start() {
 }
 
 // assess computes the residuals of the current iterate.
-func (s *solver) assess(number int) Iteration {
+func (s *solver) assess(number int, offset float64) Iteration {
 	for _, c := range s.cones {
 		gather(c.x, c.places, c.of(s.x))
 	}
@@ -144,7 +144,7 @@ func (s *solver) assess(number int) Iteration {
 		Violation:      norm(s.residual),
 	}
 	gap := max(s.gapAfter([2]float64{}), math.Abs(now.Primal-now.Dual))
-	now.Gap = gap / max(1, (math.Abs(now.Primal)+math.Abs(now.Dual))/2)
+	now.Gap = gap / max(1, (math.Abs(now.Primal+offset)+math.Abs(now.Dual+offset))/2)
 	if s.feasible = now.PrimalResidual < 1e-15; s.feasible {
 		clear(s.residual[:s.firstRow])
 	}

@@ -1,0 +1,240 @@
+// Package sdp solves semidefinite programs: a linear objective under linear matrix
+// inequalities, linear inequalities and equalities. It follows the central path, and then
+// proves its answer for the exact coefficients: a bound or infeasibility by a dual solution,
+// unboundedness by a feasible ray.
+package sdp
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/internal/conic"
+	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
+	"github.com/nadir-kernel/nadir/solvers/internal/run"
+)
+
+const method = "sdp"
+
+// grace is how long a run that was stopped may go on to prove a bound from its best iterate.
+const grace = 100 * time.Millisecond
+
+// Fits returns nil if p is a semidefinite or linear program in real variables, and otherwise
+// a *solvers.UnfitError that says why not.
+func Fits(p *solvers.Problem) error {
+	if err := p.Validate(); err != nil {
+		return err
+	}
+	_, err := compile(p)
+	return err
+}
+
+// Solve solves the semidefinite program p. With a feasible point the result has Duals: for a
+// matrix M, the rate at which the optimum grows with t in M ⪰ tI. The path has a row for each
+// iteration, and the series "spectrum" the eigenvalues of small matrices at the point.
+func Solve(ctx context.Context, p *solvers.Problem, options solvers.Options) (*solvers.Result, error) {
+	search, err := run.NewSearch(ctx, method, p, options)
+	if err != nil {
+		return nil, err
+	}
+	defer search.Close()
+	t, err := compile(p)
+	if err != nil {
+		return nil, err
+	}
+	a := &attempt{Search: search}
+	if a.model, err = newModel(search.Ctx, p, t); err == nil {
+		err = a.solve()
+	}
+	if err != nil && !search.Stopped() {
+		return nil, err
+	}
+	result := search.Finish()
+	if a.dual != nil && (result.Status == solvers.Optimal || result.Status == solvers.Feasible) {
+		result.Duals = prices(p, a.dual)
+	}
+	return result, nil
+}
+
+// An attempt turns the findings of the interior-point method into proofs.
+type attempt struct {
+	*run.Search
+	*model
+	dual []linalg.Matrix
+}
+
+func (a *attempt) solve() error {
+	s, fallback, err := a.follow()
+	if err != nil {
+		return err
+	}
+	switch s.Outcome {
+	case conic.Infeasible:
+		a.proveInfeasible(s)
+	case conic.Unbounded:
+	default:
+		a.dual = s.X
+		a.Offer(s.Y)
+		a.proveBound(s)
+	}
+	if !a.Closed() && fallback != nil {
+		a.Offer(fallback)
+	}
+	if !a.Closed() && !a.Stopped() && math.IsInf(a.Bound(), -1) {
+		if err := a.diagnose(s); err != nil {
+			return err
+		}
+	}
+	a.explain(s)
+	a.recordSpectrum()
+	return nil
+}
+
+// follow runs the method. Besides its solution it returns the best iterate that was safely
+// feasible, since the last one of a run that stalls may not be.
+func (a *attempt) follow() (s *conic.Solution, fallback []float64, err error) {
+	coordinates := run.Coordinates(a.Problem)
+	path := a.Path(append([]string{"iteration", "primal objective", "dual objective", "relative gap", "primal residual", "dual residual"}, coordinates...)...)
+	sense, offset, least := 1.0, a.offset.Mid(), math.Inf(1)
+	if a.Problem.Goal == solvers.Maximize {
+		sense = -1
+	}
+	observe := func(it conic.Iteration) {
+		row := []float64{float64(it.Number), sense * (it.Primal + offset), sense * (it.Dual + offset), it.Gap, it.PrimalResidual, it.DualResidual}
+		path.Add(append(row, it.Y[:len(coordinates)]...)...)
+		if it.Violation <= solvers.FeasibilityTol/10 && it.Primal < least {
+			least, fallback = it.Primal, append(fallback[:0], it.Y...)
+			a.Report(row[1], -sense*math.Inf(1))
+		}
+	}
+	s, err = conic.Solve(a.Ctx, &a.model.Problem, conic.Options{
+		Tol: min(a.Options.Tol/100, 1e-8), Offset: offset, Polish: true, Threads: a.Options.Threads, Observe: observe,
+	})
+	if err == nil {
+		a.Count(s.Iterations)
+	}
+	return s, fallback, err
+}
+
+func (a *attempt) proveBound(s *conic.Solution) {
+	if a.Problem.Goal == solvers.Satisfy {
+		return
+	}
+	ctx := a.Ctx
+	if a.Stopped() {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(context.WithoutCancel(ctx), grace)
+		defer cancel()
+	}
+	proof, ok := conic.ProveBound(ctx, &a.model.Problem, s, nil, a.Options.Threads)
+	if !ok {
+		return
+	}
+	a.ProveBound(interval.AddDown(proof.Bound, a.offset.Lo), solvers.Proof{
+		Summary:     "An exact solution of the dual program is enclosed in intervals that lie inside the semidefinite cone; its objective is the bound.",
+		Facts:       a.facts(),
+		Certificate: &proof.Certificate,
+	})
+}
+
+func (a *attempt) proveInfeasible(s *conic.Solution) {
+	if proof, ok := conic.ProveInfeasible(a.Ctx, &a.model.Problem, s, nil, a.Options.Threads); ok {
+		a.ProveInfeasible(solvers.Proof{
+			Summary:     "Semidefinite multipliers combine the constraints into one that no point meets (Farkas's lemma).",
+			Facts:       a.facts(),
+			Certificate: &proof.Certificate,
+		})
+	}
+}
+
+// diagnose looks for a reason why there is no bound. Without its cost the problem has a dual
+// solution, so that the method ends with either a point or a proof that there is none.
+func (a *attempt) diagnose(first *conic.Solution) error {
+	if x, _ := a.Best(); x != nil && first.Outcome != conic.Unbounded && first.DualResidual < 1e-5 && first.Gap < 1e-3 {
+		return nil
+	}
+	s, err := conic.Solve(a.Ctx, a.WithoutCost(), conic.Options{Threads: a.Options.Threads})
+	if err != nil {
+		return err
+	}
+	a.Count(s.Iterations)
+	if _, feasible := a.Offer(s.Y); !feasible || s.Outcome == conic.Infeasible {
+		a.proveInfeasible(s)
+		return nil
+	}
+	var guess []float64
+	if first.Outcome == conic.Unbounded {
+		guess = first.Y
+	}
+	if ray, ok := conic.ProveUnbounded(a.Ctx, &a.model.Problem, s.Y, guess, a.Options.Threads); ok {
+		a.ProveUnbounded(solvers.Proof{
+			Summary:     "The objective improves without end along a ray that is enclosed, with its origin, inside the feasible set.",
+			Facts:       a.facts(),
+			Certificate: ray,
+		})
+	}
+	return nil
+}
+
+// explain says why the status is weaker than it might be.
+func (a *attempt) explain(s *conic.Solution) {
+	x, _ := a.Best()
+	switch {
+	case a.Closed() || a.Stopped():
+	case s.Outcome == conic.Infeasible:
+		a.Notef("The problem looks infeasible, but by too little to prove it.")
+	case s.Outcome == conic.Unbounded:
+		a.Notef("The problem looks unbounded, but no ray could be proved feasible; try bounding the variables.")
+	case x == nil:
+		a.Notef("The iteration stalled; the problem may be infeasible by very little, or badly scaled.")
+	case math.IsInf(a.Bound(), -1):
+		a.Notef("The iteration reached a relative gap of %.1g, but no bound is proved: the dual program seems to have no strictly feasible point. Bounds on the variables give it one.", s.Gap)
+	default:
+		a.Notef("Rounding errors keep the proved gap above the tolerance; rescaling the problem may help.")
+	}
+}
+
+func (a *attempt) facts() []solvers.Fact {
+	var matrices, largest, rows int
+	for _, block := range a.Blocks {
+		if largest = max(largest, block.Size); block.Size > 1 {
+			matrices++
+		} else {
+			rows++
+		}
+	}
+	facts := []solvers.Fact{{Name: "linear constraints and bounds", Value: fmt.Sprint(rows)}}
+	if matrices > 0 {
+		facts = slices.Insert(facts, 0, solvers.Fact{Name: "matrices", Value: fmt.Sprintf("%d, of order up to %d", matrices, largest)})
+	}
+	return facts
+}
+
+// recordSpectrum lists the eigenvalues of the first small matrices at the point, rising, beside
+// those of their multipliers, falling. At an optimum one of each pair is zero.
+func (a *attempt) recordSpectrum() {
+	const mostEigenvalues = 60
+	y, _ := a.Best()
+	if y == nil || a.dual == nil {
+		return
+	}
+	var spectrum *run.Recorder
+	room := mostEigenvalues
+	for k, block := range a.Blocks {
+		if block.Size == 1 || block.Size > room {
+			continue
+		}
+		if room -= block.Size; spectrum == nil {
+			spectrum = a.Record("spectrum", "constraint", "matrix", "multiplier")
+		}
+		slack, _, _ := linalg.EigenSym(a.Slack(k, y))
+		multiplier, _, _ := linalg.EigenSym(a.dual[k])
+		for i, value := range slack {
+			spectrum.Add(float64(k+1), value, multiplier[block.Size-1-i])
+		}
+	}
+}

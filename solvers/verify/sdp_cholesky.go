@@ -1,0 +1,72 @@
+package verify
+
+import (
+	"context"
+	"math"
+
+	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+)
+
+// surelySemidefinite reports whether every symmetric matrix of order n with its lower triangle
+// in the given intervals is positive semidefinite. Rows that are exactly zero are allowed.
+//
+// A Cholesky factorisation of B that ends in floating point shows that B + E ⪰ 0, where
+// |Eᵢⱼ| <= g sqrt(Bᵢᵢ Bⱼⱼ) with g about (n+1) roundoffs (Demmel, 1989; Rump, 2006). B is the
+// middle of the intervals with its diagonal lowered by enough to cover E and their radii.
+func surelySemidefinite(ctx context.Context, n int, entry func(i, j int) interval.Interval) bool {
+	if n == 1 {
+		return entry(0, 0).Lo >= 0 && !entry(0, 0).IsEmpty()
+	}
+	roots, largest := make([]float64, n), 0.0
+	for i := range n {
+		if !(entry(i, i).Lo >= 0) {
+			return false
+		}
+		roots[i], largest = math.Sqrt(entry(i, i).Lo), max(largest, entry(i, i).Lo)
+	}
+	b, spread := make([][]float64, n), make([]float64, n)
+	for i := range n {
+		b[i] = make([]float64, i+1)
+		for j := range i {
+			v := entry(i, j)
+			if !v.IsBounded() || v.IsEmpty() || (roots[i] == 0 || roots[j] == 0) && !v.IsZero() {
+				return false
+			}
+			if b[i][j] = v.Mid(); !v.IsPoint() {
+				spread[i] = interval.AddUp(spread[i], interval.MulUp(v.Rad(), interval.DivUp(roots[i], roots[j])))
+				spread[j] = interval.AddUp(spread[j], interval.MulUp(v.Rad(), interval.DivUp(roots[j], roots[i])))
+			}
+		}
+	}
+	order := float64(n)
+	share, underflow := 1.001*order*(order+2)*0x1p-53, order*(order+1+largest)*0x1p-1000*0x1p-69
+	for i := range n {
+		if b[i][i] = 1; roots[i] > 0 {
+			least := entry(i, i).Lo
+			b[i][i] = interval.AddDown(least, -interval.AddUp(interval.MulUp(share, least), interval.AddUp(spread[i], underflow)))
+		}
+	}
+	return choleskyEnds(ctx, b)
+}
+
+// choleskyEnds factors the lower triangle b in place, and reports whether every pivot is positive.
+func choleskyEnds(ctx context.Context, b [][]float64) bool {
+	for i, row := range b {
+		first := 0 // leading zeros stay zero
+		for first < i && row[first] == 0 {
+			first++
+		}
+		for j := first; j <= i; j++ {
+			rest := row[j]
+			for k, v := range b[j][first:j] {
+				rest -= v * row[first+k]
+			}
+			if j < i {
+				row[j] = rest / b[j][j]
+			} else if row[i] = math.Sqrt(rest); !(rest > 0 && rest <= math.MaxFloat64) || ctx.Err() != nil {
+				return false
+			}
+		}
+	}
+	return true
+}
