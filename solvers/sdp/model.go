@@ -41,8 +41,8 @@ func compile(p *solvers.Problem) (*tape.Tape, error) {
 
 // A model is a problem as blocks, in the order that certificates number them.
 type model struct {
-	conic.Problem
-	offset interval.Interval // the constant term of the cost
+	program conic.Problem
+	offset  interval.Interval // the constant term of the cost
 }
 
 func newModel(ctx context.Context, p *solvers.Problem, t *tape.Tape) (*model, error) {
@@ -51,10 +51,10 @@ func newModel(ctx context.Context, p *solvers.Problem, t *tape.Tape) (*model, er
 		return nil, err
 	}
 	m := &model{offset: forms[0].Coef(poly.One)}
-	m.Cost, m.CostRadius = make([]float64, len(p.Vars)), make([]float64, len(p.Vars))
+	m.program.Cost, m.program.CostRadius = make([]float64, len(p.Vars)), make([]float64, len(p.Vars))
 	for _, e := range appendEntries(nil, forms[0], 0, 0) {
 		if e.Var != conic.Constant {
-			m.Cost[e.Var], m.CostRadius[e.Var] = e.Value, e.Radius
+			m.program.Cost[e.Var], m.program.CostRadius[e.Var] = e.Value, e.Radius
 		}
 	}
 	forms = forms[1:]
@@ -67,7 +67,7 @@ func newModel(ctx context.Context, p *solvers.Problem, t *tape.Tape) (*model, er
 		if c.Relation == solvers.AtLeast {
 			slack = forms[0].Sub(forms[1])
 		}
-		m.Blocks = append(m.Blocks, conic.Block{Size: 1, Zero: c.Relation == solvers.Equal, Entries: appendEntries(nil, slack, 0, 0)})
+		m.program.Blocks = append(m.program.Blocks, conic.Block{Size: 1, Zero: c.Relation == solvers.Equal, Entries: appendEntries(nil, slack, 0, 0)})
 		forms = forms[2:]
 	}
 	for i, v := range p.Vars {
@@ -89,14 +89,14 @@ func (m *model) addMatrix(matrix [][]*expr.Expr, forms []poly.Poly) []poly.Poly 
 			}
 		}
 	}
-	m.Blocks = append(m.Blocks, block)
+	m.program.Blocks = append(m.program.Blocks, block)
 	return forms
 }
 
 func (m *model) addBound(i int, sign, bound float64, equality bool) {
 	if !math.IsInf(bound, 0) {
 		entries := []conic.Entry{{Var: conic.Constant, Value: -sign * bound}, {Var: i, Value: sign}}
-		m.Blocks = append(m.Blocks, conic.Block{Size: 1, Zero: equality, Entries: entries})
+		m.program.Blocks = append(m.program.Blocks, conic.Block{Size: 1, Zero: equality, Entries: entries})
 	}
 }
 

@@ -23,6 +23,9 @@ const method = "sdp"
 // grace is how long a run that was stopped may go on to prove a bound from its best iterate.
 const grace = 100 * time.Millisecond
 
+// nearOptimal is the relative gap within which an iteration that stalled has found the optimum.
+const nearOptimal = 1e-3
+
 // Fits returns nil if p is a semidefinite or linear program in real variables, and otherwise
 // a *solvers.UnfitError that says why not.
 func Fits(p *solvers.Problem) error {
@@ -81,7 +84,8 @@ func (a *attempt) solve() error {
 		a.Offer(s.Y)
 		a.proveBound(s)
 	}
-	if !a.Closed() && fallback != nil {
+	// Below the bound, a point owes its value to the tolerance on feasibility.
+	if !a.Closed() && fallback != nil && linalg.Dot(a.program.Cost, fallback)+a.offset.Hi >= a.Bound() {
 		a.Offer(fallback)
 	}
 	if !a.Closed() && !a.Stopped() && math.IsInf(a.Bound(), -1) {
@@ -111,7 +115,7 @@ func (a *attempt) follow() (s *conic.Solution, fallback []float64, err error) {
 			a.Report(row[1], -sense*math.Inf(1))
 		}
 	}
-	s, err = conic.Solve(a.Ctx, &a.model.Problem, conic.Options{
+	s, err = conic.Solve(a.Ctx, &a.program, conic.Options{
 		Tol: min(a.Options.Tol/100, 1e-8), Offset: offset, Polish: true, Threads: a.Options.Threads, Observe: observe,
 	})
 	if err == nil {
@@ -130,7 +134,7 @@ func (a *attempt) proveBound(s *conic.Solution) {
 		ctx, cancel = context.WithTimeout(context.WithoutCancel(ctx), grace)
 		defer cancel()
 	}
-	proof, ok := conic.ProveBound(ctx, &a.model.Problem, s, nil, a.Options.Threads)
+	proof, ok := conic.ProveBound(ctx, &a.program, s, nil, a.Options.Threads)
 	if !ok {
 		return
 	}
@@ -142,7 +146,7 @@ func (a *attempt) proveBound(s *conic.Solution) {
 }
 
 func (a *attempt) proveInfeasible(s *conic.Solution) {
-	if proof, ok := conic.ProveInfeasible(a.Ctx, &a.model.Problem, s, nil, a.Options.Threads); ok {
+	if proof, ok := conic.ProveInfeasible(a.Ctx, &a.program, s, nil, a.Options.Threads); ok {
 		a.ProveInfeasible(solvers.Proof{
 			Summary:     "Semidefinite multipliers combine the constraints into one that no point meets (Farkas's lemma).",
 			Facts:       a.facts(),
@@ -154,10 +158,10 @@ func (a *attempt) proveInfeasible(s *conic.Solution) {
 // diagnose looks for a reason why there is no bound. Without its cost the problem has a dual
 // solution, so that the method ends with either a point or a proof that there is none.
 func (a *attempt) diagnose(first *conic.Solution) error {
-	if x, _ := a.Best(); x != nil && first.Outcome != conic.Unbounded && first.DualResidual < 1e-5 && first.Gap < 1e-3 {
+	if x, _ := a.Best(); x != nil && first.Outcome != conic.Unbounded && first.DualResidual < 1e-5 && first.Gap < nearOptimal {
 		return nil
 	}
-	s, err := conic.Solve(a.Ctx, a.WithoutCost(), conic.Options{Threads: a.Options.Threads})
+	s, err := conic.Solve(a.Ctx, a.program.WithoutCost(), conic.Options{Threads: a.Options.Threads})
 	if err != nil {
 		return err
 	}
@@ -170,7 +174,7 @@ func (a *attempt) diagnose(first *conic.Solution) error {
 	if first.Outcome == conic.Unbounded {
 		guess = first.Y
 	}
-	if ray, ok := conic.ProveUnbounded(a.Ctx, &a.model.Problem, s.Y, guess, a.Options.Threads); ok {
+	if ray, ok := conic.ProveUnbounded(a.Ctx, &a.program, s.Y, guess, a.Options.Threads); ok {
 		a.ProveUnbounded(solvers.Proof{
 			Summary:     "The objective improves without end along a ray that is enclosed, with its origin, inside the feasible set.",
 			Facts:       a.facts(),
@@ -191,6 +195,8 @@ func (a *attempt) explain(s *conic.Solution) {
 		a.Notef("The problem looks unbounded, but no ray could be proved feasible; try bounding the variables.")
 	case x == nil:
 		a.Notef("The iteration stalled; the problem may be infeasible by very little, or badly scaled.")
+	case math.IsInf(a.Bound(), -1) && s.Gap > nearOptimal:
+		a.Notef("The iteration stalled far from an optimum; the problem may be unbounded, or have no strictly feasible point.")
 	case math.IsInf(a.Bound(), -1):
 		a.Notef("The iteration reached a relative gap of %.1g, but no bound is proved: the dual program seems to have no strictly feasible point. Bounds on the variables give it one.", s.Gap)
 	default:
@@ -200,7 +206,7 @@ func (a *attempt) explain(s *conic.Solution) {
 
 func (a *attempt) facts() []solvers.Fact {
 	var matrices, largest, rows int
-	for _, block := range a.Blocks {
+	for _, block := range a.program.Blocks {
 		if largest = max(largest, block.Size); block.Size > 1 {
 			matrices++
 		} else {
@@ -224,14 +230,14 @@ func (a *attempt) recordSpectrum() {
 	}
 	var spectrum *run.Recorder
 	room := mostEigenvalues
-	for k, block := range a.Blocks {
+	for k, block := range a.program.Blocks {
 		if block.Size == 1 || block.Size > room {
 			continue
 		}
 		if room -= block.Size; spectrum == nil {
 			spectrum = a.Record("spectrum", "constraint", "matrix", "multiplier")
 		}
-		slack, _, _ := linalg.EigenSym(a.Slack(k, y))
+		slack, _, _ := linalg.EigenSym(a.program.Slack(k, y))
 		multiplier, _, _ := linalg.EigenSym(a.dual[k])
 		for i, value := range slack {
 			spectrum.Add(float64(k+1), value, multiplier[block.Size-1-i])

@@ -38,11 +38,11 @@ func affineOf(p poly.Poly, weight float64) (f affineForm) {
 }
 
 func (f affineForm) enclose(x []interval.Interval) interval.Interval {
-	sum := f.constant
+	var sum interval.Interval
 	for _, t := range f.terms {
 		sum = sum.Add(t.coef.Mul(x[t.unknown]))
 	}
-	return sum
+	return sum.Add(f.constant)
 }
 
 // atCentre returns f at c.Values + c.Corrections: exactly for the middles of the coefficients,

@@ -62,7 +62,7 @@ func (n numbering) semidefinite(t linalg.Threads, entries []interval.Interval) b
 			continue
 		}
 		middle, radii := linalg.New(block.Size, block.Size), linalg.New(block.Size, block.Size)
-		margin := 2 * float64(block.Size*(block.Size+8)) * roundoff
+		margin := float64(block.Size*(block.Size/64+4)) * roundoff
 		for i := range block.Size {
 			for j, v := range own[:i+1] {
 				if middle.Set(i, j, v.Lo); !v.IsPoint() {
