@@ -230,7 +230,7 @@ func (it *iteration) offer(x []float64) {
 	z := it.point(x)
 	polished := it.polish.Polish(it.Ctx, z)
 	if !polished.Diverged {
-		if value, ok := it.Offer(polished.X); ok {
+		if value, ok := it.OfferPolished(polished.X); ok {
 			it.remember(polished.X, value)
 			return
 		}

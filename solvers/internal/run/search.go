@@ -65,7 +65,13 @@ func NewSearch(ctx context.Context, method string, p *solvers.Problem, options s
 // Offer moves x to the nearest point of the variables' domains, and keeps that
 // if it is the best so far. It returns the cost there (for Satisfy, the
 // residual), and whether the point is feasible (for Satisfy, a solution).
-func (s *Search) Offer(x []float64) (value float64, ok bool) {
+func (s *Search) Offer(x []float64) (value float64, ok bool) { return s.offer(x, 0) }
+
+// OfferPolished is Offer for a point of full local accuracy, which also wins a
+// tie. Near a minimum, rounding in the cost hides which point is the better.
+func (s *Search) OfferPolished(x []float64) (value float64, ok bool) { return s.offer(x, 1e-12) }
+
+func (s *Search) offer(x []float64, tie float64) (value float64, ok bool) {
 	s.guard.Lock()
 	defer s.guard.Unlock()
 	c := s.evaluate(x)
@@ -76,7 +82,7 @@ func (s *Search) Offer(x []float64) (value float64, ok bool) {
 		if s.nearest.x == nil || c.Violation < s.nearest.Violation {
 			s.nearest = c
 		}
-	case s.best.x == nil || s.merit(c) < s.merit(s.best):
+	case s.best.x == nil || s.merit(c) < s.merit(s.best)+tie*max(1, math.Abs(s.best.Cost)):
 		s.best = c
 		s.report()
 	}

@@ -107,7 +107,7 @@ func (c *checker) node(n *cert.Node) error {
 	for i := 0; i < len(n.Steps) && !c.closed(); i++ {
 		step := &n.Steps[i]
 		if err := c.step(step); err != nil {
-return fmt.Errorf("a step of the branching tree on term %d is not confirmed: %w", step.Term, err)
+			return fmt.Errorf("a step of the branching tree on term %d is not confirmed: %w", step.Term, err)
 		}
 		c.restrict(int(step.Term), step.Range)
 	}
