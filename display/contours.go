@@ -29,7 +29,7 @@ func (k Contours) levels() []float64 {
 	if hi/2-lo/2 <= 1e-13*math.Abs(lo) {
 		return []float64{hi}
 	}
-	levels := roundValues(lo, hi, bands+3, false)
+	levels := slices.DeleteFunc(roundValues(lo, hi, bands+3, false), func(level float64) bool { return level <= lo })
 	if largestShare(values, levels) > 0.4 {
 		levels = nil
 		quantile := func(i int) float64 {
@@ -83,7 +83,7 @@ func (k Contours) draw(c *chart, _ Color) {
 		c.fill(c.clipLoops(loops), bandColor(band, len(levels)))
 		lines = append(lines, c.clipCurves(curves)...)
 	}
-	c.stroke(lines, pen{color: Color(0xff4a6f94).faded(0.6), width: 0.5})
+	c.stroke(lines, pen{color: 0xff7494b3, width: 0.5})
 }
 
 func (c *chart) clipLoops(loops []path) []path {

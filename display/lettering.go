@@ -49,7 +49,7 @@ var standIns = map[rune]string{
 // spell returns r in characters that will be seen: a reader is better served
 // by a code point than by a gap.
 func (t *typeface) spell(r rune) string {
-	if t.fallback || t.has(r) {
+	if t.has(r) {
 		return string(r)
 	}
 	if s, ok := standIns[r]; ok {
@@ -75,8 +75,12 @@ func (s span) size(base float64) float64 {
 }
 
 // spans sets superscripts and subscripts as small ordinary characters, since
-// the font has only some of them.
+// the font has only some of them. Where the viewer chooses the font the text
+// stays in one piece, because pieces placed by our metrics could collide.
 func (t *typeface) spans(s string) []span {
+	if t.fallback && s != "" {
+		return []span{{text: oneLine(s)}}
+	}
 	var spans []span
 	for _, r := range norm.NFC.String(oneLine(s)) {
 		plain, shift := script(r)

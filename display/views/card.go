@@ -197,7 +197,11 @@ func Progress(p solvers.Progress) display.Progress {
 		line.Facts = append(line.Facts, display.Fact{Name: "best", Value: display.Rounded(p.Value, 7)})
 	}
 	if finite(p.Bound) {
-		line.Facts = append(line.Facts, display.Fact{Name: "bound", Value: display.Rounded(p.Bound, 7)})
+		goal := solvers.Minimize
+		if p.Bound > p.Value {
+			goal = solvers.Maximize
+		}
+		line.Facts = append(line.Facts, display.Fact{Name: "bound", Value: safeBound(p.Bound, 0, goal)})
 	}
 	return line
 }

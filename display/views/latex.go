@@ -29,13 +29,17 @@ func newTypesetter(symbols int) *typesetter { return &typesetter{symbols: symbol
 
 func latexNumber(x float64) string { return display.NumberLaTeX(display.Rounded(x, 10)) }
 
+func (t *typesetter) number(x float64) string {
+	t.symbols--
+	return latexNumber(x)
+}
+
 func parenthesised(s string) string { return `\left(` + s + `\right)` }
 
 func (t *typesetter) expr(e *expr.Expr) string {
 	switch {
 	case e.IsConst():
-		t.symbols--
-		return latexNumber(e.Value())
+		return t.number(e.Value())
 	case e.Op() == expr.OpVar:
 		t.symbols--
 		return latexName(e.Name())
@@ -59,7 +63,7 @@ func (t *typesetter) expr(e *expr.Expr) string {
 		if op := args[0].Op(); op != expr.OpVar && op != expr.OpAbs && op != expr.OpNorm || strings.Contains(base, "{}") {
 			base = parenthesised(base)
 		}
-		return base + "^{" + latexNumber(e.Value()) + "}"
+		return base + "^{" + t.number(e.Value()) + "}"
 	case expr.OpAbs:
 		return `\left|` + t.expr(args[0]) + `\right|`
 	case expr.OpSqrt:
@@ -147,7 +151,7 @@ func (t *typesetter) sum(e *expr.Expr) string {
 		if math.Abs(o.coef) == 1 {
 			return sign + t.factor(o.e, true)
 		}
-		return sign + latexNumber(math.Abs(o.coef)) + `\,` + t.factor(o.e, false)
+		return sign + t.number(math.Abs(o.coef)) + `\,` + t.factor(o.e, false)
 	})
 	if text == "" {
 		return "0"

@@ -79,6 +79,7 @@ func TestTableCases(t *testing.T) {
 		{text: "Bob,,\nAnn,1,2\nCy,3,4", want: `c1["Bob" "Ann" "Cy"] c2[NaN 1 3] c3[NaN 2 4]`},
 		{text: "Title\n1.5,2\n3,4", want: `c1[1.5 3] c2[2 4]`},
 		{text: "1,5;2,5\n3,5;4,5", want: `c1[1.5 3.5] c2[2.5 4.5]`},
+		{text: "１２．５,2", want: `c1[12.5] c2[2]`},
 		{text: "1,2", want: `c1[1] c2[2]`},
 		{text: "a,b", want: `a[] b[]`},
 		{text: "a,b\n1,", want: `a[1] b[NaN]`},
@@ -193,6 +194,11 @@ func TestWorkbooks(t *testing.T) {
 		book.SetSheetRow("Sheet1", "A2", &[]any{time.Date(2024, 2, 29, 0, 0, 0, 0, time.UTC), true})
 	})
 	formula := sampleWorkbook(t, func(book *excelize.File) { book.SetCellFormula("Data", "E5", "1+1") })
+	commas := sampleWorkbook(t, func(book *excelize.File) {
+		book.SetCellValue("Data", "D4", "1.234,5")
+		book.SetCellValue("Data", "D5", "-0,25")
+	})
+	mixed := sampleWorkbook(t, func(book *excelize.File) { book.SetSheetCol("Data", "D4", &[]any{1.234, "0,5"}) })
 	var huge bytes.Buffer
 	archive := zip.NewWriter(&huge)
 	archive.CreateRaw(&zip.FileHeader{Name: "xl/_rels/workbook.xml.rels", UncompressedSize64: 1 << 40})
@@ -207,6 +213,8 @@ func TestWorkbooks(t *testing.T) {
 		{"a.xlsx", plain, "", cleanValue},
 		{"A.XLSX.gz", formattest.Gzip(plain), "", cleanValue},
 		{"a.csv", plain, "", cleanValue},
+		{"a.xlsx", commas, "", cleanValue},
+		{"a.xlsx", mixed, "", `decimal = ","`},
 		{"a", plain, "", cleanValue},
 		{"a.xlsx", two, "data", cleanValue},
 		{"a.xlsx", two, "1", `day["2024-02-29"] ok["TRUE"]`},

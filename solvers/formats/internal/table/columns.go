@@ -74,6 +74,9 @@ func (b *body) typed(ctx context.Context, g grid, decimal string) (*Table, error
 
 func hasMark(cell string) bool { return strings.Contains(cell, ".") || strings.Contains(cell, ",") }
 
+// isStoredFraction reports whether a workbook's cell could be a stored number such as 1.234.
+func isStoredFraction(cell string) bool { return strings.Count(cell, ".") == 1 && isPlain(cell, '.') }
+
 // A place is a cell of the body.
 type place struct{ row, column int }
 
@@ -92,6 +95,8 @@ func (b *body) usesComma(g grid, points, commas []reading) (bool, error) {
 			}
 		case point.ok():
 			needsPoint = &place{comma.failed, j}
+		case comma.ok() && g.workbook && slices.ContainsFunc(cells, isStoredFraction):
+			needsPoint, needsComma = &place{slices.IndexFunc(cells, isStoredFraction), j}, &place{point.failed, j}
 		case comma.ok():
 			needsComma = &place{point.failed, j}
 		case !slices.ContainsFunc(cells, func(cell string) bool { return kindOf(cell) == word }):
@@ -102,7 +107,8 @@ func (b *body) usesComma(g grid, points, commas []reading) (bool, error) {
 				source.Quote(b.cell(*needsComma)), source.Quote(b.cell(*needsPoint)), b.line(*needsPoint))
 		}
 	}
-	if needsPoint == nil && needsComma == nil && doubtful != nil && !b.obvious(g, *doubtful) {
+	unsettled := needsPoint == nil && needsComma == nil
+	if doubtful != nil && (unsettled && !b.obvious(g, *doubtful) || g.workbook && needsComma != nil) {
 		return false, g.file.Errorf(b.line(*doubtful), `%s in column %s is ambiguous: its mark may set off decimals or thousands; say decimal = "," or decimal = "."`,
 			source.Quote(b.cell(*doubtful)), source.Quote(b.names[doubtful.column]))
 	}

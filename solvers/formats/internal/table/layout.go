@@ -148,6 +148,12 @@ func (p profile) isNumberedHeader(r row) bool {
 	return counting || len(years) > 1 && len(years) < len(r.cells) && slices.IsSorted(years)
 }
 
+// isUnits reports whether a row has nothing but words above numbers.
+func (p profile) isUnits(r row) bool {
+	words, _ := p.over(r)
+	return words > 0 && words == filled(r.cells) && !isComment(r)
+}
+
 // isTitle reports whether a row is a remark, or a name with a value, of the
 // kind that stands above a table.
 func (p profile) isTitle(r row) bool {
@@ -241,7 +247,7 @@ func (p profile) startsWithHeader(g grid, rows []row) (bool, error) {
 	}
 	words, numbers := p.over(first)
 	switch {
-	case p.isHeader(first) && len(rows) > 2 && p.isHeader(rows[1]):
+	case p.isHeader(first) && len(rows) > 2 && (p.isHeader(rows[1]) || p.isUnits(rows[1])):
 		return false, g.file.Errorf(rows[1].line, "this row and line %d both look like the header; say skip = %d to take this one, or header = true to take the first",
 			first.line, rows[1].line-1)
 	case p.isHeader(first):

@@ -5,6 +5,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode/utf8"
+
+	"golang.org/x/text/width"
 )
 
 // A kind is what a cell holds, whichever decimal mark is in use.
@@ -44,6 +46,9 @@ func parse(cell string, decimal rune) (float64, bool) {
 	case "", "?", "NA", "N/A", "n/a", "NaN", "nan", "NAN", "null", "NULL", "missing",
 		"#N/A", "#DIV/0!", "#NUM!", "#VALUE!", "#REF!", "#NAME?", "#NULL!":
 		return math.NaN(), true
+	}
+	if strings.Contains(cell, "\xef") { // the first byte of every full-width form
+		cell = width.Narrow.String(cell)
 	}
 	sign := 1.0
 	if r, size := utf8.DecodeRuneInString(cell); isMinus(r) {

@@ -64,7 +64,7 @@ func (s *sheet) grid(ctx context.Context, f *source.File, skip int) grid {
 			}
 		}
 	}
-	return grid{file: f, rows: rows, mostRows: func(int) int { return s.rows }}
+	return grid{file: f, rows: rows, workbook: true, mostRows: func(int) int { return s.rows }}
 }
 
 // A sheetReader gathers one cell at a time from the tokens of a sheet.

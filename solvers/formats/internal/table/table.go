@@ -52,6 +52,7 @@ type grid struct {
 	rows      iter.Seq2[row, error] // can be walked more than once
 	mostRows  func(width int) int   // bounds the number of rows that are this wide
 	delimiter string                // empty in a workbook and in a single column
+	workbook  bool                  // the numbers that were stored as such have a decimal point
 }
 
 // Read reads the table in f, which is a workbook or delimited text.
@@ -65,9 +66,6 @@ func Read(ctx context.Context, f *source.File, o Options) (*Table, error) {
 	open := openDelimited
 	if IsWorkbook(f.Text) {
 		open = openWorkbook
-		if o.Decimal == "" {
-			o.Decimal = "."
-		}
 	}
 	g, err := open(ctx, f, o)
 	if err != nil {

@@ -3,6 +3,7 @@ package table
 import (
 	"archive/zip"
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/xml"
 	"errors"
@@ -56,7 +57,7 @@ func openWorkbook(ctx context.Context, f *source.File, o Options) (grid, error) 
 	if err != nil {
 		return grid{}, f.Errorf(0, "the workbook is cut off or damaged")
 	}
-	w := &workbook{ctx: ctx, file: f, archive: archive, room: source.MaxSize, decimal: o.Decimal}
+	w := &workbook{ctx: ctx, file: f, archive: archive, room: source.MaxSize, decimal: cmp.Or(o.Decimal, ".")}
 	s, err := w.chooseSheet(o.Sheet)
 	var placed *source.Error
 	switch {
