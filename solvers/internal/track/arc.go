@@ -23,6 +23,7 @@ func Arc(ctx context.Context, f Jacobian[float64], x []float64, from, to float64
 	tr := New(Dense(n+1, border.jacobian), n+1, options)
 	tr.active = options.withDefaults(math.Abs(to-from) + floats.Norm(x, 2))
 	o := &tr.active
+	o.Stiff = false
 	end := End{T: from, Step: o.FirstStep}
 
 	sense := math.Copysign(1, to-from)
@@ -57,7 +58,7 @@ func Arc(ctx context.Context, f Jacobian[float64], x []float64, from, to float64
 			end.Rejected++
 			continue
 		}
-		tr.commit(z)
+		tr.commit(z, advance)
 		copy(x, z)
 		floats.ScaleTo(tangent, -1/floats.Norm(tr.slope, 2), tr.slope)
 		end.T, end.Step = z[n], min(length*growth, o.MaxStep)

@@ -89,9 +89,19 @@ func (lu *LU[T]) pivot(k int) bool {
 		for j := range upper {
 			upper[j], lower[j] = lower[j], upper[j]
 		}
-		lu.weight[best] = lu.weight[k]
+		lu.weight[k], lu.weight[best] = lu.weight[best], lu.weight[k]
 	}
 	return largest > 0
+}
+
+// Condition estimates, from the pivots, the condition number that the matrix
+// has once its rows are of equal size.
+func (lu *LU[T]) Condition() float64 {
+	var worst float64
+	for k, weight := range lu.weight {
+		worst = max(worst, magnitude(lu.A[k*lu.n+k])/weight)
+	}
+	return worst
 }
 
 // Solve replaces b by A⁻¹ b.

@@ -26,7 +26,7 @@ func (tr *Tracker[T]) start(x []T, t float64) bool {
 		}
 		addScaled(tr.trial, tr.trial, -1, tr.h)
 		if size <= 10*tr.active.Tol {
-			tr.commit(x)
+			tr.commit(x, 0)
 			return true
 		}
 	}
@@ -36,6 +36,10 @@ func (tr *Tracker[T]) start(x []T, t float64) bool {
 // step leaves in tr.trial the point at parameter to of the path through
 // (x, from), and returns the factor by which the step should change.
 func (tr *Tracker[T]) step(x []T, from, to float64) (growth float64, ok bool) {
+	if from != to && tr.active.Stiff {
+		tr.extrapolate(x, to-from)
+		return tr.correctPatiently(to)
+	}
 	if from == to || !tr.predict(x, from, to) {
 		return 0.5, false
 	}
@@ -44,7 +48,9 @@ func (tr *Tracker[T]) step(x []T, from, to float64) (growth float64, ok bool) {
 
 // commit accepts the trial point. Its slope comes from the corrector's last
 // factorisation, which was made within one small correction of it.
-func (tr *Tracker[T]) commit(x []T) {
+func (tr *Tracker[T]) commit(x []T, step float64) {
+	copy(tr.before, x)
+	tr.slope, tr.slopeBefore, tr.stepBefore = tr.slopeBefore, tr.slope, step
 	copy(x, tr.trial)
 	copy(tr.slope, tr.ht)
 	tr.system.Solve(tr.slope)

@@ -36,6 +36,11 @@ type Options[T Scalar] struct {
 	FirstStep, MinStep, MaxStep float64
 	// MaxSteps limits the steps tried, rejected ones included (10000).
 	MaxSteps int
+	// Stiff is for a path along which ∂H/∂x is so nearly singular that the
+	// tangent means nothing a little off the path, where Runge-Kutta would ask
+	// for it. Steps are then predicted from the last two points alone, and
+	// Newton's method is judged by where it ends. Arc ignores it.
+	Stiff bool
 	// Norm measures a correction dx at x (max |dx_i|/(1 + |x_i|)).
 	Norm func(dx, x []T) float64
 	// Accept may refuse a corrected point; the step is then tried shorter.
@@ -112,6 +117,10 @@ type Tracker[T Scalar] struct {
 	trial   []T        // the point being predicted and corrected
 	average []T        // the weighted sum of the Runge-Kutta slopes
 	h, ht   []T
+
+	// The point before the last, its slope, and the step since, which is 0 at a start.
+	before, slopeBefore []T
+	stepBefore          float64
 }
 
 // New returns a tracker for a system of n equations in n unknowns.
@@ -120,6 +129,7 @@ func New[T Scalar](system System[T], n int, options Options[T]) *Tracker[T] {
 	return &Tracker[T]{
 		Options: options, system: system,
 		slope: vector(), trial: vector(), average: vector(), h: vector(), ht: vector(),
+		before: vector(), slopeBefore: vector(),
 	}
 }
 
@@ -145,7 +155,7 @@ func (tr *Tracker[T]) Follow(ctx context.Context, x []T, from, to float64) End {
 			end.Rejected++
 			continue
 		}
-		tr.commit(x)
+		tr.commit(x, t-end.T)
 		end.T, end.Step = t, min(length*growth, o.MaxStep)
 		end.Steps++
 		if o.Visit != nil && !o.Visit(x, t) {

@@ -47,6 +47,23 @@ func TestClosePathsAreKeptApart(t *testing.T) {
 	}
 }
 
+// The path closes in on a circle of solutions of the end, and then runs along it.
+func TestStiffPathNeedsFewSteps(t *testing.T) {
+	system := Dense(2, func(x []float64, t float64, h, ht, jac []float64) bool {
+		s, ring := math.Exp(-t), x[0]*x[0]+x[1]*x[1]-1
+		sin, cos := math.Sincos(t / 20)
+		h[0], ht[0] = ring, 0
+		h[1], ht[1] = ring*x[1]+s*(x[1]-sin), -s*(x[1]-sin+cos/20)
+		copy(jac, []float64{2 * x[0], 2 * x[1], 2 * x[0] * x[1], ring + 2*x[1]*x[1] + s})
+		return true
+	})
+	x := []float64{1, 0}
+	end := New(system, 2, Options[float64]{Stiff: true, Tol: 1e-6, MaxSteps: 60}).Follow(t.Context(), x, 0, 18)
+	if end.Reason != Reached || math.Abs(x[1]-math.Sin(0.9)) > 1e-6 {
+		t.Errorf("ended at %v: %+v", x, end)
+	}
+}
+
 func TestParameterStallsAtATurningPoint(t *testing.T) {
 	x := []float64{1}
 	end := New(Dense(1, circle), 1, Options[float64]{}).Follow(t.Context(), x, 0, 2)

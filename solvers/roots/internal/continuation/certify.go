@@ -1,0 +1,220 @@
+package continuation
+
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"github.com/nadir-kernel/nadir/solvers/internal/track"
+)
+
+const (
+	roundoff  = 0x1p-53
+	roundUp   = 1 + 16*roundoff // covers the rounding of a radius's own few operations
+	underflow = 0x1p-960
+)
+
+// A ball is a disc in the complex plane. Unlike a rectangle it does not grow
+// when a product turns it.
+type ball struct {
+	centre  complex128
+	modulus float64 // of the centre, to a few units in the last place
+	radius  float64
+}
+
+func exactly(z complex128) ball { return ball{centre: z, modulus: cmplx.Abs(z)} }
+
+func (b ball) upper() float64 { return (b.modulus + b.radius) * roundUp }
+
+// mulAdd encloses a·b + c. A complex product is off by at most √5 roundoffs
+// (Brent, Percival and Zimmermann, 2007).
+func mulAdd(a, b, c ball) ball {
+	result := exactly(a.centre*b.centre + c.centre)
+	spread := a.modulus*b.radius + a.radius*(b.modulus+b.radius) + c.radius
+	result.radius = (spread+roundoff*(2.25*a.modulus*b.modulus+result.modulus))*roundUp + underflow
+	return result
+}
+
+// A certifier takes approximations to regular roots of the target and proves them.
+type certifier struct {
+	*machine
+	newton   *track.Tracker[complex128]
+	near     []complex128 // sets the scale of each coordinate for Newton's method
+	lu       *track.LU[complex128]
+	inverse  []ball // of the Jacobian, by rows
+	residual []complex128
+}
+
+func newCertifier(m *machine) *certifier {
+	n := m.n
+	c := &certifier{
+		machine: m, lu: track.NewLU[complex128](n),
+		inverse: make([]ball, n*n), residual: make([]complex128, n),
+	}
+	system := track.Dense(n, func(x []complex128, _ float64, h, _, jac []complex128) bool {
+		m.run(x, h, jac)
+		return true
+	})
+	c.newton = track.New(system, n, track.Options[complex128]{Norm: func(dx, _ []complex128) float64 {
+		return relativeNorm(dx, c.near)
+	}})
+	return c
+}
+
+// rootNear proves a root next to the point near. Newton's method must contract
+// by the given factor from its first step, or the root could be another path's.
+func (c *certifier) rootNear(near []complex128, contraction float64) (Root, bool) {
+	const converged = 1e-9
+	x := slices.Clone(near)
+	c.near = near
+	first := c.newton.Refine(x, 0, 1)
+	if second := c.newton.Refine(x, 0, 1); second > max(contraction*first, converged) {
+		return Root{}, false
+	}
+	c.newton.Refine(x, 0, 12)
+	c.newton.Refine(x, 0, 1)
+	radii, ok := c.krawczyk(x, false)
+	precise := !ok || relativeRadius(radii, near) > 1e-12
+	if precise && (ok || c.resolved(x)) {
+		c.polishPrecisely(x)
+		radii, ok = c.krawczyk(x, precise)
+	}
+	if !ok {
+		return Root{}, false
+	}
+	// The conjugate of a root is a root, so the only root in a polydisc with a
+	// real centre is real. One in a polydisc that misses the reals is not.
+	root := Root{Centre: x, Radii: radii, Multiplicity: 1}
+	if !root.tidy() {
+		return root, true
+	}
+	root.Radii, ok = c.krawczyk(x, precise)
+	return root, ok && (root.Real || root.missesReals())
+}
+
+func relativeRadius(radii []float64, x []complex128) float64 {
+	var largest float64
+	for j, r := range radii {
+		largest = max(largest, r/taxicab(x[j]))
+	}
+	return largest
+}
+
+// resolved reports whether the Jacobian stays much the same over the distance
+// that a rounding of the coefficients would move the root. If not, x is part of
+// a multiple root that rounding has split, as that of x² - 0.2x + 0.01 is.
+func (c *certifier) resolved(x []complex128) bool {
+	n := c.n
+	if !c.invert(x) {
+		return false
+	}
+	c.enclose(x, make([]float64, n))
+	shift, moved := make([]complex128, n), slices.Clone(x)
+	for k, s := range c.values {
+		shift[k] = times(c.balls[s].radius, phase(math.Phi*float64(k*k)))
+	}
+	c.lu.Solve(shift)
+	for j := range n {
+		moved[j] += shift[j]
+	}
+	jacobian, image := make([]complex128, n*n), make([]complex128, n)
+	c.run(moved, c.residual, jacobian)
+	for k, entry := range jacobian {
+		image[k/n] += entry * shift[k%n]
+	}
+	c.lu.Solve(image)
+	for j := range n {
+		image[j] -= shift[j]
+	}
+	return relativeNorm(image, c.near) < relativeNorm(shift, c.near)/4
+}
+
+// polishPrecisely takes Newton steps whose residuals have twice the precision.
+func (c *certifier) polishPrecisely(x []complex128) {
+	const steps = 8
+	for range steps {
+		if c.run(x, c.residual, c.lu.A); !c.lu.Factor() {
+			return
+		}
+		c.enclosePrecisely(x)
+		for i, s := range c.values {
+			c.residual[i] = c.balls[s].centre
+		}
+		c.lu.Solve(c.residual)
+		for j, d := range c.residual {
+			x[j] -= d
+		}
+		if relativeNorm(c.residual, c.near) < 4*roundoff {
+			return
+		}
+	}
+}
+
+// krawczyk returns the radii r of a polydisc round x that holds exactly one
+// root, which is regular. With Y an approximate inverse of the Jacobian J, that
+// follows from |Y f(x)| + |I - Y J(polydisc)| r < r (Krawczyk, 1969).
+func (c *certifier) krawczyk(x []complex128, precise bool) (radii []float64, ok bool) {
+	const inflations = 6
+	n := c.n
+	if !c.invert(x) {
+		return nil, false
+	}
+	radii, step, image := make([]float64, n), make([]float64, n), make([]float64, n)
+	if precise {
+		c.enclosePrecisely(x)
+	} else {
+		c.enclose(x, radii)
+	}
+	for i := range n {
+		step[i] = c.rowTimes(i, c.values, 1, ball{}).upper()
+		image[i] = step[i]
+	}
+	for range inflations {
+		for i := range n {
+			radii[i] = 2*image[i] + 4*roundoff*taxicab(x[i])
+		}
+		c.enclose(x, radii)
+		ok = true
+		for i := range n {
+			image[i] = step[i]
+			for j := range n {
+				var identity ball
+				if i == j {
+					identity = exactly(-1)
+				}
+				image[i] = (image[i] + c.rowTimes(i, c.jacobian[j:], n, identity).upper()*radii[j]) * roundUp
+			}
+			ok = ok && image[i] < radii[i]
+		}
+		if ok {
+			break
+		}
+	}
+	return radii, ok && !math.IsInf(slices.Max(radii), 1)
+}
+
+// rowTimes encloses sum plus row i of the inverse times every stride-th slot.
+func (c *certifier) rowTimes(i int, slots []slot, stride int, sum ball) ball {
+	for k, y := range c.inverse[i*c.n:][:c.n] {
+		if s := slots[k*stride]; s != zero {
+			sum = mulAdd(y, c.balls[s], sum)
+		}
+	}
+	return sum
+}
+
+func (c *certifier) invert(x []complex128) bool {
+	column := c.residual
+	if c.run(x, column, c.lu.A); !c.lu.Factor() {
+		return false
+	}
+	for j := range c.n {
+		clear(column)
+		column[j] = 1
+		c.lu.Solve(column)
+		for i, y := range column {
+			c.inverse[i*c.n+j] = exactly(y)
+		}
+	}
+	return true
+}
