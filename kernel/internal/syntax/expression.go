@@ -13,6 +13,10 @@ func (p *parser) conditional(withClauses bool) Expr {
 	if p.atArrowFunction() {
 		return p.arrowFunction()
 	}
+	if (p.at(kwMinimize) || p.at(kwMaximize)) && p.following() == rightParen {
+		goal := p.advance() // as in help(minimize)
+		return &Name{goal.Span, goal.text}
+	}
 	var e Expr
 	if p.at(kwMinimize) || p.at(kwMaximize) {
 		goal := p.advance()

@@ -214,3 +214,12 @@ type Domain struct {
 	Kind  DomainKind
 	Items []Expr
 }
+
+// IsExpr reports whether a statement is just an expression.
+func IsExpr(stmt Stmt) bool {
+	switch stmt.(type) {
+	case *Assign, *Declare, *For, *While, *If, *Return, *Break, *Continue, *Assert:
+		return false
+	}
+	return true
+}

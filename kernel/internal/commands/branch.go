@@ -1,0 +1,3 @@
+package commands
+
+func branchFamily() family { return family{section: solvingSection} }

@@ -1,0 +1,3 @@
+package commands
+
+func dcFamily() family { return family{section: solvingSection} }

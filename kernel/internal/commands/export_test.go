@@ -1,0 +1,12 @@
+package commands
+
+// HelpExamples returns the example of every page of help, by name.
+func HelpExamples() map[string]string {
+	examples := map[string]string{}
+	for _, s := range New(nil, "").sections() {
+		for _, p := range s.pages {
+			examples[p.title()] = p.example
+		}
+	}
+	return examples
+}

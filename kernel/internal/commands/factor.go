@@ -1,0 +1,181 @@
+package commands
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/lapack/lapack64"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nadir-kernel/nadir/kernel/internal/interp"
+	"github.com/nadir-kernel/nadir/solvers/symbolic"
+)
+
+const (
+	// maxFactored is the most rows and columns of a square matrix that is factorised. An
+	// interrupted factorisation runs on in the background, so it must end in reasonable time.
+	maxFactored = 4000
+	// symmetryTol is the relative difference that is put down to rounding.
+	symmetryTol = 1e-12
+)
+
+// dense returns a copy of a matrix argument for gonum.
+func (c *call) dense(param string) *mat.Dense {
+	rows := c.matrix(param)
+	if len(rows) == 0 || len(rows[0]) == 0 {
+		c.wrong(param, "a matrix with entries")
+	}
+	n, m := len(rows), len(rows[0])
+	if min(n, m) > maxFactored {
+		c.reject(param, interp.Limitf("a %d×%d matrix is past the limit of %d rows for %s", n, m, maxFactored, c.sig.name))
+	}
+	return mat.NewDense(n, m, slices.Concat(rows...))
+}
+
+func fromDense(m *mat.Dense) *interp.List {
+	n, _ := m.Dims()
+	return interp.Tabulate(n, func(i int) interp.Value { return interp.Numbers(m.RawRowView(i)) })
+}
+
+// asSymmetric returns a square matrix as a symmetric one, or says where it is not.
+func asSymmetric(a *mat.Dense) (*mat.SymDense, *interp.Error) {
+	n, _ := a.Dims()
+	scale := mat.Norm(a, math.Inf(1))
+	for i := range n {
+		for j := range i {
+			if math.Abs(a.At(i, j)-a.At(j, i)) > symmetryTol*scale {
+				return nil, notSymmetric(i, j, interp.Number(a.At(i, j)), interp.Number(a.At(j, i)))
+			}
+		}
+	}
+	return mat.NewSymDense(n, a.RawMatrix().Data), nil
+}
+
+func (c *call) spectrum(param string, vectors bool) (*mat.EigenSym, error) {
+	c.square(param)
+	a, err := asSymmetric(c.dense(param))
+	if err != nil {
+		return nil, c.blame(param, err)
+	}
+	return detached(c.Thread, func() (*mat.EigenSym, error) {
+		var eigen mat.EigenSym
+		if !eigen.Factorize(a, vectors) {
+			return nil, interp.Errorf("the eigenvalues did not converge")
+		}
+		return &eigen, nil
+	})
+}
+
+// eigenvalues returns those of a symmetric matrix, in ascending order.
+func (c *call) eigenvalues(param string) ([]float64, error) {
+	if c.square(param).Len() == 0 {
+		return nil, nil
+	}
+	eigen, err := c.spectrum(param, false)
+	if err != nil {
+		return nil, err
+	}
+	return eigen.Values(nil), nil
+}
+
+func eigvals(c *call) (interp.Value, error) {
+	if c.square("A").Len() > 0 {
+		a := c.dense("A")
+		if _, lopsided := asSymmetric(a); lopsided != nil {
+			return detached(c.Thread, func() (interp.Value, error) { return realEigenvalues(a) })
+		}
+	}
+	values, err := c.eigenvalues("A")
+	return interp.Numbers(values), err
+}
+
+func realEigenvalues(a *mat.Dense) (interp.Value, error) {
+	var eigen mat.Eigen
+	if !eigen.Factorize(a, mat.EigenNone) {
+		return nil, interp.Errorf("the eigenvalues did not converge")
+	}
+	var values []float64
+	rounding := 1e-7 * mat.Norm(a, 2) // a double eigenvalue splits by the root of the machine's precision
+	for _, z := range eigen.Values(nil) {
+		if math.Abs(imag(z)) > rounding {
+			return nil, interp.Errorf("the matrix has the complex eigenvalue %.6g", z).Suggest("for a quadratic form, take the symmetric part (A + A')/2")
+		}
+		values = append(values, real(z))
+	}
+	slices.Sort(values)
+	return interp.Numbers(values), nil
+}
+
+func eigvecs(c *call) (interp.Value, error) {
+	eigen, err := c.spectrum("A", true)
+	if err != nil {
+		return nil, err
+	}
+	var vectors mat.Dense
+	eigen.VectorsTo(&vectors)
+	return fromDense(&vectors), nil
+}
+
+func det(c *call) (interp.Value, error) {
+	if m := c.square("A"); m.Len() == 0 {
+		return interp.Number(1), nil
+	} else if !interp.HoldsVariable(m) {
+		a := c.dense("A")
+		return detached(c.Thread, func() (interp.Value, error) { return interp.Number(determinant(a)), nil })
+	}
+	d, err := symbolic.Det(c.Context, c.squareExprs("A"))
+	if err != nil {
+		return nil, err
+	}
+	return interp.FromExpr(d), nil
+}
+
+// determinant overwrites a. It multiplies the pivots, where mat.Det would round them through
+// logarithms, and knows that whole entries give a whole determinant.
+func determinant(a *mat.Dense) float64 {
+	raw := a.RawMatrix()
+	whole := !slices.ContainsFunc(raw.Data, func(x float64) bool { return x != math.Trunc(x) })
+	swaps := make([]int, raw.Rows)
+	lapack64.Getrf(raw, swaps)
+	fraction, exponent := 1.0, 0
+	for i, other := range swaps {
+		f, e := math.Frexp(fraction * a.At(i, i))
+		if fraction, exponent = f, exponent+e; other != i {
+			fraction = -fraction
+		}
+	}
+	if whole {
+		return math.Round(math.Ldexp(fraction, exponent))
+	}
+	return math.Ldexp(fraction, exponent)
+}
+
+func linsolve(c *call) (interp.Value, error) {
+	a, right := c.dense("A"), c.list("b")
+	if rows, _ := a.Dims(); right.Len() != rows {
+		return nil, interp.Errorf("the shapes do not match: %s and %s", c.value("A").Type(), right.Type())
+	}
+	if !right.IsFlat() {
+		return c.solveDense(a, c.dense("b"))
+	}
+	x, err := c.solveDense(a, mat.NewVecDense(right.Len(), slices.Clone(c.vector("b"))))
+	if err != nil {
+		return nil, err
+	}
+	return c.flatten(x)
+}
+
+func inverse(c *call) (interp.Value, error) {
+	n := c.square("A").Len()
+	return c.solveDense(c.dense("A"), mat.NewDiagDense(n, slices.Repeat([]float64{1}, n)))
+}
+
+func (c *call) solveDense(a *mat.Dense, b mat.Matrix) (interp.Value, error) {
+	return detached(c.Thread, func() (interp.Value, error) {
+		var x mat.Dense
+		if x.Solve(a, b) != nil {
+			return nil, interp.Errorf("the matrix is singular, to the precision of its numbers")
+		}
+		return fromDense(&x), nil
+	})
+}

@@ -1,0 +1,3 @@
+package commands
+
+func gamesFamily() family { return family{section: solvingSection} }

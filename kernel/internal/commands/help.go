@@ -1,0 +1,260 @@
+package commands
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/nadir-kernel/nadir/display"
+	"github.com/nadir-kernel/nadir/kernel/internal/interp"
+	"github.com/nadir-kernel/nadir/kernel/internal/syntax"
+	"github.com/nadir-kernel/nadir/solvers"
+)
+
+func helpFamily() family {
+	return family{section: outputSection, commands: []command{{
+		usage: "help(name?)", help: "Explains a name, or lists them all. A cell that is just `?name` does the same.", example: "help(norm)", run: help,
+	}}}
+}
+
+// A page is the help on one name.
+type page struct{ name, usage, help, example string }
+
+// keywordPages explains the reserved words. A page's name lists the words that lead to it.
+func keywordPages() []page {
+	return []page{{
+		"var in", "var x, y[3], X[2, 3] in DOMAIN",
+		"Declares variables. The domain is `[a, b]` for real numbers, `a..b` for integers, `{0, 1}` or `{-1, 1}`; without one they are free.",
+		"var x[3] in [0, inf]\nvar k in 0..10",
+	}, {
+		"subject to using", "COMMAND subject to C, C, ... using METHOD",
+		"Each `C` is a constraint, lists of them, or a generator. `METHOD` is a method's name, with or without options; the default is `auto`.",
+		"var x[3] in [0, 1]\nproblem(sum(x)) subject to x[i] <= x[i+1] for i in 1..2",
+	}, {
+		"for while break continue end", "for NAME in LIST ... end",
+		"Runs statements for each item. `while CONDITION ... end` runs them as long as it holds; `break` and `continue` work in both.",
+		"total = 0\nfor i in 1..4; total += i; end\ntotal  # 10",
+	}, {
+		"if else elseif and or not true false", "if CONDITION ... elseif CONDITION ... else ... end",
+		"Runs one branch. As an expression it is `a if condition else b`. Conditions are joined by `and`, `or` and `not`.",
+		"\"yes\" if 1 < 2 and not false else \"no\"  # \"yes\"",
+	}, {
+		"function return", "function NAME(a, b = default) ... end",
+		"Defines a function; names assigned and variables declared inside are its own. Shorter forms are `f(x) = x^2` and `x -> x^2`.",
+		"function twice(x)\n    return 2x\nend\ntwice(4)  # 8",
+	}, {
+		"assert", "assert CONDITION, MESSAGE",
+		"Ends the cell with an error, which shows both sides, unless the condition holds. The message is optional.",
+		"assert 1 + 1 == 2",
+	}}
+}
+
+const optionsHelp = "Every method takes `time` (seconds, default 60), `tol` (default 1e-6), `seed` (default 1) and `threads` (default all). " +
+	"`start` is a vector in the order of the problem's variables, and `restarts` the number of independent starts."
+
+func (b *builtin) page() page { return page{b.name, b.usage, b.help, b.example} }
+
+func (m *methodEntry) page() page {
+	p := page{m.name, strings.ReplaceAll(m.sig.line, "?", ""), m.help, m.example}
+	if len(m.commands) > 0 {
+		commands := strings.Replace(strings.Join(m.commands, "`, `"), "optimize", "minimize`, `maximize`, `optimize", 1)
+		p.help += "\n\nA method for `" + commands + "`."
+	}
+	return p
+}
+
+func (p page) markdown() string {
+	return fmt.Sprintf("`%s`\n\n%s\n\n```\n%s\n```\n", p.usage, p.help, p.example)
+}
+
+func (p page) bundle() display.Bundle {
+	example := "    " + strings.ReplaceAll(p.example, "\n", "\n    ")
+	return display.Bundle{Text: p.usage + "\n\n" + wrap(p.help, "") + "\n\n" + example, Markdown: p.markdown()}
+}
+
+// wrap breaks the paragraphs of a text into lines that suit a terminal.
+func wrap(text, indent string) string {
+	const width = 96
+	var lines []string
+	for paragraph := range strings.SplitSeq(text, "\n") {
+		line := ""
+		for word := range strings.FieldsSeq(paragraph) {
+			if line != "" && len(line)+len(word) >= width {
+				lines, line = append(lines, indent+line), ""
+			}
+			line = strings.TrimPrefix(line+" "+word, " ")
+		}
+		lines = append(lines, indent+line)
+	}
+	return strings.Join(lines, "\n")
+}
+
+// A section is the pages under one heading.
+type section struct {
+	title, preface string
+	pages          []page
+}
+
+func (l *Library) sections() []section {
+	sections := []section{{title: "Statements", pages: keywordPages()}, {title: solvingSection}, {title: "Methods", preface: optionsHelp}}
+	for _, m := range l.methods {
+		sections[2].pages = append(sections[2].pages, m.page())
+	}
+	for _, b := range l.builtins {
+		k := slices.IndexFunc(sections, func(s section) bool { return s.title == b.section })
+		if k < 0 {
+			k, sections = len(sections), append(sections, section{title: b.section})
+		}
+		sections[k].pages = append(sections[k].pages, b.page())
+	}
+	return sections
+}
+
+// title is the first of the names that lead to a page.
+func (p page) title() string { return strings.Fields(p.name)[0] }
+
+func (s section) titles() (titles []string) {
+	for _, p := range s.pages {
+		titles = append(titles, p.title())
+	}
+	return titles
+}
+
+func (l *Library) overview() display.Bundle {
+	const (
+		lead    = "Nadir finds global optima. `help(name)` or `?name` explains a name."
+		example = "var z\nr = minimize (z + 2)^2 + 3 subject to z^2 >= 1\nplot(r)"
+	)
+	b := display.Bundle{
+		Text:     lead + "\n\n    " + strings.ReplaceAll(example, "\n", "\n    ") + "\n",
+		Markdown: lead + "\n\n```\n" + example + "\n```\n\n",
+	}
+	for _, s := range l.sections() {
+		b.Text += "\n" + s.title + "\n" + wrap(strings.Join(s.titles(), " "), "    ")
+		b.Markdown += "- **" + s.title + ":** `" + strings.Join(s.titles(), "` `") + "`\n"
+	}
+	return b
+}
+
+// Reference returns the page of the manual that lists every built-in name.
+func (l *Library) Reference() string {
+	var b strings.Builder
+	b.WriteString("# Reference\n\nEvery built-in name, as `help` explains it. [The language](language.md) has the syntax.\n" +
+		"In a call, `name?` is optional, `name...` takes any number of arguments, and `name = ...` takes names of your own.\n" +
+		"The constants are `pi` (or `π`), `inf` (or `∞`), `nan`, `missing` and `nothing`.\n\n" +
+		"This page is written by `go test ./kernel -run Reference -update`.\n\n")
+	for _, s := range l.sections() {
+		fmt.Fprintf(&b, "- **%s:**", s.title)
+		for _, title := range s.titles() {
+			fmt.Fprintf(&b, " [%s](#%[1]s)", title)
+		}
+		b.WriteString("\n")
+	}
+	for _, s := range l.sections() {
+		fmt.Fprintf(&b, "\n## %s\n", s.title)
+		if s.preface != "" {
+			fmt.Fprintf(&b, "\n%s\n", s.preface)
+		}
+		for _, p := range s.pages {
+			fmt.Fprintf(&b, "\n### %s\n\n%s", p.title(), p.markdown())
+		}
+	}
+	return b.String()
+}
+
+// Help returns the help on a built-in name or a reserved word, or for "" the overview.
+func (l *Library) Help(name string) (display.Bundle, error) {
+	if name == "" {
+		return l.overview(), nil
+	}
+	if v, ok := l.names[name]; ok {
+		return Explain(nil, name, v), nil
+	}
+	first, _, _ := strings.Cut(name, " ")
+	for _, p := range keywordPages() {
+		if slices.Contains(strings.Fields(p.name), first) {
+			return p.bundle(), nil
+		}
+	}
+	return display.Bundle{}, interp.Errorf("there is no help on %s", syntax.Clip(name, 60)).
+		Suggest("help() lists every name").SuggestName(name, slices.AppendSeq(syntax.Keywords(), maps.Keys(l.names)))
+}
+
+// Explain returns the help on the value of a name.
+func Explain(known *interp.Variables, name string, v interp.Value) display.Bundle {
+	switch v := v.(type) {
+	case *builtin:
+		return v.page().bundle()
+	case *methodValue:
+		p := v.entry.page()
+		p.help += " " + optionsHelp
+		return p.bundle()
+	case *interp.Function:
+		return display.Text(syntax.Clip(v.Text(), shownText))
+	}
+	text := name + " is " + v.Type()
+	if glimpse := glimpse(known, v); glimpse != "" && glimpse != v.Type() {
+		text += ": " + glimpse
+	}
+	if fields := interp.FieldNames(v); fields != nil {
+		text += "\n\n" + wrap("Its fields: "+syntax.Clip(strings.Join(fields, ", "), shownText), "")
+	}
+	return display.Text(text)
+}
+
+// glimpse returns a value in a few words on one line. Of variables it gives the domain.
+func glimpse(known *interp.Variables, v interp.Value) string {
+	switch v := v.(type) {
+	case *table:
+		return fmt.Sprintf("%d×%d", v.Len(), len(v.names))
+	case *problemValue:
+		return fmt.Sprintf("variables: %d, constraints: %d", len(v.Vars), len(v.Constraints))
+	case *figure, *report:
+		return ""
+	}
+	text := syntax.Clip(interp.Format(v, 60), 80)
+	if e, ok := v.(interp.Expr); ok && e.Name() != "" && known != nil {
+		text += " in " + domainText(known.Lookup(e.Expr).Variable)
+	}
+	return text
+}
+
+func domainText(v solvers.Variable) string {
+	format := map[solvers.Kind]string{solvers.Real: "[%v, %v]", solvers.Integer: "%v..%v", solvers.Spin: "{%v, %v}"}[v.Kind]
+	return fmt.Sprintf(format, interp.Number(v.Lo), interp.Number(v.Hi))
+}
+
+func help(c *call) (interp.Value, error) {
+	name, v := "this", c.value("name")
+	if text, byName := v.(interp.String); byName || v == nil {
+		name = string(text)
+		if v = c.Globals.Defined()[name]; v == nil {
+			b, err := c.library.Help(name)
+			if err != nil {
+				return nil, err
+			}
+			return interp.Nothing{}, c.library.host.Show(b)
+		}
+	}
+	return interp.Nothing{}, c.library.host.Show(Explain(&c.Globals.Variables, name, v))
+}
+
+// Parameters returns the names by which arguments can be given to v.
+func Parameters(v interp.Value) []string {
+	switch v := v.(type) {
+	case *builtin:
+		return v.params
+	case *methodValue:
+		return v.entry.sig.params
+	case *interp.Function:
+		return v.Params()
+	}
+	return nil
+}
+
+// IsMethod reports whether v can follow `using`.
+func IsMethod(v interp.Value) bool {
+	_, ok := v.(*methodValue)
+	return ok
+}

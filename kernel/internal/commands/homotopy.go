@@ -1,0 +1,3 @@
+package commands
+
+func homotopyFamily() family { return family{section: solvingSection} }

@@ -1,0 +1,3 @@
+package commands
+
+func localFamily() family { return family{section: solvingSection} }

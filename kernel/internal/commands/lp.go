@@ -1,0 +1,3 @@
+package commands
+
+func lpFamily() family { return family{section: solvingSection} }

@@ -1,0 +1,3 @@
+package commands
+
+func maxcutFamily() family { return family{section: solvingSection} }

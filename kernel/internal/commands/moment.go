@@ -1,0 +1,3 @@
+package commands
+
+func momentFamily() family { return family{section: solvingSection} }

@@ -1,0 +1,3 @@
+package commands
+
+func rootsFamily() family { return family{section: solvingSection} }

@@ -1,0 +1,3 @@
+package commands
+
+func sdpFamily() family { return family{section: solvingSection} }

@@ -1,0 +1,3 @@
+package commands
+
+func separationFamily() family { return family{section: solvingSection} }

@@ -1,0 +1,3 @@
+package commands
+
+func sphaFamily() family { return family{section: solvingSection} }

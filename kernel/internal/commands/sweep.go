@@ -1,0 +1,3 @@
+package commands
+
+func sweepFamily() family { return family{section: experimentsSection} }

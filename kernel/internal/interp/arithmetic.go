@@ -1,0 +1,177 @@
+package interp
+
+import (
+	"math"
+
+	"github.com/nadir-kernel/nadir/kernel/internal/syntax"
+	"github.com/nadir-kernel/nadir/solvers/expr"
+)
+
+// Binary applies an arithmetic operator.
+func (t *Thread) Binary(op syntax.Token, a, b Value) (Value, error) {
+	left, leftIsList := a.(*List)
+	right, rightIsList := b.(*List)
+	switch {
+	case !leftIsList && !rightIsList:
+		return scalarBinary(op, a, b)
+	case op == syntax.Times && leftIsList && rightIsList:
+		return t.product(left, right)
+	case op == syntax.Divide && rightIsList:
+		return nil, Errorf("cannot divide by %s", b.Type()).Suggest("write ./ to divide entry by entry, or linsolve(A, b) for a linear system")
+	case op == syntax.Power:
+		return t.listPower(a, b)
+	case leftIsList && rightIsList && left.row != right.row && left.IsFlat() && right.IsFlat():
+		return nil, Errorf("the shapes do not match: %s and %s", a.Type(), b.Type()).Suggest("transpose both or neither")
+	}
+	return t.entrywise(op, a, b)
+}
+
+func (t *Thread) entrywise(op syntax.Token, a, b Value) (Value, error) {
+	return t.Zip(a, b, func(a, b Value) (Value, error) { return scalarBinary(op, a, b) })
+}
+
+func scalarBinary(op syntax.Token, a, b Value) (Value, error) {
+	x, leftIsNumber := AsNumber(a)
+	y, rightIsNumber := AsNumber(b)
+	if leftIsNumber && rightIsNumber {
+		return numberBinary(op, x, y)
+	}
+	left, leftIsExpr := a.(Expr)
+	right, rightIsExpr := b.(Expr)
+	isProduct := op == syntax.Times || op == syntax.DotTimes
+	switch {
+	case isProduct && leftIsNumber && rightIsExpr:
+		return FromExpr(expr.Scale(x, right.Expr)), nil
+	case leftIsExpr && rightIsExpr:
+		return exprBinary(op, left.Expr, right.Expr)
+	case leftIsExpr && rightIsNumber:
+		return exprBinary(op, left.Expr, expr.Const(y))
+	case leftIsNumber && rightIsExpr:
+		return exprBinary(op, expr.Const(x), right.Expr)
+	}
+	return otherBinary(op, a, b)
+}
+
+func numberBinary(op syntax.Token, x, y float64) (Value, error) {
+	switch op {
+	case syntax.Plus:
+		return Number(x + y), nil
+	case syntax.Minus:
+		return Number(x - y), nil
+	case syntax.Times, syntax.DotTimes:
+		return Number(x * y), nil
+	case syntax.Divide, syntax.DotDivide:
+		return Number(x / y), nil
+	}
+	if y == 2 {
+		return Number(x * x), nil
+	}
+	if x < 0 && y != math.Trunc(y) && !math.IsNaN(y) {
+		return nil, Errorf("%v to the power %v is not a real number", Number(x), Number(y))
+	}
+	return Number(math.Pow(x, y)), nil
+}
+
+func exprBinary(op syntax.Token, a, b *expr.Expr) (Value, error) {
+	switch op {
+	case syntax.Plus:
+		return FromExpr(expr.Add(a, b)), nil
+	case syntax.Minus:
+		return FromExpr(expr.Sub(a, b)), nil
+	case syntax.Times, syntax.DotTimes:
+		return FromExpr(expr.Mul(a, b)), nil
+	case syntax.Divide, syntax.DotDivide:
+		if b.IsConst() && b.Value() == 0 {
+			return nil, Errorf("division of %v by 0", a)
+		}
+		return FromExpr(expr.Div(a, b)), nil
+	}
+	if a.IsConst() && !(a.Value() > 0) {
+		return nil, Errorf("a power with a variable exponent needs a positive base, not %v", Number(a.Value()))
+	}
+	return FromExpr(expr.Power(a, b)), nil
+}
+
+// otherBinary joins strings, and explains every other pair.
+func otherBinary(op syntax.Token, a, b Value) (Value, error) {
+	left, leftIsString := a.(String)
+	right, rightIsString := b.(String)
+	if leftIsString && rightIsString && op == syntax.Plus {
+		if err := CheckString(len(left) + len(right)); err != nil {
+			return nil, err
+		}
+		return left + right, nil
+	}
+	err := Errorf("cannot apply %v to %s and %s", op, Describe(a), Describe(b))
+	if leftIsString || rightIsString {
+		err.Suggest(`join text with string("n = ", n)`)
+	}
+	for _, v := range [2]Value{a, b} {
+		switch v.(type) {
+		case Missing:
+			err.Hint = missingHint
+		case Callable:
+			err.Suggest("call a function with its arguments in parentheses; if you meant a variable, declare it with `var`")
+		case HasFields:
+			err.Suggest("use one of its fields, such as r.value")
+		}
+	}
+	return nil, err
+}
+
+// CheckString refuses a string of n bytes when that is past the limit.
+func CheckString(n int) error {
+	if n > MaxString {
+		return Limitf("a string is longer than the limit of %d MB", MaxString>>20)
+	}
+	return nil
+}
+
+// Sum adds the items of a list. A sum of expressions is one flat node, however long.
+func (t *Thread) Sum(l *List) (Value, error) {
+	if numbers, ok := l.Floats(); ok {
+		total := 0.0
+		for _, x := range numbers {
+			total += x
+		}
+		return Number(total), nil
+	}
+	if l.IsFlat() {
+		return flatSum(l)
+	}
+	if _, _, isMatrix := l.Shape(); isMatrix && l.symbolic {
+		columns, err := t.transposeMatrix(l)
+		if err != nil {
+			return nil, err
+		}
+		return t.Collect(columns.Len(), func(j int) (Value, error) { return t.Sum(columns.Row(j)) })
+	}
+	total := Entry(l, 0)
+	for i := 1; i < l.Len(); i++ {
+		var err error
+		if total, err = t.entrywise(syntax.Plus, total, Entry(l, i)); err != nil {
+			return nil, err
+		}
+	}
+	return total, nil
+}
+
+func flatSum(l *List) (Value, error) {
+	summands, err := ToExprs("a term of a sum", l)
+	if err != nil {
+		return nil, err
+	}
+	return FromExpr(expr.Sum(summands...)), nil
+}
+
+// ToExprs returns the entries of a vector as nodes of the graph. what names an entry in the error.
+func ToExprs(what string, l *List) ([]*expr.Expr, error) {
+	exprs := make([]*expr.Expr, l.Len())
+	for i := range exprs {
+		var ok bool
+		if exprs[i], ok = AsExpr(l.At(i)); !ok {
+			return nil, Wrong(what, "a number or an expression", Entry(l, i))
+		}
+	}
+	return exprs, nil
+}

@@ -1,0 +1,169 @@
+package interp
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/nadir-kernel/nadir/kernel/internal/syntax"
+)
+
+// A Kind sorts errors as Jupyter names them.
+type Kind string
+
+// The kinds of error.
+const (
+	Mistake   Kind = "Error"
+	Malformed Kind = "SyntaxError"
+	Assertion Kind = "AssertionError"
+	Limit     Kind = "LimitError"
+	Interrupt Kind = "Interrupt"
+	Internal  Kind = "InternalError"
+)
+
+// An Error is a failure in the user's program. One that is returned without a place gets that
+// of the operation that returned it.
+type Error struct {
+	Kind    Kind
+	Message string
+	Hint    string // what to do about it; may be empty
+	Place
+	Calls []Place // where the functions that it passed through were called, innermost first
+}
+
+// A Place is a span of a source.
+type Place struct {
+	Source *syntax.Source
+	Span   syntax.Span
+}
+
+// Errorf returns an error without a place.
+func Errorf(format string, args ...any) *Error {
+	return &Error{Kind: Mistake, Message: fmt.Sprintf(format, args...)}
+}
+
+// Limitf returns the error for something that is past a stated limit.
+func Limitf(format string, args ...any) *Error {
+	return &Error{Kind: Limit, Message: fmt.Sprintf(format, args...)}
+}
+
+// Suggest sets the hint.
+func (e *Error) Suggest(format string, args ...any) *Error {
+	e.Hint = fmt.Sprintf(format, args...)
+	return e
+}
+
+// SuggestName hints at the candidate that a name is a misspelling of, if there is one.
+func (e *Error) SuggestName(name string, candidates []string) *Error {
+	if nearest := Nearest(name, candidates); nearest != "" {
+		e.Suggest("did you mean %s?", nearest)
+	}
+	return e
+}
+
+func (e *Error) Error() string { return e.Message }
+
+// shownCalls is how many calls a report lists.
+const shownCalls = 8
+
+// Report returns the error as a user reads it: place, message, line, caret, hint and calls.
+func (e *Error) Report() string {
+	lines := []string{e.Message}
+	if e.Source != nil {
+		lines = []string{e.Source.Locate(e.Span.Start) + ": " + e.Message, e.Source.Excerpt(e.Span)}
+	}
+	if e.Hint != "" {
+		lines = append(lines, "hint: "+e.Hint)
+	}
+	calls := slices.Compact(slices.Clone(e.Calls))
+	for i, call := range calls {
+		if i >= shownCalls-1 && i < len(calls)-1 {
+			if i == shownCalls-1 {
+				lines = append(lines, "...")
+			}
+			continue
+		}
+		text, _, _ := strings.Cut(call.Source.Slice(call.Span), "\n")
+		lines = append(lines, fmt.Sprintf("called from %s: %s", call.Source.Locate(call.Span.Start), syntax.Clip(text, 60)))
+	}
+	return strings.Join(lines, "\n")
+}
+
+// maxMessage keeps a message from another package from echoing a huge input.
+const maxMessage = 2000
+
+// AsError returns any error as an *Error.
+func AsError(err error) *Error {
+	if e, ok := errors.AsType[*Error](err); ok {
+		return e
+	}
+	if e, ok := errors.AsType[*syntax.Error](err); ok {
+		return &Error{Kind: Malformed, Message: e.Message, Hint: e.Hint, Place: Place{e.Source, e.Span}}
+	}
+	if errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded) {
+		return &Error{Kind: Interrupt, Message: "interrupted"}
+	}
+	return &Error{Kind: Mistake, Message: syntax.Clip(err.Error(), maxMessage)}
+}
+
+// Recovered returns the error for a panic, which is always a fault of Nadir's own.
+func Recovered(raised any) *Error {
+	return &Error{
+		Kind:    Internal,
+		Message: "internal error: " + syntax.Clip(fmt.Sprint(raised), 300),
+		Hint:    "this is a fault in Nadir, not in your program; your definitions are unharmed",
+	}
+}
+
+// Wrong returns the error for a value that is not what something needs:
+// "the index must be a whole number, not 1.5".
+func Wrong(what, wanted string, got Value) *Error {
+	err := Errorf("%s must be %s, not %s", what, wanted, Describe(got))
+	switch got.(type) {
+	case Missing:
+		err.Hint = missingHint
+	case Nothing:
+		err.Hint = "a function gives a value with `return`"
+	}
+	return err
+}
+
+const missingHint = "leave such entries out, as in [v for v in list if v != missing] or dropmissing(table)"
+
+// Nearest returns the candidate that is closest to a misspelt name, or "" when none is close.
+func Nearest(name string, candidates []string) string {
+	typed := []rune(strings.ToLower(name))
+	if len(typed) > 40 {
+		return ""
+	}
+	nearest, least := "", min(len(typed)/3, 3)+1
+	for _, candidate := range slices.Sorted(slices.Values(candidates)) {
+		if d := editDistance(typed, []rune(strings.ToLower(syntax.Clip(candidate, 50)))); d < least {
+			nearest, least = candidate, d
+		}
+	}
+	return nearest
+}
+
+// editDistance counts insertions, deletions, replacements and swaps of neighbours.
+func editDistance(a, b []rune) int {
+	older, last, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
+	for j := range row {
+		row[j] = j
+	}
+	for i := range a {
+		older, last, row = last, row, older
+		row[0] = i + 1
+		for j := range b {
+			row[j+1] = min(last[j+1], row[j], last[j]) + 1
+			if a[i] == b[j] {
+				row[j+1] = last[j]
+			} else if i > 0 && j > 0 && a[i] == b[j-1] && a[i-1] == b[j] {
+				row[j+1] = min(row[j+1], older[j-1]+1)
+			}
+		}
+	}
+	return row[len(b)]
+}

@@ -1,0 +1,24 @@
+package interp
+
+// The limits of the language. Each is checked before the memory is taken.
+const (
+	MaxEntries   = 50_000_000 // entries of a list, counted to any depth
+	MaxListDepth = 1000       // lists inside lists
+	MaxString    = 100 << 20  // bytes in a string
+	MaxVariables = 5_000_000  // variables in one declaration
+	MaxTerms     = 50_000_000 // terms in one product of matrices that hold variables
+	MaxCalls     = 10_000     // calls that have not yet returned
+
+	// maxDepth bounds the evaluator's own recursion, which is calls times their nesting,
+	// well below the size at which Go gives up on a stack.
+	maxDepth = 200_000
+)
+
+// CheckEntries refuses a list of n entries when that is past the limit.
+// The count is a float64 so that a product of sizes cannot overflow.
+func CheckEntries(n float64) error {
+	if n > MaxEntries {
+		return Limitf("a list of %s entries is past the limit of %d", Number(n), MaxEntries)
+	}
+	return nil
+}

@@ -1,0 +1,64 @@
+package interp
+
+import (
+	"strings"
+
+	"github.com/nadir-kernel/nadir/kernel/internal/syntax"
+)
+
+// Format returns v as it would be typed. Past about limit bytes it ends in "...".
+func Format(v Value, limit int) string {
+	var b strings.Builder
+	write(&b, v, limit)
+	return b.String()
+}
+
+// Brief returns v as it would be typed, short enough for a message.
+func Brief(v Value) string { return Format(v, 200) }
+
+// Describe returns a short value as it is, and any other by its type.
+func Describe(v Value) string {
+	switch v := v.(type) {
+	case Number, Bool:
+		return v.String()
+	case String:
+		return "the string " + Format(v, 40)
+	case Missing:
+		if v.Place != "" {
+			return "missing (" + v.Place + ")"
+		}
+	}
+	return v.Type()
+}
+
+func write(b *strings.Builder, v Value, limit int) {
+	switch v := v.(type) {
+	case String:
+		b.WriteString(quote(syntax.Clip(string(v), max(limit-b.Len(), 20))))
+	case *List:
+		b.WriteByte('[')
+		for i := 0; i < v.Len(); i++ {
+			if i > 0 {
+				b.WriteString(", ")
+			}
+			if b.Len() > limit {
+				b.WriteString("...")
+				break
+			}
+			write(b, v.At(i), limit)
+		}
+		b.WriteByte(']')
+		if v.row {
+			b.WriteByte('\'')
+		}
+	default:
+		b.WriteString(syntax.Clip(v.String(), max(limit-b.Len(), 200)))
+	}
+}
+
+func quote(s string) string {
+	for _, pair := range [...][2]string{{`\`, `\\`}, {`"`, `\"`}, {"\n", `\n`}, {"\t", `\t`}} {
+		s = strings.ReplaceAll(s, pair[0], pair[1])
+	}
+	return `"` + s + `"`
+}
