@@ -161,8 +161,8 @@ func (p *parser) scripted(previous class) atom {
 		case above == "" && p.accept("^"):
 			above = p.argument()
 		default:
-			if primes != "" {
-				above = element("mrow", "", leaf("mo", `lspace="0" rspace="0"`, primes), above)
+			if primes != "" { // the glyph is raised already, and Chromium would raise it again
+				base.markup = element("mrow", "", base.markup, leaf("mo", `lspace="0" rspace="0"`, primes))
 			}
 			return base.with(below, above)
 		}

@@ -32,7 +32,7 @@ func (n node) outline() string {
 }
 
 var formulas = map[string]string{
-	`x_1^{2} - 3.5y'`:                     "msubsup(x 1 2)−3.5msup(y ′)",
+	`x_1^{2} - 3.5y'`:                     "msubsup(x 1 2)−3.5y′",
 	`x^23`:                                "msup(x 2)3",
 	`\frac12 \sqrt[3]{a+b}`:               "mfrac(1 2)mroot(a+b 3)",
 	`\sum_{i=1}^n \min_x f`:               "munderover(∑ i=1 n)munder(min x)f",
