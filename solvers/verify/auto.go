@@ -2,8 +2,136 @@ package verify
 
 import (
 	"context"
+	"errors"
+	"fmt"
+	"math"
 
 	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/expr"
+	"github.com/nadir-kernel/nadir/solvers/internal/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/epigraph"
+	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/scalar"
+	"github.com/nadir-kernel/nadir/solvers/internal/tape"
+	"github.com/nadir-kernel/nadir/solvers/symbolic"
 )
 
-func checkAuto(context.Context, *solvers.Result) error { return errOtherKind }
+func checkAuto(ctx context.Context, r *solvers.Result) error {
+	switch c := r.Proof.Certificate.(type) {
+	case *cert.Borrowed:
+		return checkBorrowed(ctx, r, c)
+	case cert.Parts:
+		return checkParts(ctx, r, c)
+	case *cert.Ray:
+		return checkPolynomialRay(ctx, r, c)
+	}
+	return errOtherKind
+}
+
+// provedCost confirms what another result claims, as a claim about p, and
+// returns its lower bound on the cost.
+func provedCost(ctx context.Context, p *solvers.Problem, other *solvers.Result) (float64, error) {
+	r := *other
+	r.Problem, r.Goal = p, p.Goal
+	switch {
+	case r.Status != solvers.Unbounded && math.IsInf(claimedCost(&r), -1):
+		return math.Inf(-1), nil
+	case r.Proof.Certificate == nil:
+		return 0, errors.New("no certificate was kept")
+	}
+	return claimedCost(&r), certificate(ctx, &r)
+}
+
+func checkBorrowed(ctx context.Context, r *solvers.Result, c *cert.Borrowed) error {
+	p := r.Problem
+	if c.Lifted {
+		p = epigraph.Lift(p).Problem
+		for _, degree := range tape.Compile(p.Symbols(), p.Exprs()).Degrees() {
+			if degree == tape.NoDegree || degree > 1 {
+				return errors.New("the problem is not linear without its kinks")
+			}
+		}
+	}
+	proved, err := provedCost(ctx, p, c.Result)
+	if err != nil || r.Status == solvers.Unbounded && c.Result.Status == solvers.Unbounded {
+		return err
+	}
+	return confirmBound(r, proved)
+}
+
+func checkParts(ctx context.Context, r *solvers.Result, parts cert.Parts) error {
+	terms := symbolic.Terms(r.Problem.Cost())
+	used, total := make([]int, len(terms)), 0.0
+	for k, part := range parts {
+		p := &solvers.Problem{Goal: solvers.Minimize}
+		var own []*expr.Expr
+		for _, i := range part.Terms {
+			own = append(own, terms[i])
+			used[i]++
+		}
+		p.Objective = expr.Sum(own...)
+		for _, i := range part.Vars {
+			p.Vars = append(p.Vars, r.Problem.Vars[i])
+		}
+		for _, i := range part.Constraints {
+			p.Constraints = append(p.Constraints, r.Problem.Constraints[i])
+		}
+		if err := p.Validate(); err != nil {
+			return fmt.Errorf("part %d: %w", k+1, err)
+		}
+		proved, err := provedCost(ctx, p, part.Result)
+		switch {
+		case err != nil:
+			return fmt.Errorf("part %d: %w", k+1, err)
+		case math.IsInf(proved, 1):
+			return confirmBound(r, proved)
+		case len(own) > 1 && p.Objective.IsConst():
+			return fmt.Errorf("part %d adds up constants, which rounds", k+1)
+		}
+		total = interval.AddDown(total, proved)
+	}
+	for i, count := range used {
+		if count != 1 {
+			return fmt.Errorf("the term %v is in %d parts", terms[i], count)
+		}
+	}
+	return confirmBound(r, total)
+}
+
+func checkPolynomialRay(ctx context.Context, r *solvers.Result, ray *cert.Ray) error {
+	p := r.Problem
+	if r.Status != solvers.Unbounded {
+		return errors.New("a ray proves only that a problem is unbounded")
+	}
+	along := make([]poly.Poly, len(p.Vars))
+	for i, v := range p.Vars {
+		origin, direction := ray.Origin[i], ray.Direction[i]
+		leaves := direction > 0 && scalar.Finite(v.Hi) || direction < 0 && scalar.Finite(v.Lo)
+		if v.Nearest(origin) != origin || origin < v.Lo || !scalar.Finite(origin+direction) || leaves || v.Kind != solvers.Real && !scalar.IsInteger(direction) {
+			return fmt.Errorf("the ray leaves the domain of %v", v.Symbol)
+		}
+		along[i] = poly.Constant(interval.Point(origin)).Add(poly.Of(poly.Var(0)).Scale(interval.Point(direction)))
+	}
+	roots := []*expr.Expr{p.Cost()}
+	for _, c := range p.Constraints {
+		if !c.IsScalar() {
+			return errors.New("a ray does not cover a matrix constraint")
+		}
+		roots = append(roots, c.Body())
+	}
+	polys, err := poly.FromTape(ctx, tape.Compile(p.Symbols(), roots), along)
+	if err != nil {
+		return err
+	}
+	falls := func(f poly.Poly) bool { return len(f) > 0 && f[len(f)-1].Coef.Hi < 0 }
+	if polys[0].Degree() == 0 || !falls(polys[0]) {
+		return errors.New("the cost is not shown to fall along the ray")
+	}
+	for k, c := range p.Constraints {
+		if body := polys[k+1]; len(body) > 0 && (c.Relation == solvers.Equal || !falls(body)) {
+			return fmt.Errorf("the ray is not shown to meet %v", c)
+		}
+	}
+	return nil
+}

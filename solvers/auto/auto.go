@@ -1,0 +1,47 @@
+// Package auto solves a problem without being told how. It splits the problem
+// into independent parts, sees what kind each is, and runs the methods that fit
+// in turn. They share the best point, and the best bound stands.
+package auto
+
+import (
+	"context"
+
+	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/internal/run"
+)
+
+const name = "auto"
+
+// Solve minimises, maximises or satisfies p. In the result, Method names the
+// method that found the point and Proof.Method the one that proved the bound.
+// For an infeasible problem the note names constraints that conflict.
+func Solve(ctx context.Context, p *solvers.Problem, options solvers.Options) (*solvers.Result, error) {
+	return solve(ctx, p, options, func(f *portfolio) error {
+		var err error
+		if parts := split(p); len(parts) > 1 {
+			err = f.solveParts(parts)
+		} else {
+			err = f.solveWhole()
+		}
+		if err == nil && f.infeasible {
+			f.explainConflict()
+		}
+		return err
+	})
+}
+
+func solve(ctx context.Context, p *solvers.Problem, options solvers.Options, work func(*portfolio) error) (*solvers.Result, error) {
+	search, err := run.NewSearch(ctx, name, p, options)
+	if err != nil {
+		return nil, err
+	}
+	defer search.Close()
+	f := &portfolio{Search: search}
+	if options.Start != nil {
+		f.Offer(options.Start)
+	}
+	if err := work(f); err != nil {
+		return nil, err
+	}
+	return f.result(), nil
+}

@@ -1,0 +1,137 @@
+package auto
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/internal/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/run"
+)
+
+// A method is any Solve, with its own settings already chosen.
+type method func(context.Context, *solvers.Problem, solvers.Options) (*solvers.Result, error)
+
+// A portfolio is a search that gathers the results of other methods.
+type portfolio struct {
+	*run.Search
+
+	finder, prover, latest *solvers.Result
+	infeasible             bool
+	refusal                error // why the last method that refused did so
+	trace                  [][]float64
+}
+
+// over reports whether no further method should run.
+func (f *portfolio) over() bool { return f.Closed() || f.Stopped() }
+
+// inCost turns a value of the objective into a cost, and back.
+func (f *portfolio) inCost(v float64) float64 {
+	if f.Problem.Goal == solvers.Maximize {
+		return -v
+	}
+	return v
+}
+
+// optionsFor returns the options of a method that may take a share of the time that is left.
+func (f *portfolio) optionsFor(share float64) solvers.Options {
+	o := f.Options
+	o.Time, o.Restarts, o.Progress = max(1, time.Duration(share*float64(f.Remaining()))), 0, nil
+	best, value := f.Best()
+	if best != nil {
+		o.Start = best
+	}
+	if bound := f.Bound(); f.Options.Progress != nil {
+		o.Progress = func(p solvers.Progress) {
+			f.Report(f.inCost(min(value, f.inCost(p.Value))), f.inCost(max(bound, f.inCost(p.Bound))))
+		}
+	}
+	return o
+}
+
+// try runs a method, unless the problem is settled, and takes over what it finds.
+// A method that refuses the problem or fails is passed over.
+func (f *portfolio) try(share float64, m method) {
+	if f.over() {
+		return
+	}
+	began := f.Elapsed().Seconds()
+	r, err := m(f.Ctx, f.Problem, f.optionsFor(share))
+	if err != nil {
+		f.refusal = err
+		return
+	}
+	f.absorb(r, began, &cert.Borrowed{Result: r})
+}
+
+// absorb takes over the point and the proof of r, a result that began at the given second.
+func (f *portfolio) absorb(r *solvers.Result, began float64, certificate solvers.Certificate) {
+	f.extendTrace(r, began)
+	f.Count(r.Iterations)
+	if r.X != nil {
+		_, before := f.Best()
+		f.OfferPolished(r.X[:len(f.Problem.Vars)])
+		if _, after := f.Best(); f.finder == nil && !math.IsInf(after, 1) || after < before && run.Gap(after, before) > f.Options.Tol {
+			f.finder = r
+		}
+	}
+	if len(r.Points) > 1 {
+		f.Settle(r.Points)
+	}
+	proof := r.Proof
+	proof.Certificate = certificate
+	switch bound := f.inCost(r.Bound); {
+	case r.Status == solvers.Infeasible:
+		f.ProveInfeasible(proof)
+		f.prover, f.infeasible = r, true
+	case r.Status == solvers.Unbounded:
+		f.ProveUnbounded(proof)
+		f.prover = r
+	case bound > f.Bound() && f.Problem.Goal != solvers.Satisfy:
+		f.ProveBound(bound, proof)
+		f.prover = r
+	}
+	f.latest = r
+}
+
+// extendTrace appends the trace of r on the portfolio's clock, never falling behind what is known.
+func (f *portfolio) extendTrace(r *solvers.Result, began float64) {
+	_, value := f.Best()
+	for _, row := range r.Trace.Rows {
+		f.trace = append(f.trace, []float64{
+			began + row[0], f.inCost(min(value, f.inCost(row[1]))), f.inCost(max(f.Bound(), f.inCost(row[2]))),
+		})
+	}
+}
+
+// result ends the search, and credits the methods that did the work.
+func (f *portfolio) result() *solvers.Result {
+	if !f.Closed() && f.latest != nil {
+		f.Notef("%s", f.latest.Note)
+		if f.latest.Stopped == solvers.StopLimit {
+			f.HitLimit()
+		}
+	}
+	if _, unfit := errors.AsType[*solvers.UnfitError](f.refusal); !f.Closed() && f.refusal != nil && (!unfit || f.latest == nil) {
+		f.Notef("%v.", f.refusal)
+	}
+	r := f.Finish()
+	if !f.Closed() && r.Stopped == solvers.StopDone && f.latest != nil && f.latest.Stopped == solvers.StopTime {
+		r.Stopped = solvers.StopTime
+	}
+	if len(f.trace) > 0 {
+		r.Trace.Rows = append(f.trace, r.Trace.Rows[len(r.Trace.Rows)-1])
+	}
+	for _, source := range slices.DeleteFunc([]*solvers.Result{f.latest, f.prover, f.finder}, func(r *solvers.Result) bool { return r == nil }) {
+		r.Method, r.Path = source.Method, source.Path
+		maps.Copy(r.Series, source.Series)
+		if len(source.Duals) >= len(f.Problem.Constraints) && source.X != nil && r.X != nil && run.SamePoint(r.X, source.X[:len(r.X)]) {
+			r.Duals = source.Duals[:len(f.Problem.Constraints)]
+		}
+	}
+	return r
+}

@@ -1,0 +1,39 @@
+package cert
+
+import "github.com/nadir-kernel/nadir/solvers"
+
+// Borrowed hands on the proof of another result for the same problem or, if
+// Lifted, for the problem that epigraph.Lift gives, which must then be linear.
+type Borrowed struct {
+	Result *solvers.Result
+	Lifted bool
+}
+
+// Kind names the certificate.
+func (b *Borrowed) Kind() string {
+	if b.Result.Proof.Certificate == nil {
+		return "proof"
+	}
+	return b.Result.Proof.Certificate.Kind()
+}
+
+// Parts bounds a cost by the sum of the bounds of its terms, in groups. It shows
+// that a problem is infeasible when one part is.
+type Parts []Subproblem
+
+// Kind names the certificate.
+func (Parts) Kind() string { return "independent parts" }
+
+// A Subproblem minimises the sum of some of the terms that symbolic.Terms gives
+// for the cost, over some of the variables, under some of the constraints.
+type Subproblem struct {
+	Terms, Vars, Constraints []int
+	Result                   *solvers.Result
+}
+
+// Ray shows that a polynomial problem is unbounded: Origin + t·Direction is
+// feasible for all large whole t, and the cost falls without end along it.
+type Ray struct{ Origin, Direction []float64 }
+
+// Kind names the certificate.
+func (*Ray) Kind() string { return "ray" }
