@@ -35,6 +35,9 @@ func ProveInfeasible(ctx context.Context, p *Problem, s *Solution, box []float64
 	return proveOnFaces(ctx, p.WithoutCost(), s, box, threads, 0)
 }
 
+// goodEnough is the relative gap at which the search for a better bound ends.
+const goodEnough = 1e-7
+
 // A dualProver holds what proofs from dual matrices with the same zero rows share.
 type dualProver struct {
 	numbering
@@ -61,10 +64,22 @@ func prove(ctx context.Context, p *Problem, s *Solution, box []float64, threads 
 		return proof
 	}
 	last := d.repair(s.X)
-	if proof := d.attempt(slices.Clone(last)); proof != nil || s.inner == nil || ctx.Err() != nil {
+	if proof := d.attempt(slices.Clone(last)); proof != nil || ctx.Err() != nil {
 		return proof
 	}
-	return d.leastMixture(last, d.repair(s.inner))
+	var best *DualProof
+	for _, inner := range s.inner {
+		if inner == nil || ctx.Err() != nil {
+			break
+		}
+		if proof := d.leastMixture(last, d.repair(inner)); proof != nil && (best == nil || proof.Bound > best.Bound) {
+			best = proof
+		}
+		if best != nil && s.Primal-best.Bound < goodEnough*max(1, math.Abs(s.Primal)) {
+			break
+		}
+	}
+	return best
 }
 
 // leastMixture bisects on the logarithm of the share of inner that brings last inside the cone.

@@ -81,11 +81,14 @@ func (c *cone) scatter(v []float64, m linalg.Matrix) {
 
 // gather stores in v what the inner product of m with a symmetric matrix takes from each place.
 func gather(m linalg.Matrix, places []place, v []float64) {
+	data, stride, v := m.Data, m.Stride, v[:len(places)]
 	for slot, at := range places {
-		v[slot] = m.At(int(at.row), int(at.col))
-		if at.row != at.col {
-			v[slot] += m.At(int(at.col), int(at.row))
+		row, col := int(at.row), int(at.col)
+		sum := data[row*stride+col]
+		if row != col {
+			sum += data[col*stride+row]
 		}
+		v[slot] = sum
 	}
 }
 

@@ -32,7 +32,7 @@ func proveOnFaces(ctx context.Context, p *Problem, s *Solution, box []float64, t
 		if err != nil {
 			return nil, false
 		}
-		s = &Solution{X: f.extend(p, reduced.X), inner: f.extend(p, reduced.inner)}
+		s = &Solution{X: f.extend(p, reduced.X), inner: [2][]linalg.Matrix{f.extend(p, reduced.inner[0]), f.extend(p, reduced.inner[1])}}
 	}
 }
 

@@ -28,70 +28,6 @@ type layout struct {
 // A use is the place of a variable in a pattern's list.
 type use struct{ pattern, rank int32 }
 
-// sparse is a list of sparse vectors.
-type sparse struct {
-	start []int32
-	index []int32
-	value []float64
-}
-
-func (s *sparse) len() int { return max(len(s.start)-1, 0) }
-
-func (s *sparse) at(k int) ([]int32, []float64) {
-	return s.index[s.start[k]:s.start[k+1]], s.value[s.start[k]:s.start[k+1]]
-}
-
-func (s *sparse) push(index int, value float64) {
-	s.index, s.value = append(s.index, int32(index)), append(s.value, value)
-}
-
-// finish ends the vector that push has been adding to.
-func (s *sparse) finish() {
-	if s.start == nil {
-		s.start = []int32{0}
-	}
-	s.start = append(s.start, int32(len(s.index)))
-}
-
-func (s *sparse) dot(k int, x []float64) float64 {
-	sum := 0.0
-	for e := s.start[k]; e < s.start[k+1]; e++ {
-		sum += s.value[e] * x[s.index[e]]
-	}
-	return sum
-}
-
-// addTo adds a times vector k to x.
-func (s *sparse) addTo(k int, a float64, x []float64) {
-	for e := s.start[k]; e < s.start[k+1]; e++ {
-		x[s.index[e]] += a * s.value[e]
-	}
-}
-
-func (s *sparse) norm(k int) float64 {
-	_, values := s.at(k)
-	return norm(values)
-}
-
-func (s *sparse) transpose(n int) sparse {
-	t := sparse{make([]int32, n+1), make([]int32, len(s.index)), make([]float64, len(s.index))}
-	for _, i := range s.index {
-		t.start[i+1]++
-	}
-	for i := range n {
-		t.start[i+1] += t.start[i]
-	}
-	next := slices.Clone(t.start)
-	for k := range s.len() {
-		index, value := s.at(k)
-		for e, i := range index {
-			t.index[next[i]], t.value[next[i]] = int32(k), value[e]
-			next[i]++
-		}
-	}
-	return t
-}
-
 // A place is a row and a column, the row being the larger.
 type place struct{ row, col int32 }
 
@@ -194,10 +130,10 @@ func (l *layout) addPattern(b int, block Block) {
 	groups := byVariable(block.Entries)
 	slices.SortStableFunc(groups[1:], func(a, b []Entry) int { return len(a) - len(b) })
 	for rank, group := range groups[1:] {
-		for _, e := range group {
-			p.coefs.push(slot(e.Row, e.Col), e.Value)
+		for k, e := range group {
+			group[k].Row = slot(e.Row, e.Col)
 		}
-		p.coefs.finish()
+		p.addCoefficients(group)
 		i := group[0].Var
 		p.vars, p.reach = append(p.vars, int32(i)), append(p.reach, int32(len(p.places)))
 		l.uses[i] = append(l.uses[i], use{int32(len(l.patterns)), int32(rank)})
@@ -212,6 +148,22 @@ func (l *layout) addPattern(b int, block Block) {
 	}
 	l.patterns = append(l.patterns, p)
 	l.order += block.Size
+}
+
+// addCoefficients adds the next variable's entries, whose Row is now their slot. If they are
+// dense it fills the gaps, so that they make a run.
+func (p *pattern) addCoefficients(entries []Entry) {
+	slices.SortFunc(entries, func(a, b Entry) int { return a.Row - b.Row })
+	next := entries[0].Row
+	dense := len(entries) >= longRun && 2*len(entries) > entries[len(entries)-1].Row-next
+	for _, e := range entries {
+		for ; dense && next < e.Row; next++ {
+			p.coefs.push(next, 0)
+		}
+		p.coefs.push(e.Row, e.Value)
+		next++
+	}
+	p.coefs.finish()
 }
 
 func (l *layout) addRows(blocks []Block, equalities bool) {
@@ -256,12 +208,4 @@ func (l *layout) measure(x, out []float64) {
 			out[i] += p.coefs.dot(rank, part)
 		}
 	}
-}
-
-func norm(x []float64) float64 {
-	sum := 0.0
-	for _, v := range x {
-		sum += v * v
-	}
-	return math.Sqrt(sum)
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"math/big"
+	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
@@ -46,9 +47,8 @@ func newNucleus(t linalg.Threads, equations []equation, weights []float64, unkno
 		index, value := n.rows.at(i)
 		for e, u := range index {
 			others, coefs := columns.at(int(u))
-			for f := 0; f < len(others) && int(others[f]) <= i; f++ {
-				row[others[f]] += value[e] * coefs[f]
-			}
+			own, _ := slices.BinarySearch(others, int32(i))
+			addSparse(value[e], others[:own+1], coefs, row)
 		}
 	})
 	n.gram.Mirror()

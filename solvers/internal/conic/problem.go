@@ -93,9 +93,9 @@ type Solution struct {
 	Gap, PrimalResidual, DualResidual float64
 	Iterations                        int
 
-	// inner is an earlier X, well inside the cone and with a small residual. A proof moves
-	// X towards it when X is too near the boundary.
-	inner []linalg.Matrix
+	// inner holds earlier values of X with small residuals, each further inside the cone than
+	// the one before. A proof moves X towards one of them when X is too near the boundary.
+	inner [2][]linalg.Matrix
 }
 
 // A SizeError says that a problem is past one of the limits.

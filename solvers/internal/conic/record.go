@@ -10,10 +10,10 @@ import (
 
 // A record keeps the best iterate, and decides when the iteration is over.
 type record struct {
-	best  Solution
-	tol   float64
-	merit float64 // of the best iterate
-	depth float64 // how far best.inner is inside the cone, for its residual
+	best   Solution
+	tol    float64
+	merit  float64    // of the best iterate
+	depths [2]float64 // how far each of best.inner is inside the cone, for its residual
 
 	lowest [3]float64 // the least gap and residuals so far
 	idle   int        // iterations since one of them fell
@@ -25,7 +25,7 @@ const rayTol = 1e-9
 func newRecord(p *Problem, tol float64) *record {
 	inf := math.Inf(1)
 	r := &record{tol: tol, merit: inf, lowest: [3]float64{inf, inf, inf}}
-	r.best.X, r.best.inner = p.newDual(), p.newDual()
+	r.best.X, r.best.inner[0], r.best.inner[1] = p.newDual(), p.newDual(), p.newDual()
 	r.best.Y = make([]float64, len(p.Cost))
 	return r
 }
@@ -58,9 +58,12 @@ func (r *record) note(s *solver, now Iteration) (outcome Outcome, over bool) {
 		r.merit = merit
 		r.keep(s, now)
 	}
-	if depth := min(now.Gap, 1e-5) / max(now.DualResidual, 1e-11); depth >= r.depth {
-		r.depth = depth
-		s.storeDual(r.best.inner)
+	for k, gap := range [2]float64{5e-8, 1e-4} {
+		// The latest iterate with that gap wins, unless its residual is too large for it.
+		if depth := min(now.Gap, gap) / max(now.DualResidual, 1e-4*gap); depth >= r.depths[k] && (k > 0 || now.Gap < 1e-4) {
+			r.depths[k] = depth
+			s.storeDual(r.best.inner[k])
+		}
 	}
 	if merit <= r.tol {
 		return Converged, true

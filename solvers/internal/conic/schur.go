@@ -2,6 +2,7 @@ package conic
 
 import (
 	"context"
+	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
 )
@@ -67,9 +68,8 @@ func (s *schur) addRow(worker, i int, row []float64) {
 			continue
 		}
 		index, value := s.rows.at(int(k))
-		for f := 0; int(index[f]) < i; f++ {
-			row[index[f]] += scale * value[f]
-		}
+		before, _ := slices.BinarySearch(index, int32(i))
+		addSparse(scale, index[:before], value, row)
 		row[i] += scale * coefs[e] / 2
 	}
 }
@@ -79,8 +79,11 @@ func addProducts(row []float64, vars []int32, coefs *sparse, x []float64) {
 	index, value, ends := coefs.index, coefs.value[:len(coefs.index)], coefs.start[1:][:len(vars)]
 	e := 0
 	for rank, j := range vars {
-		sum := 0.0
-		for end := int(ends[rank]); e < end; e++ {
+		sum, end := 0.0, int(ends[rank])
+		if end-e >= longRun {
+			sum, e = coefs.dot(rank, x), end
+		}
+		for ; e < end; e++ {
 			sum += value[e] * x[index[e]]
 		}
 		row[j] += sum

@@ -4,6 +4,12 @@
 
 // The 8 by 24 tile lives in Z0-Z23, three registers a row. AX and BX point at rows
 // 0 and 4 of a, R8 and R9 hold one and three row steps, and Z24-Z26 a row of b.
+// K1-K3 mask the columns that exist; K4-K6 do too, but are empty if c is overwritten.
+
+// MASKS sets one bit of K1-K3 for each of CX columns.
+#define MASKS \
+	MOVQ $1, R13; SHLQ CX, R13; DECQ R13; KMOVW R13, K1; \
+	SHRQ $8, R13; KMOVW R13, K2; SHRQ $8, R13; KMOVW R13, K3
 
 #define CLEAR(r0, r1, r2) \
 	VPXORQ r0, r0, r0; VPXORQ r1, r1, r1; VPXORQ r2, r2, r2
@@ -28,17 +34,17 @@
 	ROW((BX)(R9*1), Z30, Z21, Z22, Z23); \
 	ADDQ R10, AX;                        \
 	ADDQ R10, BX;                        \
-	ADDQ $192, SI
+	ADDQ R13, SI
 
-#define UPDATE(offset, mask, r) \
-	VMOVUPD.Z offset(DI), mask, Z24; VFMADD231PD r, Z31, Z24; VMOVUPD Z24, mask, offset(DI)
+#define UPDATE(offset, read, write, r) \
+	VMOVUPD.Z offset(DI), read, Z24; VFMADD231PD r, Z31, Z24; VMOVUPD Z24, write, offset(DI)
 
 #define STORE(r0, r1, r2) \
-	UPDATE(0, K1, r0); UPDATE(64, K2, r1); UPDATE(128, K3, r2); \
+	UPDATE(0, K4, K1, r0); UPDATE(64, K5, K2, r1); UPDATE(128, K6, K3, r2); \
 	ADDQ R11, DI; DECQ R12; JZ done
 
-// func tileAVX512(depth int, alpha float64, a *float64, down, across int, b, c *float64, stride, rows, cols int)
-TEXT ·tileAVX512(SB), NOSPLIT, $0-80
+// func tileAVX512(depth int, alpha float64, a *float64, down, across int, b, c *float64, stride, rows, cols, bStride int, overwrite bool)
+TEXT ·tileAVX512(SB), NOSPLIT, $0-89
 	MOVQ depth+0(FP), DX
 	MOVQ a+16(FP), AX
 	MOVQ down+24(FP), R8
@@ -52,16 +58,14 @@ TEXT ·tileAVX512(SB), NOSPLIT, $0-80
 	SHLQ $3, R10
 	SHLQ $3, R11
 	LEAQ (R8)(R8*2), R9
+	MASKS
 
-	// One mask bit for each column that c has.
-	MOVQ  $1, R13
-	SHLQ  CX, R13
-	DECQ  R13
-	KMOVW R13, K1
-	SHRQ  $8, R13
-	KMOVW R13, K2
-	SHRQ  $8, R13
-	KMOVW R13, K3
+	MOVBQZX overwrite+88(FP), R13
+	DECQ    R13
+	KMOVW   R13, K7
+	KANDW   K1, K7, K4
+	KANDW   K2, K7, K5
+	KANDW   K3, K7, K6
 
 	MOVQ DI, BX
 	MOVQ R12, R13
@@ -75,6 +79,8 @@ prefetch:
 	JNZ        prefetch
 
 	LEAQ (AX)(R8*4), BX
+	MOVQ bStride+80(FP), R13
+	SHLQ $3, R13
 	CLEAR(Z0, Z1, Z2)
 	CLEAR(Z3, Z4, Z5)
 	CLEAR(Z6, Z7, Z8)
@@ -90,27 +96,27 @@ prefetch:
 	PCALIGN $32
 
 wide:
-	VMOVUPD (SI), Z24
-	VMOVUPD 64(SI), Z25
-	VMOVUPD 128(SI), Z26
+	VMOVUPD   (SI), Z24
+	VMOVUPD   64(SI), Z25
+	VMOVUPD.Z 128(SI), K3, Z26
 	STEP(ROW3)
-	DECQ    DX
-	JNZ     wide
-	JMP     store
+	DECQ      DX
+	JNZ       wide
+	JMP       store
 
 medium:
-	VMOVUPD (SI), Z24
-	VMOVUPD 64(SI), Z25
+	VMOVUPD   (SI), Z24
+	VMOVUPD.Z 64(SI), K2, Z25
 	STEP(ROW2)
-	DECQ    DX
-	JNZ     medium
-	JMP     store
+	DECQ      DX
+	JNZ       medium
+	JMP       store
 
 narrow:
-	VMOVUPD (SI), Z24
+	VMOVUPD.Z (SI), K1, Z24
 	STEP(ROW1)
-	DECQ    DX
-	JNZ     narrow
+	DECQ      DX
+	JNZ       narrow
 
 store:
 	VBROADCASTSD alpha+8(FP), Z31
@@ -124,6 +130,30 @@ store:
 	STORE(Z21, Z22, Z23)
 
 done:
+	VZEROUPPER
+	RET
+
+// packAVX512 copies rows of at most 24 entries into a panel, padded with zeros.
+// func packAVX512(rows, cols int, dst, src *float64, stride int)
+TEXT ·packAVX512(SB), NOSPLIT, $0-40
+	MOVQ rows+0(FP), DX
+	MOVQ cols+8(FP), CX
+	MOVQ dst+16(FP), DI
+	MOVQ src+24(FP), SI
+	MOVQ stride+32(FP), R8
+	MASKS
+
+row:
+	VMOVUPD.Z (SI), K1, Z0
+	VMOVUPD.Z 64(SI), K2, Z1
+	VMOVUPD.Z 128(SI), K3, Z2
+	VMOVUPD   Z0, (DI)
+	VMOVUPD   Z1, 64(DI)
+	VMOVUPD   Z2, 128(DI)
+	ADDQ      $192, DI
+	LEAQ      (SI)(R8*8), SI
+	DECQ      DX
+	JNZ       row
 	VZEROUPPER
 	RET
 

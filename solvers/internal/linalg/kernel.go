@@ -38,6 +38,20 @@ type strip struct {
 	down, across int
 }
 
+// A tile is one call of a kernel, which adds alpha a b to c. Only a masked kernel takes less than
+// a whole tile of c, a panel b that is not packed, or the order to overwrite c.
+type tile struct {
+	depth     int
+	alpha     float64
+	a         strip
+	b         []float64
+	bStride   int
+	c         Matrix
+	overwrite bool
+}
+
+func (k kernel) masked() bool { return k == avx512 }
+
 // Dot returns the inner product of x and the first len(x) entries of y.
 func Dot(x, y []float64) float64 { return fastest.dot(x, y[:len(x)]) }
 

@@ -35,16 +35,24 @@ func (k kernel) axpy(a float64, x, y []float64) {
 	axpyAVX2(len(x), a, &x[0], &y[0])
 }
 
-// tile adds alpha a b to c, for a packed panel b. Only AVX-512 takes less than a whole tile.
-func (k kernel) tile(depth int, alpha float64, a strip, b []float64, c Matrix) {
+func (k kernel) tile(t *tile) {
+	a, c := &t.a, &t.c
 	switch k {
 	case avx512:
-		tileAVX512(depth, alpha, &a.data[0], a.down, a.across, &b[0], &c.Data[0], c.Stride, c.Rows, c.Cols)
+		tileAVX512(t.depth, t.alpha, &a.data[0], a.down, a.across, &t.b[0], &c.Data[0], c.Stride, c.Rows, c.Cols, t.bStride, t.overwrite)
 	case avx2:
-		tileAVX2(depth, alpha, &a.data[0], a.down, a.across, &b[0], &c.Data[0], c.Stride)
+		tileAVX2(t.depth, t.alpha, &a.data[0], a.down, a.across, &t.b[0], &c.Data[0], c.Stride)
 	default:
-		tilePortable(depth, alpha, a, b, c)
+		tilePortable(t.depth, t.alpha, *a, t.b, *c)
 	}
+}
+
+// packRows copies src to a panel one tile wide, and reports whether the kernel had a way to.
+func (k kernel) packRows(panel []float64, src Matrix) bool {
+	if k == avx512 {
+		packAVX512(src.Rows, src.Cols, &panel[:src.Rows*maxTileCols][0], &src.Data[0], src.Stride)
+	}
+	return k == avx512
 }
 
 // substitute overwrites the packed panel b with l⁻¹ b, for lower triangular l.
@@ -78,7 +86,10 @@ func (k kernel) transpose(dst, src Matrix) {
 }
 
 //go:noescape
-func tileAVX512(depth int, alpha float64, a *float64, down, across int, b, c *float64, stride, rows, cols int)
+func tileAVX512(depth int, alpha float64, a *float64, down, across int, b, c *float64, stride, rows, cols, bStride int, overwrite bool)
+
+//go:noescape
+func packAVX512(rows, cols int, dst, src *float64, stride int)
 
 //go:noescape
 func substituteAVX512(n int, l *float64, stride int, b *float64)

@@ -10,13 +10,16 @@ const (
 	blockCols  = 192
 )
 
+// cachedEntries is the size up to which a factor is as quick to read where it lies.
+const cachedEntries = 8192
+
 // tinyProduct is the number of multiplications up to which packing does not pay.
 const tinyProduct = 125
 
 // scratch is the memory of one thread in a product or a triangular solve.
 type scratch struct {
 	panels [blockDepth * blockCols]float64
-	strip  [blockDepth * maxTileRows]float64
+	strip  [blockDepth * maxTileCols]float64
 	tile   [maxTileRows * maxTileCols]float64
 }
 
@@ -151,46 +154,56 @@ func (p *product) block(top, bottom, left, right int) {
 	defer scratchPool.Put(s)
 	tileRows, tileCols := p.kernel.shape()
 	_, total := p.a.dims()
+	packed := !p.kernel.masked() || p.b.transposed || total*p.b.m.Stride > cachedEntries
 	for k := 0; k < total; k += blockDepth {
-		depth := min(blockDepth, total-k)
-		for j := left; j < right; j += tileCols {
-			p.kernel.pack(s.panels[(j-left)*depth:], p.b.view(k, j, depth, min(tileCols, right-j)))
+		t := tile{depth: min(blockDepth, total-k), alpha: p.alpha, bStride: p.b.m.Stride}
+		t.overwrite = k == 0 && p.beta == 0 && p.kernel.masked()
+		for j := left; j < right && packed; j += tileCols {
+			t.bStride = p.kernel.pack(s.panels[(j-left)*t.depth:], p.b.view(k, j, t.depth, min(tileCols, right-j))).Stride
 		}
 		for i := top; i < bottom; i += tileRows {
 			rows := min(tileRows, bottom-i)
-			if k == 0 {
+			if k == 0 && !t.overwrite {
 				p.scale(i, i+rows, left, right)
 			}
-			a := p.kernel.strip(s, p.a.view(i, k, rows, depth))
+			t.a = p.kernel.strip(s, p.a.view(i, k, rows, t.depth))
 			for j := left; j < right; j += tileCols {
-				p.tile(s, depth, a, s.panels[(j-left)*depth:], i, j, rows, min(tileCols, right-j))
+				if t.b = s.panels[(j-left)*t.depth:]; !packed {
+					t.b = p.b.m.Data[k*t.bStride+j:]
+				}
+				p.write(s, &t, i, j, rows, min(tileCols, right-j))
 			}
 		}
 	}
 }
 
-// tile adds alpha a b to the tile of c at (i, j). A tile that the kernel cannot write in
+// write runs the kernel on the tile of c at (i, j). A tile that the kernel cannot write in
 // place, at an edge or across the diagonal, goes through a buffer.
-func (p *product) tile(s *scratch, depth int, a strip, b []float64, i, j, rows, cols int) {
+func (p *product) write(s *scratch, t *tile, i, j, rows, cols int) {
 	if p.part == lower && j >= i+rows || p.part == upper && j+cols <= i {
 		return
 	}
 	tileRows, tileCols := p.kernel.shape()
 	crosses := p.part == lower && j+cols > i+1 || p.part == upper && j < i+rows-1
-	if !crosses && (p.kernel == avx512 || rows == tileRows && cols == tileCols) {
-		p.kernel.tile(depth, p.alpha, a, b, p.c.View(i, j, rows, cols))
+	t.c.Rows, t.c.Cols = rows, cols
+	if !crosses && (p.kernel.masked() || rows == tileRows && cols == tileCols) {
+		t.c.Data, t.c.Stride = p.c.Data[i*p.c.Stride+j:], p.c.Stride
+		p.kernel.tile(t)
 		return
 	}
 	clear(s.tile[:])
-	buffer := Matrix{Rows: tileRows, Cols: tileCols, Stride: tileCols, Data: s.tile[:]}
-	for r := range rows {
-		from, to := p.part.span(i+r, j, j+cols)
-		copy(buffer.Row(r)[from-j:], p.c.Row(i + r)[from:to])
+	t.c.Data, t.c.Stride = s.tile[:], tileCols
+	if !p.kernel.masked() {
+		t.c.Rows, t.c.Cols = tileRows, tileCols
 	}
-	p.kernel.tile(depth, p.alpha, a, b, buffer)
 	for r := range rows {
 		from, to := p.part.span(i+r, j, j+cols)
-		copy(p.c.Row(i + r)[from:to], buffer.Row(r)[from-j:])
+		copy(t.c.Row(r)[from-j:], p.c.Row(i + r)[from:to])
+	}
+	p.kernel.tile(t)
+	for r := range rows {
+		from, to := p.part.span(i+r, j, j+cols)
+		copy(p.c.Row(i + r)[from:to], t.c.Row(r)[from-j:])
 	}
 }
 
@@ -198,20 +211,28 @@ func (p *product) tile(s *scratch, depth int, a strip, b []float64, i, j, rows, 
 func (k kernel) pack(dst []float64, b Operand) Matrix {
 	_, tileCols := k.shape()
 	depth, cols := b.dims()
+	panel := Matrix{Rows: depth, Cols: cols, Stride: tileCols, Data: dst}
+	if !b.transposed && k.packRows(dst, b.m) {
+		return panel
+	}
 	if cols < tileCols {
 		clear(dst[:depth*tileCols])
 	}
-	panel := Matrix{Rows: depth, Cols: cols, Stride: tileCols, Data: dst}
 	k.copyOperand(panel, b)
 	return panel
 }
 
-// strip returns a for the kernel to read: in place if it is a whole tile of rows, else packed.
+// strip returns a for the kernel to read: in place if it is a whole tile of rows that lie close
+// together, else packed.
 func (k kernel) strip(s *scratch, a Operand) strip {
 	tileRows, _ := k.shape()
 	rows, depth := a.dims()
-	if rows == tileRows && !a.transposed {
-		return strip{a.m.Data, a.m.Stride, 1}
+	if rows == tileRows && (!a.transposed || depth*a.m.Stride <= cachedEntries) {
+		down, across := a.steps()
+		return strip{a.m.Data, down, across}
+	}
+	if a.transposed && k.packRows(s.strip[:], a.m) {
+		return strip{s.strip[:], 1, maxTileCols}
 	}
 	if rows < tileRows {
 		clear(s.strip[:depth*tileRows])
