@@ -74,7 +74,7 @@ func TestOutputStaysUnderTheServersRateLimits(t *testing.T) {
 			}
 			sent = append(sent, sending{time.Now(), size})
 		})
-		out.Print(strings.Repeat("1\n", 3_000_000))
+		out.Print(strings.Repeat("1\n", 2_000_000))
 		for range 7000 {
 			out.Display(Bundle{}, "")
 		}
@@ -89,25 +89,10 @@ func TestOutputStaysUnderTheServersRateLimits(t *testing.T) {
 				t.Fatalf("%d messages and %d bytes within three seconds", i-first+1, bytes)
 			}
 		}
-		if total != 6_000_000 || len(sent) < 7000 {
+		if total != 4_000_000 || len(sent) < 7000 {
 			t.Errorf("only %d bytes and %d messages were sent", total, len(sent))
 		}
 	})
-}
-
-func TestQuotaGivesOneNotice(t *testing.T) {
-	var q Quota
-	shown, notices := 0, 0
-	for range maxDisplays + 5 {
-		fits, notice := q.Show(Bundle{})
-		if fits {
-			shown++
-		}
-		notices += strings.Count(notice, "10000 values")
-	}
-	if shown != maxDisplays || notices != 1 {
-		t.Errorf("%d shown, with %d notices", shown, notices)
-	}
 }
 
 type echo struct{ Handler }

@@ -26,7 +26,6 @@ type cellOutput struct {
 	publish func(kind string, content any)
 
 	mu     sync.Mutex
-	quota  Quota
 	pace   pacer
 	timer  *time.Timer // not nil while something is held back
 	closed bool
@@ -53,11 +52,6 @@ func (o *cellOutput) locked(f func()) {
 
 func (o *cellOutput) Print(text string) {
 	o.locked(func() {
-		fits, notice := o.quota.Print(text)
-		o.warn(notice)
-		if !fits || text == "" {
-			return
-		}
 		if o.updateID != "" {
 			o.flush()
 		}
@@ -71,13 +65,13 @@ func (o *cellOutput) Print(text string) {
 }
 
 func (o *cellOutput) Display(b Bundle, id string) {
-	o.locked(func() { o.show("display_data", b, displayContent(b, id)) })
+	o.locked(func() { o.show("display_data", displayContent(b, id)) })
 }
 
 func (o *cellOutput) Result(b Bundle) {
 	o.locked(func() {
 		o.result, _ = b.Data["text/plain"].(string)
-		o.show("execute_result", b, Object{"data": b.Data, "metadata": b.Metadata, "execution_count": o.count})
+		o.show("execute_result", Object{"data": b.Data, "metadata": b.Metadata, "execution_count": o.count})
 	})
 }
 
@@ -108,20 +102,9 @@ func (o *cellOutput) close() (result string) {
 	return result
 }
 
-func (o *cellOutput) show(kind string, b Bundle, content Object) {
-	fits, notice := o.quota.Show(b)
-	o.warn(notice)
-	if fits {
-		o.flush()
-		o.send(kind, content, 0)
-	}
-}
-
-func (o *cellOutput) warn(notice string) {
-	if notice != "" {
-		o.flush()
-		o.send("stream", stream{"stderr", notice}, len(notice))
-	}
+func (o *cellOutput) show(kind string, content Object) {
+	o.flush()
+	o.send(kind, content, 0)
 }
 
 func (o *cellOutput) flushSoon() {

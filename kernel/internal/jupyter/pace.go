@@ -13,12 +13,17 @@ const (
 	paceBytes    = 2_700_000
 
 	envelopeBytes = 700 // the headers and signature of a message, which count too
+
+	// pacedBytes is how much of a cell's text is paced. Nobody reads more in a browser,
+	// and a runaway loop should reach the language's own limit in seconds.
+	pacedBytes = 3 * paceBytes
 )
 
 // A pacer slows a cell down to the rate that the Jupyter server lets through.
 type pacer struct {
 	recent []sending // oldest first
-	bytes  int
+	bytes  int       // of those
+	total  int
 }
 
 type sending struct {
@@ -28,6 +33,9 @@ type sending struct {
 
 // wait returns when one more message may be sent, or at once if ctx is done.
 func (p *pacer) wait(ctx context.Context, streamBytes int) {
+	if p.total += streamBytes; p.total > pacedBytes {
+		streamBytes = 0
+	}
 	if streamBytes > 0 {
 		streamBytes += envelopeBytes
 	}

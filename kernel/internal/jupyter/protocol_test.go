@@ -259,12 +259,3 @@ func TestUpdatesAreMergedAndTheLastOneArrives(t *testing.T) {
 		t.Errorf("%d messages, with the last update %v", len(outputs), last)
 	}
 }
-
-func TestOutputPastTheLimitIsLeftOutWithANotice(t *testing.T) {
-	_, c, _ := start(t)
-	reply, outputs := c.Execute("print kept\neuros 6000000\nprint lost\nresult")
-	if reply["status"] != "ok" || kinds(outputs) != "execute_input stream stream execute_result" ||
-		!strings.Contains(jupytertest.Printed("stderr", outputs), "16 MiB") {
-		t.Errorf("got %v and %.200v", reply, outputs)
-	}
-}

@@ -16,11 +16,13 @@ import (
 	"github.com/nadir-kernel/nadir/kernel/internal/jupyter"
 )
 
-// parrot prints its code, shows a display that it then updates, and fails on request.
+// parrot prints its code, blanks one display, updates another, and fails on request.
 type parrot struct{ jupyter.Handler }
 
 func (parrot) Execute(_ context.Context, name, code string, out jupyter.Output) error {
 	out.Print(code)
+	out.Display(jupyter.Bundle{Data: jupyter.Object{"text/plain": "working"}}, "progress")
+	out.Update(jupyter.Bundle{Data: jupyter.Object{"text/plain": ""}}, "progress")
 	out.Print("\n")
 	if code == "fail" {
 		return errors.New(name)

@@ -1,6 +1,7 @@
 package notebook
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/nadir-kernel/nadir/kernel/internal/jupyter"
@@ -9,7 +10,6 @@ import (
 // An output is one entry under a code cell. Its kind says which field is set.
 type output struct {
 	kind   string
-	stream string // "stdout" or "stderr", with text
 	text   strings.Builder
 	bundle jupyter.Bundle
 	err    *jupyter.Error
@@ -32,7 +32,7 @@ func (o *output) as(mediaType string) string {
 func (o *output) object(count int) jupyter.Object {
 	switch o.kind {
 	case streamOutput:
-		return jupyter.Object{"output_type": o.kind, "name": o.stream, "text": lines(o.text.String())}
+		return jupyter.Object{"output_type": o.kind, "name": "stdout", "text": lines(o.text.String())}
 	case errorOutput:
 		return jupyter.Object{"output_type": o.kind, "ename": o.err.Name, "evalue": o.err.Message, "traceback": o.err.Traceback}
 	}
@@ -53,7 +53,6 @@ func (o *output) object(count int) jupyter.Object {
 type recorder struct {
 	cell     *cell
 	displays map[string]*output // by id, over the whole notebook
-	quota    jupyter.Quota
 }
 
 func (r *recorder) add(o *output) *output {
@@ -61,36 +60,26 @@ func (r *recorder) add(o *output) *output {
 	return o
 }
 
-func (r *recorder) write(stream, text string) {
-	if text == "" {
-		return
-	}
-	if n := len(r.cell.outputs); n == 0 || r.cell.outputs[n-1].stream != stream {
-		r.add(&output{kind: streamOutput, stream: stream})
+func (r *recorder) Print(text string) {
+	if n := len(r.cell.outputs); n == 0 || r.cell.outputs[n-1].kind != streamOutput {
+		r.add(&output{kind: streamOutput})
 	}
 	r.cell.outputs[len(r.cell.outputs)-1].text.WriteString(text)
 }
 
-func (r *recorder) Print(text string) {
-	fits, notice := r.quota.Print(text)
-	if r.write("stderr", notice); fits {
-		r.write("stdout", text)
-	}
+func (r *recorder) Display(b jupyter.Bundle, id string) {
+	r.displays[id] = r.add(&output{kind: displayOutput, bundle: b})
 }
 
-func (r *recorder) show(kind string, b jupyter.Bundle, id string) {
-	fits, notice := r.quota.Show(b)
-	if r.write("stderr", notice); fits {
-		r.displays[id] = r.add(&output{kind: kind, bundle: b})
-	}
-}
+func (r *recorder) Result(b jupyter.Bundle) { r.add(&output{kind: resultOutput, bundle: b}) }
 
-func (r *recorder) Display(b jupyter.Bundle, id string) { r.show(displayOutput, b, id) }
-
-func (r *recorder) Result(b jupyter.Bundle) { r.show(resultOutput, b, "") }
-
+// Update takes away a display that is blanked, which is how a progress line ends.
 func (r *recorder) Update(b jupyter.Bundle, id string) {
-	if o := r.displays[id]; o != nil {
-		o.bundle = b
+	o := r.displays[id]
+	if o == nil {
+		return
+	}
+	if o.bundle = b; len(b.Data) == 1 && o.as("text/plain") == "" {
+		r.cell.outputs = slices.DeleteFunc(r.cell.outputs, func(other *output) bool { return other == o })
 	}
 }

@@ -123,7 +123,7 @@ func (p *page) highlight(code string) string {
 func (p *page) output(o *output) {
 	switch {
 	case o.kind == streamOutput:
-		p.preformatted(o.stream, o.text.String())
+		p.preformatted("stdout", o.text.String())
 	case o.kind == errorOutput:
 		p.preformatted("stderr", o.err.Error())
 	case o.as("image/png") != "":
