@@ -53,6 +53,9 @@ func (p *program) bound(ctx context.Context, d dual) float64 {
 		for a, i := range c.Constraints {
 			y[i], vanishes[c.Variables[a]] = y[i].Add(interval.New(-c.Radius[a], c.Radius[a])), true
 		}
+		for j := range c.Opposites {
+			vanishes[j] = true
+		}
 	}
 	sum := p.constant.Interval().Lo
 	for i := range y {

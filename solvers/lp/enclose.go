@@ -15,12 +15,14 @@ const maxEnclosed = 3000
 
 // enclose shows that the task has a solution close to y, without finding it.
 // That is much cheaper than exact arithmetic when the columns are dense, but
-// needs them to be independent.
+// needs them to be independent, apart from pairs of opposites.
 func (p pinning) enclose(ctx context.Context) (dual, bool) {
 	// A column that is zero on the rows that may move is left to the bound.
 	p.columns = slices.DeleteFunc(slices.Clone(p.columns), func(j int) bool {
 		return !slices.ContainsFunc(p.cols[j], func(t rational.Term) bool { return p.unit[t.Index] > 0 })
 	})
+	var opposites map[int]int
+	p.columns, opposites = p.withoutOpposites()
 	if len(p.columns) > maxEnclosed {
 		return dual{}, false
 	}
@@ -28,7 +30,27 @@ func (p pinning) enclose(ctx context.Context) (dual, bool) {
 	if c == nil || !p.krawczyk(ctx, c) {
 		return dual{}, false
 	}
+	c.Opposites = opposites
 	return dual{y: p.y, correction: c, how: "multipliers enclosed by Krawczyk's test"}, true
+}
+
+// withoutOpposites returns the columns that are not minus an earlier one, cost
+// included, and maps each of the others to that earlier one.
+func (p pinning) withoutOpposites() (kept []int, opposites map[int]int) {
+	cancel := func(a, b rational.Term) bool { return a.Index == b.Index && a.Coef.Add(b.Coef).IsZero() }
+	opposites, byHash := map[int]int{}, map[float64]int{}
+	for _, j := range p.columns {
+		hash := p.cost[j].Float()
+		for _, t := range p.cols[j] {
+			hash += t.Coef.Float() * math.Sqrt(float64(t.Index+2))
+		}
+		if k, ok := byHash[-hash]; ok && p.cost[j].Add(p.cost[k]).IsZero() && slices.EqualFunc(p.cols[j], p.cols[k], cancel) {
+			opposites[j] = k
+		} else {
+			byHash[hash], kept = j, append(kept, j)
+		}
+	}
+	return kept, opposites
 }
 
 // invert chooses one row for each column and inverts that square matrix

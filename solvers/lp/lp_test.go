@@ -208,6 +208,28 @@ func TestDenseFreeVariables(t *testing.T) {
 	solve(t, p, solvers.Unbounded)
 }
 
+func TestDenseFreeVariablesSplitInTwo(t *testing.T) {
+	free, p := denseFree(60), variables(120, 0, inf)
+	halves, x := p.Symbols(), map[*expr.Expr]*expr.Expr{}
+	for j, v := range free.Vars {
+		x[v.Symbol] = expr.Sub(halves[2*j], halves[2*j+1])
+	}
+	split := func(sum *expr.Expr) *expr.Expr {
+		args := slices.Clone(sum.Args())
+		for k := range args {
+			args[k] = x[args[k]]
+		}
+		return sum.With(args)
+	}
+	p.Objective = split(free.Objective)
+	for _, c := range free.Constraints {
+		p.Constraints = append(p.Constraints, solvers.Ge(split(c.Left), c.Right))
+	}
+	if r := solve(t, p, solvers.Optimal); r.Bound > 0 || !strings.Contains(r.Proof.Summary, "Krawczyk") {
+		t.Errorf("bound %v. %s", r.Bound, r.Proof.Summary)
+	}
+}
+
 func TestDualsAreRatesOfChange(t *testing.T) {
 	p := variables(2, -inf, inf)
 	x, y := p.Vars[0].Symbol, p.Vars[1].Symbol

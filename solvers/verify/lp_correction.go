@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"math/big"
 	"slices"
@@ -34,7 +35,14 @@ func (p *exactLP) applyCorrection(ctx context.Context, dual *cert.LinearDual, la
 		}
 		doubt.addMultiple(radius, sizes)
 	}
-	for _, j := range c.Variables {
+	for j, k := range c.Opposites {
+		cancels := func(f exactForm) bool { return new(big.Rat).Add(f.at(j), f.at(k)).Sign() == 0 }
+		moves := func(i int) bool { return !cancels(p.rows[i]) }
+		if j < 0 || !slices.Contains(c.Variables, k) || !cancels(lagrangian) || slices.ContainsFunc(c.Constraints, moves) {
+			return fmt.Errorf("the reduced costs of variables %d and %d are not opposite", j+1, k+1)
+		}
+	}
+	for _, j := range slices.AppendSeq(slices.Clone(c.Variables), maps.Keys(c.Opposites)) {
 		delete(lagrangian, j)
 		delete(doubt, j)
 	}

@@ -79,6 +79,7 @@ func TestLinearCertificatesResistTampering(t *testing.T) {
 		"radius costs the bound":   {lpCorrected, func(r result) { dual(r).Correction.Radius[0] = 1e-3 }},
 		"inverse is zero":          {lpCorrected, func(r result) { dual(r).Correction.Inverse[0][0] = 0 }},
 		"unknown variable":         {lpCorrected, func(r result) { dual(r).Correction.Variables[0] = 2 }},
+		"false opposite":           {lpCorrected, func(r result) { dual(r).Correction.Opposites = map[int]int{1: 0} }},
 		"feasible after all":       {lpInfeasible, func(r result) { r.Problem.Vars[1].Hi = 0.17 }},
 		"inequality turned round":  {lpInfeasible, func(r result) { r.Problem.Constraints[0].Relation = solvers.AtMost }},
 		"zero multipliers":         {lpInfeasible, func(r result) { dual(r).Multipliers = lpFractions(0, 0) }},

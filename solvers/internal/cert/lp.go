@@ -32,6 +32,9 @@ type LinearCorrection struct {
 	// Inverse[a][b] is roughly the change of the multiplier of Constraints[a]
 	// that lowers the reduced cost of Variables[b] by 1, and no other.
 	Inverse [][]float64
+	// Opposites maps a further variable to the one of Variables whose reduced
+	// cost is always minus its own, as for the two halves of a free variable.
+	Opposites map[int]int
 }
 
 // A LinearRay shows that a linear program is unbounded: Point + t·Direction is

@@ -195,7 +195,7 @@ func (f *Factors) Update(p int, pivot float64) bool {
 	for _, e := range f.uRows[p] {
 		f.uCols[e.Index] = remove(f.uCols[e.Index], p)
 	}
-	f.uRows[p], f.uCols[p] = f.uRows[p][:0], f.uCols[p][:0]
+	f.uRows[p], f.uCols[p] = f.uRows[p][:0], slices.Grow(f.uCols[p][:0], len(f.spike))
 	for _, e := range f.spike {
 		if e.Index != p {
 			f.uCols[p] = append(f.uCols[p], e)
