@@ -10,7 +10,7 @@ import (
 
 // Limits on a figure. Sizes are in CSS pixels, 96 to the inch.
 const (
-	minFigureSize = 120
+	minFigureSize = 100
 	maxFigureSize = 4000
 	maxPanels     = 36
 )

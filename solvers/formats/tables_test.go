@@ -94,6 +94,7 @@ func TestTableCases(t *testing.T) {
 		{text: "a,b\n\"x,\"\"y\"\"\nz\",1\n'=2,5", want: `a["x,\"y\"\nz" "=2"] b[1 5]`},
 		{text: "id,v\n0x10,1\n1_0,2\n1.2.3,3", want: `id["0x10" "1_0" "1.2.3"] v[1 2 3]`},
 		{text: "Source,Lab\n\nk,v\na,1\nb,2", want: `k["a" "b"] v[1 2]`},
+		{text: "f,class\niris,a\niris,b\nwine,1\nwine,2\nwine,3", want: `f["iris" "iris" "wine" "wine" "wine"] class["a" "b" "1" "2" "3"]`},
 		{text: "a\tb\n1.234\t2", want: `a[1.234] b[2]`},
 		{text: "a;b\n1.234;0,5", want: `a[1234] b[0.5]`},
 

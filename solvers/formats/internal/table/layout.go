@@ -213,10 +213,13 @@ func (p profile) skipTitles(rows []row, o Options) int {
 		return top
 	}
 	// Rows that fit the table may still be a preamble, if a gap and a header follow.
-	numbers := false
-	for i := top; i < min(len(rows)-1, mostTitles) && kindOf(rows[i].cells[0]) == word; i++ {
-		numbers = numbers || !p.isHeader(rows[i]) && !p.isTitle(rows[i])
-		if next := rows[i+1]; next.afterGap && p.isHeader(next) && !(numbers && p.isHeader(rows[top])) && filled(rows[i].cells) <= 2 {
+	// A header with data below it is no preamble, and gaps everywhere mean nothing.
+	for i := top; i < min(len(rows)-2, mostTitles); i++ {
+		r, next := rows[i], rows[i+1]
+		if kindOf(r.cells[0]) != word || filled(r.cells) > 2 || p.isHeader(rows[top]) && !p.isHeader(r) && !p.isTitle(r) {
+			break
+		}
+		if next.afterGap && !rows[i+2].afterGap && p.isHeader(next) && !recurs(next, rows[i+2:]) {
 			return i + 1
 		}
 	}
@@ -235,19 +238,11 @@ func (p profile) isRemark(r row) bool {
 func (p profile) startsWithHeader(g grid, rows []row) (bool, error) {
 	first := rows[0]
 	if !slices.Contains(p.numeric, true) {
-		// Among text alone, a name is known only by not occurring again below.
-		return !slices.ContainsFunc(rows[1:], func(r row) bool {
-			for j, cell := range first.cells {
-				if cell != "" && cell == r.cell(j) {
-					return true
-				}
-			}
-			return false
-		}), nil
+		return !recurs(first, rows[1:]), nil // among text alone, nothing else tells a name from a value
 	}
 	words, numbers := p.over(first)
 	switch {
-	case p.isHeader(first) && len(rows) > 2 && (p.isHeader(rows[1]) || p.isUnits(rows[1])):
+	case p.isHeader(first) && len(rows) > 2 && (p.isHeader(rows[1]) || p.isUnits(rows[1])) && !recurs(rows[1], rows[2:]):
 		return false, g.file.Errorf(rows[1].line, "this row and line %d both look like the header; say skip = %d to take this one, or header = true to take the first",
 			first.line, rows[1].line-1)
 	case p.isHeader(first):
@@ -256,6 +251,18 @@ func (p profile) startsWithHeader(g grid, rows []row) (bool, error) {
 		return false, g.file.Errorf(first.line, "this row has both words and numbers above columns of numbers; say header = true or header = false")
 	}
 	return words > 0, nil
+}
+
+// recurs reports whether a cell of r occurs again in its column, as names do not.
+func recurs(r row, below []row) bool {
+	for _, other := range below {
+		for j, cell := range r.cells {
+			if cell != "" && cell == other.cell(j) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // couldBeOneColumn reports whether the delimiter might be part of the numbers.
