@@ -24,7 +24,7 @@ func sphaPictures(r *solvers.Result) []Picture {
 func stagePanels(r *solvers.Result) []display.Panel {
 	const mostLines = 6
 	panels := []display.Panel{
-		{Title: "First stage", X: display.Axis{Label: "blend of start and answer"}},
+		{Title: "First stage", X: display.Axis{Label: "first-stage parameter"}},
 		{Title: "Second stage", X: display.Axis{Label: "θ"}},
 	}
 	stages, parameter := r.Path.Column("stage"), r.Path.Column("parameter")
