@@ -19,6 +19,8 @@ type system interface {
 	// dependent lists the unknowns that solve leaves at zero, since their equations
 	// are combinations of the others.
 	dependent() []int
+	// flops returns about the operations in one factorisation.
+	flops() float64
 }
 
 // dependence is the share of its diagonal entry below which a pivot of the first
@@ -114,6 +116,10 @@ func (d *denseSystem) solve(v []float64) {
 	}
 }
 
+func (d *denseSystem) flops() float64 { return choleskyFlops(len(d.cost) + len(d.penalty)) }
+
+func choleskyFlops(n int) float64 { return float64(n) * float64(n) * float64(n) / 3 }
+
 func (d *denseSystem) dependent() []int {
 	all := slices.Clone(d.inner.dropped)
 	for _, k := range d.outer.dropped {
@@ -145,7 +151,7 @@ func (g *gram) factor(ctx context.Context, t linalg.Threads) bool {
 	for _, i := range g.dropped {
 		g.diagonal[i] = linalg.Dropped * linalg.Dropped
 	}
-	for ; g.shift < 1e-4 && ctx.Err() == nil; g.shift = max(8*g.shift, 1e-15) {
+	for ; g.shift < 1e-4 && ctx.Err() == nil; g.shift = nextShift(g.shift) {
 		for i, d := range g.diagonal {
 			g.a.Set(i, i, d+g.shift*d)
 		}
@@ -159,6 +165,14 @@ func (g *gram) factor(ctx context.Context, t linalg.Threads) bool {
 		}
 	}
 	return false
+}
+
+// nextShift grows slowly at the level of rounding errors, where every excess costs refinement steps.
+func nextShift(shift float64) float64 {
+	if shift > 1e-13 {
+		return 30 * shift
+	}
+	return max(3*shift, 2e-16)
 }
 
 func (g *gram) findDependent(t linalg.Threads) bool {

@@ -127,6 +127,7 @@ func (l *layout) addPattern(b int, block Block) {
 		}
 		return int(*number) - 1
 	}
+	p.coefs.index, p.coefs.value = make([]int32, 0, len(block.Entries)), make([]float64, 0, len(block.Entries))
 	groups := byVariable(block.Entries)
 	slices.SortStableFunc(groups[1:], func(a, b []Entry) int { return len(a) - len(b) })
 	for rank, group := range groups[1:] {

@@ -101,7 +101,9 @@ func (s *solver) refine(goal float64) bool {
 // GMRES (Saad, 1993) in the form of conjugate residuals, with the factor as preconditioner.
 // The solution is a combination of the directions; there are none if r is within goal already.
 func (s *solver) krylov(r []float64, goal float64) (directions [][]float64, amounts []float64) {
-	const maxSteps, patience = 40, 8
+	// Steps that are cheap, in themselves or beside a factorisation, may be many.
+	maxSteps := int(min(150, 20+(1e9+s.system.flops())/(1+s.coneFlops)))
+	patience := 4 + maxSteps/7
 	var (
 		basis    [][]float64 // orthonormal, and spanning the images of the directions
 		overlaps [][]float64 // each image in that basis

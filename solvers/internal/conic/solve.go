@@ -81,12 +81,8 @@ func (s *solver) iterate(now Iteration, tol float64) bool {
 // polish takes Newton steps to the central path. Away from it, the error of an iterate can be
 // as large as the square root of its gap. A large problem is not worth the time.
 func (s *solver) polish(r *record, now Iteration, o Options) {
-	const steps, mostWork = 4, 1e7
-	work := math.Pow(float64(len(s.scales)), 3) / 10
-	for _, c := range s.cones {
-		work += math.Pow(float64(c.size), 3) * 10
-	}
-	for step := 0; step < steps && work < mostWork && s.factor(); step++ {
+	const steps, mostFlops = 4, 2e7
+	for step := 0; step < steps && s.system.flops()+s.coneFlops < mostFlops && s.factor(); step++ {
 		centring := 1.0
 		if step == 0 {
 			centring = 0.2

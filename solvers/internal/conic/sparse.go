@@ -24,9 +24,8 @@ const (
 func newSystem(s *schur, threads linalg.Threads) (system, error) {
 	n := len(s.cost) + s.slots - s.firstEquality
 	if n > smallSystem {
-		denseFlops := math.Pow(float64(n), 3) / 3
 		if sp := newSparseSystem(s, min(n*n/6, maxSparseEntries)); sp != nil && sp.ldl.Size() <= maxSparseEntries &&
-			(denseAdvantage*sp.ldl.Flops() < denseFlops || n > MaxDenseVariables) {
+			(sp.flops() < choleskyFlops(n) || n > MaxDenseVariables) {
 			return sp, nil
 		}
 	}
@@ -148,7 +147,7 @@ func (sp *sparseSystem) factor(ctx context.Context, ratios []float64) bool {
 		}
 	})
 	sp.fill(ratios)
-	for ; sp.shift < 1e-4 && ctx.Err() == nil; sp.shift = max(8*sp.shift, 1e-15) {
+	for ; sp.shift < 1e-4 && ctx.Err() == nil; sp.shift = nextShift(sp.shift) {
 		for i := range sp.cost {
 			if last := sp.start[i+1] - 1; sp.values[last] > 0.5 {
 				sp.values[last] = 1 + sp.shift
@@ -218,6 +217,8 @@ func (sp *sparseSystem) solve(v []float64) {
 	copy(v, all[:m])
 	copy(v[m:], equalities)
 }
+
+func (sp *sparseSystem) flops() float64 { return denseAdvantage * sp.ldl.Flops() }
 
 // dependent is empty: the regularisation makes dependent rows harmless instead.
 func (sp *sparseSystem) dependent() []int { return nil }

@@ -17,6 +17,7 @@ type solver struct {
 	groups [][]*cone // the cones, in runs that are each worth a task
 
 	threads     linalg.Threads
+	coneFlops   float64        // about the operations in one direction, for all cones
 	coneThreads linalg.Threads // as many as the cones can keep busy
 
 	y, dy        []float64
@@ -63,7 +64,8 @@ func newSolver(ctx context.Context, p *Problem, threads linalg.Threads) (*solver
 		last := &s.groups[len(s.groups)-1]
 		*last, filled, total = append(*last, s.cones[k]), filled+work, total+work
 	}
-	s.coneThreads = threads.For(4 * float64(total))
+	s.coneFlops = 8 * float64(total)
+	s.coneThreads = threads.For(s.coneFlops)
 	s.setScales()
 	s.start()
 	return s, nil
