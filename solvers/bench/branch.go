@@ -1,3 +1,136 @@
 package main
 
-func branchSuites() []suite { return nil }
+import (
+	"context"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/branch"
+	"github.com/nadir-kernel/nadir/solvers/formats"
+	"github.com/nadir-kernel/nadir/solvers/verify"
+)
+
+func branchSuites() []suite {
+	about := "MINLPLib by branch, tol = 1e-4, one thread, 10 s each, beside the times recorded for SCIP with the data."
+	return []suite{{name: "minlplib", about: about, run: branchRun}}
+}
+
+// branchInstance is a row of the collection's values.tsv. Unknown numbers are NaN.
+type branchInstance struct {
+	file                 string
+	optimum, best, peers float64
+}
+
+func branchInstances(dir string) ([]branchInstance, error) {
+	text, err := os.ReadFile(filepath.Join(dir, "values.tsv"))
+	if err != nil {
+		return nil, err
+	}
+	var instances []branchInstance
+	for _, line := range strings.Split(strings.TrimSpace(string(text)), "\n")[1:] {
+		fields := strings.Split(line, "\t")
+		number := func(i int) float64 {
+			if i < len(fields) {
+				if x, err := strconv.ParseFloat(strings.TrimSpace(fields[i]), 64); err == nil {
+					return x
+				}
+			}
+			return math.NaN()
+		}
+		instances = append(instances, branchInstance{fields[0], number(2), number(3), number(4)})
+	}
+	return instances, nil
+}
+
+// branchTally counts the instances proved within 2 s and within 10 s.
+type branchTally [2]int
+
+func (t *branchTally) add(seconds float64) {
+	for i, limit := range [2]float64{2, 10} {
+		if seconds <= limit {
+			t[i]++
+		}
+	}
+}
+
+func branchRun(ctx context.Context, b *bench) error {
+	dir, err := b.shared("data/minlplib")
+	if err != nil {
+		return err
+	}
+	instances, err := branchInstances(dir)
+	if err != nil {
+		return err
+	}
+	options := branch.Options{Options: solvers.Options{Tol: 1e-4, Threads: 1, Seed: 1, Time: 10 * time.Second}}
+	if b.quick {
+		options.Time = 200 * time.Millisecond
+	}
+	var ours, peers branchTally
+	points, faults := 0, 0
+	t := b.table("instance", "status", "value", "bound", "best known", "boxes", "Nadir", "SCIP", "check")
+	for _, in := range instances {
+		data, err := formats.Read(ctx, filepath.Join(dir, in.file), formats.Options{})
+		if err != nil {
+			return err
+		}
+		r, err := branch.Solve(ctx, data.Problem, options)
+		if err != nil {
+			return fmt.Errorf("%s: %w", in.file, err)
+		}
+		check, ok := in.check(ctx, r)
+		if peers.add(in.peers); r.Status == solvers.Optimal {
+			ours.add(r.Seconds)
+		} else if r.Status == solvers.Feasible {
+			points++
+		}
+		if !ok {
+			faults++
+		}
+		t.row(strings.TrimSuffix(in.file, ".nl"), string(r.Status), branchNumber(r.Value), branchNumber(r.Bound), branchNumber(in.best),
+			strconv.Itoa(r.Iterations), branchSeconds(r.Seconds), branchSeconds(in.peers), check)
+	}
+	t.end()
+	b.note("Proved of %d: %d in 2 s and %d in 10 s (SCIP: %d and %d). Of the other %d, %d have a feasible point. Faults: %d.",
+		len(instances), ours[0], ours[1], peers[0], peers[1], len(instances)-ours[1], points, faults)
+	return nil
+}
+
+// check compares a result with the known values, which have ten digits and
+// allow the same violations, and then checks its proof.
+func (in branchInstance) check(ctx context.Context, r *solvers.Result) (verdict string, ok bool) {
+	sense, slack := 1.0, 1e-6*max(1, math.Abs(in.best))
+	if r.Goal == solvers.Maximize {
+		sense = -1
+	}
+	if r.Status == solvers.Infeasible || sense*(r.Bound-in.best) > slack || sense*(in.optimum-r.Value) > 10*slack {
+		return "CONTRADICTS", false
+	}
+	if r.Status != solvers.Optimal {
+		return "", true
+	}
+	if err := verify.Result(ctx, r); err != nil {
+		return err.Error(), false
+	}
+	return "verified", true
+}
+
+func branchNumber(x float64) string {
+	if math.IsNaN(x) || math.IsInf(x, 0) {
+		return ""
+	}
+	return strconv.FormatFloat(x, 'g', 7, 64)
+}
+
+func branchSeconds(seconds float64) string {
+	if math.IsNaN(seconds) {
+		return ""
+	}
+	return fmt.Sprintf("%.2f s", seconds)
+}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/nlp"
 )
 
 // rootPoints looks for points from the root's relaxed solution.
@@ -31,7 +32,7 @@ func (w *worker) seekPoints() {
 	if !fractional && len(w.lp.Curved()) > 0 && w.spent.affords(descending, 0.2*urgency) {
 		w.spend(descending, w.descendFromSolution)
 	}
-	if fractional && w.isOpen() && w.spent.affords(diving, 0.12*urgency) {
+	if w.isOpen() && w.spent.affords(diving, 0.12*urgency) {
 		w.spend(diving, w.dive)
 	}
 	if fractional && w.isOpen() && w.point != nil && w.nodes > 50 && w.spent.affords(exploring, 0.15) {
@@ -44,10 +45,13 @@ func (w *worker) descendFromSolution() bool {
 		return false
 	}
 	x := w.model.Point(w.lp.Values)
-	if w.spent[descending].tries%4 == 3 {
+	switch w.spent[descending].tries % 4 {
+	case 2:
+		return w.descend(x, w.domain.Box, cold)
+	case 3:
 		x = w.blend(x, w.inside(w.domain.Box, w.random.Float64))
 	}
-	return w.descend(x, w.natural)
+	return w.descend(x, w.natural, cold)
 }
 
 // blend returns the integer variables of x and the real ones of y.
@@ -66,6 +70,7 @@ func (w *worker) aside(search func()) bool {
 	domain, lp, limit := w.domain, w.lp, w.limit
 	w.domain, w.lp = domain.Fork(), lp.Clone()
 	w.domain.Load(domain.Box)
+	w.lp.Prune(0)
 	w.domain.Work, w.lp.Work = domain.Work, lp.Work
 	search()
 	domain.Work, lp.Work = w.domain.Work, w.lp.Work
@@ -78,7 +83,7 @@ func (w *worker) aside(search func()) bool {
 // nonlinear problem follows the local solver instead.
 func (w *worker) dive() bool {
 	style := w.spent[diving].tries
-	if len(w.lp.Curved()) > 0 && style%2 == 1 {
+	if len(w.lp.Curved()) > 0 && style%2 == 1 && w.hasIntegers() {
 		return w.diveLocally()
 	}
 	return w.aside(func() {
@@ -86,7 +91,9 @@ func (w *worker) dive() bool {
 		for w.solved && w.work() < limit {
 			candidates := w.fractional(integerTol)
 			if len(candidates) == 0 {
-				w.descendFromSolution()
+				if !w.descendFromSolution() {
+					w.pin(limit)
+				}
 				return
 			}
 			c := w.surest(candidates, style/2)
@@ -100,6 +107,34 @@ func (w *worker) dive() bool {
 			}
 		}
 	})
+}
+
+// pin fixes real variables of violated terms at their relaxed values, one at a
+// time, until the relaxation is exact: a product with a fixed factor is linear
+// (Berthold and Gleixner). Then it descends from there.
+func (w *worker) pin(limit int) {
+	x := w.model.Point(w.lp.Values)
+	for w.solved && w.work() < limit {
+		x = w.model.Point(w.lp.Values)
+		candidates := slices.DeleteFunc(w.violated(), func(c candidate) bool { return c.term >= w.model.Vars })
+		if len(candidates) == 0 {
+			break
+		}
+		c := w.ranked(candidates)
+		before := w.split(c, 0)[0].parent
+		for _, value := range [2]float64{w.lp.Values[c.term], c.at} {
+			if w.model.Integer[c.term] {
+				value = math.Round(value)
+			}
+			w.domain.Load(before.box)
+			w.domain.Assume(c.term, interval.Point(min(max(value, before.box[c.term].Lo), before.box[c.term].Hi)))
+			if w.bound(2); w.solved {
+				break
+			}
+			w.lp.Restore(before.relaxation)
+		}
+	}
+	w.descend(x, w.natural, w.solved)
 }
 
 // surest picks the candidate to round: by turns the one nearest to a whole
@@ -144,7 +179,7 @@ func (w *worker) diveLocally() bool {
 				lo[k], hi[k] = r.Lo, r.Hi
 			}
 		}
-		x = w.solveLocally(x, lo, hi)
+		x = w.solveLocally(x, nlp.Settings{Lo: lo, Hi: hi})
 		var loose []int
 		doubt := func(k int) float64 { return math.Abs(x[k] - math.Round(x[k])) }
 		for k := range x {
@@ -169,7 +204,7 @@ func (w *worker) diveLocally() bool {
 			}
 		}
 	}
-	return w.descend(x, w.natural)
+	return w.descend(x, w.natural, cold)
 }
 
 // exploreNeighbourhood fixes the integer variables on which the relaxed solution

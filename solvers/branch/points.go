@@ -1,17 +1,23 @@
 package branch
 
 import (
+	"context"
 	"math"
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/branch/internal/repair"
 	"github.com/nadir-kernel/nadir/solvers/internal/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/nlp"
+	"github.com/nadir-kernel/nadir/solvers/internal/scalar"
 )
 
 // cleanTol is the violation below which a point needs no polish to be trusted.
 // A point that uses up the feasibility tolerance can beat the true optimum.
 const cleanTol = 2e-9
+
+// A warm start is near a minimum, and a cold one anywhere.
+const warm, cold = true, false
 
 // tolerance returns how far the bound may stay below a value.
 func (w *worker) tolerance(value float64) float64 {
@@ -62,7 +68,7 @@ func (w *worker) trySolution() {
 			return
 		}
 	}
-	w.spend(descending, func() bool { return w.descend(x, w.natural) })
+	w.spend(descending, func() bool { return w.descend(x, w.natural, warm) })
 	// Where polish loses what the relaxation promised, only x can close the gap.
 	if value < w.limit && violation > cleanTol && w.isSettled() {
 		w.offer(x, solvers.FeasibilityTol)
@@ -81,7 +87,7 @@ func (w *worker) tryCentre() {
 	}
 	x := w.inside(w.domain.Box, func() float64 { return 0.5 })
 	if w.offer(x, cleanTol) || w.mayExplore && w.spent.affords(descending, 0.3) {
-		w.spend(descending, func() bool { return w.descend(x, w.domain.Box) })
+		w.spend(descending, func() bool { return w.descend(x, w.domain.Box, cold) })
 	}
 	w.cutOff()
 	w.domain.Propagate()
@@ -104,7 +110,7 @@ func (w *worker) inside(box []interval.Interval, at func() float64) []float64 {
 
 // descend fixes the integer variables near their values in x, and runs the
 // local solver on the rest. It reports whether that gave a better point.
-func (w *worker) descend(x []float64, box []interval.Interval) bool {
+func (w *worker) descend(x []float64, box []interval.Interval, near bool) bool {
 	if !w.fixIntegers(x, box) {
 		return false
 	}
@@ -124,7 +130,24 @@ func (w *worker) descend(x []float64, box []interval.Interval) bool {
 	if free == 0 {
 		return w.offer(start, 0.9*solvers.FeasibilityTol)
 	}
-	return w.offer(w.solveLocally(start, lo, hi), 0.9*solvers.FeasibilityTol)
+	return w.offer(w.solveLocally(start, nlp.Settings{Lo: lo, Hi: hi, Warm: near}), 0.9*solvers.FeasibilityTol)
+}
+
+// defined returns x or, if a function is undefined there, a point between lo and
+// hi ever further towards a random one of the present box.
+func (w *worker) defined(x, lo, hi []float64) ([]float64, bool) {
+	y := slices.Clone(x)
+	for try := range 16 {
+		w.otherWork += 2 * len(w.program.Nodes)
+		if !slices.ContainsFunc(w.evaluator.Eval(y), func(v float64) bool { return !scalar.Finite(v) }) {
+			return y, true
+		}
+		share := min(1, 0.01*float64(1+try*try))
+		for i, v := range w.inside(w.domain.Box, w.random.Float64) {
+			y[i] = min(max(x[i]+share*(v-x[i]), lo[i]), hi[i])
+		}
+	}
+	return y, false
 }
 
 // loosen moves a bound by the margin, but never across zero, where logarithms and quotients end.
@@ -143,16 +166,22 @@ func snap(r interval.Interval) float64 {
 	return r.Mid()
 }
 
-func (w *worker) solveLocally(start, lo, hi []float64) []float64 {
-	if w.local == nil {
-		w.local = nlp.New(w.problem)
-	}
-	solution := w.local.Solve(w.ctx, start, nlp.Settings{Lo: lo, Hi: hi, MaxIter: 150})
-	w.otherWork += (3 + solution.Iterations) * (200 + 30*len(w.program.Nodes))
-	if solution.X == nil {
+// solveLocally runs the local solver, and repairs its point if that fails narrowly or there is no other.
+func (w *worker) solveLocally(start []float64, settings nlp.Settings) []float64 {
+	start, ok := w.defined(start, settings.Lo, settings.Hi)
+	if !ok {
 		return start
 	}
-	return slices.Clone(solution.X)
+	settings.MaxIter = 200
+	solution := w.localModel().Solve(w.ctx, start, settings)
+	w.otherWork += (3 + solution.Iterations) * (150 + 12*len(w.program.Nodes))
+	x := slices.Clone(solution.X)
+	if solution.Violation > cleanTol && (w.point == nil || solution.Violation < 1e-3 && solution.Value < w.limit) {
+		var work int
+		x, work = repair.Point(w.ctx, w.problem, w.program, x, settings.Lo, settings.Hi)
+		w.otherWork += work
+	}
+	return x
 }
 
 // fixIntegers rounds the integer variables of x one by one in the trial domain,
@@ -188,15 +217,34 @@ func (w *worker) firstPoints() {
 			return
 		}
 	}
-	w.spend(descending, func() bool { return w.descend(x, w.natural) })
+	w.spend(descending, func() bool { return w.descend(x, w.natural, cold) })
 	w.offer(x, 0.9*solvers.FeasibilityTol)
 }
 
 func (w *worker) hasIntegers() bool { return slices.Contains(w.model.Integer[:w.model.Vars], true) }
 
-// polish takes the best point to full local accuracy.
-func (w *worker) polish() {
-	if w.point != nil && w.lp != nil && len(w.lp.Curved()) > 0 && w.ctx.Err() == nil {
-		w.descend(w.point, w.natural)
+// polished returns the best point taken to full local accuracy, or nil if that
+// fails or loses so much that the gap would open again.
+func (w *worker) polished(ctx context.Context) []float64 {
+	isReal := func(v solvers.Variable) bool { return v.Kind == solvers.Real }
+	if w.point == nil || !slices.ContainsFunc(w.problem.Vars, isReal) {
+		return nil
 	}
+	var x []float64
+	if degrees := w.program.Degrees(); slices.ContainsFunc(w.program.Outputs, func(i int32) bool { return degrees[i] != 0 && degrees[i] != 1 }) {
+		x = slices.Clone(w.localModel().Polish(ctx, w.point).X)
+	} else {
+		x = repair.Vertex(ctx, w.problem, w.program, w.point)
+	}
+	if value, violation := w.judge(x); violation > solvers.FeasibilityTol || value > w.value+0.05*w.tolerance(w.value) {
+		return nil
+	}
+	return x
+}
+
+func (w *worker) localModel() *nlp.Model {
+	if w.local == nil {
+		w.local = nlp.New(w.problem)
+	}
+	return w.local
 }

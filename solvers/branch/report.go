@@ -1,11 +1,14 @@
 package branch
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"strconv"
+	"time"
 
 	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/internal/interval"
 )
 
 // maxSketched is the most boxes that are kept for the picture.
@@ -53,8 +56,15 @@ func (s *search) proof(bound float64) solvers.Proof {
 // conclude hands over the point and the proof, and says what is missing.
 func (s *search) conclude(w *worker) {
 	w.begin(&s.known, 0, false)
-	if w.polish(); w.out.point != nil {
-		s.tracker.Offer(w.out.point)
+	// A search that the clock has stopped still gets a moment to polish its point.
+	ctx := s.ctx
+	if ctx.Err() != nil {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(context.WithoutCancel(ctx), 40*time.Millisecond)
+		defer cancel()
+	}
+	if x := w.polished(ctx); x != nil {
+		s.tracker.OfferPolished(x)
 	}
 	bound := s.bound()
 	if math.IsInf(bound, 1) {
@@ -95,7 +105,10 @@ func (s *search) recordBoxes() {
 		if n.bound >= s.known.limit {
 			continue
 		}
-		box := n.parent.box[:2:2]
+		box := [2]interval.Interval(n.parent.box)
+		if n.term < len(box) {
+			box[n.term] = box[n.term].Intersect(n.half)
+		}
 		x, y := s.model.Variable(0, box[0]), s.model.Variable(1, box[1])
 		series.Add(x.Lo, y.Lo, x.Hi, y.Hi, float64(n.depth), 1)
 	}

@@ -77,9 +77,14 @@ func supports(m *lift.Model) [][]int {
 // where the relaxation has them.
 func (w *worker) boundRoot() {
 	w.bound(rootRounds)
-	if len(w.lp.Curved()) > 0 || !w.isTight() {
+	if !w.isTight() || w.hasOpenArgument() {
 		w.cage(rootRounds)
 	}
+}
+
+// hasOpenArgument reports whether a violated term has an argument without bounds.
+func (w *worker) hasOpenArgument() bool {
+	return slices.ContainsFunc(w.arguments(), func(k int) bool { return !w.domain.Box[k].IsBounded() })
 }
 
 // cage bounds the unbounded terms that the relaxation bounds, and starts over with them.
@@ -90,7 +95,7 @@ func (w *worker) cage(rounds int) {
 	}
 	w.spend(caging, func() bool {
 		before := slices.Clone(d.Box)
-		w.lp.Cage(w.ctx, d, rootBudget/4)
+		w.lp.Cage(w.ctx, d, rootBudget/8)
 		gained := !slices.Equal(before, d.Box)
 		if gained && !d.Empty {
 			w.lp.Seed(d.Box)

@@ -12,6 +12,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/nlp"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
+	"github.com/nadir-kernel/nadir/solvers/internal/tape"
 )
 
 // maxPlunge is the most boxes that one plunge visits.
@@ -32,6 +33,7 @@ type worker struct {
 	proof  *cert.Node
 
 	checker   *feasible.Checker
+	evaluator *tape.Evaluator
 	local     *nlp.Model
 	tests     *tester
 	otherWork int
@@ -40,7 +42,7 @@ type worker struct {
 }
 
 func (s *search) newWorker(d *domain.Domain) *worker {
-	return &worker{setting: s.setting, domain: d, checker: feasible.New(s.problem)}
+	return &worker{setting: s.setting, domain: d, checker: feasible.New(s.problem), evaluator: s.program.Evaluator()}
 }
 
 // begin prepares for a plunge, so that nothing of earlier ones is left.

@@ -156,7 +156,7 @@ type Affine struct {
 type Cut struct {
 	Affine
 	Rule CutRule
-	// Term is the term whose definition ByEnvelope and ByCone rest on.
+	// Term is the term that the cut is about, if there is one.
 	Term int
 	// Factors are the two that ByProduct multiplies.
 	Factors *[2]Affine

@@ -39,7 +39,7 @@ func isConvexSignomial(powers []float64, side float64) bool {
 }
 
 func (m *Model) addLogarithm(k int, side float64, powers cert.Affine) {
-	cut := &cert.Cut{Rule: cert.ByLogarithm}
+	cut := &cert.Cut{Rule: cert.ByLogarithm, Term: k}
 	add := func(arg int, c float64) {
 		log := m.extend(cert.Term{Op: cert.TermLog, Args: []int{arg}}, SoftCeiling.along(c))
 		addEntry(&cut.Affine, log, c)

@@ -86,31 +86,6 @@ func (r *Relaxation) separateTerms(box []interval.Interval) int {
 	return len(r.cuts) - before
 }
 
-// Excess returns how far term k's definition is above its value in the last
-// solution. Outside the definition's domain it is infinite.
-func (r *Relaxation) Excess(k int) float64 {
-	t, v := &r.model.Terms[k], r.Values
-	var exact float64
-	switch {
-	case t.Op == cert.TermProduct:
-		exact = v[t.Args[0]] * v[t.Args[1]]
-	case t.Op == cert.TermQuotient:
-		exact = v[t.Args[0]] / v[t.Args[1]]
-	case t.Op == cert.TermMax:
-		exact = v[r.largest(t.Args)]
-	case r.model.Cones[k] && (r.length(k) >= v[k] || !r.Has(t.Args[0])):
-		exact = r.length(k)
-	case curve.Of(t).NeedsNonnegative():
-		exact = curve.Of(t).At(max(v[t.Args[0]], 0))
-	default:
-		exact = curve.Of(t).At(v[t.Args[0]])
-	}
-	if math.IsNaN(exact) {
-		return math.Inf(1)
-	}
-	return exact - v[k]
-}
-
 func (r *Relaxation) valueOf(f *cert.Affine) float64 {
 	sum := f.Const
 	for i, k := range f.Terms {

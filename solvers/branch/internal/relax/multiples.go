@@ -23,6 +23,9 @@ func (r *Relaxation) separateMultiples(box []interval.Interval) int {
 	var found []candidate
 	for i := range r.model.Multiples {
 		m := &r.model.Multiples[i]
+		if !r.anySuspect(m.Products) {
+			continue
+		}
 		t, s, y := &r.model.Terms[m.Sum], r.Values[m.Sum], r.Values[m.By]
 		product, size := t.Const.Lo*y, 1e-3
 		for j, k := range m.Products {

@@ -30,7 +30,12 @@ type Relaxation struct {
 	cuts  []*cut
 	idle  []uint8 // for how many solutions each cut has been slack
 	adder *domain.Adder
-	index []int // scratch
+	// suspect marks the terms whose errors matter at the last solution.
+	suspect []bool
+
+	index   []int // scratch
+	truth   []float64
+	helpful []bool
 }
 
 // layout is the part of a relaxation that never changes.
@@ -70,10 +75,7 @@ func New(m *lift.Model) *Relaxation {
 			l.curved = append(l.curved, k)
 		}
 	}
-	r := &Relaxation{
-		Values: make([]float64, len(m.Terms)), Prices: make([]float64, len(m.Terms)),
-		model: m, layout: l, lp: simplex.New(len(l.terms)), adder: domain.NewAdder(m.Terms),
-	}
+	r := around(m, l, simplex.New(len(l.terms)))
 	r.lp.SetCost(l.column[m.Objective], 1)
 	for _, k := range l.sums {
 		r.addDefinition(k)
@@ -82,6 +84,15 @@ func New(m *lift.Model) *Relaxation {
 		r.add(&cut{Cut: *identity, lasting: true})
 	}
 	return r
+}
+
+// around returns a relaxation of a linear program that has no cuts yet.
+func around(m *lift.Model, l *layout, lp *simplex.Solver) *Relaxation {
+	n := len(m.Terms)
+	return &Relaxation{
+		Values: make([]float64, n), Prices: make([]float64, n), model: m, layout: l, lp: lp, adder: domain.NewAdder(m.Terms),
+		suspect: make([]bool, n), truth: make([]float64, n), helpful: make([]bool, n),
+	}
 }
 
 func (r *Relaxation) addDefinition(k int) {
@@ -98,10 +109,11 @@ func (r *Relaxation) addDefinition(k int) {
 
 // Clone returns an independent copy.
 func (r *Relaxation) Clone() *Relaxation {
-	return &Relaxation{
-		Values: slices.Clone(r.Values), Prices: slices.Clone(r.Prices), model: r.model, layout: r.layout, lp: r.lp.Clone(),
-		cuts: slices.Clone(r.cuts), idle: slices.Clone(r.idle), adder: domain.NewAdder(r.model.Terms),
-	}
+	c := around(r.model, r.layout, r.lp.Clone())
+	c.cuts, c.idle = slices.Clone(r.cuts), slices.Clone(r.idle)
+	copy(c.Values, r.Values)
+	copy(c.suspect, r.suspect)
+	return c
 }
 
 // Has reports whether term k is a column.

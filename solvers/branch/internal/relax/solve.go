@@ -32,6 +32,7 @@ func (r *Relaxation) Solve(ctx context.Context, d *domain.Domain) bool {
 	case simplex.Optimal:
 		r.readValues()
 		r.readPrices()
+		r.findSuspects()
 		return true
 	case simplex.Infeasible:
 		r.refute(ctx, d)
@@ -71,8 +72,11 @@ func (r *Relaxation) readValues() {
 
 // cutRays adds tangents ever further along unbounded rays.
 func (r *Relaxation) cutRays(ctx context.Context, box []interval.Interval) simplex.Status {
-	status := simplex.Unbounded
-	for reach, round := 1.0, 0; status == simplex.Unbounded && reach < 1e10 && round < 60; round++ {
+	status, before := simplex.Unbounded, r.Save()
+	for k := range r.suspect {
+		r.suspect[k] = true
+	}
+	for reach, round := 1.0, 0; status == simplex.Unbounded && reach < 1e10 && round < 40; round++ {
 		ray, length := r.lp.Ray(), 0.0
 		for j := range r.model.Vars {
 			length = max(length, math.Abs(ray[j]))
@@ -83,10 +87,14 @@ func (r *Relaxation) cutRays(ctx context.Context, box []interval.Interval) simpl
 		for j, x := range r.lp.X() {
 			r.Values[r.terms[j]] = x + reach*ray[j]/length
 		}
-		if r.separateTerms(box) == 0 || round%4 == 3 {
-			reach *= 8
+		if r.separateTerms(box) == 0 {
+			reach *= 64
+			continue
 		}
-		status = r.run(ctx, math.Inf(1), 0)
+		status, reach = r.run(ctx, math.Inf(1), 0), 2*reach
+	}
+	if status == simplex.Unbounded {
+		r.Restore(before)
 	}
 	return status
 }

@@ -68,16 +68,18 @@ func (r *Relaxation) Cage(ctx context.Context, d *domain.Domain, budget int) {
 	roomy := d.Box[r.model.Objective].Hi
 	roomy += 1 + math.Abs(roomy)
 	var walls []cert.Wall
-	radius, limit := 1.0, r.Work+budget
+	radius, limit, patience := 1.0, r.Work+budget, 2
 	for _, k := range r.terms {
 		for _, sign := range [2]float64{1, -1} {
 			if r.Work > limit || ctx.Err() != nil || !d.IsOpen(k, sign) || k == r.model.Objective {
 				continue
 			}
 			status := r.push(ctx, d.Box, k, -sign, roomy)
-			if status == simplex.Unbounded && k < r.model.Vars && len(r.curved) > 0 {
+			if status == simplex.Unbounded && k < r.model.Vars && patience > 0 {
 				if status = r.cutRays(ctx, d.Box); status == simplex.Optimal {
 					r.readValues()
+				} else {
+					patience--
 				}
 			}
 			if status != simplex.Optimal {

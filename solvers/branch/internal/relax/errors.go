@@ -1,0 +1,109 @@
+package relax
+
+import (
+	"math"
+
+	"github.com/nadir-kernel/nadir/solvers/branch/internal/curve"
+	"github.com/nadir-kernel/nadir/solvers/branch/internal/lift"
+	"github.com/nadir-kernel/nadir/solvers/internal/cert"
+)
+
+// Excess returns how far term k's definition is above its value in the last
+// solution. Outside the definition's domain it is infinite. It is zero if the
+// error does no harm: every function that k is part of is as good as it looks.
+func (r *Relaxation) Excess(k int) float64 {
+	if !r.suspect[k] {
+		return 0
+	}
+	t, v := &r.model.Terms[k], r.Values
+	var exact float64
+	if r.model.Cones[k] && (r.length(k) >= v[k] || !r.Has(t.Args[0])) {
+		exact = r.length(k)
+	} else {
+		exact = evaluate(t, v)
+	}
+	if math.IsNaN(exact) {
+		return math.Inf(1)
+	}
+	return exact - v[k]
+}
+
+// evaluate applies a term's operation to the given values of its arguments.
+func evaluate(t *cert.Term, v []float64) float64 {
+	switch t.Op {
+	case cert.TermSum:
+		sum := t.Const.Lo
+		for i, arg := range t.Args {
+			sum += t.Coefs[i].Lo * v[arg]
+		}
+		return sum
+	case cert.TermProduct:
+		return v[t.Args[0]] * v[t.Args[1]]
+	case cert.TermQuotient:
+		return v[t.Args[0]] / v[t.Args[1]]
+	case cert.TermMax:
+		largest := math.Inf(-1)
+		for _, arg := range t.Args {
+			largest = max(largest, v[arg])
+		}
+		return largest
+	}
+	f, x := curve.Of(t), v[t.Args[0]]
+	if f.NeedsNonnegative() {
+		x = max(x, 0)
+	}
+	return f.At(x)
+}
+
+// findSuspects marks the terms within the constraints that the solution's
+// variables really violate, and within the objective if that is really higher.
+func (r *Relaxation) findSuspects() {
+	m, truth := r.model, r.truth
+	copy(truth, r.Values[:m.Vars])
+	for k := m.Vars; k < len(truth); k++ {
+		truth[k] = evaluate(&m.Terms[k], truth)
+	}
+	clear(r.suspect)
+	for _, k := range m.Outputs[1:] {
+		r.suspect[k] = !(m.Box[k].Lo-1e-10 <= truth[k] && truth[k] <= m.Box[k].Hi+1e-10)
+	}
+	if k := m.Objective; !(truth[k] <= r.Values[k]+1e-13*math.Abs(r.Values[k])) {
+		r.suspect[k] = true
+	}
+	r.spreadSuspicion()
+	for _, identity := range m.Identities {
+		for _, k := range identity.Terms {
+			r.suspect[k] = r.suspect[k] || r.suspect[identity.Term]
+		}
+	}
+	for i := range m.Multiples {
+		if products := m.Multiples[i].Products; r.anySuspect(products) {
+			for _, k := range products {
+				r.helpful[k] = true
+			}
+		}
+	}
+	for k, helps := range r.helpful {
+		r.suspect[k], r.helpful[k] = r.suspect[k] || helps, false
+	}
+	r.Work += len(truth)
+}
+
+func (r *Relaxation) spreadSuspicion() {
+	for k := len(r.suspect) - 1; k >= r.model.Vars; k-- {
+		if r.suspect[k] {
+			for _, arg := range lift.Arguments(&r.model.Terms[k]) {
+				r.suspect[arg] = true
+			}
+		}
+	}
+}
+
+func (r *Relaxation) anySuspect(terms []int) bool {
+	for _, k := range terms {
+		if r.suspect[k] && k >= r.model.Vars {
+			return true
+		}
+	}
+	return false
+}
