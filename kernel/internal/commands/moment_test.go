@@ -1,0 +1,5 @@
+package commands_test
+
+import "testing"
+
+func TestMomentCase(t *testing.T) { runCase(t, "moment") }

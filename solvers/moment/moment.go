@@ -1,0 +1,133 @@
+// Package moment finds the global optima of polynomial problems by Lasserre's
+// hierarchy of semidefinite relaxations.
+//
+// The order rises until the gap closes. The optimisers are extracted from a flat
+// moment matrix and polished, and the bound is proved by a sum of squares whose
+// error is enclosed in interval arithmetic. Constraints may be equations,
+// inequalities and matrix inequalities, and variables may be whole numbers.
+package moment
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/internal/run"
+	"github.com/nadir-kernel/nadir/solvers/internal/sos"
+)
+
+const name = "moment"
+
+// Options are the settings of Solve.
+type Options struct {
+	solvers.Options
+	// Order, if not 0, asks for that relaxation alone, with nothing added.
+	Order int
+	// MaxMoments, if not 0, lowers the limit on the moments in one clique of variables.
+	MaxMoments int
+}
+
+// Fits returns nil if p is a polynomial problem, and otherwise says why it is not.
+func Fits(p *solvers.Problem) error {
+	_, err := compile(p)
+	return err
+}
+
+func compile(p *solvers.Problem) (*sos.Model, error) {
+	if err := p.Validate(); err != nil {
+		return nil, err
+	}
+	if p.Goal == solvers.Saddle {
+		return nil, solvers.Unfit(name, "it asks for a saddle point, which package saddle finds")
+	}
+	if i := slices.IndexFunc(p.Constraints, func(c solvers.Constraint) bool { return c.Relation == solvers.Hyperbolic }); i >= 0 {
+		return nil, solvers.Unfit(name, "%v is not a polynomial inequality", p.Constraints[i])
+	}
+	model := sos.NewModel(p)
+	if term := model.NonPolynomial(); term != nil {
+		return nil, solvers.Unfit(name, "%v is not a polynomial", term)
+	}
+	return model, nil
+}
+
+// A Size measures a relaxation. The time to solve it grows as Cliques·Moments³.
+type Size struct {
+	Order   int
+	Cliques int // of variables, each with a moment matrix of its own
+	Moments int // in the largest clique
+	Block   int // the rows of the largest matrix
+}
+
+// FirstSize measures the first relaxation that Solve would build for p. It
+// fails if p does not fit, or if that relaxation is past a limit.
+func FirstSize(ctx context.Context, p *solvers.Problem) (Size, error) {
+	model, err := compile(p)
+	if err != nil {
+		return Size{}, err
+	}
+	s, err := model.FirstSize(ctx, sos.Settings{})
+	if err != nil {
+		return Size{}, err
+	}
+	return Size{Order: s.Order, Cliques: s.Cliques, Moments: int(s.Moments), Block: int(s.Block)}, nil
+}
+
+// Solve minimises, maximises or solves p. It fails at once if p does not fit or
+// if its first relaxation is past a limit.
+func Solve(ctx context.Context, p *solvers.Problem, o Options) (*solvers.Result, error) {
+	if o.Order < 0 || o.MaxMoments < 0 {
+		return nil, fmt.Errorf("order and the limit on moments must be positive, not %d", min(o.Order, o.MaxMoments))
+	}
+	model, err := compile(p)
+	if err != nil {
+		return nil, err
+	}
+	s, err := run.NewSearch(ctx, name, p, o.Options)
+	if err != nil {
+		return nil, err
+	}
+	defer s.Close()
+	settings := sos.Settings{
+		Order: o.Order, MaxMoments: o.MaxMoments, Tol: s.Options.Tol, Seed: o.Seed, Threads: s.Options.Threads, AllPoints: true,
+		Visit:  func(x []float64) { s.OfferPolished(x) },
+		Report: func(so *sos.Outcome) { s.ProveBound(so.Bound, solvers.Proof{}) },
+	}
+	if o.Start != nil {
+		s.Offer(o.Start)
+		settings.Starts = [][]float64{o.Start}
+	}
+	outcome, err := model.Minimize(s.Ctx, settings)
+	if err != nil {
+		return nil, err
+	}
+	return conclude(s, model, outcome, o.Order), nil
+}
+
+// conclude hands the outcome to the search, which decides what it earns.
+func conclude(s *run.Search, model *sos.Model, o *sos.Outcome, order int) *solvers.Result {
+	record(s, o)
+	best, _ := s.Best()
+	var others [][]float64
+	for _, p := range o.Points {
+		if !model.Same(best, p.X) {
+			others = append(others, p.X)
+		}
+	}
+	s.Settle(others)
+	switch {
+	case math.IsInf(o.Bound, 1):
+		s.ProveInfeasible(proof(model, o))
+	case o.Proof != nil:
+		s.ProveBound(o.Bound, proof(model, o))
+	}
+	explain(s, o, order)
+	result := s.Finish()
+	if result.Status == solvers.Solved {
+		result.Proof.Facts = model.Facts(&sos.Outcome{Steps: o.Steps, ProofAt: -1})
+	} else if result.Goal == solvers.Satisfy && result.Status != solvers.Infeasible {
+		result.Proof = solvers.Proof{}
+	}
+	return result
+}

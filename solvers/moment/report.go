@@ -1,0 +1,73 @@
+package moment
+
+import (
+	"math"
+
+	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/internal/run"
+	"github.com/nadir-kernel/nadir/solvers/internal/sos"
+)
+
+// record writes the path, which has a row for each relaxation, and the spectrum
+// of the last moment matrix.
+func record(s *run.Search, o *sos.Outcome) {
+	sense := 1.0
+	if s.Problem.Goal == solvers.Maximize {
+		sense = -1
+	}
+	path := s.Path("order", "moments", "relaxation", "bound", "value", "rank", "building", "solving")
+	for _, step := range o.Steps {
+		rank := math.NaN()
+		if len(step.Ranks) > 0 {
+			rank = float64(step.Ranks[len(step.Ranks)-1])
+			spectrum := s.Record("spectrum", "index", "eigenvalue", "counted")
+			for i, value := range step.Spectrum {
+				spectrum.Add(float64(i+1), value, min(1, max(0, rank-float64(i))))
+			}
+		}
+		path.Add(float64(step.Order), float64(step.Unknowns), sense*step.Estimate, sense*step.Bound, sense*step.Best,
+			rank, step.Building.Seconds(), step.Solving.Seconds())
+		s.Count(step.Iterations)
+	}
+}
+
+func proof(model *sos.Model, o *sos.Outcome) solvers.Proof {
+	p := solvers.Proof{Facts: model.Facts(o), Certificate: o.Proof}
+	switch identity := o.Proof.Identity != nil; {
+	case math.IsInf(o.Bound, 1) && identity:
+		p.Summary = "A negative number is a sum of squares plus multiples of the constraints, so no point meets them all."
+	case math.IsInf(o.Bound, 1):
+		p.Summary = "Propagating intervals through the constraints leaves no point."
+	case identity:
+		p.Summary = "The objective differs from the bound by a sum of squares plus multiples of the constraints, " +
+			"and by a remainder that is bounded in interval arithmetic."
+	default:
+		p.Summary = "The objective as it is written, evaluated in interval arithmetic, does not pass the bound."
+	}
+	return p
+}
+
+// explain notes why the gap is open, or what is known of the other solutions.
+func explain(s *run.Search, o *sos.Outcome, order int) {
+	switch _, value := s.Best(); {
+	case math.IsInf(o.Bound, 1), s.Closed() && o.Complete:
+	case s.Closed() && o.Crowded:
+		s.Notef("There are more solutions than the %d that are listed.", len(o.Points))
+	case s.Closed() && o.Continuum:
+		s.Notef("The solutions are not isolated; those listed are a sample.")
+	case s.Closed():
+		s.Notef("No moment matrix was flat, so there may be other solutions than those listed.")
+	case s.Stopped():
+	case o.Limit != nil:
+		s.HitLimit()
+		s.Notef("The hierarchy ends here: %v.", o.Limit)
+	case order != 0:
+		s.Notef("The relaxation of order %d does not settle the problem; without an order it is raised automatically.", order)
+	case math.IsInf(o.Bound, -1) && !math.IsInf(value, 1):
+		s.HitLimit()
+		s.Notef("No relaxation proved a finite bound. The objective may be unbounded; with bounds on the variables the hierarchy converges.")
+	default:
+		s.HitLimit()
+		s.Notef("Raising the order brought no more progress; try bounds on the variables, a larger tol, or branch.")
+	}
+}
