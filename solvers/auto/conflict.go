@@ -10,7 +10,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/expr"
 )
 
-// mostNamed is the most constraints or numbers that a message lists.
+// mostNamed is the most constraints that a message lists.
 const mostNamed = 12
 
 // explainConflict notes a small set of constraints that cannot hold together. It
@@ -76,20 +76,8 @@ func describeConflict(p *solvers.Problem) string {
 	case 1:
 		return fmt.Sprintf("This constraint cannot hold%s: %s.", within, names[0])
 	}
-	return fmt.Sprintf("These %d constraints conflict%s: %s.", len(names), within, listed(names, "; "))
-}
-
-func listed(items []string, separator string) string {
-	if len(items) > mostNamed {
-		items = append(items[:mostNamed:mostNamed], "…")
+	if len(names) > mostNamed {
+		names = append(names[:mostNamed], "…")
 	}
-	return strings.Join(items, separator)
-}
-
-func brief(vector []float64) string {
-	items := make([]string, min(len(vector), mostNamed+1))
-	for i := range items {
-		items[i] = fmt.Sprint(vector[i] + 0)
-	}
-	return "[" + listed(items, ", ") + "]"
+	return fmt.Sprintf("These %d constraints conflict%s: %s.", len(p.Constraints), within, strings.Join(names, "; "))
 }

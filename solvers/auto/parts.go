@@ -12,7 +12,6 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
-	"github.com/nadir-kernel/nadir/solvers/internal/run"
 	"github.com/nadir-kernel/nadir/solvers/symbolic"
 )
 
@@ -212,10 +211,7 @@ func (f *portfolio) combine(parts []part) {
 	}
 	whole.Method, f.latest = distinct(finders), whole
 	if placed {
-		f.OfferPolished(x)
-		if best, _ := f.Best(); best != nil && run.SamePoint(best, x) {
-			f.finder = whole
-		}
+		f.take(x, whole)
 	}
 	if bound > f.Bound() {
 		f.prover = whole
@@ -226,7 +222,7 @@ func (f *portfolio) combine(parts []part) {
 		})
 	}
 	if slices.ContainsFunc(parts, func(q part) bool { return q.Result.Status == solvers.Unbounded }) {
-		f.liftUnbounded(parts, x)
+		f.explore()
 	}
 }
 

@@ -7,8 +7,10 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/branch"
 	"github.com/nadir-kernel/nadir/solvers/internal/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/epigraph"
+	"github.com/nadir-kernel/nadir/solvers/internal/ray"
 	"github.com/nadir-kernel/nadir/solvers/local"
 	"github.com/nadir-kernel/nadir/solvers/lp"
+	"github.com/nadir-kernel/nadir/solvers/moment"
 	"github.com/nadir-kernel/nadir/solvers/sdp"
 )
 
@@ -17,6 +19,8 @@ import (
 const (
 	// glanceNodes is the size of tree in which most small problems are settled.
 	glanceNodes = 400
+	// cheapMoments and dearMoments are the largest relaxations of moment's two turns.
+	cheapMoments, dearMoments = 300, 2000
 )
 
 // solveWhole runs the methods that fit a problem in one piece, the cheapest first.
@@ -36,6 +40,7 @@ func (f *portfolio) solveWhole() error {
 	}
 	if c.matrix || c.hyperbolic {
 		f.try(0.2, descents(4))
+		f.try(1, moments(0))
 	} else {
 		f.searchGlobally(c)
 	}
@@ -52,17 +57,24 @@ func (f *portfolio) searchGlobally(c class) {
 	if !optimising && !c.integer {
 		f.try(0.1, descents(0))
 	}
-	if c.polynomial && c.free && optimising && !f.over() {
-		f.findRay()
+	if c.free && optimising && !f.over() {
+		f.explore()
 	}
 	relaxable := c.polynomial && !c.linear() && (!c.integer || c.twoValued)
 	if relaxable {
 		f.try(0.1, tree(glanceNodes))
+		f.try(0.2, moments(cheapMoments))
 	}
 	if relaxable && !c.integer {
 		f.try(0.15, tree(50*glanceNodes))
+		f.try(0.4, moments(dearMoments))
 	}
 	f.try(1, tree(0))
+}
+
+// explore looks far and wide in a problem that no box confines.
+func (f *portfolio) explore() {
+	ray.Explore(f.Search, func(x []float64) { f.take(x, &solvers.Result{Method: "local"}) })
 }
 
 // tryWithoutKinks solves a problem that is linear but for abs, min and max as a linear program.
@@ -88,5 +100,11 @@ func descents(restarts int) method {
 func tree(nodes int) method {
 	return func(ctx context.Context, p *solvers.Problem, o solvers.Options) (*solvers.Result, error) {
 		return branch.Solve(ctx, p, branch.Options{Options: o, Nodes: nodes})
+	}
+}
+
+func moments(limit int) method {
+	return func(ctx context.Context, p *solvers.Problem, o solvers.Options) (*solvers.Result, error) {
+		return moment.Solve(ctx, p, moment.Options{Options: o, MaxMoments: limit})
 	}
 }

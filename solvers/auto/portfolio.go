@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"maps"
-	"math"
 	"slices"
 	"time"
 
@@ -73,11 +72,7 @@ func (f *portfolio) absorb(r *solvers.Result, began float64, certificate solvers
 	f.extendTrace(r, began)
 	f.Count(r.Iterations)
 	if r.X != nil {
-		_, before := f.Best()
-		f.OfferPolished(r.X[:len(f.Problem.Vars)])
-		if _, after := f.Best(); f.finder == nil && !math.IsInf(after, 1) || after < before && run.Gap(after, before) > f.Options.Tol {
-			f.finder = r
-		}
+		f.take(r.X[:len(f.Problem.Vars)], r)
 	}
 	if len(r.Points) > 1 {
 		f.Settle(r.Points)
@@ -96,6 +91,17 @@ func (f *portfolio) absorb(r *solvers.Result, began float64, certificate solvers
 		f.prover = r
 	}
 	f.latest = r
+}
+
+// take offers a point, and credits its source if that is the first to come so low.
+func (f *portfolio) take(x []float64, source *solvers.Result) {
+	_, before := f.Best()
+	value, _ := f.OfferPolished(x)
+	_, after := f.Best()
+	first := f.finder == nil || len(f.finder.Path.Rows) == 0 // of two that tie, the one with a path has more to show
+	if first && run.Gap(value, after) <= f.Options.Tol || after < before && run.Gap(after, before) > f.Options.Tol {
+		f.finder = source
+	}
 }
 
 // extendTrace appends the trace of r on the portfolio's clock, never falling behind what is known.

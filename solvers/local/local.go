@@ -10,6 +10,7 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/internal/convex"
+	"github.com/nadir-kernel/nadir/solvers/internal/minorant"
 	"github.com/nadir-kernel/nadir/solvers/internal/nlp"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
@@ -63,7 +64,7 @@ func Solve(ctx context.Context, p *solvers.Problem, options solvers.Options) (*s
 			continue
 		}
 		if best = d; obstacle == nil && d.feasible && !d.Diverged && p.Goal != solvers.Satisfy {
-			prove(search, d.Solution)
+			minorant.Prove(search, d.Solution)
 		}
 	}
 

@@ -5,13 +5,14 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/epigraph"
 	"github.com/nadir-kernel/nadir/solvers/internal/interval"
-	"github.com/nadir-kernel/nadir/solvers/internal/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/limit"
 	"github.com/nadir-kernel/nadir/solvers/internal/scalar"
 	"github.com/nadir-kernel/nadir/solvers/internal/tape"
 	"github.com/nadir-kernel/nadir/solvers/symbolic"
@@ -24,7 +25,7 @@ func checkAuto(ctx context.Context, r *solvers.Result) error {
 	case cert.Parts:
 		return checkParts(ctx, r, c)
 	case *cert.Ray:
-		return checkPolynomialRay(ctx, r, c)
+		return checkEndlessRay(ctx, r, c)
 	}
 	return errOtherKind
 }
@@ -99,37 +100,27 @@ func checkParts(ctx context.Context, r *solvers.Result, parts cert.Parts) error 
 	return confirmBound(r, total)
 }
 
-func checkPolynomialRay(ctx context.Context, r *solvers.Result, ray *cert.Ray) error {
+func checkEndlessRay(ctx context.Context, r *solvers.Result, ray *cert.Ray) error {
 	p := r.Problem
 	if r.Status != solvers.Unbounded {
 		return errors.New("a ray proves only that a problem is unbounded")
 	}
-	along := make([]poly.Poly, len(p.Vars))
 	for i, v := range p.Vars {
 		origin, direction := ray.Origin[i], ray.Direction[i]
 		leaves := direction > 0 && scalar.Finite(v.Hi) || direction < 0 && scalar.Finite(v.Lo)
 		if v.Nearest(origin) != origin || origin < v.Lo || !scalar.Finite(origin+direction) || leaves || v.Kind != solvers.Real && !scalar.IsInteger(direction) {
 			return fmt.Errorf("the ray leaves the domain of %v", v.Symbol)
 		}
-		along[i] = poly.Constant(interval.Point(origin)).Add(poly.Of(poly.Var(0)).Scale(interval.Point(direction)))
 	}
-	roots := []*expr.Expr{p.Cost()}
-	for _, c := range p.Constraints {
-		if !c.IsScalar() {
-			return errors.New("a ray does not cover a matrix constraint")
-		}
-		roots = append(roots, c.Body())
+	if slices.ContainsFunc(p.Constraints, func(c solvers.Constraint) bool { return !c.IsScalar() }) {
+		return errors.New("a ray does not cover a matrix constraint")
 	}
-	polys, err := poly.FromTape(ctx, tape.Compile(p.Symbols(), roots), along)
-	if err != nil {
-		return err
-	}
-	falls := func(f poly.Poly) bool { return len(f) > 0 && f[len(f)-1].Coef.Hi < 0 }
-	if polys[0].Degree() == 0 || !falls(polys[0]) {
+	tails := limit.Along(ctx, cert.Program(p), ray.Origin, ray.Direction)
+	if tails == nil || !tails[0].FallsForever() {
 		return errors.New("the cost is not shown to fall along the ray")
 	}
 	for k, c := range p.Constraints {
-		if body := polys[k+1]; len(body) > 0 && (c.Relation == solvers.Equal || !falls(body)) {
+		if body := tails[k+1].Values; body.Hi > 0 || c.Relation == solvers.Equal && body.Lo < 0 {
 			return fmt.Errorf("the ray is not shown to meet %v", c)
 		}
 	}

@@ -38,7 +38,8 @@ func TestAutoProvesUnboundedness(t *testing.T) {
 	run(t, `
 var x, y
 var k in 0..inf
-for r in [(minimize x^3), (maximize x*y subject to x == 2y), (minimize x subject to x^2 >= 1), (minimize y^2 - k^2)]
+for r in [(minimize x^3), (maximize x*y subject to x == 2y), (minimize x subject to x^2 >= 1), (minimize y^2 - k^2),
+          (maximize log(x)), (minimize x + y^2), (minimize sin(y) - exp(x) subject to y <= x)]
     assert r.status == "unbounded" and verify(r)
 end`)
 }

@@ -31,7 +31,7 @@ type Subproblem struct {
 	Result                   *solvers.Result
 }
 
-// Ray shows that a polynomial problem is unbounded: Origin + t·Direction is
+// Ray shows that a problem is unbounded: Origin + t·Direction is
 // feasible for all large whole t, and the cost falls without end along it.
 type Ray struct{ Origin, Direction []float64 }
 

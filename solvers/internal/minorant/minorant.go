@@ -1,4 +1,5 @@
-package local
+// Package minorant proves a bound on a convex problem from a local solution.
+package minorant
 
 import (
 	"fmt"
@@ -25,11 +26,11 @@ type term struct {
 	g *expr.Expr
 }
 
-// prove bounds a convex problem from the multipliers at a solution. The
+// Prove bounds a convex problem from the multipliers at a solution. The
 // Lagrangian's tangent plane serves when the variables can be boxed. When they
 // cannot, penalties that curve, as in the exponential method of multipliers, give
 // a function whose Hessian is definite at every nondegenerate minimum.
-func prove(search *run.Search, at nlp.Solution) {
+func Prove(search *run.Search, at nlp.Solution) {
 	lifted := epigraph.Lift(search.Problem)
 	level := at.Value + max(1, math.Abs(at.Value))
 	domain, within := epigraph.Domain(lifted.Problem), lifted.Sublevel(search.Problem, level)
