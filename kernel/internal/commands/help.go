@@ -191,7 +191,7 @@ func Explain(known *interp.Variables, name string, v interp.Value) display.Bundl
 		p.help += " " + optionsHelp
 		return p.bundle()
 	case *interp.Function:
-		return display.Text(syntax.Clip(v.Text(), shownText))
+		return display.Text(syntax.Clip(v.Text(), shownString))
 	}
 	text := name + " is " + v.Type()
 	if glimpse := glimpse(known, v); glimpse != "" && glimpse != v.Type() {
@@ -227,6 +227,11 @@ func domainText(v solvers.Variable) string {
 
 func help(c *call) (interp.Value, error) {
 	name, v := "this", c.value("name")
+	if c.args.Syntax != nil && v != nil {
+		if written, ok := c.args.Syntax.Args[0].Value.(*syntax.Name); ok {
+			name = written.Name
+		}
+	}
 	if text, byName := v.(interp.String); byName || v == nil {
 		name = string(text)
 		if v = c.Globals.Defined()[name]; v == nil {

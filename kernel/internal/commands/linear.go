@@ -13,7 +13,7 @@ import (
 func linearFamily() family {
 	return family{section: "Linear algebra", commands: []command{{
 		usage: "zeros(n, m?)", help: "A vector of `n` zeros, or a matrix of `n` rows and `m` columns.", example: "zeros(3)  # [0, 0, 0]",
-		run: func(c *call) (interp.Value, error) { return c.filled(func() float64 { return 0 }) },
+		run: func(c *call) (interp.Value, error) { return c.filled(nil) },
 	}, {
 		usage: "ones(n, m?)", help: "A vector or matrix of ones.", example: "2ones(2)  # [2, 2]",
 		run: func(c *call) (interp.Value, error) { return c.filled(func() float64 { return 1 }) },
@@ -27,13 +27,17 @@ func linearFamily() family {
 	}, {
 		usage: "eye(n)", help: "The identity matrix.", example: "eye(3)[2]  # [0, 1, 0]",
 		run: func(c *call) (interp.Value, error) {
-			return c.diagonalMatrix(c.integer("n", 0, math.MaxInt), func(int) interp.Value { return interp.Number(1) })
+			n := c.integer("n", 0, math.MaxInt)
+			if err := interp.CheckEntries(float64(n) * float64(n)); err != nil {
+				return nil, err
+			}
+			return interp.Identity(n), nil
 		},
 	}, {
 		usage: "diag(x)", help: "The diagonal of a matrix, or the matrix with a given diagonal.", example: "diag([[1, 2], [3, 4]])  # [1, 4]",
 		run: func(c *call) (interp.Value, error) {
 			if l := c.list("x"); l.IsFlat() {
-				return c.diagonalMatrix(l.Len(), l.At)
+				return c.diagonalMatrix(l)
 			}
 			return diagonal(c.rectangle("x")), nil
 		},
@@ -88,28 +92,38 @@ func (c *call) dimensions() (dims []int) {
 	return dims
 }
 
+// filled returns a vector or matrix of what next gives, or of zeros when next is nil.
 func (c *call) filled(next func() float64) (interp.Value, error) {
 	dims := c.dimensions()
+	entries := float64(dims[0])
+	if len(dims) == 2 {
+		entries *= float64(dims[1])
+	}
+	if err := interp.CheckEntries(entries); err != nil {
+		return nil, err
+	}
 	vector := func(int) (interp.Value, error) {
-		return c.Collect(dims[len(dims)-1], func(int) (interp.Value, error) { return interp.Number(next()), nil })
+		numbers := make([]float64, dims[len(dims)-1])
+		for i := 0; i < len(numbers) && next != nil && c.Check() == nil; i++ {
+			numbers[i] = next()
+		}
+		return interp.Numbers(numbers), c.Check()
 	}
 	if len(dims) == 1 {
 		return vector(0)
 	}
-	if err := interp.CheckEntries(float64(dims[0]) * float64(dims[1])); err != nil {
-		return nil, err
-	}
 	return c.Collect(dims[0], vector)
 }
 
-func (c *call) diagonalMatrix(n int, entry func(i int) interp.Value) (interp.Value, error) {
+func (c *call) diagonalMatrix(entries *interp.List) (interp.Value, error) {
+	n := entries.Len()
 	if err := interp.CheckEntries(float64(n) * float64(n)); err != nil {
 		return nil, err
 	}
 	return c.Collect(n, func(i int) (interp.Value, error) {
 		return interp.Tabulate(n, func(j int) interp.Value {
 			if i == j {
-				return entry(i)
+				return entries.At(i)
 			}
 			return interp.Number(0)
 		}), nil

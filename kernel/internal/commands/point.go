@@ -65,6 +65,13 @@ func (p *point) Fields() []interp.Field {
 	return fields
 }
 
+func (p *point) AdviseOn(field string) string {
+	if p.called(field) == nil {
+		return ""
+	}
+	return "the value of a variable is written r[" + field + "]"
+}
+
 func (p *point) Index(t *interp.Thread, indices []interp.Value) (interp.Value, error) {
 	what := indices[0]
 	if len(indices) > 1 {

@@ -20,7 +20,7 @@ type shown interface {
 
 // How much of a large value is shown. print writes all of it.
 const (
-	shownText    = 2000 // bytes of a list
+	shownText    = 1000 // bytes of a list
 	shownString  = 100_000
 	shownRows    = 20
 	shownColumns = 12

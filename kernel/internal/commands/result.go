@@ -96,6 +96,8 @@ func (r *result) points() interp.Value {
 	return interp.Tabulate(len(r.Points), func(k int) interp.Value { return &point{r, r.Points[k]} })
 }
 
+func (r *result) AdviseOn(field string) string { return (&point{r, r.X}).AdviseOn(field) }
+
 func (r *result) Index(t *interp.Thread, indices []interp.Value) (interp.Value, error) {
 	if r.Problem == nil {
 		return nil, interp.Errorf("this result has no variables to look up").Suggest("its answer is in its fields: %v", interp.Strings(interp.FieldNames(r)))

@@ -107,6 +107,9 @@ func makeProblem(c *call) (interp.Value, error) {
 
 func (c *call) objective(param string) *expr.Expr {
 	v := c.value(param)
+	for l, ok := v.(*interp.List); ok && l.Len() == 1; l, ok = v.(*interp.List) {
+		v = l.At(0) // as from a matrix of one row times a vector
+	}
 	if e, ok := interp.AsExpr(v); ok {
 		return e
 	}

@@ -42,6 +42,8 @@ func scalarBinary(op syntax.Token, a, b Value) (Value, error) {
 	switch {
 	case isProduct && leftIsNumber && rightIsExpr:
 		return FromExpr(expr.Scale(x, right.Expr)), nil
+	case leftIsExpr && rightIsNumber && (op == syntax.Power || op == syntax.DotPower):
+		return FromExpr(expr.Pow(left.Expr, y)), nil
 	case leftIsExpr && rightIsExpr:
 		return exprBinary(op, left.Expr, right.Expr)
 	case leftIsExpr && rightIsNumber:

@@ -1,6 +1,7 @@
 package interp
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -218,6 +219,9 @@ func FieldOf(v Value, name string) (Value, error) {
 	}
 	if names := FieldNames(v); names != nil {
 		err.Suggest("it has %s", syntax.Clip(strings.Join(names, ", "), 300)).SuggestName(name, names)
+	}
+	if adviser, ok := v.(FieldAdviser); ok {
+		err.Hint = cmp.Or(adviser.AdviseOn(name), err.Hint)
 	}
 	return nil, err
 }

@@ -2,11 +2,11 @@ package interp
 
 // The limits of the language. Each is checked before the memory is taken.
 const (
-	MaxEntries   = 50_000_000 // entries of a list, counted to any depth
+	MaxEntries   = 30_000_000 // entries of a list, counted to any depth
 	MaxListDepth = 1000       // lists inside lists
-	MaxString    = 100 << 20  // bytes in a string
+	MaxString    = 50 << 20  // bytes in a string
 	MaxVariables = 5_000_000  // variables in one declaration
-	MaxTerms     = 50_000_000 // terms in one product of matrices that hold variables
+	MaxTerms     = 30_000_000 // terms in one product of matrices that hold variables
 	MaxCalls     = 10_000     // calls that have not yet returned
 
 	// maxDepth bounds the evaluator's own recursion, which is calls times their nesting,

@@ -42,6 +42,12 @@ type Field struct {
 	Get  func() Value
 }
 
+// A FieldAdviser is a value that may know what was meant by a field that it does not have.
+type FieldAdviser interface {
+	// AdviseOn returns a hint, or "".
+	AdviseOn(field string) string
+}
+
 // Indexable is a value other than a list that answers v[i, ...].
 type Indexable interface {
 	Value

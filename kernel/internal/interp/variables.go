@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 	"sync"
 	"weak"
 
@@ -17,11 +18,9 @@ import (
 // Variables knows the domain of every variable and the order in which they were declared.
 // It is safe for concurrent use.
 type Variables struct {
-	mu      sync.RWMutex
-	ranks   int
-	groups  map[string]*group     // top-level declarations, by name
-	symbols map[string]*expr.Expr // top-level variables, by their full names such as x[1]
-	global  map[*expr.Expr]entry
+	mu     sync.RWMutex
+	ranks  int
+	groups map[string]*group // top-level declarations, by name
 
 	// Other variables are held weakly, so that a function that is called a million times
 	// leaves nothing behind. Dead ones are swept out whenever the table has doubled.
@@ -33,6 +32,15 @@ type Variables struct {
 type group struct {
 	rank   int
 	domain solvers.Variable // without a symbol
+	root   slot             // the variables of a top-level name
+}
+
+// A slot holds the variable that a top-level name has always stood for: x at the root, x[2] in
+// the root's second slot, x[2, 1] below that. So a variable's name leads to its declaration.
+type slot struct {
+	symbol   *expr.Expr
+	position int
+	below    []slot
 }
 
 type entry struct {
@@ -51,7 +59,7 @@ type Declared struct {
 func (vs *Variables) Lookup(symbol *expr.Expr) Declared {
 	vs.mu.RLock()
 	defer vs.mu.RUnlock()
-	e, ok := vs.global[symbol]
+	e, ok := vs.topLevel(symbol)
 	if !ok {
 		if e, ok = vs.local[weak.Make(symbol)]; !ok {
 			return Declared{Variable: solvers.Free(symbol), Group: math.MaxInt}
@@ -60,6 +68,25 @@ func (vs *Variables) Lookup(symbol *expr.Expr) Declared {
 	d := Declared{e.domain, e.rank, e.position}
 	d.Symbol = symbol
 	return d
+}
+
+func (vs *Variables) topLevel(symbol *expr.Expr) (entry, bool) {
+	name, indices, indexed := strings.Cut(strings.TrimSuffix(symbol.Name(), "]"), "[")
+	g := vs.groups[name]
+	if g == nil {
+		return entry{}, false
+	}
+	at := &g.root
+	for indexed {
+		var index string
+		index, indices, indexed = strings.Cut(indices, ", ")
+		i, _ := strconv.Atoi(index)
+		if i < 1 || i > len(at.below) {
+			return entry{}, false
+		}
+		at = &at.below[i-1]
+	}
+	return entry{g, at.position}, at.symbol == symbol
 }
 
 // Of returns the variables that the expressions mention, in order of declaration.
@@ -90,7 +117,7 @@ func (vs *Variables) Adopt(vars []solvers.Variable) {
 
 func (vs *Variables) newGroup(domain solvers.Variable) *group {
 	vs.ranks++
-	return &group{vs.ranks, domain}
+	return &group{rank: vs.ranks, domain: domain}
 }
 
 func (vs *Variables) addLocal(symbol *expr.Expr, e entry) {
@@ -107,10 +134,8 @@ func (vs *Variables) addLocal(symbol *expr.Expr, e entry) {
 // open returns a group for each name of a declaration. A top-level name keeps its group, and
 // with it its rank, except that the names of one declaration always rank in the order given.
 func (vs *Variables) open(shapes []syntax.Shape, domain solvers.Variable, topLevel bool) []*group {
-	vs.mu.Lock()
-	defer vs.mu.Unlock()
 	if vs.groups == nil {
-		vs.groups, vs.symbols, vs.global = map[string]*group{}, map[string]*expr.Expr{}, map[*expr.Expr]entry{}
+		vs.groups = map[string]*group{}
 	}
 	groups, ranks := make([]*group, len(shapes)), make([]int, len(shapes))
 	for i, shape := range shapes {
@@ -130,143 +155,44 @@ func (vs *Variables) open(shapes []syntax.Shape, domain solvers.Variable, topLev
 	return groups
 }
 
-// symbol returns the variable of a name: at the top level the one that it has always been.
-func (vs *Variables) symbol(name string, e entry, topLevel bool) *expr.Expr {
-	vs.mu.Lock()
-	defer vs.mu.Unlock()
-	if !topLevel {
-		symbol := expr.Var(name)
-		vs.addLocal(symbol, e)
-		return symbol
-	}
-	symbol := vs.symbols[name]
-	if symbol == nil {
-		symbol = expr.Var(name)
-		vs.symbols[name] = symbol
-	}
-	vs.global[symbol] = e
-	return symbol
+// A minter makes the variables of one group, in order.
+type minter struct {
+	*Thread
+	next entry
+	name []byte // the text of the variable being made, up to its open index
 }
 
-func (t *Thread) declare(d *syntax.Declare, s *scope) error {
-	domain, err := t.domain(d.Domain, s)
-	if err != nil {
-		return err
+// mint builds the nested lists of a declared name. at is nil for a local name.
+func (m *minter) mint(dims []int, at *slot, separator string) (Value, error) {
+	if len(dims) == 0 {
+		return m.variable(at, separator != "["), nil
 	}
-	dims, err := t.dimensions(d, s)
-	if err != nil {
-		return err
+	if at != nil && len(at.below) < dims[0] {
+		at.below = append(at.below, make([]slot, dims[0]-len(at.below))...)
 	}
-	for i, g := range t.Globals.Variables.open(d.Vars, domain, s == nil) {
-		name, next := d.Vars[i].Name.Name, entry{group: g}
-		v, err := t.symbols(name, "[", dims[i], func(full string) Value {
-			next.position++
-			return Expr{t.Globals.Variables.symbol(full, next, s == nil)}
-		})
-		if err != nil {
-			return t.locate(d, err)
+	prefix := len(m.name)
+	return m.Collect(dims[0], func(i int) (Value, error) {
+		m.name = strconv.AppendInt(append(m.name[:prefix], separator...), int64(i+1), 10)
+		if at == nil {
+			return m.mint(dims[1:], nil, ", ")
 		}
-		t.bind(s, name, v)
-	}
-	return nil
+		return m.mint(dims[1:], &at.below[i], ", ")
+	})
 }
 
-// symbols builds the nested lists of a declared name. Its entries are called x[1] or X[1, 2].
-func (t *Thread) symbols(prefix, separator string, dims []int, variable func(name string) Value) (Value, error) {
-	switch {
-	case len(dims) > 0:
-		return t.Collect(dims[0], func(i int) (Value, error) {
-			return t.symbols(prefix+separator+strconv.Itoa(i+1), ", ", dims[1:], variable)
-		})
-	case separator == "[":
-		return variable(prefix), nil
+func (m *minter) variable(at *slot, indexed bool) Value {
+	m.next.position++
+	if indexed {
+		m.name = append(m.name, ']')
 	}
-	return variable(prefix + "]"), nil
-}
-
-// maxDimensions is how many indices a variable may have.
-const maxDimensions = 8
-
-func (t *Thread) dimensions(d *syntax.Declare, s *scope) ([][]int, error) {
-	all, total, seen := make([][]int, len(d.Vars)), 0.0, map[string]bool{}
-	for i, shape := range d.Vars {
-		if seen[shape.Name.Name] {
-			return nil, t.locate(shape.Name, Errorf("%s is declared twice", syntax.Clip(shape.Name.Name, 60)))
-		}
-		if len(shape.Dims) > maxDimensions {
-			return nil, t.locate(shape.Name, Limitf("a variable has more indices than the limit of %d", maxDimensions))
-		}
-		seen[shape.Name.Name] = true
-		count := 1.0
-		for _, dim := range shape.Dims {
-			v, err := t.eval(dim, s)
-			if err != nil {
-				return nil, err
-			}
-			n, ok := AsInt(v)
-			if !ok || n < 0 {
-				return nil, t.locate(dim, Wrong("a size", "a whole number, 0 or more", v).Suggest("var x[3] declares x[1], x[2] and x[3]"))
-			}
-			all[i], count = append(all[i], n), count*float64(max(n, 1))
-		}
-		if total += count; total > MaxVariables {
-			return nil, t.locate(shape.Name, Limitf("%s variables are past the limit of %d in one declaration", Number(total), MaxVariables))
-		}
+	if at == nil {
+		symbol := expr.Var(string(m.name))
+		m.Globals.Variables.addLocal(symbol, m.next)
+		return Expr{symbol}
 	}
-	return all, nil
-}
-
-func (t *Thread) domain(d *syntax.Domain, s *scope) (solvers.Variable, error) {
-	if d == nil {
-		return solvers.Free(nil), nil
+	if at.symbol == nil {
+		at.symbol = expr.Var(string(m.name))
 	}
-	var ends []float64
-	for _, item := range d.Items {
-		v, err := t.eval(item, s)
-		if err != nil {
-			return solvers.Variable{}, err
-		}
-		x, ok := v.(Number)
-		if !ok || math.IsNaN(float64(x)) {
-			wrong := Wrong("an end of a domain", "a number", v).Suggest("give other bounds as constraints: subject to lo <= x <= hi")
-			return solvers.Variable{}, t.locate(item, wrong)
-		}
-		ends = append(ends, float64(x))
-	}
-	domain, err := newDomain(d.Kind, ends)
-	return domain, t.locate(d, err)
-}
-
-func newDomain(kind syntax.DomainKind, ends []float64) (solvers.Variable, error) {
-	if kind == syntax.Set {
-		return setDomain(ends)
-	}
-	domain := solvers.Variable{Lo: ends[0], Hi: ends[1]}
-	if domain.Lo > domain.Hi || math.IsInf(domain.Lo, 1) || math.IsInf(domain.Hi, -1) {
-		return domain, Errorf("the domain from %v to %v is empty", Number(domain.Lo), Number(domain.Hi)).Suggest("the lower end comes first")
-	}
-	if kind == syntax.Integers {
-		domain.Kind = solvers.Integer
-		if domain.Lo != math.Trunc(domain.Lo) || domain.Hi != math.Trunc(domain.Hi) {
-			return domain, Errorf("the ends of a..b must be whole numbers").Suggest("write [a, b] for an interval of real numbers")
-		}
-	}
-	return domain, nil
-}
-
-func setDomain(members []float64) (solvers.Variable, error) {
-	slices.Sort(members)
-	members = slices.Compact(members)
-	if slices.Equal(members, []float64{-1, 1}) {
-		return solvers.Variable{Lo: -1, Hi: 1, Kind: solvers.Spin}, nil
-	}
-	consecutive := len(members) > 0
-	for i, m := range members {
-		consecutive = consecutive && m == math.Trunc(members[0])+float64(i) && !math.IsInf(m, 0)
-	}
-	if !consecutive {
-		return solvers.Variable{}, Errorf("a set as a domain must be {0, 1}, {-1, 1} or consecutive integers").
-			Suggest("for other values, write a constraint such as (x - 2)*(x - 5) == 0")
-	}
-	return solvers.Variable{Lo: members[0], Hi: members[len(members)-1], Kind: solvers.Integer}, nil
+	at.position = m.next.position
+	return Expr{at.symbol}
 }

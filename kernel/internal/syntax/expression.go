@@ -230,7 +230,7 @@ func (p *parser) product() Expr {
 		case p.atImplicitProduct() && divided:
 			p.fail(Span{links[len(links)-1].Start, p.item.End}, "write 1/(2x) or (1/2)*x", "a quotient such as 1/2x is ambiguous")
 		case p.atImplicitProduct():
-			at := p.item.Span
+			at := Span{p.item.Start, p.item.Start}
 			links = append(links, Link{at, Times, p.power()})
 		case links == nil:
 			return first

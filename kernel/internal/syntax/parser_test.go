@@ -118,6 +118,7 @@ var mistakes = []struct{ text, place, says string }{
 	{"1e999", "1:1", "too large"},
 	{"return 1", "1:1", "outside"},
 	{"x\n* y", "2:1", "end of the line before"},
+	{"f = x\n    + y", "2:5", "end of the line before"},
 	{"\xff", "1:1", "UTF-8"},
 }
 

@@ -1,5 +1,7 @@
 package syntax
 
+import "strings"
+
 // statements reads up to the end of the text or of the enclosing block.
 func (p *parser) statements() []Stmt {
 	var stmts []Stmt
@@ -13,11 +15,27 @@ func (p *parser) statements() []Stmt {
 		if p.atBlockEnd() {
 			return stmts
 		}
+		if len(stmts) > 0 {
+			p.refuseStrayTerm(stmts[len(stmts)-1])
+		}
 		stmts = append(stmts, p.statement())
 		p.quiet = p.at(semicolon)
 		if !p.atStatementEnd() {
 			p.unexpected("the end of the statement")
 		}
+	}
+}
+
+// refuseStrayTerm catches a line that starts with a sign and is indented like the rest of the
+// statement above it. As a statement of its own, its term would be lost without a word.
+func (p *parser) refuseStrayTerm(above Stmt) {
+	if p.last.token != newline || !p.at(Plus) && !p.at(Minus) {
+		return
+	}
+	column := func(offset int) int { return offset - strings.LastIndexByte(p.source.Text[:offset], '\n') }
+	if column(p.item.Start) > column(above.Where().Start) {
+		p.fail(p.item.Span, "to go on with a statement, put the operator at the end of the line before",
+			"this line starts a new statement, and would not be part of the one above")
 	}
 }
 
