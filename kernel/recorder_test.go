@@ -63,3 +63,11 @@ func failure(t *testing.T, err error, name string) *kernel.Error {
 	}
 	return e
 }
+
+// discard is an Output that keeps nothing.
+type discard struct{}
+
+func (discard) Print(string)                   {}
+func (discard) Display(display.Bundle, string) {}
+func (discard) Update(display.Bundle, string)  {}
+func (discard) Result(display.Bundle)          {}

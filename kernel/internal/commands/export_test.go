@@ -10,3 +10,13 @@ func HelpExamples() map[string]string {
 	}
 	return examples
 }
+
+// PlainFunctions returns the names of the built-ins that start no solver.
+func PlainFunctions() (names []string) {
+	for _, b := range New(nil, "").builtins {
+		if !b.using {
+			names = append(names, b.name)
+		}
+	}
+	return names
+}

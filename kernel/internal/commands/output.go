@@ -99,7 +99,7 @@ func (c *call) fullText(v interp.Value) (string, error) {
 		}
 		return detachedIfLong(c.Thread, v.Entries(), func() (string, error) { return interp.Format(v, interp.MaxString), nil })
 	case *table:
-		return detachedIfLong(c.Thread, v.Len(), func() (string, error) { return strings.TrimSuffix(v.String(), "\n"), nil })
+		return detachedIfLong(c.Thread, v.Len(), func() (string, error) { return strings.TrimSuffix(v.display().Text(), "\n"), nil })
 	}
 	return v.String(), nil
 }

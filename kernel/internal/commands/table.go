@@ -70,8 +70,11 @@ func resultsTable(results []*result) *table {
 }
 
 func (*table) Type() string                      { return "a table" }
-func (t *table) String() string                  { return t.display().Text() }
 func (t *table) bundle() (display.Bundle, error) { return t.display().Bundle(), nil }
+
+func (t *table) String() string {
+	return fmt.Sprintf("table of %d rows and %d columns", t.Len(), len(t.names))
+}
 
 func (t *table) Len() int {
 	if len(t.columns) == 0 {

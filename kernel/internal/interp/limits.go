@@ -4,7 +4,7 @@ package interp
 const (
 	MaxEntries   = 30_000_000 // entries of a list, counted to any depth
 	MaxListDepth = 1000       // lists inside lists
-	MaxString    = 50 << 20  // bytes in a string
+	MaxString    = 50 << 20   // bytes in a string
 	MaxVariables = 5_000_000  // variables in one declaration
 	MaxTerms     = 30_000_000 // terms in one product of matrices that hold variables
 	MaxCalls     = 10_000     // calls that have not yet returned
