@@ -20,7 +20,7 @@ const (
 	// glanceNodes is the size of tree in which most small problems are settled.
 	glanceNodes = 400
 	// cheapMoments and dearMoments are the largest relaxations of moment's two turns.
-	cheapMoments, dearMoments = 300, 2000
+	cheapMoments, dearMoments = 550, 2500
 )
 
 // solveWhole runs the methods that fit a problem in one piece, the cheapest first.

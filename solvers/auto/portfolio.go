@@ -9,6 +9,7 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/internal/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/par"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
 )
 
@@ -59,9 +60,15 @@ func (f *portfolio) try(share float64, m method) {
 		return
 	}
 	began := f.Elapsed().Seconds()
-	r, err := m(f.Ctx, f.Problem, f.optionsFor(share))
+	var r *solvers.Result
+	err := par.Guard(func() (err error) {
+		r, err = m(f.Ctx, f.Problem, f.optionsFor(share))
+		return err
+	})
 	if err != nil {
-		f.refusal = err
+		if f.refusal = err; errors.Is(err, par.ErrPanic) {
+			f.Notef("One method failed and was passed over (%v).", err)
+		}
 		return
 	}
 	f.absorb(r, began, &cert.Borrowed{Result: r})
@@ -121,9 +128,6 @@ func (f *portfolio) result() *solvers.Result {
 		if f.latest.Stopped == solvers.StopLimit {
 			f.HitLimit()
 		}
-	}
-	if _, unfit := errors.AsType[*solvers.UnfitError](f.refusal); !f.Closed() && f.refusal != nil && (!unfit || f.latest == nil) {
-		f.Notef("%v.", f.refusal)
 	}
 	r := f.Finish()
 	if !f.Closed() && r.Stopped == solvers.StopDone && f.latest != nil && f.latest.Stopped == solvers.StopTime {

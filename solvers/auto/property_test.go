@@ -17,6 +17,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/exprtest"
 	"github.com/nadir-kernel/nadir/solvers/local"
 	"github.com/nadir-kernel/nadir/solvers/lp"
+	"github.com/nadir-kernel/nadir/solvers/moment"
 	"github.com/nadir-kernel/nadir/solvers/sdp"
 	"github.com/nadir-kernel/nadir/solvers/spha"
 	"github.com/nadir-kernel/nadir/solvers/symbolic"
@@ -35,6 +36,7 @@ func methods() map[string]solver {
 	return map[string]solver{
 		"auto": auto.Solve, "local": local.Solve, "lp": lp.Solve, "sdp": sdp.Solve,
 		"branch": plain(branch.Solve, func(o solvers.Options) branch.Options { return branch.Options{Options: o} }),
+		"moment": plain(moment.Solve, func(o solvers.Options) moment.Options { return moment.Options{Options: o} }),
 		"spha":   plain(spha.Solve, func(o solvers.Options) spha.Options { return spha.Options{Options: o} }),
 	}
 }

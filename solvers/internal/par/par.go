@@ -3,6 +3,7 @@
 package par
 
 import (
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"runtime"
@@ -50,11 +51,14 @@ func For(threads, n int, task func(worker, i int) error) error {
 	return failure
 }
 
+// ErrPanic is wrapped by the error that a panic becomes.
+var ErrPanic = errors.New("internal error")
+
 // Guard calls f, and returns a panic in it as an error.
 func Guard(f func() error) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			err = fmt.Errorf("internal error: %v", cause)
+			err = fmt.Errorf("%w: %v", ErrPanic, cause)
 		}
 	}()
 	return f()
