@@ -36,6 +36,10 @@ func branchProblems() map[string]*solvers.Problem {
 		"simplex":  {Vars: within(0, 1, solvers.Real), Objective: expr.Neg(products), Constraints: atMostZero(line(1, 1, 1, -1))},
 		"convex":   {Vars: within(math.Inf(-1), math.Inf(1), solvers.Real), Objective: expr.Sum(squares, products, line(1, -2, 3, 0))},
 		"powers":   {Vars: within(0.5, 5, solvers.Real), Objective: expr.Add(line(1, 2, 3, 0), expr.Scale(9, expr.Mul(expr.Pow(x, -0.5), expr.Mul(expr.Pow(y, -1), expr.Pow(z, -0.7)))))},
+		"quartic": {Vars: within(math.Inf(-1), math.Inf(1), solvers.Real), Objective: expr.Linear([]float64{1, -3, 1, 1, -2, 5},
+			[]*expr.Expr{expr.Pow(x, 4), expr.Pow(x, 3), expr.Pow(y, 4), expr.Pow(z, 4), squares, products})},
+		"cube":     {Vars: within(-1, 1, solvers.Real), Objective: expr.Add(products, line(0.1, 0.2, 0.3, 0))},
+		"soft max": {Vars: within(-3, 3, solvers.Real), Objective: expr.Log(expr.Sum(expr.Exp(x), expr.Exp(y), expr.Exp(z), expr.Exp(line(-1, -2, -1, 0))))},
 		"kinks": {Vars: within(-3, 3, solvers.Real), Objective: expr.Sum(
 			expr.Norm([]*expr.Expr{line(1, 1, 0, -1), line(0, 1, 2, 2), line(1, 0, 0, 2)}, 2), expr.Max(line(1, 0, -1, 0), line(-1, 1, 0, 0)), expr.Norm([]*expr.Expr{x, y, z}, 2))},
 	}
@@ -67,7 +71,7 @@ func branchForgeries(tree *cert.Tree) map[string][]func() func() {
 			}
 			for j, part := range step.Reason.Linear.Parts {
 				if cut := part.Cut; cut != nil {
-					rule := []string{"envelope", "cone", "product", "expansion", "logarithm", "split"}[cut.Rule]
+					rule := []string{"envelope", "cone", "product", "expansion", "logarithm", "split", "soft max", "powers", "square", "corners"}[cut.Rule]
 					add("deeper "+rule, func() func() { return branchSet(&cut.Const, cut.Const-1e3) })
 					add("negative multiplier", func() func() { return branchSet(&step.Reason.Linear.Parts[j].Weight, -1) })
 				}
@@ -121,6 +125,7 @@ func TestForgedTreesAreRejected(t *testing.T) {
 	for _, kind := range []string{
 		"dropped half", "negative multiplier", "closed by definition", "closed by multipliers", "closed by a cage", "closed by the mean value",
 		"deeper envelope", "deeper cone", "deeper product", "deeper expansion", "deeper logarithm", "deeper split",
+		"deeper soft max", "deeper powers", "deeper square", "deeper corners",
 	} {
 		if tried[kind] == 0 || 2*caught[kind] < tried[kind] {
 			t.Errorf("%s: %d of %d forgeries were rejected", kind, caught[kind], tried[kind])

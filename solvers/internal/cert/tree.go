@@ -181,6 +181,14 @@ const (
 	ByLogarithm
 	// BySplit: the cut holds on both sides of a gap between two integers.
 	BySplit
+	// BySoftMax: Term is the logarithm of a sum of exponentials, and the cut is Jensen's inequality.
+	BySoftMax
+	// ByPowers: the cut relates two powers of one term by Young's inequality.
+	ByPowers
+	// BySquare: the cut is the square of Factors[0], multiplied out.
+	BySquare
+	// ByCorners: the cut is multilinear, and holds at the corners of the box.
+	ByCorners
 )
 
 // Split is the disjunction "Form <= 0 or Form >= 1" of an integer-valued Form.

@@ -34,10 +34,13 @@ type Model struct {
 	Identities []*cert.Cut
 	// Replaced marks sums whose relaxation is one of the identities alone.
 	Replaced []bool
-	// Cones marks square roots of sums of squares.
-	Cones []bool
+	// Convex marks square roots of sums of squares, and logarithms of sums of exponentials.
+	Convex []bool
 	// Multiples are the constraints that can be multiplied by a term.
 	Multiples []Multiple
+	Ladders   []Ladder
+	Minors    []Minor
+	Triangles []Triangle
 
 	spin      []bool
 	monomials []monomial

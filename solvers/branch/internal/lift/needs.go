@@ -58,7 +58,7 @@ func sign(r interval.Interval) float64 {
 func (m *Model) Strengthen(ctx context.Context, box []interval.Interval) {
 	m.Needs = make([]Need, len(m.Terms))
 	m.Replaced = make([]bool, len(m.Terms))
-	m.Cones = make([]bool, len(m.Terms))
+	m.Convex = make([]bool, len(m.Terms))
 	for k := range m.Terms {
 		if !m.IsRow(k) && m.Box[k] == interval.Entire() || k < m.Vars {
 			continue
@@ -78,6 +78,9 @@ func (m *Model) Strengthen(ctx context.Context, box []interval.Interval) {
 	}
 	m.addLogarithms(box)
 	m.addMultiples(box)
+	m.addLadders(box)
+	m.addMinors()
+	m.addTriangles()
 }
 
 // extend adds a term after Strengthen has begun, with the given need.
@@ -90,7 +93,7 @@ func (m *Model) extend(t cert.Term, need Need) int {
 // require adds a need to term k, and brings its arguments into the relaxation.
 func (m *Model) require(k int, need Need) {
 	for len(m.Needs) < len(m.Terms) {
-		m.Needs, m.Replaced, m.Cones = append(m.Needs, 0), append(m.Replaced, false), append(m.Cones, false)
+		m.Needs, m.Replaced, m.Convex = append(m.Needs, 0), append(m.Replaced, false), append(m.Convex, false)
 	}
 	m.Needs[k] |= need
 	for _, arg := range Arguments(&m.Terms[k]) {
@@ -123,20 +126,23 @@ func (m *Model) passNeed(ctx context.Context, k int, box []interval.Interval) {
 			m.Needs[arg] |= need
 		}
 	default:
-		if m.isCone(k) && need.Cuts(1) {
-			m.Cones[k], need = true, need&^(Floor|SoftFloor)
-			for _, square := range m.Terms[t.Args[0]].Args {
-				m.Needs[m.Base(square)] |= m.Needs[k].along(0)
+		if m.isConvex(k) && need.Cuts(1) {
+			m.Convex[k], need = true, need&^(Floor|SoftFloor)
+			for _, inner := range m.Terms[t.Args[0]].Args {
+				m.Needs[m.Base(inner)] |= m.Needs[k].along(0)
 			}
 		}
 		m.Needs[t.Args[0]] |= need.along(curve.Of(&t).Direction(box[t.Args[0]]))
 	}
 }
 
-// isCone reports whether term k is the square root of a positive sum of squares.
-func (m *Model) isCone(k int) bool {
+// isConvex reports whether term k belongs in Convex.
+func (m *Model) isConvex(k int) bool {
 	t := &m.Terms[k]
-	if t.Op != cert.TermPower || t.Exponent != 0.5 {
+	isInner := m.isSquare
+	if t.Op == cert.TermLog {
+		isInner = func(arg int) bool { return m.Terms[arg].Op == cert.TermExp }
+	} else if t.Op != cert.TermPower || t.Exponent != 0.5 {
 		return false
 	}
 	sum := &m.Terms[t.Args[0]]
@@ -144,7 +150,7 @@ func (m *Model) isCone(k int) bool {
 		return false
 	}
 	for i, arg := range sum.Args {
-		if !m.isSquare(arg) || sum.Coefs[i].Lo <= 0 {
+		if !isInner(arg) || sum.Coefs[i].Lo <= 0 {
 			return false
 		}
 	}
@@ -155,5 +161,5 @@ func (m *Model) isSquare(k int) bool {
 	return m.Terms[k].Op == cert.TermPower && m.Terms[k].Exponent == 2
 }
 
-// Base returns the term that the square k is the square of.
+// Base returns the argument of the square or exponential k.
 func (m *Model) Base(k int) int { return m.Terms[k].Args[0] }

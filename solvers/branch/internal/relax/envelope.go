@@ -50,7 +50,7 @@ func (r *Relaxation) firstCuts(k int, side float64, box []interval.Interval) (cu
 		}
 	case t.Op == cert.TermMax:
 		cuts = append(cuts, r.maxCeiling(k, box))
-	case !r.model.Cones[k] || side < 0:
+	case !r.model.Convex[k] || side < 0:
 		x := box[t.Args[0]]
 		centre := min(max(0, x.Lo), x.Hi)
 		reach := 1e3 * max(1, math.Abs(centre))
@@ -67,11 +67,16 @@ func (r *Relaxation) firstCuts(k int, side float64, box []interval.Interval) (cu
 
 // Separate adds cuts that the last solution violates, and returns how many.
 func (r *Relaxation) Separate(box []interval.Interval) int {
-	return r.separateTerms(box) + r.separateMultiples(box)
+	before := len(r.cuts)
+	r.separateTerms(box)
+	r.separateLadders()
+	r.separateMinors(box)
+	r.separateMultiples(box)
+	r.separateTriangles(box)
+	return len(r.cuts) - before
 }
 
-func (r *Relaxation) separateTerms(box []interval.Interval) int {
-	before := len(r.cuts)
+func (r *Relaxation) separateTerms(box []interval.Interval) {
 	for _, k := range r.curved {
 		excess := r.Excess(k)
 		side, least := math.Copysign(1, excess), minViolation*max(1, math.Abs(r.Values[k]))
@@ -83,7 +88,6 @@ func (r *Relaxation) separateTerms(box []interval.Interval) int {
 			r.add(c)
 		}
 	}
-	return len(r.cuts) - before
 }
 
 func (r *Relaxation) valueOf(f *cert.Affine) float64 {
@@ -112,8 +116,8 @@ func (r *Relaxation) bestCut(k int, side float64, box []interval.Interval) *cut 
 		return maxFloor(k, r.largest(t.Args))
 	case t.Op == cert.TermMax:
 		return r.maxCeiling(k, box)
-	case r.model.Cones[k] && side > 0:
-		return r.coneCut(k)
+	case r.model.Convex[k] && side > 0:
+		return r.convexCut(k)
 	default:
 		return r.curveCut(k, side, r.Values[t.Args[0]], box)
 	}
@@ -225,35 +229,6 @@ func (r *Relaxation) maxCeiling(k int, box []interval.Interval) *cut {
 	}
 	if c.Const += 1e-13 * size; !(size < maxCoef) {
 		return nil
-	}
-	return c
-}
-
-// length returns the value that the cone k has at the solution's bases.
-func (r *Relaxation) length(k int) float64 {
-	sum := &r.model.Terms[r.model.Terms[k].Args[0]]
-	total := sum.Const.Lo
-	for i, square := range sum.Args {
-		u := r.Values[r.model.Base(square)]
-		total += sum.Coefs[i].Lo * u * u
-	}
-	return math.Sqrt(total)
-}
-
-// coneCut is the tangent plane of √(c + Σ a·u²), made a little flatter for rounding.
-func (r *Relaxation) coneCut(k int) *cut {
-	sum := &r.model.Terms[r.model.Terms[k].Args[0]]
-	scale := (1 - 1e-12) / r.length(k)
-	if !(scale < maxCoef) {
-		return nil
-	}
-	c := &cut{Cut: cert.Cut{Rule: cert.ByCone, Term: k}}
-	c.Affine = cert.Affine{Terms: []int{k}, Coefs: []float64{1}, Const: -scale * sum.Const.Lo}
-	for i, square := range sum.Args {
-		u := r.model.Base(square)
-		if slope := scale * sum.Coefs[i].Lo * r.Values[u]; math.Abs(slope) > minCoef {
-			c.Terms, c.Coefs = append(c.Terms, u), append(c.Coefs, -slope)
-		}
 	}
 	return c
 }

@@ -17,8 +17,8 @@ func (r *Relaxation) Excess(k int) float64 {
 	}
 	t, v := &r.model.Terms[k], r.Values
 	var exact float64
-	if r.model.Cones[k] && (r.length(k) >= v[k] || !r.Has(t.Args[0])) {
-		exact = r.length(k)
+	if r.model.Convex[k] && (r.convexValue(k) >= v[k] || !r.Has(t.Args[0])) {
+		exact = r.convexValue(k)
 	} else {
 		exact = evaluate(t, v)
 	}

@@ -1,9 +1,7 @@
 package relax
 
 import (
-	"cmp"
 	"math"
-	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/branch/internal/lift"
 	"github.com/nadir-kernel/nadir/solvers/internal/cert"
@@ -14,13 +12,12 @@ import (
 const maxProductCuts = 40
 
 // separateMultiples adds the most violated products of a constraint and a bound.
-func (r *Relaxation) separateMultiples(box []interval.Interval) int {
+func (r *Relaxation) separateMultiples(box []interval.Interval) {
 	type candidate struct {
 		*lift.Multiple
 		upper [2]bool // the ends of the sum and of the multiplier
-		depth float64
 	}
-	var found []candidate
+	var found []ranked[candidate]
 	for i := range r.model.Multiples {
 		m := &r.model.Multiples[i]
 		if !r.anySuspect(m.Products) {
@@ -40,18 +37,15 @@ func (r *Relaxation) separateMultiples(box []interval.Interval) int {
 				depth = -depth
 			}
 			if depth > 1e-5 && math.Abs(a) < maxCoef && math.Abs(b) < maxCoef {
-				found = append(found, candidate{m, upper, depth})
+				found = append(found, ranked[candidate]{candidate{m, upper}, depth})
 			}
 		}
 	}
-	slices.SortStableFunc(found, func(a, b candidate) int { return cmp.Compare(b.depth, a.depth) })
-	before := len(r.cuts)
-	for _, f := range found[:min(len(found), maxProductCuts)] {
-		if c := r.multiply(f.Multiple, f.upper, box); c != nil && r.valueOf(&c.Affine) < -minViolation {
+	for _, f := range deepest(found, maxProductCuts) {
+		if c := r.multiply(f.recipe.Multiple, f.recipe.upper, box); c != nil && r.valueOf(&c.Affine) < -minViolation {
 			r.add(c)
 		}
 	}
-	return len(r.cuts) - before
 }
 
 // slack returns the distance of term k from one end of its range.

@@ -1,7 +1,6 @@
 package relax
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -16,7 +15,7 @@ const (
 	// maxRoundingCuts is the most cuts kept from one round.
 	maxRoundingCuts = 50
 	// minFraction keeps the rounded right side away from whole numbers.
-	minFraction = 0.02
+	minFraction = 0.001
 	// minEfficacy is the least distance between a cut and the solution.
 	minEfficacy = 1e-4
 )
@@ -57,18 +56,12 @@ func (r *Relaxation) Round(ctx context.Context, d *domain.Domain) int {
 
 func fraction(v float64) float64 { return v - math.Floor(v) }
 
-// scored is a cut with its distance from the solution.
-type scored struct {
-	*cut
-	efficacy float64
-}
-
 // addBest adds the deepest cuts, passing over those nearly parallel to one already taken.
-func (r *Relaxation) addBest(found []scored) int {
-	slices.SortStableFunc(found, func(a, b scored) int { return cmp.Compare(b.efficacy, a.efficacy) })
+func (r *Relaxation) addBest(found []ranked[*cut]) int {
 	before := len(r.cuts)
 	dense := make([]float64, len(r.Values))
-	for _, c := range found {
+	for _, f := range deepest(found, len(found)) {
+		c := f.recipe
 		for i, k := range c.Terms {
 			dense[k] = c.Coefs[i]
 		}
@@ -83,7 +76,7 @@ func (r *Relaxation) addBest(found []scored) int {
 			dense[k] = 0
 		}
 		if !parallel && len(r.cuts)-before < maxRoundingCuts {
-			r.add(c.cut)
+			r.add(c)
 		}
 	}
 	return len(r.cuts) - before
@@ -108,7 +101,7 @@ type rounder struct {
 	listed  []bool
 	rowsOf  [][]int // by column
 	parts   []part
-	found   []scored
+	found   []ranked[*cut]
 }
 
 // part is one variable of the equation, measured from its nearer end so that it
@@ -275,7 +268,7 @@ func (x *rounder) try(scales ...float64) bool {
 	}
 	efficacy := -x.valueOf(&c.Affine) / norm(c.Coefs)
 	if efficacy > minEfficacy {
-		x.found = append(x.found, scored{c, efficacy})
+		x.found = append(x.found, ranked[*cut]{c, efficacy})
 	}
 	return efficacy > minEfficacy
 }

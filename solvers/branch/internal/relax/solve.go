@@ -87,7 +87,7 @@ func (r *Relaxation) cutRays(ctx context.Context, box []interval.Interval) simpl
 		for j, x := range r.lp.X() {
 			r.Values[r.terms[j]] = x + reach*ray[j]/length
 		}
-		if r.separateTerms(box) == 0 {
+		if r.Separate(box) == 0 {
 			reach *= 64
 			continue
 		}
@@ -223,7 +223,7 @@ func (r *Relaxation) readPrices() {
 		r.Prices[r.terms[j]] = math.Abs(cost)
 	}
 	for i, y := range r.lp.Duals()[len(r.sums):] {
-		if c := r.cuts[i]; c.Rule == cert.ByEnvelope || c.Rule == cert.ByCone {
+		if c := r.cuts[i]; c.Rule == cert.ByEnvelope || c.Rule == cert.ByCone || c.Rule == cert.BySoftMax {
 			r.Prices[c.Term] += math.Abs(y)
 		}
 	}

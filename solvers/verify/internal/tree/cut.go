@@ -26,6 +26,14 @@ func (c *checker) cut(cut *cert.Cut) error {
 		holds = c.mayUse(cut.Term) && c.envelope(cut)
 	case cert.ByCone:
 		holds = c.mayUse(cut.Term) && c.cone(cut)
+	case cert.BySoftMax:
+		holds = c.mayUse(cut.Term) && c.softMax(cut)
+	case cert.ByPowers:
+		holds = c.ladder(cut)
+	case cert.BySquare:
+		holds = c.square(cut)
+	case cert.ByCorners:
+		holds = c.corners(cut)
 	case cert.ByProduct:
 		holds = c.product(cut)
 	case cert.ByExpansion:
@@ -113,37 +121,6 @@ func (c *checker) maximum(cut *cert.Cut) bool {
 	})
 }
 
-// cone checks √(c + Σ a·u²) >= g + Σ h·u, which holds if g²/c + Σ h²/a <= 1.
-func (c *checker) cone(cut *cert.Cut) bool {
-	root := c.list[cut.Term]
-	if root.Op != cert.TermPower || root.Exponent != 0.5 || len(cut.Terms) == 0 || cut.Terms[0] != cut.Term || cut.Coefs[0] != 1 {
-		return false
-	}
-	sum, weights := c.list[root.Args[0]], map[int]float64{}
-	if sum.Op != cert.TermSum || sum.Const.Lo < 0 {
-		return false
-	}
-	for i, arg := range sum.Args {
-		square := c.list[arg]
-		if square.Op != cert.TermPower || square.Exponent != 2 || sum.Coefs[i].Lo <= 0 {
-			return false
-		}
-		weights[square.Args[0]] = sum.Coefs[i].Lo
-	}
-	total := 0.0
-	add := func(h, a float64) {
-		total = interval.AddUp(total, interval.DivUp(interval.MulUp(h, h), a))
-	}
-	if cut.Const < 0 {
-		add(cut.Const, math.Abs(sum.Const.Lo))
-	}
-	for i, u := range cut.Terms[1:] {
-		add(cut.Coefs[i+1], weights[u])
-		delete(weights, u)
-	}
-	return total <= 1
-}
-
 // product multiplies out two factors that are not negative on the box. A sum in
 // the first stands for its definition.
 func (c *checker) product(cut *cert.Cut) bool {
@@ -152,7 +129,7 @@ func (c *checker) product(cut *cert.Cut) bool {
 			return false
 		}
 	}
-	first, second := newForm(), cut.Factors[1]
+	first := newForm()
 	for i, k := range cut.Factors[0].Terms {
 		t, weight := c.list[k], cut.Factors[0].Coefs[i]
 		if t.Op != cert.TermSum {
@@ -164,6 +141,11 @@ func (c *checker) product(cut *cert.Cut) bool {
 		first.constant = first.constant.Add(t.Const.Scale(weight))
 	}
 	first.constant = first.constant.Shift(cut.Factors[0].Const)
+	return c.isProduct(first, cut.Factors[1], cut)
+}
+
+// isProduct reports whether the cut is at least first times second on the box.
+func (c *checker) isProduct(first *form, second cert.Affine, cut *cert.Cut) bool {
 	f := &form{coefs: map[int]interval.Interval{}, constant: first.constant.Scale(second.Const)}
 	for k, a := range first.coefs {
 		f.addTerm(k, a.Scale(second.Const))

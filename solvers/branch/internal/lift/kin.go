@@ -1,0 +1,92 @@
+package lift
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/nadir-kernel/nadir/solvers/internal/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+)
+
+// Terms that share factors constrain each other beyond what their definitions
+// say one at a time. This file finds such relatives.
+
+// Ladder is two powers of one base with High = |Low|^r for some r > 1. Its cuts
+// show that the leading term of a polynomial outgrows the others.
+type Ladder struct{ Low, High int }
+
+// Minor is a product XY = X·Y whose factors' squares are terms too.
+type Minor struct{ X, Y, XX, XY, YY int }
+
+// Triangle is three variables and their products: Products[i] leaves out Vars[i].
+type Triangle struct{ Vars, Products [3]int32 }
+
+// maxTriangles bounds the time that one search for a violated triangle takes.
+const maxTriangles = 200_000
+
+func (m *Model) addLadders(box []interval.Interval) {
+	for base := range box {
+		powers := slices.DeleteFunc(slices.Clone(m.Users[base]), func(k int) bool { return m.Terms[k].Op != cert.TermPower || m.Needs[k] == 0 })
+		slices.SortFunc(powers, func(a, b int) int { return cmp.Compare(math.Abs(m.Terms[a].Exponent), math.Abs(m.Terms[b].Exponent)) })
+		for i, low := range powers {
+			j := slices.IndexFunc(powers[i+1:], func(high int) bool {
+				p := m.Terms[high].Exponent
+				return p/m.Terms[low].Exponent > 1.01 && m.Needs[high].Cuts(1) && (box[base].Lo >= 0 || math.Mod(p, 2) == 0)
+			})
+			if j >= 0 {
+				m.Ladders = append(m.Ladders, Ladder{low, powers[i+1+j]})
+			}
+		}
+	}
+}
+
+// find returns the term of the relaxation that equals a·b, if there is one.
+func (m *Model) find(a, b int) (int, bool) {
+	k, ok := m.products[m.times(m.monomials[a], m.monomials[b], 1).key()]
+	return k, ok && k >= m.Vars && m.Needs[k] != 0
+}
+
+func (m *Model) addMinors() {
+	for k, t := range m.Terms {
+		if t.Op != cert.TermProduct || m.Needs[k]&bothSides == 0 {
+			continue
+		}
+		x, y := t.Args[0], t.Args[1]
+		xx, hasXX := m.find(x, x)
+		yy, hasYY := m.find(y, y)
+		xy, _ := m.find(x, y)
+		if distinct := len(slices.Compact(slices.Sorted(slices.Values([]int{x, y, xx, k, yy})))) == 5; hasXX && hasYY && xy == k && distinct {
+			m.Minors = append(m.Minors, Minor{x, y, xx, k, yy})
+		}
+	}
+}
+
+func (m *Model) addTriangles() {
+	type edge struct{ to, term int32 }
+	later := make([][]edge, m.Vars)
+	for k := range m.Terms {
+		if x, y, ok := m.factors(k); ok && x != y && m.Needs[k]&bothSides != 0 {
+			later[min(x, y)] = append(later[min(x, y)], edge{int32(max(x, y)), int32(k)})
+		}
+	}
+	productWith := make([]int32, m.Vars) // for the first variable; 0 where there is none
+	for x, edges := range later {
+		for _, e := range edges {
+			productWith[e.to] = e.term
+		}
+		for _, xy := range edges {
+			for _, yz := range later[xy.to] {
+				if xz := productWith[yz.to]; xz != 0 {
+					m.Triangles = append(m.Triangles, Triangle{[3]int32{int32(x), xy.to, yz.to}, [3]int32{yz.term, xz, xy.term}})
+				}
+			}
+		}
+		for _, e := range edges {
+			productWith[e.to] = 0
+		}
+		if len(m.Triangles) > maxTriangles {
+			return
+		}
+	}
+}
