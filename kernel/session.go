@@ -44,7 +44,7 @@ type Output interface {
 type Error struct {
 	// Name is SyntaxError, Error, AssertionError, LimitError, Interrupt or InternalError.
 	Name string
-	// Message is the cause in one line.
+	// Message is the cause and the hint, in one line.
 	Message string
 	// Report is "file:line:column: message", then the line with a caret, a hint, and the calls.
 	Report string
@@ -57,7 +57,11 @@ func public(err error) error {
 		return nil
 	}
 	e := interp.AsError(err)
-	return &Error{Name: string(e.Kind), Message: e.Message, Report: e.Report()}
+	message := e.Message
+	if e.Hint != "" {
+		message += "; " + e.Hint
+	}
+	return &Error{Name: string(e.Kind), Message: message, Report: e.Report()}
 }
 
 // A Session holds the names that cells define. An error, an interrupt or a panic ends a cell

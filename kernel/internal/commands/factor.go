@@ -153,7 +153,7 @@ func determinant(a *mat.Dense) float64 {
 func linsolve(c *call) (interp.Value, error) {
 	a, right := c.dense("A"), c.list("b")
 	if rows, _ := a.Dims(); right.Len() != rows {
-		return nil, interp.Errorf("the shapes do not match: %s and %s", c.value("A").Type(), right.Type())
+		return nil, interp.Mismatch(c.value("A"), right)
 	}
 	if !right.IsFlat() {
 		return c.solveDense(a, c.dense("b"))

@@ -189,7 +189,7 @@ func dot(c *call) (interp.Value, error) {
 		c.rectangle("b")
 	}
 	if a.Len() != b.Len() || a.Entries() != b.Entries() {
-		return nil, interp.Errorf("the shapes do not match: %s and %s", a.Type(), b.Type())
+		return nil, interp.Mismatch(a, b)
 	}
 	a, err := c.flatten(a)
 	if err != nil {

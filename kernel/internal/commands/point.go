@@ -77,6 +77,11 @@ func (p *point) Index(t *interp.Thread, indices []interp.Value) (interp.Value, e
 	if len(indices) > 1 {
 		what = interp.NewList(indices...)
 	}
+	if e, ok := what.(interp.Expr); ok {
+		if i, ok := p.of.layout().place[e.Expr]; ok {
+			return interp.Number(p.x[i]), nil
+		}
+	}
 	what, err := t.Map(what, p.resolve)
 	if err != nil {
 		return nil, err

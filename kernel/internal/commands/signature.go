@@ -113,7 +113,11 @@ func (a *arguments) sortNamed(fixed *interp.Args) error {
 }
 
 func (a *arguments) withUsage(err *interp.Error) *interp.Error {
-	if !strings.HasPrefix(err.Hint, "did you mean") {
+	switch {
+	case strings.HasPrefix(err.Hint, "did you mean"):
+	case slices.Contains(a.sig.params, "equations") && a.args.Named != nil:
+		err.Suggest("write `==` for an equation; options go to the method, as in using auto(time = 5)")
+	default:
 		err.Suggest("it is called as %s", a.sig.line)
 	}
 	return err

@@ -43,8 +43,9 @@ func solveFamily() family {
 		subjectTo: true, using: true,
 		run: func(c *call) (interp.Value, error) { return c.answer("solve", task{problem: c.equations("equations")}) },
 	}, {
-		usage:   "psd(M)",
-		help:    "The constraint that a symmetric matrix is positive semidefinite. Of a matrix of numbers it is true or false.",
+		usage: "psd(M)",
+		help: "The constraint that a symmetric matrix is positive semidefinite. After `var X[n, n]`, write `psd((X + X')/2), X == X'`. " +
+			"Of a matrix of numbers it is true or false.",
 		example: "psd([[2, 1], [1, 2]])  # true",
 		run:     psd,
 	}, {
@@ -268,5 +269,5 @@ func sameEntry(c *call, a, b *expr.Expr) bool {
 
 func notSymmetric(i, j int, below, above interp.Value) *interp.Error {
 	return interp.Errorf("the matrix is not symmetric: entry [%d, %d] is %s, and [%[2]d, %[1]d] is %[4]s", i+1, j+1, interp.Brief(below), interp.Brief(above)).
-		Suggest("its symmetric part is (M + M')/2")
+		Suggest("take its symmetric part, (M + M')/2")
 }

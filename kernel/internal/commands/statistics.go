@@ -51,8 +51,13 @@ func statisticsFamily() family {
 		usage: "std(x)", help: "The standard deviation of a sample, with the divisor n - 1.", example: "std([1, 3, 5])  # 2",
 		run: statistic(func(x []float64) float64 { return stat.StdDev(x, nil) }),
 	}, {
-		usage: "all(x)", help: "Whether every entry is true.", example: "all([1, 2] > 0)  # true",
-		run: tally(func(trues, total int) interp.Value { return interp.Bool(trues == total) }),
+		usage: "all(x)", help: "Whether every entry is true. Constraints are passed on as they are.", example: "all([1, 2] > 0)  # true",
+		run: func(c *call) (interp.Value, error) {
+			if interp.HoldsConstraint(c.value("x")) {
+				return c.value("x"), nil
+			}
+			return tally(func(trues, total int) interp.Value { return interp.Bool(trues == total) })(c)
+		},
 	}, {
 		usage: "any(x)", help: "Whether some entry is true.", example: "any(i^2 == 9 for i in 1..5)  # true",
 		run: tally(func(trues, _ int) interp.Value { return interp.Bool(trues > 0) }),

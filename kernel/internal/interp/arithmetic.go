@@ -21,7 +21,7 @@ func (t *Thread) Binary(op syntax.Token, a, b Value) (Value, error) {
 	case op == syntax.Power:
 		return t.listPower(a, b)
 	case leftIsList && rightIsList && left.row != right.row && left.IsFlat() && right.IsFlat():
-		return nil, Errorf("the shapes do not match: %s and %s", a.Type(), b.Type()).Suggest("transpose both or neither")
+		return nil, Mismatch(a, b).Suggest("transpose both or neither")
 	}
 	return t.entrywise(op, a, b)
 }

@@ -41,14 +41,15 @@ func (t *Thread) both(a, b Value) (Value, error) {
 	if a == Bool(true) {
 		return b, nil
 	}
-	if !holdsConstraint(a) && !holdsConstraint(b) {
+	if !HoldsConstraint(a) && !HoldsConstraint(b) {
 		return t.Zip(a, b, func(a, b Value) (Value, error) { return a.(Bool) && b.(Bool), nil })
 	}
 	joined := slices.AppendSeq(slices.Collect(Leaves(a)), Leaves(b))
 	return NewList(joined...), CheckEntries(float64(len(joined)))
 }
 
-func holdsConstraint(v Value) bool {
+// HoldsConstraint reports whether v is a constraint, or a list with one at any depth.
+func HoldsConstraint(v Value) bool {
 	for leaf := range Leaves(v) {
 		if _, ok := leaf.(Constraint); ok {
 			return true
@@ -62,6 +63,10 @@ func (t *Thread) compare(op syntax.Token, a, b Value) (Value, error) {
 	case op == syntax.In || op == syntax.NotIn:
 		found, err := contains(b, a)
 		return Bool(found == (op == syntax.In)), err
+	case op == syntax.DotEqual:
+		return t.Zip(a, b, func(a, b Value) (Value, error) { return t.compare(syntax.Equal, a, b) })
+	case op == syntax.DotNotEqual:
+		return t.Zip(a, b, func(a, b Value) (Value, error) { return t.compare(syntax.NotEqual, a, b) })
 	case HoldsVariable(a) || HoldsVariable(b):
 		return t.constrain(op, a, b)
 	case op == syntax.Equal || op == syntax.NotEqual:

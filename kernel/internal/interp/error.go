@@ -130,6 +130,11 @@ func Wrong(what, wanted string, got Value) *Error {
 	return err
 }
 
+// Mismatch returns the error for two lists that should have one shape.
+func Mismatch(a, b Value) *Error {
+	return Errorf("the shapes do not match: %s and %s", a.Type(), b.Type())
+}
+
 const missingHint = "leave such entries out, as in [v for v in list if v != missing] or dropmissing(table)"
 
 // Nearest returns the candidate that is closest to a misspelt name, or "" when none is close.

@@ -249,7 +249,7 @@ func (t *Thread) Zip(a, b Value, f func(a, b Value) (Value, error)) (Value, erro
 	case !leftIsList:
 		return t.Map(b, func(v Value) (Value, error) { return f(a, v) })
 	case left.Len() != right.Len() || left.IsFlat() != right.IsFlat():
-		return nil, Errorf("the shapes do not match: %s and %s", a.Type(), b.Type())
+		return nil, Mismatch(a, b)
 	}
 	zipped, err := t.Collect(left.Len(), func(i int) (Value, error) { return t.Zip(Entry(left, i), Entry(right, i), f) })
 	if err != nil {

@@ -240,9 +240,10 @@ func (p *parser) product() Expr {
 	}
 }
 
-// atImplicitProduct reports whether a number stands directly before a name or `(`.
+// atImplicitProduct reports whether a number or a prime stands directly before a name or `(`,
+// as in 2x and x'x.
 func (p *parser) atImplicitProduct() bool {
-	return (p.last.token == number || p.last.token == superscript) &&
+	return (p.last.token == number || p.last.token == superscript || p.last.token == prime) &&
 		(p.at(name) || p.at(leftParen)) && p.last.End == p.item.Start
 }
 

@@ -6,7 +6,11 @@ func (p *parser) postfix() Expr {
 	for e := p.primary(); ; p.enter() {
 		afterNumber := p.last.token == number || p.last.token == superscript
 		switch {
-		case p.at(leftParen) && !afterNumber:
+		case p.at(dot) && !afterNumber && p.following() == leftParen:
+			p.advance()
+			args := p.arguments()
+			e = &Call{Span: p.from(start), Fn: e, Args: args, Entrywise: true}
+		case p.at(leftParen) && !afterNumber && p.last.token != prime:
 			args := p.arguments()
 			e = &Call{Span: p.from(start), Fn: e, Args: args}
 		case p.at(leftBracket) && !afterNumber:
@@ -27,13 +31,10 @@ func (p *parser) postfix() Expr {
 }
 
 func (p *parser) field() *Name {
-	afterNumber := p.last.token == number
-	switch point := p.advance(); {
-	case afterNumber:
-		p.fail(point.Span, "write 1 or 1.0", "a dot in a number needs a digit after it")
-	case p.at(leftParen):
-		p.fail(point.Span, "built-in functions already work entry by entry; for your own, write [f(v) for v in list]", "there is no dot call")
+	if p.last.token == number {
+		p.fail(p.item.Span, "write 1 or 1.0", "a dot in a number needs a digit after it")
 	}
+	p.advance()
 	return p.name()
 }
 

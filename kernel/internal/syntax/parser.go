@@ -145,7 +145,7 @@ func (p *parser) close(open item, closer Token) {
 }
 
 func (p *parser) unexpected(wanted string) {
-	err := &Error{Source: p.source, Span: p.item.Span, Hint: p.hint(), Incomplete: p.at(eof),
+	err := &Error{Source: p.source, Span: p.item.Span, Hint: p.hint(wanted), Incomplete: p.at(eof),
 		Message: fmt.Sprintf("expected %s, found %s", wanted, p.describe())}
 	if p.at(eof) {
 		err.Span = Span{p.last.End, p.last.End}
@@ -168,7 +168,7 @@ func (p *parser) startsOperand() bool {
 }
 
 // hint guesses what was meant by an unexpected item.
-func (p *parser) hint() string {
+func (p *parser) hint(wanted string) string {
 	word, before := p.source.Slice(p.item.Span), p.source.Slice(p.last.Span)
 	if hint := foreignWord(before); hint != "" && p.last.token == name {
 		return hint
@@ -177,8 +177,12 @@ func (p *parser) hint() string {
 		return hint
 	}
 	switch {
+	case p.at(assign) && wanted == "`in`":
+		return "write for i in 1..n"
 	case p.at(assign):
-		return "write `==` for an equation, and `in` after the name of a loop"
+		return "write `==` for an equation or a comparison"
+	case word == "s" && strings.HasPrefix(p.rest(), ".t"):
+		return "write `subject to`"
 	case (p.at(Less) || p.at(Greater)) && p.last.token == assign:
 		return "write `" + word + "=`"
 	case p.at(Divide) && p.last.token == Divide:
@@ -204,16 +208,12 @@ func (p *parser) hint() string {
 }
 
 func foreignWord(word string) string {
-	switch strings.ToLower(word) {
-	case "min", "minimise", "minimize":
-		if word != "minimize" {
-			return "write `minimize`"
-		}
-	case "max", "maximise", "maximize":
-		if word != "maximize" {
-			return "write `maximize`"
-		}
-	case "st", "such", "subject_to", "subjectto":
+	switch word {
+	case "min", "minimise", "Minimize":
+		return "write `minimize`"
+	case "max", "maximise", "Maximize":
+		return "write `maximize`"
+	case "Subject", "st", "such", "subject_to", "subjectto":
 		return "write `subject to`"
 	case "def", "func", "fn":
 		return "write `function f(x) ... end`, or f(x) = ..."

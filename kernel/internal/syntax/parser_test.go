@@ -76,6 +76,7 @@ var groupings = map[string]string{
 	"[i for i in a if b]":       "[i, 2 clauses]",
 	"f(i for i in a, j in b)":   "{Call f _ [i, 2 clauses]}",
 	"x[2..end, :]":              "{Index x {Range 2 {Last}} {All}}",
+	"x'x + x'(y)":               "(({Transpose x} * x) + ({Transpose x} * y))",
 	"t.end":                     "{Field t}",
 
 	"minimize f(x)\n # why\n subject to g(x), a for i in b,\n c\n using m": "{Call minimize m {Call g _ x} [a, 1 clauses] c {Call f _ x}}",
@@ -119,6 +120,8 @@ var mistakes = []struct{ text, place, says string }{
 	{"return 1", "1:1", "outside"},
 	{"x\n* y", "2:1", "end of the line before"},
 	{"f = x\n    + y", "2:5", "end of the line before"},
+	{"minimize f(x) s.t. x >= 0", "1:15", "`subject to`"},
+	{"for i = 1..3 end", "1:7", "for i in"},
 	{"\xff", "1:1", "UTF-8"},
 }
 

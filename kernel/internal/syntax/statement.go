@@ -286,7 +286,7 @@ func (p *parser) definition(left Expr) Stmt {
 	switch left := left.(type) {
 	case *Call:
 		target, isName := left.Fn.(*Name)
-		if isName && IsName(target.Name) && left.Constraints == nil && left.Method == nil && p.accept(assign) {
+		if isName && IsName(target.Name) && left.Constraints == nil && left.Method == nil && !left.Entrywise && p.accept(assign) {
 			f := &Function{Name: target.Name, Params: p.parameters(left.Args), Body: []Stmt{p.expression()}}
 			f.Span = p.from(left.Start)
 			return &Assign{f.Span, []*Name{target}, f}

@@ -43,6 +43,8 @@ const (
 	GreaterEqual
 	Equal
 	NotEqual
+	DotEqual
+	DotNotEqual
 	NotIn
 
 	In
@@ -73,6 +75,7 @@ var spellings = [tokenCount]string{
 	Plus: "+", Minus: "-", Times: "*", Divide: "/", Power: "^",
 	DotTimes: ".*", DotDivide: "./", DotPower: ".^", Through: "..",
 	Less: "<", LessEqual: "<=", Greater: ">", GreaterEqual: ">=", Equal: "==", NotEqual: "!=", NotIn: "not in",
+	DotEqual: ".==", DotNotEqual: ".!=",
 	In: "in", And: "and", Or: "or", Not: "not",
 	kwVar: "var", kwFor: "for", kwIf: "if", kwElse: "else", kwEnd: "end", kwFunction: "function",
 	kwReturn: "return", kwAssert: "assert", kwMinimize: "minimize", kwMaximize: "maximize",
@@ -104,7 +107,7 @@ var signs = [...]struct {
 	{"+", Plus}, {"-", Minus}, {"*", Times}, {"/", Divide}, {"^", Power},
 	{"..", Through}, {".**", DotPower}, {".*", DotTimes}, {"./", DotDivide}, {".^", DotPower},
 	{".+", Plus}, {".-", Minus}, {".<=", LessEqual}, {".>=", GreaterEqual}, {".<", Less}, {".>", Greater},
-	{".", dot},
+	{".==", DotEqual}, {".!=", DotNotEqual}, {".", dot},
 	{"<=", LessEqual}, {">=", GreaterEqual}, {"==", Equal}, {"!=", NotEqual},
 	{"<", Less}, {">", Greater}, {"=", assign},
 	{"{", leftBrace}, {"}", rightBrace}, {";", semicolon}, {":", colon},

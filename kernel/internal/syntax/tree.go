@@ -101,6 +101,7 @@ type (
 		Args        []Arg
 		Constraints []Expr
 		Method      Expr // may be nil
+		Entrywise   bool // it is written f.(x)
 	}
 	// Function is a definition in any of its three forms. Name is empty for x -> x^2.
 	Function struct {
