@@ -15,6 +15,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/conic"
 	"github.com/nadir-kernel/nadir/solvers/internal/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
+	"github.com/nadir-kernel/nadir/solvers/internal/par"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
 )
 
@@ -81,8 +82,11 @@ func (a *attempt) solve() error {
 	case conic.Unbounded:
 	default:
 		a.dual = s.X
-		a.Offer(s.Y)
-		a.proveBound(s)
+		sides := []func(){func() { a.Offer(s.Y) }, func() { a.proveBound(s) }}
+		err = par.For(a.Options.Threads, len(sides), func(_, k int) error { sides[k](); return nil })
+		if err != nil {
+			return err
+		}
 	}
 	// Below the bound, a point owes its value to the tolerance on feasibility.
 	if !a.Closed() && fallback != nil && linalg.Dot(a.program.Cost, fallback)+a.offset.Hi >= a.Bound() {

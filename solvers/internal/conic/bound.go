@@ -70,9 +70,9 @@ func prove(ctx context.Context, p *Problem, s *Solution, box []float64, threads 
 	var best *DualProof
 	for _, inner := range s.inner {
 		if inner == nil || ctx.Err() != nil {
-			break
+			continue
 		}
-		if proof := d.leastMixture(last, d.repair(inner)); proof != nil && (best == nil || proof.Bound > best.Bound) {
+		if proof := d.leastMixture(last, d.repair(d.unpack(inner))); proof != nil && (best == nil || proof.Bound > best.Bound) {
 			best = proof
 		}
 		if best != nil && s.Primal-best.Bound < goodEnough*max(1, math.Abs(s.Primal)) {
@@ -172,18 +172,11 @@ func (d *dualProver) attempt(values []float64) *DualProof {
 	if !(lower > d.floor) || !d.keepsZeroRows(values) || !d.semidefinite(d.threads, x) {
 		return nil
 	}
-	proof := &DualProof{Bound: lower, Certificate: cert.SemidefiniteDual{Enclosure: enclosure}}
-	for b, block := range d.blocks {
-		m := linalg.New(block.Size, block.Size)
-		for i := range block.Size {
-			for j, v := range x[d.of(b, i, 0):][:i+1] {
-				m.Set(i, j, v.Mid())
-			}
-		}
-		m.Mirror()
-		proof.X = append(proof.X, m)
+	middle := make([]float64, len(x))
+	for u, v := range x {
+		middle[u] = v.Mid()
 	}
-	return proof
+	return &DualProof{Bound: lower, X: d.unpack(middle), Certificate: cert.SemidefiniteDual{Enclosure: enclosure}}
 }
 
 // keepsZeroRows reports whether the diagonal is zero just where the equations take it to be,

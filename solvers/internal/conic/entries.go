@@ -53,6 +53,18 @@ func (n numbering) pack(x []linalg.Matrix) []float64 {
 	return values
 }
 
+func (n numbering) unpack(values []float64) []linalg.Matrix {
+	x := make([]linalg.Matrix, len(n.blocks))
+	for b, block := range n.blocks {
+		x[b] = linalg.New(block.Size, block.Size)
+		for i := range block.Size {
+			copy(x[b].Row(i)[:i+1], values[n.of(b, i, 0):])
+		}
+		x[b].Mirror()
+	}
+	return x
+}
+
 // semidefinite reports whether all the matrices with entries in the intervals are proved so,
 // equalities aside. It leaves a margin, so that a check which rounds otherwise agrees.
 func (n numbering) semidefinite(t linalg.Threads, entries []interval.Interval) bool {

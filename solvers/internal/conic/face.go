@@ -28,11 +28,12 @@ func proveOnFaces(ctx context.Context, p *Problem, s *Solution, box []float64, t
 		if round == rounds || ctx.Err() != nil || !f.addForced(p, box) && !f.addSmall(p, s.X) {
 			return nil, false
 		}
-		reduced, err := Solve(ctx, f.restrict(p), Options{Threads: threads})
+		q := f.restrict(p)
+		reduced, err := Solve(ctx, q, Options{Threads: threads})
 		if err != nil {
 			return nil, false
 		}
-		s = &Solution{X: f.extend(p, reduced.X), inner: [2][]linalg.Matrix{f.extend(p, reduced.inner[0]), f.extend(p, reduced.inner[1])}}
+		s = f.extend(p, q, reduced)
 	}
 }
 
@@ -112,19 +113,26 @@ func (f face) restrict(p *Problem) *Problem {
 	return q
 }
 
-// extend turns a dual of the restricted problem into one of p.
-func (f face) extend(p *Problem, x []linalg.Matrix) []linalg.Matrix {
-	full := p.newDual()
-	for b, m := range full {
-		rows := f.kept(b)
-		for i, row := range rows {
-			for j, col := range rows {
-				m.Set(row, col, x[0].At(i, j))
+// extend turns a solution of the restricted problem q into one of p.
+func (f face) extend(p, q *Problem, s *Solution) *Solution {
+	full, part := newNumbering(p), newNumbering(q)
+	spread := func(packed []float64) []float64 {
+		values := make([]float64, full.total)
+		for b := range f {
+			rows := f.kept(b)
+			for i, row := range rows {
+				for _, col := range rows[:i+1] {
+					values[full.of(b, row, col)], packed = packed[0], packed[1:]
+				}
 			}
 		}
-		if len(rows) > 0 {
-			x = x[1:]
+		return values
+	}
+	extended := &Solution{Primal: s.Primal, X: full.unpack(spread(part.pack(s.X)))}
+	for k, inner := range s.inner {
+		if inner != nil {
+			extended.inner[k] = spread(inner)
 		}
 	}
-	return full
+	return extended
 }

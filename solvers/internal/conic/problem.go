@@ -95,7 +95,8 @@ type Solution struct {
 
 	// inner holds earlier values of X with small residuals, each further inside the cone than
 	// the one before. A proof moves X towards one of them when X is too near the boundary.
-	inner [2][]linalg.Matrix
+	// They are packed by the numbering of the entries, and nil if there was none.
+	inner [2][]float64
 }
 
 // A SizeError says that a problem is past one of the limits.

@@ -10,6 +10,8 @@ import (
 
 // A record keeps the best iterate, and decides when the iteration is over.
 type record struct {
+	numbering
+	x      []float64 // the best X, packed
 	best   Solution
 	tol    float64
 	merit  float64    // of the best iterate
@@ -24,18 +26,7 @@ const rayTol = 1e-9
 
 func newRecord(p *Problem, tol float64) *record {
 	inf := math.Inf(1)
-	r := &record{tol: tol, merit: inf, lowest: [3]float64{inf, inf, inf}}
-	r.best.X, r.best.inner[0], r.best.inner[1] = p.newDual(), p.newDual(), p.newDual()
-	r.best.Y = make([]float64, len(p.Cost))
-	return r
-}
-
-func (p *Problem) newDual() []linalg.Matrix {
-	x := make([]linalg.Matrix, len(p.Blocks))
-	for b, block := range p.Blocks {
-		x[b] = linalg.New(block.Size, block.Size)
-	}
-	return x
+	return &record{numbering: newNumbering(p), tol: tol, merit: inf, lowest: [3]float64{inf, inf, inf}}
 }
 
 // note takes in an iterate, and reports whether and how the iteration ends with it.
@@ -44,9 +35,7 @@ func (r *record) note(s *solver, now Iteration) (outcome Outcome, over bool) {
 	if s.costSize == 0 && now.PrimalResidual <= 1e-4*r.tol {
 		// Without a cost every feasible point is optimal, and X = 0 shows it.
 		r.keep(s, Iteration{PrimalResidual: now.PrimalResidual})
-		for _, x := range r.best.X {
-			x.Zero()
-		}
+		clear(r.x)
 		return Converged, true
 	}
 	if outcome, found := s.ray(now); found {
@@ -54,15 +43,15 @@ func (r *record) note(s *solver, now Iteration) (outcome Outcome, over bool) {
 		return outcome, true
 	}
 	merit := meritOf(now)
-	if merit < r.merit {
+	if merit < r.merit || now.Number == 0 {
 		r.merit = merit
 		r.keep(s, now)
 	}
 	for k, gap := range [2]float64{5e-8, 1e-4} {
 		// The latest iterate with that gap wins, unless its residual is too large for it.
-		if depth := min(now.Gap, gap) / max(now.DualResidual, 1e-4*gap); depth >= r.depths[k] && (k > 0 || now.Gap < 1e-4) {
+		if depth := min(now.Gap, gap) / max(now.DualResidual, 1e-4*gap); depth >= r.depths[k] && now.Gap < 2e3*gap {
 			r.depths[k] = depth
-			s.storeDual(r.best.inner[k])
+			r.best.inner[k] = s.packDual(r.numbering, r.best.inner[k])
 		}
 	}
 	if merit <= r.tol {
@@ -110,25 +99,22 @@ func (s *solver) ray(now Iteration) (Outcome, bool) {
 
 func (r *record) keep(s *solver, now Iteration) {
 	b := &r.best
-	copy(b.Y, s.y)
-	s.storeDual(b.X)
+	b.Y, r.x = append(b.Y[:0], s.y...), s.packDual(r.numbering, r.x)
 	b.Primal, b.Dual, b.Gap = now.Primal, now.Dual, now.Gap
 	b.PrimalResidual, b.DualResidual = now.PrimalResidual, now.DualResidual
 }
 
-func (r *record) close(outcome Outcome) *Solution {
-	r.best.Outcome = outcome
-	return &r.best
+func (r *record) solution(outcome Outcome) *Solution {
+	s := r.best
+	s.Outcome, s.X = outcome, r.unpack(r.x)
+	return &s
 }
 
-// closeWithRay ends with a ray (dy, dλ) that a dependence among the equations gave.
-func (r *record) closeWithRay(s *solver, outcome Outcome, ray []float64) *Solution {
+// keepRay keeps a ray (dy, dλ) that a dependence among the equations gave.
+func (r *record) keepRay(s *solver, ray []float64) {
 	copy(r.best.Y, ray)
-	for _, x := range r.best.X {
-		x.Zero()
-	}
+	clear(r.x)
 	for k, b := range s.rowBlock[s.firstEquality-s.firstRow:] {
-		r.best.X[b].Set(0, 0, ray[len(s.cost)+k])
+		r.x[r.first[b]] = ray[len(s.cost)+k]
 	}
-	return r.close(outcome)
 }

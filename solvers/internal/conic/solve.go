@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"runtime"
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
@@ -19,33 +20,44 @@ func Solve(ctx context.Context, p *Problem, o Options) (solution *Solution, err 
 	o.Tol, o.MaxIterations = cmp.Or(o.Tol, 1e-8), cmp.Or(o.MaxIterations, 100)
 	err = par.Guard(func() error {
 		s, err := newSolver(ctx, p, linalg.Threads(par.Threads(o.Threads)))
-		if err == nil {
-			solution = s.run(p, o)
+		if err != nil {
+			return err
 		}
-		return err
+		record := newRecord(p, o.Tol)
+		large := s.system.flops()+s.coneFlops > largeFlops
+		outcome := s.run(record, o)
+		if large {
+			runtime.GC()
+		}
+		solution = record.solution(outcome)
+		return nil
 	})
 	return solution, err
 }
 
-func (s *solver) run(p *Problem, o Options) *Solution {
-	record := newRecord(p, o.Tol)
+// largeFlops is the work per iteration from which the solver's memory is collected as soon as
+// it is done, so that a proof reuses it instead of doubling it.
+const largeFlops = 3e8
+
+func (s *solver) run(r *record, o Options) Outcome {
 	for number := 0; ; number++ {
 		now := s.assess(number, o.Offset)
 		if o.Observe != nil {
 			o.Observe(now)
 		}
-		if outcome, over := record.note(s, now); over {
+		if outcome, over := r.note(s, now); over {
 			if outcome == Converged && o.Polish && s.costSize > 0 {
-				s.polish(record, now, o)
+				s.polish(r, now, o)
 			}
-			return record.close(outcome)
+			return outcome
 		}
 		if number == o.MaxIterations || !s.factor() {
 			break
 		}
 		if number == 0 {
 			if outcome, ray := s.contradiction(); ray != nil {
-				return record.closeWithRay(s, outcome, ray)
+				r.keepRay(s, ray)
+				return outcome
 			}
 		}
 		if !s.iterate(now, o.Tol) {
@@ -53,9 +65,9 @@ func (s *solver) run(p *Problem, o Options) *Solution {
 		}
 	}
 	if s.ctx.Err() != nil {
-		return record.close(Cancelled)
+		return Cancelled
 	}
-	return record.close(Stalled)
+	return Stalled
 }
 
 // iterate takes one predictor-corrector step (Mehrotra, 1992), with the rules for centring

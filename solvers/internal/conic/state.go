@@ -110,7 +110,7 @@ func (s *solver) start() {
 		largest = max(largest, math.Abs(c)/s.norms[i])
 	}
 	order := float64(max(s.order, 1))
-	x, z := 10*math.Sqrt(order)*cmp.Or(largest, 1), 10*(1+s.constantSize)
+	x, z := math.Sqrt(order)*cmp.Or(largest, 1), 50*(1+s.constantSize)
 	for _, c := range s.cones {
 		c.x.AddDiagonal(x)
 		c.factors[dual].AddDiagonal(math.Sqrt(x))
@@ -172,12 +172,16 @@ func scaledNorm(v, scales []float64) float64 {
 	return math.Sqrt(sum)
 }
 
-// storeDual copies X into one matrix for each block.
-func (s *solver) storeDual(x []linalg.Matrix) {
+// packDual copies X into packed, which it allocates if that is nil.
+func (s *solver) packDual(n numbering, packed []float64) []float64 {
+	if packed == nil {
+		packed = make([]float64, n.total)
+	}
 	s.eachCone(func(t linalg.Threads, c *cone) {
-		c.eachRow(t, func(i int) { copy(x[c.block].Row(i), c.x.Row(i)) })
+		c.eachRow(t, func(i int) { copy(packed[n.of(c.block, i, 0):], c.x.Row(i)[:i+1]) })
 	})
 	for k, b := range s.rowBlock {
-		x[b].Set(0, 0, s.x[s.firstRow+k])
+		packed[n.first[b]] = s.x[s.firstRow+k]
 	}
+	return packed
 }
