@@ -1,0 +1,49 @@
+package escape
+
+import (
+	"math"
+
+	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/internal/run"
+)
+
+// Starts returns the number of starts that the options of r ask for. With a
+// time and no restarts that is as many as fit; with neither it is usual.
+func Starts(r *run.Run, usual int) int {
+	switch {
+	case r.Options.Restarts > 0:
+		return r.Options.Restarts
+	case r.Timed:
+		return math.MaxInt
+	}
+	return usual
+}
+
+// Record begins the path of r, and returns the function that adds a row to it
+// for each local search. One such function may serve several searches in turn.
+func Record(r *run.Run) func(Step) { return record(r, 1, nil) }
+
+// RecordPoints is Record for a problem with variables: the values are in the
+// sense of its goal, and the path has the coordinates too.
+func RecordPoints(s *run.Search) func(Step) {
+	sense := 1.0
+	if s.Problem.Goal == solvers.Maximize {
+		sense = -1
+	}
+	return record(s.Run, sense, run.Coordinates(s.Problem))
+}
+
+func record(r *run.Run, sense float64, coordinates []string) func(Step) {
+	path := r.Path(append([]string{"search", "level", "value", "best", "escape"}, coordinates...)...)
+	searches := 0.0
+	return func(step Step) {
+		searches++
+		escaped := 0.0
+		if step.Escaped {
+			escaped = 1
+		}
+		r.Count(1)
+		row := []float64{searches, step.Level, sense*step.Value + 0, sense*step.Best + 0, escaped}
+		path.Add(append(row, step.X[:len(coordinates)]...)...)
+	}
+}
