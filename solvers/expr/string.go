@@ -2,6 +2,7 @@ package expr
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -75,11 +76,27 @@ func (p *printer) expr(e *Expr, context int) {
 	}
 }
 
+// sum writes a sum. One that was built term by term is a chain of first
+// operands, which is followed without recursion.
 func (p *printer) sum(e *Expr) {
-	first := true
-	for i, term := range e.args {
-		c := e.coefs[i]
-		if c == 0 {
+	chain := []*Expr{e}
+	for ; e.args[0].op == OpSum && e.coefs[0] == 1; e = e.args[0] {
+		chain = append(chain, e.args[0])
+	}
+	first := p.terms(e.coefs, e.args, true)
+	for _, link := range slices.Backward(chain[:len(chain)-1]) {
+		first = p.terms(link.coefs[1:], link.args[1:], first)
+	}
+	if first {
+		p.text("0")
+	}
+}
+
+// terms writes terms of a sum, and reports whether the sum still lacks its first.
+func (p *printer) terms(coefs []float64, terms []*Expr, first bool) bool {
+	for i, term := range terms {
+		c := coefs[i]
+		if c == 0 || p.cut {
 			continue
 		}
 		if term.op == OpConst {
@@ -97,9 +114,9 @@ func (p *printer) sum(e *Expr) {
 		switch {
 		case term.op == OpConst:
 			p.number(math.Abs(c))
-		case c == 1:
+		case c == 1 && (term.op != OpSum || term.coefs[0] > 0):
 			p.expr(term, inSum)
-		case c == -1:
+		case math.Abs(c) == 1:
 			p.expr(term, inProduct)
 		default:
 			p.number(math.Abs(c))
@@ -107,9 +124,7 @@ func (p *printer) sum(e *Expr) {
 			p.expr(term, inProduct)
 		}
 	}
-	if first {
-		p.text("0")
-	}
+	return first
 }
 
 func (p *printer) call(e *Expr) {
