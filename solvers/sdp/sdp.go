@@ -6,9 +6,7 @@ package sdp
 
 import (
 	"context"
-	"fmt"
 	"math"
-	"slices"
 	"time"
 
 	"github.com/nadir-kernel/nadir/solvers"
@@ -68,43 +66,64 @@ func Solve(ctx context.Context, p *solvers.Problem, options solvers.Options) (*s
 type attempt struct {
 	*run.Search
 	*model
-	dual []linalg.Matrix
+	dual      []linalg.Matrix // the most accurate so far
+	dualMerit float64
 }
 
 func (a *attempt) solve() error {
-	s, fallback, err := a.follow()
+	s, err := a.try(1)
+	if err == nil && a.open() && math.IsInf(a.Bound(), -1) && !a.nearlySolved(s) {
+		err = a.diagnose(s)
+	}
+	// The size of the first slack decides how far the iterates wander, and with them rounding errors.
+	for _, slackScale := range []float64{1e-4, 1e3} {
+		if err == nil && a.open() && s.Outcome == conic.Stalled && !(math.IsInf(a.Bound(), -1) && a.nearlySolved(s)) {
+			s, err = a.try(slackScale)
+		}
+	}
+	if err == nil {
+		a.explain(s)
+		a.recordSpectrum()
+	}
+	return err
+}
+
+func (a *attempt) open() bool { return !a.Closed() && !a.Stopped() }
+
+// nearlySolved reports whether s is optimal as far as floating point can tell.
+func (a *attempt) nearlySolved(s *conic.Solution) bool {
+	_, value := a.Best()
+	return s.Outcome != conic.Unbounded && s.DualResidual < 1e-5 && s.Gap < nearOptimal &&
+		run.Gap(s.Primal+a.offset.Mid(), value) < nearOptimal
+}
+
+// try runs the method once, and proves what it can of the outcome.
+func (a *attempt) try(slackScale float64) (*conic.Solution, error) {
+	s, fallback, err := a.follow(slackScale)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	switch s.Outcome {
 	case conic.Infeasible:
 		a.proveInfeasible(s)
 	case conic.Unbounded:
 	default:
-		a.dual = s.X
+		if merit := max(s.Gap, s.DualResidual); a.dual == nil || merit < a.dualMerit {
+			a.dual, a.dualMerit = s.X, merit
+		}
 		sides := []func(){func() { a.Offer(s.Y) }, func() { a.proveBound(s) }}
 		err = par.For(a.Options.Threads, len(sides), func(_, k int) error { sides[k](); return nil })
-		if err != nil {
-			return err
-		}
 	}
 	// Below the bound, a point owes its value to the tolerance on feasibility.
 	if !a.Closed() && fallback != nil && linalg.Dot(a.program.Cost, fallback)+a.offset.Hi >= a.Bound() {
 		a.Offer(fallback)
 	}
-	if !a.Closed() && !a.Stopped() && math.IsInf(a.Bound(), -1) {
-		if err := a.diagnose(s); err != nil {
-			return err
-		}
-	}
-	a.explain(s)
-	a.recordSpectrum()
-	return nil
+	return s, err
 }
 
 // follow runs the method. Besides its solution it returns the best iterate that was safely
 // feasible, since the last one of a run that stalls may not be.
-func (a *attempt) follow() (s *conic.Solution, fallback []float64, err error) {
+func (a *attempt) follow(slackScale float64) (s *conic.Solution, fallback []float64, err error) {
 	coordinates := run.Coordinates(a.Problem)
 	path := a.Path(append([]string{"iteration", "primal objective", "dual objective", "relative gap", "primal residual", "dual residual"}, coordinates...)...)
 	sense, offset, least := 1.0, a.offset.Mid(), math.Inf(1)
@@ -120,7 +139,8 @@ func (a *attempt) follow() (s *conic.Solution, fallback []float64, err error) {
 		}
 	}
 	s, err = conic.Solve(a.Ctx, &a.program, conic.Options{
-		Tol: min(a.Options.Tol/100, 1e-8), Offset: offset, Polish: true, Threads: a.Options.Threads, Observe: observe,
+		Tol: min(a.Options.Tol/100, 1e-8), Offset: offset, Polish: true, SlackScale: slackScale,
+		Threads: a.Options.Threads, Observe: observe,
 	})
 	if err == nil {
 		a.Count(s.Iterations)
@@ -162,9 +182,6 @@ func (a *attempt) proveInfeasible(s *conic.Solution) {
 // diagnose looks for a reason why there is no bound. Without its cost the problem has a dual
 // solution, so that the method ends with either a point or a proof that there is none.
 func (a *attempt) diagnose(first *conic.Solution) error {
-	if x, _ := a.Best(); x != nil && first.Outcome != conic.Unbounded && first.DualResidual < 1e-5 && first.Gap < nearOptimal {
-		return nil
-	}
 	s, err := conic.Solve(a.Ctx, a.program.WithoutCost(), conic.Options{Threads: a.Options.Threads})
 	if err != nil {
 		return err
@@ -186,65 +203,4 @@ func (a *attempt) diagnose(first *conic.Solution) error {
 		})
 	}
 	return nil
-}
-
-// explain says why the status is weaker than it might be.
-func (a *attempt) explain(s *conic.Solution) {
-	x, _ := a.Best()
-	switch {
-	case a.Closed() || a.Stopped():
-	case s.Outcome == conic.Infeasible:
-		a.Notef("The problem looks infeasible, but by too little to prove it.")
-	case s.Outcome == conic.Unbounded:
-		a.Notef("The problem looks unbounded, but no ray could be proved feasible; try bounding the variables.")
-	case x == nil:
-		a.Notef("The iteration stalled; the problem may be infeasible by very little, or badly scaled.")
-	case math.IsInf(a.Bound(), -1) && s.Gap > nearOptimal:
-		a.Notef("The iteration stalled far from an optimum; the problem may be unbounded, or have no strictly feasible point.")
-	case math.IsInf(a.Bound(), -1):
-		a.Notef("The iteration reached a relative gap of %.1g, but no bound is proved: the dual program seems to have no strictly feasible point. Bounds on the variables give it one.", s.Gap)
-	default:
-		a.Notef("Rounding errors keep the proved gap above the tolerance; rescaling the problem may help.")
-	}
-}
-
-func (a *attempt) facts() []solvers.Fact {
-	var matrices, largest, rows int
-	for _, block := range a.program.Blocks {
-		if largest = max(largest, block.Size); block.Size > 1 {
-			matrices++
-		} else {
-			rows++
-		}
-	}
-	facts := []solvers.Fact{{Name: "linear constraints and bounds", Value: fmt.Sprint(rows)}}
-	if matrices > 0 {
-		facts = slices.Insert(facts, 0, solvers.Fact{Name: "matrices", Value: fmt.Sprintf("%d, of order up to %d", matrices, largest)})
-	}
-	return facts
-}
-
-// recordSpectrum lists the eigenvalues of the first small matrices at the point, rising, beside
-// those of their multipliers, falling. At an optimum one of each pair is zero.
-func (a *attempt) recordSpectrum() {
-	const mostEigenvalues = 60
-	y, _ := a.Best()
-	if y == nil || a.dual == nil {
-		return
-	}
-	var spectrum *run.Recorder
-	room := mostEigenvalues
-	for k, block := range a.program.Blocks {
-		if block.Size == 1 || block.Size > room {
-			continue
-		}
-		if room -= block.Size; spectrum == nil {
-			spectrum = a.Record("spectrum", "constraint", "matrix", "multiplier")
-		}
-		slack, _, _ := linalg.EigenSym(a.program.Slack(k, y))
-		multiplier, _, _ := linalg.EigenSym(a.dual[k])
-		for i, value := range slack {
-			spectrum.Add(float64(k+1), value, multiplier[block.Size-1-i])
-		}
-	}
 }

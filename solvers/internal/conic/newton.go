@@ -102,7 +102,7 @@ func (s *solver) refine(goal float64) bool {
 // The solution is a combination of the directions; there are none if r is within goal already.
 func (s *solver) krylov(r []float64, goal float64) (directions [][]float64, amounts []float64) {
 	// Steps that are cheap, in themselves or beside a factorisation, may be many.
-	maxSteps := int(min(150, 20+(1e9+s.system.flops())/(1+s.coneFlops)))
+	maxSteps := int(min(150, 20+(1e9+s.system.flops())/(1+s.coneFlops+4000*float64(len(r)))))
 	patience := 4 + maxSteps/7
 	var (
 		basis    [][]float64 // orthonormal, and spanning the images of the directions

@@ -71,6 +71,7 @@ type Options struct {
 	Threads       int     // 0 means all cores
 	Offset        float64 // a constant in the cost, which matters only to what the gap is relative to
 	Polish        bool    // end a small problem on the central path, where Y and X are as accurate as the gap
+	SlackScale    float64 // multiplies the first slack; another try after a stall may change it
 	Observe       func(Iteration)
 }
 

@@ -23,6 +23,7 @@ func Solve(ctx context.Context, p *Problem, o Options) (solution *Solution, err 
 		if err != nil {
 			return err
 		}
+		s.start(cmp.Or(o.SlackScale, 1))
 		record := newRecord(p, o.Tol)
 		large := s.system.flops()+s.coneFlops > largeFlops
 		outcome := s.run(record, o)
@@ -74,7 +75,9 @@ func (s *solver) run(r *record, o Options) Outcome {
 // and for the distance to the boundary of Toh, Todd and Tütüncü (1999).
 func (s *solver) iterate(now Iteration, tol float64) bool {
 	gap := s.gapAfter([2]float64{})
-	s.direction(0, false)
+	if s.direction(0, false); s.ctx.Err() != nil {
+		return false
+	}
 	if s.inexact {
 		s.refine(1e-2 * max(now.DualResidual, min(now.Gap, 1e-3)))
 	}

@@ -12,6 +12,8 @@ import (
 const (
 	// smallSystem is the order up to which the Schur complement is dense, whatever its pattern.
 	smallSystem = 200
+	// smallBordered is the same with equalities, which the dense factorisation treats more accurately.
+	smallBordered = 600
 	// longRow is the length from which an inequality borders a sparse M instead of filling it.
 	longRow = 100
 	// denseAdvantage is how many times faster a dense factorisation does its arithmetic.
@@ -23,7 +25,7 @@ const (
 // newSystem chooses the cheaper form of the Newton equations.
 func newSystem(s *schur, threads linalg.Threads) (system, error) {
 	n := len(s.cost) + s.slots - s.firstEquality
-	if n > smallSystem {
+	if n > smallSystem && (n == len(s.cost) || n > smallBordered) {
 		if sp := newSparseSystem(s, min(n*n/6, maxSparseEntries)); sp != nil && sp.ldl.Size() <= maxSparseEntries &&
 			(sp.flops() < choleskyFlops(n) || n > MaxDenseVariables) {
 			return sp, nil
@@ -162,7 +164,7 @@ func (sp *sparseSystem) factor(ctx context.Context, ratios []float64) bool {
 
 // fill computes the scaled matrix from H.
 func (sp *sparseSystem) fill(ratios []float64) {
-	const regularisation = 1e-8
+	const regularisation = 1e-9
 	m := len(sp.cost)
 	diagonal, typical := make([]float64, m), 0.0
 	for i := range m {

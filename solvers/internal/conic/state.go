@@ -28,11 +28,12 @@ type solver struct {
 	z, dz, x, dx []float64
 	residual     []float64 // F(y) - Z
 	slotScales   []float64 // 1 in a cone, and the inverse of its length for a row
+	blockScales  []float64 // make each block's residual relative to its own constant
 	work         []float64
 
 	costSize, constantSize float64 // the norms of the scaled c and F₀
 
-	feasible bool // the residual is down to rounding errors, and is taken as zero
+	feasible bool // the cones' residual is down to rounding errors, and is taken as zero
 	inexact  bool // the last step needed refinement
 }
 
@@ -50,7 +51,7 @@ func newSolver(ctx context.Context, p *Problem, threads linalg.Threads) (*solver
 		return nil, err
 	}
 	s.dy = make([]float64, m)
-	for _, v := range []*[]float64{&s.z, &s.dz, &s.x, &s.dx, &s.residual, &s.slotScales, &s.work} {
+	for _, v := range []*[]float64{&s.z, &s.dz, &s.x, &s.dx, &s.residual, &s.slotScales, &s.blockScales, &s.work} {
 		*v = make([]float64, l.slots)
 	}
 	filled, total := groupWork, 0
@@ -67,7 +68,6 @@ func newSolver(ctx context.Context, p *Problem, threads linalg.Threads) (*solver
 	s.coneFlops = 8 * float64(total)
 	s.coneThreads = threads.For(s.coneFlops)
 	s.setScales()
-	s.start()
 	return s, nil
 }
 
@@ -85,11 +85,15 @@ func (s *solver) eachCone(task func(linalg.Threads, *cone)) {
 }
 
 func (s *solver) setScales() {
-	for k := range s.slotScales {
-		s.slotScales[k] = 1
-		if k >= s.firstRow {
-			s.slotScales[k] /= cmp.Or(s.rows.norm(k-s.firstRow), 1)
+	for _, c := range s.cones {
+		scale := 1 / (1 + norm(c.of(s.constant)))
+		for k := c.offset; k < c.offset+len(c.places); k++ {
+			s.slotScales[k], s.blockScales[k] = 1, scale
 		}
+	}
+	for k := s.firstRow; k < s.slots; k++ {
+		length := cmp.Or(s.rows.norm(k-s.firstRow), 1)
+		s.slotScales[k], s.blockScales[k] = 1/length, 1/(length+math.Abs(s.constant[k]))
 	}
 	s.constantSize = scaledNorm(s.constant, s.slotScales)
 	for _, n := range s.norms {
@@ -97,20 +101,18 @@ func (s *solver) setScales() {
 	}
 	s.costSize = scaledNorm(s.cost, s.scales)
 	linalg.Scale(1/cmp.Or(s.costSize, 1), s.scales)
-	for _, scale := range s.slotScales[s.firstEquality:] {
-		s.scales = append(s.scales, scale/(1+s.constantSize))
-	}
+	s.scales = append(s.scales, s.blockScales[s.firstEquality:]...)
 }
 
 // start puts X and Z at multiples of the identity, large enough to dominate a solution of the
 // size that the data suggest: an infeasible method is slow to grow them.
-func (s *solver) start() {
+func (s *solver) start(slackScale float64) {
 	largest := 0.0
 	for i, c := range s.cost {
 		largest = max(largest, math.Abs(c)/s.norms[i])
 	}
 	order := float64(max(s.order, 1))
-	x, z := math.Sqrt(order)*cmp.Or(largest, 1), 50*(1+s.constantSize)
+	x, z := math.Sqrt(order)*cmp.Or(largest, 1), 50*slackScale*(1+s.constantSize)
 	for _, c := range s.cones {
 		c.x.AddDiagonal(x)
 		c.factors[dual].AddDiagonal(math.Sqrt(x))
@@ -141,13 +143,13 @@ func (s *solver) assess(number int, offset float64) Iteration {
 	}
 	now := Iteration{
 		Number: number, Y: s.y, Primal: linalg.Dot(s.cost, s.y), Dual: -linalg.Dot(s.constant, s.x),
-		PrimalResidual: scaledNorm(s.residual, s.slotScales) / (1 + s.constantSize),
+		PrimalResidual: scaledNorm(s.residual, s.blockScales),
 		DualResidual:   s.size(s.dualResidual),
 		Violation:      norm(s.residual),
 	}
 	gap := max(s.gapAfter([2]float64{}), math.Abs(now.Primal-now.Dual))
 	now.Gap = gap / max(1, (math.Abs(now.Primal+offset)+math.Abs(now.Dual+offset))/2)
-	if s.feasible = now.PrimalResidual < 1e-15; s.feasible {
+	if s.feasible = scaledNorm(s.residual[:s.firstRow], s.blockScales) < 1e-15; s.feasible {
 		clear(s.residual[:s.firstRow])
 	}
 	return now
