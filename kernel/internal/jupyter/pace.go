@@ -6,9 +6,10 @@ import (
 )
 
 // The Jupyter server discards a cell's output above 1000 messages, or 1 MB of
-// stream messages, a second, averaged over three seconds. These leave a margin.
+// stream messages, a second, averaged over three seconds. It counts by its own
+// clock, so the window leaves it a second to fall behind.
 const (
-	paceWindow   = 3300 * time.Millisecond
+	paceWindow   = 4 * time.Second
 	paceMessages = 2700
 	paceBytes    = 2_700_000
 
