@@ -14,6 +14,7 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/internal/ray"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
 	"github.com/nadir-kernel/nadir/solvers/internal/sos"
 )
@@ -92,7 +93,7 @@ func Solve(ctx context.Context, p *solvers.Problem, o Options) (*solvers.Result,
 	settings := sos.Settings{
 		Order: o.Order, MaxMoments: o.MaxMoments, Tol: s.Options.Tol, Seed: o.Seed, Threads: s.Options.Threads, AllPoints: true,
 		Visit:  func(x []float64) { s.OfferPolished(x) },
-		Report: func(so *sos.Outcome) { s.ProveBound(so.Bound, solvers.Proof{}) },
+		Report: func(so *sos.Outcome) { claim(s, model, so) },
 	}
 	if o.Start != nil {
 		s.Offer(o.Start)
@@ -102,32 +103,39 @@ func Solve(ctx context.Context, p *solvers.Problem, o Options) (*solvers.Result,
 	if err != nil {
 		return nil, err
 	}
+	if math.IsInf(outcome.Bound, -1) && p.Goal != solvers.Satisfy && o.Order == 0 {
+		ray.Explore(s, func([]float64) {})
+	}
 	return conclude(s, model, outcome, o.Order), nil
+}
+
+// claim hands the proof of an outcome to the search. A point that leans on the
+// tolerance of feasibility may lie below the bound, which then claims less.
+func claim(s *run.Search, model *sos.Model, o *sos.Outcome) {
+	switch _, value := s.Best(); {
+	case math.IsInf(o.Bound, 1):
+		s.ProveInfeasible(proof(model, o))
+	case o.Proof != nil && s.Problem.Goal != solvers.Satisfy:
+		s.ProveBound(min(o.Bound, value), proof(model, o))
+	}
 }
 
 // conclude hands the outcome to the search, which decides what it earns.
 func conclude(s *run.Search, model *sos.Model, o *sos.Outcome, order int) *solvers.Result {
 	record(s, o)
 	best, _ := s.Best()
-	var others [][]float64
 	for _, p := range o.Points {
-		if !model.Same(best, p.X) {
-			others = append(others, p.X)
+		if model.Same(best, p.X) {
+			p.X = best
 		}
+		s.Settle([][]float64{p.X})
 	}
-	s.Settle(others)
-	switch {
-	case math.IsInf(o.Bound, 1):
-		s.ProveInfeasible(proof(model, o))
-	case o.Proof != nil:
-		s.ProveBound(o.Bound, proof(model, o))
-	}
+	claim(s, model, o)
 	explain(s, o, order)
 	result := s.Finish()
 	if result.Status == solvers.Solved {
 		result.Proof.Facts = model.Facts(&sos.Outcome{Steps: o.Steps, ProofAt: -1})
-	} else if result.Goal == solvers.Satisfy && result.Status != solvers.Infeasible {
-		result.Proof = solvers.Proof{}
+		result.Proof.Summary += digest(result.Proof.Facts)
 	}
 	return result
 }

@@ -1,7 +1,9 @@
 package moment
 
 import (
+	"fmt"
 	"math"
+	"strings"
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
@@ -21,8 +23,8 @@ func record(s *run.Search, o *sos.Outcome) {
 		if len(step.Ranks) > 0 {
 			rank = float64(step.Ranks[len(step.Ranks)-1])
 			spectrum := s.Record("spectrum", "index", "eigenvalue", "counted")
-			for i, value := range step.Spectrum {
-				spectrum.Add(float64(i+1), value, min(1, max(0, rank-float64(i))))
+			for _, row := range step.SpectrumRows() {
+				spectrum.Add(row...)
 			}
 		}
 		path.Add(float64(step.Order), float64(step.Unknowns), sense*step.Estimate, sense*step.Bound, sense*step.Best,
@@ -44,13 +46,37 @@ func proof(model *sos.Model, o *sos.Outcome) solvers.Proof {
 	default:
 		p.Summary = "The objective as it is written, evaluated in interval arithmetic, does not pass the bound."
 	}
+	p.Summary += digest(p.Facts)
 	return p
+}
+
+// digest puts the order, the ranks and the first multipliers into sentences.
+func digest(facts []solvers.Fact) string {
+	const mostMultipliers = 4
+	var text strings.Builder
+	multipliers := 0
+	for _, f := range facts {
+		switch {
+		case f.Name == "order":
+			fmt.Fprintf(&text, " The order is %s.", f.Value)
+		case f.Name == "ranks":
+			fmt.Fprintf(&text, " The ranks are %s.", f.Value)
+		case strings.HasPrefix(f.Name, "multiplier"):
+			if multipliers++; multipliers <= mostMultipliers {
+				fmt.Fprintf(&text, " The %s is %s.", f.Name, f.Value)
+			}
+		}
+	}
+	if multipliers > mostMultipliers {
+		text.WriteString(" The evidence lists more multipliers.")
+	}
+	return text.String()
 }
 
 // explain notes why the gap is open, or what is known of the other solutions.
 func explain(s *run.Search, o *sos.Outcome, order int) {
 	switch _, value := s.Best(); {
-	case math.IsInf(o.Bound, 1), s.Closed() && o.Complete:
+	case math.IsInf(o.Bound, 1), s.Closed() && (o.Complete || math.IsInf(o.Bound, -1)):
 	case s.Closed() && o.Crowded:
 		s.Notef("There are more solutions than the %d that are listed.", len(o.Points))
 	case s.Closed() && o.Continuum:

@@ -26,6 +26,10 @@ func checkMoment(ctx context.Context, r *solvers.Result) error {
 			return err
 		}
 		return confirmBound(r, bound)
+	case *cert.SaddlePoints:
+		return checkSaddlePoints(ctx, r, c)
+	case *cert.NoSaddle:
+		return checkNoSaddle(ctx, r, c)
 	}
 	return errOtherKind
 }

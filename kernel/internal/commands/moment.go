@@ -2,8 +2,12 @@ package commands
 
 import (
 	"context"
+	"slices"
 
+	"github.com/nadir-kernel/nadir/kernel/internal/interp"
+	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/moment"
+	"github.com/nadir-kernel/nadir/solvers/saddle"
 )
 
 // maxOrder is past every order whose relaxation can be solved to any accuracy.
@@ -18,12 +22,49 @@ func momentFamily() family {
 				"every optimiser when they are finitely many. `order = k` solves that relaxation alone.",
 			example: "var z\nr = minimize z^4 - 2z^2 using moment\nlen(r.points)  # 2",
 		}},
-		solvers: forProblems(solver{
+		commands: []command{{
+			usage: "saddle(F, x, y)",
+			help: "Finds the points at which `x` minimises the polynomial `F` and `y` maximises it, or proves that there is none " +
+				"(the status is then `\"infeasible\"`). Each constraint is on `x` alone or on `y` alone. " +
+				"`using moment(shortcuts = false)` runs the algorithm of Nie, Yang and Zhou as they state it.",
+			example:   "var u, v in [-1, 1]\nr = saddle(u^2 + u*v - v^2 + v, u, v)\nround(r.value, 6)  # 0.2",
+			subjectTo: true, using: true,
+			run: findSaddle,
+		}},
+		solvers: append(forProblems(solver{
 			method: "moment", options: "start, order",
 			fits: fitsProblem(moment.Fits),
 			run: func(ctx context.Context, t task, s settings) (*result, error) {
 				return newResult(moment.Solve(ctx, t.problem, moment.Options{Options: s.Options, Order: s.integer("order", 1, maxOrder)}))
 			},
-		}),
+		}), saddleSolver("moment", "start, shortcuts"), saddleSolver("auto", "start")),
 	}
+}
+
+func saddleSolver(method, options string) solver {
+	return solver{
+		command: "saddle", method: method, options: options,
+		fits: fitsProblem(saddle.Fits),
+		run: func(ctx context.Context, t task, s settings) (*result, error) {
+			plain := method == "moment" && s.has("shortcuts") && !s.boolean("shortcuts")
+			return newResult(saddle.Solve(ctx, t.problem, saddle.Options{Options: s.Options, NoShortcuts: plain}))
+		},
+	}
+}
+
+func findSaddle(c *call) (interp.Value, error) {
+	x, y := c.variables("x"), c.variables("y")
+	p := c.problem(solvers.Saddle, c.objective("F"), slices.Concat(x, y)...)
+	for i, v := range p.Vars {
+		switch minimised, maximised := slices.Contains(x, v.Symbol), slices.Contains(y, v.Symbol); {
+		case minimised && maximised:
+			return nil, interp.Errorf("saddle cannot both minimise and maximise over %v", v.Symbol)
+		case !minimised && !maximised:
+			return nil, interp.Errorf("saddle neither minimises nor maximises over %v", v.Symbol).
+				Suggest("list it in the second or the third argument, as in concat(x, [%v])", v.Symbol)
+		case maximised:
+			p.Maximizers = append(p.Maximizers, i)
+		}
+	}
+	return c.answer("saddle", task{problem: p})
 }

@@ -35,7 +35,7 @@ func (m *Model) Facts(o *Outcome) []solvers.Fact {
 		add("order", "%d", proving.Order)
 		add("relaxation", "%v, with %d moments and matrices of up to %.0f rows", proving.Sparsity, proving.Unknowns, proving.Block)
 		if len(last.Ranks) > 0 {
-			add("ranks", "%s", last.describeRanks())
+			add("ranks", "%s", last.DescribeRanks())
 		}
 	}
 	if o.Proof == nil {
@@ -50,7 +50,21 @@ func (m *Model) Facts(o *Outcome) []solvers.Fact {
 	return facts
 }
 
-func (s *Step) describeRanks() string {
+// SpectrumRows returns a row for each eigenvalue in s.Spectrum: its place, its
+// value, and 1 if it counts towards the rank.
+func (s *Step) SpectrumRows() [][]float64 {
+	var rows [][]float64
+	for i, value := range s.Spectrum {
+		rows = append(rows, []float64{float64(i + 1), value, float64(min(1, max(0, s.Ranks[len(s.Ranks)-1]-i)))})
+	}
+	return rows
+}
+
+// DescribeRanks puts s.Ranks into words.
+func (s *Step) DescribeRanks() string {
+	if len(s.Ranks) == 0 {
+		return "none were worked out"
+	}
 	ranks := make([]string, len(s.Ranks))
 	for t, rank := range s.Ranks {
 		ranks[t] = strconv.Itoa(rank)

@@ -27,6 +27,12 @@ func boxFrame(box []interval.Interval, known []Point) cert.Frame {
 				reach = max(reach, math.Abs(p.X[i]-f.Center[i]))
 			}
 			f.Scale[i] = powerOfTwo(reach)
+			// From a finite end, the variable and its powers have one sign.
+			for _, end := range []float64{b.Lo, b.Hi} {
+				if math.Abs(end) <= farRange*reach {
+					f.Center[i] = end
+				}
+			}
 		case b.Rad() > thin*b.Mag():
 			f.Scale[i] = b.Rad()
 		}

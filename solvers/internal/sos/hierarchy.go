@@ -70,14 +70,21 @@ func (h *hierarchy) climb() error {
 	for first := true; h.ctx.Err() == nil; first = false {
 		p, err := h.stage()
 		if p == nil {
+			if first && err == nil && !h.NoExploring {
+				h.doubtEmptiness()
+			}
 			return err
 		}
 		size, err := h.next(p)
 		if err != nil || !first && h.closed() && size.Moments > extraMoments {
 			return err
 		}
-		if first {
-			h.explore(p)
+		if first && !h.NoExploring {
+			// A first point confines the search by its cost, and suggests a scale.
+			for _, start := range h.Starts {
+				h.try(start, true)
+			}
+			h.explore(p, h.tries(4)-len(h.Starts))
 			if p, err = h.stage(); p == nil || h.closed() && !h.AllPoints {
 				return err
 			}
@@ -85,11 +92,28 @@ func (h *hierarchy) climb() error {
 		if err := h.step(p, size); err != nil || h.finished(p) {
 			return err
 		}
-		if !h.tryFence(p) {
-			h.ladder.pass(size)
+		if h.tryFence(p) {
+			continue
+		}
+		if h.ladder.pass(size); h.repeats() {
+			h.explore(p, h.tries(24))
+			return nil
 		}
 	}
 	return nil
+}
+
+// doubtEmptiness withdraws the finding that no point is feasible if a local
+// search finds one all the same, as for x² = 2 and x = 1.4142135623730951.
+func (h *hierarchy) doubtEmptiness() {
+	domains := h.model.domains()
+	if slices.ContainsFunc(domains, interval.Interval.IsEmpty) {
+		return
+	}
+	p := &program{frame: boxFrame(domains, nil), box: slices.Repeat([]interval.Interval{interval.New(-1, 1)}, len(domains))}
+	if h.explore(p, h.tries(4)); len(h.Points) > 0 {
+		h.Bound, h.Proof = math.Inf(-1), nil
+	}
 }
 
 // FirstSize measures the relaxation with which Minimize would begin.
@@ -122,6 +146,9 @@ func (h *hierarchy) stage() (*program, error) {
 
 // raise records a bound on the cost of the points in question.
 func (h *hierarchy) raise(bound float64, id *cert.Identity, step int) {
+	if math.IsInf(bound, 1) && len(h.Points) > 0 {
+		return // the constraints conflict only by rounding, and that bounds nothing the user meant
+	}
 	proof := &cert.SumOfSquares{Level: h.level, Fence: h.fence, Identity: id, Empty: id != nil && math.IsInf(bound, 1)}
 	if bound = min(bound, h.level); bound > h.Bound {
 		h.Bound, h.Proof, h.ProofAt = bound, proof, step
@@ -163,6 +190,15 @@ func (h *hierarchy) finished(p *program) bool {
 	h.extra++
 	h.Continuum = h.slides(p)
 	return h.Continuum || h.extra > maxExtra
+}
+
+// repeats reports whether the last relaxation was pruned to one of lower order,
+// as then all higher ones will be.
+func (h *hierarchy) repeats() bool {
+	last := h.Steps[len(h.Steps)-1]
+	return slices.ContainsFunc(h.Steps, func(s Step) bool {
+		return s.Order == last.Order-2 && s.Sparsity == last.Sparsity && s.Unknowns == last.Unknowns && s.Bound == last.Bound
+	})
 }
 
 // tryFence reports whether it bounded the variables that had no bounds.
@@ -240,7 +276,11 @@ func (h *hierarchy) attempt(p *program, size Size) (inexact bool, err error) {
 	var s *solution
 	if !r.ideal.contradictory() {
 		var large *conic.SizeError
-		if s, err = r.solve(h.ctx, p.objective, h.accuracy()/10, h.Threads); errors.As(err, &large) {
+		accuracy := h.accuracy() / 10
+		if h.closed() {
+			accuracy = math.Inf(1)
+		}
+		if s, err = r.solve(h.ctx, p.objective, accuracy, h.Threads); errors.As(err, &large) {
 			return false, err
 		}
 	}

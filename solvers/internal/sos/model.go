@@ -35,6 +35,7 @@ type Model struct {
 	allowed []interval.Interval // for each output; the first is the cost
 	checker *feasible.Checker
 	local   *nlp.Model
+	hull    []interval.Interval // the result of Box
 }
 
 // A Constraint says that a polynomial is nonnegative, or that it is Zero.
@@ -78,7 +79,13 @@ func (m *Model) NonPolynomial() *expr.Expr {
 }
 
 // Box returns a box that holds every feasible point, or nil if there is none.
-func (m *Model) Box() []interval.Interval { return m.narrow(m.domains(), math.Inf(1)) }
+// The caller must not change it.
+func (m *Model) Box() []interval.Interval {
+	if m.hull == nil {
+		m.hull = m.narrow(m.domains(), math.Inf(1))
+	}
+	return m.hull
+}
 
 func (m *Model) domains() []interval.Interval {
 	box := make([]interval.Interval, len(m.problem.Vars))
@@ -146,10 +153,24 @@ func (m *Model) Descend(ctx context.Context, start []float64, warm bool) ([]floa
 		x[i] = v.Nearest(x[i])
 	}
 	after := m.check(x)
+	// At a cusp, a point far from the feasible set can miss it by very little.
+	inside := slices.Clone(x)
+	for i, b := range m.Box() {
+		inside[i] = min(max(x[i], b.Lo), b.Hi)
+	}
+	if report := m.check(inside); report.Violation < after.Violation {
+		x, after = inside, report
+	}
 	if before.OK() && (!after.OK() || after.Cost-before.Cost > worse*max(1, math.Abs(before.Cost))) {
 		return from, before
 	}
 	return x, after
+}
+
+// surely returns a cost that x does not exceed. Far out, rounding can make a
+// point look better than any really is.
+func (m *Model) surely(x []float64) float64 {
+	return m.tape.Intervals().Eval(interval.Points(x))[0].Hi
 }
 
 // Same reports whether two polished points stand for one solution. At a

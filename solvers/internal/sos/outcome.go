@@ -21,6 +21,8 @@ type Settings struct {
 	// Trust lets an unproved bound end the search, for a caller that needs only
 	// the points or a proof that there are none.
 	Trust bool
+	// NoExploring leaves out the local searches before the first relaxation.
+	NoExploring bool
 
 	// Visit, if not nil, is told the end of each local search, feasible or not.
 	Visit func(x []float64)

@@ -37,13 +37,14 @@ func (h *hierarchy) polish(start []float64, warm bool) (Point, bool) {
 		return h.model.Polish(h.ctx, start)
 	}
 	x, report := h.model.Descend(h.ctx, start, warm)
-	if h.Visit != nil {
+	p, ok := Point{x, h.model.surely(x)}, report.OK()
+	if h.model.problem.Goal == solvers.Satisfy {
+		ok = report.Residual <= h.Tol
+	}
+	if h.Visit != nil && (!ok || p.Value <= h.best()+h.accuracy()) {
 		h.Visit(x)
 	}
-	if h.model.problem.Goal == solvers.Satisfy {
-		return Point{X: x}, report.Residual <= h.Tol
-	}
-	return Point{x, report.Cost}, report.OK()
+	return p, ok
 }
 
 func (h *hierarchy) keep(p Point) {
@@ -80,17 +81,13 @@ func (h *hierarchy) accuracy() float64 {
 // tries returns how many local searches from random starts are worth their cost.
 func (h *hierarchy) tries(most int) int { return max(1, min(most, 400/(1+len(h.model.problem.Vars)))) }
 
-// explore looks for a first point, whose cost confines the search and whose
-// place suggests a scale.
-func (h *hierarchy) explore(p *program) {
-	for _, start := range h.Starts {
-		h.try(start, true)
-	}
-	for k := len(h.Starts); k < h.tries(4); k++ {
+// explore runs local searches from random starts.
+func (h *hierarchy) explore(p *program, count int) {
+	for k := range count {
 		z := make([]float64, len(p.box))
 		for i, b := range p.box {
 			if z[i] = 2*h.rng.Float64() - 1; !b.IsBounded() {
-				z[i] *= float64(1 + k*k)
+				z[i] *= float64(1 + k%4*(k%4))
 			}
 			if !b.Contains(z[i]) {
 				z[i] = -z[i]

@@ -80,7 +80,8 @@ func (r *relaxation) proveWithMargin(ctx context.Context, c claim, s *solution, 
 }
 
 // theta returns the sum of the squares of the far monomials that the moment
-// matrices have as rows, or had before the equations removed them.
+// matrices have as rows, or had before the equations removed them. To that it
+// adds the size of each far monomial that is no square and yet has one sign.
 func (r *relaxation) theta() poly.Poly {
 	var rows []poly.Monomial
 	for _, b := range r.blocks {
@@ -104,7 +105,18 @@ func (r *relaxation) theta() poly.Poly {
 			theta = append(theta, square...)
 		}
 	}
-	return theta
+	seen := map[poly.Monomial]bool{}
+	for _, m := range slices.Clone(r.ideal.monomials) {
+		if m, _ = r.farPart(m); seen[m] || oddPart(m) == poly.One {
+			continue
+		}
+		seen[m] = true
+		signs := poly.Of(m).Enclose(r.box)
+		if _, _, held := r.linearise(poly.Of(m)); held && (signs.Lo >= 0 || signs.Hi <= 0) {
+			theta = append(theta, poly.Term{Monomial: m, Coef: interval.Point(math.Copysign(1, signs.Lo+signs.Hi))})
+		}
+	}
+	return poly.Collect(theta)
 }
 
 // refute returns a proof that 0 is positive at every point in question, if the

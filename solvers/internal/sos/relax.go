@@ -58,14 +58,14 @@ func (p *program) relax(ctx context.Context, s Size, plain bool) (*relaxation, e
 	r.symmetry = newSymmetry(p.objective, conditions)
 	if s.Sparsity == Term {
 		// Only low multiples are known to matter before the blocks are.
-		r.eliminate(ctx, conditions, func(vars []int, degree int) []poly.Monomial { return monomials(vars, s.Order-degree) })
+		r.eliminate(ctx, conditions, func(vars []int, degree int) []poly.Monomial { return Monomials(vars, s.Order-degree) })
 		terms := p.support()
 		r.addBlocks(conditions, func(weight *condition, basis []poly.Monomial) [][]poly.Monomial {
 			return terms.split(ctx, weight, basis)
 		})
 		r.eliminate(ctx, conditions, r.divisors(conditions))
 	} else {
-		r.eliminate(ctx, conditions, func(vars []int, degree int) []poly.Monomial { return monomials(vars, 2*s.Order-degree) })
+		r.eliminate(ctx, conditions, func(vars []int, degree int) []poly.Monomial { return Monomials(vars, 2*s.Order-degree) })
 		r.addBlocks(conditions, func(_ *condition, basis []poly.Monomial) [][]poly.Monomial { return r.symmetry.split(basis) })
 	}
 	if r.ideal.contradictory() {
@@ -180,7 +180,7 @@ func (r *relaxation) divisors(conditions []*condition) func(vars []int, degree i
 // each inequality, in the pieces into which split cuts their bases.
 func (r *relaxation) addBlocks(conditions []*condition, split func(*condition, []poly.Monomial) [][]poly.Monomial) {
 	add := func(weight *condition, vars []int) {
-		basis := slices.DeleteFunc(monomials(vars, r.Order-halfUp(weight.degree)), r.ideal.redundant)
+		basis := slices.DeleteFunc(Monomials(vars, r.Order-halfUp(weight.degree)), r.ideal.redundant)
 		for _, group := range split(weight, basis) {
 			b := block{weight: weight}
 			for i := range weight.size {

@@ -69,7 +69,7 @@ func (p *program) size(ctx context.Context, order int, sparsity Sparsity) Size {
 		count := func(degree int) float64 { return countMonomials(len(clique), degree, equations[k]) }
 		block := count(order)
 		if sparsity == Term && countMonomials(len(clique), order, nil) <= maxTermBasis {
-			for _, group := range terms.split(ctx, unit(), monomials(clique, order)) {
+			for _, group := range terms.split(ctx, unit(), Monomials(clique, order)) {
 				rows := float64(len(group))
 				s.add(rows*(rows+1)/2, rows, rows*(rows+1)/2)
 			}

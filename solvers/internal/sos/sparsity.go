@@ -78,8 +78,8 @@ func (l *layout) homes(vars []int) []int {
 	return slices.DeleteFunc(slices.Clone(l.holding[vars[0]]), func(c int) bool { return !subset(vars, l.cliques[c]) })
 }
 
-// monomials returns those in vars of at most the degree, in rising order.
-func monomials(vars []int, degree int) []poly.Monomial {
+// Monomials returns those in vars of at most the degree, in rising order.
+func Monomials(vars []int, degree int) []poly.Monomial {
 	all := []poly.Monomial{poly.One}
 	from := []int{0} // the first place in vars by which each may be extended
 	for k := 0; k < len(all) && all[k].Degree() < degree; k++ {

@@ -1,0 +1,175 @@
+package saddle
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/nadir-kernel/nadir/solvers/internal/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/sos"
+)
+
+const (
+	maxRounds = 80
+	// maxSeparations limits the proofs that are begun, and fail without showing
+	// where the local searches went wrong.
+	maxSeparations = 3
+	// separationMoments limits their relaxations, but for the last one.
+	separationMoments = 500
+)
+
+// exchange is the two shortcuts, which need relaxations in x alone or y alone.
+// In each round both players reply to the last point, and then hedge against all
+// replies so far. The hedges' values rise to the minimax and fall to the maximin.
+// If a saddle point exists, the hedges approach one, and Newton's method finds it
+// early. If none does, their values cross, and that can be proved.
+func (g *game) exchange() {
+	point := g.Options.Start
+	if point == nil {
+		point = g.scatter(g.players[1], g.scatter(g.players[0], make([]float64, len(g.problem.Vars))))
+	}
+	// ceilings[k] is the least cost that player k is believed able to ensure.
+	ceilings := [2]float64{math.Inf(1), math.Inf(1)}
+	for round, failures := 0, 0; round < maxRounds && failures < maxSeparations; round++ {
+		if g.tryNear(point); !g.open() {
+			return
+		}
+		for k, pl := range g.players {
+			reply := g.reply(pl, point, 3+20*max(0, 1-len(pl.replies)-round))
+			if pl.remember(reply.X); len(pl.replies) == 0 && !g.seekFeasible(pl) {
+				return
+			}
+			if round > 0 {
+				ceilings[1-k] = min(ceilings[1-k], -reply.Value)
+			}
+		}
+		hedges := [2]*hedge{g.hedge(g.players[0]), g.hedge(g.players[1])}
+		x, y := hedges[0].best(point, 2), hedges[1].best(point, 2)
+		// A wide crossing needs a lower order than a narrow one.
+		crossed := func() bool {
+			return x.Value+y.Value > max(10*g.slack(x.Value), (ceilings[0]+ceilings[1])*(0.5+0.2*float64(failures))*max(0, 1-float64(round)/40))
+		}
+		if round > 0 && crossed() {
+			x, y = hedges[0].best(x.X, 10), hedges[1].best(y.X, 10)
+		}
+		point = g.players[1].moved(x.X, y.X)
+		g.record(point, x.Value, -y.Value)
+		if round > 0 && crossed() {
+			if missed := g.separate(hedges, (x.Value-y.Value)/2, point, failures == maxSeparations-1); missed != nil {
+				point = missed
+			} else {
+				failures++
+				g.reach *= 10
+			}
+		}
+	}
+}
+
+// tryNear tests the critical point that Newton's method finds from a point, or
+// else the point itself. On an unbounded set the hedges may wander off, so it
+// also tries random starts there.
+func (g *game) tryNear(point []float64) {
+	starts := [][]float64{point}
+	for i := 0; i < 4 && !(g.players[0].bounded() && g.players[1].bounded()); i++ {
+		starts = append(starts, g.scatter(g.players[1], g.scatter(g.players[0], point)))
+	}
+	for k, start := range starts {
+		critical, ok := g.newton.solve(g.Ctx, start)
+		if g.open() && ok && g.withstands(critical) {
+			g.check(critical)
+		}
+		if g.open() && k == 0 && g.rounds > 0 && g.withstands(start) {
+			g.check(start)
+		}
+	}
+}
+
+// withstands reports whether a point is feasible, and local searches find no
+// reply that improves on it.
+func (g *game) withstands(point []float64) bool {
+	return g.checker.Check(point).OK() && g.holds(g.players[0], point) && g.holds(g.players[1], point)
+}
+
+// holds reports whether a player seems unable to improve on a point.
+func (g *game) holds(pl *player, point []float64) bool {
+	cost := pl.sign * g.value(point)
+	limit := cost - g.slack(cost)/2
+	if slices.ContainsFunc(pl.replies, func(r []float64) bool { return pl.sign*g.value(pl.moved(point, r)) < limit }) {
+		return false
+	}
+	reply := g.reply(pl, point, 3)
+	if reply.Value < limit {
+		pl.remember(reply.X)
+	}
+	return !(reply.Value < limit)
+}
+
+// separate tries to prove that no x holds F to level against the replies, and
+// that no y does. If some point does after all, it returns point moved there.
+func (g *game) separate(hedges [2]*hedge, level float64, point []float64, last bool) (missed []float64) {
+	proof := &cert.NoSaddle{Level: level, Replies: [2][]cert.Witness{g.witnesses(g.players[0]), g.witnesses(g.players[1])}}
+	for k, pl := range g.players {
+		model := sos.NewModel(g.setOf(pl))
+		model.Extra = func(ctx context.Context, x []poly.Poly) (cuts []sos.Constraint, err error) {
+			for _, w := range proof.Replies[1-k] {
+				f, err := g.against(ctx, g.other(pl), w, x)
+				if err != nil {
+					return nil, err
+				}
+				cuts = append(cuts, sos.Constraint{Poly: number(level).Sub(f).Scale(interval.Point(pl.sign))})
+			}
+			return cuts, nil
+		}
+		model.Polish = func(_ context.Context, start []float64) (sos.Point, bool) {
+			end := hedges[k].descend(start)
+			return sos.Point{X: end.X}, end.Value <= pl.sign*level
+		}
+		settings := sos.Settings{MaxMoments: separationMoments}
+		if last {
+			settings.MaxMoments = 0
+		}
+		switch outcome := g.minimize(model, settings); {
+		case outcome != nil && len(outcome.Points) > 0:
+			return pl.moved(point, outcome.Points[0].X)
+		case outcome == nil || !math.IsInf(outcome.Bound, 1):
+			return nil
+		default:
+			proof.Apart[k] = outcome.Proof
+		}
+	}
+	g.none = proof
+	return nil
+}
+
+// seekFeasible looks for a feasible point of the player by the hierarchy. It
+// reports whether it found one, and ends the game if it proves that there is none.
+func (g *game) seekFeasible(pl *player) (found bool) {
+	switch outcome := g.minimize(sos.NewModel(g.setOf(pl)), sos.Settings{}); {
+	case outcome == nil:
+	case math.IsInf(outcome.Bound, 1):
+		g.none = &cert.NoSaddle{}
+		g.none.Apart[pl.index] = outcome.Proof
+	case len(outcome.Points) > 0:
+		pl.remember(outcome.Points[0].X)
+		return true
+	}
+	return false
+}
+
+// against returns F with each variable i replaced by x[i], except that the
+// player's are confined to the box of a witness.
+func (g *game) against(ctx context.Context, pl *player, w cert.Witness, x []poly.Poly) (poly.Poly, error) {
+	values, box := slices.Clone(x), enclosure(w)
+	for _, i := range pl.vars {
+		values[i] = poly.Constant(box[i])
+	}
+	f, err := poly.FromTape(ctx, g.payoff, values)
+	if err != nil {
+		return nil, err
+	}
+	return f[0], nil
+}
+
+func number(v float64) poly.Poly { return poly.Constant(interval.Point(v)) }

@@ -1,0 +1,133 @@
+package saddle
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/internal/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/sos"
+)
+
+// maxIterations limits algorithm 3.1, which need not end when the critical
+// points are infinitely many.
+const maxIterations = 50
+
+// excludeCandidates is algorithm 3.1 of Nie, Yang and Zhou. It minimises F over
+// the critical points that no known reply improves on. Each minimiser is either a
+// saddle point, or yields replies whose cuts exclude it from the next round.
+func (g *game) excludeCandidates() {
+	upper, err := g.upperLevel()
+	if err != nil {
+		g.obstacle = err
+		return
+	}
+	for _, pl := range g.players { // step 0
+		pl.replies = nil
+	}
+	for range maxIterations {
+		outcome := upper.solve() // steps 1 and 4
+		if outcome == nil {
+			return
+		}
+		if math.IsInf(outcome.Bound, 1) {
+			g.none = &cert.NoSaddle{Replies: upper.replies, Critical: outcome.Proof, Inverses: upper.inverses}
+			return
+		}
+		known := len(g.players[0].replies) + len(g.players[1].replies)
+		for k, p := range outcome.Points { // step 2
+			candidate := p.X[:len(g.problem.Vars)]
+			if k == 0 {
+				g.record(candidate, math.NaN(), math.NaN())
+			}
+			if g.check(candidate); !g.open() { // step 3
+				return
+			}
+		}
+		if len(g.players[0].replies)+len(g.players[1].replies) == known {
+			return
+		}
+	}
+}
+
+// An upperLevel is problem (3.5).
+type upperLevel struct {
+	*game
+	whole      *solvers.Problem // the game, and any unknown multipliers
+	optimality [2][]sos.Constraint
+	inverses   [2]*cert.LeftInverse
+	replies    [2][]cert.Witness
+}
+
+func (g *game) upperLevel() (*upperLevel, error) {
+	u := &upperLevel{game: g, whole: &solvers.Problem{
+		Objective: g.problem.Cost(), Vars: slices.Clone(g.problem.Vars), Constraints: g.problem.Constraints,
+	}}
+	box := sos.NewModel(u.whole).Box()
+	for k, pl := range g.players {
+		cost, err := g.cost(pl)
+		if err != nil || box == nil {
+			return u, err
+		}
+		if u.optimality[k], u.inverses[k] = pl.regular(g.Ctx, cost, box); u.inverses[k] == nil {
+			u.optimality[k] = pl.singular(u.whole, cost)
+		}
+	}
+	return u, nil
+}
+
+func (u *upperLevel) solve() *sos.Outcome {
+	u.replies = [2][]cert.Witness{u.witnesses(u.players[0]), u.witnesses(u.players[1])}
+	model := sos.NewModel(u.whole)
+	model.Extra, model.Polish = u.constraints, u.polish
+	return u.minimize(model, sos.Settings{Trust: true, NoExploring: true})
+}
+
+// constraints returns the optimality conditions and the cuts (3.2).
+func (u *upperLevel) constraints(ctx context.Context, x []poly.Poly) ([]sos.Constraint, error) {
+	f, err := poly.FromTape(ctx, u.payoff, x)
+	if err != nil {
+		return nil, err
+	}
+	var all []sos.Constraint
+	for k, pl := range u.players {
+		all = append(all, composed(u.optimality[k], x)...)
+		for _, w := range u.replies[k] {
+			deviating, err := u.against(ctx, pl, w, x)
+			if err != nil {
+				return nil, err
+			}
+			all = append(all, sos.Constraint{Poly: deviating.Sub(f[0]).Scale(interval.Point(pl.sign))})
+		}
+	}
+	return all, nil
+}
+
+// polish takes a start to a critical point that meets the cuts. At a singular
+// point Newton's method finds no multipliers, and the start itself has to do.
+func (u *upperLevel) polish(ctx context.Context, start []float64) (sos.Point, bool) {
+	n := len(u.problem.Vars)
+	point, ok := u.newton.solve(ctx, start[:n])
+	if !ok && len(start) > n {
+		point, ok = u.nearestInBox(start[:n]), true
+	}
+	value := u.value(point)
+	for _, pl := range u.players {
+		improves := func(r []float64) bool { return pl.sign*(value-u.value(pl.moved(point, r))) > u.slack(value)/2 }
+		ok = ok && !slices.ContainsFunc(pl.replies, improves)
+	}
+	return sos.Point{X: append(point, start[n:]...), Value: value}, ok && u.checker.Check(point).OK()
+}
+
+func (g *game) nearestInBox(point []float64) []float64 {
+	point = slices.Clone(point)
+	for _, pl := range g.players {
+		for _, i := range pl.vars {
+			point[i] = min(max(point[i], pl.box[i].Lo), pl.box[i].Hi)
+		}
+	}
+	return g.newton.tidy(point)
+}

@@ -1,0 +1,70 @@
+// Package saddle finds the saddle points of a polynomial, or proves that it has
+// none, after Nie, Yang and Zhou, "The saddle point problem of polynomials".
+//
+// A saddle point (x*, y*) has F(x*, y) <= F(x*, y*) <= F(x, y*) for all x in X and
+// y in Y. Neither F nor the sets need be convex.
+package saddle
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/internal/par"
+	"github.com/nadir-kernel/nadir/solvers/internal/run"
+)
+
+const name = "moment"
+
+// Options are the settings of Solve.
+type Options struct {
+	solvers.Options
+	// NoShortcuts runs the paper's algorithm 3.1 alone. Its relaxations are in x
+	// and y together, so it is much slower.
+	NoShortcuts bool
+}
+
+// Fits returns nil if p is a polynomial game on a product of two sets, and
+// otherwise says why it is not.
+func Fits(p *solvers.Problem) error {
+	_, err := splitPlayers(p)
+	return err
+}
+
+// Solve returns the saddle points of p, whose goal must be solvers.Saddle: all
+// of them when they are finitely many. The status Infeasible says that there is none.
+func Solve(ctx context.Context, p *solvers.Problem, o Options) (*solvers.Result, error) {
+	players, err := splitPlayers(p)
+	if err != nil {
+		return nil, err
+	}
+	if o.Start != nil && len(o.Start) != len(p.Vars) {
+		return nil, fmt.Errorf("start has %d entries, but the problem has %d variables", len(o.Start), len(p.Vars))
+	}
+	r, err := run.Start(ctx, name, solvers.Saddle, o.Options)
+	if err != nil {
+		return nil, err
+	}
+	defer r.Close()
+	g := &game{Run: r, problem: p, players: players, rng: par.Rand(o.Seed, 0), plain: o.NoShortcuts}
+	if err := g.solve(); err != nil && !r.Stopped() {
+		return nil, err
+	}
+	return g.result(), nil
+}
+
+func (g *game) solve() error {
+	if err := g.prepare(); err != nil || g.newton == nil {
+		return err
+	}
+	if !g.plain {
+		g.exchange()
+	}
+	if g.open() {
+		g.excludeCandidates()
+	}
+	if g.found != nil {
+		g.findOthers()
+	}
+	return nil
+}
