@@ -1,4 +1,20 @@
 package formats
 
+import (
+	"context"
+
+	"github.com/nadir-kernel/nadir/solvers/formats/internal/nfg"
+	"github.com/nadir-kernel/nadir/solvers/formats/internal/source"
+)
+
 // nfgFormats lists the formats of games.
-func nfgFormats() []format { return nil }
+func nfgFormats() []format {
+	read := func(ctx context.Context, f *source.File, _ Options) (*Data, error) {
+		game, err := nfg.Read(ctx, f)
+		if err != nil {
+			return nil, err
+		}
+		return &Data{Game: game}, nil
+	}
+	return []format{{name: "nfg", extensions: []string{".nfg"}, sniff: nfg.Sniff, read: read}}
+}

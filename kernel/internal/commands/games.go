@@ -1,3 +1,76 @@
 package commands
 
-func gamesFamily() family { return family{section: solvingSection} }
+import (
+	"context"
+	"math"
+
+	"github.com/nadir-kernel/nadir/display"
+	"github.com/nadir-kernel/nadir/display/views"
+	"github.com/nadir-kernel/nadir/kernel/internal/interp"
+	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/games"
+)
+
+func gamesFamily() family {
+	const battle = "A = [[3, 0], [0, 2]]\nB = [[2, 0], [0, 3]]\n"
+	return family{
+		section: solvingSection,
+		commands: []command{{
+			usage: "nash(A, B?)",
+			help: "A Nash equilibrium of the game in which the row player receives `A` and the column player `B`, or of a game that `read` gave. " +
+				"The mixed strategies are `r.x` and `r.y`, and what they earn is `r.payoffs`.",
+			example: "A = [[1, -1], [-1, 1]]\nnash(A, -A).x  # [0.5, 0.5]",
+			using:   true,
+			run:     func(c *call) (interp.Value, error) { return c.answer("nash", task{game: c.game()}) },
+		}},
+		methods: []method{{
+			name: "lemke",
+			help: "The algorithm of Lemke and Howson for `nash`, with lexicographic pivoting. `label` is the strategy to start from, " +
+				"counting the rows and then the columns; `restarts` follows that many labels.",
+			example: battle + "(nash(A, B) using lemke(label = 2)).x  # [0, 1]",
+		}, {
+			name:    "enumerate",
+			help:    "Every extreme equilibrium for `nash`, each once, in `r.points`. It works in exact arithmetic, and suits up to about 15 strategies each.",
+			example: battle + "len((nash(A, B) using enumerate).points)  # 3",
+		}},
+		solvers: []solver{
+			nashSolver("auto", games.Auto, ""), nashSolver("dc", games.DC, ""),
+			nashSolver("lemke", games.Lemke, "label, restarts"), nashSolver("enumerate", games.Enumerate, ""),
+		},
+	}
+}
+
+func (c *call) game() *solvers.Game {
+	if !c.has("B") {
+		return argument[*gameValue](&c.arguments, "A", "a game, or a matrix of payoffs followed by the other player's").Game
+	}
+	g := &solvers.Game{A: c.matrix("A"), B: c.matrix("B")}
+	if err := g.Validate(); err != nil {
+		c.reject("B", err)
+	}
+	return g
+}
+
+func nashSolver(name string, method games.Method, options string) solver {
+	return solver{command: "nash", method: name, options: options, run: func(ctx context.Context, t task, s settings) (*result, error) {
+		solved, err := games.Solve(ctx, t.game, games.Options{Options: s.Options, Method: method, Label: max(s.integer("label", 1, math.MaxInt32)-1, 0)})
+		if err != nil {
+			return nil, err
+		}
+		r, err := newResult(&solved.Result, nil)
+		r.card = func() display.Card { return views.NashCard(solved) }
+		r.pictures = func() []views.Picture { return views.NashPictures(solved) }
+		first := games.Equilibrium{Payoffs: [2]float64{math.NaN(), math.NaN()}}
+		if len(solved.Equilibria) > 0 {
+			first = solved.Equilibria[0]
+		}
+		r.fields = append(equilibriumFields(first), field("points", interp.Tabulate(len(solved.Equilibria), func(k int) interp.Value {
+			return &record{kind: "an equilibrium", fields: equilibriumFields(solved.Equilibria[k])}
+		})))
+		return r, err
+	}}
+}
+
+func equilibriumFields(e games.Equilibrium) []interp.Field {
+	return []interp.Field{field("x", interp.Numbers(e.X)), field("y", interp.Numbers(e.Y)), field("payoffs", interp.Numbers(e.Payoffs[:]))}
+}

@@ -20,6 +20,9 @@ type Evidence struct {
 	Bounded bool
 	Bound   float64
 
+	// Partial says that the task was to find all answers, and some may be missing.
+	Partial bool
+
 	Infeasible bool // it is proved that there is no answer
 	Unbounded  bool // it is proved that there is no finite optimum
 	Proof      solvers.Proof
@@ -52,7 +55,7 @@ func (r *Run) Conclude(e Evidence) *solvers.Result {
 		result.Proof.Method = r.method
 	}
 	open := result.Status == solvers.Feasible || result.Status == solvers.Unknown
-	r.describe(result, !open)
+	r.describe(result, !open && !e.Partial)
 	if result.Status == solvers.Unknown && result.Note == "" {
 		result.Note = whyUnknown(result.Stopped)
 	}

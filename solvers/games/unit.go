@@ -1,0 +1,179 @@
+package games
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
+)
+
+// rounding is the regret, as a share of a player's range of payoffs, that
+// writing probabilities in floating point can cause.
+const rounding = 1e-13
+
+// A profile is a mixed strategy for each player.
+type profile [2][]float64
+
+// A unitGame is a game with each player's payoffs moved into [0, 1], which changes
+// no equilibrium and keeps negative, constant and huge payoffs from mattering.
+type unitGame struct {
+	// payoff[p] has a row for each strategy of the other player, and in it what p
+	// gets from each of its own.
+	payoff [2]linalg.Matrix
+	// The original payoff is least + 2·halfRange·payoff; the whole range might overflow.
+	least, halfRange [2]float64
+}
+
+func newUnitGame(g *solvers.Game) *unitGame {
+	m, n := len(g.A), len(g.A[0])
+	u := &unitGame{payoff: [2]linalg.Matrix{linalg.New(n, m), linalg.New(m, n)}}
+	for p, original := range [][][]float64{g.A, g.B} {
+		least, most := math.Inf(1), math.Inf(-1)
+		for _, row := range original {
+			least, most = min(least, slices.Min(row)), max(most, slices.Max(row))
+		}
+		if u.least[p], u.halfRange[p] = least, most/2-least/2; u.halfRange[p] == 0 {
+			continue
+		}
+		for i, row := range original {
+			for j, v := range row {
+				if v = (v/2 - least/2) / u.halfRange[p]; p == 0 {
+					u.payoff[0].Set(j, i, v)
+				} else {
+					u.payoff[1].Set(i, j, v)
+				}
+			}
+		}
+	}
+	return u
+}
+
+// replies returns what each pure strategy of player p earns against the other's mixed one.
+func (u *unitGame) replies(p int, other []float64) []float64 {
+	earns := make([]float64, u.payoff[p].Cols)
+	for k, weight := range other {
+		if weight != 0 {
+			linalg.Axpy(weight, u.payoff[p].Row(k), earns)
+		}
+	}
+	return earns
+}
+
+// outcome returns what player p expects in the unit game, and could gain by deviating.
+func (u *unitGame) outcome(p int, at profile) (expects, regret float64) {
+	earns := u.replies(p, at[1-p])
+	best := slices.Max(earns)
+	for k, weight := range at[p] {
+		regret += weight * (best - earns[k])
+	}
+	return floats.Dot(at[p], earns), regret
+}
+
+// miss returns how far a profile is from an equilibrium: the regrets beyond
+// rounding, in the game's own units, or relative to the payoffs where those are small.
+func (u *unitGame) miss(at profile) float64 {
+	total := 0.0
+	for p := range 2 {
+		_, regret := u.outcome(p, at)
+		total += 2 * max(0, regret-rounding) * max(0.5, u.halfRange[p])
+	}
+	return total
+}
+
+func (u *unitGame) describe(at profile) Equilibrium {
+	e := Equilibrium{X: at[0], Y: at[1]}
+	for p := range 2 {
+		expects, regret := u.outcome(p, at)
+		half := expects * u.halfRange[p]
+		e.Payoffs[p], e.Regret = u.least[p]+half+half, e.Regret+2*regret*u.halfRange[p]
+	}
+	return e
+}
+
+// pure returns an equilibrium in pure strategies, if there is one.
+func (u *unitGame) pure() (profile, bool) {
+	rows, columns := u.payoff[0].Cols, u.payoff[1].Cols
+	bestAgainst := make([]float64, columns)
+	for j := range bestAgainst {
+		bestAgainst[j] = slices.Max(u.payoff[0].Row(j))
+	}
+	for i := range rows {
+		best := slices.Max(u.payoff[1].Row(i))
+		for j, v := range u.payoff[1].Row(i) {
+			if v == best && u.payoff[0].At(j, i) == bestAgainst[j] {
+				p := profile{make([]float64, rows), make([]float64, columns)}
+				p[0][i], p[1][j] = 1, 1
+				return p, true
+			}
+		}
+	}
+	return profile{}, false
+}
+
+// refine moves each strategy, on its support, so that the other player is
+// indifferent on theirs to full accuracy. It keeps at unless that helps.
+func (u *unitGame) refine(at profile) profile {
+	if u.miss(at) == 0 {
+		return at
+	}
+	refined := profile{u.equalise(1, at), u.equalise(0, at)}
+	if u.miss(refined) < u.miss(at) {
+		return refined
+	}
+	return at
+}
+
+// equalise returns the other player's strategy, changed as little as makes p indifferent.
+func (u *unitGame) equalise(p int, at profile) []float64 {
+	own, other := support(at[p]), support(at[1-p])
+	strategy := make([]float64, len(at[1-p]))
+	for _, k := range other {
+		strategy[k] = at[1-p][k]
+	}
+	if len(own) == 0 || len(other) == 0 {
+		return strategy
+	}
+	earns := u.replies(p, strategy)
+	system, residual := mat.NewDense(len(own), len(other), nil), mat.NewVecDense(len(own), nil)
+	system.SetRow(0, slices.Repeat([]float64{1}, len(other)))
+	residual.SetVec(0, floats.Sum(strategy)-1)
+	for r := 1; r < len(own); r++ {
+		for c, k := range other {
+			system.Set(r, c, u.payoff[p].At(k, own[r])-u.payoff[p].At(k, own[0]))
+		}
+		residual.SetVec(r, earns[own[r]]-earns[own[0]])
+	}
+	var change mat.VecDense
+	if change.SolveVec(system, residual) == nil {
+		for c, k := range other {
+			strategy[k] -= change.AtVec(c)
+		}
+	}
+	return normalise(strategy)
+}
+
+func support(strategy []float64) []int {
+	var played []int
+	for k, weight := range strategy {
+		if weight > 1e-10 {
+			played = append(played, k)
+		}
+	}
+	return played
+}
+
+// normalise turns weights into probabilities, in place.
+func normalise(weights []float64) []float64 {
+	for k, w := range weights {
+		weights[k] = max(w, 0)
+	}
+	total := floats.Sum(weights)
+	for k := range weights {
+		weights[k] /= total
+	}
+	return weights
+}
