@@ -29,7 +29,9 @@ func New(rows, cols int) Matrix {
 			stride += 8
 		}
 	}
-	return Matrix{Rows: rows, Cols: cols, Stride: stride, Data: make([]float64, rows*stride)}
+	data := make([]float64, rows*stride)
+	preferHugePages(data)
+	return Matrix{Rows: rows, Cols: cols, Stride: stride, Data: data}
 }
 
 // Identity returns the identity matrix of order n.
