@@ -5,6 +5,7 @@ package convex
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/interval"
@@ -64,25 +65,36 @@ func Analyze(ctx context.Context, t *tape.Tape, box []interval.Interval) *Analys
 // Of returns the curvature of node i.
 func (a *Analysis) Of(i int32) Curvature { return a.curvature[i] }
 
-// Blame returns the innermost term that keeps node i from being known convex.
+// Blame returns the innermost term that keeps node i from being known convex,
+// with the factor that it has there.
 func (a *Analysis) Blame(i int32) *expr.Expr {
-	for sign := 1.0; ; {
-		n, next := &a.tape.Nodes[i], i
-		for k, arg := range n.Args {
-			if n.Op == expr.OpSum && !a.Of(arg).Times(sign*n.Coefs[k]).IsConvex() {
-				next, sign = arg, math.Copysign(1, sign*n.Coefs[k])
-				break
-			}
-			if a.Of(arg) == Unknown {
-				next = arg
-				break
-			}
+	for factor := 1.0; ; {
+		n := &a.tape.Nodes[i]
+		k := slices.IndexFunc(n.Args, func(arg int32) bool { return a.Of(arg) == Unknown })
+		if n.Op == expr.OpSum {
+			k = a.worstTerm(n, factor)
 		}
-		if next == i {
-			return a.tape.Source(i)
+		if k < 0 {
+			return expr.Scale(factor, a.tape.Source(i))
 		}
-		i = next
+		if i = n.Args[k]; n.Op == expr.OpSum {
+			factor *= n.Coefs[k]
+		} else {
+			factor = 1
+		}
 	}
+}
+
+// worstTerm returns a term of factor times a sum that is not convex, or -1. It
+// prefers one that is not quadratic, since those may be convex together.
+func (a *Analysis) worstTerm(sum *tape.Node, factor float64) int {
+	worst := -1
+	for k, arg := range sum.Args {
+		if !a.Of(arg).Times(factor*sum.Coefs[k]).IsConvex() && (worst < 0 || a.degrees[sum.Args[worst]] == 2 && a.degrees[arg] != 2) {
+			worst = k
+		}
+	}
+	return worst
 }
 
 func (a *Analysis) node(ctx context.Context, i int32) Curvature {
