@@ -18,10 +18,14 @@ func (w *worker) bound(rounds int) {
 	d := w.domain
 	for pass := 0; pass < 3; pass++ {
 		w.solved = false
-		if w.cutOff(); !d.Propagate() || !w.test() {
+		if w.cutOff(); !d.Propagate() || w.ctx.Err() != nil || !w.test() {
 			return
 		}
 		w.lp.Fit(d.Box)
+		if w.touch != nil {
+			w.lp.Touch(w.touch, d.Box)
+			w.touch = nil
+		}
 		if !w.relax(rounds) {
 			w.tryCentre()
 			return
@@ -47,16 +51,20 @@ func (w *worker) relax(rounds int) bool {
 		value := w.lp.Values[w.model.Objective]
 		gap := min(w.limit-value, max(1, math.Abs(value)))
 		switch gain := value - last; {
+		case round == 0:
 		case gain > 0.2*gap:
 			rounds = min(rounds+1, 2*rootRounds) // closing in: cheaper than branching
 		case gain < 0.002*gap:
 			stalls++
 		}
-		if round >= rounds || stalls > rounds/8 || gap <= 0 {
+		if gap <= 0 || stalls > rounds/8 || round >= rounds {
 			return true
 		}
+		if slow := value-last < 0.2*gap; slow && rounds < rootRounds && len(w.fractional(integerTol)) > 0 {
+			return true // the branch on an integer variable will move the solution anyway
+		}
 		if round%4 == 3 {
-			w.lp.Prune(1)
+			w.lp.Prune(0)
 		}
 		if last = value; w.lp.Separate(w.domain.Box) == 0 && round%4 != 3 {
 			return true
@@ -125,7 +133,7 @@ func (w *worker) arguments() []int {
 		}
 	}
 	for _, k := range w.lp.Curved() {
-		if w.violation(k) > 0 {
+		if v := w.violation(k); v > 0 && w.lp.Incurable(k, w.domain.Box) > 0.1*v {
 			for _, arg := range w.model.Terms[k].Args {
 				add(arg)
 			}

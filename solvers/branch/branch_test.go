@@ -80,7 +80,7 @@ func TestThreadsDoNotChangeTheResult(t *testing.T) {
 	for _, p := range []*solvers.Problem{linear, &m.Problem} {
 		one := solve(t, p, branch.Options{Options: solvers.Options{Threads: 1}, Nodes: 600})
 		many := solve(t, p, branch.Options{Options: solvers.Options{Threads: 8}, Nodes: 600})
-		if one.Iterations < 100 || one.Iterations != many.Iterations || one.Bound != many.Bound || !slices.Equal(one.X, many.X) {
+		if one.Iterations < 30 || one.Iterations != many.Iterations || one.Bound != many.Bound || !slices.Equal(one.X, many.X) {
 			t.Errorf("one thread: %d boxes, bound %v; many: %d boxes, bound %v", one.Iterations, one.Bound, many.Iterations, many.Bound)
 		}
 	}

@@ -12,8 +12,8 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/tape"
 )
 
-// maxNewton is the most variables for which interval Newton is tried.
-const maxNewton = 16
+// The most variables for which interval Newton and the mean-value form are tried.
+const maxNewton, maxCentred = 16, 200
 
 // calculus is what the tests that use derivatives need to know of a problem.
 type calculus struct {
@@ -73,7 +73,7 @@ func (w *worker) test() bool {
 		}
 		onBox.Gradient(0, w.tests.gradient)
 		w.testMonotone()
-		if d.Propagate() && !slices.ContainsFunc(box, func(r interval.Interval) bool { return !r.IsBounded() }) {
+		if d.Propagate() && len(box) <= maxCentred && !slices.ContainsFunc(box, func(r interval.Interval) bool { return !r.IsBounded() }) {
 			w.testCentred(box)
 		}
 		return !d.Propagate() || !slices.Equal(box, d.Box[:w.model.Vars])

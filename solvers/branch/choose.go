@@ -1,7 +1,6 @@
 package branch
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -14,10 +13,6 @@ import (
 const (
 	// integerTol is how far from a whole number a value still counts as one.
 	integerTol = 1e-6
-	// reliable is how many gains make a pseudocost trusted.
-	reliable = 3
-	// maxTrials is the most candidates whose halves are solved in one box.
-	maxTrials = 8
 	// farthest is where the march towards infinity ends.
 	farthest = 1e100
 )
@@ -102,16 +97,22 @@ func (w *worker) violated() (candidates []candidate) {
 	}
 	clear(w.scores)
 	plain, priced := 0.0, 0.0
-	for _, k := range w.lp.Curved() {
+	errors := make([]float64, len(w.lp.Curved()))
+	for i, k := range w.lp.Curved() {
 		v := w.violation(k)
+		if v > 0 {
+			// What more cuts would remove counts for little.
+			v = 0.02*v + min(v, w.lp.Incurable(k, w.domain.Box))
+		}
+		errors[i] = v
 		plain, priced = plain+v/w.extent(k), priced+v*w.lp.Prices[k]
 	}
 	if plain == 0 {
 		return nil
 	}
-	for _, k := range w.lp.Curved() {
-		if v := w.violation(k); v > 0 {
-			w.blame(k, 0.1*v/w.extent(k)/plain+v*w.lp.Prices[k]/max(priced, 1e-300))
+	for i, k := range w.lp.Curved() {
+		if v := errors[i]; v > 0 {
+			w.blame(k, v/w.extent(k)/plain+v*w.lp.Prices[k]/max(priced, 1e-300))
 		}
 	}
 	gap := w.gap()
@@ -142,7 +143,8 @@ func (w *worker) blame(k int, weight float64) {
 	var buffer [maxSupport + 2]int
 	suspects := append(buffer[:0], w.support[k]...)
 	for _, arg := range lift.Arguments(&w.model.Terms[k]) {
-		if w.model.Terms[k].Op != cert.TermMax && len(w.support[arg]) > 1 && w.model.Terms[arg].Op == cert.TermSum && w.lp.Has(arg) {
+		// Cutting a long sum does at once what would take a cut in each of its variables.
+		if w.model.Terms[k].Op != cert.TermMax && len(w.support[arg]) > 2 && w.model.Terms[arg].Op == cert.TermSum && w.lp.Has(arg) {
 			suspects = append(suspects, arg)
 		}
 	}
@@ -203,95 +205,4 @@ func (w *worker) widest() *candidate {
 		}
 	}
 	return best
-}
-
-// best is reliability branching (Achterberg, Koch and Martin): candidates are
-// ranked by pseudocosts, and those with too little history are tried out.
-func (w *worker) best(candidates []candidate) *candidate {
-	if first := w.ranked(candidates); len(candidates) == 1 || w.nodes > 10 && !w.spent.affords(trying, 0.3) {
-		return first
-	}
-	saved, trials := w.lp.Save(), 0
-	for i := range candidates {
-		c := &candidates[i]
-		if counts := w.costs[c.slot()].count; min(counts[0], counts[1]) >= reliable {
-			continue
-		}
-		closes := false
-		w.spend(trying, func() bool {
-			down := w.try(c, 0)
-			w.lp.Restore(saved)
-			up := w.try(c, 1)
-			w.lp.Restore(saved)
-			c.score, closes = w.merit(c, down, up), math.IsInf(max(down, up), 1)
-			return true
-		})
-		if closes && !c.spatial {
-			return c
-		}
-		if trials++; trials == maxTrials || c.spatial && trials == maxTrials/2 || w.ctx.Err() != nil {
-			candidates = candidates[:i+1]
-			break
-		}
-	}
-	slices.SortStableFunc(candidates, byScore)
-	return &candidates[0]
-}
-
-// ranked sorts the candidates by their pseudocosts and returns the first.
-func (w *worker) ranked(candidates []candidate) *candidate {
-	for i := range candidates {
-		c := &candidates[i]
-		c.score = w.merit(c, w.rate(c.slot(), 0)*c.reach[0], w.rate(c.slot(), 1)*c.reach[1])
-	}
-	slices.SortStableFunc(candidates, byScore)
-	return &candidates[0]
-}
-
-func byScore(a, b candidate) int { return cmp.Compare(b.score, a.score) }
-
-// merit rates a candidate by the gains of its halves. Its reach breaks ties.
-func (w *worker) merit(c *candidate, down, up float64) float64 {
-	gap := w.gap()
-	if c.spatial {
-		least := 0.05 * c.reach[0]
-		return (min(down, gap) + least) * (min(up, gap) + least)
-	}
-	return max(min(down, gap), 1e-6*gap*c.reach[0]) * max(min(up, gap), 1e-6*gap*c.reach[1])
-}
-
-// try returns the gain of one half after a few pivots, infinite if it would close.
-func (w *worker) try(c *candidate, side int) float64 {
-	w.trial.Load(w.domain.Box)
-	w.trial.Assume(c.term, w.trial.Halves(c.term, c.at)[side])
-	gained := math.Inf(1)
-	if w.trial.Propagate() {
-		w.lp.Fit(w.trial.Box)
-		value := max(w.lp.Estimate(w.ctx, w.ceiling(), 30), w.trial.Box[w.model.Objective].Lo)
-		gained = max(0, value-max(w.relaxed(), w.domain.Box[w.model.Objective].Lo))
-	}
-	w.note(c.slot(), side, min(gained, w.gap()), c.reach[side])
-	return gained
-}
-
-// observe notes what the branch that made n has gained.
-func (w *worker) observe(n *node) {
-	gap := min(w.limit-n.parent.value, max(1, math.Abs(n.parent.value)))
-	gained := gap
-	if !w.domain.Empty {
-		gained = min(gap, w.relaxed()-n.parent.value)
-	}
-	w.note(n.slot, n.side, gained, n.reach)
-}
-
-func (w *worker) note(slot, side int, gained, reach float64) {
-	if reach < 1e-300 || math.IsNaN(gained) || slot%2 == 0 && reach < integerTol {
-		return
-	}
-	g := gain{slot, side, max(gained, 0) / reach}
-	if slot%2 == 1 {
-		g.rate = min(g.rate, 4)
-	}
-	w.record(g)
-	w.out.gains = append(w.out.gains, g)
 }

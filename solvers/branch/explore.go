@@ -1,9 +1,11 @@
 package branch
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
+	"github.com/nadir-kernel/nadir/solvers/branch/internal/domain"
 	"github.com/nadir-kernel/nadir/solvers/internal/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/nlp"
 )
@@ -14,6 +16,13 @@ func (w *worker) rootPoints(pass int) {
 		return
 	}
 	w.spend(descending, w.descendFromSolution)
+	for _, round := range [2]func(float64) float64{math.Floor, math.Ceil} {
+		values := slices.Clone(w.lp.Values)
+		for _, c := range w.fractional(integerTol) {
+			values[c.term] = round(c.at)
+		}
+		w.offer(w.model.Point(values), cleanTol)
+	}
 	if w.isOpen() && len(w.fractional(integerTol)) > 0 && (pass == 0 || w.point == nil) {
 		w.spend(diving, w.dive)
 	}
@@ -158,12 +167,12 @@ func (w *worker) surest(candidates []candidate, style int) *candidate {
 		}
 		c.score += 0.1 * min(float64(style), 3) * w.random.Float64()
 	}
-	best := slices.MinFunc(candidates, func(a, b candidate) int { return int(math.Copysign(1, a.score-b.score)) })
+	best := slices.MinFunc(candidates, func(a, b candidate) int { return cmp.Compare(a.score, b.score) })
 	return &best
 }
 
-// diveLocally alternates between the local solver, with the integers relaxed,
-// and fixing the surest third of them.
+// diveLocally alternates between the local solver, with the integers relaxed, and
+// rounding up those nearest to it. Where that fails, it rounds one down instead.
 func (w *worker) diveLocally() bool {
 	d := w.domain.Fork()
 	d.Load(w.natural)
@@ -171,40 +180,51 @@ func (w *worker) diveLocally() bool {
 	if w.spent[diving].tries%4 == 3 {
 		x = w.inside(w.domain.Box, w.random.Float64)
 	}
-	lo, hi := make([]float64, len(x)), make([]float64, len(x))
-	for range 20 {
-		for k, v := range w.problem.Vars {
-			if lo[k], hi[k] = v.Lo, v.Hi; w.model.Integer[k] {
-				r := w.model.Variable(k, d.Box[k])
-				lo[k], hi[k] = r.Lo, r.Hi
-			}
-		}
-		x = w.solveLocally(x, nlp.Settings{Lo: lo, Hi: hi})
-		var loose []int
-		doubt := func(k int) float64 { return math.Abs(x[k] - math.Round(x[k])) }
-		for k := range x {
-			if w.model.Integer[k] && !d.Box[k].IsPoint() && doubt(k) > 1e-4 {
-				loose = append(loose, k)
-			}
-		}
-		if len(loose) == 0 || w.ctx.Err() != nil {
+	x, miss := w.relaxLocally(x, d)
+	for step := 0; step < 30 && w.ctx.Err() == nil; step++ {
+		loose := w.byDistanceUp(x, d)
+		if len(loose) == 0 {
 			break
 		}
-		up := func(k int) float64 { return math.Ceil(x[k]) - x[k] }
-		slices.SortStableFunc(loose, func(a, b int) int { return int(1e6 * (up(a) - up(b))) })
+		before := slices.Clone(d.Box)
 		for _, k := range loose[:1+len(loose)/6] {
-			box := slices.Clone(d.Box)
-			value := min(max(math.Ceil(x[k]), box[k].Lo), box[k].Hi)
-			if d.Assume(k, interval.Point(value)); d.Propagate() {
-				continue
-			}
-			d.Load(box)
-			if d.Assume(k, interval.Point(value-1)); !d.Propagate() {
-				return false
+			d.Assume(k, interval.New(math.Ceil(w.model.Term(k, x[k])), math.Inf(1)))
+			d.Propagate()
+		}
+		next, nextMiss := w.relaxLocally(x, d)
+		if k := loose[0]; nextMiss > max(1e-4, 10*miss) {
+			d.Load(before)
+			d.Assume(k, interval.New(math.Inf(-1), math.Floor(w.model.Term(k, x[k]))))
+			if next, nextMiss = w.relaxLocally(x, d); nextMiss > max(1e-2, 100*miss) {
+				break
 			}
 		}
+		x, miss = next, nextMiss
 	}
-	return w.descend(x, w.natural, cold)
+	return w.descend(x, w.natural, warm)
+}
+
+// relaxLocally solves from x with the integer variables free within their ranges
+// in d. It returns the point and its violation.
+func (w *worker) relaxLocally(x []float64, d *domain.Domain) ([]float64, float64) {
+	if !d.Propagate() {
+		return x, math.Inf(1)
+	}
+	lo, hi := w.localBounds(d.Box)
+	x = w.solveLocally(x, nlp.Settings{Lo: lo, Hi: hi})
+	return x, w.miss(x)
+}
+
+// byDistanceUp returns the integer variables that are fractional in x, nearest to the next whole number first.
+func (w *worker) byDistanceUp(x []float64, d *domain.Domain) (loose []int) {
+	up := func(k int) float64 { return math.Ceil(w.model.Term(k, x[k])) - w.model.Term(k, x[k]) }
+	for k := range x {
+		if w.model.Integer[k] && !d.Box[k].IsPoint() && min(up(k), 1-up(k)) > 1e-5 {
+			loose = append(loose, k)
+		}
+	}
+	slices.SortStableFunc(loose, func(a, b int) int { return cmp.Compare(up(a), up(b)) })
+	return loose
 }
 
 // exploreNeighbourhood fixes the integer variables on which the relaxed solution

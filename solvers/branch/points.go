@@ -8,16 +8,14 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/branch/internal/repair"
 	"github.com/nadir-kernel/nadir/solvers/internal/interval"
-	"github.com/nadir-kernel/nadir/solvers/internal/nlp"
-	"github.com/nadir-kernel/nadir/solvers/internal/scalar"
 )
 
 // cleanTol is the violation below which a point needs no polish to be trusted.
 // A point that uses up the feasibility tolerance can beat the true optimum.
 const cleanTol = 2e-9
 
-// A warm start is near a minimum, and a cold one anywhere.
-const warm, cold = true, false
+// looseTol is the most violation that is taken of a point which cannot be improved.
+const looseTol = 0.9 * solvers.FeasibilityTol
 
 // tolerance returns how far the bound may stay below a value.
 func (w *worker) tolerance(value float64) float64 {
@@ -47,7 +45,7 @@ func (w *worker) offer(x []float64, tol float64) bool {
 	}
 	limit := value - 0.9*w.tolerance(value)
 	if w.model.Integer[w.model.Objective] {
-		limit = math.Ceil(limit)
+		limit = w.model.Round(w.model.Objective, interval.New(limit, math.Inf(1))).Lo
 	}
 	gained := value < w.limit
 	w.point, w.value, w.limit = x, value, min(w.limit, limit)
@@ -59,7 +57,7 @@ func (w *worker) offer(x []float64, tol float64) bool {
 func (w *worker) trySolution() {
 	x := w.model.Point(w.lp.Values)
 	value, violation := w.judge(x)
-	if !(value < w.limit) || violation > 0.9*solvers.FeasibilityTol {
+	if !(value < w.limit) || violation > looseTol {
 		return
 	}
 	if violation <= cleanTol {
@@ -108,108 +106,12 @@ func (w *worker) inside(box []interval.Interval, at func() float64) []float64 {
 	return w.model.Point(values)
 }
 
-// descend fixes the integer variables near their values in x, and runs the
-// local solver on the rest. It reports whether that gave a better point.
-func (w *worker) descend(x []float64, box []interval.Interval, near bool) bool {
-	if !w.fixIntegers(x, box) {
-		return false
-	}
-	lo, hi := make([]float64, len(x)), make([]float64, len(x))
-	start, free := slices.Clone(x), 0
-	for i, v := range w.problem.Vars {
-		r := w.model.Variable(i, w.trial.Box[i])
-		if r.Width() <= 1e-9*max(1, r.Mag()) {
-			r = interval.Point(snap(r))
-		} else {
-			// A bound that the constraints imply would make their multipliers ambiguous.
-			margin := 1e-3 * min(r.Width(), max(1, r.Mig()))
-			r, free = interval.New(max(v.Lo, loosen(r.Lo, -margin)), min(v.Hi, loosen(r.Hi, margin))), free+1
-		}
-		lo[i], hi[i], start[i] = r.Lo, r.Hi, min(max(x[i], r.Lo), r.Hi)
-	}
-	if free == 0 {
-		return w.offer(start, 0.9*solvers.FeasibilityTol)
-	}
-	return w.offer(w.solveLocally(start, nlp.Settings{Lo: lo, Hi: hi, Warm: near}), 0.9*solvers.FeasibilityTol)
-}
-
-// defined returns x or, if a function is undefined there, a point between lo and
-// hi ever further towards a random one of the present box.
-func (w *worker) defined(x, lo, hi []float64) ([]float64, bool) {
-	y := slices.Clone(x)
-	for try := range 16 {
-		w.otherWork += 2 * len(w.program.Nodes)
-		if !slices.ContainsFunc(w.evaluator.Eval(y), func(v float64) bool { return !scalar.Finite(v) }) {
-			return y, true
-		}
-		share := min(1, 0.01*float64(1+try*try))
-		for i, v := range w.inside(w.domain.Box, w.random.Float64) {
-			y[i] = min(max(x[i]+share*(v-x[i]), lo[i]), hi[i])
-		}
-	}
-	return y, false
-}
-
-// loosen moves a bound by the margin, but never across zero, where logarithms and quotients end.
-func loosen(bound, margin float64) float64 {
-	if moved := bound + margin; moved*bound > 0 {
-		return moved
-	}
-	return bound
-}
-
-// snap returns a round number in a range that is only a hair wide.
-func snap(r interval.Interval) float64 {
-	if whole := math.Round(r.Mid()); r.Contains(whole) {
-		return whole
-	}
-	return r.Mid()
-}
-
-// solveLocally runs the local solver, and repairs its point if that fails narrowly or there is no other.
-func (w *worker) solveLocally(start []float64, settings nlp.Settings) []float64 {
-	start, ok := w.defined(start, settings.Lo, settings.Hi)
-	if !ok {
-		return start
-	}
-	settings.MaxIter = 200
-	solution := w.localModel().Solve(w.ctx, start, settings)
-	w.otherWork += (3 + solution.Iterations) * (150 + 12*len(w.program.Nodes))
-	x := slices.Clone(solution.X)
-	if solution.Violation > cleanTol && (w.point == nil || solution.Violation < 1e-3 && solution.Value < w.limit) {
-		var work int
-		x, work = repair.Point(w.ctx, w.problem, w.program, x, settings.Lo, settings.Hi)
-		w.otherWork += work
-	}
-	return x
-}
-
-// fixIntegers rounds the integer variables of x one by one in the trial domain,
-// surest first, each within what the earlier ones leave. It reports whether
-// propagation found no contradiction.
-func (w *worker) fixIntegers(x []float64, box []interval.Interval) bool {
-	d := w.trial
-	d.Load(box)
-	var order []int
-	for k := range w.model.Vars {
-		if w.model.Integer[k] {
-			order = append(order, k)
-		}
-	}
-	doubt := func(k int) float64 { return math.Abs(x[k] - w.problem.Vars[k].Nearest(x[k])) }
-	slices.SortStableFunc(order, func(a, b int) int { return int(math.Round(100*doubt(a)) - math.Round(100*doubt(b))) })
-	for _, k := range order {
-		value := math.Round(w.model.Term(k, x[k]))
-		d.Assume(k, interval.Point(min(max(value, d.Box[k].Lo), d.Box[k].Hi)))
-		if doubt(k) > integerTol && !d.Propagate() {
-			return false
-		}
-	}
-	return d.Propagate() && d.Box[w.model.Objective].Lo <= w.value
-}
-
-// firstPoints tries the user's start, and the middle of a box without integers.
+// firstPoints tries two corners of the box, and descends from the user's start or else,
+// without integers, from the middle.
 func (w *worker) firstPoints() {
+	for _, share := range [2]float64{0, 1} {
+		w.offer(w.inside(w.natural, func() float64 { return share }), 0)
+	}
 	x := slices.Clone(w.options.Start)
 	if x == nil {
 		if x = w.inside(w.natural, func() float64 { return 0.5 }); len(w.lp.Curved()) == 0 || w.hasIntegers() {
@@ -218,7 +120,7 @@ func (w *worker) firstPoints() {
 		}
 	}
 	w.spend(descending, func() bool { return w.descend(x, w.natural, cold) })
-	w.offer(x, 0.9*solvers.FeasibilityTol)
+	w.offer(x, looseTol)
 }
 
 func (w *worker) hasIntegers() bool { return slices.Contains(w.model.Integer[:w.model.Vars], true) }
@@ -227,7 +129,7 @@ func (w *worker) hasIntegers() bool { return slices.Contains(w.model.Integer[:w.
 // fails or loses so much that the gap would open again.
 func (w *worker) polished(ctx context.Context) []float64 {
 	isReal := func(v solvers.Variable) bool { return v.Kind == solvers.Real }
-	if w.point == nil || !slices.ContainsFunc(w.problem.Vars, isReal) {
+	if w.point == nil || ctx.Err() != nil || !slices.ContainsFunc(w.problem.Vars, isReal) {
 		return nil
 	}
 	var x []float64
@@ -240,11 +142,4 @@ func (w *worker) polished(ctx context.Context) []float64 {
 		return nil
 	}
 	return x
-}
-
-func (w *worker) localModel() *nlp.Model {
-	if w.local == nil {
-		w.local = nlp.New(w.problem)
-	}
-	return w.local
 }

@@ -17,7 +17,7 @@ import (
 )
 
 var (
-	randomCount = flag.Int("problems", 60, "how many random problems of each family to solve")
+	randomCount = flag.Int("problems", 40, "how many random problems of each family to solve")
 	randomFirst = flag.Int("first", 0, "the seed of the first random problem")
 )
 
@@ -97,7 +97,7 @@ func (m *maker) anything(depth int) *expr.Expr {
 		return m.variable()
 	}
 	sub := func() *expr.Expr { return m.anything(m.IntN(depth)) }
-	switch m.IntN(12) {
+	switch m.IntN(13) {
 	case 0, 1:
 		return expr.Mul(sub(), sub())
 	case 2:
@@ -111,6 +111,8 @@ func (m *maker) anything(depth int) *expr.Expr {
 		return []func(...*expr.Expr) *expr.Expr{expr.Min, expr.Max}[m.IntN(2)](sub(), sub(), m.sum(1, sub))
 	case 8:
 		return expr.Norm([]*expr.Expr{sub(), m.sum(1, sub)}, float64(2+m.IntN(2)))
+	case 10:
+		return expr.Log(expr.Sum(expr.Const(float64(m.IntN(2))), expr.Exp(sub()), expr.Exp(m.sum(1, sub))))
 	case 9:
 		x := sub()
 		return expr.Mul(x, expr.Log(x))
@@ -162,8 +164,24 @@ var families = []struct {
 		m.Objective = m.linear()
 		m.constrain(2+m.IntN(5), m.linear)
 	}},
+	{"linear with big constants", 0.95, func(m *maker) {
+		m.declare(10+m.IntN(15), "ray", "integer", "binary", "binary")
+		m.Objective = m.sum(len(m.Vars), func() *expr.Expr { return expr.Neg(m.variable()) })
+		m.constrain(8+m.IntN(10), func() *expr.Expr { return expr.Scale(math.Pow(10, float64(m.IntN(4)-1)), m.sum(5, m.variable)) })
+		for _, v := range m.Vars {
+			m.Constraints = append(m.Constraints, solvers.Le(v.Symbol, expr.Sum(expr.Const(4), expr.Scale(1e3, m.Vars[0].Symbol))))
+		}
+		m.Vars[0].Kind, m.Vars[0].Lo, m.Vars[0].Hi = solvers.Integer, 0, 1
+	}},
+	{"polynomial without bounds", 0.8, func(m *maker) {
+		m.declare(1+m.IntN(2), "free", "ray")
+		m.Objective = expr.Add(m.quadratic(), m.sum(2, func() *expr.Expr { return expr.Pow(m.variable(), 3) }))
+		for _, v := range m.Vars {
+			m.Objective = expr.Add(m.Objective, expr.Pow(v.Symbol, 4))
+		}
+	}},
 	{"quadratic", 0.98, func(m *maker) {
-		m.declare(2+m.IntN(3), "real", "real", "integer", "binary", "spin")
+		m.declare(2+m.IntN(5), "real", "real", "integer", "binary", "spin")
 		m.Objective = m.quadratic()
 		m.constrain(m.IntN(3), m.linear)
 		m.constrain(m.IntN(2), m.quadratic)

@@ -14,6 +14,9 @@ import (
 // maxSketched is the most boxes that are kept for the picture.
 const maxSketched = 3000
 
+// maxLatePolish is the size of the largest problem that is polished after time is up.
+const maxLatePolish = 5000
+
 // sketch keeps the present box of a problem in two variables, for the picture.
 func (w *worker) sketch(depth int) {
 	if w.model.Vars != 2 || w.nodes > maxSketched || w.domain.Empty {
@@ -58,7 +61,7 @@ func (s *search) conclude(w *worker) {
 	w.begin(&s.known, 0, false)
 	// A search that the clock has stopped still gets a moment to polish its point.
 	ctx := s.ctx
-	if ctx.Err() != nil {
+	if ctx.Err() != nil && len(s.program.Nodes) < maxLatePolish {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(context.WithoutCancel(ctx), 40*time.Millisecond)
 		defer cancel()

@@ -23,22 +23,25 @@ func (w *worker) root(proof *cert.Node) *outcome {
 	w.nodes, w.out.nodes = 1, 1
 	d := w.domain
 	w.sketch(0)
-	if !d.Propagate() {
-		w.writeSteps()
+	if !d.Propagate() || w.ctx.Err() != nil {
+		w.leave(0)
 		return w.finish()
 	}
 	w.prepare()
 	w.firstPoints()
-	if w.cutOff(); d.Propagate() {
+	if w.cutOff(); d.Propagate() && w.ctx.Err() == nil {
 		w.calculus = newCalculus(w.setting, d.Box)
 		w.lp.Fit(d.Box)
 		w.lp.Seed(d.Box)
 		w.boundRoot()
+		w.calculus = newCalculus(w.setting, d.Box) // the box may be bounded only now
 		w.improveRoot()
 	}
 	w.setting.root = slices.Clone(d.Box)
 	w.out.open = w.leave(0)
-	w.relaxation = w.lp.Clone()
+	if len(w.out.open) > 0 {
+		w.relaxation = w.lp.Clone()
+	}
 	return w.finish()
 }
 
@@ -50,7 +53,7 @@ func (w *worker) prepare() {
 	w.natural = slices.Clone(w.domain.Box)
 	w.setting.root = w.natural
 	w.support = supports(w.model)
-	w.lp, w.trial = relax.New(w.model), w.domain.Fork()
+	w.lp, w.trial = relax.New(w.model, w.natural), w.domain.Fork()
 	w.costs = make([]pseudocost, 2+2*len(w.model.Terms))
 	w.out.slots = len(w.costs)
 }
@@ -141,7 +144,7 @@ func (w *worker) improveRoot() {
 		}
 		gained := false
 		w.spend(tightening, func() bool {
-			gained = w.tighten(0.1)
+			gained = w.tighten(0.2)
 			return gained
 		})
 		if !gained && pass > 0 {

@@ -31,6 +31,7 @@ type worker struct {
 	lp     *relax.Relaxation
 	solved bool // lp.Values is the relaxation's solution on the present box
 	proof  *cert.Node
+	touch  []float64 // a local minimum whose tangents the relaxation has yet to get
 
 	checker   *feasible.Checker
 	evaluator *tape.Evaluator
@@ -50,6 +51,7 @@ func (w *worker) begin(known *knowledge, task int, record bool) {
 	costs := append(w.costs[:0], known.costs...)
 	w.knowledge, w.out, w.random = *known, &outcome{}, par.Rand(w.options.Seed, task)
 	w.costs, w.domain.Record, w.mayExplore = costs, record, true
+	w.touch = nil
 	if w.relaxation != nil {
 		w.lp, w.trial = w.relaxation.Clone(), w.domain.Fork()
 	}
@@ -120,12 +122,22 @@ func (w *worker) visit(n *node) []*node {
 	}
 	w.observe(n)
 	if w.solved && w.mayExplore {
-		w.seekPoints()
+		if w.seekPoints(); w.touch != nil {
+			w.bound(nodeRounds)
+		}
 	}
-	if w.solved && w.spent.affords(tightening, 0.15) {
+	if w.solved && w.spent.affords(tightening, w.tighteningShare()) {
 		w.spend(tightening, func() bool { return w.tighten(0.3) })
 	}
 	return w.leave(n.depth)
+}
+
+// tighteningShare is small while integers are fractional, since their branches do more.
+func (w *worker) tighteningShare() float64 {
+	if len(w.fractional(integerTol)) > 0 {
+		return 0.05
+	}
+	return 0.4
 }
 
 func (w *worker) enter(n *node) {
@@ -139,7 +151,7 @@ func (w *worker) enter(n *node) {
 func (w *worker) leave(depth int) []*node {
 	var best *candidate
 	if w.cutOff(); w.domain.Propagate() && w.ctx.Err() == nil {
-		w.lp.Prune(1)
+		w.lp.Prune(0)
 		best = w.choose()
 	}
 	w.writeSteps()
@@ -221,7 +233,7 @@ func reasonBytes(r *cert.Reason) int {
 // ceiling returns the most that the objective of a point worth finding can be.
 func (w *worker) ceiling() float64 {
 	if w.model.Integer[w.model.Objective] {
-		return math.Ceil(w.limit) - 1
+		return w.model.Round(w.model.Objective, interval.New(math.Inf(-1), math.Ceil(w.limit)-1)).Hi
 	}
 	return w.limit
 }

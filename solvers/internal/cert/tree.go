@@ -152,6 +152,9 @@ type Affine struct {
 	Const float64
 }
 
+// Add appends c times term k, which f must not hold yet.
+func (f *Affine) Add(k int, c float64) { f.Terms, f.Coefs = append(f.Terms, k), append(f.Coefs, c) }
+
 // Cut claims that its affine function is not negative on the box where it is used.
 type Cut struct {
 	Affine

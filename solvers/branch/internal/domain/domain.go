@@ -134,7 +134,7 @@ func (d *Domain) round(k int, r interval.Interval) interval.Interval {
 		return r
 	}
 	hair := func(v float64) float64 { return min(1e-9*max(1, math.Abs(v)), 0.01) }
-	return interval.Interval{Lo: math.Ceil(r.Lo - hair(r.Lo)), Hi: math.Floor(r.Hi + hair(r.Hi))}
+	return d.model.Round(k, interval.New(r.Lo-hair(r.Lo), r.Hi+hair(r.Hi)))
 }
 
 func meet(a, b interval.Interval) interval.Interval {

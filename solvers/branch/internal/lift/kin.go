@@ -25,6 +25,27 @@ type Triangle struct{ Vars, Products [3]int32 }
 // maxTriangles bounds the time that one search for a violated triangle takes.
 const maxTriangles = 200_000
 
+// addSquares adds the squares of the factors of an unbounded product, if higher
+// powers in the problem can hold them down. Minors then bound the product.
+func (m *Model) addSquares(box []interval.Interval) {
+	isHeld := func(k int) bool {
+		factors := m.monomials[k]
+		return box[k].IsBounded() || len(factors) == 1 && slices.ContainsFunc(m.Users[factors[0].term], func(user int) bool {
+			return user < len(box) && m.Terms[user].Op == cert.TermPower && m.Terms[user].Exponent >= 2*factors[0].power
+		})
+	}
+	for k, t := range m.Terms[:len(box)] {
+		if t.Op != cert.TermProduct || m.Needs[k] == 0 || isBounded(box, t.Args) || !isHeld(t.Args[0]) || !isHeld(t.Args[1]) {
+			continue
+		}
+		for _, arg := range t.Args {
+			if square := m.times(nil, m.monomials[arg], 2); len(square) == 1 {
+				m.require(m.termOf(square), softSides)
+			}
+		}
+	}
+}
+
 func (m *Model) addLadders(box []interval.Interval) {
 	for base := range box {
 		powers := slices.DeleteFunc(slices.Clone(m.Users[base]), func(k int) bool { return m.Terms[k].Op != cert.TermPower || m.Needs[k] == 0 })

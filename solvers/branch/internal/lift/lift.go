@@ -208,6 +208,9 @@ func (l *lifter) div(p, q polynomial) polynomial {
 	below := l.argument(q)
 	if c, ok := p.isConstant(); ok {
 		l.operand(p, false)
+		if factors := l.monomials[below]; len(factors) == 1 {
+			return l.apply(cert.TermPower, -factors[0].power, factors[0].term).scaled(c)
+		}
 		return l.apply(cert.TermPower, -1, below).scaled(c)
 	}
 	above := l.operand(p, !p.isMonomial())[0]

@@ -23,6 +23,8 @@ type Model struct {
 	Vars      int
 	// Outputs holds the term of the cost and then of each constraint.
 	Outputs []int
+	// Strides holds the spacing of an integer term's values, which include its constant.
+	Strides []float64
 	// Users lists, for each term, the terms that take it as an argument.
 	Users [][]int
 
@@ -107,6 +109,7 @@ func (m *Model) push(t cert.Term, domain interval.Interval, integer bool) {
 	m.Terms = append(m.Terms, t)
 	m.Box = append(m.Box, domain)
 	m.Integer = append(m.Integer, integer)
+	m.Strides = append(m.Strides, stride(&t, integer))
 	m.Users = append(m.Users, nil)
 	for _, arg := range Arguments(&t) {
 		m.Users[arg] = append(m.Users[arg], k)
@@ -159,6 +162,31 @@ func (m *Model) isInteger(t *cert.Term) bool {
 		return isNatural(t.Exponent)
 	}
 	return t.Op == cert.TermProduct || t.Op == cert.TermMax || t.Op == cert.TermAbs
+}
+
+// stride returns the greatest common divisor of an integer sum's coefficients, and otherwise 1.
+func stride(t *cert.Term, integer bool) float64 {
+	divisor := 0.0
+	for i := 0; integer && i < len(t.Coefs); i++ {
+		for c := math.Abs(t.Coefs[i].Lo); c != 0; {
+			divisor, c = c, math.Mod(divisor, c)
+		}
+	}
+	return max(1, divisor)
+}
+
+// Round narrows r to the values that the integer term k can take.
+func (m *Model) Round(k int, r interval.Interval) interval.Interval {
+	r = interval.New(math.Ceil(r.Lo), math.Floor(r.Hi))
+	if step, origin := m.Strides[k], m.Terms[k].Const.Lo; step > 1 && math.Abs(origin) < 1e15 {
+		if math.Abs(r.Lo) < 1e15 {
+			r.Lo = origin + step*math.Ceil((r.Lo-origin)/step)
+		}
+		if math.Abs(r.Hi) < 1e15 {
+			r.Hi = origin + step*math.Floor((r.Hi-origin)/step)
+		}
+	}
+	return r
 }
 
 func isWhole(c interval.Interval) bool { return c.Lo == c.Hi && c.Lo == math.Trunc(c.Lo) }

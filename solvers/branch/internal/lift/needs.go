@@ -78,6 +78,7 @@ func (m *Model) Strengthen(ctx context.Context, box []interval.Interval) {
 	}
 	m.addLogarithms(box)
 	m.addMultiples(box)
+	m.addSquares(box)
 	m.addLadders(box)
 	m.addMinors()
 	m.addTriangles()

@@ -42,7 +42,7 @@ func (m *Model) addLogarithm(k int, side float64, powers cert.Affine) {
 	cut := &cert.Cut{Rule: cert.ByLogarithm, Term: k}
 	add := func(arg int, c float64) {
 		log := m.extend(cert.Term{Op: cert.TermLog, Args: []int{arg}}, SoftCeiling.along(c))
-		addEntry(&cut.Affine, log, c)
+		cut.Add(log, c)
 	}
 	add(k, side)
 	for i, x := range powers.Terms {
@@ -77,7 +77,7 @@ func (m *Model) collectPowers(powers *cert.Affine, k int, power float64, box []i
 		m.collectPowers(powers, t.Args[0], power*t.Exponent, box)
 		return
 	}
-	powers.Terms, powers.Coefs = append(powers.Terms, k), append(powers.Coefs, power)
+	powers.Add(k, power)
 }
 
 // Multiple is a constraint whose product with the term By is linear in the

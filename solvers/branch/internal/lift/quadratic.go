@@ -70,7 +70,7 @@ func (m *Model) diagonalise(k int, box []interval.Interval) bool {
 	for j, value := range values {
 		if math.Abs(value) > 2*noise {
 			square := m.squareAlong(f.vars, mat.Col(nil, j, &vectors), value > 0, replace)
-			addEntry(&cut.Affine, square, shift-value)
+			cut.Add(square, shift-value)
 		}
 	}
 	m.Identities = append(m.Identities, cut)
@@ -163,15 +163,15 @@ func (m *Model) formCut(k int, side float64, f *form, replace bool) *cert.Cut {
 	t, cut := m.Terms[k], &cert.Cut{Rule: cert.ByExpansion, Term: k}
 	if !replace {
 		for _, i := range f.entries {
-			addEntry(&cut.Affine, t.Args[i], side*t.Coefs[i].Mid())
+			cut.Add(t.Args[i], side*t.Coefs[i].Mid())
 		}
 		return cut
 	}
-	addEntry(&cut.Affine, k, side)
+	cut.Add(k, side)
 	cut.Const = t.Const.Mul(interval.Point(-side)).Hi
 	for i, arg := range t.Args {
 		if _, inForm := slices.BinarySearch(f.entries, i); !inForm {
-			addEntry(&cut.Affine, arg, -side*t.Coefs[i].Mid())
+			cut.Add(arg, -side*t.Coefs[i].Mid())
 			m.Needs[arg] |= m.Needs[k].along(sign(t.Coefs[i]))
 		}
 	}
@@ -193,13 +193,4 @@ func (m *Model) squareAlong(vars []int, v []float64, convex, enforced bool) int 
 		need = SoftFloor
 	}
 	return m.extend(cert.Term{Op: cert.TermPower, Args: []int{m.extend(sum, softSides)}, Exponent: 2}, need)
-}
-
-// addEntry adds c times term k to f.
-func addEntry(f *cert.Affine, k int, c float64) {
-	if i := slices.Index(f.Terms, k); i >= 0 {
-		f.Coefs[i] += c
-		return
-	}
-	f.Terms, f.Coefs = append(f.Terms, k), append(f.Coefs, c)
 }

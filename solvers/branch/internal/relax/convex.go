@@ -46,7 +46,7 @@ func (r *Relaxation) convexCut(k int) *cut {
 	for i, square := range sum.Args {
 		u := r.model.Base(square)
 		if slope := scale * sum.Coefs[i].Lo * r.Values[u]; math.Abs(slope) > minCoef {
-			c.Terms, c.Coefs = append(c.Terms, u), append(c.Coefs, -slope)
+			c.Add(u, -slope)
 		}
 	}
 	return c
@@ -79,7 +79,7 @@ func (r *Relaxation) softMaxCut(k int) *cut {
 		}
 		part := p * math.Log(weights[i]/p)
 		if c.Const += 1e-13*(p+math.Abs(part)) - part; i > 0 {
-			c.Terms, c.Coefs = append(c.Terms, r.model.Base(sum.Args[i-1])), append(c.Coefs, -p)
+			c.Add(r.model.Base(sum.Args[i-1]), -p)
 		}
 	}
 	return c

@@ -90,6 +90,39 @@ func (r *Relaxation) separateTerms(box []interval.Interval) {
 	}
 }
 
+// Incurable returns the part of term k's excess that no cut on this box removes.
+func (r *Relaxation) Incurable(k int, box []interval.Interval) float64 {
+	excess := r.Excess(k)
+	c := r.bestCut(k, math.Copysign(1, excess), box)
+	if c == nil {
+		return math.Abs(excess)
+	}
+	depth := max(0, -r.valueOf(&c.Affine))
+	if t := &r.model.Terms[k]; t.Op == cert.TermQuotient {
+		depth /= max(1e-300, math.Abs(r.Values[t.Args[1]]))
+	}
+	return max(0, math.Abs(excess)-depth)
+}
+
+// Touch adds the tangents at a point, given as values of the variables' terms.
+// At the minimum of a convex problem they are all that the proof needs.
+func (r *Relaxation) Touch(point []float64, box []interval.Interval) {
+	solution := r.Values
+	r.Values = r.truth
+	r.evaluateAll(point)
+	for _, k := range r.curved {
+		for _, side := range [2]float64{1, -1} {
+			if r.model.Terms[k].Op < cert.TermPower || !r.model.Needs[k].Cuts(side) {
+				continue
+			}
+			if c := r.bestCut(k, side, box); c != nil && !c.refresh && r.valueOf(&c.Affine) < 1e-6*max(1, math.Abs(r.Values[k])) {
+				r.add(c)
+			}
+		}
+	}
+	r.Values = solution
+}
+
 func (r *Relaxation) valueOf(f *cert.Affine) float64 {
 	sum := f.Const
 	for i, k := range f.Terms {

@@ -55,14 +55,19 @@ func evaluate(t *cert.Term, v []float64) float64 {
 	return f.At(x)
 }
 
+// evaluateAll sets truth to the terms' values at the given values of the variables.
+func (r *Relaxation) evaluateAll(point []float64) {
+	copy(r.truth, point[:r.model.Vars])
+	for k := r.model.Vars; k < len(r.truth); k++ {
+		r.truth[k] = evaluate(&r.model.Terms[k], r.truth)
+	}
+}
+
 // findSuspects marks the terms within the constraints that the solution's
 // variables really violate, and within the objective if that is really higher.
 func (r *Relaxation) findSuspects() {
 	m, truth := r.model, r.truth
-	copy(truth, r.Values[:m.Vars])
-	for k := m.Vars; k < len(truth); k++ {
-		truth[k] = evaluate(&m.Terms[k], truth)
-	}
+	r.evaluateAll(r.Values)
 	clear(r.suspect)
 	for _, k := range m.Outputs[1:] {
 		r.suspect[k] = !(m.Box[k].Lo-1e-10 <= truth[k] && truth[k] <= m.Box[k].Hi+1e-10)

@@ -23,7 +23,8 @@ func (r *Relaxation) separateMultiples(box []interval.Interval) {
 		if !r.anySuspect(m.Products) {
 			continue
 		}
-		t, s, y := &r.model.Terms[m.Sum], r.Values[m.Sum], r.Values[m.By]
+		t, y := &r.model.Terms[m.Sum], r.Values[m.By]
+		s := evaluate(t, r.Values)
 		product, size := t.Const.Lo*y, 1e-3
 		for j, k := range m.Products {
 			part := t.Coefs[j].Lo * r.Values[k]
@@ -73,7 +74,7 @@ func (r *Relaxation) multiply(m *lift.Multiple, upper [2]bool, box []interval.In
 	c := &cut{Cut: cert.Cut{Rule: cert.ByProduct, Factors: factors}}
 	size := 0.0
 	for i, k := range q.Terms {
-		c.Terms, c.Coefs = append(c.Terms, k), append(c.Coefs, q.Coefs[i].Mid())
+		c.Add(k, q.Coefs[i].Mid())
 		size += (q.Coefs[i].Mag() + math.Abs(offset.Lo)*constant.Mag()) * box[k].Mag()
 	}
 	r.dropTiny(&c.Affine)

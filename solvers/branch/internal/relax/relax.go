@@ -57,8 +57,8 @@ type cut struct {
 	lasting bool
 }
 
-// New returns the relaxation with the model's identities as its only cuts.
-func New(m *lift.Model) *Relaxation {
+// New returns the relaxation of the root box, with the model's identities as its only cuts.
+func New(m *lift.Model, box []interval.Interval) *Relaxation {
 	l := &layout{column: make([]int, len(m.Terms))}
 	for k := range m.Terms {
 		t, needed := &m.Terms[k], m.Needs[k] != 0
@@ -68,7 +68,7 @@ func New(m *lift.Model) *Relaxation {
 			l.terms = append(l.terms, k)
 		}
 		switch {
-		case !needed || k < m.Vars || m.Replaced[k] || m.IsRow(k) && len(t.Args) < 2:
+		case !needed || k < m.Vars || m.Replaced[k] || m.IsRow(k) && (len(t.Args) < 2 || isRedundant(t, box, box[k])):
 		case t.Op == cert.TermSum:
 			l.sums = append(l.sums, k)
 		default:
@@ -84,6 +84,15 @@ func New(m *lift.Model) *Relaxation {
 		r.add(&cut{Cut: *identity, lasting: true})
 	}
 	return r
+}
+
+// isRedundant reports whether the sum t stays within its sides all over the box.
+func isRedundant(t *cert.Term, box []interval.Interval, sides interval.Interval) bool {
+	sum := t.Const
+	for i, arg := range t.Args {
+		sum = sum.Add(t.Coefs[i].Mul(box[arg]))
+	}
+	return sum.Lo >= sides.Lo-1e-9 && sum.Hi <= sides.Hi+1e-9
 }
 
 // around returns a relaxation of a linear program that has no cuts yet.

@@ -28,16 +28,25 @@ func (r *Relaxation) Solve(ctx context.Context, d *domain.Domain) bool {
 	if status == simplex.Unbounded {
 		status = r.cutRays(ctx, d.Box)
 	}
-	switch status {
-	case simplex.Optimal:
-		r.readValues()
-		r.readPrices()
-		r.findSuspects()
-		return true
-	case simplex.Infeasible:
-		r.refute(ctx, d)
+	if status == simplex.Infeasible {
+		if r.refute(ctx, d); d.Empty {
+			return false
+		}
+		// Too narrow a miss to prove: a nearly feasible solution still guides the search.
+		strict := r.lp.Tolerance
+		r.lp.Tolerance = 1e-6
+		status = r.run(ctx, math.Inf(1), 0)
+		if r.lp.Tolerance = strict; status == simplex.Infeasible {
+			r.prove(d, r.lp.Farkas())
+		}
 	}
-	return false
+	if status != simplex.Optimal {
+		return false
+	}
+	r.readValues()
+	r.readPrices()
+	r.findSuspects()
+	return true
 }
 
 // Estimate returns the objective after a few pivots. It proves nothing.

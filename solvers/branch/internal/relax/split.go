@@ -63,7 +63,7 @@ func (x *rounder) addToForm(form *cert.Affine, p part, scale, f float64) {
 		whole++
 	}
 	if p.whole && whole != 0 {
-		form.Terms, form.Coefs = append(form.Terms, x.terms[p.column]), append(form.Coefs, whole*p.sign)
+		form.Add(x.terms[p.column], whole*p.sign)
 		form.Const -= whole * p.sign * p.end
 	}
 }
@@ -86,7 +86,7 @@ func (x *rounder) sparse(dense []float64) (f cert.Affine) {
 		case math.Abs(c) < 1e-7*largest:
 			continue
 		}
-		f.Terms, f.Coefs = append(f.Terms, x.terms[j]), append(f.Coefs, c)
+		f.Add(x.terms[j], c)
 	}
 	return f
 }

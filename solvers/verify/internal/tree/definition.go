@@ -32,8 +32,8 @@ func (c *checker) byDefinition(by, k int, claim interval.Interval) bool {
 	if c.whole[k] {
 		claim, gap = interval.New(math.Ceil(claim.Lo), math.Floor(claim.Hi)), 1
 	}
-	return (claim.Lo <= r.Lo || c.avoids(by, interval.New(r.Lo, min(r.Hi, interval.AddUp(claim.Lo, -gap))))) &&
-		(claim.Hi >= r.Hi || c.avoids(by, interval.New(max(r.Lo, interval.AddDown(claim.Hi, gap)), r.Hi)))
+	return (claim.Lo <= r.Lo || c.avoids(by, c.clip(k, interval.New(r.Lo, interval.AddUp(claim.Lo, -gap))))) &&
+		(claim.Hi >= r.Hi || c.avoids(by, c.clip(k, interval.New(interval.AddDown(claim.Hi, gap), r.Hi))))
 }
 
 // mayUse reports whether term k obeys its definition at the point. A term that

@@ -23,7 +23,8 @@ type terms struct {
 	// parts of the problem, so that a feasible point lies in their domain.
 	whole, defined []bool
 	binary         []bool
-	powers         []powers // each term as a product of those that are none
+	strides        []float64 // of integer sums
+	powers         []powers  // each term as a product of those that are none
 	byPowers       map[string]int
 	exact          map[int]exact // the true value of each sum with rounded coefficients
 }
@@ -69,7 +70,7 @@ func readTerms(p *solvers.Problem, list []cert.Term) (*terms, error) {
 	}
 	t := &terms{
 		list: list, whole: make([]bool, n), defined: make([]bool, n), binary: make([]bool, n),
-		powers: make([]powers, n), byPowers: map[string]int{}, exact: map[int]exact{},
+		strides: make([]float64, n), powers: make([]powers, n), byPowers: map[string]int{}, exact: map[int]exact{},
 	}
 	for k, term := range list {
 		if (k < len(p.Vars)) != (term.Op == cert.TermVariable) || !t.isWellFormed(k) {
@@ -79,8 +80,12 @@ func readTerms(p *solvers.Problem, list []cert.Term) (*terms, error) {
 			v := p.Vars[k]
 			t.whole[k] = v.Kind != solvers.Real
 			t.binary[k] = v.Kind == solvers.Spin || t.whole[k] && v.Lo >= 0 && v.Hi <= 1
-		} else {
-			t.whole[k] = t.isWhole(term)
+		} else if t.whole[k] = t.isWhole(term); t.whole[k] && term.Op == cert.TermSum {
+			divisor := new(big.Int)
+			for _, c := range term.Coefs {
+				divisor.GCD(nil, nil, divisor, rational(c.Lo).Num())
+			}
+			t.strides[k], _ = divisor.Float64()
 		}
 		t.powers[k] = t.powersOf(k)
 		if _, known := t.byPowers[t.powers[k].key()]; !known {
@@ -178,7 +183,8 @@ func (r *restater) divide(above, below exact) exact {
 		return exact{}.plus(new(big.Rat).Inv(c), above)
 	}
 	if c, ok := above.constant(); ok {
-		return exact{}.plus(c, r.apply(cert.TermPower, -1, below))
+		base, exponent := r.asPower(below)
+		return exact{}.plus(c, r.apply(cert.TermPower, -exponent, base))
 	}
 	if len(above) != 1 {
 		r.fail()
@@ -187,6 +193,18 @@ func (r *restater) divide(above, below exact) exact {
 		return exact{}.plus(e.coef, r.apply(cert.TermQuotient, 0, exact{key: {big.NewRat(1, 1), e.powers}}, below))
 	}
 	return nil
+}
+
+// asPower writes p as a power of one term if it is one, and otherwise as its own first power.
+func (r *restater) asPower(p exact) (base exact, exponent float64) {
+	for _, e := range p {
+		for k, n := range e.powers {
+			if len(p) == 1 && len(e.powers) == 1 && e.coef.Cmp(big.NewRat(1, 1)) == 0 {
+				return r.value(k), n
+			}
+		}
+	}
+	return p, 1
 }
 
 func (r *restater) fail() {

@@ -158,12 +158,23 @@ func (c *checker) restrict(k int, r interval.Interval) {
 // clip returns the values of term k that are in both the box and r.
 func (c *checker) clip(k int, r interval.Interval) interval.Interval {
 	if c.whole[k] {
-		r = interval.New(math.Ceil(r.Lo), math.Floor(r.Hi))
+		r = interval.New(-c.atMost(k, -1, -r.Lo), c.atMost(k, 1, r.Hi))
 	}
 	if math.IsInf(r.Lo, 1) || math.IsInf(r.Hi, -1) {
 		return interval.Empty()
 	}
 	return c.box[k].Intersect(r)
+}
+
+// atMost returns a bound on the values up to v of sign times the integer term k.
+// Those of a sum differ from its constant by multiples of its stride.
+func (c *checker) atMost(k int, sign, v float64) float64 {
+	origin, stride := sign*c.list[k].Const.Lo, c.strides[k]
+	if stride <= 1 {
+		return math.Floor(v)
+	}
+	steps := math.Floor(interval.DivUp(interval.AddUp(math.Floor(v), -origin), stride))
+	return min(math.Floor(v), interval.AddUp(origin, interval.MulUp(steps, stride)))
 }
 
 var errNotImplied = errors.New("its range does not follow")
