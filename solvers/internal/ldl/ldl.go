@@ -3,11 +3,7 @@
 // definite matrices (a Cholesky factorisation) and regularised saddle-point systems.
 package ldl
 
-import (
-	"math"
-
-	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
-)
+import "github.com/nadir-kernel/nadir/solvers/internal/linalg"
 
 // A Factor holds the analysis of a pattern, and the factors of the last matrix.
 type Factor struct {
@@ -23,6 +19,10 @@ type Factor struct {
 	rows   []int32
 	lower  []float64
 	pivots []float64
+
+	// The columns from split on are nearly full, and are kept in a dense matrix instead.
+	split        int
+	tail, scaled linalg.Matrix
 
 	work   []float64
 	filled []int
@@ -102,6 +102,13 @@ func (f *Factor) countColumns() {
 	for k := range n {
 		f.column[k+1] += f.column[k]
 	}
+	f.split = n
+	for f.split > 0 && 10*(f.column[n]-f.column[f.split-1]) >= 4*(n-f.split)*(n-f.split+1) {
+		f.split--
+	}
+	if n-f.split < panel {
+		f.split = n
+	}
 }
 
 // Size returns the number of entries of L below the diagonal.
@@ -115,94 +122,4 @@ func (f *Factor) Flops() float64 {
 		total += length * length
 	}
 	return total
-}
-
-// Factor factors the matrix whose entries lie parallel to the index given to
-// Analyze. A pivot below eps in size is replaced by eps. If signs is not nil it
-// holds the sign, +1 or -1, that the pivot of each row should have; a pivot on
-// the wrong side of that sign times eps is replaced by a huge one of the right
-// sign, which takes its row out of the system.
-func (f *Factor) Factor(values []float64, signs []int8, eps float64) Inertia {
-	const huge = 1e128
-	if f.lower == nil {
-		f.rows, f.lower = make([]int32, f.Size()), make([]float64, f.Size())
-	}
-	clear(f.work)
-	var inertia Inertia
-	for k, row := range f.order {
-		pivot := f.eliminateRow(int32(k), values)
-		switch {
-		case signs != nil && !(float64(signs[row])*pivot > eps):
-			pivot = float64(signs[row]) * huge
-			inertia.Replaced++
-		case !(math.Abs(pivot) > eps):
-			pivot = eps
-			inertia.Replaced++
-		case pivot > 0:
-			inertia.Positive++
-		default:
-			inertia.Negative++
-		}
-		f.pivots[k] = pivot
-	}
-	return inertia
-}
-
-// eliminateRow computes row k of L by a sparse triangular solve, and returns its pivot.
-func (f *Factor) eliminateRow(k int32, values []float64) float64 {
-	top := len(f.order)
-	f.seen[k], f.filled[k] = k, f.column[k]
-	for p := f.start[k]; p < f.start[k+1]; p++ {
-		f.work[f.index[p]] += values[f.source[p]]
-		depth := 0
-		for j := f.index[p]; f.seen[j] != k; j = f.parent[j] {
-			f.stack[depth], f.seen[j] = j, k
-			depth++
-		}
-		top -= depth
-		copy(f.stack[top:], f.stack[:depth])
-	}
-	pivot := f.work[k]
-	f.work[k] = 0
-	for _, j := range f.stack[top:] {
-		y := f.work[j]
-		f.work[j] = 0
-		f.subtractColumn(f.column[j], f.filled[j], y)
-		l := y / f.pivots[j]
-		pivot -= l * y
-		f.rows[f.filled[j]], f.lower[f.filled[j]] = k, l
-		f.filled[j]++
-	}
-	return pivot
-}
-
-// subtractColumn subtracts y times the entries from..to of L from work.
-func (f *Factor) subtractColumn(from, to int, y float64) {
-	const vectorLength = 16
-	rows, lower := f.rows[from:to], f.lower[from:to]
-	if n := len(rows); n >= vectorLength && int(rows[n-1]-rows[0]) == n-1 {
-		linalg.Axpy(-y, lower, f.work[rows[0]:][:n])
-		return
-	}
-	for p, i := range rows {
-		f.work[i] -= lower[p] * y
-	}
-}
-
-// Solve overwrites b with the solution of the factored system.
-func (f *Factor) Solve(b []float64) {
-	x := f.work
-	for k, i := range f.order {
-		x[k] = b[i]
-	}
-	for k := range f.order {
-		f.subtractColumn(f.column[k], f.column[k+1], x[k])
-	}
-	for k := len(f.order) - 1; k >= 0; k-- {
-		sum := x[k] / f.pivots[k]
-		for p := f.column[k]; p < f.column[k+1]; p++ {
-			sum -= f.lower[p] * x[f.rows[p]]
-		}
-		x[k], b[f.order[k]] = sum, sum
-	}
 }

@@ -11,7 +11,7 @@ import (
 func TestAgreesWithDenseAlgebra(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	for range 60 {
-		n, density := 1+rng.IntN(60), rng.Float64()*rng.Float64()
+		n, density := 1+rng.IntN(150), rng.Float64()*rng.Float64()
 		a := mat.NewSymDense(n, nil)
 		start, index, values := []int{0}, []int32{}, []float64{}
 		for i := range n {

@@ -239,30 +239,44 @@ func (c *compiler) push(n Node, source *expr.Expr) int32 {
 	return i
 }
 
+// Combination returns a tape whose one output is a linear combination of nodes of t.
+func (t *Tape) Combination(of Sparse) *Tape {
+	sum := Node{Op: expr.OpSum, Args: of.Index, Coefs: of.Value}
+	part := &Tape{
+		NumVars: t.NumVars, Nodes: append(slices.Clone(t.Nodes), sum), Outputs: []int32{int32(len(t.Nodes))},
+		sources: append(slices.Clone(t.sources), t.sources[len(t.sources)-1]),
+	}
+	for i := range part.Nodes {
+		part.Nodes[i].Args = slices.Clone(part.Nodes[i].Args)
+	}
+	part.prune()
+	return part
+}
+
 // prune removes the nodes that no output depends on, other than variables.
-func (c *compiler) prune() {
-	live := make([]bool, len(c.Nodes))
-	for _, i := range c.Outputs {
+func (t *Tape) prune() {
+	live := make([]bool, len(t.Nodes))
+	for _, i := range t.Outputs {
 		live[i] = true
 	}
-	for i, n := range slices.Backward(c.Nodes) {
+	for i, n := range slices.Backward(t.Nodes) {
 		for _, arg := range n.Args {
 			live[arg] = live[arg] || live[i]
 		}
 	}
-	moved, count := c.slot, int32(0)
-	for i, n := range c.Nodes {
-		if !live[i] && i >= c.NumVars {
+	moved, count := make([]int32, len(t.Nodes)), int32(0)
+	for i, n := range t.Nodes {
+		if !live[i] && i >= t.NumVars {
 			continue
 		}
 		for k, arg := range n.Args {
 			n.Args[k] = moved[arg]
 		}
-		c.Nodes[count], c.sources[count], moved[i] = n, c.sources[i], count
+		t.Nodes[count], t.sources[count], moved[i] = n, t.sources[i], count
 		count++
 	}
-	c.Nodes, c.sources = c.Nodes[:count], c.sources[:count]
-	for k, i := range c.Outputs {
-		c.Outputs[k] = moved[i]
+	t.Nodes, t.sources = t.Nodes[:count], t.sources[:count]
+	for k, i := range t.Outputs {
+		t.Outputs[k] = moved[i]
 	}
 }
