@@ -1,0 +1,132 @@
+// Package dc is Strekalovsky's global search for differences of convex
+// functions (Strekalovsky and Orlov, 2007). It minimises, maximises and solves
+// equations, smooth or not, and derives the split F = G - H itself.
+//
+// It is a heuristic. It proves a point optimal only where the least value is
+// known to be 0 and the point reaches it.
+package dc
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/dc/internal/split"
+	"github.com/nadir-kernel/nadir/solvers/internal/escape"
+	"github.com/nadir-kernel/nadir/solvers/internal/nlp"
+	"github.com/nadir-kernel/nadir/solvers/internal/run"
+)
+
+const name = "dc"
+
+// Directions is a set of families of directions, in which the search leaves a
+// critical point for a level surface (section 3.3).
+type Directions uint8
+
+// The families.
+const (
+	R1     Directions = 1 << iota // the coordinate axes
+	R2                            // the columns of the Hessian of H
+	R3                            // the vectors (-1, ..., -1, 1, ..., 1)
+	Random                        // normally distributed in some of the coordinates
+)
+
+// Options are the settings of the search. The zero value asks for the defaults.
+type Options struct {
+	solvers.Options
+	// Directions are the families in use; 0 means all.
+	Directions Directions
+	// Dilation is the factor, above 1, by which the r-algorithm stretches the space; 0 means 3.
+	Dilation float64
+	// NoFinish leaves out Newton's method at the end of each local search on equations.
+	NoFinish bool
+}
+
+// Fits returns nil if the method applies to p, and otherwise says why not.
+func Fits(p *solvers.Problem) error {
+	for _, c := range p.Constraints {
+		if c.Relation == solvers.Hyperbolic {
+			return solvers.Unfit(name, "it does not take %v", c)
+		}
+		if len(c.Matrix) > nlp.MaxMatrixSize {
+			return solvers.Unfit(name, "%v is past its limit of %d rows", c, nlp.MaxMatrixSize)
+		}
+	}
+	return nil
+}
+
+// Solve searches from options.Start, or else from the middle of the bounds, and
+// then from random starts. The path has a row for each local search.
+func Solve(ctx context.Context, p *solvers.Problem, options Options) (*solvers.Result, error) {
+	if d := options.Dilation; d != 0 && !(d > 1 && d <= 100) {
+		return nil, fmt.Errorf("dilation must be above 1 and at most 100, not %v", d)
+	}
+	if options.Directions >= 2*Random {
+		return nil, fmt.Errorf("the directions %#b name no family", options.Directions)
+	}
+	search, err := run.NewSearch(ctx, name, p, options.Options)
+	if err != nil {
+		return nil, err
+	}
+	defer search.Close()
+	if err := Fits(p); err != nil {
+		return nil, err
+	}
+	if options.Start != nil {
+		search.Offer(options.Start)
+	}
+	record := escape.RecordPoints(search)
+	if box := enclose(search); box != nil && !solveBilinear(search, record) {
+		l := newLandscape(search, box, options)
+		escape.Search(search.Ctx, l, escape.Settings{
+			Starts: escape.Starts(search.Run, l.usualStarts()), Patience: l.patience(), Target: target(search), Record: record,
+		})
+		explain(search, l.rules)
+	}
+	return search.Finish(), nil
+}
+
+// target returns the value at which nothing is left to find.
+func target(search *run.Search) float64 {
+	switch {
+	case search.Problem.Goal == solvers.Satisfy:
+		return search.Options.Tol
+	case search.Bound() == 0:
+		return min(search.Options.Tol, 1e-12)
+	}
+	return -1e100 // the search is running off to infinity
+}
+
+func explain(search *run.Search, rules split.Rules) {
+	what := "The objective"
+	switch p := search.Problem; {
+	case p.Goal == solvers.Satisfy:
+		what = "The sum of the absolute residuals"
+	case len(p.Constraints) > 0:
+		what = "The objective, with an exact penalty for the constraints,"
+	}
+	if names := rules.Names(); len(names) > 0 {
+		search.Notef("%s was split into convex parts G - H by %s.", what, strings.Join(names, "; "))
+	} else {
+		search.Notef("%s needs no split into G - H: it is convex on the box that was searched, and H is 0.", what)
+	}
+	x, _ := search.Best()
+	switch {
+	case search.Closed():
+	case x == nil || search.Problem.Goal == solvers.Satisfy:
+		search.Notef("The search failed, which proves nothing; try a longer time, another start or bounds on the variables.")
+	case ranOff(x):
+		search.Notef("The point ran off towards infinity, so there may be no optimum.")
+	}
+}
+
+func ranOff(x []float64) bool {
+	for _, v := range x {
+		if math.Abs(v) > 1e15 {
+			return true
+		}
+	}
+	return false
+}
