@@ -17,6 +17,8 @@ import (
 	"time"
 
 	"github.com/go-zeromq/zmq4"
+
+	"github.com/nadir-kernel/nadir/kernel/internal/jupyter/early"
 )
 
 // acceptPause lets file descriptors come free after a failed accept.
@@ -36,11 +38,19 @@ func Listen(kind zmq4.SocketType, network, address string) (*Socket, error) {
 	if network == "unix" {
 		removeStale(address)
 	}
-	listener, err := net.Listen(network, address)
+	listener, err := listen(network, address)
 	if err != nil {
 		return nil, err
 	}
 	return &Socket{kind: kind, listener: listener}, nil
+}
+
+func listen(network, address string) (net.Listener, error) {
+	if socket := early.Take(address); socket != nil {
+		defer socket.Close() // the listener has a copy
+		return net.FileListener(socket)
+	}
+	return net.Listen(network, address)
 }
 
 // removeStale unlinks a socket file on which nobody listens any more.
