@@ -78,7 +78,7 @@ func valueFacts(goal solvers.Goal, value, bound, tol float64) []display.Fact {
 		facts = append(facts, display.Fact{Name: "value", Value: within(value, tol)})
 	}
 	if finite(bound) && optimises(goal) {
-		facts = append(facts, display.Fact{Name: "bound", Value: safeBound(bound, tol, goal)})
+		facts = append(facts, display.Fact{Name: "bound", Value: boundBeside(value, bound, tol, goal)})
 	}
 	return facts
 }

@@ -25,7 +25,7 @@ func ExampleCard() {
 	// Output:
 	// optimal: proved to be a global minimum
 	//   value      3
-	//   bound      2.999999
+	//   bound      2.999999 (rounded down)
 	//   gap        3.4e-9
 	//   found by   local
 	//   proved by  branch

@@ -23,6 +23,20 @@ func safeBound(bound, tol float64, goal solvers.Goal) string {
 	return display.Number(roundTo(bound, tol, -1))
 }
 
+// boundBeside writes a bound next to a value. Where rounding outwards makes
+// most of the printed distance between the two, it says so.
+func boundBeside(value, bound, tol float64, goal solvers.Goal) string {
+	direction, remark := -1.0, " (rounded down)"
+	if goal == solvers.Maximize {
+		direction, remark = 1, " (rounded up)"
+	}
+	shown := roundTo(bound, tol, direction)
+	if finite(value) && shown != bound && math.Abs(roundTo(value, tol, 0)-shown) > 2*math.Abs(value-bound) {
+		return display.Number(shown) + remark
+	}
+	return display.Number(shown)
+}
+
 // roundTo rounds x at the decimal place of tol*max(1, |x|): to the nearest if
 // direction is 0, up if it is 1 and down if it is -1.
 func roundTo(x, tol, direction float64) float64 {
