@@ -121,7 +121,7 @@ func save(c *call) (interp.Value, error) {
 	if _, swapped := c.value("value").(interp.String); swapped && c.value("path").Type() != c.value("value").Type() {
 		return nil, interp.Errorf("save takes the value first, and then the path")
 	}
-	v, path := c.value("value"), c.library.Path(c.text("path"))
+	v, path := c.value("value"), c.path("path")
 	write, err := c.writer(v, strings.ToLower(filepath.Ext(path)))
 	if err != nil {
 		return nil, err

@@ -2,6 +2,7 @@ package commands
 
 import (
 	"math"
+	"strings"
 
 	"github.com/nadir-kernel/nadir/display"
 	"github.com/nadir-kernel/nadir/kernel/internal/interp"
@@ -38,13 +39,22 @@ func read(c *call) (interp.Value, error) {
 	if c.has("header") {
 		options.Header = new(c.boolean("header"))
 	}
-	path := c.library.Path(c.text("path"))
+	path := c.path("path")
 	// Opening a pipe or a file on a lost network drive hears no context.
 	data, err := detached(c.Thread, func() (*formats.Data, error) { return formats.Read(c.Context, path, options) })
 	if err != nil {
 		return nil, err
 	}
 	return c.fromFile(data), nil
+}
+
+// path returns an argument that names a file.
+func (c *call) path(param string) string {
+	path := c.text(param)
+	if strings.ContainsAny(path, "\n\t") {
+		c.reject(param, interp.Errorf(`in this path, \n or \t stands for a line break or a tab`).Suggest(`write / or \\ between folders`))
+	}
+	return c.library.Path(path)
 }
 
 func (c *call) fromFile(data *formats.Data) interp.Value {

@@ -22,7 +22,12 @@ func (t *Thread) comparison(n *syntax.Comparison, s *scope) (Value, error) {
 		if err != nil {
 			return nil, err
 		}
-		next, err := t.compare(link.Op, left, right)
+		var next Value
+		if ends, ok := link.X.(*syntax.List); ok && link.Op == syntax.In && len(ends.Items) == 2 && HoldsVariable(left) {
+			next, err = t.between(left, right.(*List))
+		} else {
+			next, err = t.compare(link.Op, left, right)
+		}
 		if err == nil {
 			all, err = t.both(all, next)
 		}
@@ -34,6 +39,19 @@ func (t *Thread) comparison(n *syntax.Comparison, s *scope) (Value, error) {
 		}
 	}
 	return all, nil
+}
+
+// between returns the constraints `x in [a, b]`.
+func (t *Thread) between(x Value, ends *List) (Value, error) {
+	lower, err := t.constrain(syntax.GreaterEqual, x, ends.At(0))
+	if err != nil {
+		return nil, err
+	}
+	upper, err := t.constrain(syntax.LessEqual, x, ends.At(1))
+	if err != nil {
+		return nil, err
+	}
+	return t.both(lower, upper)
 }
 
 // both joins two links of a chain: booleans entry by entry, constraints into one list.
@@ -139,8 +157,8 @@ func (t *Thread) constrain(op syntax.Token, a, b Value) (Value, error) {
 
 func contains(whole, part Value) (bool, error) {
 	if HoldsVariable(part) || HoldsVariable(whole) {
-		return false, Errorf("`in` tests plain values, and makes no constraint").
-			Suggest("write 0 <= x <= 1, or declare the domain: var x in [0, 1]")
+		return false, Errorf("with a variable, `in` takes an interval that is spelled [a, b]").
+			Suggest("for whole numbers declare the domain: var k in 0..10")
 	}
 	if text, ok := whole.(String); ok {
 		piece, ok := part.(String)

@@ -1,6 +1,10 @@
 package interp
 
-import "github.com/nadir-kernel/nadir/kernel/internal/syntax"
+import (
+	"slices"
+
+	"github.com/nadir-kernel/nadir/kernel/internal/syntax"
+)
 
 // integers is a..b where it is only run over, and so takes no memory.
 type integers struct{ first, count int }
@@ -115,11 +119,11 @@ func (t *Thread) comprehension(n *syntax.Comprehension, outer *scope) (Value, er
 		}
 		return true, b.Add(v)
 	}
-	if len(n.Clauses) == 1 {
-		if err := CheckEntries(float64(items.Len())); err != nil {
+	if rounds, known := t.innerRounds(n.Clauses, outer); known {
+		if err := CheckEntries(rounds * float64(items.Len())); err != nil {
 			return nil, err
 		}
-		b.capacity = items.Len()
+		b.capacity = int(rounds) * items.Len()
 	}
 	growth := forecast{rounds: items.Len()}
 	for i := range items.Len() {
@@ -135,6 +139,33 @@ func (t *Thread) comprehension(n *syntax.Comprehension, outer *scope) (Value, er
 		}
 	}
 	return b.List(), nil
+}
+
+// innerRounds returns how many rounds the clauses after the first make together, if that is
+// plain before they run: each is a range between numbers or names from outside.
+func (t *Thread) innerRounds(clauses []syntax.Clause, outer *scope) (rounds float64, known bool) {
+	isFixed := func(end syntax.Expr) bool {
+		if name, ok := end.(*syntax.Name); ok {
+			return !slices.ContainsFunc(clauses, func(c syntax.Clause) bool {
+				return slices.ContainsFunc(c.Names, func(own *syntax.Name) bool { return own.Name == name.Name })
+			})
+		}
+		_, ok := end.(*syntax.Number)
+		return ok
+	}
+	rounds = 1
+	for _, clause := range clauses[1:] {
+		span, ok := clause.X.(*syntax.Range)
+		if !ok || clause.Names == nil || !isFixed(span.From) || !isFixed(span.To) {
+			return 0, false
+		}
+		items, err := t.integers(span, outer)
+		if err != nil {
+			return 0, false // the loop reports it, if it gets that far
+		}
+		rounds = min(rounds*float64(items.Len()), maxInteger)
+	}
+	return rounds, true
 }
 
 // A forecast refuses a comprehension early, when a long run of equal rounds shows that it is

@@ -204,6 +204,13 @@ func translate(name string) string {
 		"vcat": "concat", "append": "concat(list, [item])", "push": "concat(list, [item])",
 		"gradient": "grad", "derivative": "diff", "isapprox": "approx", "str": "string", "Infinity": "inf",
 		"minimise": "minimize", "maximise": "maximize", "optimise": "optimize", "load": "read",
+		"printf": "print(\"n =\", n)", "fprintf": "print(\"n =\", n)", "sprintf": "string(\"n = \", n)", "num2str": "string",
+		"value": "r[x] for the value of x in a result r", "objective_value": "r.value", "jacobian": "grad(f, x)",
+		"hcat": "[u, v]' for the matrix with columns u and v", "collect": "the list itself; 1..n is one", "abs2": "x^2",
+		"fill": "c*ones(n)", "isempty": "len(list) == 0", "eachindex": "1..len(list)", "enumerate": "zip(1..len(list), list)",
+		"readtable": "read", "csvread": "read", "readdlm": "read", "writetable": "save", "scatter": "plot",
+		"fmincon": "minimize f subject to C, C", "linprog": "minimize c'*x subject to A*x <= b", "fsolve": "solve(equations)",
+		"tic": "r.seconds for the time of a solve", "clear": "forget(\"name\")", "who": "vars()", "whos": "vars()",
 		"break": "`break` only inside a loop", "continue": "`continue` only inside a loop",
 	}[name]
 }

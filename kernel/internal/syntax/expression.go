@@ -20,6 +20,9 @@ func (p *parser) conditional(withClauses bool) Expr {
 	var e Expr
 	if p.at(kwMinimize) || p.at(kwMaximize) {
 		goal := p.advance()
+		if p.atTuple() {
+			p.fail(p.item.Span, "write "+goal.text+" f subject to C, C using METHOD", "`%s` is not called with arguments", goal.text)
+		}
 		e = p.clauses(&Call{Span: goal.Span, Fn: &Name{goal.Span, goal.text}, Args: []Arg{{Value: p.bare()}}})
 	} else if e = p.or(); withClauses && (p.at(kwSubject) || p.at(kwUsing)) {
 		call, ok := e.(*Call)
@@ -59,14 +62,17 @@ func (p *parser) constraints(subject item) []Expr {
 		p.unexpected("`to`")
 	}
 	p.advance()
+	p.accept(colon)
 	p.accept(newline)
 	var list []Expr
 	for more := true; more; more = p.accept(comma) {
-		list = append(list, p.generator(p.bare(), false))
+		constraint := p.bare()
+		generated := p.at(kwFor)
+		list = append(list, p.generator(constraint, true))
 		if p.at(assign) {
 			p.fail(p.item.Span, "write `==` for an equation", "`=` assigns; a constraint needs `==`, `<=` or `>=`")
 		}
-		if p.inList && p.at(comma) {
+		if p.inList && (generated || p.at(comma)) {
 			p.fail(subject.Span, "wrap the whole solve in parentheses", "inside a list or a call, it is not clear where these constraints end")
 		}
 	}
@@ -100,9 +106,9 @@ func (p *parser) arrowFunction() Expr {
 	return f
 }
 
-// generator makes a comprehension of item if `for` follows it. With commas set, `, j in ...`
-// is one more clause.
-func (p *parser) generator(item Expr, commas bool) Expr {
+// generator makes a comprehension of item if `for` follows it. After a clause, `, j in ...` is
+// one more; among constraints, `, x in [a, b]` is not.
+func (p *parser) generator(item Expr, amongConstraints bool) Expr {
 	if !p.at(kwFor) {
 		return item
 	}
@@ -110,7 +116,7 @@ func (p *parser) generator(item Expr, commas bool) Expr {
 	outer := p.depth
 	for p.at(kwFor) || p.at(kwIf) {
 		if p.advance().token == kwFor {
-			clauses = append(clauses, p.forClauses(commas)...)
+			clauses = append(clauses, p.forClauses(amongConstraints)...)
 		} else {
 			clauses = append(clauses, Clause{X: p.or()})
 		}
@@ -124,7 +130,7 @@ func (p *parser) generator(item Expr, commas bool) Expr {
 }
 
 // forClauses reads what follows `for`: i in list, or (i, j) in pairs.
-func (p *parser) forClauses(commas bool) []Clause {
+func (p *parser) forClauses(amongConstraints bool) []Clause {
 	p.enter()
 	defer p.leave()
 	var names []*Name
@@ -137,9 +143,10 @@ func (p *parser) forClauses(commas bool) []Clause {
 	}
 	p.expect(In)
 	clauses := []Clause{{names, p.or()}}
-	if ahead := p.lexer; commas && p.at(comma) && ahead.next().token == name && ahead.next().token == In {
+	ahead := p.lexer
+	if p.at(comma) && ahead.next().token == name && ahead.next().token == In && !(amongConstraints && ahead.next().token == leftBracket) {
 		p.advance()
-		clauses = append(clauses, p.forClauses(commas)...)
+		clauses = append(clauses, p.forClauses(amongConstraints)...)
 	}
 	return clauses
 }

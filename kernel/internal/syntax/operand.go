@@ -66,7 +66,7 @@ func (p *parser) primary() Expr {
 func (p *parser) parenthesised() Expr {
 	open, outer := p.advance(), p.inList
 	p.inList = false
-	e := p.generator(p.expression(), true)
+	e := p.generator(p.expression(), false)
 	p.inList = outer
 	p.close(open, rightParen)
 	return e
@@ -90,13 +90,14 @@ func (p *parser) list() Expr {
 	p.sequence(rightBracket, func() {
 		item := p.expression()
 		if p.at(kwFor) {
-			generated = p.generator(item, true).(*Comprehension)
+			generated = p.generator(item, false).(*Comprehension)
 			item = generated
 		}
 		items = append(items, item)
 	})
 	switch {
 	case generated == nil:
+		p.refuseSpacedRow(items)
 		return &List{p.from(start), items}
 	case len(items) > 1:
 		p.fail(generated.Span, "give it brackets of its own, or join lists with concat", "a comprehension cannot share its brackets with other items")
@@ -115,7 +116,7 @@ func (p *parser) arguments() []Arg {
 		} else if len(args) > 0 && args[len(args)-1].Name != nil {
 			p.fail(p.item.Span, "name it, or move it to the front", "an argument without a name follows a named one")
 		}
-		arg.Value = p.generator(p.expression(), true)
+		arg.Value = p.generator(p.expression(), false)
 		args = append(args, arg)
 	})
 	return args
@@ -128,7 +129,7 @@ func (p *parser) indices() []Expr {
 		if p.accept(colon) {
 			indices = append(indices, &All{p.last.Span})
 		} else {
-			indices = append(indices, p.generator(p.expression(), true))
+			indices = append(indices, p.generator(p.expression(), false))
 		}
 	})
 	p.inIndex--

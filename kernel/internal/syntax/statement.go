@@ -1,7 +1,5 @@
 package syntax
 
-import "strings"
-
 // statements reads up to the end of the text or of the enclosing block.
 func (p *parser) statements() []Stmt {
 	var stmts []Stmt
@@ -17,25 +15,13 @@ func (p *parser) statements() []Stmt {
 		}
 		if len(stmts) > 0 {
 			p.refuseStrayTerm(stmts[len(stmts)-1])
+			p.refuseStrayConstraint(stmts[len(stmts)-1])
 		}
 		stmts = append(stmts, p.statement())
 		p.quiet = p.at(semicolon)
 		if !p.atStatementEnd() {
 			p.unexpected("the end of the statement")
 		}
-	}
-}
-
-// refuseStrayTerm catches a line that starts with a sign and is indented like the rest of the
-// statement above it. As a statement of its own, its term would be lost without a word.
-func (p *parser) refuseStrayTerm(above Stmt) {
-	if p.last.token != newline || !p.at(Plus) && !p.at(Minus) {
-		return
-	}
-	column := func(offset int) int { return offset - strings.LastIndexByte(p.source.Text[:offset], '\n') }
-	if column(p.item.Start) > column(above.Where().Start) {
-		p.fail(p.item.Span, "to go on with a statement, put the operator at the end of the line before",
-			"this line starts a new statement, and would not be part of the one above")
 	}
 }
 
@@ -74,7 +60,7 @@ func (p *parser) statement() Stmt {
 		return p.declaration()
 	case p.at(kwFor):
 		open := p.advance()
-		clauses := p.forClauses(true)
+		clauses := p.forClauses(false)
 		body := p.loopBody(open)
 		return &For{p.from(open.Start), clauses, body}
 	case p.atHeader("while"):
@@ -133,6 +119,9 @@ func (p *parser) branches(start int) *If {
 func (p *parser) function() Stmt {
 	open := p.advance()
 	target := p.name()
+	if p.at(assign) {
+		p.fail(p.item.Span, "write `function f(x)`, and give the value with `return`", "a function does not name its result")
+	}
 	if !p.at(leftParen) {
 		p.unexpected("`(`")
 	}
@@ -192,6 +181,9 @@ func (p *parser) expressions() Expr {
 
 func (p *parser) assertion() Stmt {
 	start := p.advance().Start
+	if p.atTuple() {
+		p.fail(p.item.Span, `write assert condition, "message"`, "`assert` takes no parentheses round its two parts")
+	}
 	stmt := &Assert{Cond: p.expression()}
 	if p.accept(comma) {
 		stmt.Message = p.expression()
@@ -210,6 +202,9 @@ func (p *parser) declaration() Stmt {
 			if len(shape.Dims) == 0 {
 				p.fail(p.last.Span, "write var x[3]", "the size is missing")
 			}
+		}
+		if p.at(leftParen) {
+			p.fail(p.item.Span, "write var x[3] or var X[2, 3]", "a size takes square brackets")
 		}
 		stmt.Vars = append(stmt.Vars, shape)
 	}
@@ -234,6 +229,10 @@ func (p *parser) domain() *Domain {
 		items := p.bracketed(rightBrace)
 		return &Domain{p.from(start), Set, items}
 	}
+	const hint = "write [a, b] for an interval, a..b for integers, {0, 1} or {-1, 1}"
+	if p.atTuple() {
+		p.fail(p.item.Span, hint, "a domain includes its ends")
+	}
 	switch e := p.span().(type) {
 	case *Range:
 		return &Domain{e.Span, Integers, []Expr{e.From, e.To}}
@@ -242,7 +241,7 @@ func (p *parser) domain() *Domain {
 			return &Domain{e.Span, Interval, e.Items}
 		}
 	}
-	p.fail(p.from(start), "write [a, b] for an interval, a..b for integers, {0, 1} or {-1, 1}", "a domain is read by its spelling, and this is none")
+	p.fail(p.from(start), hint, "a domain is read by its spelling, and this is none")
 	return nil
 }
 
