@@ -87,21 +87,26 @@ func (w *worker) spend(a activity, do func() bool) {
 	w.account()
 }
 
-// plunge goes down from n for as long as its boxes stay among the best.
+// plunge searches depth first from n, for as long as the boxes stay among the best.
 func (w *worker) plunge(n *node) *outcome {
-	w.lp.Restore(n.parent.relaxation)
-	for visited := 1; ; visited++ {
-		children := w.visit(n)
-		if children == nil {
+	stack := []*node{n}
+	var current *state // whose relaxation is loaded
+	for visited := 0; len(stack) > 0 && visited < maxPlunge && w.ctx.Err() == nil; visited++ {
+		n = stack[len(stack)-1]
+		if visited > 0 && w.point != nil && n.bound > w.floor+0.5*(w.limit-w.floor) {
 			break
 		}
-		n = children[0]
-		w.out.open = append(w.out.open, children[1])
-		if visited == maxPlunge || w.point != nil && n.bound > w.floor+0.5*(w.limit-w.floor) {
-			w.out.open = append(w.out.open, n)
-			break
+		if stack = stack[:len(stack)-1]; n.parent != current {
+			w.lp.Restore(n.parent.relaxation)
+		}
+		if current = nil; n.bound >= w.limit {
+			continue
+		}
+		if children := w.visit(n); children != nil {
+			stack, current = append(stack, children[1], children[0]), children[0].parent
 		}
 	}
+	w.out.open = stack
 	return w.finish()
 }
 

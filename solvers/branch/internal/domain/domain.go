@@ -158,6 +158,9 @@ func gains(old, next interval.Interval) bool {
 		if math.IsInf(from, 0) {
 			return !math.IsInf(to, 0)
 		}
+		if away := math.Abs(from); math.IsInf(width, 1) && away > 1 && to/from > 1 && (away > 1e9 || to/from > 1e3) {
+			return false // ranges that chase each other to infinity would leave no usable numbers
+		}
 		// Near zero the sign and the magnitude count, for the sake of 1/x and log x.
 		size := max(math.Abs(from), math.Abs(to))
 		step := math.Abs(to - from)

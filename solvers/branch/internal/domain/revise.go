@@ -20,6 +20,10 @@ func (d *Domain) revise(k int) {
 		d.narrow(z, d.Box[x].Mul(d.Box[y]), k, nil)
 		d.reviseFactor(x, z, y, k)
 		d.reviseFactor(y, z, x, k)
+		if twin := d.model.Twins[k]; twin != nil {
+			d.atLeast(k, twin.Term, twin.AtLeast)
+			d.atLeast(twin.Term, k, twin.AtMost)
+		}
 	case cert.TermMax:
 		d.reviseMax(k, t)
 	default:
@@ -30,6 +34,12 @@ func (d *Domain) revise(k int) {
 			d.narrow(arg, f.Preimage(d.Box[arg], d.Box[k]), k, nil)
 		}
 	}
+}
+
+// atLeast narrows terms a and b by a >= b.
+func (d *Domain) atLeast(a, b int, why *cert.Reason) {
+	d.row = Inequality{Terms: append(d.row.Terms[:0], a, b), Coefs: append(d.row.Coefs[:0], interval.Point(1), interval.Point(-1))}
+	d.apply(&d.row, 0, why)
 }
 
 // reviseFactor narrows x from x·y = z, taking each sign of y by itself.

@@ -22,6 +22,13 @@ type Minor struct{ X, Y, XX, XY, YY int }
 // Triangle is three variables and their products: Products[i] leaves out Vars[i].
 type Triangle struct{ Vars, Products [3]int32 }
 
+// Twin is the term that a product equals, with the reasons why the product is at
+// least and at most that. It lets a·b·c be narrowed as b·(a·c) too.
+type Twin struct {
+	Term            int
+	AtLeast, AtMost *cert.Reason
+}
+
 // maxTriangles bounds the time that one search for a violated triangle takes.
 const maxTriangles = 200_000
 
@@ -81,6 +88,34 @@ func (m *Model) addMinors() {
 			m.Minors = append(m.Minors, Minor{x, y, xx, k, yy})
 		}
 	}
+}
+
+// addTwins adds, for the products among the first n terms, the other ways of
+// writing them as one factor times an existing term.
+func (m *Model) addTwins(n int) {
+	m.Twins = map[int]*Twin{}
+	for k, t := range m.Terms[:n] {
+		for _, f := range m.monomials[k] {
+			if t.Op != cert.TermProduct || len(m.Twins) > n/2+10 || m.isBinary(f.term) {
+				continue
+			}
+			rest := slices.DeleteFunc(m.times(m.monomials[k], monomial{{f.term, 1}}, -1), func(f factor) bool { return f.power == 0 })
+			other, ok := m.products[rest.key()]
+			if !ok || other >= n || slices.Contains(t.Args, other) {
+				continue
+			}
+			if twin := m.extend(cert.Term{Op: cert.TermProduct, Args: []int{other, f.term}}, 0); twin >= n && m.Needs[twin] == 0 {
+				m.Twins[twin] = &Twin{k, exceeds(twin, k), exceeds(k, twin)}
+				m.Users[k] = append(m.Users[k], twin)
+			}
+		}
+	}
+}
+
+// exceeds returns the reason why term a is at least term b, which is the same monomial.
+func exceeds(a, b int) *cert.Reason {
+	cut := &cert.Cut{Rule: cert.ByExpansion, Affine: cert.Affine{Terms: []int{a, b}, Coefs: []float64{1, -1}}}
+	return &cert.Reason{Linear: &cert.Combination{Parts: []cert.Part{{Weight: 1, Cut: cut}}}}
 }
 
 func (m *Model) addTriangles() {

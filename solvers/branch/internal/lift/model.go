@@ -40,6 +40,8 @@ type Model struct {
 	Convex []bool
 	// Multiples are the constraints that can be multiplied by a term.
 	Multiples []Multiple
+	// Twins holds the products that factorise another term in another way.
+	Twins     map[int]*Twin
 	Ladders   []Ladder
 	Minors    []Minor
 	Triangles []Triangle

@@ -82,6 +82,7 @@ func (m *Model) Strengthen(ctx context.Context, box []interval.Interval) {
 	m.addLadders(box)
 	m.addMinors()
 	m.addTriangles()
+	m.addTwins(len(box))
 }
 
 // extend adds a term after Strengthen has begun, with the given need.
@@ -98,7 +99,7 @@ func (m *Model) require(k int, need Need) {
 	}
 	m.Needs[k] |= need
 	for _, arg := range Arguments(&m.Terms[k]) {
-		if m.Needs[arg] == 0 {
+		if m.Needs[arg] == 0 && need != 0 {
 			m.require(arg, softSides)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"strings"
+	"unicode"
 
 	"github.com/nadir-kernel/nadir/solvers/formats/internal/source"
 )
@@ -81,7 +82,7 @@ func (t *textTokens) record() {
 
 func (t *textTokens) name() string {
 	t.rest = strings.TrimSpace(t.rest)
-	end := strings.IndexAny(t.rest, " \t")
+	end := strings.IndexFunc(t.rest, unicode.IsSpace)
 	if end < 0 {
 		end = len(t.rest)
 	}
