@@ -24,7 +24,7 @@ type Picture struct {
 func Pictures(r *solvers.Result) []Picture {
 	return slices.Concat(
 		autoPictures(r), sphaPictures(r), homotopyPictures(r), rootsPictures(r), momentPictures(r),
-		dcPictures(r), separationPictures(r), maxcutPictures(r), branchPictures(r),
+		dcPictures(r), maxcutPictures(r), branchPictures(r),
 		lpPictures(r), sdpPictures(r), localPictures(r), generalPictures(r),
 	)
 }
