@@ -117,6 +117,9 @@ func (s *Search) value(c candidate) float64 {
 
 func (s *Search) merit(c candidate) float64 {
 	v := s.value(c)
+	if s.Problem.Goal == solvers.Satisfy {
+		return v
+	}
 	return v + violationPrice*c.Violation*max(1, math.Abs(v))
 }
 
