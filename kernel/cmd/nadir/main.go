@@ -46,6 +46,7 @@ func commands() map[string]func(args []string) error {
 		"install":   install,
 		"uninstall": uninstall,
 		"kernel":    serve,
+		"worker":    work,
 		"version":   version,
 		"help":      help,
 		"h":         help,

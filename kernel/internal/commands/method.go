@@ -258,6 +258,9 @@ func (c *call) settings(s solver, m *methodValue, t task) (settings, error) {
 		return settings{}, interp.Errorf("start has length %d, but the number of variables is %d", len(options.Start), len(t.problem.Vars)).
 			Suggest("the variables are %v", interp.Exprs(t.problem.Symbols()))
 	}
+	if options.Threads == 0 {
+		options.Threads = runThreads(c.Context)
+	}
 	if !c.Forked {
 		options.Progress = func(p solvers.Progress) { c.progress(views.Progress(p)) }
 	}

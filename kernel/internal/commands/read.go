@@ -40,6 +40,7 @@ func read(c *call) (interp.Value, error) {
 		options.Header = new(c.boolean("header"))
 	}
 	path := c.path("path")
+	noteInput(c.Context, c.text("path"))
 	// Opening a pipe or a file on a lost network drive hears no context.
 	data, err := detached(c.Thread, func() (*formats.Data, error) { return formats.Read(c.Context, path, options) })
 	if err != nil {

@@ -22,6 +22,7 @@ type result struct {
 	card     func() display.Card
 	pictures func() []views.Picture
 	// verify returns nil if a second, independent check confirms the result.
+	// It is nil in a result that was sent to a cluster.
 	verify func(ctx context.Context) error
 
 	layout func() *layout

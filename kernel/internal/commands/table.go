@@ -16,6 +16,8 @@ import (
 type table struct {
 	names   []string
 	columns []*interp.List
+	// runs, in a table of results or of a sweep, has the result behind each row, or nil.
+	runs []*solvers.Result
 }
 
 // set adds a column, or replaces the one of that name. It is for a table still being built.
@@ -60,6 +62,9 @@ func seriesTable(s solvers.Series) *table { return newTable(views.Table(s).Colum
 // resultsTable has a row for each result.
 func resultsTable(results []*result) *table {
 	t := &table{}
+	for _, r := range results {
+		t.runs = append(t.runs, r.Result)
+	}
 	for _, name := range []string{"method", "status", "value", "bound", "gap", "seconds", "iterations"} {
 		t.set(name, interp.Tabulate(len(results), func(i int) interp.Value {
 			summary := results[i].summary()
@@ -175,7 +180,7 @@ func (t *table) pick(index interp.Value) (interp.Value, error) {
 }
 
 func (t *table) withColumns(names []interp.String) (*table, error) {
-	picked := &table{}
+	picked := &table{runs: t.runs}
 	for _, name := range names {
 		column, err := t.column(string(name))
 		if err != nil {
@@ -190,6 +195,11 @@ func (t *table) withRows(rows []int) *table {
 	picked := &table{names: t.names}
 	for _, column := range t.columns {
 		picked.columns = append(picked.columns, itemsAt(column, rows))
+	}
+	if t.runs != nil {
+		for _, i := range rows {
+			picked.runs = append(picked.runs, t.runs[i])
+		}
 	}
 	return picked
 }

@@ -57,7 +57,7 @@ func makeTable(c *call) (interp.Value, error) {
 		if err != nil {
 			return nil, c.args.Blame(0, interp.AsError(err))
 		}
-		t.names, t.columns = slices.Clone(base.names), slices.Clone(base.columns)
+		t.names, t.columns, t.runs = slices.Clone(base.names), slices.Clone(base.columns), base.runs
 	}
 	rows, first := t.Len(), "the table"
 	if k := slices.IndexFunc(c.named, isColumn); t.names == nil && k >= 0 {

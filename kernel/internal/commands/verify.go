@@ -14,6 +14,9 @@ func verifyFamily() family {
 
 func verifyResult(c *call) (interp.Value, error) {
 	r, explain := argument[*result](&c.arguments, "result", "a result"), c.boolean("why")
+	if r.verify == nil {
+		return nil, interp.Errorf("this result came to the cluster without its certificate").Suggest("verify it before the sweep")
+	}
 	doubt := r.verify(c.Context)
 	if err := c.Check(); err != nil {
 		return nil, err

@@ -1,0 +1,208 @@
+package commands
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/nadir-kernel/nadir/kernel/internal/interp"
+	"github.com/nadir-kernel/nadir/kernel/internal/sweep"
+	"github.com/nadir-kernel/nadir/solvers"
+)
+
+// An experiment is a function with the grid that it is called on.
+type experiment struct {
+	thread  *interp.Thread
+	f       interp.Callable
+	grid    sweep.Grid
+	threads int          // the cores of each run
+	files   *sweep.Files // nil when rows are not kept
+}
+
+// A runScope is what commands need to know of the run that they are part of. It travels in the context.
+type runScope struct {
+	outer   *runScope // of the sweep round this one
+	threads int
+	files   *sweep.Files
+
+	mu     sync.Mutex
+	inputs []sweep.Input
+}
+
+type runScopeKey struct{}
+
+func scopeOf(ctx context.Context) *runScope {
+	scope, _ := ctx.Value(runScopeKey{}).(*runScope)
+	return scope
+}
+
+// runThreads returns a run's share of the cores, or 0 outside a sweep.
+func runThreads(ctx context.Context) int {
+	if scope := scopeOf(ctx); scope != nil {
+		return scope.threads
+	}
+	return 0
+}
+
+// noteInput records that the present run depends on a file.
+func noteInput(ctx context.Context, name string) {
+	for scope := scopeOf(ctx); scope != nil; scope = scope.outer {
+		if scope.files == nil {
+			continue
+		}
+		in := scope.files.Input(ctx, name)
+		scope.mu.Lock()
+		if !slices.Contains(scope.inputs, in) {
+			scope.inputs = append(scope.inputs, in)
+		}
+		scope.mu.Unlock()
+	}
+}
+
+// run does run i of the grid.
+func (e *experiment) run(ctx context.Context, i int) *sweep.Row {
+	scope := &runScope{outer: scopeOf(ctx), threads: e.threads, files: e.files}
+	start := time.Now()
+	v, err := e.thread.Fork(context.WithValue(ctx, runScopeKey{}, scope)).Invoke(e.f, interp.Args{Named: e.grid.At(i)})
+	seconds := sweep.NewCell("seconds", interp.Number(time.Since(start).Seconds()))
+	row := &sweep.Row{Inputs: scope.inputs}
+	if err == nil {
+		err = describe(row, v)
+	}
+	if err != nil {
+		row.Error = cmp.Or(interp.AsError(err).Message, "error")
+	}
+	if !slices.ContainsFunc(row.Cells, func(c sweep.Cell) bool { return c.Name == seconds.Name }) {
+		row.Cells = append(row.Cells, seconds)
+	}
+	return row
+}
+
+// describe fills a row from what the function returned.
+func describe(row *sweep.Row, v interp.Value) error {
+	fields := []interp.Field{field("value", v)}
+	switch v := v.(type) {
+	case *result:
+		fields = slices.DeleteFunc(v.summary(), func(f interp.Field) bool { return !slices.Contains(outcomeColumns(), f.Name) })
+		row.History = historyOf(v.Result)
+	case *record:
+		fields = v.fields
+	case *table:
+		if v.Len() != 1 {
+			return interp.Errorf("the function returned a table of %d rows, and a run has one", v.Len())
+		}
+		if v.runs != nil {
+			row.History = historyOf(v.runs[0])
+		}
+		fields = v.At(0).(*record).fields
+	}
+	for _, f := range fields {
+		row.Cells = append(row.Cells, sweep.NewCell(f.Name, f.Get()))
+	}
+	return nil
+}
+
+func historyOf(r *solvers.Result) *sweep.History {
+	if r == nil {
+		return nil
+	}
+	h := &sweep.History{Maximize: r.Goal == solvers.Maximize, Tol: r.Tol}
+	seconds := r.Trace.Column("seconds")
+	for k, value := range r.Trace.Column("value") {
+		if isFinite(value) && (h.Values == nil || value != h.Values[len(h.Values)-1]) {
+			h.Seconds, h.Values = append(h.Seconds, seconds[k]), append(h.Values, value)
+		}
+	}
+	return h
+}
+
+// outcomeColumns follow the arguments in every sweep's table.
+func outcomeColumns() []string { return []string{"status", "value", "bound", "gap", "seconds"} }
+
+// errorColumn comes last, if any run failed.
+const errorColumn = "error"
+
+// sweepTable has a row for each run, finished or not.
+func sweepTable(grid sweep.Grid, rows []*sweep.Row) *table {
+	t := &table{runs: make([]*solvers.Result, len(rows))}
+	arguments := make([]interp.Builder, len(grid))
+	names, failed := outcomeColumns(), false
+	for i, row := range rows {
+		for a, named := range grid.At(i) {
+			_ = arguments[a].Add(named.Value) // the entries are shared, so a list past the limit costs nothing
+		}
+		if row == nil {
+			continue
+		}
+		failed, t.runs[i] = failed || row.Error != "", recalled(row)
+		for _, cell := range row.Cells {
+			if !slices.Contains(names, cell.Name) {
+				names = append(names, cell.Name)
+			}
+		}
+	}
+	if failed {
+		names = append(names, errorColumn)
+	}
+	for a, axis := range grid {
+		t.set(axis.Name, arguments[a].List())
+	}
+	for _, name := range names {
+		if !slices.Contains(t.names, name) {
+			t.set(name, interp.Tabulate(len(rows), func(i int) interp.Value { return cellOf(rows[i], name) }))
+		}
+	}
+	return t
+}
+
+func cellOf(row *sweep.Row, name string) interp.Value {
+	switch {
+	case row == nil && name == "status":
+		return interp.String("interrupted")
+	case row == nil:
+		return interp.Missing{}
+	case row.Error != "" && name == "status":
+		return interp.String("error")
+	}
+	for _, cell := range row.Cells {
+		if cell.Name == name {
+			return cell.Value
+		}
+	}
+	switch name {
+	case "status":
+		return interp.String("done")
+	case errorColumn:
+		return interp.String(row.Error)
+	}
+	return interp.Missing{}
+}
+
+// recalled returns as much of a run's result as the plots of several runs need, or nil.
+func recalled(row *sweep.Row) *solvers.Result {
+	h := row.History
+	if h == nil {
+		return nil
+	}
+	number := func(name string) float64 {
+		if x, ok := interp.AsNumber(cellOf(row, name)); ok {
+			return x
+		}
+		return math.NaN()
+	}
+	r := &solvers.Result{
+		Status: solvers.Status(cellOf(row, "status").String()), Tol: h.Tol,
+		Value: number("value"), Bound: number("bound"), Seconds: number("seconds"),
+		Trace: solvers.Series{Columns: []string{"seconds", "value", "bound"}},
+	}
+	if h.Maximize {
+		r.Goal = solvers.Maximize
+	}
+	for k, seconds := range h.Seconds {
+		r.Trace.Rows = append(r.Trace.Rows, []float64{seconds, h.Values[k], math.NaN()})
+	}
+	return r
+}
