@@ -18,7 +18,7 @@ const name = "auto"
 func Solve(ctx context.Context, p *solvers.Problem, options solvers.Options) (*solvers.Result, error) {
 	return solve(ctx, p, options, func(f *portfolio) error {
 		var err error
-		if parts := split(p); len(parts) > 1 {
+		if parts := split(p, f.class); len(parts) > 1 {
 			err = f.solveParts(parts)
 		} else {
 			err = f.solveWhole()
@@ -36,12 +36,15 @@ func solve(ctx context.Context, p *solvers.Problem, options solvers.Options, wor
 		return nil, err
 	}
 	defer search.Close()
-	f := &portfolio{Search: search}
+	f := &portfolio{Search: search, class: classify(p)}
 	if options.Start != nil {
 		f.Offer(options.Start)
 	}
 	if err := work(f); err != nil {
 		return nil, err
+	}
+	if best, _ := f.Best(); best == nil && !f.Closed() {
+		f.Offer(make([]float64, len(p.Vars))) // even when the time allowed nothing, this may be feasible
 	}
 	return f.result(), nil
 }

@@ -1,10 +1,7 @@
 package auto
 
 import (
-	"context"
-
 	"github.com/nadir-kernel/nadir/solvers"
-	"github.com/nadir-kernel/nadir/solvers/internal/convex"
 	"github.com/nadir-kernel/nadir/solvers/internal/scalar"
 	"github.com/nadir-kernel/nadir/solvers/internal/tape"
 )
@@ -39,7 +36,3 @@ func classify(p *solvers.Problem) class {
 }
 
 func (c class) linear() bool { return c.polynomial && c.degree <= 1 }
-
-func isConvex(ctx context.Context, p *solvers.Problem, c class) bool {
-	return !c.integer && convex.Obstacle(ctx, p) == nil
-}

@@ -43,8 +43,8 @@ func (g groups) join(i, j int) int {
 
 // split returns the independent parts of p. It returns none for a system of
 // equations, or for a problem that one method takes faster in one piece.
-func split(p *solvers.Problem) []part {
-	if p.Goal == solvers.Satisfy || len(p.Vars) < 2 {
+func split(p *solvers.Problem, c class) []part {
+	if p.Goal == solvers.Satisfy || len(p.Vars) < 2 || c.linear() && !c.integer || c.hyperbolic {
 		return nil
 	}
 	terms := symbolic.Terms(p.Cost())
@@ -81,7 +81,7 @@ func split(p *solvers.Problem) []part {
 		}
 		parts[place[i]].Vars = append(parts[place[i]].Vars, i)
 	}
-	if len(parts) == 1 || worthKeepingWhole(p) {
+	if len(parts) == 1 {
 		return nil
 	}
 	// Constants go with a term that is none, so that adding them up rounds nothing.
@@ -104,11 +104,6 @@ func split(p *solvers.Problem) []part {
 	return parts
 }
 
-func worthKeepingWhole(p *solvers.Problem) bool {
-	c := classify(p)
-	return c.linear() && !c.integer || c.hyperbolic
-}
-
 func (q *part) build(p *solvers.Problem, terms []*expr.Expr) {
 	q.problem = &solvers.Problem{
 		Objective: expr.Sum(pick(terms, q.Terms)...), Vars: pick(p.Vars, q.Vars), Constraints: pick(p.Constraints, q.Constraints),
@@ -125,8 +120,8 @@ func pick[T any](list []T, places []int) []T {
 
 // solveParts solves each part, and returns to those whose gaps keep the sum from closing.
 func (f *portfolio) solveParts(parts []part) error {
-	if c := classify(f.Problem); isConvex(f.Ctx, f.Problem, c) && !c.matrix {
-		f.try(0.3, descents(0))
+	if !f.class.matrix {
+		f.descendFirst()
 	}
 	open := make([]*part, len(parts))
 	for k := range parts {
@@ -136,6 +131,9 @@ func (f *portfolio) solveParts(parts []part) error {
 	for pass := 0; pass < 3 && len(open) > 0 && !f.over(); pass++ {
 		if err := f.solveEach(open, len(parts), pass); err != nil {
 			return err
+		}
+		if slices.ContainsFunc(open, func(q *part) bool { return q.Result == nil }) {
+			break
 		}
 		f.combine(parts)
 		open = slices.DeleteFunc(open, func(q *part) bool {
@@ -163,7 +161,10 @@ func (f *portfolio) solveEach(open []*part, count, pass int) error {
 	}
 	return par.For(workers, len(open), func(_, k int) error {
 		q := open[k]
-		share := min(1, float64(workers)/float64(len(open)-k))
+		if f.Stopped() {
+			return nil
+		}
+		share := min(1, max(float64(workers)/float64(len(open)-k), 0.01))
 		options := f.Options
 		options.Time, options.Progress, options.Threads = max(1, time.Duration(share*float64(f.Remaining()))), nil, f.Options.Threads/workers
 		if options.Tol = f.partTolerance(q, count); pass == 0 {

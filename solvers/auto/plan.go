@@ -1,48 +1,46 @@
 package auto
 
 import (
-	"context"
-
 	"github.com/nadir-kernel/nadir/solvers"
-	"github.com/nadir-kernel/nadir/solvers/branch"
 	"github.com/nadir-kernel/nadir/solvers/internal/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/convex"
 	"github.com/nadir-kernel/nadir/solvers/internal/epigraph"
 	"github.com/nadir-kernel/nadir/solvers/internal/ray"
-	"github.com/nadir-kernel/nadir/solvers/local"
 	"github.com/nadir-kernel/nadir/solvers/lp"
 	"github.com/nadir-kernel/nadir/solvers/moment"
+	"github.com/nadir-kernel/nadir/solvers/newton"
 	"github.com/nadir-kernel/nadir/solvers/sdp"
 )
 
-// A method's first turn is limited by work, not by the clock, so that the
+// A method's early turns are limited by work, not by the clock, so that the
 // result does not depend on the machine. Its share of the time is a safeguard.
 const (
 	// glanceNodes is the size of tree in which most small problems are settled.
 	glanceNodes = 400
 	// cheapMoments and dearMoments are the largest relaxations of moment's two turns.
 	cheapMoments, dearMoments = 550, 2500
+	// manyVariables is the size above which a point is looked for before any proof.
+	manyVariables = 40
 )
 
 // solveWhole runs the methods that fit a problem in one piece, the cheapest first.
 func (f *portfolio) solveWhole() error {
-	p := f.Problem
-	c := classify(p)
+	c := f.class
 	switch {
-	case c.linear() && !c.integer && !c.hyperbolic && !c.matrix:
-		f.try(1, lp.Solve)
-	case c.linear() && !c.integer && !c.hyperbolic:
+	case c.integer || c.hyperbolic:
+	case c.linear() && c.matrix:
 		f.try(1, sdp.Solve)
-	case !c.integer && !c.polynomial && !c.matrix && !c.hyperbolic:
+	case c.linear():
+		f.try(1, lp.Solve)
+	case !c.polynomial && !c.matrix:
 		f.tryWithoutKinks()
 	}
-	if !f.over() && !c.linear() && !c.hyperbolic && isConvex(f.Ctx, p, c) {
-		f.try(0.5, descents(0))
-	}
+	f.descendFirst()
 	if c.matrix || c.hyperbolic {
 		f.try(0.2, descents(4))
 		f.try(1, moments(0))
 	} else {
-		f.searchGlobally(c)
+		f.searchGlobally()
 	}
 	if f.latest == nil && !f.over() {
 		return f.refusal
@@ -50,26 +48,64 @@ func (f *portfolio) solveWhole() error {
 	return nil
 }
 
+// descendFirst runs a local search where that may be all it takes, as for a convex
+// problem, or all that the time allows, as for a large one.
+func (f *portfolio) descendFirst() {
+	p, c := f.Problem, f.class
+	if f.over() || c.integer || c.linear() {
+		return
+	}
+	if p.Goal == solvers.Satisfy {
+		f.try(0.2, newton.Solve)
+	}
+	if len(p.Vars) > manyVariables || p.Goal == solvers.Satisfy || convex.Obstacle(f.Ctx, p) == nil {
+		f.try(0.7, descents(1))
+	}
+}
+
 // searchGlobally alternates between branching, which suits few variables with
 // bounds, and moments, which suit polynomials of low degree, bounded or not.
-func (f *portfolio) searchGlobally(c class) {
-	optimising := f.Problem.Goal != solvers.Satisfy
-	if !optimising && !c.integer {
-		f.try(0.1, descents(0))
-	}
-	if c.free && optimising && !f.over() {
+func (f *portfolio) searchGlobally() {
+	c := f.class
+	if c.free && f.Problem.Goal != solvers.Satisfy && !f.over() {
 		f.explore()
 	}
-	relaxable := c.polynomial && !c.linear() && (!c.integer || c.twoValued)
-	if relaxable {
+	relaxable := f.relaxationSize() <= dearMoments
+	if relaxable || f.suitsEscapes() {
 		f.try(0.1, tree(glanceNodes))
-		f.try(0.2, moments(cheapMoments))
+	}
+	if relaxable {
+		f.try(0.15, moments(cheapMoments))
+	}
+	if f.suitsEscapes() {
+		f.try(0.2, escapes)
 	}
 	if relaxable && !c.integer {
-		f.try(0.15, tree(50*glanceNodes))
-		f.try(0.4, moments(dearMoments))
+		f.try(0.25, tree(50*glanceNodes))
+		f.try(0.3, moments(dearMoments))
 	}
 	f.try(1, tree(0))
+}
+
+// suitsEscapes reports whether the d.c. search is likely to find better points than
+// a tree does: on equations, and on many variables with few constraints.
+func (f *portfolio) suitsEscapes() bool {
+	p := f.Problem
+	return !f.class.integer && (p.Goal == solvers.Satisfy || len(p.Vars) > 8 && 4*len(p.Constraints) <= len(p.Vars))
+}
+
+// relaxationSize returns the moments in the first relaxation, or more than any
+// limit if the problem is not one for that method.
+func (f *portfolio) relaxationSize() int {
+	const tooMany, mostVariables = dearMoments + 1, 20_000
+	if c := f.class; f.over() || !c.polynomial || c.linear() || c.integer && !c.twoValued || len(f.Problem.Vars) > mostVariables {
+		return tooMany
+	}
+	size, err := moment.FirstSize(f.Ctx, f.Problem)
+	if err != nil {
+		return tooMany
+	}
+	return size.Moments
 }
 
 // explore looks far and wide in a problem that no box confines.
@@ -87,24 +123,5 @@ func (f *portfolio) tryWithoutKinks() {
 	options.Start = nil
 	if r, err := lp.Solve(f.Ctx, lifted.Problem, options); err == nil {
 		f.absorb(r, began, &cert.Borrowed{Result: r, Lifted: true})
-	}
-}
-
-func descents(restarts int) method {
-	return func(ctx context.Context, p *solvers.Problem, o solvers.Options) (*solvers.Result, error) {
-		o.Restarts = restarts
-		return local.Solve(ctx, p, o)
-	}
-}
-
-func tree(nodes int) method {
-	return func(ctx context.Context, p *solvers.Problem, o solvers.Options) (*solvers.Result, error) {
-		return branch.Solve(ctx, p, branch.Options{Options: o, Nodes: nodes})
-	}
-}
-
-func moments(limit int) method {
-	return func(ctx context.Context, p *solvers.Problem, o solvers.Options) (*solvers.Result, error) {
-		return moment.Solve(ctx, p, moment.Options{Options: o, MaxMoments: limit})
 	}
 }

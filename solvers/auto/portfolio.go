@@ -1,7 +1,6 @@
 package auto
 
 import (
-	"context"
 	"errors"
 	"maps"
 	"slices"
@@ -13,12 +12,10 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
 )
 
-// A method is any Solve, with its own settings already chosen.
-type method func(context.Context, *solvers.Problem, solvers.Options) (*solvers.Result, error)
-
 // A portfolio is a search that gathers the results of other methods.
 type portfolio struct {
 	*run.Search
+	class class
 
 	finder, prover, latest *solvers.Result
 	infeasible             bool
@@ -124,7 +121,9 @@ func (f *portfolio) extendTrace(r *solvers.Result, began float64) {
 // result ends the search, and credits the methods that did the work.
 func (f *portfolio) result() *solvers.Result {
 	if !f.Closed() && f.latest != nil {
-		f.Notef("%s", f.latest.Note)
+		if f.latest.Method != "local" || !f.Stopped() { // local's note would recommend auto
+			f.Notef("%s", f.latest.Note)
+		}
 		if f.latest.Stopped == solvers.StopLimit {
 			f.HitLimit()
 		}

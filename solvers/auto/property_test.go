@@ -13,11 +13,13 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/auto"
 	"github.com/nadir-kernel/nadir/solvers/branch"
+	"github.com/nadir-kernel/nadir/solvers/dc"
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/exprtest"
 	"github.com/nadir-kernel/nadir/solvers/local"
 	"github.com/nadir-kernel/nadir/solvers/lp"
 	"github.com/nadir-kernel/nadir/solvers/moment"
+	"github.com/nadir-kernel/nadir/solvers/newton"
 	"github.com/nadir-kernel/nadir/solvers/sdp"
 	"github.com/nadir-kernel/nadir/solvers/spha"
 	"github.com/nadir-kernel/nadir/solvers/symbolic"
@@ -34,7 +36,8 @@ type solver func(context.Context, *solvers.Problem, solvers.Options) (*solvers.R
 
 func methods() map[string]solver {
 	return map[string]solver{
-		"auto": auto.Solve, "local": local.Solve, "lp": lp.Solve, "sdp": sdp.Solve,
+		"auto": auto.Solve, "local": local.Solve, "lp": lp.Solve, "sdp": sdp.Solve, "newton": newton.Solve,
+		"dc":     plain(dc.Solve, func(o solvers.Options) dc.Options { o.Restarts = 1; return dc.Options{Options: o} }),
 		"branch": plain(branch.Solve, func(o solvers.Options) branch.Options { return branch.Options{Options: o} }),
 		"moment": plain(moment.Solve, func(o solvers.Options) moment.Options { return moment.Options{Options: o} }),
 		"spha":   plain(spha.Solve, func(o solvers.Options) spha.Options { return spha.Options{Options: o} }),

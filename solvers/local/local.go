@@ -5,16 +5,13 @@ package local
 import (
 	"context"
 	"math"
-	"math/rand/v2"
-	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/internal/convex"
 	"github.com/nadir-kernel/nadir/solvers/internal/minorant"
 	"github.com/nadir-kernel/nadir/solvers/internal/nlp"
-	"github.com/nadir-kernel/nadir/solvers/internal/par"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
-	"github.com/nadir-kernel/nadir/solvers/internal/scalar"
+	"github.com/nadir-kernel/nadir/solvers/internal/starts"
 )
 
 const name = "local"
@@ -59,7 +56,7 @@ func Solve(ctx context.Context, p *solvers.Problem, options solvers.Options) (*s
 
 	var best descent
 	for k := 0; k == 0 || !search.Closed() && !search.Stopped() && (k < options.Restarts || !best.feasible && options.Restarts == 0 && k <= rescues); k++ {
-		d := descend(search, model, startFor(p, options, k))
+		d := descend(search, model, starts.Nth(p, options, k))
 		if k > 0 && !(d.feasible && (!best.feasible || d.Value < best.Value)) {
 			continue
 		}
@@ -117,36 +114,6 @@ func descend(search *run.Search, model *nlp.Model, start []float64) descent {
 	search.Count(d.Iterations)
 	_, d.feasible = search.OfferPolished(d.X)
 	return d
-}
-
-// startFor returns start number k.
-func startFor(p *solvers.Problem, options solvers.Options, k int) []float64 {
-	if k == 0 && options.Start != nil {
-		return slices.Clone(options.Start)
-	}
-	start, rng := make([]float64, len(p.Vars)), par.Rand(options.Seed, k)
-	reach := math.Pow(10, float64(k%4)/1.5)
-	for i, v := range p.Vars {
-		if start[i] = v.Nearest(0); v.Hi-v.Lo < 1e3 {
-			start[i] = (v.Lo + v.Hi) / 2
-		}
-		if k > 0 {
-			start[i] = sample(v, reach, rng)
-		}
-	}
-	return start
-}
-
-func sample(v solvers.Variable, reach float64, rng *rand.Rand) float64 {
-	switch {
-	case scalar.Finite(v.Hi - v.Lo):
-		return v.Lo + rng.Float64()*(v.Hi-v.Lo)
-	case scalar.Finite(v.Lo):
-		return v.Lo + reach*rng.ExpFloat64()
-	case scalar.Finite(v.Hi):
-		return v.Hi - reach*rng.ExpFloat64()
-	}
-	return reach * rng.NormFloat64()
 }
 
 // duals returns the rate at which the optimum grows with each right side.

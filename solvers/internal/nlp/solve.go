@@ -165,11 +165,31 @@ func (s *solver) finish() {
 		s.held[i] = s.fixed[i] || atLower || atUpper
 	}
 	defined := s.newtonOnFace()
+	for tries := 0; defined && tries < 3 && s.release(); tries++ {
+		defined = s.newtonOnFace()
+	}
 	slack := 1e-8 * (1 + math.Abs(before.cost()))
 	if !defined || s.violation() > max(before.violation(), 1e-12) || s.cost() > before.cost()+slack+before.violation()*maxNorm(before.multipliers()) {
 		s.at, s.y = before.at, before.y
 		s.evaluate(&s.at)
 	}
+}
+
+// release frees the bounds and inequalities that were taken for active but whose
+// multipliers have the wrong sign, and reports whether there were any.
+func (s *solver) release() (released bool) {
+	const noise = 1e-13
+	s.differentiate(s.costScale)
+	for i, v := range s.at.v {
+		switch pull := s.stationarity[i]; {
+		case s.fixed[i]:
+		case i >= s.n && !s.held[i] && pull < -noise:
+			s.held[i], s.y[i-s.n], released = true, 0, true
+		case i < s.n && s.held[i] && (v == s.lower[i] && pull < -noise || v == s.upper[i] && pull > noise):
+			s.held[i], released = false, true
+		}
+	}
+	return released
 }
 
 // newtonOnFace solves the optimality conditions with the held variables fixed

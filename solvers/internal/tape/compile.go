@@ -12,14 +12,20 @@ import (
 // is not among vars has the value NaN.
 func Compile(vars, roots []*expr.Expr) *Tape {
 	c := compiler{
-		Tape:   &Tape{NumVars: len(vars), Outputs: make([]int32, len(roots))},
-		graph:  make(map[*expr.Expr]*usage, len(vars)),
-		byHash: make(map[uint64]int32),
+		Tape:  &Tape{NumVars: len(vars), Outputs: make([]int32, len(roots))},
+		graph: make(map[*expr.Expr]*usage, len(vars)+len(roots)),
 	}
+	for i, v := range vars {
+		c.graph[v] = &usage{node: int32(i)}
+	}
+	order := c.survey(roots)
+	size := len(vars) + len(order) + len(order)/2 // sums add nodes for their constants
+	c.Nodes, c.sources, c.byHash = make([]Node, 0, size), make([]*expr.Expr, 0, size), make(map[uint64]int32, len(order))
+	c.total, c.slot = make([]bool, 0, size), make([]int32, 0, size)
 	for _, v := range vars {
-		c.graph[v] = &usage{node: c.push(Node{Op: expr.OpVar}, v)}
+		c.push(Node{Op: expr.OpVar}, v)
 	}
-	for _, u := range c.survey(roots) {
+	for _, u := range order {
 		if !u.inlined() {
 			u.node = c.lower(u.expr)
 		}
@@ -52,26 +58,33 @@ func (u *usage) inlined() bool { return u.count == 1 && u.inSum }
 
 // survey returns the subexpressions that need nodes, operands first.
 func (c *compiler) survey(roots []*expr.Expr) []*usage {
+	type frame struct {
+		*usage
+		next int
+	}
 	var order []*usage
-	for e := range expr.Walk(roots...) {
-		if c.graph[e] != nil {
+	for stack := []frame{{}}; ; {
+		top, args, sum := &stack[len(stack)-1], roots, false
+		if top.usage != nil {
+			args, sum = top.expr.Args(), top.expr.Op() == expr.OpSum
+		}
+		if top.next == len(args) {
+			if top.usage == nil {
+				return order
+			}
+			order, stack = append(order, top.usage), stack[:len(stack)-1]
 			continue
 		}
-		u := &usage{expr: e}
-		c.graph[e] = u
-		order = append(order, u)
-		for i, arg := range e.Args() {
-			if arg.Op() == expr.OpSum {
-				used := c.graph[arg]
-				used.count++
-				used.inSum = e.Op() == expr.OpSum && math.Abs(e.Coefs()[i]) == 1
-			}
+		arg := args[top.next]
+		added := sum && arg.Op() == expr.OpSum && math.Abs(top.expr.Coefs()[top.next]) == 1
+		top.next++
+		u := c.graph[arg]
+		if u == nil {
+			u = &usage{expr: arg}
+			c.graph[arg], stack = u, append(stack, frame{usage: u})
 		}
+		u.count, u.inSum = u.count+1, added
 	}
-	for _, root := range roots {
-		c.graph[root].count += 2
-	}
-	return order
 }
 
 func (c *compiler) lower(e *expr.Expr) int32 {
