@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/nadir-kernel/nadir/display"
+	"github.com/nadir-kernel/nadir/kernel/internal/interp"
 )
 
 // calls is an Output that keeps the kind of each call, and the ids that it saw.
@@ -58,7 +59,7 @@ func TestProgressLine(t *testing.T) {
 func TestMemoryGuard(t *testing.T) {
 	ctx, cancel := context.WithCancelCause(t.Context())
 	defer cancel(nil)
-	go func() { cancel(watchMemory(ctx, 64<<20)) }()
+	go func() { cancel(interp.WatchMemory(ctx, 64<<20)) }()
 	s := NewSession(Config{})
 	err := s.Execute(ctx, "cell", "kept = 1; var x; s = x; for i in 1..1e7; s = sin(s) + x; end", new(calls))
 	if e, ok := err.(*Error); !ok || e.Name != "LimitError" || !strings.Contains(e.Report, "limit of 64 MB") {

@@ -152,7 +152,7 @@ func (s *Session) UnusedSettings() []string {
 func (s *Session) withThread(ctx context.Context, out Output, work func(*interp.Thread) error) (err error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	ctx, stop := guardMemory(ctx)
+	ctx, stop := interp.GuardMemory(ctx)
 	s.screen.open(out)
 	defer func() {
 		if raised := recover(); raised != nil {

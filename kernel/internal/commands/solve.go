@@ -248,6 +248,9 @@ func psd(c *call) (interp.Value, error) {
 	}
 	m := c.squareExprs("M")
 	for i := range m {
+		if err := c.Check(); err != nil {
+			return nil, err
+		}
 		for j := range i {
 			if !sameEntry(c, m[i][j], m[j][i]) {
 				if err := c.Check(); err != nil {

@@ -68,7 +68,10 @@ func makeTable(c *call) (interp.Value, error) {
 	for k, named := range c.named {
 		column, ok := named.Value.(*interp.List)
 		if !ok {
-			column = interp.Tabulate(rows, func(int) interp.Value { return named.Value })
+			var err error
+			if column, err = c.Collect(rows, func(int) (interp.Value, error) { return named.Value, nil }); err != nil {
+				return nil, err
+			}
 		}
 		if column.Len() != rows {
 			return nil, c.args.Blame(len(c.rest)+k, interp.Errorf("the column %s has length %d, and %s has length %d", named.Name, column.Len(), first, rows))

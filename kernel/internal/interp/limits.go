@@ -14,9 +14,17 @@ const (
 	maxDepth = 200_000
 )
 
-// CheckEntries refuses a list of n entries when that is past the limit.
-// The count is a float64 so that a product of sizes cannot overflow.
+// CheckEntries refuses to make a list of n entries when that is past the limit, or when there is
+// no room for it. The count is a float64 so that a product of sizes cannot overflow.
 func CheckEntries(n float64) error {
+	const large, entryBytes = 1 << 20, 8
+	if err := checkCount(n); err != nil || n < large {
+		return err
+	}
+	return checkRoom(n*entryBytes, memoryBudget())
+}
+
+func checkCount(n float64) error {
 	if n > MaxEntries {
 		return Limitf("a list of %s entries is past the limit of %d", Number(n), MaxEntries)
 	}

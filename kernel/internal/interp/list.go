@@ -63,7 +63,7 @@ func (b *Builder) Add(v Value) error {
 	if b.list.depth >= MaxListDepth {
 		return Limitf("lists are nested deeper than the limit of %d", MaxListDepth).Suggest("concat joins lists without nesting them")
 	}
-	return CheckEntries(float64(b.list.entries))
+	return checkCount(float64(b.list.entries))
 }
 
 func (b *Builder) push(v Value) {

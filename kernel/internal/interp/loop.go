@@ -183,5 +183,5 @@ func (f *forecast) check(done, entries int) error {
 	if f.uneven || done < 2 || entries < 500_000 || f.perRound < 2 {
 		return nil
 	}
-	return CheckEntries(float64(f.rounds) * float64(f.perRound))
+	return checkCount(float64(f.rounds) * float64(f.perRound))
 }

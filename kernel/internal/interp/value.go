@@ -131,11 +131,18 @@ func AsExpr(v Value) (*expr.Expr, bool) {
 	if e, ok := v.(Expr); ok {
 		return e.Expr, true
 	}
-	if x, ok := AsNumber(v); ok {
-		return expr.Const(x), true
+	x, ok := AsNumber(v)
+	switch {
+	case !ok:
+		return nil, false
+	case math.Float64bits(x) == 0:
+		return zero, true
 	}
-	return nil, false
+	return expr.Const(x), true
 }
+
+// zero is shared, since most entries of a large matrix of expressions are 0.
+var zero = expr.Const(0)
 
 // AsInt returns a whole number. One beyond ±2^62 is clamped, and so is past every limit.
 func AsInt(v Value) (int, bool) {

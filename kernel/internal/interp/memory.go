@@ -1,18 +1,17 @@
-package kernel
+package interp
 
 import (
 	"context"
 	"math"
 	"os"
 	"path"
+	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
 	"strconv"
 	"strings"
 	"sync"
 	"time"
-
-	"github.com/nadir-kernel/nadir/kernel/internal/interp"
 )
 
 const (
@@ -26,14 +25,14 @@ const (
 	memoryPeriod = 20 * time.Millisecond
 )
 
-// guardMemory returns a context that is cancelled, with the cause, when the heap passes its
+// GuardMemory returns a context that is cancelled, with the cause, when the heap passes its
 // budget. The caller must call stop when the cell ends.
-func guardMemory(parent context.Context) (ctx context.Context, stop func()) {
+func GuardMemory(parent context.Context) (ctx context.Context, stop func()) {
 	ctx, cancel := context.WithCancelCause(parent)
 	done := make(chan bool, 1)
 	// Most cells end before the first look, and so never pay for a goroutine.
 	first := time.AfterFunc(memoryPeriod, func() {
-		err := watchMemory(ctx, memoryBudget())
+		err := WatchMemory(ctx, memoryBudget())
 		if err != nil {
 			cancel(err)
 		}
@@ -47,9 +46,9 @@ func guardMemory(parent context.Context) (ctx context.Context, stop func()) {
 	}
 }
 
-// watchMemory returns an error once the live heap is over the budget, and nil when ctx is done.
+// WatchMemory returns an error once the live heap is over the budget, and nil when ctx is done.
 // The live size is known only after a collection, so the heap in use has a looser bound as well.
-func watchMemory(ctx context.Context, budget float64) error {
+func WatchMemory(ctx context.Context, budget float64) error {
 	ticker := time.NewTicker(memoryPeriod)
 	defer ticker.Stop()
 	liveAtStart, usedAtStart := heapSizes()
@@ -60,10 +59,27 @@ func watchMemory(ctx context.Context, budget float64) error {
 		case <-ticker.C:
 		}
 		if live, used := heapSizes(); live > max(budget, liveAtStart+memorySlack) || used > max(1.4*budget, usedAtStart+memorySlack) {
-			return interp.Limitf("the cell was stopped because its memory passed the limit of %.0f MB", budget/(1<<20)).
-				Suggest(`vars() lists what is held, and forget("name") lets it go; %s sets the limit`, memoryVariable)
+			return overBudget("passed", budget)
 		}
 	}
+}
+
+// checkRoom refuses an allocation that would take the live heap over the budget. A few large
+// lists can exhaust the process between two looks of the guard.
+func checkRoom(bytes, budget float64) error {
+	if _, used := heapSizes(); used+bytes <= 1.4*budget {
+		return nil
+	}
+	runtime.GC()
+	if live, _ := heapSizes(); live+bytes > budget {
+		return overBudget("would pass", budget)
+	}
+	return nil
+}
+
+func overBudget(verb string, budget float64) error {
+	return Limitf("the cell was stopped because its memory %s the limit of %.0f MB", verb, budget/(1<<20)).
+		Suggest(`vars() lists what is held, and forget("name") lets it go; %s sets the limit`, memoryVariable)
 }
 
 func heapSizes() (live, used float64) {
