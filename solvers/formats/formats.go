@@ -30,11 +30,14 @@ type Options struct {
 	Encoding string // a code page such as "windows-1251"
 
 	// The rest apply to tables.
-	Sheet     string // the name of a worksheet, or its position from 1
-	Delimiter string // the character between fields; " " means any white space
-	Decimal   string // the decimal mark, "." or ","
-	Header    *bool  // whether the first row holds the names of the columns
-	Skip      int    // lines to pass over at the top
+	Sheet     string   // the name of a worksheet, or its position from 1
+	Delimiter string   // the character between fields; " " means any white space
+	Decimal   string   // the decimal mark, "." or ","
+	Header    *bool    // whether the first row holds the names of the columns
+	Skip      int      // lines to pass over at the top
+	Footer    *int     // rows to leave out at the end; without it, a row of totals is an error
+	Text      []string // columns to keep as text
+	Missing   []string // further spellings of a missing number
 }
 
 // A format is one entry in the list of what Read understands.
@@ -42,6 +45,7 @@ type format struct {
 	name       string
 	extensions []string // in lower case, with the dot
 	binary     bool     // read also takes content that is not text
+	verbatim   bool     // read gets no-break spaces as they are, not as spaces
 
 	// sniff recognises the format by the start of the text. It may be nil.
 	sniff func(head string) bool
@@ -77,6 +81,9 @@ func Read(ctx context.Context, path string, o Options) (*Data, error) {
 	}
 	if f.Binary && !chosen.binary {
 		return nil, notText(f)
+	}
+	if !f.Binary && !chosen.verbatim {
+		f.Text = strings.ReplaceAll(f.Text, "\u00a0", " ")
 	}
 	return chosen.read(ctx, f, o)
 }

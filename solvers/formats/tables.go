@@ -18,9 +18,9 @@ type Column = table.Column
 // programs often give a table the extension of another.
 func tableFormats() []format {
 	return []format{
-		{name: "xlsx", extensions: []string{".xlsx", ".xlsm", ".xls"}, binary: true, sniff: table.IsWorkbook, read: readTable},
-		{name: "tsv", extensions: []string{".tsv", ".tab"}, binary: true, read: readTable},
-		{name: "csv", extensions: []string{".csv", ".table"}, binary: true, sniff: table.IsDelimited, read: readTable},
+		{name: "xlsx", extensions: []string{".xlsx", ".xlsm", ".xls"}, binary: true, verbatim: true, sniff: table.IsWorkbook, read: readTable},
+		{name: "tsv", extensions: []string{".tsv", ".tab"}, binary: true, verbatim: true, read: readTable},
+		{name: "csv", extensions: []string{".csv", ".table"}, binary: true, verbatim: true, sniff: table.IsDelimited, read: readTable},
 	}
 }
 
@@ -28,7 +28,10 @@ func readTable(ctx context.Context, f *source.File, o Options) (*Data, error) {
 	if f.Binary && !table.IsWorkbook(f.Text) {
 		return nil, notText(f)
 	}
-	t, err := table.Read(ctx, f, table.Options{Sheet: o.Sheet, Delimiter: o.Delimiter, Decimal: o.Decimal, Header: o.Header, Skip: o.Skip})
+	t, err := table.Read(ctx, f, table.Options{
+		Sheet: o.Sheet, Delimiter: o.Delimiter, Decimal: o.Decimal,
+		Header: o.Header, Skip: o.Skip, Footer: o.Footer, Text: o.Text, Missing: o.Missing,
+	})
 	if err != nil {
 		return nil, err
 	}

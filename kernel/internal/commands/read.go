@@ -12,7 +12,7 @@ import (
 
 func readFamily() family {
 	return family{section: dataSection, commands: []command{{
-		usage: "read(path, format?, sheet?, delimiter?, decimal?, header?, skip?, encoding?)",
+		usage: "read(path, format?, sheet?, delimiter?, decimal?, header?, skip?, footer?, text?, missing?, encoding?)",
 		help: "Reads a table (`.csv .tsv .xlsx`), a graph (edge list, DIMACS, Matrix Market), a game (`.nfg`), a problem " +
 			"(`.mps .lp .dat-s .nl`) or a list of equations (`.phc`), each also gzipped. It goes by the extension, then by the content; " +
 			"the other arguments settle what it would work out. A relative path starts at the notebook's or script's folder.",
@@ -30,6 +30,15 @@ func read(c *call) (interp.Value, error) {
 	options := formats.Options{
 		Format: c.text("format"), Encoding: c.text("encoding"),
 		Delimiter: c.text("delimiter"), Decimal: c.text("decimal"), Skip: c.integer("skip", 0, math.MaxInt32),
+		Text: c.texts("text"),
+	}
+	for mark := range interp.Leaves(c.value("missing")) {
+		if mark != nil {
+			options.Missing = append(options.Missing, mark.String())
+		}
+	}
+	if c.has("footer") {
+		options.Footer = new(c.integer("footer", 0, math.MaxInt32))
 	}
 	if n, byPosition := c.value("sheet").(interp.Number); byPosition {
 		options.Sheet = n.String()

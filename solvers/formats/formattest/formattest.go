@@ -72,6 +72,7 @@ func forms(name, sample string) []form {
 		{"no final line end", name, []byte(strings.TrimRight(sample, "\n"))},
 		{"empty lines", name, []byte("\n" + lineEnds("\n\n"))},
 		{"trailing spaces", name, []byte(lineEnds("  \n"))},
+		{"trailing no-break spaces", name, []byte(lineEnds("\u00a0\n"))},
 		{"upper-case extension", upper, []byte(sample)},
 		{"gzip", name + ".gz", Gzip([]byte(sample))},
 		{"gzip of UTF-16 in upper case", upper + ".GZ", Gzip(windows)},

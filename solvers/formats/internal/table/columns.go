@@ -12,15 +12,19 @@ import (
 // A reading is a column as numbers under one decimal mark.
 type reading struct {
 	values []float64
-	failed int // the first row that is no number, or -1
+	failed int  // the first row that is no number, or -1
+	asText bool // the user asked for text
 }
 
-func (r reading) ok() bool { return r.failed < 0 }
+func (r reading) ok() bool { return r.failed < 0 && !r.asText }
 
-func readAs(ctx context.Context, cells []string, decimal rune) reading {
+func readAs(ctx context.Context, cells []string, decimal rune, missing []string) reading {
 	r := reading{values: []float64{}, failed: -1}
 	for i, cell := range cells {
 		x, ok := parse(cell, decimal)
+		if slices.Contains(missing, cell) {
+			x, ok = math.NaN(), true
+		}
 		if !ok || i%(1<<16) == 0 && ctx.Err() != nil {
 			return reading{failed: i}
 		}
@@ -36,24 +40,32 @@ func readAs(ctx context.Context, cells []string, decimal rune) reading {
 const sureRows = 64
 
 // typed turns the columns into numbers where every cell is one or is missing.
-func (b *body) typed(ctx context.Context, g grid, decimal string) (*Table, error) {
+func (b *body) typed(ctx context.Context, g grid, o Options) (*Table, error) {
+	for _, name := range o.Text {
+		if !slices.Contains(b.names, name) {
+			return nil, g.file.Errorf(0, "text names the column %s, which the table does not have", source.Quote(name))
+		}
+	}
 	points, commas := make([]reading, len(b.columns)), make([]reading, len(b.columns))
 	for j, cells := range b.columns {
-		if decimal != "" {
-			points[j] = readAs(ctx, cells, rune(decimal[0]))
-			continue
-		}
-		points[j] = readAs(ctx, cells, '.')
-		commas[j] = points[j]
-		if slices.ContainsFunc(cells, hasMark) {
-			commas[j] = readAs(ctx, cells, ',')
+		switch {
+		case slices.Contains(o.Text, b.names[j]):
+			points[j].asText, commas[j].asText = true, true
+		case o.Decimal != "":
+			points[j] = readAs(ctx, cells, rune(o.Decimal[0]), o.Missing)
+		default:
+			points[j] = readAs(ctx, cells, '.', o.Missing)
+			commas[j] = points[j]
+			if slices.ContainsFunc(cells, hasMark) {
+				commas[j] = readAs(ctx, cells, ',', o.Missing)
+			}
 		}
 	}
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
 	readings := points
-	if decimal == "" {
+	if o.Decimal == "" {
 		if comma, err := b.usesComma(g, points, commas); err != nil {
 			return nil, err
 		} else if comma {
@@ -63,6 +75,9 @@ func (b *body) typed(ctx context.Context, g grid, decimal string) (*Table, error
 	t := &Table{Columns: make([]Column, len(b.columns))}
 	for j, cells := range b.columns {
 		if t.Columns[j] = (Column{Name: b.names[j], Numbers: readings[j].values}); !readings[j].ok() {
+			if err := b.refuseStrayWord(g, j, o); err != nil {
+				return nil, err
+			}
 			for i := range cells {
 				cells[i] = asTyped(cells[i])
 			}
@@ -87,6 +102,7 @@ func (b *body) usesComma(g grid, points, commas []reading) (bool, error) {
 	for j, cells := range b.columns {
 		point, comma := points[j], commas[j]
 		switch {
+		case point.asText:
 		case point.ok() && comma.ok():
 			for i := 0; i < len(cells) && (doubtful == nil || b.obvious(g, *doubtful)); i++ {
 				if x := point.values[i]; x != comma.values[i] && !math.IsNaN(x) {

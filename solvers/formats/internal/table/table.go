@@ -37,6 +37,8 @@ type Options struct {
 	Sheet, Delimiter, Decimal string
 	Header                    *bool
 	Skip                      int
+	Footer                    *int
+	Text, Missing             []string
 }
 
 // A row is a record that is not blank.
@@ -63,6 +65,9 @@ func Read(ctx context.Context, f *source.File, o Options) (*Table, error) {
 	if o.Skip < 0 {
 		return nil, f.Errorf(0, "skip is a number of lines, and cannot be %d", o.Skip)
 	}
+	if o.Footer != nil && *o.Footer < 0 {
+		return nil, f.Errorf(0, "footer is a number of rows, and cannot be %d", *o.Footer)
+	}
 	open := openDelimited
 	if IsWorkbook(f.Text) {
 		open = openWorkbook
@@ -70,6 +75,9 @@ func Read(ctx context.Context, f *source.File, o Options) (*Table, error) {
 	g, err := open(ctx, f, o)
 	if err != nil {
 		return nil, err
+	}
+	if o.Footer != nil {
+		g.rows = withoutLast(*o.Footer, g.rows)
 	}
 	l, err := findLayout(g, o)
 	if err != nil {
@@ -79,7 +87,11 @@ func Read(ctx context.Context, f *source.File, o Options) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	return b.typed(ctx, g, o.Decimal)
+	t, err := b.typed(ctx, g, o)
+	if err == nil && o.Footer == nil {
+		err = b.refuseTotals(g, t)
+	}
+	return t, err
 }
 
 // A body is the data of a table, still as strings.
