@@ -1,5 +1,112 @@
 package views
 
-import "github.com/nadir-kernel/nadir/solvers"
+import (
+	"context"
+	"math"
+	"slices"
+	"strconv"
 
-func rootsPictures(r *solvers.Result) []Picture { return nil }
+	"github.com/nadir-kernel/nadir/display"
+	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/roots"
+)
+
+// rootsPictures has none: the pictures need the complex roots, and RootsPictures has them.
+func rootsPictures(*solvers.Result) []Picture { return nil }
+
+// RootsCard returns the summary of the roots of a system, with the real ones as its points.
+func RootsCard(r *roots.Result) display.Card {
+	card := Card(&r.Result)
+	reals, multiple := 0, 0
+	for _, root := range r.Roots {
+		if root.Real {
+			reals++
+		}
+		if root.Multiplicity > 1 {
+			multiple++
+		}
+	}
+	card.Subtitle = counted(len(r.Roots), "isolated solution") + ", " + strconv.Itoa(reals) + " real"
+	if multiple > 0 {
+		card.Subtitle += ", " + strconv.Itoa(multiple) + " multiple"
+	}
+	if r.Status != solvers.Solved {
+		card.Subtitle += "; there may be others"
+	}
+	if r.StartSystem != "" {
+		card.Facts = append(card.Facts, display.Fact{Name: "paths", Value: strconv.Itoa(r.Paths) + " (" + string(r.StartSystem) + ")"})
+	}
+	return card
+}
+
+// RootsPictures returns the paths in the complex plane of each of the first
+// variables, the roots alone, and for two variables the real plane.
+func RootsPictures(r *roots.Result) []Picture {
+	draw := func(paths bool) func(context.Context) (display.Figure, error) {
+		return func(context.Context) (display.Figure, error) {
+			const mostPanels = 4
+			var figure display.Figure
+			for j := range min(len(r.Problem.Vars), mostPanels) {
+				figure.Panels = append(figure.Panels, complexPlane(r, j, paths))
+			}
+			return figure, nil
+		}
+	}
+	var pictures []Picture
+	if len(r.Path.Rows) > 0 {
+		pictures = append(pictures, Picture{Kind: "paths", Draw: draw(true)})
+	}
+	if len(r.Roots) > 0 {
+		pictures = append(pictures, Picture{Kind: "roots", Draw: draw(false)})
+	}
+	plain := r.Result
+	plain.Path = solvers.Series{}
+	return append(pictures, slices.DeleteFunc(Pictures(&plain), func(p Picture) bool { return p.Kind != "region" })...)
+}
+
+// complexPlane shows variable j. The roots and the starts set the frame, out of
+// which a divergent path runs.
+func complexPlane(r *roots.Result, j int, paths bool) display.Panel {
+	name := r.Problem.Vars[j].Symbol.Name()
+	panel := display.Panel{X: display.Axis{Label: "Re " + name}, Y: display.Axis{Label: "Im " + name}, Equal: true}
+	starts := display.Points{Label: "start", Color: display.Grey, Marker: display.Ring, Size: 5}
+	if paths {
+		panel.Color = display.Axis{Label: "t", Min: 0, Max: 1}
+		trails := display.Line{Width: 1.2}
+		numbers, t, re, im := r.Path.Column("path"), r.Path.Column("t"), r.Path.Column(name+"_re"), r.Path.Column(name+"_im")
+		for i, number := range numbers {
+			if i == 0 || number != numbers[i-1] {
+				trails.X, trails.Y, trails.Along = append(trails.X, math.NaN()), append(trails.Y, math.NaN()), append(trails.Along, 0)
+				starts.X, starts.Y = append(starts.X, re[i]), append(starts.Y, im[i])
+			}
+			trails.X, trails.Y, trails.Along = append(trails.X, re[i]), append(trails.Y, im[i]), append(trails.Along, t[i])
+		}
+		panel.Layers = []display.Layer{trails, starts}
+	}
+	others := display.Points{Label: "complex root", Color: display.Black, Size: 5}
+	reals := display.Points{Label: "real root", Color: display.Red, Marker: display.Diamond, Size: 8}
+	for _, root := range r.Roots {
+		marks := &others
+		if root.Real {
+			marks = &reals
+		}
+		marks.X, marks.Y = append(marks.X, real(root.X[j])), append(marks.Y, imag(root.X[j]))
+	}
+	for _, marks := range []display.Points{others, reals} {
+		if len(marks.X) > 0 {
+			panel.Layers = append(panel.Layers, marks)
+		}
+	}
+	frameSquare(&panel, slices.Concat(starts.X, others.X, reals.X), slices.Concat(starts.Y, others.Y, reals.Y), 0.2)
+	return panel
+}
+
+// frameSquare gives a panel the square range that holds the points, with a margin.
+func frameSquare(panel *display.Panel, x, y []float64, margin float64) {
+	if len(x) == 0 {
+		return
+	}
+	half := (0.5 + margin) * max(slices.Max(x)-slices.Min(x), slices.Max(y)-slices.Min(y))
+	midX, midY := (slices.Max(x)+slices.Min(x))/2, (slices.Max(y)+slices.Min(y))/2
+	panel.X.Min, panel.X.Max, panel.Y.Min, panel.Y.Max = midX-half, midX+half, midY-half, midY+half
+}

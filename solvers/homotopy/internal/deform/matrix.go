@@ -1,0 +1,279 @@
+package deform
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/nadir-kernel/nadir/solvers/internal/ldl"
+	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
+	"github.com/nadir-kernel/nadir/solvers/internal/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/track"
+)
+
+const (
+	// MaxDense is the most variables whose Newton matrix may be held in full.
+	MaxDense = 4000
+	// maxEntries limits the numbers in the sparse factor and in the long vectors.
+	maxEntries = 40_000_000
+	// short is the most entries of a vector whose outer product counts as sparse.
+	short = 24
+)
+
+// A matrix is the Newton system [H A'; A -W⁻¹], where H is a sum of outer
+// products and W is diagonal and positive. Either all of H + A'WA is held in
+// full, or its sparse part is, and the outer products of long vectors become
+// borders. For a norm that is a diagonal and two borders, at linear cost.
+type matrix struct {
+	n       int
+	core    core
+	rows    []row
+	borders []border // the first used of them
+	used    int
+	schur   *track.LU[float64]
+}
+
+type row struct {
+	tape.Sparse
+	weight float64
+	border int // its place among the borders, or -1
+}
+
+// A border is the term weight·v·v'.
+type border struct {
+	vector, solved []float64
+	weight         float64
+}
+
+// A core is a symmetric positive definite matrix.
+type core interface {
+	reset()
+	// add adds scale·(u·v' + v·u')/2.
+	add(scale float64, u, v tape.Sparse)
+	// factor decomposes the matrix with its diagonal enlarged by the given fraction.
+	factor(shift float64) bool
+	solve(b []float64)
+}
+
+// A census counts the terms of a matrix, to choose how it is held.
+type census struct{ entries, borders int }
+
+func (c *census) count(u, v tape.Sparse) {
+	if isBorder(u, v) {
+		c.borders++
+	} else {
+		c.entries += len(u.Index) * len(v.Index)
+	}
+}
+
+func isBorder(u, v tape.Sparse) bool {
+	return len(u.Index) > short && len(v.Index) == len(u.Index) && &u.Value[0] == &v.Value[0]
+}
+
+func newMatrix(n int, c census, full bool) (*matrix, error) {
+	sparse := !full && n > 2*short && c.borders <= n/8 && c.entries <= n*n/8 && c.entries+2*n*c.borders <= maxEntries
+	switch {
+	case sparse:
+		return &matrix{n: n, core: &sparseCore{diagonal: make([]float64, n), places: map[[2]int32]int{}}}, nil
+	case n <= MaxDense:
+		return &matrix{n: n, core: &denseCore{sum: linalg.New(n, n), lower: linalg.New(n, n), scratch: make([]float64, n)}}, nil
+	}
+	return nil, fmt.Errorf("the Newton systems of this problem are dense, and its %d variables are past the limit of %d for that", n, MaxDense)
+}
+
+func (m *matrix) reset() {
+	m.core.reset()
+	m.rows, m.used = m.rows[:0], 0
+}
+
+// add adds scale·(u·v' + v·u')/2 to H, and returns its place among the borders, or -1.
+func (m *matrix) add(scale float64, u, v tape.Sparse) int {
+	if _, full := m.core.(*denseCore); full || !isBorder(u, v) {
+		m.core.add(scale, u, v)
+		return -1
+	}
+	if m.used == len(m.borders) {
+		m.borders = append(m.borders, border{vector: make([]float64, m.n), solved: make([]float64, m.n)})
+	}
+	b := &m.borders[m.used]
+	clear(b.vector)
+	u.AddTo(b.vector, 1)
+	b.weight, m.used = scale, m.used+1
+	return m.used - 1
+}
+
+// constrain appends a row to A, with its entry of W. The matrix keeps a until it is reset.
+func (m *matrix) constrain(a tape.Sparse, weight float64) {
+	m.rows = append(m.rows, row{a, weight, m.add(weight, a, a)})
+}
+
+// factor prepares solve. Rounding can make a flat direction look concave, which
+// a slightly larger diagonal mends.
+func (m *matrix) factor() bool {
+	if !slices.ContainsFunc([]float64{0, 1e-14, 1e-11}, m.core.factor) {
+		return false
+	}
+	k := m.used
+	if m.schur == nil || len(m.schur.A) != k*k {
+		m.schur = track.NewLU[float64](k)
+	}
+	for i := range m.borders[:k] {
+		b := &m.borders[i]
+		copy(b.solved, b.vector)
+		m.core.solve(b.solved)
+		for j, other := range m.borders[:i+1] {
+			product := linalg.Dot(other.vector, b.solved)
+			m.schur.A[i*k+j], m.schur.A[j*k+i] = product, product
+		}
+		m.schur.A[i*k+i] += max(-math.MaxFloat64/4, min(math.MaxFloat64/4, 1/b.weight))
+	}
+	return m.schur.Factor()
+}
+
+// solve replaces the two parts of a right side by those of the solution.
+func (m *matrix) solve(x, y []float64) {
+	onBorder := make([]float64, m.used)
+	for i, r := range m.rows {
+		if r.border >= 0 {
+			onBorder[r.border] = -y[i]
+		} else {
+			r.AddTo(x, r.weight*y[i])
+		}
+	}
+	m.core.solve(x)
+	for i := range onBorder {
+		onBorder[i] += linalg.Dot(m.borders[i].vector, x)
+	}
+	m.schur.Solve(onBorder)
+	for i, amount := range onBorder {
+		linalg.Axpy(-amount, m.borders[i].solved, x)
+	}
+	for i, r := range m.rows {
+		if r.border >= 0 {
+			y[i] = onBorder[r.border]
+		} else {
+			y[i] = r.weight * (r.Dot(x) - y[i])
+		}
+	}
+}
+
+// least stands in for a diagonal entry of 0, in a direction that nothing holds.
+const least = 1e-200
+
+type denseCore struct {
+	sum, lower linalg.Matrix
+	scratch    []float64
+}
+
+func (c *denseCore) reset() { c.sum.Zero() }
+
+func (c *denseCore) add(scale float64, u, v tape.Sparse) { addSymmetric(c.sum, scale, u, v, c.scratch) }
+
+// addSymmetric adds scale·(u·v' + v·u')/2 to the lower triangle of m. The
+// scratch vector is zero before and after.
+func addSymmetric(m linalg.Matrix, scale float64, u, v tape.Sparse, scratch []float64) {
+	half := func(scale float64, u, v tape.Sparse) {
+		if long := 4*len(v.Index) > m.Cols && len(u.Index) > 4; long {
+			v.AddTo(scratch, 1)
+			for k, i := range u.Index {
+				linalg.Axpy(scale*u.Value[k], scratch[:i+1], m.Row(int(i))[:i+1])
+			}
+			clear(scratch)
+			return
+		}
+		for k, i := range u.Index {
+			row, factor := m.Row(int(i)), scale*u.Value[k]
+			for l, j := range v.Index {
+				if j > i {
+					break
+				}
+				row[j] += factor * v.Value[l]
+			}
+		}
+	}
+	if len(u.Index) > 0 && len(v.Index) == len(u.Index) && &u.Value[0] == &v.Value[0] {
+		half(scale, u, u)
+		return
+	}
+	half(scale/2, u, v)
+	half(scale/2, v, u)
+}
+
+func (c *denseCore) factor(shift float64) bool {
+	c.lower.CopyFrom(c.sum)
+	for i := range c.sum.Rows {
+		c.lower.Add(i, i, shift*c.sum.At(i, i)+least)
+	}
+	return linalg.Threads(1).Cholesky(c.lower)
+}
+
+func (c *denseCore) solve(b []float64) { linalg.CholeskySolve(c.lower, b) }
+
+// A sparseCore learns its pattern as terms arrive, and orders it again when it has grown.
+type sparseCore struct {
+	diagonal []float64
+	places   map[[2]int32]int // of the entries below the diagonal, in values
+	values   []float64
+
+	factors *ldl.Factor
+	sources []int // for each entry of the analysed pattern, its place in values, or -1 - its row
+	packed  []float64
+}
+
+func (c *sparseCore) reset() {
+	clear(c.diagonal)
+	clear(c.values)
+}
+
+func (c *sparseCore) add(scale float64, u, v tape.Sparse) {
+	for k, i := range u.Index {
+		for l, j := range v.Index {
+			product := scale * u.Value[k] * v.Value[l]
+			if i == j {
+				c.diagonal[i] += product
+				continue
+			}
+			key := [2]int32{max(i, j), min(i, j)}
+			place, known := c.places[key]
+			if !known {
+				place, c.factors = len(c.values), nil
+				c.places[key], c.values = place, append(c.values, 0)
+			}
+			c.values[place] += product / 2
+		}
+	}
+}
+
+func (c *sparseCore) analyse() {
+	columns := make([][]int32, len(c.diagonal))
+	for key := range c.places {
+		columns[key[0]] = append(columns[key[0]], key[1])
+	}
+	start, index := []int{0}, []int32(nil)
+	c.sources = c.sources[:0]
+	for i, row := range columns {
+		slices.Sort(row)
+		for _, j := range row {
+			c.sources = append(c.sources, c.places[[2]int32{int32(i), j}])
+		}
+		index, c.sources = append(append(index, row...), int32(i)), append(c.sources, -1-i)
+		start = append(start, len(index))
+	}
+	c.factors, c.packed = ldl.Analyze(len(columns), start, index), make([]float64, len(index))
+}
+
+func (c *sparseCore) factor(shift float64) bool {
+	if c.factors == nil {
+		c.analyse()
+	}
+	for k, source := range c.sources {
+		if source >= 0 {
+			c.packed[k] = c.values[source]
+		} else {
+			c.packed[k] = (1+shift)*c.diagonal[-1-source] + least
+		}
+	}
+	return c.factors.Size() <= maxEntries && c.factors.Factor(c.packed, nil, least/2).Positive == len(c.diagonal)
+}
+
+func (c *sparseCore) solve(b []float64) { c.factors.Solve(b) }

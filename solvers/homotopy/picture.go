@@ -1,0 +1,163 @@
+package homotopy
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/homotopy/internal/deform"
+	"github.com/nadir-kernel/nadir/solvers/internal/duality"
+	"github.com/nadir-kernel/nadir/solvers/internal/run"
+)
+
+// The series of a result. The plane has a row for each variable; it passes
+// through the centre of the ball, and the trail is the path projected on it.
+const (
+	ballSeries  = "ball"  // radius
+	planeSeries = "plane" // centre, u, v
+	trailSeries = "trail" // t, u, v
+)
+
+// addSeries puts the path, and what Deform needs, into a result.
+func (s *solver) addSeries(r *solvers.Result) {
+	if s.path == nil {
+		return
+	}
+	names, sense := run.Coordinates(s.Problem), 1.0
+	if s.Problem.Goal == solvers.Maximize {
+		sense = -1
+	}
+	r.Path = solvers.Series{Columns: append([]string{"t", "value"}, names...)}
+	for _, p := range s.path.Points {
+		r.Path.Rows = append(r.Path.Rows, append([]float64{p.T(), sense * p.Cost}, p.X[:len(names)]...))
+	}
+	centre := s.family.Centre[:len(s.Problem.Vars)]
+	u, v := s.plane(centre)
+	if u == nil {
+		return
+	}
+	plane, trail := solvers.Series{Columns: []string{"centre", "u", "v"}}, solvers.Series{Columns: []string{"t", "u", "v"}}
+	for i, c := range centre {
+		plane.Rows = append(plane.Rows, []float64{c, u[i], v[i]})
+	}
+	for _, p := range s.path.Points {
+		offset := floats.SubTo(make([]float64, len(centre)), p.X[:len(centre)], centre)
+		trail.Rows = append(trail.Rows, []float64{p.T(), floats.Dot(offset, u), floats.Dot(offset, v)})
+	}
+	r.Series[planeSeries], r.Series[trailSeries] = plane, trail
+	r.Series[ballSeries] = solvers.Series{Columns: []string{"radius"}, Rows: [][]float64{{s.family.Radius}}}
+}
+
+// plane returns orthonormal directions in which the deformation is best seen:
+// towards the optimum, and towards the point of the path that is farthest from that line.
+func (s *solver) plane(centre []float64) (u, v []float64) {
+	n := len(centre)
+	free := !slices.ContainsFunc(s.form.Constraints, func(c solvers.Constraint) bool { return c.Relation == solvers.Equal })
+	if n == 2 && free {
+		return []float64{1, 0}, []float64{0, 1}
+	}
+	offset := func(x []float64) []float64 { return floats.SubTo(make([]float64, n), x[:n], centre) }
+	u = offset(s.path.Last().X)
+	length := floats.Norm(u, 2)
+	if n < 2 || length == 0 {
+		return nil, nil
+	}
+	floats.Scale(1/length, u)
+	widest := 1e-6 * length
+	consider := func(w []float64) {
+		floats.AddScaled(w, -floats.Dot(w, u), u)
+		if width := floats.Norm(w, 2); width > widest {
+			widest, v = width, floats.ScaleTo(w, 1/width, w)
+		}
+	}
+	for _, p := range s.path.Points {
+		consider(offset(p.X))
+	}
+	for i := 0; i < 2 && v == nil && free; i++ {
+		axis := make([]float64, n)
+		axis[i] = length
+		consider(axis)
+	}
+	if v == nil {
+		return nil, nil
+	}
+	return u, v
+}
+
+// A Deformation is the way from the ball to the feasible set, seen in a plane.
+// With two variables that is their own plane. With more it is a slice through
+// the ball's centre and the optimum, and the trail is projected on it.
+type Deformation struct {
+	Slice bool
+	// Outlines are the boundaries of the sets, at rising t from 0 to 1.
+	Outlines []Outline
+	// The trail of the optimum.
+	T, X, Y []float64
+}
+
+// An Outline is a closed convex polygon. An unbounded set is cut off far outside the trail.
+type Outline struct {
+	T    float64
+	X, Y []float64
+}
+
+// HasDeformation reports whether Deform can draw r.
+func HasDeformation(r *solvers.Result) bool {
+	_, ok := r.Series[planeSeries]
+	return ok && r.Method == method && r.Problem != nil
+}
+
+// Deform traces the sets through which a result of Solve passed.
+func Deform(ctx context.Context, r *solvers.Result) (*Deformation, error) {
+	if !HasDeformation(r) {
+		return nil, errors.New("the result has no deformation in a plane")
+	}
+	plane, trail, radius := r.Series[planeSeries], r.Series[trailSeries], r.Series[ballSeries].Rows[0][0]
+	centre, u, v := plane.Column("centre"), plane.Column("u"), plane.Column("v")
+	form := duality.Restate(ctx, r.Problem, false)
+	family, err := deform.NewFamily(ctx, &deform.Program{
+		Vars: form.Symbols(), Cost: form.Cost(), Constraints: form.Constraints,
+		Blended: len(r.Problem.Constraints), Round: len(centre), Centre: centre,
+	}, radius)
+	if err != nil {
+		return nil, err
+	}
+	d := &Deformation{Slice: len(centre) > 2, T: trail.Column("t"), X: trail.Column("u"), Y: trail.Column("v")}
+	limit := 50 * max(radius, floats.Norm(d.X, math.Inf(1)), floats.Norm(d.Y, math.Inf(1)))
+	levels, angles, bits := 16, 360, 12
+	if family.Size() > 4000 {
+		levels, angles, bits = 6, 72, 9
+	}
+	for level := range levels + 1 {
+		outline := Outline{T: float64(level) / float64(levels)}
+		inside := func(x []float64) bool { return ctx.Err() == nil && family.Contains(x, outline.T) }
+		for k := range angles + 1 {
+			sin, cos := math.Sincos(2 * math.Pi * float64(k) / float64(angles))
+			direction := floats.ScaleTo(make([]float64, len(u)), radius*cos, u)
+			floats.AddScaled(direction, radius*sin, v)
+			reach := radius * deform.Reach(inside, centre, direction, limit/radius, bits)
+			outline.X, outline.Y = append(outline.X, reach*cos), append(outline.Y, reach*sin)
+		}
+		if ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		d.Outlines = append(d.Outlines, outline)
+	}
+	if !d.Slice {
+		d.translate(centre[0], centre[1])
+	}
+	return d, nil
+}
+
+func (d *Deformation) translate(x, y float64) {
+	floats.AddConst(x, d.X)
+	floats.AddConst(y, d.Y)
+	for _, outline := range d.Outlines {
+		floats.AddConst(x, outline.X)
+		floats.AddConst(y, outline.Y)
+	}
+}

@@ -1,0 +1,180 @@
+package duality
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/expr"
+	"github.com/nadir-kernel/nadir/solvers/internal/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/convex"
+	"github.com/nadir-kernel/nadir/solvers/internal/epigraph"
+	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
+	"github.com/nadir-kernel/nadir/solvers/internal/tape"
+)
+
+// MaxFramed is the most variables for which a certificate can have a frame.
+const MaxFramed = 1500
+
+// A wall is an affine function that, at a feasible point d away from the point
+// of the multipliers, is not negative, and is at least √(d'Gd) - sag.
+type wall struct {
+	plane
+	sag  float64
+	gram func(g gram) // adds G
+}
+
+// A gram is the lower triangle of a symmetric interval matrix.
+type gram [][]interval.Interval
+
+func newGram(n int) gram {
+	g := make(gram, n)
+	for i := range g {
+		g[i] = make([]interval.Interval, i+1)
+	}
+	return g
+}
+
+func (g gram) add(i, j int, v interval.Interval) { g[i][j] = g[i][j].Add(v) }
+
+// addOuter adds v·v'.
+func (g gram) addOuter(v []interval.Interval) {
+	for i, a := range v {
+		if a.IsZero() {
+			continue
+		}
+		for j, b := range v[:i+1] {
+			if !b.IsZero() {
+				g.add(i, j, a.Mul(b))
+			}
+		}
+	}
+}
+
+// equilibrate replaces g by U·g·U, and returns the diagonal of U: the powers of
+// two that bring the diagonal of g near 1.
+func (g gram) equilibrate() []float64 {
+	units := make([]float64, len(g))
+	for i, row := range g {
+		if units[i] = 1; row[i].Lo > 0 && row[i].IsBounded() {
+			units[i] = math.Ldexp(1, -math.Ilogb(row[i].Lo)/2)
+		}
+		for j := range row {
+			row[j] = row[j].Scale(units[i]).Scale(units[j])
+		}
+	}
+	return units
+}
+
+// midpoints returns the middle of g and its error, as linalg's proofs take them.
+func (g gram) midpoints() (linalg.Matrix, linalg.Error) {
+	mid, radii := linalg.New(len(g), len(g)), linalg.New(len(g), len(g))
+	for i, row := range g {
+		for j, v := range row {
+			mid.Set(i, j, v.Mid())
+			radii.Set(i, j, v.Rad())
+		}
+	}
+	return mid, linalg.Error{Entries: radii}
+}
+
+// confine narrows a box of the feasible points whose cost is at most level.
+//
+// Adding up the walls gives σ|d| ≤ height + |r||d|, where σ² is the least
+// eigenvalue of the sum of their matrices, and r the sum of their slopes. At a
+// point of the central path r is next to nothing. This is Dikin's ellipsoid.
+func (f *Form) confine(ctx context.Context, box []interval.Interval, cost *expr.Expr, level float64, m *cert.DualPoint) error {
+	if err := f.validate(m); err != nil {
+		return err
+	}
+	if len(box) > MaxFramed {
+		return fmt.Errorf("a frame is limited to %d variables", MaxFramed)
+	}
+	total, g := newPlane(len(box)), newGram(len(box))
+	build := func(w wall) {
+		total.add(w.plane)
+		total.value = total.value.Shift(w.sag)
+		w.gram(g)
+	}
+	if err := f.tangentWall(ctx, expr.Sub(cost, expr.Const(level)), 1, false, m.Point, build); err != nil {
+		return err
+	}
+	for k, c := range f.Constraints {
+		var err error
+		if !c.IsScalar() {
+			var w wall
+			if w, err = f.cone(ctx, k, m); err == nil {
+				build(w)
+			}
+		} else if m.Weights[k] != 0 || c.Relation == solvers.Equal {
+			err = f.tangentWall(ctx, c.Body(), m.Weights[k], c.Relation == solvers.Equal, m.Point, build)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	height := addBox(g, max(total.value.Hi, 0), box, m.Point)
+	units := g.equilibrate()
+	for i, unit := range units {
+		total.slopes[i] = total.slopes[i].Scale(unit)
+	}
+	least := linalg.Threads(1).MinEigenvalueBound(g.midpoints())
+	if margin := interval.Point(max(least, 0)).Sqrt().Sub(interval.Norm(total.slopes, 2)).Lo; margin > 0 && total.value.IsBounded() {
+		radius := interval.DivUp(height, margin)
+		for i, centre := range m.Point {
+			if narrower := box[i].Intersect(interval.New(-radius, radius).Scale(units[i]).Shift(centre)); !narrower.IsEmpty() {
+				box[i] = narrower
+			}
+		}
+	}
+	return nil
+}
+
+// addBox adds to g the directions that the box bounds already, and returns the
+// height, which that doubles.
+func addBox(g gram, height float64, box []interval.Interval, point []float64) float64 {
+	count := interval.Point(float64(len(box)))
+	for i, side := range box {
+		if reach := side.Shift(-point[i]).Mag(); side.IsBounded() && reach > 0 {
+			g.add(i, i, interval.Point(interval.Point(interval.DivDown(height, reach)).Sqr().Div(count).Lo))
+		}
+	}
+	return 2 * height
+}
+
+// tangentWall builds the wall of the tangent plane of body ≤ 0, or of body = 0.
+func (f *Form) tangentWall(ctx context.Context, body *expr.Expr, weight float64, equation bool, point []float64, build func(wall)) error {
+	t, domain := tape.Compile(f.Symbols(), []*expr.Expr{body}), epigraph.Domain(f.Problem)
+	enclosures, tangent := t.Intervals(), newPlane(len(point))
+	tangent.value = enclosures.Eval(interval.Points(point))[0]
+	curvature := convex.Analyze(ctx, t, domain).Of(t.Outputs[0])
+	inside := slices.EqualFunc(domain, point, interval.Interval.Contains)
+	if curvature != convex.Affine && (equation || !curvature.IsConvex() || !inside) || !enclosures.Defined() {
+		return errors.New("a constraint is not convex round the point of the frame")
+	}
+	enclosures.Gradient(0, tangent.slopes)
+	w := wall{plane: tangent.scale(-weight)}
+	steep := w.plane
+	if equation {
+		steep = tangent // the distance along its normal is known, whatever its weight
+	}
+	w.sag, w.gram = steep.value.Mag(), func(g gram) { g.addOuter(steep.slopes) }
+	build(w)
+	return ctx.Err()
+}
+
+// cone returns the wall of semidefinite or hyperbolic constraint k.
+func (f *Form) cone(ctx context.Context, k int, m *cert.DualPoint) (wall, error) {
+	if c := f.Constraints[k]; c.Relation == solvers.Hyperbolic {
+		return hyperbolicWall(ctx, tape.Compile(f.Symbols(), []*expr.Expr{c.Left}), m.Weights[k], m.Point)
+	}
+	p, err := NewPencil(ctx, f.Symbols(), f.Constraints[k].Matrix)
+	if err != nil {
+		return wall{}, err
+	}
+	return p.wall(m.Matrices[k], m.Point)
+}
