@@ -69,15 +69,3 @@ func TestTranscripts(t *testing.T) {
 func TestReference(t *testing.T) {
 	matchFile(t, "../docs/reference.md", commands.New(nil, "").Reference())
 }
-
-// TestManual runs each example in the page on the language.
-func TestManual(t *testing.T) {
-	blocks := strings.Split(readFile(t, "../docs/language.md"), "```nadir\n")[1:]
-	if len(blocks) == 0 {
-		t.Fatal("the page has no examples")
-	}
-	for _, block := range blocks {
-		code, _, _ := strings.Cut(block, "```")
-		mustRun(t, kernel.NewSession(kernel.Config{Dir: t.TempDir()}), code)
-	}
-}

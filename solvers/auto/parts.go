@@ -189,7 +189,8 @@ func (f *portfolio) combine(parts []part) {
 	whole := &solvers.Result{Stopped: solvers.StopDone}
 	x, bound, placed := make([]float64, len(f.Problem.Vars)), 0.0, true
 	var certificate cert.Parts
-	var finders, provers []string
+	var provers []string
+	largest := slices.MaxFunc(parts, func(a, b part) int { return len(a.Vars) - len(b.Vars) })
 	for _, q := range parts {
 		r := q.Result
 		if r.Status == solvers.Infeasible {
@@ -207,10 +208,10 @@ func (f *portfolio) combine(parts []part) {
 		}
 		placed, bound = placed && r.X != nil, interval.AddDown(bound, r.Bound)
 		certificate = append(certificate, q.Subproblem)
-		finders, provers = append(finders, r.Method), append(provers, r.Proof.Method)
+		provers = append(provers, r.Proof.Method)
 		f.Count(r.Iterations)
 	}
-	whole.Method, f.latest = distinct(finders), whole
+	whole.Method, f.latest = largest.Result.Method, whole
 	if placed {
 		f.take(x, whole)
 	}
