@@ -1,0 +1,49 @@
+package maxcut
+
+import (
+	"math/rand/v2"
+	"time"
+
+	"github.com/nadir-kernel/nadir/solvers/internal/ising"
+	"github.com/nadir-kernel/nadir/solvers/internal/ising/dual"
+	"github.com/nadir-kernel/nadir/solvers/internal/ising/search"
+	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
+	"github.com/nadir-kernel/nadir/solvers/internal/par"
+)
+
+// solveGW solves the semidefinite relaxation once, and rounds it at each restart.
+func solveGW(s *search.Search) error {
+	const share = 0.6 // of the time, for the relaxation
+	g := s.Graph
+	effort := func() dual.Effort {
+		until := time.Now().Add(time.Duration(share * float64(s.Remaining())))
+		return dual.Effort{Accuracy: s.Accuracy(), Work: share * float64(s.Options.Time), Until: until}
+	}
+	solution := s.BoundWhole(effort())
+	if solution == nil {
+		solution = dual.Relax(s.Ctx, g, effort(), par.Rand(s.Options.Seed, -1))
+	}
+	if !solution.Converged {
+		s.Notef("The relaxation was not solved to full accuracy; a longer time would tighten it.")
+	}
+	vectors := solution.Vectors
+	cost := 12*passCost(g) + float64(vectors.Rows*vectors.Cols)
+	return restart(s, method{cost: cost, bytes: 40 * g.Len(), attempt: func(a attempt) []int8 {
+		x := twoHyperplanes(g, vectors, a.random)
+		x.shift()
+		return x.descend(s.Ctx)
+	}})
+}
+
+// twoHyperplanes rounds unit vectors to {1, j, -j, -1} (Mori, 4.11). The expected cut is
+// that of Goemans and Williamson (proposition 4.2), and Shift can only add to it.
+func twoHyperplanes(g *ising.Graph, vectors linalg.Matrix, random *rand.Rand) *lattice {
+	first, second := dual.Hyperplane(vectors, random), dual.Hyperplane(vectors, random)
+	axis := make([]uint8, g.Len())
+	for v := range axis {
+		if first[v] != second[v] {
+			axis[v] = 1
+		}
+	}
+	return newLattice(g, 2, axis, first)
+}

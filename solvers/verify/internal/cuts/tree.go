@@ -1,0 +1,128 @@
+package cuts
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/internal/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+)
+
+// A tied is a graph in which some vertices are tied together. Its cut x weighs constant - x'Wx/4.
+type tied struct {
+	lower    [][]interval.Interval // W below its diagonal
+	constant interval.Interval
+}
+
+func newTied(n int, edges []solvers.Edge, constant interval.Interval) tied {
+	t := tied{lower: make([][]interval.Interval, n), constant: constant}
+	for i := range t.lower {
+		t.lower[i] = make([]interval.Interval, i)
+	}
+	for _, e := range edges {
+		t.lower[e.From][e.To] = interval.Point(e.Weight)
+	}
+	return t
+}
+
+func (t tied) at(i, j int) *interval.Interval { return &t.lower[max(i, j)][min(i, j)] }
+
+func (t tied) clone() tied {
+	t.lower = slices.Clone(t.lower)
+	for i, row := range t.lower {
+		t.lower[i] = slices.Clone(row)
+	}
+	return t
+}
+
+// tie puts x[drop] = sign·x[keep].
+func (t tied) tie(keep, drop int, sign float64) tied {
+	t = t.clone()
+	t.constant = t.constant.Sub(t.at(keep, drop).Scale(sign / 2))
+	for k := range t.lower {
+		if k != keep && k != drop {
+			*t.at(keep, k) = t.at(keep, k).Add(t.at(drop, k).Scale(sign))
+		}
+	}
+	t.lower = slices.Delete(t.lower, drop, drop+1)
+	for i := drop; i < len(t.lower); i++ {
+		t.lower[i] = slices.Delete(t.lower[i], drop, drop+1)
+	}
+	return t
+}
+
+// bound returns the highest bound among the leaves below a node.
+func (t tied) bound(ctx context.Context, node *cert.CutNode, test Test) (float64, error) {
+	if node.Same == nil && node.Opposite == nil {
+		return t.leafBound(ctx, node, test)
+	}
+	if node.Same == nil || node.Opposite == nil || node.Keep == node.Drop ||
+		min(node.Keep, node.Drop) < 0 || max(node.Keep, node.Drop) >= len(t.lower) {
+		return 0, errors.New("a node of the tree does not split its cuts in two")
+	}
+	same, err := t.tie(node.Keep, node.Drop, 1).bound(ctx, node.Same, test)
+	if err != nil {
+		return 0, err
+	}
+	opposite, err := t.tie(node.Keep, node.Drop, -1).bound(ctx, node.Opposite, test)
+	return max(same, opposite), err
+}
+
+// leafBound uses x'Wx >= -Σ Diagonal - Σ Weight·(size of the clique - 1).
+func (t tied) leafBound(ctx context.Context, leaf *cert.CutNode, test Test) (float64, error) {
+	if len(leaf.Diagonal) != len(t.lower) {
+		return 0, errors.New("a leaf of the tree lacks a multiplier for each vertex")
+	}
+	t = t.clone()
+	var sum accumulator
+	for _, c := range leaf.Cliques {
+		size, ok := t.subtract(c)
+		if !ok {
+			return 0, errors.New("a leaf of the tree uses an inequality that does not hold")
+		}
+		sum.add(interval.MulUp(c.Weight, float64(size-1)))
+	}
+	// What the middles of the entries leave out is covered by the diagonal (Gershgorin).
+	diagonal := slices.Clone(leaf.Diagonal)
+	for i, row := range t.lower {
+		sum.add(leaf.Diagonal[i])
+		for j, entry := range row {
+			diagonal[i], diagonal[j] = interval.AddDown(diagonal[i], -entry.Rad()), interval.AddDown(diagonal[j], -entry.Rad())
+		}
+	}
+	middle := func(i, j int) interval.Interval {
+		if i == j {
+			return interval.Point(diagonal[i])
+		}
+		return interval.Point(t.lower[i][j].Mid())
+	}
+	if !test(ctx, len(diagonal), middle) {
+		return 0, errors.New("the dual solution in a leaf of the tree is not shown to be feasible")
+	}
+	return t.constant.Add(sum.total().Scale(0.25)).Hi, nil
+}
+
+// subtract takes a clique from W. It returns its size, and whether it is a valid inequality.
+func (t tied) subtract(c cert.Clique) (size int, ok bool) {
+	var vertices []int
+	var signs []float64
+	for _, member := range c.Members {
+		v, sign := int(member)-1, 1.0
+		if member == 0 {
+			continue
+		}
+		if member < 0 {
+			v, sign = -int(member)-1, -1
+		}
+		if v >= len(t.lower) || slices.Contains(vertices, v) {
+			return 0, false
+		}
+		for p, u := range vertices {
+			*t.at(u, v) = t.at(u, v).Shift(-c.Weight * sign * signs[p])
+		}
+		vertices, signs = append(vertices, v), append(signs, sign)
+	}
+	return len(vertices), len(vertices)%2 == 1 && c.Weight >= 0
+}
