@@ -21,6 +21,7 @@ type tabuSearch struct {
 	tenure  int
 
 	lead  float64 // of the present cut over the best
+	noise float64 // a lead that rounding, gathered over many moves, could explain
 	best  []int8
 	since []int32 // the moves since best, or nil if they grew too many
 }
@@ -45,6 +46,9 @@ func tabuMethod(s *search.Search) method {
 func newTabuSearch(g *ising.Graph, side []int8, random *rand.Rand) *tabuSearch {
 	n := g.Len()
 	t := &tabuSearch{State: ising.NewState(g, side), random: random, until: make([]int, n), best: slices.Clone(side), since: []int32{}}
+	for v := range n {
+		t.noise = max(t.noise, 1e4*g.Noise(v))
+	}
 	t.tenure = min(max(n/10, 8), n/2)
 	t.freed = make([][]int32, t.tenure+3)
 	if g.IsDense() || g.Size() > n*n/40 {
@@ -68,7 +72,7 @@ func (t *tabuSearch) run(ctx context.Context, patience int) []int8 {
 		t.freed[slot] = t.freed[slot][:0]
 
 		v, barred := t.chooser.leaders()
-		if barred >= 0 && (v < 0 || t.Gain(barred) > t.Gain(v) && t.beatsBest(t.lead+t.Gain(barred), barred)) {
+		if barred >= 0 && (v < 0 || t.Gain(barred) > t.Gain(v) && t.lead+t.Gain(barred) > t.noise) {
 			v = barred
 		}
 		t.lead += t.Gain(v)
@@ -84,11 +88,6 @@ func (t *tabuSearch) run(ctx context.Context, patience int) []int8 {
 	return t.best
 }
 
-// beatsBest reports whether a lead is more than the rounding that its sum has gathered.
-func (t *tabuSearch) beatsBest(lead float64, v int) bool {
-	return lead > 0 && lead > 1e4*t.Graph.Noise(v)
-}
-
 // note follows the move of v, and reports whether it led to the best cut yet.
 func (t *tabuSearch) note(v int) bool {
 	if t.since != nil {
@@ -96,7 +95,7 @@ func (t *tabuSearch) note(v int) bool {
 			t.since = nil
 		}
 	}
-	if !t.beatsBest(t.lead, v) {
+	if t.lead <= t.noise {
 		return false
 	}
 	if t.since == nil {

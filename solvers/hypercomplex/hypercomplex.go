@@ -1,0 +1,196 @@
+// Package hypercomplex minimises a quadratic function under quadratic constraints by
+// Mori's relaxation. Each variable becomes a hypercomplex number, so that a descent can
+// pass round the barriers between real points, and is then contracted to the real axis.
+// It is a heuristic, and proves no bound.
+package hypercomplex
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/expr"
+	"github.com/nadir-kernel/nadir/solvers/internal/nlp"
+	"github.com/nadir-kernel/nadir/solvers/internal/par"
+	"github.com/nadir-kernel/nadir/solvers/internal/run"
+)
+
+const method = "hypercomplex"
+
+// MaxNumbers limits the number of variables times the dimension.
+const MaxNumbers = 10_000_000
+
+// Options are the settings of Solve.
+type Options struct {
+	solvers.Options
+	// Dimension is M, the number of parts of a hypercomplex number. The default, 2, gives the
+	// complex numbers; 1 is the problem itself, and the number of variables its semidefinite relaxation.
+	Dimension int
+	// Epsilon is the scale ε of the imaginary parts at the start; the default is 1.
+	Epsilon float64
+}
+
+// MaxEpsilon is the largest Options.Epsilon.
+const MaxEpsilon = 100
+
+// Fits returns a *solvers.UnfitError unless p is a quadratic optimisation in which
+// every variable has bounds or occurs in a constraint.
+func Fits(p *solvers.Problem) error {
+	if p.Goal != solvers.Minimize && p.Goal != solvers.Maximize {
+		return solvers.Unfit(method, "it has no objective to optimise")
+	}
+	var bodies []*expr.Expr
+	for _, c := range p.Constraints {
+		if !c.IsScalar() {
+			return solvers.Unfit(method, "it has a %v constraint", c.Relation)
+		}
+		bodies = c.AppendExprs(bodies)
+	}
+	t := compile(p)
+	degrees := t.Degrees()
+	for k, output := range t.Outputs {
+		switch quadratic := degrees[output] >= 0 && degrees[output] <= 2; {
+		case !quadratic && k == 0:
+			return solvers.Unfit(method, "the objective is not quadratic")
+		case !quadratic:
+			return solvers.Unfit(method, "the constraint %v is not quadratic", p.Constraints[k-1])
+		}
+	}
+	constrained := map[*expr.Expr]bool{}
+	for e := range expr.Walk(bodies...) {
+		constrained[e] = e.Op() == expr.OpVar
+	}
+	for _, v := range p.Vars {
+		if (math.IsInf(v.Lo, 0) || math.IsInf(v.Hi, 0)) && !constrained[v.Symbol] {
+			return solvers.Unfit(method, "%v is not bounded", v.Symbol)
+		}
+	}
+	return nil
+}
+
+// Solve returns the best point from several starts. Its path is that of the first.
+func Solve(ctx context.Context, p *solvers.Problem, o Options) (*solvers.Result, error) {
+	s, err := run.NewSearch(ctx, method, p, o.Options)
+	if err != nil {
+		return nil, err
+	}
+	defer s.Close()
+	o.Dimension, o.Epsilon = cmp.Or(o.Dimension, 2), cmp.Or(o.Epsilon, 1)
+	if err := cmp.Or(Fits(p), validate(p, o)); err != nil {
+		return nil, err
+	}
+	m, err := newModel(s.Ctx, p)
+	if s.Stopped() {
+		return s.Finish(), nil
+	}
+	if err != nil {
+		return nil, solvers.Unfit(method, "%v", err)
+	}
+	h := &heuristic{Search: s, model: m, uses: m.uses(), dimension: o.Dimension, epsilon: o.Epsilon}
+	if err := h.restart(); err != nil {
+		return nil, err
+	}
+	return s.Finish(), nil
+}
+
+func validate(p *solvers.Problem, o Options) error {
+	switch {
+	case o.Dimension < 1:
+		return fmt.Errorf("dimension must be positive, not %d", o.Dimension)
+	case o.Dimension > MaxNumbers/max(len(p.Vars), 1):
+		return fmt.Errorf("%d variables of dimension %d are past the limit of %d numbers", len(p.Vars), o.Dimension, MaxNumbers)
+	case !(o.Epsilon > 0 && o.Epsilon <= MaxEpsilon):
+		return fmt.Errorf("epsilon must be above 0 and at most %d, not %v", MaxEpsilon, o.Epsilon)
+	}
+	return nil
+}
+
+type heuristic struct {
+	*run.Search
+	model     *model
+	uses      [][]use
+	dimension int
+	epsilon   float64
+}
+
+// restarts returns the number of starts: those asked for, all that the time allows,
+// the user's own alone, or about a second's worth.
+func (h *heuristic) restarts() int {
+	const usualWork, workPerTerm, most = 1e9, 2000, 64
+	switch {
+	case h.Options.Restarts > 0:
+		return h.Options.Restarts
+	case h.Timed:
+		return math.MaxInt
+	case h.Options.Start != nil:
+		return 1
+	}
+	return max(2, min(usualWork/workPerTerm/((h.model.size()+1)*h.dimension), most))
+}
+
+// restart offers the points of the starts in their order, so that the number of cores does not matter.
+func (h *heuristic) restart() error {
+	if h.Options.Start != nil {
+		h.Offer(h.Options.Start)
+	}
+	polishers := make([]*nlp.Model, h.Options.Threads)
+	batch, total := 4*h.Options.Threads, h.restarts()
+	for first := 0; first < total && (first == 0 || !h.Stopped()); first += batch {
+		points := make([][][]float64, min(batch, total-first))
+		err := par.For(h.Options.Threads, len(points), func(worker, k int) error {
+			if first+k == 0 || !h.Stopped() {
+				points[k] = h.finish(h.relax(first+k), &polishers[worker])
+				h.Count(1)
+			}
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+		for _, x := range slices.Concat(points...) {
+			h.Offer(x)
+		}
+	}
+	return nil
+}
+
+// relax runs one start through the relaxation, and returns the real point where it ends.
+func (h *heuristic) relax(number int) []float64 {
+	r, random := newRelaxation(h.model, h.dimension), par.Rand(h.Options.Seed, number)
+	r.epsilon = h.epsilon
+	given := number == 0 && h.Options.Start != nil
+	if given {
+		for i, v := range h.model.variables {
+			r.z.axes[0][i] = v.scaled(h.Options.Start[i])
+		}
+		r.project(r.z)
+	} else {
+		r.scatter(random)
+	}
+	settled := func(*relaxation) {}
+	if number == 0 {
+		log := newLog(h.Search)
+		r.visit, settled = log.step, log.level
+		log.step(r)
+	}
+	if given {
+		r.nudge(random)
+	}
+	r.contract(h.Ctx, h.epsilon, settled)
+	return r.real()
+}
+
+// finish searches locally among real points, and returns the candidates.
+func (h *heuristic) finish(x []float64, polisher **nlp.Model) [][]float64 {
+	newWalker(h.model, h.uses, x).walk(h.Ctx)
+	if h.Stopped() || !slices.ContainsFunc(h.Problem.Vars, func(v solvers.Variable) bool { return v.Kind == solvers.Real }) {
+		return [][]float64{x}
+	}
+	if *polisher == nil {
+		*polisher = nlp.New(h.Problem)
+	}
+	return [][]float64{(*polisher).Polish(h.Ctx, x).X, x}
+}

@@ -1,0 +1,196 @@
+package hypercomplex
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+
+	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
+)
+
+// A point is a hypercomplex number for each variable. Its imaginary parts are held
+// divided by ε, so that the set of points does not change with ε.
+type point struct {
+	flat []float64
+	axes [][]float64 // views of flat, the real axis first
+}
+
+func newPoint(variables, dimension int) point {
+	p := point{flat: make([]float64, variables*dimension)}
+	for k := range dimension {
+		p.axes = append(p.axes, p.flat[k*variables:(k+1)*variables])
+	}
+	return p
+}
+
+// A relaxation is a local search on QP_M^ε (Mori, 2.2.2), by projected gradients
+// on an augmented Lagrangian.
+type relaxation struct {
+	*model
+	z, gradient, trial, trialGradient point
+
+	epsilon float64
+	// bias is the price of an imaginary part. A constraint that is not convex could
+	// otherwise be met by imaginary parts alone, however small ε becomes.
+	bias        float64
+	penalty     float64
+	multipliers []float64
+	prices      []float64 // the multipliers that the last point evaluated suggests
+	step        float64
+	visit       func(*relaxation) // sees each iterate; may be nil
+}
+
+func newRelaxation(m *model, dimension int) *relaxation {
+	n := len(m.variables)
+	return &relaxation{
+		model: m, z: newPoint(n, dimension), gradient: newPoint(n, dimension), trial: newPoint(n, dimension), trialGradient: newPoint(n, dimension),
+		penalty: 1, step: 1, multipliers: make([]float64, len(m.constraints)), prices: make([]float64, len(m.constraints)),
+	}
+}
+
+// scatter starts from a random point.
+func (r *relaxation) scatter(random *rand.Rand) {
+	for k := range r.z.flat {
+		r.z.flat[k] = random.NormFloat64()
+	}
+	r.project(r.z)
+}
+
+// nudge adds small imaginary parts. A real point is stationary along the imaginary axes, so no
+// gradient leaves it; descent makes the nudge grow if the curvature is negative, and else removes it.
+func (r *relaxation) nudge(random *rand.Rand) {
+	const size = 0.05
+	for _, axis := range r.z.axes[1:] {
+		for i := range axis {
+			axis[i] += size * math.Copysign(0.5+random.Float64(), random.NormFloat64())
+		}
+	}
+	r.project(r.z)
+}
+
+// contract is the framework of Mori's section 5.1: search locally, lower ε, and end on the real axis.
+func (r *relaxation) contract(ctx context.Context, epsilon float64, settled func(*relaxation)) {
+	const rate, delta = 0.95, 0.1 // as in table 5.1
+	const firstRounds, firstSteps, laterSteps, stiffening = 4, 250, 20, 1.1
+	r.epsilon = epsilon
+	for range firstRounds {
+		r.descend(ctx, firstSteps)
+	}
+	for settled(r); r.epsilon*rate >= delta && ctx.Err() == nil; settled(r) {
+		r.epsilon *= rate
+		if len(r.constraints) > 0 {
+			r.penalty *= stiffening
+			r.bias = max(0, 1/r.epsilon-1) / 4
+		}
+		r.descend(ctx, laterSteps)
+	}
+}
+
+// descend lowers the Lagrangian with the step lengths of Barzilai and Borwein, and then updates the multipliers.
+func (r *relaxation) descend(ctx context.Context, steps int) {
+	const still, sufficient = 1e-5, 1e-4
+	value := r.eval(r.z, r.gradient)
+	for k := 0; k < steps && ctx.Err() == nil; k++ {
+		moved := r.advance()
+		if moved <= still*still*min(r.step*r.step, 1) {
+			break
+		}
+		next := r.eval(r.trial, r.trialGradient)
+		if !(next <= value-sufficient*moved/r.step) {
+			r.step /= 4
+			continue
+		}
+		curvature := 0.0
+		for i, z := range r.z.flat {
+			curvature += (r.trial.flat[i] - z) * (r.trialGradient.flat[i] - r.gradient.flat[i])
+		}
+		r.step = min(moved/max(curvature, moved/(2*r.step)), 1e3)
+		r.z, r.trial, r.gradient, r.trialGradient, value = r.trial, r.z, r.trialGradient, r.gradient, next
+		if r.visit != nil {
+			r.visit(r)
+		}
+	}
+	r.step = max(r.step, 1e-3)
+	r.eval(r.z, r.gradient)
+	copy(r.multipliers, r.prices)
+}
+
+// advance sets the trial point, and returns the square of its distance. No variable with
+// bounds moves far, so that the iterates follow a path.
+func (r *relaxation) advance() (moved float64) {
+	const stride = 0.25
+	for {
+		copy(r.trial.flat, r.z.flat)
+		linalg.Axpy(-r.step, r.gradient.flat, r.trial.flat)
+		r.project(r.trial)
+		longest := 0.0
+		moved = 0
+		for k, axis := range r.trial.axes {
+			for i, z := range axis {
+				d := z - r.z.axes[k][i]
+				if moved += d * d; r.variables[i].shape != space {
+					longest = max(longest, math.Abs(d))
+				}
+			}
+		}
+		// On the real axis alone, a variable with two values has no way but to jump.
+		if !(longest > stride) || len(r.z.axes) == 1 {
+			return moved
+		}
+		r.step *= 0.8 * stride / longest
+	}
+}
+
+func (r *relaxation) project(p point) {
+	const farthest = 1e9
+	for i, v := range r.variables {
+		squares := 0.0
+		for _, axis := range p.axes {
+			squares += axis[i] * axis[i]
+		}
+		length := math.Sqrt(squares)
+		switch {
+		case v.shape == space:
+			length = max(length/farthest, 1)
+			p.axes[0][i] = min(max(p.axes[0][i], v.Lo-v.centre), v.Hi-v.centre)
+		case v.shape == ball:
+			length = max(length, 1)
+		case length == 0:
+			p.axes[0][i], length = 1, 1
+		}
+		for _, axis := range p.axes {
+			axis[i] /= length
+		}
+	}
+}
+
+// eval returns the augmented Lagrangian at p, and sets its gradient and the prices.
+func (r *relaxation) eval(p, gradient point) float64 {
+	imaginary := r.epsilon * r.epsilon
+	clear(gradient.flat)
+	value := r.objective.eval(p.axes, imaginary)
+	r.objective.addGradient(p.axes, imaginary, 1, gradient.axes)
+	for k := range r.constraints {
+		c, multiplier := &r.constraints[k], r.multipliers[k]
+		price := multiplier + r.penalty*c.eval(p.axes, 1)
+		if !c.equal {
+			price = max(price, 0)
+		}
+		if r.prices[k] = price; price != 0 {
+			c.addGradient(p.axes, 1, price, gradient.axes)
+		}
+		value += (price*price - multiplier*multiplier) / (2 * r.penalty)
+	}
+	unreal := p.flat[len(r.variables):]
+	linalg.Axpy(2*r.bias, unreal, gradient.flat[len(r.variables):])
+	return value + r.bias*linalg.Dot(unreal, unreal)
+}
+
+// real returns the values of the variables that are nearest to the real parts.
+func (r *relaxation) real() []float64 {
+	x := make([]float64, len(r.variables))
+	for i, v := range r.variables {
+		x[i] = v.value(r.z.axes[0][i])
+	}
+	return x
+}
