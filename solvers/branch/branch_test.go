@@ -130,6 +130,18 @@ func TestRoundedDataStaysFeasible(t *testing.T) {
 	wantProved(t, solve(t, p, branch.Options{}), 0.1)
 }
 
+func TestLargeRightSides(t *testing.T) {
+	x, y, k := expr.Var("x"), expr.Var("y"), expr.Var("k")
+	vars := []solvers.Variable{{Symbol: x, Hi: math.Inf(1)}, {Symbol: y, Hi: math.Inf(1)}, {Symbol: k, Hi: 9, Kind: solvers.Integer}}
+	for _, size := range []float64{1, 1e4, 1e8} {
+		p := &solvers.Problem{Goal: solvers.Maximize, Vars: vars, Objective: expr.Linear([]float64{2, 1, 0.35 * size}, []*expr.Expr{x, y, k})}
+		p.Constraints = []solvers.Constraint{
+			solvers.Le(expr.Linear([]float64{1, 1, 0.3 * size}, p.Symbols()), expr.Const(2*size)), solvers.Le(x, expr.Const(size)),
+		}
+		wantProved(t, solve(t, p, branch.Options{Nodes: 100}), 3.15*size)
+	}
+}
+
 func TestNoBoundIsInvented(t *testing.T) {
 	z := expr.Var("z")
 	for _, objective := range []*expr.Expr{z, expr.Pow(z, 3), expr.Div(expr.Const(1), z), expr.Mul(z, expr.Sin(z))} {

@@ -24,6 +24,10 @@ func (w *worker) descend(x []float64, box []interval.Interval, near bool) bool {
 	if slices.Equal(lo, hi) {
 		return w.offer(lo, looseTol)
 	}
+	if w.linear {
+		w.otherWork += 100 * len(w.program.Nodes)
+		return w.offer(repair.Vertex(w.ctx, w.problem, w.program, lo), looseTol)
+	}
 	found := w.solveLocally(x, nlp.Settings{Lo: lo, Hi: hi, Warm: near})
 	gained := w.offer(found, looseTol)
 	if gained || w.hasIntegers() && w.miss(found) <= looseTol {

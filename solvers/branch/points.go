@@ -53,11 +53,12 @@ func (w *worker) offer(x []float64, tol float64) bool {
 	return gained
 }
 
-// trySolution offers the relaxation's solution, polished if it is nearly feasible.
+// trySolution offers the relaxation's solution, polished if it is nearly feasible or
+// only the hair on the constraints keeps it from being so.
 func (w *worker) trySolution() {
 	x := w.model.Point(w.lp.Values)
 	value, violation := w.judge(x)
-	if !(value < w.limit) || violation > looseTol {
+	if !(value < w.limit) || violation > looseTol && (len(w.fractional(integerTol)) > 0 || !w.isSettled()) {
 		return
 	}
 	if violation <= cleanTol {
@@ -133,10 +134,10 @@ func (w *worker) polished(ctx context.Context) []float64 {
 		return nil
 	}
 	var x []float64
-	if degrees := w.program.Degrees(); slices.ContainsFunc(w.program.Outputs, func(i int32) bool { return degrees[i] != 0 && degrees[i] != 1 }) {
-		x = slices.Clone(w.localModel().Polish(ctx, w.point).X)
-	} else {
+	if w.linear {
 		x = repair.Vertex(ctx, w.problem, w.program, w.point)
+	} else {
+		x = slices.Clone(w.localModel().Polish(ctx, w.point).X)
 	}
 	if value, violation := w.judge(x); violation > solvers.FeasibilityTol || value > w.value+0.05*w.tolerance(w.value) {
 		return nil

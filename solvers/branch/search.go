@@ -4,6 +4,7 @@ import (
 	"container/heap"
 	"context"
 	"math"
+	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/branch/internal/domain"
@@ -29,6 +30,7 @@ type setting struct {
 	problem *solvers.Problem
 	options Options
 	program *tape.Tape
+	linear  bool // but for integer variables
 	model   *lift.Model
 	// natural is the box that the constraints alone allow, and root the one
 	// that was left to branch on.
@@ -65,11 +67,15 @@ func newSearch(tracker *run.Search, p *solvers.Problem, options Options) (*searc
 		return nil, err
 	}
 	return &search{
-		setting: &setting{ctx: tracker.Ctx, problem: p, options: options, program: program, model: model},
+		setting: &setting{ctx: tracker.Ctx, problem: p, options: options, program: program, linear: isLinear(program), model: model},
 		tracker: tracker, stuck: math.Inf(1), workers: make([]*worker, par.Threads(options.Threads)),
 		known: knowledge{value: math.Inf(1), limit: math.Inf(1), floor: math.Inf(-1)},
 		tree:  &cert.Tree{Root: &cert.Node{}},
 	}, nil
+}
+
+func isLinear(program *tape.Tape) bool {
+	return !slices.ContainsFunc(program.Degrees(), func(degree int) bool { return degree != 0 && degree != 1 })
 }
 
 func (s *search) run() error {

@@ -11,7 +11,7 @@ import (
 )
 
 // Vertex returns the best point of a linear problem whose integer variables are
-// held as in x, with the constraints exactly as written. It returns x if there is none.
+// held as in x, with the constraints exactly as written. It returns a copy of x if there is none.
 func Vertex(ctx context.Context, p *solvers.Problem, program *tape.Tape, x []float64) []float64 {
 	lp, origin := simplex.New(len(x)), slices.Clone(x)
 	for j, v := range p.Vars {
@@ -40,7 +40,7 @@ func Vertex(ctx context.Context, p *solvers.Problem, program *tape.Tape, x []flo
 		}
 	}
 	if lp.Solve(ctx) != simplex.Optimal {
-		return x
+		return slices.Clone(x)
 	}
 	for j, v := range lp.X() {
 		origin[j] += v
