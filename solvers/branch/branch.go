@@ -58,11 +58,11 @@ func Solve(ctx context.Context, p *solvers.Problem, options Options) (*solvers.R
 	}
 	options.Options = tracker.Options
 	err = par.Guard(func() error {
-		s, err := newSearch(tracker, p, options)
+		shared, err := newSetting(tracker.Ctx, p, options)
 		if err != nil {
 			return err
 		}
-		return s.run()
+		return newSearch(tracker, shared).run()
 	})
 	if err != nil && err != tracker.Ctx.Err() {
 		return nil, err

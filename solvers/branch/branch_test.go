@@ -142,11 +142,21 @@ func TestLargeRightSides(t *testing.T) {
 	}
 }
 
+func TestVariablesOfVeryDifferentSizes(t *testing.T) {
+	x, y := expr.Var("x"), expr.Var("y")
+	ellipse := expr.Linear([]float64{1e16, 1e-16}, []*expr.Expr{expr.Pow(x, 2), expr.Pow(y, 2)})
+	wantProved(t, solve(t, &solvers.Problem{
+		Objective: expr.Linear([]float64{1e8, 1e-8}, []*expr.Expr{x, y}), Vars: []solvers.Variable{solvers.Free(x), solvers.Free(y)},
+		Constraints: []solvers.Constraint{solvers.Le(ellipse, expr.Const(2))},
+	}, branch.Options{Nodes: 500}), -2)
+}
+
 func TestNoBoundIsInvented(t *testing.T) {
 	z := expr.Var("z")
 	for _, objective := range []*expr.Expr{z, expr.Pow(z, 3), expr.Div(expr.Const(1), z), expr.Mul(z, expr.Sin(z))} {
 		r := solve(t, &solvers.Problem{Objective: objective, Vars: []solvers.Variable{solvers.Free(z)}}, branch.Options{Nodes: 500})
-		if r.Status != solvers.Feasible || !math.IsInf(r.Bound, -1) || r.Note == "" {
+		proved := r.Status == solvers.Unbounded && verify.Result(t.Context(), r) == nil
+		if !math.IsInf(r.Bound, -1) || !proved && (objective == z || r.Status != solvers.Feasible || r.Note == "") {
 			t.Errorf("%v: %s with the bound %v and the note %q", objective, r.Status, r.Bound, r.Note)
 		}
 	}

@@ -25,7 +25,7 @@ type calculus struct {
 
 // newCalculus returns nil for a problem that these tests cannot help.
 func newCalculus(s *setting, box []interval.Interval) *calculus {
-	if s.model.HasSpins() || !slices.ContainsFunc(s.model.Terms, func(t cert.Term) bool { return t.Op > cert.TermSum }) {
+	if s.model.IsRescaled() || !slices.ContainsFunc(s.model.Terms, func(t cert.Term) bool { return t.Op > cert.TermSum }) {
 		return nil
 	}
 	c := &calculus{}

@@ -43,7 +43,7 @@ func (w *worker) descend(x []float64, box []interval.Interval, near bool) bool {
 func (w *worker) localBounds(box []interval.Interval) (lo, hi []float64) {
 	for i, v := range w.problem.Vars {
 		r := w.model.Variable(i, box[i])
-		if r.IsBounded() && r.Width() <= 1e-9*max(1, r.Mag()) {
+		if r.IsBounded() && box[i].Width() <= 1e-9*max(1, box[i].Mag()) {
 			r = interval.Point(snap(r))
 		} else if v.Kind == solvers.Real {
 			// A bound that the constraints imply would make their multipliers ambiguous.

@@ -13,6 +13,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/branch"
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/feasible"
+	"github.com/nadir-kernel/nadir/solvers/symbolic"
 	"github.com/nadir-kernel/nadir/solvers/verify"
 )
 
@@ -139,7 +140,10 @@ func (m *maker) constrain(n int, body func() *expr.Expr) {
 func (m *maker) sample() []float64 {
 	x := make([]float64, len(m.Vars))
 	for i, v := range m.Vars {
-		lo, hi := max(v.Lo, -20), min(v.Hi, 20)
+		lo, hi := v.Lo, v.Hi
+		if math.IsInf(hi, 1) {
+			lo, hi = max(lo, -20), 20
+		}
 		x[i] = v.Nearest(lo + (hi-lo)*(1.2*m.Float64()-0.1))
 	}
 	return x
@@ -191,6 +195,20 @@ var families = []struct {
 		m.Objective = m.convex()
 		m.constrain(m.IntN(3), m.linear)
 	}},
+	{"badly scaled", 0.9, func(m *maker) {
+		m.declare(2+m.IntN(2), "real")
+		units := map[*expr.Expr]*expr.Expr{}
+		m.Objective = m.quadratic()
+		m.constrain(1+m.IntN(2), m.quadratic)
+		for i, v := range m.Vars {
+			unit := math.Pow(10, float64(m.IntN(15)-7))
+			units[v.Symbol], m.Vars[i].Lo, m.Vars[i].Hi = expr.Scale(1/unit, v.Symbol), v.Lo*unit, v.Hi*unit
+		}
+		m.Objective = symbolic.Subs([]*expr.Expr{m.Objective}, units)[0]
+		for i, c := range m.Constraints {
+			m.Constraints[i].Left = symbolic.Subs([]*expr.Expr{c.Left}, units)[0]
+		}
+	}},
 	{"signomial", 0.98, func(m *maker) {
 		m.declare(2+m.IntN(2), "positive")
 		m.Objective = m.signomial()
@@ -228,7 +246,7 @@ func TestRandomProblems(t *testing.T) {
 				}
 				if err != nil {
 					t.Errorf("seed %d: %v\n%v", seed, err, m)
-				} else if r.Status == solvers.Optimal || r.Status == solvers.Infeasible {
+				} else if r.Status != solvers.Feasible && r.Status != solvers.Unknown {
 					decided++
 				} else {
 					t.Logf("seed %d: %s, %v, bound %v, %d boxes\n%v", seed, r.Status, r.Value, r.Bound, r.Iterations, m)

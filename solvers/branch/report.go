@@ -35,7 +35,8 @@ func (s *search) report() {
 
 func (s *search) proof(bound float64) solvers.Proof {
 	tree := *s.tree
-	tree.Bound, tree.Terms, tree.Names, tree.Nodes = bound, s.model.Terms, s.model.Names, s.known.nodes
+	tree.Bound, tree.Nodes = bound, s.known.nodes
+	tree.Terms, tree.Units, tree.Names = s.model.Terms, s.model.Units, s.model.Names
 	boxes := "one box"
 	if tree.Nodes > 1 {
 		boxes = fmt.Sprintf("%d boxes", tree.Nodes)
@@ -77,20 +78,16 @@ func (s *search) conclude(w *worker) {
 	if s.tree.Root == nil {
 		s.tracker.Notef("The tree outgrew %d MiB and was not kept, so verify cannot check it.", s.options.Memory/4>>20)
 	}
-	if bound < s.known.limit {
+	if bound < s.known.limit && !s.tracker.Closed() {
 		s.explain(bound)
 	}
 	s.recordBoxes()
 }
 
 func (s *search) explain(bound float64) {
-	for k, r := range s.root[:min(len(s.root), s.model.Vars)] {
-		if !r.IsBounded() && (math.IsInf(bound, -1) || s.known.point == nil) {
-			s.tracker.Notef("Nothing bounds %v, and branch assumes no bound. Give it a range if it has one.", s.problem.Vars[k].Symbol)
-			return
-		}
-	}
-	if s.stuckCount > 0 && s.ctx.Err() == nil {
+	if k := s.unbounded(); k >= 0 && (math.IsInf(bound, -1) || s.known.point == nil) {
+		s.tracker.Notef("Nothing bounds %v, and branch assumes no bound. Give it a range if it has one.", s.problem.Vars[k].Symbol)
+	} else if s.stuckCount > 0 && s.ctx.Err() == nil {
 		s.tracker.Notef("Some boxes became too small to cut before they were decided: there may be a pole, or tol may be below the rounding errors.")
 	}
 }

@@ -2,19 +2,16 @@ package branch
 
 import (
 	"container/heap"
-	"context"
 	"math"
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/branch/internal/domain"
-	"github.com/nadir-kernel/nadir/solvers/branch/internal/lift"
-	"github.com/nadir-kernel/nadir/solvers/branch/internal/relax"
 	"github.com/nadir-kernel/nadir/solvers/internal/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
+	"github.com/nadir-kernel/nadir/solvers/internal/ray"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
-	"github.com/nadir-kernel/nadir/solvers/internal/tape"
 )
 
 const (
@@ -23,23 +20,6 @@ const (
 	// maxStuck is how many boxes may be given up before the search is.
 	maxStuck = 200
 )
-
-// setting is what all workers share. Only the root changes it.
-type setting struct {
-	ctx     context.Context
-	problem *solvers.Problem
-	options Options
-	program *tape.Tape
-	linear  bool // but for integer variables
-	model   *lift.Model
-	// natural is the box that the constraints alone allow, and root the one
-	// that was left to branch on.
-	natural, root []interval.Interval
-	relaxation    *relax.Relaxation
-	// support lists the variables that each term depends on, up to a limit.
-	support  [][]int
-	calculus *calculus
-}
 
 // search is the tree of boxes. It grows in rounds: the best open boxes are
 // handed out, each to a plunge that sees only what was known before the round,
@@ -60,22 +40,12 @@ type search struct {
 	boxes           [][]float64
 }
 
-func newSearch(tracker *run.Search, p *solvers.Problem, options Options) (*search, error) {
-	program := cert.Program(p)
-	model, err := lift.New(tracker.Ctx, p, program)
-	if err != nil {
-		return nil, err
-	}
+func newSearch(tracker *run.Search, shared *setting) *search {
 	return &search{
-		setting: &setting{ctx: tracker.Ctx, problem: p, options: options, program: program, linear: isLinear(program), model: model},
-		tracker: tracker, stuck: math.Inf(1), workers: make([]*worker, par.Threads(options.Threads)),
+		setting: shared, tracker: tracker, stuck: math.Inf(1), workers: make([]*worker, par.Threads(shared.options.Threads)),
 		known: knowledge{value: math.Inf(1), limit: math.Inf(1), floor: math.Inf(-1)},
 		tree:  &cert.Tree{Root: &cert.Node{}},
-	}, nil
-}
-
-func isLinear(program *tape.Tape) bool {
-	return !slices.ContainsFunc(program.Degrees(), func(degree int) bool { return degree != 0 && degree != 1 })
+	}
 }
 
 func (s *search) run() error {
@@ -83,6 +53,7 @@ func (s *search) run() error {
 	s.workers[0] = first
 	first.begin(&s.known, 0, true)
 	s.merge(first.root(s.tree.Root))
+	s.followRays(first)
 	for s.goesOn() {
 		if err := s.round(); err != nil {
 			return err
@@ -92,8 +63,27 @@ func (s *search) run() error {
 	return nil
 }
 
+// followRays tries to prove the problem unbounded if the first box has no bound.
+func (s *search) followRays(w *worker) {
+	if s.problem.Goal == solvers.Satisfy || !math.IsInf(s.bound(), -1) || s.ctx.Err() != nil || s.unbounded() < 0 {
+		return
+	}
+	w.begin(&s.known, 0, false)
+	ray.Explore(s.tracker, func(x []float64) { w.offer(slices.Clone(x), cleanTol) })
+	s.merge(w.finish())
+}
+
+// unbounded returns the first variable that the root has left without a bound, or -1.
+func (s *search) unbounded() int {
+	variables := s.root[:min(len(s.root), s.model.Vars)]
+	return slices.IndexFunc(variables, func(r interval.Interval) bool { return !r.IsBounded() })
+}
+
 func (s *search) goesOn() bool {
 	if len(s.open) == 0 || s.open[0].bound >= s.known.limit || s.ctx.Err() != nil || s.stuckCount > maxStuck {
+		return false
+	}
+	if math.IsInf(s.bound(), -1) && s.tracker.Closed() {
 		return false
 	}
 	if s.openBytes > s.options.Memory {
@@ -166,51 +156,4 @@ func (s *search) bound() float64 {
 		bound = min(bound, s.open[0].bound)
 	}
 	return bound
-}
-
-// node is an open box: one half of the box that its parent left.
-type node struct {
-	parent *state
-	term   int
-	half   interval.Interval
-	side   int     // 0 for the lower half, 1 for the upper
-	slot   int     // of the branch's pseudocost
-	reach  float64 // how far the cut moves the parent's solution
-	bound  float64
-	depth  int
-	serial int
-	proof  *cert.Node
-}
-
-// state is a narrowed box with its relaxation.
-type state struct {
-	box        []interval.Interval
-	relaxation relax.Snapshot
-	value      float64 // of the relaxation; NaN if it has none
-}
-
-func (n *node) bytes() int { return 200 + 16*len(n.parent.box) + n.parent.relaxation.Bytes() }
-
-// queue is a heap of nodes, lowest bound first.
-type queue []*node
-
-func (q queue) Len() int      { return len(q) }
-func (q queue) Swap(i, j int) { q[i], q[j] = q[j], q[i] }
-func (q *queue) Push(n any)   { *q = append(*q, n.(*node)) }
-
-func (q queue) Less(i, j int) bool {
-	if q[i].bound != q[j].bound {
-		return q[i].bound < q[j].bound
-	}
-	if q[i].depth != q[j].depth {
-		return q[i].depth < q[j].depth
-	}
-	return q[i].serial < q[j].serial
-}
-
-func (q *queue) Pop() any {
-	last := len(*q) - 1
-	n := (*q)[last]
-	(*q)[last], *q = nil, (*q)[:last]
-	return n
 }

@@ -21,6 +21,9 @@ type Tree struct {
 	Bound float64
 	// Terms starts with the problem's variables; a spin s stands as (s+1)/2.
 	Terms []Term
+	// Units holds for each variable what its term is multiplied by to give it.
+	// Only a real variable can have a unit other than 1.
+	Units []float64
 	// Names ties the problem to the terms. Going through the nodes of Program
 	// and then its outputs, there is one entry for each operand (the sum term
 	// equal to it, or Unnamed) and one for each function applied (its term).

@@ -61,7 +61,10 @@ type graph struct {
 
 // tame moves t away from where the slope is too steep for a linear program.
 func (g graph) tame(t float64) float64 {
-	const steep = 1e7
+	steep := 1e7
+	if g.op == cert.TermPower && math.Abs(t) > 1 {
+		steep = 9e9 // the power is as large as its slope, and scaling evens that out
+	}
 	if math.Abs(g.slope(t)) <= steep {
 		return t
 	}

@@ -35,11 +35,12 @@ type lifter struct {
 	root    []bool
 }
 
-// New restates p, whose functions are in program.
-func New(ctx context.Context, p *solvers.Problem, program *tape.Tape) (*Model, error) {
+// New restates p, whose functions are in program. Each variable is measured in
+// its unit, a power of two.
+func New(ctx context.Context, p *solvers.Problem, program *tape.Tape, units []float64) (*Model, error) {
 	n := len(program.Nodes)
 	l := lifter{
-		Model: &Model{Vars: len(p.Vars), spin: make([]bool, len(p.Vars)), products: map[string]int{}, shapes: map[string]int{}},
+		Model: &Model{Vars: len(p.Vars), Units: units, spin: make([]bool, len(p.Vars)), products: map[string]int{}, shapes: map[string]int{}},
 		tape:  program, values: make([]polynomial, n), uses: make([]int, n), nesting: make([]int, n), root: make([]bool, n),
 	}
 	for _, node := range program.Nodes {
@@ -77,8 +78,8 @@ func (l *lifter) variable(i int, v solvers.Variable) polynomial {
 		l.push(cert.Term{}, interval.New(0, 1), true)
 		return polynomial{{interval.Point(2), l.monomials[i]}, {coef: interval.Point(-1)}}
 	}
-	l.push(cert.Term{}, interval.New(v.Lo, v.Hi), v.Kind == solvers.Integer)
-	return l.single(i)
+	l.push(cert.Term{}, interval.New(v.Lo, v.Hi).Scale(1/l.Units[i]), v.Kind == solvers.Integer)
+	return polynomial{{interval.Point(l.Units[i]), l.monomials[i]}}
 }
 
 // constrain holds the sum k at or below zero, give or take a hair: the user's
@@ -217,7 +218,13 @@ func (l *lifter) div(p, q polynomial) polynomial {
 	return l.apply(cert.TermQuotient, 0, l.termOf(above.monomial), below).scaled(above.coef)
 }
 
+// pow takes a constant factor out of a small whole power, so that (2x)² shares the term x².
 func (l *lifter) pow(p polynomial, exponent float64) polynomial {
+	if isNatural(math.Abs(exponent)) && math.Abs(exponent) <= 16 && p.isMonomial() {
+		if factor := p[0].coef.Pow(exponent); factor.IsBounded() && !factor.Contains(0) {
+			return l.apply(cert.TermPower, exponent, l.termOf(l.operand(p, false)[0].monomial)).scaled(factor)
+		}
+	}
 	return l.apply(cert.TermPower, exponent, l.argument(p))
 }
 

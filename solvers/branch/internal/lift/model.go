@@ -16,6 +16,7 @@ type Model struct {
 	// Terms starts with the problem's variables.
 	Terms []cert.Term
 	Names []int32
+	Units []float64
 	// Box holds the domains and the constraints; Integer, which terms are whole.
 	Box       []interval.Interval
 	Integer   []bool
@@ -66,7 +67,7 @@ func (m *Model) Variable(i int, r interval.Interval) interval.Interval {
 	if m.spin[i] {
 		return interval.Interval{Lo: 2*r.Lo - 1, Hi: 2*r.Hi - 1}
 	}
-	return r
+	return r.Scale(m.Units[i])
 }
 
 // IsRow reports whether term k is a sum that only carries a constraint.
@@ -79,11 +80,13 @@ func (m *Model) Term(i int, value float64) float64 {
 	if m.spin[i] {
 		return (value + 1) / 2
 	}
-	return value
+	return value / m.Units[i]
 }
 
-// HasSpins reports whether any variable differs from its term.
-func (m *Model) HasSpins() bool { return slices.Contains(m.spin, true) }
+// IsRescaled reports whether any variable differs from its term.
+func (m *Model) IsRescaled() bool {
+	return slices.Contains(m.spin, true) || slices.ContainsFunc(m.Units, func(unit float64) bool { return unit != 1 })
+}
 
 // Triple returns the terms with z = x·y that a product or quotient k relates.
 func (m *Model) Triple(k int) (z, x, y int) {

@@ -106,6 +106,14 @@ func (p exact) constant() (*big.Rat, bool) {
 	return p.coefficient(""), len(p) == 0 || len(p) == 1 && has
 }
 
+// split writes a polynomial with one entry as its coefficient times a product of terms.
+func (p exact) split() (coef *big.Rat, product exact, ok bool) {
+	for key, e := range p {
+		return e.coef, exact{key: {big.NewRat(1, 1), e.powers}}, len(p) == 1
+	}
+	return nil, nil, false
+}
+
 func (p exact) equals(q exact) bool {
 	return maps.EqualFunc(p, q, func(a, b entry) bool { return a.coef.Cmp(b.coef) == 0 })
 }

@@ -42,6 +42,11 @@ func restate(ctx context.Context, p *solvers.Problem, program *tape.Tape, proof 
 	if err != nil {
 		return nil, err
 	}
+	if !slices.EqualFunc(p.Vars, proof.Units, func(v solvers.Variable, unit float64) bool {
+		return unit == 1 || v.Kind == solvers.Real && unit > 0 && isFinite(unit)
+	}) {
+		return nil, errors.New("the units of the branching tree do not suit the variables")
+	}
 	r := &restater{terms: t, names: proof.Names}
 	values := make([]exact, len(program.Nodes))
 	for i := range program.Nodes {
@@ -49,6 +54,8 @@ func restate(ctx context.Context, p *solvers.Problem, program *tape.Tape, proof 
 			values[i] = r.node(&program.Nodes[i], values)
 		} else if values[i] = t.value(i); p.Vars[i].Kind == solvers.Spin {
 			values[i] = number(-1).plus(big.NewRat(2, 1), values[i])
+		} else {
+			values[i] = exact{}.plus(rational(proof.Units[i]), values[i])
 		}
 		if r.err != nil || ctx.Err() != nil {
 			return nil, errors.Join(r.err, ctx.Err())
@@ -174,8 +181,19 @@ func (r *restater) node(n *tape.Node, values []exact) exact {
 	return r.apply(cert.FunctionOf(n.Op), 0, r.operand(values[n.Args[0]]))
 }
 
+// power takes a constant factor out of the base if the exponent is small and whole.
 func (r *restater) power(base exact, exponent float64) exact {
-	return r.apply(cert.TermPower, exponent, r.operand(base))
+	base = r.operand(base)
+	factor := big.NewRat(1, 1)
+	if c, product, ok := base.split(); ok && exponent == math.Floor(exponent) && math.Abs(exponent) <= 16 {
+		for range int(math.Abs(exponent)) {
+			factor.Mul(factor, c)
+		}
+		if base = product; exponent < 0 {
+			factor.Inv(factor)
+		}
+	}
+	return exact{}.plus(factor, r.apply(cert.TermPower, exponent, base))
 }
 
 func (r *restater) divide(above, below exact) exact {
@@ -186,13 +204,12 @@ func (r *restater) divide(above, below exact) exact {
 		base, exponent := r.asPower(below)
 		return exact{}.plus(c, r.apply(cert.TermPower, -exponent, base))
 	}
-	if len(above) != 1 {
+	c, product, ok := above.split()
+	if !ok {
 		r.fail()
+		return exact{}
 	}
-	for key, e := range above {
-		return exact{}.plus(e.coef, r.apply(cert.TermQuotient, 0, exact{key: {big.NewRat(1, 1), e.powers}}, below))
-	}
-	return nil
+	return exact{}.plus(c, r.apply(cert.TermQuotient, 0, product, below))
 }
 
 // asPower writes p as a power of one term if it is one, and otherwise as its own first power.
