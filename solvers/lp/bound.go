@@ -28,8 +28,8 @@ type dual struct {
 	how        string
 }
 
-func (d dual) certificate(farkas bool) *cert.LinearDual {
-	return &cert.LinearDual{Multipliers: rational.Rats(d.y), Farkas: farkas, Correction: d.correction}
+func (p *program) certificate(d dual, farkas bool) *cert.LinearDual {
+	return &cert.LinearDual{Multipliers: rational.Rats(d.y), Farkas: farkas, Correction: d.correction, Written: p.written}
 }
 
 // multipliers returns y without the entries that point to an infinite side.
@@ -76,6 +76,18 @@ func (p *program) bound(ctx context.Context, d dual) float64 {
 		return math.Inf(-1)
 	}
 	return sum
+}
+
+// blur returns how much the rounding of the program's numbers to floats can
+// move the weighted sum of its rows near the point x.
+func (p *program) blur(d dual, x []float64) float64 {
+	sum := 0.0
+	for i, row := range p.rows {
+		for _, t := range row {
+			sum += math.Abs(d.y[i].Float() * t.Coef.Float() * x[t.Index])
+		}
+	}
+	return 0x1p-48 * sum
 }
 
 func (p *program) box(k int) interval.Interval {

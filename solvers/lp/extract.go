@@ -8,6 +8,7 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
+	"github.com/nadir-kernel/nadir/solvers/internal/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/rational"
 	"github.com/nadir-kernel/nadir/solvers/internal/scalar"
 	"github.com/nadir-kernel/nadir/solvers/internal/tape"
@@ -47,12 +48,25 @@ func compile(p *solvers.Problem) (*tape.Tape, error) {
 	return t, nil
 }
 
-// extract returns the exact coefficients of p, given its tape.
-func extract(ctx context.Context, p *solvers.Problem, t *tape.Tape) (*program, error) {
-	e := expander{Tape: t, weight: make([]rational.Number, len(t.Nodes)), reached: make([]bool, len(t.Nodes))}
-	lp := &program{cost: make([]rational.Number, len(p.Vars))}
+// asWritten returns the decimal or fraction that was rounded to v.
+func asWritten(v float64) rational.Number {
+	if !scalar.Finite(v) || math.Abs(v) < 1e15 && scalar.IsInteger(v) {
+		return rational.Float(v)
+	}
+	return rational.FromRat(cert.AsWritten(v))
+}
+
+// extract returns the exact coefficients of p, given its tape. Each number
+// stands for itself or, with written, for the one that was rounded to it.
+func extract(ctx context.Context, p *solvers.Problem, t *tape.Tape, written bool) (*program, error) {
+	read := rational.Float
+	if written {
+		read = asWritten
+	}
+	e := expander{Tape: t, read: read, weight: make([]rational.Number, len(t.Nodes)), reached: make([]bool, len(t.Nodes))}
+	lp := &program{written: written, cost: make([]rational.Number, len(p.Vars))}
 	for _, v := range p.Vars {
-		lp.lower, lp.upper = append(lp.lower, rational.Float(v.Lo)), append(lp.upper, rational.Float(v.Hi))
+		lp.lower, lp.upper = append(lp.lower, read(v.Lo)), append(lp.upper, read(v.Hi))
 	}
 	terms, constant, err := e.expand(ctx, t.Outputs[:1])
 	if err != nil {
@@ -82,6 +96,7 @@ func extract(ctx context.Context, p *solvers.Problem, t *tape.Tape) (*program, e
 // An expander multiplies out linear expressions by a reverse sweep of the tape.
 type expander struct {
 	*tape.Tape
+	read     func(float64) rational.Number
 	weight   []rational.Number
 	reached  []bool
 	nodes    []int32
@@ -103,7 +118,7 @@ func (e *expander) expand(ctx context.Context, sides []int32) (terms []rational.
 		case node.Op == expr.OpVar:
 			terms = append(terms, rational.Term{Index: int(i), Coef: weight})
 		case node.Op == expr.OpConst:
-			constant = constant.Add(weight.Mul(rational.Float(node.Value)))
+			constant = constant.Add(weight.Mul(e.read(node.Value)))
 		case ctx.Err() != nil:
 			return nil, constant, ctx.Err()
 		default:
@@ -124,11 +139,11 @@ func (e *expander) expand(ctx context.Context, sides []int32) (terms []rational.
 func (e *expander) spread(node *tape.Node, weight rational.Number) {
 	if node.Op == expr.OpDiv {
 		arg := node.Args[0]
-		e.weight[arg] = e.weight[arg].Add(weight.Div(rational.Float(e.Nodes[node.Args[1]].Value)))
+		e.weight[arg] = e.weight[arg].Add(weight.Div(e.read(e.Nodes[node.Args[1]].Value)))
 		return
 	}
 	for k, arg := range node.Args {
-		e.weight[arg] = e.weight[arg].Add(weight.Mul(rational.Float(node.Coefs[k])))
+		e.weight[arg] = e.weight[arg].Add(weight.Mul(e.read(node.Coefs[k])))
 	}
 }
 

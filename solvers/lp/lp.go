@@ -38,13 +38,16 @@ func Solve(ctx context.Context, p *solvers.Problem, options solvers.Options) (*s
 	if err != nil {
 		return nil, err
 	}
-	exact, err := extract(search.Ctx, p, t)
-	if err != nil && !search.Stopped() {
-		return nil, err
-	}
-	a := &attempt{Search: search, program: exact}
-	if err == nil {
-		a.solve()
+	// Rounding can tilt a level ray, or part two equal rows. Where the floats
+	// allow no proof, the decimals that they stand for may.
+	a := &attempt{Search: search, path: search.Path(append([]string{"pivot", "objective", "infeasibility"}, run.Coordinates(p)...)...)}
+	for _, written := range []bool{false, true} {
+		if a.program, err = extract(search.Ctx, p, t, written); err != nil && !search.Stopped() {
+			return nil, err
+		}
+		if err != nil || a.solve() {
+			break
+		}
 	}
 	result := search.Finish()
 	result.Duals = a.prices
@@ -58,28 +61,49 @@ type attempt struct {
 	prices []float64
 	path   *run.Recorder
 	pivots int
+	basis  simplex.Basis
 }
 
-func (a *attempt) solve() {
+// solve reports whether the problem is settled or the time is up.
+func (a *attempt) solve() bool {
 	if slices.ContainsFunc(a.Problem.Vars, func(v solvers.Variable) bool { return v.Lo > v.Hi }) {
 		empty := dual{y: make([]rational.Number, len(a.rows))}
-		a.ProveInfeasible(solvers.Proof{Summary: "A variable has an empty domain.", Certificate: empty.certificate(true)})
-		return
+		a.ProveInfeasible(solvers.Proof{Summary: "A variable has an empty domain.", Certificate: a.certificate(empty, true)})
+		return true
 	}
-	var basis simplex.Basis
 	var doubt string
-	a.path = a.Path(append([]string{"pivot", "objective", "infeasibility"}, run.Coordinates(a.Problem)...)...)
-	for _, tolerance := range []float64{1e-9, 1e-12} {
+	for _, tolerance := range a.tolerances() {
 		s := a.rounded()
 		s.Tolerance = tolerance
-		s.LoadBasis(basis)
+		s.LoadBasis(a.basis)
 		status := a.follow(s)
-		basis = s.SaveBasis(basis)
+		a.basis = s.SaveBasis(a.basis)
 		if doubt = a.conclude(s, status); a.Closed() || a.Stopped() {
-			return
+			return true
 		}
 	}
-	a.Notef("%s", doubt)
+	if a.written {
+		a.Notef("%s", doubt)
+	}
+	return false
+}
+
+// tolerances lists those of the simplex method to try. The wide ones let it pass
+// rows that only rounding sets against each other.
+func (a *attempt) tolerances() []float64 {
+	if a.written {
+		return []float64{1e-9, 1e-12, 1e-7, 1e-5}
+	}
+	return []float64{1e-9, 1e-12}
+}
+
+// proof adds to a summary how the numbers were read.
+func (a *attempt) proof(summary string, certificate solvers.Certificate) solvers.Proof {
+	proof := solvers.Proof{Summary: summary, Certificate: certificate}
+	if a.written {
+		proof.Facts = []solvers.Fact{{Name: "numbers", Value: "the decimals as written, so that 0.1 is exactly a tenth"}}
+	}
+	return proof
 }
 
 // follow runs the simplex method, and makes its vertices the result's path.
@@ -125,7 +149,7 @@ func (a *attempt) conclude(s *simplex.Solver, status simplex.Status) (doubt stri
 }
 
 func (a *attempt) proveOptimal(s *simplex.Solver) {
-	_, feasible := a.Offer(s.X())
+	feasible := a.offerVertex(s.X())
 	if a.Problem.Goal == solvers.Satisfy {
 		return
 	}
@@ -143,25 +167,39 @@ func (a *attempt) proveOptimal(s *simplex.Solver) {
 	}
 }
 
+// offerVertex offers x and, where the errors of the factorisation put it beyond
+// the tolerance, the floats nearest to the exact vertex.
+func (a *attempt) offerVertex(x []float64) (feasible bool) {
+	if _, feasible = a.Offer(x); feasible {
+		return true
+	}
+	if exact, ok := a.snap(a.Ctx, x, fairBudget); ok {
+		nearest := make([]float64, len(exact))
+		for j, v := range exact {
+			nearest[j] = v.Float()
+		}
+		_, feasible = a.Offer(nearest)
+	}
+	return feasible
+}
+
 func (a *attempt) offerBound(d dual) {
 	if bound := a.bound(a.Ctx, d); bound > a.Bound() && a.Problem.Goal != solvers.Satisfy {
-		a.ProveBound(bound, solvers.Proof{
-			Summary:     "Weak duality gives the bound, from " + d.how + ", with rounding allowed for.",
-			Certificate: d.certificate(false),
-		})
+		a.ProveBound(bound, a.proof("Weak duality gives the bound, from "+d.how+", with rounding allowed for.", a.certificate(d, false)))
 	}
 }
 
 func (a *attempt) proveInfeasible(s *simplex.Solver) {
 	question := a.withoutCost()
 	proves := func(d dual) bool {
-		if !(question.bound(a.Ctx, d) > 0) {
+		margin := 0.0
+		if !a.written {
+			margin = a.blur(d, s.X())
+		}
+		if !(question.bound(a.Ctx, d) > margin) {
 			return false
 		}
-		a.ProveInfeasible(solvers.Proof{
-			Summary:     "A weighted sum of the constraints holds nowhere within the bounds of the variables (Farkas's lemma).",
-			Certificate: d.certificate(true),
-		})
+		a.ProveInfeasible(a.proof("A weighted sum of the constraints holds nowhere within the bounds of the variables (Farkas's lemma).", a.certificate(d, true)))
 		return true
 	}
 	if proves(dual{y: a.multipliers(s.Farkas())}) {
@@ -195,9 +233,7 @@ func (a *attempt) proveUnbounded(s *simplex.Solver) {
 		return
 	}
 	if point, ok := a.exactPoint(a.Ctx, s.X()); ok {
-		a.ProveUnbounded(solvers.Proof{
-			Summary:     "The objective improves for ever along a ray that is feasible in exact arithmetic.",
-			Certificate: &cert.LinearRay{Point: rational.Rats(point), Direction: rational.Rats(direction)},
-		})
+		ray := &cert.LinearRay{Point: rational.Rats(point), Direction: rational.Rats(direction), Written: a.written}
+		a.ProveUnbounded(a.proof("The objective improves for ever along a ray that is feasible in exact arithmetic.", ray))
 	}
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
+	"github.com/nadir-kernel/nadir/solvers/internal/cert"
 	"github.com/nadir-kernel/nadir/solvers/lp"
 	"github.com/nadir-kernel/nadir/solvers/verify"
 )
@@ -240,14 +241,15 @@ func TestDualsAreRatesOfChange(t *testing.T) {
 	}
 }
 
-// The slope 0.1 + 0.2 - 0.3 is not zero in floats, though the simplex method cannot see it.
-func TestASlopeOfRoundingSizeIsNotCalledOptimal(t *testing.T) {
+// The slope 0.1 + 0.2 - 0.3 is zero on paper and not in floats, so the proof must say which it means.
+func TestASlopeOfRoundingSizeIsReadAsWritten(t *testing.T) {
 	p := variables(3, 0, inf)
 	x := p.Symbols()
 	p.Objective = expr.Linear([]float64{-0.1, -0.2, 0.3}, x)
 	p.Constraints = []solvers.Constraint{solvers.Eq(x[0], x[2]), solvers.Eq(x[1], x[2])}
-	if r := solve(t, p, solvers.Feasible); r.Bound != -inf || r.Note == "" {
-		t.Errorf("bound %v, note %q", r.Bound, r.Note)
+	r := solve(t, p, solvers.Optimal)
+	if r.Proof.Certificate.(*cert.LinearDual).Written = false; len(r.Proof.Facts) == 0 || verify.Result(t.Context(), r) == nil {
+		t.Errorf("the proof passes for the floats, or does not name its reading: %v", r.Proof.Facts)
 	}
 	p.Goal = solvers.Maximize
 	solve(t, p, solvers.Optimal)

@@ -14,6 +14,7 @@ type program struct {
 	cost         []rational.Number
 	rows, cols   [][]rational.Term
 	lower, upper []rational.Number
+	written      bool // its numbers are the decimals that were written, not their floats
 }
 
 func (p *program) addRow(terms []rational.Term, lower, upper rational.Number) {

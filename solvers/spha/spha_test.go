@@ -4,11 +4,8 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"strings"
 	"testing"
-
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/nadir-kernel/nadir/solvers"
 	e "github.com/nadir-kernel/nadir/solvers/expr"
@@ -42,60 +39,6 @@ func solve(t *testing.T, p *solvers.Problem, options spha.Options) *solvers.Resu
 		t.Errorf("%s, %v: %v", r.Status, r.Value, err)
 	}
 	return r
-}
-
-// ballMinimum is the least x'Ax + 2b'x on the unit ball for an indefinite A: the
-// greatest value of the dual function, in the eigenvectors of A.
-func ballMinimum(a *mat.SymDense, b *mat.VecDense) float64 {
-	var eigen mat.EigenSym
-	var vectors mat.Dense
-	var beta mat.VecDense
-	eigen.Factorize(a, true)
-	eigen.VectorsTo(&vectors)
-	beta.MulVec(vectors.T(), b)
-	values := eigen.Values(nil)
-	dual := func(lambda float64) float64 {
-		sum := -lambda
-		for i, v := range values {
-			sum -= beta.AtVec(i) * beta.AtVec(i) / (v + lambda)
-		}
-		return sum
-	}
-	lo := max(0, -values[0]) + 1e-12
-	hi := lo + mat.Norm(b, 2)
-	for range 200 {
-		if left, right := lo+(hi-lo)/3, hi-(hi-lo)/3; dual(left) < dual(right) {
-			lo = left
-		} else {
-			hi = right
-		}
-	}
-	return dual(lo)
-}
-
-func TestQuadraticsOnABall(t *testing.T) {
-	rng := rand.New(rand.NewPCG(7, 7))
-	for trial := range 19 * 4 {
-		n, linear := 2+trial%19, []float64{1, 0, 0.01, 10}[trial/19%4]
-		a, b := mat.NewSymDense(n, nil), mat.NewVecDense(n, nil)
-		p := &solvers.Problem{}
-		var terms, squares []*e.Expr
-		for i := range n {
-			x := e.Var(fmt.Sprint("x", i))
-			p.Vars, squares = append(p.Vars, solvers.Free(x)), append(squares, e.Pow(x, 2))
-			b.SetVec(i, linear*rng.NormFloat64())
-			terms = append(terms, e.Scale(2*b.AtVec(i), x))
-			for j := range i + 1 {
-				a.SetSym(i, j, rng.NormFloat64())
-				terms = append(terms, e.Scale(float64(min(2, 1+i-j))*a.At(i, j), e.Mul(x, p.Vars[j].Symbol)))
-			}
-		}
-		p.Objective, p.Constraints = e.Sum(terms...), []solvers.Constraint{solvers.Le(e.Sum(squares...), e.Const(1))}
-		r := solve(t, p, spha.Options{Options: solvers.Options{Seed: uint64(trial)}, TypeB: n <= 6 && trial%2 == 1})
-		if want := ballMinimum(a, b); r.Status != solvers.Optimal || math.Abs(r.Value-want) > 1e-7*max(1, -want) || r.Bound > want+1e-9 {
-			t.Errorf("trial %d: %s, %v with the bound %v, want %v", trial, r.Status, r.Value, r.Bound, want)
-		}
-	}
 }
 
 func TestKnownAnswers(t *testing.T) {

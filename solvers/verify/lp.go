@@ -15,7 +15,7 @@ import (
 func checkLP(ctx context.Context, r *solvers.Result) error {
 	switch c := r.Proof.Certificate.(type) {
 	case *cert.LinearDual:
-		p, err := newExactLP(ctx, r.Problem)
+		p, err := newExactLP(ctx, r.Problem, c.Written)
 		if err != nil {
 			return err
 		}
@@ -28,7 +28,7 @@ func checkLP(ctx context.Context, r *solvers.Result) error {
 		if r.Status != solvers.Unbounded {
 			return errors.New("the certificate is of unboundedness, not of a bound")
 		}
-		p, err := newExactLP(ctx, r.Problem)
+		p, err := newExactLP(ctx, r.Problem, c.Written)
 		if err != nil {
 			return err
 		}
@@ -97,7 +97,7 @@ func (p *exactLP) minimum(f, doubt exactForm) (*big.Rat, error) {
 				if math.IsInf(end, 0) {
 					return nil, fmt.Errorf("the reduced cost of %v points to an infinite bound", v.Symbol)
 				}
-				coef.Mul(coef, fraction(end))
+				coef.Mul(coef, p.exact(end))
 			}
 			if least == nil || coef.Cmp(least) < 0 {
 				least = coef
@@ -128,8 +128,8 @@ func (p *exactLP) checkMember(ctx context.Context, x []*big.Rat, weight float64)
 		return errors.New("does not have one entry for each variable")
 	}
 	for j, v := range p.Vars {
-		below := !math.IsInf(v.Lo, 0) && x[j].Cmp(fraction(weight*v.Lo)) < 0
-		above := !math.IsInf(v.Hi, 0) && x[j].Cmp(fraction(weight*v.Hi)) > 0
+		below := !math.IsInf(v.Lo, 0) && x[j].Cmp(p.exact(weight*v.Lo)) < 0
+		above := !math.IsInf(v.Hi, 0) && x[j].Cmp(p.exact(weight*v.Hi)) > 0
 		if below || above || v.Kind != solvers.Real {
 			return fmt.Errorf("leaves the domain of %v", v.Symbol)
 		}

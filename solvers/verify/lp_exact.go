@@ -9,6 +9,7 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
+	"github.com/nadir-kernel/nadir/solvers/internal/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/tape"
 )
@@ -17,8 +18,9 @@ import (
 // constraint i minus its right side.
 type exactLP struct {
 	*solvers.Problem
-	cost exactForm
-	rows []exactForm
+	exact func(float64) *big.Rat // what a finite number of the problem stands for
+	cost  exactForm
+	rows  []exactForm
 }
 
 // An exactForm is an affine function, as coefficients by variable.
@@ -27,7 +29,7 @@ type exactForm map[int]*big.Rat
 // constantTerm is the key of an exactForm's constant.
 const constantTerm = -1
 
-func newExactLP(ctx context.Context, p *solvers.Problem) (*exactLP, error) {
+func newExactLP(ctx context.Context, p *solvers.Problem, written bool) (*exactLP, error) {
 	if p == nil {
 		return nil, errors.New("the result has no problem")
 	}
@@ -37,6 +39,10 @@ func newExactLP(ctx context.Context, p *solvers.Problem) (*exactLP, error) {
 			return nil, fmt.Errorf("%v is not linear", c)
 		}
 		roots = append(roots, c.Left, c.Right)
+	}
+	exact := fraction
+	if written {
+		exact = cert.AsWritten
 	}
 	t := tape.Compile(p.Symbols(), roots)
 	forms := make([]exactForm, len(t.Nodes))
@@ -48,18 +54,18 @@ func newExactLP(ctx context.Context, p *solvers.Problem) (*exactLP, error) {
 		case node.Op == expr.OpVar:
 			forms[i][i] = big.NewRat(1, 1)
 		case node.Op == expr.OpConst:
-			forms[i][constantTerm] = fraction(node.Value)
+			forms[i][constantTerm] = exact(node.Value)
 		case node.Op == expr.OpSum:
 			for k, arg := range node.Args {
-				forms[i].addMultiple(fraction(node.Coefs[k]), forms[arg])
+				forms[i].addMultiple(exact(node.Coefs[k]), forms[arg])
 			}
 		case node.Op == expr.OpDiv && !t.Partial(int32(i)):
-			forms[i].addMultiple(new(big.Rat).Inv(fraction(t.Nodes[node.Args[1]].Value)), forms[node.Args[0]])
+			forms[i].addMultiple(new(big.Rat).Inv(exact(t.Nodes[node.Args[1]].Value)), forms[node.Args[0]])
 		default:
 			return nil, fmt.Errorf("%v is not linear", t.Source(int32(i)))
 		}
 	}
-	lp := &exactLP{Problem: p, cost: forms[t.Outputs[0]]}
+	lp := &exactLP{Problem: p, exact: exact, cost: forms[t.Outputs[0]]}
 	for i := range p.Constraints {
 		row := exactForm{}
 		row.addMultiple(big.NewRat(1, 1), forms[t.Outputs[1+2*i]])

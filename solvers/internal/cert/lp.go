@@ -1,6 +1,27 @@
 package cert
 
-import "math/big"
+import (
+	"math"
+	"math/big"
+	"strconv"
+)
+
+// AsWritten returns the short decimal or small fraction that rounds to the
+// finite number v, or v itself if there is none: a tenth for 0.1, a third for 1/3.
+func AsWritten(v float64) *big.Rat {
+	const digits, largestDenominator = 15, 1000
+	text := strconv.FormatFloat(v, 'e', digits-1, 64)
+	if back, _ := strconv.ParseFloat(text, 64); back == v {
+		decimal, _ := new(big.Rat).SetString(text)
+		return decimal
+	}
+	for q := 2.0; q <= largestDenominator && math.Abs(v) < 1e6; q++ {
+		if p := math.Round(v * q); p/q == v {
+			return big.NewRat(int64(p), int64(q))
+		}
+	}
+	return new(big.Rat).SetFloat64(v)
+}
 
 // A LinearDual bounds a linear program by weak duality. With constraint i
 // written as left - right, the cost is at least the least value of
@@ -13,6 +34,8 @@ type LinearDual struct {
 	Farkas bool
 	// Correction, if not nil, says that some multipliers are only near the true ones.
 	Correction *LinearCorrection
+	// Written says that each number of the program stands for AsWritten of it.
+	Written bool
 }
 
 // Kind names the certificate.
@@ -41,6 +64,8 @@ type LinearCorrection struct {
 // feasible for every t ≥ 0, and the cost falls along it.
 type LinearRay struct {
 	Point, Direction []*big.Rat
+	// Written is as in LinearDual.
+	Written bool
 }
 
 // Kind names the certificate.

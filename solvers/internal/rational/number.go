@@ -28,7 +28,8 @@ func Floats(v []float64) []Number {
 	return numbers
 }
 
-func fromRat(r *big.Rat) Number {
+// FromRat returns the number r, which the caller must not change afterwards.
+func FromRat(r *big.Rat) Number {
 	nearest, isFloat := r.Float64()
 	// Float64 can call an underflow to zero exact.
 	if isFloat && (nearest != 0 || r.Sign() == 0) {
@@ -98,7 +99,7 @@ func (a Number) Add(b Number) Number {
 	if sum := a.Interval().Add(b.Interval()); sum.IsPoint() {
 		return Float(sum.Lo)
 	}
-	return fromRat(new(big.Rat).Add(a.Rat(), b.Rat()))
+	return FromRat(new(big.Rat).Add(a.Rat(), b.Rat()))
 }
 
 // Sub returns a - b.
@@ -109,7 +110,7 @@ func (a Number) Mul(b Number) Number {
 	if product := a.Interval().Mul(b.Interval()); product.IsPoint() {
 		return Float(product.Lo)
 	}
-	return fromRat(new(big.Rat).Mul(a.Rat(), b.Rat()))
+	return FromRat(new(big.Rat).Mul(a.Rat(), b.Rat()))
 }
 
 // Div returns a/b for a b that is not 0.
@@ -117,7 +118,7 @@ func (a Number) Div(b Number) Number {
 	if quotient := a.Interval().Div(b.Interval()); quotient.IsPoint() {
 		return Float(quotient.Lo)
 	}
-	return fromRat(new(big.Rat).Quo(a.Rat(), b.Rat()))
+	return FromRat(new(big.Rat).Quo(a.Rat(), b.Rat()))
 }
 
 // words returns the number of machine words that a occupies.
