@@ -42,6 +42,9 @@ func (f *portfolio) solveWhole() error {
 	} else {
 		f.searchGlobally()
 	}
+	if !f.over() {
+		ray.Beyond(f.Search)
+	}
 	if f.latest == nil && !f.over() {
 		return f.refusal
 	}

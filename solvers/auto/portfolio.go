@@ -94,6 +94,7 @@ func (f *portfolio) absorb(r *solvers.Result, began float64, certificate solvers
 		f.ProveBound(bound, proof)
 		f.prover = r
 	}
+	f.Straighten()
 	f.latest = r
 }
 

@@ -107,15 +107,18 @@ func checkEndlessRay(ctx context.Context, r *solvers.Result, ray *cert.Ray) erro
 	}
 	for i, v := range p.Vars {
 		origin, direction := ray.Origin[i], ray.Direction[i]
-		leaves := direction > 0 && scalar.Finite(v.Hi) || direction < 0 && scalar.Finite(v.Lo)
-		if v.Nearest(origin) != origin || origin < v.Lo || !scalar.Finite(origin+direction) || leaves || v.Kind != solvers.Real && !scalar.IsInteger(direction) {
+		leaves := direction > 0 && scalar.Finite(v.Hi) || direction < 0 && scalar.Finite(v.Lo) || v.Kind != solvers.Real && !scalar.IsInteger(direction)
+		if ray.Powers[i] < 0 {
+			leaves = direction > 0 && origin == v.Hi || direction < 0 && origin == v.Lo || direction != 0 && v.Kind != solvers.Real
+		}
+		if v.Nearest(origin) != origin || origin < v.Lo || !scalar.Finite(origin+direction) || leaves || ray.Powers[i] == 0 {
 			return fmt.Errorf("the ray leaves the domain of %v", v.Symbol)
 		}
 	}
 	if slices.ContainsFunc(p.Constraints, func(c solvers.Constraint) bool { return !c.IsScalar() }) {
 		return errors.New("a ray does not cover a matrix constraint")
 	}
-	tails := limit.Along(ctx, cert.Program(p), ray.Origin, ray.Direction)
+	tails := limit.Along(ctx, cert.Program(p), ray.Origin, ray.Direction, ray.Powers)
 	if tails == nil || !tails[0].FallsForever() {
 		return errors.New("the cost is not shown to fall along the ray")
 	}

@@ -1,5 +1,5 @@
-// Package ray proves that a problem is unbounded, by a ray that stays feasible
-// while the cost falls without end.
+// Package ray proves that a problem is unbounded, by a ray or a curve that stays
+// feasible while the cost falls without end.
 package ray
 
 import (
@@ -28,7 +28,7 @@ func Explore(search *run.Search, found func(x []float64)) {
 	if len(p.Vars) > manyVariables {
 		starts = 1
 	}
-	if slices.ContainsFunc(p.Constraints, func(c solvers.Constraint) bool { return !c.IsScalar() }) {
+	if !scalarOnly(p) {
 		return
 	}
 	program, model, rng := cert.Program(p), nlp.New(p), par.Rand(search.Options.Seed, 0)
@@ -42,10 +42,23 @@ func Explore(search *run.Search, found func(x []float64)) {
 		switch size := floats.Norm(end.X, math.Inf(1)); {
 		case (size > 1e6 || end.Value < -1e12) && scalar.Finite(size):
 			tryRays(search, program, start, end.X, size)
+			tryCurves(search, program, end.X)
 		case end.Converged:
 			found(end.X)
 		}
 	}
+}
+
+// Beyond tries the curves that the best point may lie on, when a search has
+// ended without any bound: towards infinity, or into a pole.
+func Beyond(search *run.Search) {
+	if best, _ := search.Best(); best != nil && math.IsInf(search.Bound(), -1) && search.Problem.Goal != solvers.Satisfy && scalarOnly(search.Problem) {
+		tryCurves(search, cert.Program(search.Problem), best)
+	}
+}
+
+func scalarOnly(p *solvers.Problem) bool {
+	return !slices.ContainsFunc(p.Constraints, func(c solvers.Constraint) bool { return !c.IsScalar() })
 }
 
 // tryRays rounds the direction of a point far out until it lies exactly in the feasible set.
@@ -53,7 +66,7 @@ func tryRays(search *run.Search, program *tape.Tape, start, end []float64, size 
 	vars := search.Problem.Vars
 	for _, grain := range []float64{1, 12, 720720} {
 		for _, origin := range [][]float64{make([]float64, len(vars)), start, end} {
-			ray := &cert.Ray{Origin: make([]float64, len(vars)), Direction: make([]float64, len(vars))}
+			ray := &cert.Ray{Origin: make([]float64, len(vars)), Direction: make([]float64, len(vars)), Powers: slices.Repeat([]int{1}, len(vars))}
 			for i, v := range vars {
 				if ray.Direction[i] = math.Round(grain*end[i]/size) + 0; math.Abs(origin[i]) < 1e6 {
 					ray.Origin[i] = math.Round(origin[i]*64) / 64
@@ -75,11 +88,15 @@ func prove(search *run.Search, program *tape.Tape, ray *cert.Ray) bool {
 		if ray.Direction[i] < 0 {
 			end = v.Lo
 		}
-		if ray.Origin[i] < v.Lo || ray.Direction[i] != 0 && scalar.Finite(end) {
+		blocked := scalar.Finite(end) || v.Kind != solvers.Real && !scalar.IsInteger(ray.Direction[i])
+		if ray.Powers[i] < 0 {
+			blocked = ray.Origin[i] == end || v.Kind != solvers.Real
+		}
+		if ray.Origin[i] < v.Lo || ray.Direction[i] != 0 && blocked {
 			return false
 		}
 	}
-	tails := limit.Along(search.Ctx, program, ray.Origin, ray.Direction)
+	tails := limit.Along(search.Ctx, program, ray.Origin, ray.Direction, ray.Powers)
 	if tails == nil || !tails[0].FallsForever() {
 		return false
 	}
@@ -88,16 +105,21 @@ func prove(search *run.Search, program *tape.Tape, ray *cert.Ray) bool {
 			return false
 		}
 	}
-	search.ProveUnbounded(solvers.Proof{
+	proof := solvers.Proof{
 		Certificate: ray,
 		Summary:     "Far enough along a ray every point is feasible, and the objective improves without end.",
 		Facts:       []solvers.Fact{{Name: "direction", Value: brief(ray.Direction)}, {Name: "from", Value: brief(ray.Origin)}},
-	})
+	}
+	if slices.ContainsFunc(ray.Powers, func(k int) bool { return k != 1 }) {
+		proof.Summary = "Far enough along a curve, on which each coordinate moves by a power of t, every point is feasible and the objective improves without end."
+		proof.Facts = append(proof.Facts, solvers.Fact{Name: "powers", Value: brief(ray.Powers)})
+	}
+	search.ProveUnbounded(proof)
 	return true
 }
 
 // brief writes the first entries of a vector.
-func brief(v []float64) string {
+func brief[T int | float64](v []T) string {
 	const most = 12
 	if len(v) > most {
 		return fmt.Sprint(v[:most], " …")

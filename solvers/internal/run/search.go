@@ -178,23 +178,27 @@ func (s *Search) Closed() bool {
 // leans reports whether the best point is too good to be true: it lies beyond the
 // proved bound, which it can only by using the tolerance of feasibility.
 func (s *Search) leans() bool {
-	return s.value(s.best) < s.bound && Gap(s.value(s.best), s.bound) > s.Options.Tol
+	return !s.empty && s.Problem.Goal != solvers.Satisfy && s.value(s.best) < s.bound && Gap(s.value(s.best), s.bound) > s.Options.Tol
 }
 
-// straighten replaces a point that leans by a rounding of it that meets the bound.
-// This happens at a cusp, which is mostly at round coordinates.
+// Straighten replaces a best point that lies beyond the bound by a rounding of it
+// that does not. This happens at a cusp, which is mostly at round coordinates.
+func (s *Search) Straighten() {
+	s.guard.Lock()
+	defer s.guard.Unlock()
+	s.straighten()
+}
+
 func (s *Search) straighten() {
-	for digits := 6; digits >= 0; digits-- {
+	for digits := 6; digits >= 0 && s.leans(); digits-- {
 		x, unit := slices.Clone(s.best.x), math.Pow10(digits)
 		for i := range x {
 			x[i] = math.Round(x[i]*unit) / unit
 		}
-		if c := s.evaluate(x); c.OK() && Gap(c.Cost, s.bound) <= s.Options.Tol {
+		if c := s.evaluate(x); c.OK() && (Gap(c.Cost, s.bound) <= s.Options.Tol || c.Violation == 0 && c.Cost >= s.bound) {
 			s.best = c
-			return
 		}
 	}
-	s.Notef("The point misses %s by %.3g, within the tolerance, and so lies beyond the proved bound; the bound is nearer to the true optimum.", s.missed(s.best), s.best.Violation)
 }
 
 // Settle offers points that are meant for Result.Points. Those that are
@@ -218,8 +222,8 @@ func (s *Search) Finish() *solvers.Result {
 		s.empty, s.proof = false, solvers.Proof{}
 		s.Notef("The constraints conflict by no more than the rounding of their numbers.")
 	}
-	if !s.empty && s.Problem.Goal != solvers.Satisfy && s.leans() {
-		s.straighten()
+	if s.straighten(); s.leans() {
+		s.Notef("The point misses %s by %.3g, within the tolerance, and so lies beyond the proved bound; the bound is nearer to the true optimum.", s.missed(s.best), s.best.Violation)
 	}
 	if s.best.x == nil && s.nearest.x != nil && !s.empty && !s.unbounded {
 		s.Notef("No feasible point was found; the candidate misses %s by %.3g.", s.missed(s.nearest), s.nearest.Violation)
