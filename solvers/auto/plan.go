@@ -5,6 +5,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/convex"
 	"github.com/nadir-kernel/nadir/solvers/internal/epigraph"
+	"github.com/nadir-kernel/nadir/solvers/internal/qubo"
 	"github.com/nadir-kernel/nadir/solvers/internal/ray"
 	"github.com/nadir-kernel/nadir/solvers/lp"
 	"github.com/nadir-kernel/nadir/solvers/moment"
@@ -17,8 +18,10 @@ import (
 const (
 	// glanceNodes is the size of tree in which most small problems are settled.
 	glanceNodes = 400
-	// cheapMoments and dearMoments are the largest relaxations of moment's two turns.
-	cheapMoments, dearMoments = 550, 2500
+	// These are the largest relaxations of moment's turns.
+	tinyMoments, cheapMoments, dearMoments = 130, 550, 2500
+	// fewVariables is the size up to which a tree is quicker than any relaxation.
+	fewVariables = 3
 	// manyVariables is the size above which a point is looked for before any proof.
 	manyVariables = 40
 )
@@ -27,7 +30,13 @@ const (
 func (f *portfolio) solveWhole() error {
 	c := f.class
 	switch {
-	case c.integer || c.hyperbolic:
+	case c.integer && !c.linear() && qubo.Fits(f.Problem) == nil:
+		if f.try(1, cuts(f.Timed)); f.latest != nil {
+			return nil
+		}
+	case c.integer:
+	case c.hyperbolic:
+		f.try(1, deformation)
 	case c.linear() && c.matrix:
 		f.try(1, sdp.Solve)
 	case c.linear():
@@ -55,14 +64,18 @@ func (f *portfolio) solveWhole() error {
 // problem, or all that the time allows, as for a large one.
 func (f *portfolio) descendFirst() {
 	p, c := f.Problem, f.class
-	if f.over() || c.integer || c.linear() {
+	if f.over() || c.integer || c.linear() || c.hyperbolic {
 		return
 	}
 	if p.Goal == solvers.Satisfy {
 		f.try(0.2, newton.Solve)
 	}
-	if len(p.Vars) > manyVariables || p.Goal == solvers.Satisfy || convex.Obstacle(f.Ctx, p) == nil {
+	isConvex := p.Goal != solvers.Satisfy && convex.Obstacle(f.Ctx, p) == nil
+	if isConvex || len(p.Vars) > manyVariables || p.Goal == solvers.Satisfy {
 		f.try(0.7, descents(1))
+	}
+	if isConvex {
+		f.try(0.3, deformation)
 	}
 }
 
@@ -73,7 +86,14 @@ func (f *portfolio) searchGlobally() {
 	if c.free && f.Problem.Goal != solvers.Satisfy && !f.over() {
 		f.explore()
 	}
-	relaxable := f.relaxationSize() <= dearMoments
+	if c.twoValued && c.polynomial && c.degree == 2 && len(f.Problem.Vars) > manyVariables {
+		f.try(0.1, contraction)
+	}
+	size := f.relaxationSize()
+	relaxable := size <= dearMoments
+	if size <= cheapMoments && len(f.Problem.Vars) > fewVariables && !c.integer {
+		f.try(0.1, moments(max(size, tinyMoments)))
+	}
 	if relaxable || f.suitsEscapes() {
 		f.try(0.1, tree(glanceNodes))
 	}

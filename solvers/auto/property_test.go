@@ -15,7 +15,11 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/branch"
 	"github.com/nadir-kernel/nadir/solvers/dc"
 	"github.com/nadir-kernel/nadir/solvers/expr"
+	"github.com/nadir-kernel/nadir/solvers/homotopy"
+	"github.com/nadir-kernel/nadir/solvers/hypercomplex"
 	"github.com/nadir-kernel/nadir/solvers/internal/exprtest"
+	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/tape"
 	"github.com/nadir-kernel/nadir/solvers/local"
 	"github.com/nadir-kernel/nadir/solvers/lp"
 	"github.com/nadir-kernel/nadir/solvers/moment"
@@ -36,11 +40,12 @@ type solver func(context.Context, *solvers.Problem, solvers.Options) (*solvers.R
 
 func methods() map[string]solver {
 	return map[string]solver{
-		"auto": auto.Solve, "local": local.Solve, "lp": lp.Solve, "sdp": sdp.Solve, "newton": newton.Solve,
-		"dc":     plain(dc.Solve, func(o solvers.Options) dc.Options { o.Restarts = 1; return dc.Options{Options: o} }),
-		"branch": plain(branch.Solve, func(o solvers.Options) branch.Options { return branch.Options{Options: o} }),
-		"moment": plain(moment.Solve, func(o solvers.Options) moment.Options { return moment.Options{Options: o} }),
-		"spha":   plain(spha.Solve, func(o solvers.Options) spha.Options { return spha.Options{Options: o} }),
+		"auto": auto.Solve, "local": local.Solve, "lp": lp.Solve, "sdp": sdp.Solve, "newton": newton.Solve, "homotopy": homotopy.Solve,
+		"dc":           plain(dc.Solve, func(o solvers.Options) dc.Options { o.Restarts = 1; return dc.Options{Options: o} }),
+		"branch":       plain(branch.Solve, func(o solvers.Options) branch.Options { return branch.Options{Options: o} }),
+		"moment":       plain(moment.Solve, func(o solvers.Options) moment.Options { return moment.Options{Options: o} }),
+		"hypercomplex": plain(hypercomplex.Solve, func(o solvers.Options) hypercomplex.Options { o.Restarts = 2; return hypercomplex.Options{Options: o} }),
+		"spha":         plain(spha.Solve, func(o solvers.Options) spha.Options { return spha.Options{Options: o} }),
 	}
 }
 
@@ -175,8 +180,10 @@ func (in instance) contradiction(r *solvers.Result, best truth) error {
 			return fmt.Errorf("%v is outside its domain", v.Symbol)
 		}
 	}
-	if math.Abs(r.Value) > 1e12 || !in.compact && max(-at(expr.Min(in.Symbols()...)), at(expr.Max(in.Symbols()...))) > 1e4 {
-		return nil // so far out, the order of the additions decides
+	for _, value := range tape.Compile(in.Symbols(), in.Exprs()).Intervals().Eval(interval.Points(r.X)) {
+		if value.Width() > 1e-10 {
+			return nil // far out, or next to a pole, the order of the additions decides; verify still checks the point
+		}
 	}
 	for _, c := range in.Constraints {
 		if body := at(c.Body()); !(body <= 1.001e-6) || c.Relation == solvers.Equal && body < -1.001e-6 {

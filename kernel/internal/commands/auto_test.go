@@ -23,7 +23,14 @@ settled(r, method, value) = r.status == "optimal" and r.method == method and app
 assert settled((minimize sum(x) subject to x >= [1, 2, 3]), "lp", 6)
 assert settled((minimize norm(x - [1, 2, 3], 1) subject to sum(x) == 0), "lp", 6)
 assert settled((minimize x'*x subject to sum(x) == 3), "local", 3)
-assert settled((minimize t subject to psd(t*eye(2) - [[2, 1], [1, 2]])), "sdp", 3)`)
+assert settled((minimize t subject to psd(t*eye(2) - [[2, 1], [1, 2]])), "sdp", 3)
+assert settled((maximize sum(x) subject to hyperbolic(1 - x'*x)), "homotopy", sqrt(3))
+var v[6]
+Q = randn(6, 6)
+assert settled((minimize v'*(Q + Q')*v subject to v'*v <= 1), "moment", min(eigvals(Q + Q')))
+var s[30] in {-1, 1}
+r = minimize sum(s[i]*s[mod(i, 29) + 1] for i in 1..29) + s[1]*s[30]
+assert r.status == "optimal" and r.value == -28 and verify(r)`)
 }
 
 // The parts' values cancel, so each must be proved far more closely than tol.
