@@ -9,6 +9,7 @@ import (
 	"math"
 
 	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/internal/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
 )
 
@@ -38,7 +39,9 @@ func Result(ctx context.Context, r *solvers.Result) error {
 func claims(ctx context.Context, r *solvers.Result) error {
 	hasPoint := r.Status == solvers.Optimal || r.Status == solvers.Feasible || r.Status == solvers.Solved
 	plain := r.Problem != nil && r.Problem.Goal != solvers.Saddle
-	if plain && hasPoint && (r.X != nil || r.Proof.Certificate == nil) {
+	// Far from the origin no float has a small residual, so roots are tied to enclosures instead.
+	_, enclosed := r.Proof.Certificate.(*cert.Roots)
+	if plain && hasPoint && !enclosed {
 		if err := checkPoints(r); err != nil {
 			return err
 		}
