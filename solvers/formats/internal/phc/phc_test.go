@@ -61,7 +61,7 @@ var faults = map[string]string{
 	"1\n1/x;":               "a.phc:2: a polynomial can be divided only",
 	"1\nx + 1,5;":           `a.phc:2: expected an operator or ";"`,
 	"1\nx + 1e999;":         "not a finite number",
-	"1\nx + 1e300*1e300;":   "holds the number +Inf",
+	"1\nx + 1e300*1e300;":   "holds the number inf",
 	"999999999999\nx - 1;":  "ends after 1 of",
 	"1\n(x;":                `expected an operator or ")"`,
 	"1\n" + nested + "x;\n": "deeper than the limit",

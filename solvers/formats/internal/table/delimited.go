@@ -55,7 +55,7 @@ func (s *splitter) dropLine() {
 func (s *splitter) takeDeclaration() {
 	rest := strings.TrimLeft(s.text, " \n")
 	first, _, _ := strings.Cut(rest, "\n")
-	first = strings.Trim(first, ` "`)
+	first = strings.Trim(first, " \u00a0\"")
 	if len(first) < len("sep=;") || !strings.EqualFold(first[:4], "sep=") {
 		return
 	}
