@@ -80,14 +80,21 @@ func (c Constraint) AppendExprs(list []*expr.Expr) []*expr.Expr {
 }
 
 // String returns c in Nadir's language, cut short when it is long.
-func (c Constraint) String() string {
+func (c Constraint) String() string { return c.format((*expr.Expr).String) }
+
+// Text is String with a limit of about the given number of bytes for each side.
+func (c Constraint) Text(limit int) string {
+	return c.format(func(side *expr.Expr) string { return side.Text(limit) })
+}
+
+func (c Constraint) format(text func(*expr.Expr) string) string {
 	switch c.Relation {
 	case Hyperbolic:
-		return fmt.Sprintf("hyperbolic(%v)", c.Left)
+		return fmt.Sprintf("hyperbolic(%v)", text(c.Left))
 	case Semidefinite:
 		return fmt.Sprintf("psd(%d×%[1]d matrix)", len(c.Matrix))
 	}
-	return fmt.Sprintf("%v %v %v", c.Left, c.Relation, c.Right)
+	return fmt.Sprintf("%v %v %v", text(c.Left), c.Relation, text(c.Right))
 }
 
 func (c Constraint) checkShape() error {

@@ -134,11 +134,11 @@ func checkExprs(declared map[*expr.Expr]bool, roots []*expr.Expr) error {
 			return fmt.Errorf("mentions %v, which is not among the problem's variables", e)
 		}
 		if !scalar.Finite(e.Value()) {
-			return fmt.Errorf("holds the number %v", e.Value())
+			return fmt.Errorf("holds the number %v", expr.Const(e.Value()))
 		}
 		for i, c := range e.Coefs() {
 			if !scalar.Finite(c) {
-				return fmt.Errorf("multiplies %v by %v", e.Args()[i], c)
+				return fmt.Errorf("multiplies %v by %v", e.Args()[i], expr.Const(c))
 			}
 		}
 	}

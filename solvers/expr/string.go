@@ -7,8 +7,10 @@ import (
 	"strings"
 )
 
-// textLimit is about the most bytes that String writes.
-const textLimit = 400
+const (
+	textLimit = 400 // about the most bytes that String writes
+	textDepth = 400 // of nesting, beyond which the text is "…"
+)
 
 // How tightly the text round a subexpression binds it.
 const (
@@ -19,8 +21,11 @@ const (
 )
 
 // String returns e in Nadir's language, cut short with "…" when it is long.
-func (e *Expr) String() string {
-	var p printer
+func (e *Expr) String() string { return e.Text(textLimit) }
+
+// Text is String with a limit of about the given number of bytes.
+func (e *Expr) Text(limit int) string {
+	p := printer{limit: limit}
 	p.expr(e, inSum)
 	if p.cut {
 		p.WriteString("…")
@@ -30,23 +35,29 @@ func (e *Expr) String() string {
 
 type printer struct {
 	strings.Builder
-	depth int
-	cut   bool
+	limit, depth int
+	cut          bool
 }
 
 func (p *printer) text(s string) {
-	if p.cut = p.cut || p.Len() > textLimit; !p.cut {
+	if p.cut = p.cut || p.Len() > p.limit; !p.cut {
 		p.WriteString(s)
 	}
 }
 
-func (p *printer) number(v float64) { p.text(strconv.FormatFloat(v, 'g', -1, 64)) }
+func (p *printer) number(v float64) {
+	if size := math.Abs(v); 1e-4 <= size && size < 1e15 {
+		p.text(strconv.FormatFloat(v, 'f', -1, 64))
+		return
+	}
+	p.text(strings.TrimPrefix(strings.ToLower(strconv.FormatFloat(v, 'g', -1, 64)), "+"))
+}
 
 func (p *printer) expr(e *Expr, context int) {
 	if p.cut {
 		return
 	}
-	if p.depth > textLimit {
+	if p.depth > textDepth {
 		p.text("…")
 		return
 	}

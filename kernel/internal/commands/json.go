@@ -36,7 +36,9 @@ func (w *jsonWriter) value(v interp.Value) error {
 		w.WriteString(v.String())
 	case interp.Missing, interp.Nothing:
 		w.WriteString("null")
-	case interp.String, interp.Expr, interp.Constraint, *methodValue:
+	case interp.Expr, interp.Constraint:
+		w.text(interp.Format(v, interp.MaxString))
+	case interp.String, *methodValue:
 		w.text(v.String())
 	case *interp.List:
 		return w.sequence("[]", v.Len(), func(i int) error { return w.value(v.At(i)) })

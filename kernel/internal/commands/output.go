@@ -98,6 +98,8 @@ func (c *call) fullText(v interp.Value) (string, error) {
 			return "", err
 		}
 		return detachedIfLong(c.Thread, v.Entries(), func() (string, error) { return interp.Format(v, interp.MaxString), nil })
+	case interp.Expr, interp.Constraint:
+		return interp.Format(v, interp.MaxString), nil
 	case *table:
 		return detachedIfLong(c.Thread, v.Len(), func() (string, error) { return strings.TrimSuffix(v.display().Text(), "\n"), nil })
 	}

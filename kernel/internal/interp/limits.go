@@ -9,6 +9,9 @@ const (
 	MaxTerms     = 30_000_000 // terms in one product of matrices that hold variables
 	MaxCalls     = 10_000     // calls that have not yet returned
 
+	// maxFormula bounds the text of one expression, which shared parts can make exponentially long.
+	maxFormula = 1 << 20
+
 	// maxDepth bounds the evaluator's own recursion, which is calls times their nesting,
 	// well below the size at which Go gives up on a stack.
 	maxDepth = 200_000

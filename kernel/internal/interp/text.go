@@ -6,6 +6,9 @@ import (
 	"github.com/nadir-kernel/nadir/kernel/internal/syntax"
 )
 
+// A formula is an expression or a constraint.
+type formula interface{ Text(limit int) string }
+
 // Format returns v as it would be typed. Past about limit bytes it ends in "...".
 func Format(v Value, limit int) string {
 	var b strings.Builder
@@ -51,6 +54,8 @@ func write(b *strings.Builder, v Value, limit int) {
 		if v.row {
 			b.WriteByte('\'')
 		}
+	case formula:
+		b.WriteString(v.Text(min(max(limit-b.Len(), 200), maxFormula)))
 	default:
 		b.WriteString(syntax.Clip(v.String(), max(limit-b.Len(), 200)))
 	}
