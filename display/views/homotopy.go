@@ -2,7 +2,6 @@ package views
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/nadir-kernel/nadir/display"
@@ -29,32 +28,41 @@ func homotopyPictures(r *solvers.Result) []Picture {
 // deformationFigure shows the ball, every set on the way, and the feasible set in one plane.
 func deformationFigure(r *solvers.Result, d *homotopy.Deformation) display.Figure {
 	panel := deformationPanel(r, d)
-	panel.Color = display.Axis{Label: "t, from the ball to the feasible set", Min: 0, Max: 1}
-	ball, target := d.Outlines[0], d.Outlines[len(d.Outlines)-1]
-	panel.Layers = []display.Layer{display.Polygon{Label: "feasible set", Color: display.Sky, X: target.X, Y: target.Y}}
-	for _, o := range d.Outlines {
-		line := display.Line{X: o.X, Y: o.Y, Along: slices.Repeat([]float64{o.T}, len(o.X)), Width: 1.1}
-		if o.T == ball.T || o.T == target.T {
-			line.Width = 2.6
+	panel.Color = display.Axis{Label: "share of the deformation still to come", Min: 0, Max: 1}
+	last := len(d.Outlines) - 1
+	ball, target := d.Outlines[0], d.Outlines[last]
+	panel.Layers = []display.Layer{
+		display.Polygon{Label: "ball", Color: display.Yellow, X: ball.X, Y: ball.Y},
+		display.Polygon{Label: "feasible set", Color: display.Sky, X: target.X, Y: target.Y},
+	}
+	for k, o := range d.Outlines {
+		line := display.Line{X: o.X, Y: o.Y, Along: slices.Repeat([]float64{1 - float64(k)/float64(last)}, len(o.X)), Width: 1.3}
+		if k == 0 || k == last {
+			line.Width = 2.8
 		}
 		panel.Layers = append(panel.Layers, line)
 	}
-	panel.Layers = append(panel.Layers, optimumTrail(r, d, 1)...)
+	trail, start, end := optimumTrail(d, 1)
+	if trail.Label, end.Label = "optimum on the way", "optimum"; r.Status != solvers.Optimal {
+		end.Label = "end of the path"
+	}
+	panel.Layers = append(panel.Layers, trail, start, end)
 	return display.Figure{Panels: []display.Panel{panel}, Width: 620, Height: 540}
 }
 
 // stagesFigure shows a few of the sets side by side, each with the trail so far.
 func stagesFigure(r *solvers.Result, d *homotopy.Deformation) display.Figure {
 	const stages = 5
-	figure := display.Figure{Columns: stages, Width: 900, Height: 240}
+	figure := display.Figure{Columns: stages, Width: 900, Height: 210}
 	target := d.Outlines[len(d.Outlines)-1]
 	for k := range stages {
 		o, panel := d.Outlines[k*(len(d.Outlines)-1)/(stages-1)], deformationPanel(r, d)
 		panel.Title, panel.Bare = "t = "+display.Rounded(o.T, 2), true
-		panel.Layers = append([]display.Layer{
+		trail, start, end := optimumTrail(d, o.T)
+		panel.Layers = []display.Layer{
 			display.Line{X: target.X, Y: target.Y, Color: display.LightGrey, Dashed: true, Width: 1},
-			display.Polygon{Color: display.Blue, X: o.X, Y: o.Y},
-		}, optimumTrail(r, d, o.T)...)
+			display.Polygon{Color: display.Blue, X: o.X, Y: o.Y}, trail, start, end,
+		}
 		figure.Panels = append(figure.Panels, panel)
 	}
 	return figure
@@ -72,7 +80,7 @@ func deformationPanel(r *solvers.Result, d *homotopy.Deformation) display.Panel 
 	x, y := slices.Concat(d.Outlines[0].X, d.X), slices.Concat(d.Outlines[0].Y, d.Y)
 	reach := nearby * max(slices.Max(x)-slices.Min(x), slices.Max(y)-slices.Min(y))
 	for _, o := range d.Outlines {
-		if math.Max(slices.Max(o.X)-slices.Min(o.X), slices.Max(o.Y)-slices.Min(o.Y)) < reach {
+		if max(slices.Max(o.X)-slices.Min(o.X), slices.Max(o.Y)-slices.Min(o.Y)) < reach {
 			x, y = append(x, o.X...), append(y, o.Y...)
 		}
 	}
@@ -81,16 +89,14 @@ func deformationPanel(r *solvers.Result, d *homotopy.Deformation) display.Panel 
 }
 
 // optimumTrail returns the way of the optimum up to t, with its ends marked.
-func optimumTrail(r *solvers.Result, d *homotopy.Deformation, t float64) []display.Layer {
-	trail := display.Line{Label: "optimum on the way", Color: display.Red, Width: 2.2, X: d.X, Y: d.Y}
-	end := display.Points{Label: "optimum", Color: display.Red, Marker: display.Star, Size: 16}
+func optimumTrail(d *homotopy.Deformation, t float64) (trail display.Line, start, end display.Points) {
+	trail = display.Line{Color: display.Red, Width: 2.4, X: d.X, Y: d.Y}
 	if k := slices.IndexFunc(d.T, func(later float64) bool { return later > t }); k > 0 {
 		share := (t - d.T[k-1]) / (d.T[k] - d.T[k-1])
 		trail.X = append(slices.Clone(d.X[:k]), d.X[k-1]+share*(d.X[k]-d.X[k-1]))
 		trail.Y = append(slices.Clone(d.Y[:k]), d.Y[k-1]+share*(d.Y[k]-d.Y[k-1]))
-	} else if r.Status != solvers.Optimal {
-		end.Label = "end of the path"
 	}
-	end.X, end.Y = trail.X[len(trail.X)-1:], trail.Y[len(trail.Y)-1:]
-	return []display.Layer{trail, display.Points{Color: display.Red, Size: 7, X: d.X[:1], Y: d.Y[:1]}, end}
+	last := len(trail.X) - 1
+	return trail, display.Points{Color: display.Red, Size: 7, X: d.X[:1], Y: d.Y[:1]},
+		display.Points{Color: display.Red, Marker: display.Star, Size: 16, X: trail.X[last:], Y: trail.Y[last:]}
 }

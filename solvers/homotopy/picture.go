@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/interp"
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/homotopy/internal/deform"
@@ -93,7 +94,7 @@ func (s *solver) plane(centre []float64) (u, v []float64) {
 // the ball's centre and the optimum, and the trail is projected on it.
 type Deformation struct {
 	Slice bool
-	// Outlines are the boundaries of the sets, at rising t from 0 to 1.
+	// Outlines are the boundaries of the sets, at rising t from 0 to 1, about evenly spaced.
 	Outlines []Outline
 	// The trail of the optimum.
 	T, X, Y []float64
@@ -127,30 +128,70 @@ func Deform(ctx context.Context, r *solvers.Result) (*Deformation, error) {
 		return nil, err
 	}
 	d := &Deformation{Slice: len(centre) > 2, T: trail.Column("t"), X: trail.Column("u"), Y: trail.Column("v")}
-	limit := 50 * max(radius, floats.Norm(d.X, math.Inf(1)), floats.Norm(d.Y, math.Inf(1)))
-	levels, angles, bits := 16, 360, 12
-	if family.Size() > 4000 {
-		levels, angles, bits = 6, 72, 9
+	view := outliner{ctx, family, u, v, 50 * max(radius, floats.Norm(d.X, math.Inf(1)), floats.Norm(d.Y, math.Inf(1)))}
+	levels, angles, bits := []float64{0, 0.25, 0.5, 0.75, 1}, 72, 9
+	if family.Size() <= costly {
+		levels, angles, bits = view.evenLevels(16), 360, 14
 	}
-	for level := range levels + 1 {
-		outline := Outline{T: float64(level) / float64(levels)}
-		inside := func(x []float64) bool { return ctx.Err() == nil && family.Contains(x, outline.T) }
-		for k := range angles + 1 {
-			sin, cos := math.Sincos(2 * math.Pi * float64(k) / float64(angles))
-			direction := floats.ScaleTo(make([]float64, len(u)), radius*cos, u)
-			floats.AddScaled(direction, radius*sin, v)
-			reach := radius * deform.Reach(inside, centre, direction, limit/radius, bits)
-			outline.X, outline.Y = append(outline.X, reach*cos), append(outline.Y, reach*sin)
-		}
-		if ctx.Err() != nil {
-			return nil, ctx.Err()
-		}
-		d.Outlines = append(d.Outlines, outline)
+	for _, t := range levels {
+		d.Outlines = append(d.Outlines, view.outline(t, angles, bits))
+	}
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
 	}
 	if !d.Slice {
 		d.translate(centre[0], centre[1])
 	}
 	return d, nil
+}
+
+// costly is the size of a family beyond which it is drawn coarsely.
+const costly = 4000
+
+// An outliner traces the sets of a family in the plane of u and v.
+type outliner struct {
+	ctx    context.Context
+	family *deform.Family
+	u, v   []float64
+	limit  float64
+}
+
+// outline returns the boundary at t, relative to the centre.
+func (o outliner) outline(t float64, angles, bits int) Outline {
+	outline, radius := Outline{T: t}, o.family.Radius
+	inside := func(x []float64) bool { return o.ctx.Err() == nil && o.family.Contains(x, t) }
+	for k := 0; k <= angles && o.ctx.Err() == nil; k++ {
+		sin, cos := math.Sincos(2 * math.Pi * float64(k) / float64(angles))
+		direction := floats.ScaleTo(make([]float64, len(o.u)), radius*cos, o.u)
+		floats.AddScaled(direction, radius*sin, o.v)
+		reach := radius * deform.Reach(inside, o.family.Centre, direction, o.limit/radius, bits)
+		outline.X, outline.Y = append(outline.X, reach*cos), append(outline.Y, reach*sin)
+	}
+	return outline
+}
+
+// evenLevels returns values of t between which the boundary moves about
+// equally far. Most of a large set appears just before t = 1.
+func (o outliner) evenLevels(count int) []float64 {
+	const samples, angles, bits = 48, 12, 9
+	times, moved, last := []float64{0}, []float64{0}, o.outline(0, angles, bits)
+	for k := 1; k <= samples; k++ {
+		next, step := o.outline(1-math.Pow(1-float64(k)/samples, 2), angles, bits), 1e-3*o.family.Radius
+		for i := range min(len(next.X), len(last.X)) {
+			if math.Hypot(next.X[i], next.Y[i]) < o.limit/4 {
+				step += math.Hypot(next.X[i]-last.X[i], next.Y[i]-last.Y[i])
+			}
+		}
+		times, moved, last = append(times, next.T), append(moved, moved[k-1]+step), next
+	}
+	var inverse interp.PiecewiseLinear
+	_ = inverse.Fit(moved, times) // it cannot fail, since moved rises strictly
+	levels := floats.Span(make([]float64, count+1), 0, moved[samples])
+	for k, distance := range levels {
+		levels[k] = inverse.Predict(distance)
+	}
+	levels[count] = 1
+	return levels
 }
 
 func (d *Deformation) translate(x, y float64) {

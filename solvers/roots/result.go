@@ -203,11 +203,11 @@ func proof(r *Result, rounds int) solvers.Proof {
 }
 
 func recordTrails(r *run.Run, p *solvers.Problem, trails []continuation.Trail) {
-	const maxWaypoints = 40 // of one trail, which keeps the table below the length at which it is thinned
+	const maxRows = 4000 // below the length at which a path is thinned, which would cut trails short
 	names := run.Coordinates(p)
 	path := r.Path(append([]string{"path", "t"}, partNames(names)...)...)
 	for k, trail := range trails {
-		count := min(len(trail), maxWaypoints)
+		count := min(len(trail), maxRows/len(trails))
 		for i := range count {
 			point := trail[i*(len(trail)-1)/max(1, count-1)]
 			path.Add(append([]float64{float64(k + 1), point.T}, parts(point.X[:len(names)])...)...)

@@ -15,6 +15,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/formats"
 	"github.com/nadir-kernel/nadir/solvers/formats/formattest"
+	"github.com/nadir-kernel/nadir/solvers/internal/cert"
 	"github.com/nadir-kernel/nadir/solvers/roots"
 	"github.com/nadir-kernel/nadir/solvers/solvertest"
 	"github.com/nadir-kernel/nadir/solvers/verify"
@@ -207,6 +208,37 @@ func TestDomainsSelectThePoints(t *testing.T) {
 	p.Constraints = append(p.Constraints, solvers.Le(p.Vars[0].Symbol, p.Vars[1].Symbol))
 	if r := solve(t, p, 1); len(r.Complex().Rows) != 4 || len(r.Points) != 1 || math.Abs(r.X[1]-2) > 1e-14 {
 		t.Errorf("got the points %v", r.Points)
+	}
+}
+
+func TestTamperedCertificatesAreRejected(t *testing.T) {
+	for name, tamper := range map[string]func(*roots.Result, *cert.Roots){
+		"a moved root":      func(_ *roots.Result, c *cert.Roots) { c.Roots[3].Centre[0] += 1e-4 },
+		"a missing root":    func(_ *roots.Result, c *cert.Roots) { c.Roots = c.Roots[:3] },
+		"a root twice":      func(_ *roots.Result, c *cert.Roots) { c.Roots[3] = c.Roots[2] },
+		"a false real root": func(_ *roots.Result, c *cert.Roots) { c.Roots[3].Real = true },
+		"a hidden real root": func(r *roots.Result, c *cert.Roots) {
+			c.Roots[1].Centre[0] += 1e-20i
+			c.Roots[1].Real, r.Points = false, r.Points[:1]
+		},
+		"a false point": func(r *roots.Result, _ *cert.Roots) { r.Points[1] = r.Points[0] },
+	} {
+		r := solve(t, system(t, "x^2 + y^2 - 2; y - x^2;"), 1)
+		if tamper(r, r.Proof.Certificate.(*cert.Roots)); verify.Result(t.Context(), &r.Result) == nil {
+			t.Errorf("%s passes", name)
+		}
+	}
+}
+
+// (x - 1)^20, expanded, is noise within 0.3 of its root.
+func TestLostPathsAreNeverSolved(t *testing.T) {
+	text, coef := "x^20", 1
+	for k := 1; k <= 20; k++ {
+		coef = -coef * (21 - k) / k
+		text += fmt.Sprintf(" + %d*x^%d", coef, 20-k)
+	}
+	if r := solve(t, system(t, text+";"), 1); r.Status != solvers.Unknown || r.Lost == 0 || !strings.Contains(r.Note, "lost") {
+		t.Errorf("%s with %d lost paths. %s", r.Status, r.Lost, r.Note)
 	}
 }
 

@@ -66,7 +66,7 @@ func (c *smoothedCone) enter(b *Ball, x []float64, s float64, precise bool) (rat
 	ratio, negative, ok := c.locate(c.y, precise)
 	a, epsilon := 1-s*s*b.depth(x), s*(1-s)
 	share := a + 2*epsilon + epsilon*a*ratio // S/b
-	return ratio, a, ok && (share > 0 && !negative || share < 0 && negative && a > 0)
+	return ratio, a, ok && (share > 0 && !negative && ratio > 0 || share < 0 && negative && a > 0)
 }
 
 // linearize sets the derivatives of log S at (x, s).

@@ -92,7 +92,7 @@ func (w *follower) follow(ctx context.Context, g start, index, care int, draw bo
 
 // finishDirectly tries a few steps to s = 0, which is all that most paths need.
 func (w *follower) finishDirectly(ctx context.Context) bool {
-	options := track.Options[complex128]{FirstStep: checkpoint, MinStep: checkpoint / 100, MaxSteps: 10, Visit: w.visitor()}
+	options := track.Options[complex128]{FirstStep: checkpoint, MinStep: checkpoint / 100, MaxSteps: 12, Visit: w.visitor()}
 	if !w.advance(ctx, checkpoint, 0, options) {
 		return false
 	}
@@ -118,6 +118,9 @@ func (w *follower) followToric(ctx context.Context, x []complex128) bool {
 // advance moves the point between two values of the current family's parameter.
 func (w *follower) advance(ctx context.Context, from, to float64, options track.Options[complex128]) bool {
 	options.Drift, options.Tol, options.Norm = w.drift, 1e-4*w.drift, relativeNorm
+	if options.Visit != nil { // the steps of a trail are short, so that it looks smooth
+		options.Drift, options.MaxStep = w.drift/30, 0.04
+	}
 	w.tracker.Options = options
 	end := w.tracker.Follow(ctx, w.point, from, to)
 	w.end.steps += end.Steps + end.Rejected
