@@ -23,8 +23,10 @@ func (w *worker) rootPoints(pass int) {
 		}
 		w.offer(w.model.Point(values), cleanTol)
 	}
-	if w.isOpen() && len(w.fractional(integerTol)) > 0 && (pass == 0 || w.point == nil) {
-		w.spend(diving, w.dive)
+	for range 1 + pass {
+		if w.isOpen() && len(w.fractional(integerTol)) > 0 && (pass == 0 || w.point == nil) {
+			w.spend(diving, w.dive)
+		}
 	}
 }
 
@@ -88,11 +90,11 @@ func (w *worker) aside(search func()) bool {
 }
 
 // dive rounds fractional variables, solving the relaxation again after each and
-// backing up once where it fails, and then descends. Every other dive on a
+// backing up once where it fails, and then descends. Every fourth dive on a
 // nonlinear problem follows the local solver instead.
 func (w *worker) dive() bool {
 	style := w.spent[diving].tries
-	if len(w.lp.Curved()) > 0 && style%2 == 1 && w.hasIntegers() {
+	if len(w.lp.Curved()) > 0 && style%4 == 2 && w.hasIntegers() {
 		return w.diveLocally()
 	}
 	return w.aside(func() {
@@ -105,7 +107,7 @@ func (w *worker) dive() bool {
 				}
 				return
 			}
-			c := w.surest(candidates, style/2)
+			c := w.surest(candidates, style)
 			for _, child := range w.ordered(w.split(c, 0), c) {
 				w.domain.Load(child.parent.box)
 				w.domain.Assume(child.term, child.half)
@@ -177,17 +179,18 @@ func (w *worker) diveLocally() bool {
 	d := w.domain.Fork()
 	d.Load(w.natural)
 	x := w.model.Point(w.lp.Values)
-	if w.spent[diving].tries%4 == 3 {
+	if w.spent[diving].tries%8 == 6 {
 		x = w.inside(w.domain.Box, w.random.Float64)
 	}
+	limit := w.work() + rootBudget + w.spent[everything].work/2
 	x, miss := w.relaxLocally(x, d)
-	for step := 0; step < 30 && w.ctx.Err() == nil; step++ {
+	for w.work() < limit && w.ctx.Err() == nil {
 		loose := w.byDistanceUp(x, d)
 		if len(loose) == 0 {
 			break
 		}
 		before := slices.Clone(d.Box)
-		for _, k := range loose[:1+len(loose)/6] {
+		for _, k := range loose[:1+len(loose)/4] {
 			d.Assume(k, interval.New(math.Ceil(w.model.Term(k, x[k])), math.Inf(1)))
 			d.Propagate()
 		}

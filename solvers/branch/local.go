@@ -107,7 +107,7 @@ func (w *worker) solveLocally(start []float64, settings nlp.Settings) []float64 
 func (w *worker) interiorPoint(start []float64, settings nlp.Settings) []float64 {
 	settings.MaxIter = 150
 	solution := w.localModel().Solve(w.ctx, start, settings)
-	w.otherWork += (3 + solution.Iterations) * (150 + 12*len(w.program.Nodes))
+	w.otherWork += (3 + solution.Iterations) * (150 + 12*len(w.program.Nodes) + int(w.local.Flops()/16))
 	return slices.Clone(solution.X)
 }
 
