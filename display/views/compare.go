@@ -111,7 +111,8 @@ func sharePanel(x display.Axis, yLabel string, labels []string, samples [][]floa
 // The cost defaults to "seconds" and by to "method". The columns that identify
 // an instance default to the others before "status", as in a sweep. Repeated
 // runs are averaged. A run has failed if its cost is missing or its status
-// settles nothing; "feasible" counts only in a table with no stronger status.
+// settles nothing; "feasible", and a sweep's "done", count only in a table with
+// no stronger status.
 func Profile(t display.Table, cost, by string, instance []string) (display.Figure, error) {
 	cost, by = cmp.Or(cost, "seconds"), cmp.Or(by, "method")
 	costs, err := runCosts(t, cost)
@@ -175,7 +176,7 @@ func runCosts(t display.Table, name string) ([]float64, error) {
 	status, err := column(t, "status")
 	judged := err == nil && status.Text != nil
 	if !slices.ContainsFunc(status.Text, settles) {
-		settles = func(status string) bool { return status == string(solvers.Feasible) }
+		settles = func(status string) bool { return status == string(solvers.Feasible) || status == "done" }
 	}
 	costs := slices.Clone(c.Numbers)
 	for i, cost := range costs {

@@ -1,7 +1,6 @@
 package commands
 
 import (
-	"cmp"
 	"fmt"
 
 	"github.com/nadir-kernel/nadir/display"
@@ -16,7 +15,8 @@ func plotFamily() family {
 		help: "Draws a figure. `plot(r)` is the picture that best explains a result, and `plot(r, \"kind\")` a named one, such as " +
 			"`\"region\"`, `\"bounds\"` or `\"path\"`. `plot([r1, r2])` overlays runs, and with `target = value` shows the time to reach it. " +
 			"It also takes expressions in one or two bounded variables, a vector, two vectors, a graph, and a table with the columns " +
-			"`x`, `y` and `by`; `plot(t, \"profile\")` is the performance profile of a table of runs. `size` is `[width, height]` in pixels.",
+			"`x`, `y` and `by`. Of a table of runs, `plot(t, \"profile\")` is the performance profile, `plot(t, \"runs\")` the overlay " +
+			"and `plot(t, target = value)` the time to a target. `size` is `[width, height]` in pixels.",
 		example: "var t in [0, 10]\nplot(sin(t) + sin(10t/3), title = \"Two waves\")",
 		run:     plot,
 	}}}
@@ -83,7 +83,7 @@ func (c *call) drawing(values []interp.Value, words []string) (drawing, error) {
 		}
 	case *table:
 		if len(values) == 1 {
-			return c.tableDrawing(v, word), nil
+			return c.tableDrawing(v, word)
 		}
 	}
 	all, err := c.flatten(interp.NewList(values...))
@@ -97,16 +97,6 @@ func (c *call) drawing(values []interp.Value, words []string) (drawing, error) {
 		return nil, interp.Errorf("%s has only one kind of picture", values[0].Type()).Suggest("a title is given as title = \"...\"")
 	}
 	return c.plainDrawing(values, all)
-}
-
-func (c *call) tableDrawing(t *table, word func(int) string) drawing {
-	x, y, by := c.text("x"), c.text("y"), c.text("by")
-	if _, err := t.column(word(0)); err != nil && word(0) == "profile" {
-		return func() (display.Figure, error) { return views.Profile(t.display(), cmp.Or(y, x), by, nil) }
-	}
-	return func() (display.Figure, error) {
-		return views.PlotTable(t.display(), cmp.Or(x, word(0)), cmp.Or(y, word(1)), cmp.Or(by, word(2)))
-	}
 }
 
 func (c *call) runsDrawing(results []*result, kind string) (drawing, error) {

@@ -67,7 +67,7 @@ func (e *experiment) run(ctx context.Context, i int) *sweep.Row {
 	scope := &runScope{outer: scopeOf(ctx), threads: e.threads, files: e.files}
 	start := time.Now()
 	v, err := e.thread.Fork(context.WithValue(ctx, runScopeKey{}, scope)).Invoke(e.f, interp.Args{Named: e.grid.At(i)})
-	seconds := sweep.NewCell("seconds", interp.Number(time.Since(start).Seconds()))
+	seconds := time.Since(start).Seconds()
 	row := &sweep.Row{Inputs: scope.inputs}
 	if err == nil {
 		err = describe(row, v)
@@ -75,10 +75,15 @@ func (e *experiment) run(ctx context.Context, i int) *sweep.Row {
 	if err != nil {
 		row.Error = cmp.Or(interp.AsError(err).Message, "error")
 	}
-	if !slices.ContainsFunc(row.Cells, func(c sweep.Cell) bool { return c.Name == seconds.Name }) {
-		row.Cells = append(row.Cells, seconds)
+	if !slices.ContainsFunc(row.Cells, func(c sweep.Cell) bool { return c.Name == "seconds" }) {
+		row.Cells = append(row.Cells, sweep.NewCell("seconds", wholeMicroseconds(seconds)))
 	}
 	return row
+}
+
+// wholeMicroseconds drops the digits of a time that are noise, and that would widen the table.
+func wholeMicroseconds(seconds float64) interp.Number {
+	return interp.Number(math.Ceil(seconds*1e6) / 1e6)
 }
 
 // describe fills a row from what the function returned.
@@ -86,7 +91,10 @@ func describe(row *sweep.Row, v interp.Value) error {
 	fields := []interp.Field{field("value", v)}
 	switch v := v.(type) {
 	case *result:
-		fields = slices.DeleteFunc(v.summary(), func(f interp.Field) bool { return !slices.Contains(outcomeColumns(), f.Name) })
+		fields = []interp.Field{
+			field("status", interp.String(v.Status)), field("value", interp.Number(v.Value)), field("bound", interp.Number(v.Bound)),
+			field("gap", interp.Number(v.Gap)), field("seconds", wholeMicroseconds(v.Seconds)),
+		}
 		row.History = historyOf(v.Result)
 	case *record:
 		fields = v.fields

@@ -1,6 +1,7 @@
 package commands
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -250,12 +251,20 @@ func (t *table) display() display.Table {
 		if c.Numbers, ok = numbersOrMissing(column); !ok {
 			c.Text = make([]string, column.Len())
 			for i, cell := range column.All() {
-				c.Text[i] = cell.String()
+				c.Text[i] = cellText(cell)
 			}
 		}
 		shown.Columns = append(shown.Columns, c)
 	}
 	return shown
+}
+
+// cellText returns a value as a table shows it, which for a problem is not its whole statement.
+func cellText(v interp.Value) string {
+	if p, ok := v.(*problemValue); ok {
+		return cmp.Or(p.Name, fmt.Sprintf("problem of %d variables and %d constraints", len(p.Vars), len(p.Constraints)))
+	}
+	return v.String()
 }
 
 // numbersOrMissing returns a list of numbers, with NaN for those that are missing.

@@ -165,6 +165,11 @@ func (c *call) stack(tables []*table) (interp.Value, error) {
 		}
 		stacked.set(name, column)
 	}
+	if !slices.ContainsFunc(tables, func(t *table) bool { return len(t.runs) != t.Len() }) {
+		for _, t := range tables {
+			stacked.runs = append(stacked.runs, t.runs...)
+		}
+	}
 	return stacked, nil
 }
 

@@ -128,7 +128,7 @@ type entry struct {
 // parseEntry reports false for a line that is not a whole row, as a crash may leave.
 func parseEntry(line []byte) (entry, bool) {
 	var e entry
-	if json.Unmarshal(line, &e) != nil || e.Row == nil || e.Cells == nil {
+	if json.Unmarshal(line, &e) != nil || e.Row == nil || len(e.Cells) == 0 {
 		return e, false
 	}
 	return e, e.History == nil || len(e.History.Seconds) == len(e.History.Values)
