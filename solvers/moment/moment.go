@@ -104,9 +104,20 @@ func Solve(ctx context.Context, p *solvers.Problem, o Options) (*solvers.Result,
 		return nil, err
 	}
 	if math.IsInf(outcome.Bound, -1) && p.Goal != solvers.Satisfy && o.Order == 0 {
-		ray.Explore(s, func([]float64) {})
+		lookFurther(s)
 	}
 	return conclude(s, model, outcome, o.Order), nil
+}
+
+// lookFurther is for a problem without a bound. It may be unbounded, and then a
+// search that follows the cost may not even have met a feasible point.
+func lookFurther(s *run.Search) {
+	ray.Explore(s, func(x []float64) { s.OfferPolished(x) })
+	if best, _ := s.Best(); best == nil && !s.Closed() {
+		set := sos.NewModel(&solvers.Problem{Goal: solvers.Satisfy, Vars: s.Problem.Vars, Constraints: s.Problem.Constraints})
+		x, _ := set.Descend(s.Ctx, make([]float64, len(s.Problem.Vars)), false)
+		s.Offer(x)
+	}
 }
 
 // claim hands the proof of an outcome to the search. A point that leans on the

@@ -40,6 +40,9 @@ func proof(model *sos.Model, o *sos.Outcome) solvers.Proof {
 		p.Summary = "A negative number is a sum of squares plus multiples of the constraints, so no point meets them all."
 	case math.IsInf(o.Bound, 1):
 		p.Summary = "Propagating intervals through the constraints leaves no point."
+	case o.Proof.Denominator > 0:
+		p.Summary = fmt.Sprintf("Times (1 + |z|²)^%d, for the scaled variables z, the objective's distance from the bound is a sum of squares "+
+			"plus multiples of the constraints, up to a remainder that is bounded in interval arithmetic.", o.Proof.Denominator)
 	case identity:
 		p.Summary = "The objective differs from the bound by a sum of squares plus multiples of the constraints, " +
 			"and by a remainder that is bounded in interval arithmetic."
@@ -52,7 +55,7 @@ func proof(model *sos.Model, o *sos.Outcome) solvers.Proof {
 
 // digest puts the order, the ranks and the first multipliers into sentences.
 func digest(facts []solvers.Fact) string {
-	const mostMultipliers = 4
+	const mostMultipliers = 3
 	var text strings.Builder
 	multipliers := 0
 	for _, f := range facts {
@@ -60,7 +63,7 @@ func digest(facts []solvers.Fact) string {
 		case f.Name == "order":
 			fmt.Fprintf(&text, " The order is %s.", f.Value)
 		case f.Name == "ranks":
-			fmt.Fprintf(&text, " The ranks are %s.", f.Value)
+			fmt.Fprintf(&text, " The moment matrices have the ranks %s.", f.Value)
 		case strings.HasPrefix(f.Name, "multiplier"):
 			if multipliers++; multipliers <= mostMultipliers {
 				fmt.Fprintf(&text, " The %s is %s.", f.Name, f.Value)
@@ -68,7 +71,7 @@ func digest(facts []solvers.Fact) string {
 		}
 	}
 	if multipliers > mostMultipliers {
-		text.WriteString(" The evidence lists more multipliers.")
+		text.WriteString(" The field evidence lists the others.")
 	}
 	return text.String()
 }

@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	// A player whose best replies are not isolated gets this many tries at
+	// A player whose best replies are not isolated gets up to this many tries at
 	// other strategies. If more than maxLoose succeed, those are not isolated either.
 	looseTries = 32
 	maxLoose   = 12
@@ -25,8 +25,9 @@ const (
 // optimal strategies.
 type solution struct {
 	bounds  [2][]*replyBound
-	loose   bool // there are infinitely many
-	certain bool // flat moment matrices show that there are no others
+	steps   [2][]sos.Step // the relaxations that listed each player's best replies
+	loose   bool          // there are infinitely many
+	certain bool          // flat moment matrices show that there are no others
 }
 
 // A replyBound is the outcome of a lower-level problem, (3.3) or (3.4).
@@ -42,16 +43,10 @@ func (g *game) check(candidate []float64) {
 	proved, refuted := true, false
 	for k, pl := range g.players {
 		cost := pl.sign * g.value(candidate)
-		if bounds[k] = g.lowerLevel(pl, candidate, true); cost-bounds[k].Bound <= g.slack(cost) {
+		if bounds[k] = g.lowerLevel(pl, candidate, false); cost-bounds[k].Bound <= g.slack(cost) {
 			continue
 		}
-		proved = false
-		for _, p := range bounds[k].Points {
-			if lo, hi := g.window(pl, candidate); p.Value < cost-g.slack(cost)/2 && within(p.X, lo, hi) {
-				pl.remember(g.newton.tidy(p.X))
-			}
-		}
-		refuted = refuted || !g.holds(pl, candidate) || g.remembersFar(pl, bounds[k], cost)
+		proved, refuted = false, g.refutes(pl, bounds[k]) || refuted
 		if refuted && !g.plain {
 			return
 		}
@@ -63,24 +58,36 @@ func (g *game) check(candidate []float64) {
 	}
 }
 
-func within(point, lo, hi []float64) bool {
-	for i, v := range point {
-		if v < lo[i] || v > hi[i] {
+// refutes reports whether a player can improve on the point that b is against, and
+// remembers how. If the hierarchy has no such reply, the player's problem may be
+// unbounded, and local searches look ever farther out.
+func (g *game) refutes(pl *player, b *replyBound) bool {
+	const rounding = 1e-12
+	cost := pl.sign * g.value(b.Against)
+	improves := func(p sos.Point) bool {
+		if p.X == nil {
 			return false
 		}
+		// Far out, the rounding in the candidate alone gains something.
+		size := 0.0
+		for _, t := range g.f {
+			size += t.Coef.Mag() * math.Abs(t.Monomial.Eval(p.X))
+		}
+		return cost-p.Value > g.slack(cost)/2+rounding*size
 	}
-	return true
-}
-
-// remembersFar takes an optimiser outside the window of the local searches as a
-// reply, unless it is so far out that rounding in the candidate explains it.
-func (g *game) remembersFar(pl *player, b *replyBound, cost float64) bool {
-	const farthest = 1e3 // times the reach of the local searches
-	if len(b.Points) == 0 || b.Points[0].Value >= cost-g.slack(cost)/2 || pl.distance(b.Against, b.Points[0].X) > farthest*g.reach {
-		return false
+	replies := slices.DeleteFunc(slices.Clone(b.Points), func(p sos.Point) bool { return !improves(p) })
+	for _, factor := range []float64{1, 30, 1e3, 3e4} {
+		if len(replies) > 0 || factor > 1 && pl.bounded() {
+			break
+		}
+		if p := g.reply(pl, b.Against, 4, factor*g.reach); improves(p) {
+			replies = append(replies, p)
+		}
 	}
-	pl.remember(b.Points[0].X)
-	return true
+	for _, p := range replies {
+		pl.remember(g.newton.tidy(p.X))
+	}
+	return len(replies) > 0
 }
 
 // lowerLevel bounds a player's cost against a point. The paper adds the player's
@@ -90,7 +97,8 @@ func (g *game) remembersFar(pl *player, b *replyBound, cost float64) bool {
 func (g *game) lowerLevel(pl *player, against []float64, allPoints bool) *replyBound {
 	best := &replyBound{ReplyBound: cert.ReplyBound{Against: against}, Outcome: &sos.Outcome{Bound: math.Inf(-1)}}
 	cost := pl.sign * g.value(against)
-	for _, critical := range []bool{g.plain, !g.plain} {
+	first := g.plain && !allPoints
+	for _, critical := range []bool{first, !first} {
 		model := sos.NewModel(g.problemOf(pl, against))
 		b := &replyBound{ReplyBound: cert.ReplyBound{Against: against}}
 		if critical {
@@ -114,11 +122,10 @@ func (g *game) lowerLevel(pl *player, against []float64, allPoints bool) *replyB
 // addOptimality adds the player's optimality conditions to its problem, if they
 // hold at its minimum, and returns the left inverse behind them.
 func (g *game) addOptimality(pl *player, model *sos.Model) *cert.LeftInverse {
-	cost, err := g.cost(pl)
-	if err != nil || !pl.bounded() {
+	if !pl.bounded() {
 		return nil
 	}
-	conditions, inverse := pl.regular(g.Ctx, cost, model.Box())
+	conditions, inverse := pl.regular(g.Ctx, g.cost(pl), model.Box())
 	model.Extra = func(_ context.Context, x []poly.Poly) ([]sos.Constraint, error) { return composed(conditions, x), nil }
 	return inverse
 }
@@ -127,10 +134,14 @@ func (g *game) addOptimality(pl *player, model *sos.Model) *cert.LeftInverse {
 // optimal y that is known, and so is among the minimisers of (3.3); likewise for y.
 func (g *game) findOthers() {
 	s := g.found
-	s.certain = s.bounds[0][0].Complete && s.bounds[1][0].Complete
+	s.certain = true
 	for k, pl := range g.players {
-		other := g.other(pl)
-		for _, point := range g.strategies(pl, s.bounds[k][0]) {
+		other, replies := g.other(pl), g.lowerLevel(pl, s.bounds[k][0].Against, true)
+		if s.steps[k] = replies.Steps; !replies.Complete && !replies.Crowded {
+			replies = g.supporting(pl, replies)
+		}
+		s.certain = s.certain && replies.Complete
+		for _, point := range g.strategies(pl, replies) {
 			cost := other.sign * g.value(point)
 			if b := g.lowerLevel(other, point, false); cost-b.Bound <= g.slack(cost) {
 				s.bounds[1-k] = append(s.bounds[1-k], b)
@@ -139,6 +150,39 @@ func (g *game) findOthers() {
 			}
 		}
 	}
+}
+
+// supporting narrows a player's best replies, which are not isolated, to those
+// against which the other's known strategy meets its optimality conditions. In a
+// matrix game that is what fixes the strategy. It returns b unless they are finitely many.
+func (g *game) supporting(pl *player, b *replyBound) *replyBound {
+	const maxMoves, maxMoments, noise = 12, 300, 1e-10
+	if len(g.other(pl).moves) > maxMoves {
+		return b
+	}
+	other, model := g.other(pl), sos.NewModel(g.problemOf(pl, b.Against))
+	conditions, inverse := other.regular(g.Ctx, g.cost(other), model.Box())
+	if inverse == nil {
+		return b
+	}
+	model.Extra = func(_ context.Context, x []poly.Poly) ([]sos.Constraint, error) {
+		// An active constraint of the other is not exactly 0 at its strategy.
+		all, least := composed(conditions, x), noise*g.f.Compose(x).Mag()
+		for k, c := range all {
+			all[k].Poly = slices.DeleteFunc(c.Poly, func(t poly.Term) bool { return t.Coef.Mag() <= max(least, noise*noise) })
+		}
+		return all, nil
+	}
+	model.Polish = func(ctx context.Context, start []float64) (sos.Point, bool) {
+		critical, ok := g.newton.solve(ctx, start)
+		point := pl.moved(b.Against, critical)
+		return sos.Point{X: point, Value: pl.sign * g.value(point)}, ok && other.distance(critical, b.Against) <= distinct
+	}
+	outcome := g.minimize(model, sos.Settings{MaxMoments: maxMoments, AllPoints: true, Trust: true, NoExploring: true})
+	if outcome == nil || !outcome.Complete {
+		return b
+	}
+	return &replyBound{b.ReplyBound, outcome}
 }
 
 // strategies returns the player's best replies, other than the one that b began
@@ -154,7 +198,7 @@ func (g *game) strategies(pl *player, b *replyBound) [][]float64 {
 			kept = append(kept, point)
 		}
 	}
-	if b.Complete || b.Crowded {
+	if (b.Complete || b.Crowded) && len(b.Points) > 0 {
 		// The nearest stands for the known strategy.
 		nearest := slices.MinFunc(b.Points, func(p, q sos.Point) int {
 			return cmp.Compare(pl.distance(b.Against, p.X), pl.distance(b.Against, q.X))
@@ -166,8 +210,8 @@ func (g *game) strategies(pl *player, b *replyBound) [][]float64 {
 		}
 		return kept[1:]
 	}
-	for k := 0; k < looseTries && len(kept) <= maxLoose && !g.Stopped(); k++ {
-		start := g.scatter(pl, b.Against)
+	for k := 0; k < min(looseTries, 1+8*looseTries/len(b.Against)) && len(kept) <= maxLoose && !g.Stopped(); k++ {
+		start := g.scatter(pl, b.Against, g.reach)
 		if k < len(b.Points) {
 			start = b.Points[k].X
 		}

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
@@ -21,6 +23,7 @@ type criticalSolver struct {
 	signs     []float64       // of the player that each condition belongs to
 	equation  []bool
 	scale     float64 // multiplies F
+	smoothing float64
 }
 
 func newCriticalSolver(g *game) *criticalSolver {
@@ -36,46 +39,98 @@ func newCriticalSolver(g *game) *criticalSolver {
 	return c
 }
 
-// solve returns a critical point near start, if it finds one.
+// solve returns a critical point near start, if it finds one. Failing that, it
+// follows the smoothed equations from inside the sets, which leads to the solution
+// of a convex-concave game from anywhere.
 func (c *criticalSolver) solve(ctx context.Context, start []float64) ([]float64, bool) {
-	const (
-		iterations = 80
-		exact      = 1e-15
-		accepted   = 1e-9
-	)
-	n, size := len(c.vars), len(c.vars)+len(c.signs)
+	const accepted = 1e-9
 	c.evaluator.Eval(start)
-	c.scale = 1
-	if steepest := slices.Max(append(absolute(c.evaluator.Jacobian()[0].Value), 0)); steepest > 10 {
-		c.scale = 10 / steepest
+	c.scale = 10 / max(10, floats.Norm(c.evaluator.Jacobian()[0].Value, math.Inf(1)))
+	first := append(slices.Clone(start), c.estimate(start)...)
+	w, miss := c.iterate(ctx, first, 0, 30)
+	if !(miss <= accepted) && slices.Contains(c.equation, false) {
+		w = first
+		for smoothing := 0.3; smoothing > 1e-7; smoothing /= 4 {
+			w, _ = c.iterate(ctx, w, smoothing, 12)
+		}
 	}
-	w := append(slices.Clone(start), make([]float64, len(c.signs))...)
+	if !(miss <= 1e-13) {
+		w, miss = c.iterate(ctx, w, 0, 50)
+	}
+	return c.tidy(w[:len(start)]), miss <= accepted*max(1, length(w))
+}
+
+// iterate takes damped Newton steps from w, and returns where they end and the
+// length of the residual there. With a smoothing s, each inequality times its
+// multiplier is to be s²/2.
+func (c *criticalSolver) iterate(ctx context.Context, w []float64, smoothing float64, steps int) ([]float64, float64) {
+	const exact, nearlyExact = 1e-15, 1e-11
+	c.smoothing = smoothing
+	size := len(w)
 	jacobian, normal, factor := linalg.New(size, size), linalg.New(size, size), linalg.New(size, size)
 	residual := c.residual(w, &jacobian)
-	norm, damping, fresh := length(residual), 0.1, true
-	for k := 0; k < iterations && norm > exact && damping < 1e12 && ctx.Err() == nil; k++ {
-		if fresh {
+	miss, damping, moved := length(residual), 0.01, true
+	for ; steps > 0 && miss > max(exact, smoothing/10) && damping < 1e12 && ctx.Err() == nil; steps-- {
+		if moved {
 			linalg.Threads(1).Syrk(1, jacobian.T(), 0, normal)
 		}
 		factor.CopyFrom(normal)
-		factor.AddDiagonal(damping*min(norm, 1) + 1e-14)
-		next := make([]float64, size)
-		for i, r := range residual {
-			linalg.Axpy(-r, jacobian.Row(i), next)
+		factor.AddDiagonal(damping*min(miss, 1) + 1e-14)
+		var next []float64
+		if linalg.Threads(1).Cholesky(factor) {
+			step := make([]float64, size)
+			for i, r := range residual {
+				linalg.Axpy(-r, jacobian.Row(i), step)
+			}
+			linalg.CholeskySolve(factor, step)
+			next = c.backtrack(w, step, miss)
 		}
-		if fresh = linalg.Threads(1).Cholesky(factor); fresh {
-			linalg.CholeskySolve(factor, next)
-			linalg.Axpy(1, w, next)
-			fresh = length(c.residual(next, nil)) < norm
-		}
-		if fresh {
+		if moved = next != nil; moved {
 			w, residual = next, c.residual(next, &jacobian)
-			norm, damping = length(residual), damping/4
-		} else if damping *= 10; norm < accepted/100 {
+			miss, damping = length(residual), damping/8
+		} else if damping *= 10; miss < nearlyExact {
 			break
 		}
 	}
-	return c.tidy(w[:n]), norm <= accepted*max(1, length(w))
+	return w, miss
+}
+
+// backtrack returns the first of a few points along a step that misses the
+// equations by less than miss, or nil.
+func (c *criticalSolver) backtrack(w, step []float64, miss float64) []float64 {
+	next := make([]float64, len(w))
+	for share := 1.0; share > 0.02; share /= 2 {
+		if length(c.residual(floats.AddScaledTo(next, w, share, step), nil)) < miss {
+			return next
+		}
+	}
+	return nil
+}
+
+// estimate returns the multipliers of least squares for the conditions that are
+// active at a point, so that a start that is nearly critical is not left.
+func (c *criticalSolver) estimate(point []float64) []float64 {
+	const active, ridge = 1e-4, 1e-10
+	values, gradients := c.evaluator.Eval(point), c.evaluator.Jacobian()
+	multipliers := make([]float64, len(c.signs))
+	columns, normal := linalg.New(len(c.signs), len(point)), linalg.New(len(c.signs), len(c.signs))
+	for k, sign := range c.signs {
+		if c.equation[k] || values[k+1] < active {
+			gradients[k+1].AddTo(columns.Row(k), sign)
+			multipliers[k] = c.scale * gradients[0].Dot(columns.Row(k))
+		}
+	}
+	linalg.Threads(1).Syrk(1, columns.N(), 0, normal)
+	if normal.AddDiagonal(ridge); !linalg.Threads(1).Cholesky(normal) {
+		return make([]float64, len(c.signs))
+	}
+	linalg.CholeskySolve(normal, multipliers)
+	for k, v := range multipliers {
+		if !c.equation[k] {
+			multipliers[k] = max(v, 0)
+		}
+	}
+	return multipliers
 }
 
 // residual evaluates the equations at w, the variables and then the multipliers.
@@ -87,7 +142,7 @@ func (c *criticalSolver) residual(w []float64, jacobian *linalg.Matrix) []float6
 	for k, sign := range c.signs {
 		weights = append(weights, -sign*w[n+k])
 		if residual[n+k] = values[k+1]; !c.equation[k] {
-			residual[n+k] += w[n+k] - math.Hypot(values[k+1], w[n+k])
+			residual[n+k] += w[n+k] - math.Hypot(math.Hypot(values[k+1], w[n+k]), c.smoothing)
 		}
 	}
 	c.evaluator.Gradient(weights, residual[:n])
@@ -112,7 +167,7 @@ func (c *criticalSolver) differentiate(w, values, weights []float64, jacobian li
 	for k, gradient := range c.evaluator.Jacobian()[1:] {
 		byValue := 1.0
 		if !c.equation[k] {
-			radius := math.Hypot(values[k+1], w[n+k]) + 1e-300
+			radius := math.Hypot(math.Hypot(values[k+1], w[n+k]), c.smoothing) + 1e-300
 			byValue -= values[k+1] / radius
 			jacobian.Set(n+k, n+k, 1-w[n+k]/radius)
 		}
@@ -146,11 +201,3 @@ func (c *criticalSolver) tidy(point []float64) []float64 {
 }
 
 func length(v []float64) float64 { return math.Sqrt(linalg.Dot(v, v)) }
-
-func absolute(values []float64) []float64 {
-	sizes := make([]float64, len(values))
-	for i, v := range values {
-		sizes[i] = math.Abs(v)
-	}
-	return sizes
-}

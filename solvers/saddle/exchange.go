@@ -12,7 +12,9 @@ import (
 )
 
 const (
-	maxRounds = 80
+	// On an unbounded set the exchange need not settle, so it gets fewer rounds.
+	maxRounds          = 200
+	maxUnboundedRounds = 15
 	// maxSeparations limits the proofs that are begun, and fail without showing
 	// where the local searches went wrong.
 	maxSeparations = 3
@@ -28,16 +30,20 @@ const (
 func (g *game) exchange() {
 	point := g.Options.Start
 	if point == nil {
-		point = g.scatter(g.players[1], g.scatter(g.players[0], make([]float64, len(g.problem.Vars))))
+		point = g.anywhere()
 	}
 	// ceilings[k] is the least cost that player k is believed able to ensure.
 	ceilings := [2]float64{math.Inf(1), math.Inf(1)}
-	for round, failures := 0, 0; round < maxRounds && failures < maxSeparations; round++ {
+	rounds := maxRounds
+	if !g.bounded() {
+		rounds = maxUnboundedRounds
+	}
+	for round, failures := 0, 0; round < rounds && failures < maxSeparations; round++ {
 		if g.tryNear(point); !g.open() {
 			return
 		}
 		for k, pl := range g.players {
-			reply := g.reply(pl, point, 3+20*max(0, 1-len(pl.replies)-round))
+			reply := g.reply(pl, point, 3+20*max(0, 1-len(pl.replies)), g.reach)
 			if pl.remember(reply.X); len(pl.replies) == 0 && !g.seekFeasible(pl) {
 				return
 			}
@@ -61,7 +67,6 @@ func (g *game) exchange() {
 				point = missed
 			} else {
 				failures++
-				g.reach *= 10
 			}
 		}
 	}
@@ -72,8 +77,8 @@ func (g *game) exchange() {
 // also tries random starts there.
 func (g *game) tryNear(point []float64) {
 	starts := [][]float64{point}
-	for i := 0; i < 4 && !(g.players[0].bounded() && g.players[1].bounded()); i++ {
-		starts = append(starts, g.scatter(g.players[1], g.scatter(g.players[0], point)))
+	for i := 0; i < 4 && !g.bounded(); i++ {
+		starts = append(starts, g.anywhere())
 	}
 	for k, start := range starts {
 		critical, ok := g.newton.solve(g.Ctx, start)
@@ -99,7 +104,7 @@ func (g *game) holds(pl *player, point []float64) bool {
 	if slices.ContainsFunc(pl.replies, func(r []float64) bool { return pl.sign*g.value(pl.moved(point, r)) < limit }) {
 		return false
 	}
-	reply := g.reply(pl, point, 3)
+	reply := g.reply(pl, point, 3, g.reach)
 	if reply.Value < limit {
 		pl.remember(reply.X)
 	}

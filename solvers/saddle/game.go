@@ -29,6 +29,7 @@ type game struct {
 	plain   bool // the paper's algorithm alone
 
 	payoff  *tape.Tape // F
+	f       poly.Poly  // F, expanded
 	checker *feasible.Checker
 	newton  *criticalSolver
 	reach   float64 // how far out a local search goes where a set is unbounded
@@ -136,7 +137,11 @@ func (g *game) prepare() error {
 		}
 		pl.local, pl.checker = nlp.New(own), feasible.New(g.setOf(pl))
 	}
-	g.newton = newCriticalSolver(g)
+	f, err := poly.FromTape(g.Ctx, g.payoff, nil)
+	if err != nil {
+		return err
+	}
+	g.f, g.newton = f[0], newCriticalSolver(g)
 	return nil
 }
 
@@ -170,6 +175,8 @@ func (pl *player) withBounds(p *solvers.Problem) []solvers.Constraint {
 func (pl *player) bounded() bool {
 	return !slices.ContainsFunc(pl.vars, func(i int) bool { return !pl.box[i].IsBounded() })
 }
+
+func (g *game) bounded() bool { return g.players[0].bounded() && g.players[1].bounded() }
 
 // moved returns base with the player's variables taken from own.
 func (pl *player) moved(base, own []float64) []float64 {

@@ -198,7 +198,7 @@ func (pl *player) optimality(cost, weight poly.Poly, multipliers []poly.Poly) []
 // regular returns the player's optimality conditions on a box, with multiplier
 // polynomials, and the left inverse behind them. That is nil if there are none.
 func (pl *player) regular(ctx context.Context, cost poly.Poly, box []interval.Interval) ([]sos.Constraint, *cert.LeftInverse) {
-	if inverse := pl.leftInverse(ctx); inverse != nil {
+	if inverse := pl.leftInverse(ctx); inverse != nil && box != nil {
 		if multipliers, ok := pl.multipliers(inverse, cost, box); ok {
 			return pl.optimality(cost, number(1), multipliers), inverse
 		}
@@ -238,11 +238,5 @@ func composed(constraints []sos.Constraint, x []poly.Poly) []sos.Constraint {
 	return constraints
 }
 
-// cost returns what the player minimises, expanded.
-func (g *game) cost(pl *player) (poly.Poly, error) {
-	f, err := poly.FromTape(g.Ctx, g.payoff, nil)
-	if err != nil {
-		return nil, err
-	}
-	return f[0].Scale(interval.Point(pl.sign)), nil
-}
+// cost returns what the player minimises.
+func (g *game) cost(pl *player) poly.Poly { return g.f.Scale(interval.Point(pl.sign)) }

@@ -20,11 +20,7 @@ const maxIterations = 50
 // the critical points that no known reply improves on. Each minimiser is either a
 // saddle point, or yields replies whose cuts exclude it from the next round.
 func (g *game) excludeCandidates() {
-	upper, err := g.upperLevel()
-	if err != nil {
-		g.obstacle = err
-		return
-	}
+	upper := g.upperLevel()
 	for _, pl := range g.players { // step 0
 		pl.replies = nil
 	}
@@ -62,21 +58,17 @@ type upperLevel struct {
 	replies    [2][]cert.Witness
 }
 
-func (g *game) upperLevel() (*upperLevel, error) {
+func (g *game) upperLevel() *upperLevel {
 	u := &upperLevel{game: g, whole: &solvers.Problem{
 		Objective: g.problem.Cost(), Vars: slices.Clone(g.problem.Vars), Constraints: g.problem.Constraints,
 	}}
 	box := sos.NewModel(u.whole).Box()
 	for k, pl := range g.players {
-		cost, err := g.cost(pl)
-		if err != nil || box == nil {
-			return u, err
-		}
-		if u.optimality[k], u.inverses[k] = pl.regular(g.Ctx, cost, box); u.inverses[k] == nil {
-			u.optimality[k] = pl.singular(u.whole, cost)
+		if u.optimality[k], u.inverses[k] = pl.regular(g.Ctx, g.cost(pl), box); u.inverses[k] == nil {
+			u.optimality[k] = pl.singular(u.whole, g.cost(pl))
 		}
 	}
-	return u, nil
+	return u
 }
 
 func (u *upperLevel) solve() *sos.Outcome {

@@ -21,26 +21,26 @@ const (
 )
 
 // window returns the bounds of a local search by a player: its domains, cut off
-// at some distance where its set is unbounded. The other is held as in at.
-func (g *game) window(pl *player, at []float64) (lo, hi []float64) {
+// where its set is unbounded at some reach, and well clear of centre. The other
+// player is held as in at.
+func (g *game) window(pl *player, at, centre []float64, reach float64) (lo, hi []float64) {
 	lo, hi = slices.Clone(at), slices.Clone(at)
 	for _, i := range pl.vars {
 		lo[i], hi[i] = g.problem.Vars[i].Lo, g.problem.Vars[i].Hi
-		reach := max(g.reach, 2*pl.box[i].Mig())
 		if math.IsInf(pl.box[i].Lo, 0) {
-			lo[i] = min(-reach, 2*at[i], 2*pl.box[i].Hi)
+			lo[i] = min(-reach, 2*centre[i], 2*pl.box[i].Hi)
 		}
 		if math.IsInf(pl.box[i].Hi, 0) {
-			hi[i] = max(reach, 2*at[i], 2*pl.box[i].Lo)
+			hi[i] = max(reach, 2*centre[i], 2*pl.box[i].Lo)
 		}
 	}
 	return lo, hi
 }
 
 // scatter returns base with the player's variables drawn at random.
-func (g *game) scatter(pl *player, base []float64) []float64 {
+func (g *game) scatter(pl *player, base []float64, reach float64) []float64 {
 	point := slices.Clone(base)
-	spread := g.reach * math.Pow(10, -1.5*g.rng.Float64())
+	spread := reach * math.Pow(10, -1.5*g.rng.Float64())
 	for _, i := range pl.vars {
 		b := pl.box[i]
 		if !b.IsBounded() {
@@ -51,16 +51,22 @@ func (g *game) scatter(pl *player, base []float64) []float64 {
 	return point
 }
 
+// anywhere returns a random point of both players' boxes.
+func (g *game) anywhere() []float64 {
+	point := make([]float64, len(g.problem.Vars))
+	return g.scatter(g.players[1], g.scatter(g.players[0], point, g.reach), g.reach)
+}
+
 // reply returns the best that local searches find for a player against at, and
 // the player's cost there, which is +∞ if they find no feasible point.
-func (g *game) reply(pl *player, at []float64, randomStarts int) sos.Point {
+func (g *game) reply(pl *player, at []float64, randomStarts int, reach float64) sos.Point {
 	best := sos.Point{Value: math.Inf(1)}
 	consider := func(point []float64) {
 		if cost := pl.sign * g.value(point); cost < best.Value && pl.allows(point, nearlyFeasible) {
 			best = sos.Point{X: point, Value: cost}
 		}
 	}
-	lo, hi := g.window(pl, at)
+	lo, hi := g.window(pl, at, at, reach)
 	descend := func(start []float64, warm bool) {
 		consider(g.newton.tidy(pl.local.Solve(g.Ctx, start, nlp.Settings{Lo: lo, Hi: hi, MaxIter: localIterations, Warm: warm}).X))
 	}
@@ -75,7 +81,7 @@ func (g *game) reply(pl *player, at []float64, randomStarts int) sos.Point {
 		descend(best.X, true)
 	}
 	for range randomStarts {
-		descend(g.scatter(pl, at), false)
+		descend(g.scatter(pl, at, reach), false)
 	}
 	return best
 }
@@ -124,7 +130,7 @@ func (h *hedge) worst(point []float64) float64 {
 
 // descend searches locally from start. The value is +∞ if it ends outside the set.
 func (h *hedge) descend(start []float64) sos.Point {
-	lo, hi := h.window(h.player, start)
+	lo, hi := h.window(h.player, start, make([]float64, len(start)), h.reach)
 	settings := nlp.Settings{Lo: append(lo, math.Inf(-1)), Hi: append(hi, math.Inf(1)), MaxIter: localIterations}
 	end := h.newton.tidy(h.model.Solve(h.Ctx, append(slices.Clone(start), h.worst(start)), settings).X[:len(start)])
 	if !h.player.allows(end, nearlyFeasible) {
@@ -144,10 +150,12 @@ func (h *hedge) best(from []float64, randomStarts int) sos.Point {
 	ends := []sos.Point{h.descend(from)}
 	if len(own) > 0 {
 		promising := slices.MinFunc(own, byValue)
-		ends = append(ends, promising, h.descend(promising.X))
+		if ends = append(ends, h.descend(promising.X)); h.player.bounded() {
+			ends = append(ends, promising)
+		}
 	}
 	for range randomStarts {
-		ends = append(ends, h.descend(h.scatter(h.player, from)))
+		ends = append(ends, h.descend(h.scatter(h.player, from, h.reach)))
 	}
 	return slices.MinFunc(ends, byValue)
 }

@@ -85,10 +85,11 @@ func (g *game) describeFound(gain float64) solvers.Proof {
 			how += ", with the optimality conditions"
 		}
 		proof.Facts = append(proof.Facts, solvers.Fact{Name: "bound on the " + side, Value: fmt.Sprintf("%.9g, %s", g.players[k].sign*b.Bound+0, how)})
-		if len(b.Steps) > 0 {
-			proof.Facts = append(proof.Facts, solvers.Fact{Name: "ranks for the " + side, Value: b.Steps[len(b.Steps)-1].DescribeRanks()})
+		if steps := g.found.steps[k]; len(steps) > 0 {
+			last := steps[len(steps)-1]
+			proof.Facts = append(proof.Facts, solvers.Fact{Name: "ranks for the " + side, Value: last.DescribeRanks()})
 			spectrum := g.Record([]string{"spectrum in x", "spectrum in y"}[k], "index", "eigenvalue", "counted")
-			for _, row := range b.Steps[len(b.Steps)-1].SpectrumRows() {
+			for _, row := range last.SpectrumRows() {
 				spectrum.Add(row...)
 			}
 		}
@@ -124,7 +125,7 @@ func (g *game) describeNone() solvers.Proof {
 func (g *game) explain() {
 	switch {
 	case g.Stopped():
-	case g.candidate != nil && !(g.players[0].bounded() && g.players[1].bounded()):
+	case g.candidate != nil && !g.bounded():
 		g.Notef("No reply improves on the candidate, but on an unbounded set no bound confirms it; try bounds on the variables.")
 	case g.obstacle != nil:
 		g.HitLimit()

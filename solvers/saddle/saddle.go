@@ -63,6 +63,12 @@ func (g *game) solve() error {
 	if g.open() {
 		g.excludeCandidates()
 	}
+	// On an unbounded set the exchange may only have looked too near.
+	for i := 0; i < 2 && !g.plain && !g.bounded() && g.open(); i++ {
+		g.reach *= 100
+		g.players[0].replies, g.players[1].replies = nil, nil
+		g.exchange()
+	}
 	if g.found != nil {
 		g.findOthers()
 	}

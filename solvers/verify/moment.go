@@ -143,15 +143,18 @@ func squaresBound(ctx context.Context, p *solvers.Problem, more moreConstraints,
 	if err != nil {
 		return 0, err
 	}
-	target := e.cost
-	if c.Empty {
-		target = nil
+	target, err := e.target(c)
+	if err != nil {
+		return 0, err
 	}
 	remainder, err := e.remainder(ctx, target, c.Identity)
 	if err != nil {
 		return 0, err
 	}
 	bound := remainder.Enclose(e.zBox).Lo
+	if !c.Empty && c.Denominator > 0 {
+		bound = interval.AddDown(c.Offset, min(bound, 0))
+	}
 	if !c.Empty {
 		return min(c.Level, bound), nil
 	}
@@ -159,6 +162,26 @@ func squaresBound(ctx context.Context, p *solvers.Problem, more moreConstraints,
 		return 0, fmt.Errorf("the sum of squares shows only 0 >= %v, which is no contradiction", bound)
 	}
 	return c.Level, nil
+}
+
+// target returns the polynomial that the identity of c is about.
+func (e *expansion) target(c *cert.SumOfSquares) (poly.Poly, error) {
+	const highestDenominator = 10
+	switch {
+	case c.Empty:
+		return nil, nil
+	case c.Denominator <= 0:
+		return e.cost, nil
+	case c.Denominator > highestDenominator || !allFinite([]float64{c.Offset}):
+		return nil, errors.New("the denominator is malformed")
+	}
+	base := polyNumber(1)
+	for i, scale := range c.Identity.Scale {
+		if scale != 0 {
+			base = base.Add(poly.Of(poly.Var(i).Pow(2)))
+		}
+	}
+	return base.Pow(c.Denominator).Mul(e.cost.Sub(polyNumber(c.Offset))), nil
 }
 
 // checkFence confirms that the box of f holds the feasible points up to its level.

@@ -20,6 +20,11 @@ type SumOfSquares struct {
 	// is the enclosure of the cost, as it is written, over the box.
 	Identity *Identity
 	Empty    bool
+
+	// With a Denominator d > 0 the target is (1 + Σ z_i²)^d·(cost - Offset). A bound
+	// b on that makes Offset + min(b, 0) a bound on the cost.
+	Denominator int
+	Offset      float64
 }
 
 // Kind names the certificate.

@@ -60,7 +60,7 @@ func (s *Step) SpectrumRows() [][]float64 {
 	return rows
 }
 
-// DescribeRanks puts s.Ranks into words.
+// DescribeRanks lists the ranks of M_0, M_1, ... and says whether they are flat.
 func (s *Step) DescribeRanks() string {
 	if len(s.Ranks) == 0 {
 		return "none were worked out"
@@ -73,7 +73,7 @@ func (s *Step) DescribeRanks() string {
 	if s.Flat {
 		shape = "flat"
 	}
-	return fmt.Sprintf("%s for the moment matrices of degree 0 to %d at order %d: %s", strings.Join(ranks, ", "), len(ranks)-1, s.Order, shape)
+	return fmt.Sprintf("%s (%s)", strings.Join(ranks, ", "), shape)
 }
 
 // multipliers writes out, in the problem's own variables, the polynomial by

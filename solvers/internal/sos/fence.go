@@ -23,7 +23,7 @@ func (p *program) fence(ctx context.Context, box []interval.Interval, level floa
 		conditions = append(conditions, scalarCondition(constant(level).Sub(p.cost), cert.Premise{Kind: cert.PremiseLevel}))
 	}
 	count := 0
-	for _, degree := range []int{1, 2, 2 * p.minOrder} {
+	for _, degree := range []int{1, 2, max(2, 2*p.minOrder)} {
 		part := *p
 		part.conditions = slices.DeleteFunc(slices.Clone(conditions), func(c *condition) bool { return c.degree > degree })
 		if degree == 1 {

@@ -82,7 +82,7 @@ func (m *Model) NonPolynomial() *expr.Expr {
 // The caller must not change it.
 func (m *Model) Box() []interval.Interval {
 	if m.hull == nil {
-		m.hull = m.narrow(m.domains(), math.Inf(1))
+		m.hull = m.narrow(m.domains(), math.Inf(1), 0)
 	}
 	return m.hull
 }
@@ -96,10 +96,14 @@ func (m *Model) domains() []interval.Interval {
 }
 
 // narrow returns a part of box that holds its feasible points of cost at most
-// level, or nil if there is none.
-func (m *Model) narrow(box []interval.Interval, level float64) []interval.Interval {
-	m.allowed[0].Hi = level
-	if box = m.tape.Narrow(box, m.allowed); box == nil {
+// level, or nil if there is none. A point may miss each constraint by slack.
+func (m *Model) narrow(box []interval.Interval, level, slack float64) []interval.Interval {
+	allowed := make([]interval.Interval, len(m.allowed))
+	for k, a := range m.allowed {
+		allowed[k] = a.Add(interval.New(-slack, slack))
+	}
+	allowed[0].Hi = level
+	if box = m.tape.Narrow(box, allowed); box == nil {
 		return nil
 	}
 	for i, v := range m.problem.Vars {
@@ -111,6 +115,11 @@ func (m *Model) narrow(box []interval.Interval, level float64) []interval.Interv
 		}
 		if box[i].IsEmpty() {
 			return nil
+		}
+		// Constraints that conflict can chase a range off to infinity, where
+		// nothing can be computed. A looser box is always valid.
+		if !box[i].IsBounded() && box[i].Mig() > 1e15 {
+			box[i] = interval.New(v.Lo, v.Hi)
 		}
 	}
 	return box
@@ -132,6 +141,7 @@ func (m *Model) Descend(ctx context.Context, start []float64, warm bool) ([]floa
 		// worse is the loss, relative to the cost, at which a search that began
 		// at a feasible point is taken to have left its basin.
 		worse = 1e-6
+		exact = 1e-13
 	)
 	n := len(start)
 	from, lo, hi := make([]float64, n), make([]float64, n), make([]float64, n)
@@ -162,6 +172,10 @@ func (m *Model) Descend(ctx context.Context, start []float64, warm bool) ([]floa
 		x, after = inside, report
 	}
 	if before.OK() && (!after.OK() || after.Cost-before.Cost > worse*max(1, math.Abs(before.Cost))) {
+		return from, before
+	}
+	// Along a face of minimisers a barrier method drifts to the middle.
+	if before.Violation <= exact && before.Cost-after.Cost <= exact*max(1, math.Abs(before.Cost)) && distance(x, from) > 1e-3 {
 		return from, before
 	}
 	return x, after

@@ -26,7 +26,9 @@ func (h *hierarchy) try(start []float64, warm bool) (Point, bool) {
 		return Point{}, false
 	}
 	p, ok := h.polish(start, warm)
-	if ok && !slices.ContainsFunc(p.X, func(v float64) bool { return math.Abs(v) > runaway }) {
+	if slices.ContainsFunc(p.X, func(v float64) bool { return math.Abs(v) > runaway }) {
+		h.diverged = h.diverged || ok && p.Value < min(h.best(), -runaway)
+	} else if ok {
 		h.keep(p)
 	}
 	return p, ok
@@ -97,6 +99,27 @@ func (h *hierarchy) explore(p *program, count int) {
 	}
 }
 
+// findsFarther reports whether local searches from far out find more of the best
+// points. Moments do not show those that are many units away, and only a sum of
+// squares rules them out.
+func (h *hierarchy) findsFarther(p *program) bool {
+	if !p.hasFar() || h.Proof != nil && h.Proof.Identity != nil {
+		return false
+	}
+	known := len(h.Points)
+	for k := range h.tries(8) {
+		z := p.toZ(h.Points[0].X)
+		for i, b := range p.box {
+			if isFar(b) {
+				z[i] = math.Pow(30, float64(1+k/2)) * math.Copysign(1+h.rng.Float64(), h.rng.NormFloat64())
+			}
+		}
+		z[0] = math.Copysign(z[0], float64(k%2)-0.5)
+		h.try(p.toX(z), false)
+	}
+	return len(h.Points) > known
+}
+
 // harvest looks for minimisers in the moments, and reports whether a flat
 // truncation showed them all. It completes the step's record.
 func (h *hierarchy) harvest(r *relaxation, y []float64, step *Step) bool {
@@ -106,8 +129,13 @@ func (h *hierarchy) harvest(r *relaxation, y []float64, step *Step) bool {
 	}
 	n := len(r.box)
 	var tried [][2]int
-	// The finest threshold sees the most atoms, but may take noise for one.
-	for _, share := range []float64{1e-8, 1e-6, 1e-4, 1e-2} {
+	// The finest threshold sees the most atoms, but may take noise for one. At a
+	// degenerate minimiser the noise is a root of the gap; without a cost there is none.
+	shares := []float64{1e-8, 1e-6, 1e-4, 1e-2}
+	if r.objective.Degree() == 0 {
+		shares = shares[:2]
+	}
+	for _, share := range shares {
 		ranks := flatRanks(cliques, share)
 		if ranks == nil || tried != nil && slices.Equal(ranks, tried) {
 			continue
@@ -141,30 +169,42 @@ func (h *hierarchy) settle(p *program, atoms [][]float64) bool {
 	return len(atoms) > 0 && len(h.Points) > 0 && worst <= h.best()+h.accuracy()
 }
 
-// slides reports whether the best point lies on a continuum of equals: whether a
-// search from close by ends close by, but not at the same point.
+// slides reports whether the best point lies on a continuum of equals: whether
+// halving the way to another keeps landing on new ones.
 func (h *hierarchy) slides(p *program) bool {
-	const step = 0.05
+	const step, halvings = 0.05, 3
+	equal := func(z []float64) ([]float64, bool) {
+		end, ok := h.polish(p.toX(z), true)
+		if !ok || math.Abs(end.Value-h.best()) > 1e-3*h.accuracy() {
+			return nil, false
+		}
+		return p.toZ(end.X), true
+	}
 	z := p.toZ(h.Points[0].X)
-	start := slices.Clone(z)
-	for i := range start {
-		start[i] += step * math.Copysign(0.5+h.rng.Float64()/2, h.rng.NormFloat64())
+	other, ok := slices.Clone(z), true
+	if len(h.Points) > 1 {
+		other = p.toZ(slices.MinFunc(h.Points[1:], func(a, b Point) int {
+			return cmp.Compare(distance(p.toZ(a.X), z), distance(p.toZ(b.X), z))
+		}).X)
+	} else {
+		for i := range other {
+			other[i] += step * h.rng.NormFloat64()
+		}
+		other, ok = equal(other)
 	}
-	end, ok := h.polish(p.toX(start), true)
-	if !ok || math.Abs(end.Value-h.best()) > 1e-3*h.accuracy() {
+	if !ok || distance(other, z) < step/20 {
 		return false
 	}
-	moved := distance(p.toZ(end.X), z)
-	if moved < step/20 || moved > 4*step {
-		return false
+	for range halvings {
+		way, middle := distance(other, z), make([]float64, len(z))
+		for i := range middle {
+			middle[i] = (z[i] + other[i]) / 2
+		}
+		if other, ok = equal(middle); !ok || distance(other, middle) > 0.4*way {
+			return false
+		}
 	}
-	// Two isolated minimisers may be as close, but then nothing lies between them.
-	for i := range start {
-		start[i] = (end.X[i] + h.Points[0].X[i]) / 2
-	}
-	middle, ok := h.polish(start, true)
-	return ok && math.Abs(middle.Value-h.best()) <= 1e-3*h.accuracy() &&
-		min(distance(p.toZ(middle.X), z), distance(p.toZ(middle.X), p.toZ(end.X))) > moved/10
+	return true
 }
 
 func distance(a, b []float64) float64 {

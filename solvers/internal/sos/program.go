@@ -18,6 +18,9 @@ const (
 	// a constraint for each gap between them if it has at most maxSteps.
 	maxValues = 12
 	maxSteps  = 64
+	// A linear program in more than manyLinear variables begins at order 0,
+	// where the relaxation is the program itself.
+	manyLinear = 20
 )
 
 // A program is a model on a box, expanded in the variables z of a frame.
@@ -81,6 +84,9 @@ func (c *condition) times(d *condition) *condition {
 
 func (c *condition) isLinear() bool { return c.degree == 1 && c.size == 1 && !c.zero }
 
+// momentDegree returns the highest degree of a moment at an order.
+func momentDegree(order int) int { return max(1, 2*order) }
+
 func halfUp(degree int) int { return (degree + 1) / 2 }
 
 // expand returns the model's program on a box. A plain program has only what
@@ -100,10 +106,14 @@ func (m *Model) expand(ctx context.Context, box []interval.Interval, frame cert.
 	}
 	p.minOrder = max(1, halfUp(p.objective.Degree()))
 	for _, c := range stated {
-		implied := !plain && c.isLinear() && len(c.vars) == 1 && c.premises[0].Index < len(m.problem.Constraints)
+		implied := !plain && c.isLinear() && len(c.vars) == 1 && c.entries[0].Enclose(p.box).Lo >= -1e-12*c.norm
 		if c.norm > 0 && !implied {
 			p.conditions, p.minOrder = append(p.conditions, c), max(p.minOrder, halfUp(c.degree))
 		}
+	}
+	curved := func(c *condition) bool { return c.degree > 1 || c.size > 1 }
+	if !plain && len(p.vars()) > manyLinear && p.objective.Degree() <= 1 && !slices.ContainsFunc(stated, curved) {
+		p.minOrder = 0
 	}
 	inBall := p.heldByBalls()
 	for i, v := range m.problem.Vars {

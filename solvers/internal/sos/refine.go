@@ -14,7 +14,7 @@ const (
 	// A step's least-squares problem gets at most maxGradients iterations, and
 	// fewer if they would take more than gradientBudget operations.
 	maxGradients   = 2000
-	gradientBudget = 2e9
+	gradientBudget = 5e8
 )
 
 // A refiner solves the equations <F_i, LL'> = cost_i for the roots L of the Gram

@@ -14,12 +14,12 @@ import (
 
 const (
 	// maxEntries limits the coefficients in all matrices of a relaxation.
-	maxEntries = 10_000_000
+	maxEntries = 4_000_000
 	// productBudget limits the entries that products of linear conditions add to a clique.
 	productBudget = 5000
 )
 
-var errTooManyEntries = errors.New("the matrices of the relaxation would pass the limit of ten million coefficients")
+var errTooManyEntries = errors.New("the matrices of the relaxation would pass the limit of four million coefficients")
 
 // A relaxation is the semidefinite program (4.6) of Nie, Yang and Zhou, with the
 // equations eliminated. Its unknowns are the moments that remain.
@@ -51,8 +51,10 @@ func unit() *condition { return scalarCondition(poly.Of(poly.One)) }
 // gets products of the linear conditions.
 func (p *program) relax(ctx context.Context, s Size, plain bool) (*relaxation, error) {
 	r := &relaxation{program: p, Size: s, layout: p.layout(s.Sparsity), ideal: newIdeal()}
-	conditions := slices.DeleteFunc(slices.Clone(p.conditions), func(c *condition) bool { return c.degree > 2*s.Order })
-	if !plain && s.Sparsity != Term {
+	conditions := slices.DeleteFunc(slices.Clone(p.conditions), func(c *condition) bool { return c.degree > momentDegree(s.Order) })
+	if s.Order == 0 {
+		conditions = append(conditions, p.sides...)
+	} else if !plain && s.Sparsity != Term {
 		conditions = append(conditions, r.products()...)
 	}
 	r.symmetry = newSymmetry(p.objective, conditions)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 )
 
 // The limits of a relaxation.
@@ -75,10 +76,10 @@ func (p *program) size(ctx context.Context, order int, sparsity Sparsity) Size {
 			}
 			block = 0
 		} else {
-			s.add(count(2*order), block, countMonomials(len(clique), 2*order, nil))
+			s.add(count(momentDegree(order)), block, countMonomials(len(clique), momentDegree(order), nil))
 		}
 		for _, c := range matrices[k] {
-			s.Block = max(s.Block, float64(c.size)*count(order-halfUp(c.degree)))
+			s.Block = max(s.Block, float64(c.size)*count(max(0, order-halfUp(c.degree))))
 		}
 	}
 	return s
@@ -132,7 +133,12 @@ func (l *ladder) next(ctx context.Context, p *program, maxMoments int) (Size, bo
 	if measure(Correlative, Dense).Moments > float64(min(smallDense, maxMoments)) {
 		consider(measure(Correlative, Correlative))
 	}
-	if s := measure(Term, Correlative); s.Order > 1 && s.Moments > float64(min(smallCorrelative, maxMoments)) {
+	// Equations spread a term over many monomials, which leaves term sparsity little to go by.
+	small := min(smallCorrelative, maxMoments)
+	if slices.ContainsFunc(p.conditions, func(c *condition) bool { return c.zero && len(c.vars) > 1 }) {
+		small = maxMoments
+	}
+	if s := measure(Term, Correlative); s.Order > 1 && s.Moments > float64(small) {
 		if t := measure(Term, Term); t.Moments <= s.Moments/2 {
 			consider(t)
 		}
@@ -182,7 +188,7 @@ func (e *SizeError) Error() string {
 
 func (p *program) tooLarge(ctx context.Context, s Size, maxMoments int) *SizeError {
 	e := &SizeError{Size: s, MaxMoments: maxMoments}
-	for order := p.minOrder; order < s.Order; order++ {
+	for order := max(1, p.minOrder); order < s.Order; order++ {
 		if _, ok := p.strongest(ctx, order, maxMoments); !ok {
 			break
 		}
