@@ -151,3 +151,22 @@ func TestTamperedStrategiesAreRejected(t *testing.T) {
 		}
 	}
 }
+
+func TestAHugePenaltyHidesNoRegret(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 3))
+	for _, penalty := range []float64{-1e9, -1e13, -1e20} {
+		g := randomGame(12, 12, rng.Float64)
+		g.A[0] = slices.Repeat([]float64{penalty}, 12)
+		for i := range g.B {
+			floats.ScaleTo(g.B[i], -1, g.A[max(i, 1)])
+		}
+		for _, method := range []games.Method{games.Auto, games.Lemke} {
+			e := solve(t, g, games.Options{Method: method}).Equilibria[0]
+			for i, row := range g.A {
+				if gain := floats.Dot(row, e.Y) - e.Payoffs[0]; gain > 1e-6 {
+					t.Errorf("%q with the penalty %v: row %d gains %v", method, penalty, i+1, gain)
+				}
+			}
+		}
+	}
+}

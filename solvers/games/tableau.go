@@ -18,7 +18,7 @@ const (
 // the columns of the slacks that have left, so a pivot costs the number of rows
 // times the size of the support, however many strategies there are.
 type tableau struct {
-	payoff  linalg.Matrix // row k, plus 1, is column k of M
+	payoff  linalg.Matrix // row k, plus 2, is column k of M
 	basic   []int         // per row, its variable
 	values  []float64     // per row, the value of that variable
 	inverse [][]float64   // per slack, its column; nil while the slack is basic
@@ -47,9 +47,9 @@ func (t *tableau) column(variable int) []float64 {
 	column := make([]float64, len(t.basic))
 	for slack, v := range t.payoff.Row(variable) {
 		if t.inverse[slack] == nil {
-			column[t.rowOf[slack]] += v + 1
+			column[t.rowOf[slack]] += v + 2
 		} else {
-			linalg.Axpy(v+1, t.inverse[slack], column)
+			linalg.Axpy(v+2, t.inverse[slack], column)
 		}
 	}
 	return column

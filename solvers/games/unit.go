@@ -1,7 +1,6 @@
 package games
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -11,41 +10,44 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
 )
 
-// rounding is the regret, as a share of a player's range of payoffs, that
-// writing probabilities in floating point can cause.
+// rounding is the regret, as a share of what a player expects in the unit game,
+// that writing probabilities in floating point can cause.
 const rounding = 1e-13
 
 // A profile is a mixed strategy for each player.
 type profile [2][]float64
 
-// A unitGame is a game with each player's payoffs moved into [0, 1], which changes
-// no equilibrium and keeps negative, constant and huge payoffs from mattering.
+// A unitGame is a game with each payoff measured from the best reply to the other's
+// strategy, and scaled into [-1, 0]. That changes no equilibrium, keeps negative,
+// constant and huge payoffs from mattering, and keeps small differences exact
+// beside a huge penalty.
 type unitGame struct {
+	game *solvers.Game
 	// payoff[p] has a row for each strategy of the other player, and in it what p
 	// gets from each of its own.
 	payoff [2]linalg.Matrix
-	// The original payoff is least + 2·halfRange·payoff; the whole range might overflow.
-	least, halfRange [2]float64
+	// halfRange is half of what one unit stands for; the whole might overflow.
+	halfRange [2]float64
 }
 
 func newUnitGame(g *solvers.Game) *unitGame {
 	m, n := len(g.A), len(g.A[0])
-	u := &unitGame{payoff: [2]linalg.Matrix{linalg.New(n, m), linalg.New(m, n)}}
-	for p, original := range [][][]float64{g.A, g.B} {
-		least, most := math.Inf(1), math.Inf(-1)
-		for _, row := range original {
-			least, most = min(least, slices.Min(row)), max(most, slices.Max(row))
+	u := &unitGame{game: g, payoff: [2]linalg.Matrix{linalg.New(n, m), linalg.New(m, n)}}
+	for i := range m {
+		for j := range n {
+			u.payoff[0].Set(j, i, g.A[i][j]/2)
+			u.payoff[1].Set(i, j, g.B[i][j]/2)
 		}
-		if u.least[p], u.halfRange[p] = least, most/2-least/2; u.halfRange[p] == 0 {
-			continue
+	}
+	for p, payoff := range u.payoff {
+		for k := range payoff.Rows {
+			row := payoff.Row(k)
+			floats.AddConst(-slices.Max(row), row)
+			u.halfRange[p] = max(u.halfRange[p], -slices.Min(row))
 		}
-		for i, row := range original {
-			for j, v := range row {
-				if v = (v/2 - least/2) / u.halfRange[p]; p == 0 {
-					u.payoff[0].Set(j, i, v)
-				} else {
-					u.payoff[1].Set(i, j, v)
-				}
+		for k := 0; k < payoff.Rows && u.halfRange[p] > 0; k++ {
+			for l, v := range payoff.Row(k) {
+				payoff.Set(k, l, v/u.halfRange[p])
 			}
 		}
 	}
@@ -78,18 +80,20 @@ func (u *unitGame) outcome(p int, at profile) (expects, regret float64) {
 func (u *unitGame) miss(at profile) float64 {
 	total := 0.0
 	for p := range 2 {
-		_, regret := u.outcome(p, at)
-		total += 2 * max(0, regret-rounding) * max(0.5, u.halfRange[p])
+		expects, regret := u.outcome(p, at)
+		total += 2 * max(0, regret+rounding*expects) * max(0.5, u.halfRange[p])
 	}
 	return total
 }
 
 func (u *unitGame) describe(at profile) Equilibrium {
 	e := Equilibrium{X: at[0], Y: at[1]}
-	for p := range 2 {
-		expects, regret := u.outcome(p, at)
-		half := expects * u.halfRange[p]
-		e.Payoffs[p], e.Regret = u.least[p]+half+half, e.Regret+2*regret*u.halfRange[p]
+	for p, original := range [][][]float64{u.game.A, u.game.B} {
+		for i, weight := range e.X {
+			e.Payoffs[p] += weight * floats.Dot(original[i], e.Y)
+		}
+		_, regret := u.outcome(p, at)
+		e.Regret += 2 * regret * u.halfRange[p]
 	}
 	return e
 }
@@ -97,14 +101,9 @@ func (u *unitGame) describe(at profile) Equilibrium {
 // pure returns an equilibrium in pure strategies, if there is one.
 func (u *unitGame) pure() (profile, bool) {
 	rows, columns := u.payoff[0].Cols, u.payoff[1].Cols
-	bestAgainst := make([]float64, columns)
-	for j := range bestAgainst {
-		bestAgainst[j] = slices.Max(u.payoff[0].Row(j))
-	}
 	for i := range rows {
-		best := slices.Max(u.payoff[1].Row(i))
 		for j, v := range u.payoff[1].Row(i) {
-			if v == best && u.payoff[0].At(j, i) == bestAgainst[j] {
+			if v == 0 && u.payoff[0].At(j, i) == 0 {
 				p := profile{make([]float64, rows), make([]float64, columns)}
 				p[0][i], p[1][j] = 1, 1
 				return p, true

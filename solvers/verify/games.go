@@ -52,27 +52,29 @@ func isDistribution(weights []float64) bool {
 }
 
 // excessRegret bounds what a player could gain, beyond what the rounding of the
-// probabilities explains. It works with quarters of the payoffs less the least, which cannot overflow.
+// probabilities explains. It works with quarters of what each strategy loses
+// beside the best reply to each of the other's, which cannot overflow.
 func excessRegret(own, other []float64, payoff func(own, other int) float64) float64 {
 	const rounding = 1e-12
-	least, most := math.Inf(1), math.Inf(-1)
-	for i := range own {
-		for j := range other {
-			least, most = min(least, payoff(i, j)), max(most, payoff(i, j))
+	loses := make([]interval.Interval, len(own))
+	for j, weight := range other {
+		if weight == 0 {
+			continue
+		}
+		most := math.Inf(-1)
+		for i := range own {
+			most = max(most, payoff(i, j))
+		}
+		for i := range own {
+			loses[i] = loses[i].Add(interval.Point(most).Scale(0.25).Sub(interval.Point(payoff(i, j)).Scale(0.25)).Scale(weight))
 		}
 	}
-	earns, best := make([]interval.Interval, len(own)), interval.Point(0)
-	for i := range own {
-		for j, weight := range other {
-			if weight != 0 {
-				earns[i] = earns[i].Add(interval.Point(payoff(i, j)).Scale(0.25).Sub(interval.Point(least).Scale(0.25)).Scale(weight))
-			}
-		}
-		best = best.Max(earns[i])
+	least, regret := loses[0], interval.Point(0)
+	for _, loss := range loses {
+		least = least.Min(loss)
 	}
-	regret := interval.Point(-rounding * (most/4 - least/4))
 	for i, weight := range own {
-		regret = regret.Add(best.Sub(earns[i]).Scale(weight))
+		regret = regret.Add(loses[i].Scale(1 - rounding).Sub(least).Scale(weight))
 	}
 	return max(0, regret.Scale(4).Hi)
 }
