@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"runtime"
+	"runtime/debug"
 	"strconv"
 	"strings"
 	"time"
@@ -21,7 +22,8 @@ func formatsSuites() []suite {
 func formatsRead(ctx context.Context, path string) (cost usage, allocated int64, err error) {
 	cost, err = medianRun(3, func() (usage, error) {
 		var before, after runtime.MemStats
-		runtime.GC()
+		// Otherwise a small file would reuse mapped pages, and only a large one pay for new ones.
+		debug.FreeOSMemory()
 		runtime.ReadMemStats(&before)
 		cost, err := measureCall(func() error {
 			_, err := formats.Read(ctx, path, formats.Options{})

@@ -22,6 +22,12 @@ func formatsSamples() []formatsSample {
 		{"chain.mps", 20_000, formatsMPS},
 		{"chain.lp", 20_000, formatsLP},
 		{"squares.nl", 20_000, formatsNL},
+		{"blocks.dat-s", 20_000, formatsSDPA},
+		{"chain.phc", 20_000, formatsPHC},
+		{"tall.nfg", 100_000, formatsNFG},
+		{"ring.gset", 100_000, formatsRing("%[1]d %[1]d\n", "")},
+		{"ring.dimacs", 100_000, formatsRing("p edge %[1]d %[1]d\n", "e ")},
+		{"ring.mtx", 100_000, formatsRing("%%%%MatrixMarket matrix coordinate real symmetric\n%[1]d %[1]d %[1]d\n", "")},
 	}
 }
 
@@ -89,5 +95,39 @@ func formatsNL(w *strings.Builder, random *rand.Rand, n int) {
 	fmt.Fprintf(w, "b\n%sk%d\n%sG0 %d\n", strings.Repeat("0 -1 1\n", n), n-1, strings.Repeat("0\n", n-1), n)
 	for i := range n {
 		fmt.Fprintf(w, "%d 0\n", i)
+	}
+}
+
+// formatsSDPA writes n variables, each with a block of order 2 to itself.
+func formatsSDPA(w *strings.Builder, random *rand.Rand, n int) {
+	fmt.Fprintf(w, "%d\n%[1]d\n%s\n%s\n", n, strings.Repeat("2 ", n), strings.Repeat("1 ", n))
+	for i := 1; i <= n; i++ {
+		fmt.Fprintf(w, "0 %d 1 2 %.4f\n%[1]d %[1]d 1 1 1\n%[1]d %[1]d 2 2 1\n", i, random.Float64())
+	}
+}
+
+func formatsPHC(w *strings.Builder, random *rand.Rand, n int) {
+	fmt.Fprintln(w, n)
+	for i := range n {
+		fmt.Fprintf(w, "x%07d^2 - %.4f*x%07d + 1;\n", i, random.Float64(), (i+1)%n)
+	}
+}
+
+// formatsNFG writes a game of 100 columns with the given number of pairs of payoffs.
+func formatsNFG(w *strings.Builder, random *rand.Rand, pairs int) {
+	fmt.Fprintf(w, "NFG 1 R \"tall\" { \"rows\" \"columns\" } { %d 100 }\n", pairs/100)
+	for range pairs {
+		fmt.Fprintf(w, "%.4f %.4f\n", random.Float64(), random.Float64())
+	}
+}
+
+// formatsRing writes a weighted cycle under a header that takes its length.
+func formatsRing(header, prefix string) func(*strings.Builder, *rand.Rand, int) {
+	return func(w *strings.Builder, random *rand.Rand, n int) {
+		fmt.Fprintf(w, header, n)
+		for i := 1; i <= n; i++ {
+			next := i%n + 1
+			fmt.Fprintf(w, "%s%d %d %d\n", prefix, max(i, next), min(i, next), 1+random.IntN(9))
+		}
 	}
 }
