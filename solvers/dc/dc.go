@@ -15,8 +15,10 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/dc/internal/split"
 	"github.com/nadir-kernel/nadir/solvers/internal/escape"
+	"github.com/nadir-kernel/nadir/solvers/internal/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/nlp"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
+	"github.com/nadir-kernel/nadir/solvers/internal/starts"
 )
 
 const name = "dc"
@@ -74,18 +76,24 @@ func Solve(ctx context.Context, p *solvers.Problem, options Options) (*solvers.R
 	if err := Fits(p); err != nil {
 		return nil, err
 	}
-	if options.Start != nil {
-		search.Offer(options.Start)
-	}
+	search.Offer(starts.Nth(p, options.Options, 0))
 	record := escape.RecordPoints(search)
-	if box := enclose(search); box != nil && !solveBilinear(search, record) {
-		l := newLandscape(search, box, options)
-		escape.Search(search.Ctx, l, escape.Settings{
-			Starts: escape.Starts(search.Run, l.usualStarts()), Patience: l.patience(), Target: target(search), Record: record,
-		})
-		explain(search, l.rules)
+	if box := enclose(search); box != nil && !search.Stopped() && !solveBilinear(search, record) {
+		solveAny(search, box, options, record)
 	}
 	return search.Finish(), nil
+}
+
+// solveAny is sections 2 and 3, for a problem whose feasible points lie in box.
+func solveAny(search *run.Search, box []interval.Interval, options Options, record func(escape.Step)) {
+	l := newLandscape(search, box, options)
+	if l == nil {
+		return
+	}
+	escape.Search(search.Ctx, l, escape.Settings{
+		Starts: escape.Starts(search.Run, l.usualStarts()), Patience: l.patience(), Target: target(search), Record: record,
+	})
+	explain(search, l.rules)
 }
 
 // target returns the value at which nothing is left to find.

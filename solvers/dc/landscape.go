@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -25,7 +26,7 @@ import (
 const (
 	nodeWork  = 8     // of one node or operand of a tape
 	usualWork = 1e9   // after which no further start is made, unless the caller asks
-	startWork = 2.5e9 // after which one start makes no further trial, unless the caller gave it time
+	startWork = 2.5e9 // after which one start makes no further trial
 )
 
 // A landscape is a problem as an escape.Problem. Its function is F = cost +
@@ -48,14 +49,15 @@ type landscape struct {
 	kinked     bool
 	whole      bool // some variable takes whole values only
 
-	model  *nlp.Model    // the polish, unless the problem is a system of scalar constraints
-	system *gauss.System // Newton's method for such a system
-	record float64       // the least value that has been polished
+	equations bool                 // the problem is a system of scalar constraints
+	system    func() *gauss.System // Newton's method for such a system
+	model     func() *nlp.Model    // the polish for any other problem
+	record    float64              // the least value that has been polished
 
-	work, workAtStart float64
-	newtonWork        float64 // of one iteration of the polish
-	scanPays          bool    // the last scan of the axes found a lower point
-	nextAxis          int
+	work, workLimit float64 // so far, and at which the present start ends
+	newtonWork      float64 // of one iteration of the polish
+	scanPays        bool    // the last scan of the axes found a lower point
+	nextAxis        int
 }
 
 // A function is a tape with two outputs, for the cost and for the penalty.
@@ -72,6 +74,7 @@ func newFunction(t *tape.Tape) function {
 	return function{t.Evaluator(), nodeWork * float64(size+10)}
 }
 
+// newLandscape returns nil if the search stops meanwhile.
 func newLandscape(search *run.Search, feasible []interval.Interval, options Options) *landscape {
 	p := search.Problem
 	options.Directions, options.Dilation = cmp.Or(options.Directions, R1|R2|R3|Random), cmp.Or(options.Dilation, 3)
@@ -89,15 +92,16 @@ func newLandscape(search *run.Search, feasible []interval.Interval, options Opti
 
 	t := tape.Compile(p.Symbols(), []*expr.Expr{p.Cost(), penalty(p)})
 	h, rules := split.Derive(search.Ctx, t, p.Symbols(), l.box)
+	if search.Stopped() {
+		return nil
+	}
 	l.f, l.h, l.rules = newFunction(t), newFunction(tape.Compile(p.Symbols(), h)), rules
 	l.kinked = slices.ContainsFunc(t.Nodes, func(n tape.Node) bool {
 		return n.Op == expr.OpAbs || n.Op == expr.OpMax || n.Op == expr.OpMin || n.Op == expr.OpNorm
 	})
-	if p.Goal == solvers.Satisfy && !slices.ContainsFunc(p.Constraints, func(c solvers.Constraint) bool { return !c.IsScalar() }) {
-		l.system = gauss.New(p)
-	} else {
-		l.model = nlp.New(p)
-	}
+	l.equations = p.Goal == solvers.Satisfy && !slices.ContainsFunc(p.Constraints, func(c solvers.Constraint) bool { return !c.IsScalar() })
+	l.system = sync.OnceValue(func() *gauss.System { return gauss.New(p) })
+	l.model = sync.OnceValue(func() *nlp.Model { return nlp.New(p) })
 	if p.Goal != solvers.Satisfy && len(p.Constraints) > 0 {
 		l.weights[1] = l.sampleSigma()
 	}
@@ -232,13 +236,13 @@ func (l *landscape) sample(scale float64) []float64 {
 }
 
 // Start returns the caller's start or the middle of the box, and then random
-// points. It looks on for one at which F is defined.
+// points, every third near the diagonal. It looks on for one at which F is defined.
 func (l *landscape) Start(k int) []float64 {
 	const tries = 200
 	if k > 0 && l.options.Restarts == 0 && !l.Timed && l.work > l.usualWork() {
 		return nil
 	}
-	l.workAtStart, l.scanPays = l.work, true
+	l.workLimit, l.scanPays = l.work+l.allowance(k), true
 	scales := []float64{1, 0.2, 1, 10, 0.02, 1, 1000}
 	x := l.sample(scales[k%len(scales)])
 	for i := 0; k == 0 && i < len(x); i++ {
@@ -246,10 +250,31 @@ func (l *landscape) Start(k int) []float64 {
 			x[i] = min(max(l.options.Start[i], l.lo[i]), l.hi[i])
 		}
 	}
+	if k%3 == 1 { // variables that play like roles often end with like values
+		share := l.rng.Float64()
+		for i, side := range l.box {
+			x[i] = 0.1*min(max(x[i], side.Lo), side.Hi) + 0.9*(side.Lo+share*side.Width())
+		}
+	}
 	for try := 0; try < tries && math.IsInf(l.value(x, nil), 1) && !l.Stopped(); try++ {
 		x = l.sample(scales[try%len(scales)])
 	}
 	return x
+}
+
+// allowance returns the work that start k may take. On equations a fresh start
+// often gains more than a long chain of small escapes, so most starts are short:
+// their lengths go 1, 2, 1, 4, 1, 2, 1, 8, ...
+func (l *landscape) allowance(k int) float64 {
+	switch {
+	case l.options.Restarts > 0:
+		return startWork
+	case l.Problem.Goal == solvers.Satisfy:
+		return startWork / 25 * float64((k+1)&-(k+1))
+	case l.Timed:
+		return math.Inf(1)
+	}
+	return startWork
 }
 
 // usualWork is greater while there is no answer at all.

@@ -23,7 +23,9 @@ const maxShorSize = 150
 func (l *landscape) Descend(y []float64) escape.Point {
 	x := l.linearised(y)
 	switch {
-	case l.system != nil:
+	case l.Stopped():
+		return l.offer(x, l.Offer)
+	case l.equations:
 		return l.solveNear(x)
 	case len(l.Problem.Constraints) > 0:
 		return l.constrainedNear(x)
@@ -92,17 +94,18 @@ func (l *landscape) rounded(x []float64) (nearest, lo, hi []float64) {
 // solveNear ends a local search on equations (section 3).
 func (l *landscape) solveNear(x []float64) escape.Point {
 	accuracy, iterations := 1e-3, min(20+5*len(x), 300)
-	if l.options.NoFinish || l.system.TooLarge() {
+	if l.options.NoFinish || l.system().TooLarge() {
 		accuracy, iterations = 1e-13, 200+100*min(len(x), maxShorSize)
 	}
 	x, lo, hi := l.critical(x, accuracy, iterations)
 	z := l.offer(x, l.Offer)
-	if l.options.NoFinish {
+	if l.options.NoFinish || l.Stopped() {
 		return z
 	}
-	l.system.Work = 0
-	finished, _ := l.system.Solve(l.Ctx, x, gauss.Settings{Lo: lo, Hi: hi, Tol: l.Options.Tol})
-	l.work += l.system.Work
+	system := l.system()
+	system.Work = 0
+	finished, _ := system.Solve(l.Ctx, x, gauss.Settings{Lo: lo, Hi: hi, Tol: l.Options.Tol})
+	l.work += system.Work
 	if u := l.offer(finished, l.Offer); u.Value < z.Value {
 		return u
 	}
@@ -159,11 +162,16 @@ func (l *landscape) constrainedNear(x []float64) escape.Point {
 }
 
 func (l *landscape) polish(x []float64, settings nlp.Settings) nlp.Solution {
-	settings.MaxIter = 200
-	solution := l.model.Solve(l.Ctx, x, settings)
+	if l.Stopped() {
+		return nlp.Solution{X: x}
+	}
 	if l.newtonWork == 0 {
 		l.newtonWork = 20*l.f.work + math.Pow(float64(l.f.HessianSize()), 1.5)
 	}
+	if settings.MaxIter = 200; len(l.Problem.Constraints) == 0 { // then x is critical already
+		settings.MaxIter = int(min(max(usualWork/l.newtonWork, 10), 200))
+	}
+	solution := l.model().Solve(l.Ctx, x, settings)
 	l.work += float64(solution.Iterations+1) * l.newtonWork
 	return solution
 }

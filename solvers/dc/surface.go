@@ -23,7 +23,7 @@ func (l *landscape) Surface(z escape.Point) iter.Seq2[float64, []float64] {
 	distances := []float64{0.3, 0.03, 1, 0.1, 0.01} // in widths of the box
 	gap, first := l.tangentGap(z.X), l.rng.IntN(len(distances))
 	return func(yield func(float64, []float64) bool) {
-		for pass := 0; len(z.X) > 0 && (l.Timed && l.options.Restarts == 0 || l.work < l.workAtStart+startWork); pass++ {
+		for pass := 0; len(z.X) > 0 && l.work < l.workLimit; pass++ {
 			if l.options.Directions&R1 != 0 && (pass == 0 && l.scanPays || pass%scanEvery == scanEvery-1) {
 				if y := l.scanAxes(z.X); y != nil && !yield(z.Value+gap(y, nil), y) {
 					return

@@ -40,8 +40,13 @@ func (s *separator) cover() ([]plane, *obstacle) {
 	for len(left) > 0 && !s.Stopped() {
 		seed := left[0]
 		if left = left[1:]; s.widest([]int{seed}) == nil {
-			if doubted = cmp.Or(s.mixture(seed), doubted, &obstacle{point: seed}); doubted.weights != nil {
-				return nil, doubted
+			proved, err := s.mixture(seed)
+			if proved != nil {
+				return nil, proved
+			}
+			if doubted = cmp.Or(doubted, &obstacle{point: seed}); err != nil { // no other proof would be shorter
+				s.HitLimit()
+				break
 			}
 			continue
 		}
@@ -117,11 +122,11 @@ func (s *separator) cutOff(seed int, others []int, best plane) plane {
 
 // mixture returns point j of B with exact weights that make it a mean of points
 // of A, or nil. The linear program finds them nearly, and elimination corrects them.
-func (s *separator) mixture(j int) *obstacle {
+func (s *separator) mixture(j int) (*obstacle, error) {
 	const budget = 2e10
 	s.pose(nil, tariff{inside: math.Inf(1)})
 	if s.lp.SetBounds(len(s.a)+j, 1, 1); s.solve() == nil {
-		return nil
+		return nil, nil
 	}
 	// On a face of the hull, the weights that are 0 may have to stay so, or be needed.
 	for _, least := range []float64{1e-10, -1} {
@@ -133,16 +138,16 @@ func (s *separator) mixture(j int) *obstacle {
 			}
 		}
 		equations, weights := s.meanEquations(support, j), rational.Floats(near)
-		if rational.Correct(s.Ctx, equations, weights, units, budget) != nil {
-			return nil
+		if err := rational.Correct(s.Ctx, equations, weights, units, budget); err != nil {
+			return nil, err
 		}
 		negative := func(w rational.Number) bool { return w.Less(rational.Number{}) }
 		missed := func(e rational.Equation) bool { return !rational.Dot(e.Terms, weights).Sub(e.Right).IsZero() }
 		if !slices.ContainsFunc(weights, negative) && !slices.ContainsFunc(equations, missed) {
-			return &obstacle{point: j, support: support, weights: rational.Rats(weights)}
+			return &obstacle{point: j, support: support, weights: rational.Rats(weights)}, nil
 		}
 	}
-	return nil
+	return nil, nil
 }
 
 // meanEquations says that weights on the support add up to 1, and balance it

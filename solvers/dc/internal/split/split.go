@@ -47,7 +47,8 @@ func (r Rules) Names() []string {
 	return names
 }
 
-// Derive returns the H of each output of t, in the variables vars, and the rules that it took.
+// Derive returns the H of each output of t, in the variables vars, and the rules
+// that it took. It returns nil if ctx ends first.
 func Derive(ctx context.Context, t *tape.Tape, vars []*expr.Expr, box []interval.Interval) ([]*expr.Expr, Rules) {
 	enclosures := t.Intervals()
 	enclosures.Eval(box)
@@ -56,6 +57,9 @@ func Derive(ctx context.Context, t *tape.Tape, vars []*expr.Expr, box []interval
 		expander: poly.NewExpander(t, nil), terms: make([]term, len(t.Nodes)),
 	}
 	for i := range int32(len(t.Nodes)) {
+		if i%1024 == 0 && ctx.Err() != nil {
+			return nil, 0
+		}
 		d.terms[i] = term{e: d.restate(i), span: enclosures.Values[i]}
 		d.terms[i].up, d.terms[i].down = d.parts(i)
 	}
