@@ -99,7 +99,7 @@ func solveAny(search *run.Search, box []interval.Interval, options Options, reco
 // target returns the value at which nothing is left to find.
 func target(search *run.Search) float64 {
 	switch {
-	case search.Problem.Goal == solvers.Satisfy:
+	case search.Problem.Goal == solvers.Satisfy, search.Bound() == 0 && search.Timed:
 		return search.Options.Tol
 	case search.Bound() == 0:
 		return min(search.Options.Tol, 1e-12)

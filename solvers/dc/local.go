@@ -21,25 +21,55 @@ const maxShorSize = 150
 // and which keeps the metric that the iterations have learnt. The finish is
 // Newton's method, on the equations or on the conditions of optimality.
 func (l *landscape) Descend(y []float64) escape.Point {
-	x := l.linearised(y)
+	b := bounds{l.lo, l.hi}
+	if l.whole {
+		y, b = l.wholeNear(y)
+	}
+	x := l.linearised(y, b)
 	switch {
 	case l.Stopped():
 		return l.offer(x, l.Offer)
 	case l.equations:
-		return l.solveNear(x)
+		return l.solveNear(x, b)
 	case len(l.Problem.Constraints) > 0:
-		return l.constrainedNear(x)
+		return l.constrainedNear(x, b)
 	}
-	return l.minimiseNear(x)
+	return l.minimiseNear(x, b)
+}
+
+// bounds confine one local search.
+type bounds struct{ lo, hi []float64 }
+
+// wholeNear chooses the whole values for a local search from y, and returns
+// bounds that hold them. Half of the time they come from a descent that takes
+// all variables as real; always to do so would undo every small move.
+func (l *landscape) wholeNear(y []float64) ([]float64, bounds) {
+	b := bounds{slices.Clone(l.lo), slices.Clone(l.hi)}
+	if l.rng.IntN(2) == 0 {
+		if y = l.linearised(y, b); !l.equations && len(l.Problem.Constraints) > 0 {
+			y = l.polish(y, b, false).X
+		} else {
+			y = l.critical(y, b, 1e-3, min(20+5*len(y), 300))
+		}
+	}
+	y = slices.Clone(y)
+	for i, v := range l.Problem.Vars {
+		if v.Kind != solvers.Real {
+			y[i] = v.Nearest(y[i])
+			b.lo[i], b.hi[i] = y[i], y[i]
+		}
+	}
+	return y, b
 }
 
 // linearised minimises G - ⟨∇H(y), ·⟩ within a box round y, to a few digits.
-func (l *landscape) linearised(y []float64) []float64 {
+func (l *landscape) linearised(y []float64, b bounds) []float64 {
 	n := len(y)
 	gap, slope := l.tangentGap(y), make([]float64, n)
 	task := descent.Task{Lo: make([]float64, n), Hi: make([]float64, n), Accuracy: 1e-2, Iterations: min(10+2*n, 60)}
 	for i, v := range y {
-		task.Lo[i], task.Hi[i] = max(v-l.width[i], l.lo[i]), min(v+l.width[i], l.hi[i])
+		v = min(max(v, b.lo[i]), b.hi[i])
+		task.Lo[i], task.Hi[i] = max(v-l.width[i], b.lo[i]), min(v+l.width[i], b.hi[i])
 	}
 	task.F = func(x, g []float64) float64 {
 		value := l.value(x, g) + gap(x, slope)
@@ -47,6 +77,11 @@ func (l *landscape) linearised(y []float64) []float64 {
 		return value
 	}
 	return l.minimise(task, y)
+}
+
+// critical descends on F from x.
+func (l *landscape) critical(x []float64, b bounds, accuracy float64, iterations int) []float64 {
+	return l.minimise(descent.Task{F: l.value, Lo: b.lo, Hi: b.hi, Accuracy: accuracy, Iterations: iterations}, x)
 }
 
 // minimise runs the r-algorithm on a function with kinks, and the quasi-Newton
@@ -65,89 +100,64 @@ func (l *landscape) minimise(task descent.Task, start []float64) []float64 {
 	return minimum.X
 }
 
-// critical descends on F from x. If some variables take whole values, it rounds
-// them and descends again in the others. It returns the bounds that hold them.
-func (l *landscape) critical(x []float64, accuracy float64, iterations int) (z, lo, hi []float64) {
-	task := descent.Task{F: l.value, Lo: l.lo, Hi: l.hi, Accuracy: accuracy, Iterations: iterations}
-	if !l.whole {
-		return l.minimise(task, x), l.lo, l.hi
-	}
-	if l.rng.IntN(2) == 0 { // or the relaxation would undo every small move
-		x = l.minimise(task, x)
-	}
-	x, task.Lo, task.Hi = l.rounded(x)
-	return l.minimise(task, x), task.Lo, task.Hi
-}
-
-// rounded returns the nearest point of the domains, and bounds that fix its whole values.
-func (l *landscape) rounded(x []float64) (nearest, lo, hi []float64) {
-	nearest, lo, hi = slices.Clone(x), slices.Clone(l.lo), slices.Clone(l.hi)
-	for i, v := range l.Problem.Vars {
-		if lo[i], hi[i] = v.Lo, v.Hi; v.Kind != solvers.Real {
-			nearest[i] = v.Nearest(x[i])
-			lo[i], hi[i] = nearest[i], nearest[i]
-		}
-	}
-	return nearest, lo, hi
-}
-
-// solveNear ends a local search on equations (section 3).
-func (l *landscape) solveNear(x []float64) escape.Point {
-	accuracy, iterations := 1e-3, min(20+5*len(x), 300)
+// solveNear ends a local search on equations (section 3). Newton's method has
+// a try before the descent on F as well as after it, because the sum of absolute
+// values has many critical points at which the sum of squares still falls.
+func (l *landscape) solveNear(x []float64, b bounds) escape.Point {
 	if l.options.NoFinish || l.system().TooLarge() {
-		accuracy, iterations = 1e-13, 200+100*min(len(x), maxShorSize)
+		return l.offer(l.critical(x, b, 1e-13, 200+100*min(len(x), maxShorSize)), l.Offer)
 	}
-	x, lo, hi := l.critical(x, accuracy, iterations)
-	z := l.offer(x, l.Offer)
-	if l.options.NoFinish || l.Stopped() {
-		return z
+	early := l.newton(x, b)
+	if early.Value <= l.Options.Tol || l.Stopped() {
+		return early
 	}
-	system := l.system()
-	system.Work = 0
-	finished, _ := system.Solve(l.Ctx, x, gauss.Settings{Lo: lo, Hi: hi, Tol: l.Options.Tol})
-	l.work += system.Work
-	if u := l.offer(finished, l.Offer); u.Value < z.Value {
-		return u
-	}
-	if z.Value < l.record { // the least sum of squares is not the least sum
-		x, _, _ = l.critical(x, 1e-9, 5*iterations)
-		z = l.offer(x, l.Offer)
+	iterations := min(20+5*len(x), 300)
+	z := l.offer(l.critical(x, b, 1e-3, iterations), l.Offer)
+	z = lower(lower(z, l.newton(z.X, b)), early)
+	if z.Value > l.Options.Tol && z.Value < l.record*(1-1e-6) { // the least sum of squares is not the least sum
+		z = l.offer(l.critical(z.X, b, 1e-9, 5*iterations), l.Offer)
 		l.record = z.Value
 	}
 	return z
 }
 
+func (l *landscape) newton(x []float64, b bounds) escape.Point {
+	system := l.system()
+	system.Work = 0
+	x, _ = system.Solve(l.Ctx, x, gauss.Settings{Lo: b.lo, Hi: b.hi, Tol: l.Options.Tol})
+	l.work += system.Work
+	return l.offer(x, l.Offer)
+}
+
+func lower(a, b escape.Point) escape.Point {
+	if b.Value < a.Value {
+		return b
+	}
+	return a
+}
+
 // minimiseNear ends a local search without constraints. Only a point that sets
 // a record is worth the polish.
-func (l *landscape) minimiseNear(x []float64) escape.Point {
-	x, lo, hi := l.critical(x, 1e-6, min(100+40*len(x), 2000))
+func (l *landscape) minimiseNear(x []float64, b bounds) escape.Point {
+	x = l.critical(x, b, 1e-6, min(100+40*len(x), 2000))
 	z := escape.Point{X: x, Value: l.value(x, nil)}
 	if !(z.Value+1e-9*math.Abs(z.Value) < l.record) {
 		return z
 	}
 	if l.kinked { // Newton's method cannot sit on every kind of kink
-		x = l.minimise(descent.Task{F: l.value, Lo: lo, Hi: hi, Accuracy: 1e-14, Iterations: min(200+100*len(x), 5000)}, x)
+		x = l.critical(x, b, 1e-14, min(200+100*len(x), 5000))
 	}
 	z = l.offer(x, l.Offer)
-	if u := l.offer(l.polish(x, nlp.Settings{Lo: lo, Hi: hi, Warm: true}).X, l.OfferPolished); u.Value < z.Value {
-		z = u
-	}
+	z = lower(z, l.offer(l.polish(x, b, true).X, l.OfferPolished))
 	l.record = z.Value
 	return z
 }
 
 // constrainedNear ends a local search with constraints. It keeps σ above the
 // multipliers, which makes the penalty exact, and raises it after each failure.
-func (l *landscape) constrainedNear(x []float64) escape.Point {
-	var settings nlp.Settings
-	if l.whole {
-		if l.rng.IntN(2) == 0 {
-			x = l.polish(x, settings).X
-		}
-		x, settings.Lo, settings.Hi = l.rounded(x)
-	}
-	settings.Warm = l.rng.IntN(2) == 0 // a cold start leaves the boundary, and may leave the basin
-	solution := l.polish(x, settings)
+func (l *landscape) constrainedNear(x []float64, b bounds) escape.Point {
+	warm := l.rng.IntN(2) == 0 // a cold start leaves the boundary, and may leave the basin
+	solution := l.polish(x, b, warm)
 	z := l.offer(solution.X, l.OfferPolished)
 	switch sigma := &l.weights[1]; {
 	case z.Violation == 0 && solution.Converged && !l.whole:
@@ -161,14 +171,21 @@ func (l *landscape) constrainedNear(x []float64) escape.Point {
 	return z
 }
 
-func (l *landscape) polish(x []float64, settings nlp.Settings) nlp.Solution {
+func (l *landscape) polish(x []float64, b bounds, warm bool) nlp.Solution {
 	if l.Stopped() {
 		return nlp.Solution{X: x}
 	}
 	if l.newtonWork == 0 {
 		l.newtonWork = 20*l.f.work + math.Pow(float64(l.f.HessianSize()), 1.5)
 	}
-	if settings.MaxIter = 200; len(l.Problem.Constraints) == 0 { // then x is critical already
+	settings := nlp.Settings{Lo: slices.Clone(b.lo), Hi: slices.Clone(b.hi), Warm: warm, MaxIter: 200}
+	for i, v := range l.Problem.Vars {
+		// A bound that a constraint implies would only repeat it, and share its multiplier.
+		if v.Kind == solvers.Real {
+			settings.Lo[i], settings.Hi[i] = v.Lo, v.Hi
+		}
+	}
+	if len(l.Problem.Constraints) == 0 { // then x is critical already
 		settings.MaxIter = int(min(max(usualWork/l.newtonWork, 10), 200))
 	}
 	solution := l.model().Solve(l.Ctx, x, settings)
