@@ -248,6 +248,9 @@ func psd(c *call) (interp.Value, error) {
 	}
 	m := c.squareExprs("M")
 	for i := range m {
+		if j := slices.IndexFunc(m[i], func(e *expr.Expr) bool { return e.IsConst() && !isFinite(e.Value()) }); j >= 0 {
+			return nil, c.blame("M", interp.Errorf("entry [%d, %d] of the matrix is %v, and must be finite", i+1, j+1, m[i][j]))
+		}
 		if err := c.Check(); err != nil {
 			return nil, err
 		}
@@ -265,7 +268,7 @@ func psd(c *call) (interp.Value, error) {
 
 func sameEntry(c *call, a, b *expr.Expr) bool {
 	if a.IsConst() && b.IsConst() {
-		return math.Abs(a.Value()-b.Value()) <= symmetryTol*math.Abs(a.Value()) || !isFinite(a.Value())
+		return math.Abs(a.Value()-b.Value()) <= symmetryTol*math.Abs(a.Value())
 	}
 	return a == b || symbolic.Same(c.Context, a, b)
 }

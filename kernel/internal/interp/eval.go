@@ -99,12 +99,35 @@ func (t *Thread) conditional(n *syntax.Conditional, s *scope) (Value, error) {
 }
 
 func (t *Thread) logic(n *syntax.Logic, s *scope) (Value, error) {
-	decisive := n.Links[0].Op == syntax.Or
+	if n.Links[0].Op == syntax.And {
+		return t.conjunction(n, s)
+	}
 	holds, err := t.condition(n.First, s)
-	for i := 0; i < len(n.Links) && holds != decisive && err == nil; i++ {
+	for i := 0; i < len(n.Links) && !holds && err == nil; i++ {
 		holds, err = t.condition(n.Links[i].X, s)
 	}
 	return Bool(holds), err
+}
+
+// conjunction evaluates `and` as far as the first false. It joins constraints into one list.
+func (t *Thread) conjunction(n *syntax.Logic, s *scope) (Value, error) {
+	var all Value = Bool(true)
+	for i, operand := 0, n.First; ; i, operand = i+1, n.Links[i].X {
+		v, err := t.eval(operand, s)
+		if err != nil {
+			return nil, err
+		}
+		if _, plain := v.(Bool); !plain && HoldsConstraint(v) {
+			if all, err = t.both(all, v); err != nil {
+				return nil, err
+			}
+		} else if holds, err := Truth(v); !holds {
+			return Bool(false), t.locate(operand, err)
+		}
+		if i == len(n.Links) {
+			return all, nil
+		}
+	}
 }
 
 func (t *Thread) unary(n *syntax.Unary, s *scope) (Value, error) {
@@ -147,11 +170,22 @@ func (t *Thread) arithmetic(n *syntax.Arithmetic, s *scope) (Value, error) {
 		if len(n.Links) > 1 && link.Op <= syntax.Minus && pending.extend(left, link.Op, right) {
 			continue
 		}
-		if left, err = t.Binary(link.Op, pending.flush(left), right); err != nil {
+		if left = pending.flush(left); t.isInnerProduct(link, left, right) {
+			left = left.(*List).oriented(true)
+		}
+		if left, err = t.Binary(link.Op, left, right); err != nil {
 			return nil, t.locate(link, err)
 		}
 	}
 	return pending.flush(left), nil
+}
+
+// isInnerProduct reports whether a link is a raised dot between two vectors, as in c·x.
+func (t *Thread) isInnerProduct(link *syntax.Link, a, b Value) bool {
+	left, leftIsList := a.(*List)
+	right, rightIsList := b.(*List)
+	return link.Op == syntax.Times && leftIsList && rightIsList && left.IsFlat() && right.IsFlat() && !right.row &&
+		strings.ContainsAny(t.source.Slice(link.Span), "·⋅")
 }
 
 // terms is a sum that is being collected.

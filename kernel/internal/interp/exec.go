@@ -141,7 +141,7 @@ func Truth(v Value) (bool, error) {
 	for leaf := range Leaves(v) {
 		switch leaf.(type) {
 		case Constraint:
-			err.Suggest("a variable has no value until a solve: use r[x] for its value, min, max or abs for a choice, and commas between constraints")
+			err.Suggest("a variable has no value until a solve: use r[x] for its value, and min, max or abs for a choice")
 		case Bool:
 			err.Suggest("wrap a list of conditions in all(...) or any(...)")
 		case Number:
