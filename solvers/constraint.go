@@ -60,6 +60,28 @@ func (c Constraint) Body() *expr.Expr {
 	return expr.Sub(c.Left, c.Right)
 }
 
+// SquaredBody is Body, but turns a Euclidean norm that is compared with a constant
+// c >= 0 into the sum of squares compared with c², which is a polynomial where its
+// operands are. It has the sign of Body at every point.
+func (c Constraint) SquaredBody() *expr.Expr {
+	norm, limit, sign := c.Left, c.Right, 1.0
+	if norm.IsConst() {
+		norm, limit, sign = limit, norm, -1
+	}
+	euclidean := norm.Op() == expr.OpAbs || norm.Op() == expr.OpNorm && norm.Value() == 2
+	if !euclidean || !limit.IsConst() || limit.Value() < 0 {
+		return c.Body()
+	}
+	if c.Relation == AtLeast {
+		sign = -sign
+	}
+	coefs, terms := []float64{-sign * limit.Value()}, []*expr.Expr{limit}
+	for _, u := range norm.Args() {
+		coefs, terms = append(coefs, sign), append(terms, expr.Pow(u, 2))
+	}
+	return expr.Linear(coefs, terms)
+}
+
 // AppendExprs appends the expressions of c to list. Of a matrix it takes the
 // lower triangle without its zeros.
 func (c Constraint) AppendExprs(list []*expr.Expr) []*expr.Expr {

@@ -121,7 +121,7 @@ func (f *portfolio) suitsEscapes() bool {
 // limit if the problem is not one for that method.
 func (f *portfolio) relaxationSize() int {
 	const tooMany, mostVariables = dearMoments + 1, 20_000
-	if c := f.class; f.over() || !c.polynomial || c.linear() || c.integer && !c.twoValued || len(f.Problem.Vars) > mostVariables {
+	if c := f.class; f.over() || !c.polynomial && moment.Fits(f.Problem) != nil || c.linear() || c.integer && !c.twoValued || len(f.Problem.Vars) > mostVariables {
 		return tooMany
 	}
 	size, err := moment.FirstSize(f.Ctx, f.Problem)

@@ -63,13 +63,20 @@ func Div(a, b *Expr) *Expr {
 }
 
 // Pow returns e to the power p. It is undefined at 0 when p is negative, and
-// below 0 unless p is an integer.
+// below 0 unless p is an integer. The square of a Euclidean norm is a sum of squares.
 func Pow(e *Expr, p float64) *Expr {
 	switch p {
 	case 0:
 		return Add(Const(1), Scale(0, e))
 	case 1:
 		return e
+	}
+	if p == 2 && e.op == OpNorm && e.value == 2 {
+		squares := make([]*Expr, len(e.args))
+		for i, arg := range e.args {
+			squares[i] = Pow(arg, 2)
+		}
+		return Sum(squares...)
 	}
 	return fold(&Expr{op: OpPow, value: p, args: []*Expr{e}})
 }

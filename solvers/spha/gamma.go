@@ -80,6 +80,9 @@ func (it *iteration) run() error {
 		it.playRound(round, value)
 		it.log.round(round, value)
 	}
+	if best, _ := it.Best(); best == nil && it.Stopped() {
+		it.Offer(it.centre)
+	}
 	it.Settle(it.tied)
 	it.log.finish()
 	return nil

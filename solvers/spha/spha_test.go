@@ -60,6 +60,8 @@ func TestKnownAnswers(t *testing.T) {
 		{"a quartic", free[:1], e.Linear([]float64{0.5, -8, 2.5}, []*e.Expr{e.Pow(x, 4), sq(x), x}), nil, solvers.Optimal, -39.1661657038},
 		{"far away", free[:1], sq(e.Sub(x, k(5000))), cs{solvers.Ge(sq(x), k(1))}, solvers.Optimal, 0},
 		{"a circle", free[:2], e.Add(x, y), cs{solvers.Eq(e.Add(sq(x), sq(y)), k(2))}, solvers.Optimal, -2},
+		{"a norm", free[:2], e.Mul(x, y), cs{solvers.Ge(k(0.1), e.Norm([]*e.Expr{x, y}, 2))}, solvers.Optimal, -0.005},
+		{"outside a norm", free[:2], sq(e.Norm([]*e.Expr{x, y}, 2)), cs{solvers.Ge(e.Abs(x), k(3))}, solvers.Optimal, 9},
 		{"a product on a box", within(-1, 2, solvers.Real), e.Mul(x, y), nil, solvers.Optimal, -2},
 		{"a cubic on an interval", within(-2.5, 2, solvers.Real)[:1], e.Sub(e.Pow(x, 3), e.Scale(3, x)), nil, solvers.Optimal, -8.125},
 		{"linear", within(0, math.Inf(1), solvers.Real), e.Linear([]float64{-3, -5}, []*e.Expr{x, y}), cs{solvers.Le(e.Add(x, e.Scale(2, y)), k(4))}, solvers.Optimal, -12},

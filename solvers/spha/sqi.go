@@ -49,7 +49,7 @@ type condition struct {
 func bodies(p *solvers.Problem) *tape.Tape {
 	roots := []*expr.Expr{p.Cost()}
 	for _, c := range p.Constraints {
-		roots = append(roots, c.Body())
+		roots = append(roots, c.SquaredBody())
 	}
 	return tape.Compile(p.Symbols(), roots)
 }

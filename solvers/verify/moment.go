@@ -78,9 +78,9 @@ func newPolyProblem(p *solvers.Problem, more moreConstraints) (*polyProblem, err
 				add(row[i], 0, math.Inf(1))
 			}
 		case solvers.Equal:
-			add(c.Body(), 0, 0)
+			add(c.SquaredBody(), 0, 0)
 		default:
-			add(c.Body(), math.Inf(-1), 0)
+			add(c.SquaredBody(), math.Inf(-1), 0)
 		}
 	}
 	q.tape = tape.Compile(p.Symbols(), roots)

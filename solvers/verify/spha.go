@@ -37,7 +37,7 @@ func checkSPHA(ctx context.Context, r *solvers.Result) error {
 		if !constraint.IsScalar() {
 			return errors.New("multipliers do not cover a matrix constraint")
 		}
-		roots = append(roots, expr.Neg(constraint.Body()))
+		roots = append(roots, expr.Neg(constraint.SquaredBody()))
 	}
 	polys, err := poly.FromTape(ctx, tape.Compile(p.Symbols(), roots), coordinates)
 	if err != nil {

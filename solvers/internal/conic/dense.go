@@ -143,7 +143,7 @@ func (g *gram) factor(ctx context.Context, t linalg.Threads) bool {
 		return false
 	}
 	if g.diagonal == nil {
-		return g.findDependent(t)
+		return g.findDependent(ctx, t)
 	}
 	for i := range g.diagonal {
 		g.diagonal[i] = g.a.At(i, i)
@@ -155,10 +155,10 @@ func (g *gram) factor(ctx context.Context, t linalg.Threads) bool {
 		for i, d := range g.diagonal {
 			g.a.Set(i, i, d+g.shift*d)
 		}
-		if t.Cholesky(g.a) {
+		if t.CholeskyUntil(ctx, g.a, nil) {
 			return true
 		}
-		for i := range g.a.Rows {
+		for i := 0; i < g.a.Rows && ctx.Err() == nil; i++ {
 			for j := range i {
 				g.a.Set(i, j, g.a.At(j, i))
 			}
@@ -175,12 +175,12 @@ func nextShift(shift float64) float64 {
 	return max(3*shift, 2e-16)
 }
 
-func (g *gram) findDependent(t linalg.Threads) bool {
+func (g *gram) findDependent(ctx context.Context, t linalg.Threads) bool {
 	g.diagonal = make([]float64, g.a.Rows)
 	for i := range g.diagonal {
 		g.diagonal[i] = max(dependence*g.a.At(i, i), 1e-150)
 	}
-	ok := t.CholeskySemidefinite(g.a, g.diagonal)
+	ok := t.CholeskyUntil(ctx, g.a, g.diagonal)
 	for i := range g.diagonal {
 		if g.a.At(i, i) == linalg.Dropped {
 			g.dropped = append(g.dropped, i)

@@ -1,6 +1,9 @@
 package linalg
 
-import "math"
+import (
+	"context"
+	"math"
+)
 
 // unblockedOrder is the largest matrix that is factored or inverted entry by entry.
 const unblockedOrder = 24
@@ -16,6 +19,26 @@ func (t Threads) Cholesky(a Matrix) bool { return t.factor(a, nil) }
 // CholeskySemidefinite is Cholesky for a matrix that may be singular: a row whose pivot
 // is at most floor[i] is Dropped. It fails only on entries that are not finite.
 func (t Threads) CholeskySemidefinite(a Matrix, floor []float64) bool { return t.factor(a, floor) }
+
+// CholeskyUntil is Cholesky or, with a floor, CholeskySemidefinite. It takes a large matrix
+// by panels, and gives up between them once ctx has ended.
+func (t Threads) CholeskyUntil(ctx context.Context, a Matrix, floor []float64) bool {
+	const panel, uninterrupted = 192, 2500
+	for a.Rows > uninterrupted {
+		rest := a.Rows - panel
+		top, side := a.View(0, 0, panel, panel), a.View(panel, 0, rest, panel)
+		if ctx.Err() != nil || !t.factor(top, floor) {
+			return false
+		}
+		a = a.View(panel, panel, rest, rest)
+		t.SolveLower(top.N(), side.T())
+		t.Syrk(-1, side.N(), 1, a)
+		if floor != nil {
+			floor = floor[panel:]
+		}
+	}
+	return t.factor(a, floor)
+}
 
 func (t Threads) factor(a Matrix, floor []float64) bool {
 	n := a.Rows

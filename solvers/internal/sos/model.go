@@ -57,14 +57,14 @@ func NewModel(p *solvers.Problem) *Model {
 	for _, c := range p.Constraints {
 		switch c.Relation {
 		case solvers.Equal:
-			roots, allowed = append(roots, c.Body()), append(allowed, interval.Point(0))
+			roots, allowed = append(roots, c.SquaredBody()), append(allowed, interval.Point(0))
 		case solvers.Semidefinite:
 			for i, row := range c.Matrix {
 				roots = append(roots, row[:i+1]...)
 				allowed = append(append(allowed, slices.Repeat([]interval.Interval{interval.Entire()}, i)...), nonnegative)
 			}
 		default:
-			roots, allowed = append(roots, c.Body()), append(allowed, nonnegative.Neg())
+			roots, allowed = append(roots, c.SquaredBody()), append(allowed, nonnegative.Neg())
 		}
 	}
 	return &Model{problem: p, tape: tape.Compile(p.Symbols(), roots), allowed: allowed}
