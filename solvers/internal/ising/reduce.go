@@ -34,7 +34,7 @@ func Reduce(ctx context.Context, g *Graph) *Reduction {
 	// Each round copies the graph, which must be worth it.
 	worthwhile := 0.005
 	if g.Size() > 1<<20 {
-		worthwhile = 0.12
+		worthwhile = 0.2
 	}
 	for ctx.Err() == nil {
 		place, left := independentStars(r.Graph)

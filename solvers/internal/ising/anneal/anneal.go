@@ -17,8 +17,10 @@ type Annealer struct {
 	program *program
 }
 
-// New prepares to anneal g.
-func New(g *ising.Graph) *Annealer { return &Annealer{graph: g, program: compile(g)} }
+// New prepares to anneal g. If ctx ends meanwhile, some vertices will never move.
+func New(ctx context.Context, g *ising.Graph) *Annealer {
+	return &Annealer{graph: g, program: compile(ctx, g)}
+}
 
 // A Pace says how slowly to cool: over a number of sweeps or, if that is 0, until a moment.
 type Pace struct {
@@ -29,8 +31,8 @@ type Pace struct {
 // SweepCost returns about the nanoseconds that a sweep of g takes.
 func SweepCost(g *ising.Graph) float64 {
 	cost := 2*float64(g.Len()) + float64(g.Edges()) + 20
-	if g.Len() > 1<<16 {
-		return 4 * cost // the spins no longer fit in the cache
+	if g.Len() > 1<<17 {
+		return 8 * cost // the spins no longer fit in the cache
 	}
 	return cost
 }

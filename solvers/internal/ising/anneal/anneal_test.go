@@ -22,7 +22,7 @@ func planted(n int32, random *rand.Rand) (g *ising.Graph, best float64) {
 
 func TestAssemblyMatchesPortableSweep(t *testing.T) {
 	g, _ := planted(500, rand.New(rand.NewPCG(1, 1)))
-	words := compile(g).windows[0]
+	words := compile(t.Context(), g).windows[0]
 	fast, plain := newReplicas(g.Len(), rand.New(rand.NewPCG(2, 2))), newReplicas(g.Len(), rand.New(rand.NewPCG(2, 2)))
 	for _, temperature := range []float32{3, 1, 0.3, 0} {
 		fast.state = sweep(words, fast.x, fast.table, temperature, fast.state)
@@ -36,7 +36,7 @@ func TestAssemblyMatchesPortableSweep(t *testing.T) {
 func TestFindsAPlantedCut(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 3))
 	g, best := planted(2*window, random)
-	if got := g.Cut(New(g).Run(t.Context(), random, Pace{Sweeps: 200}).Side); got < best-1e-9 {
+	if got := g.Cut(New(t.Context(), g).Run(t.Context(), random, Pace{Sweeps: 200}).Side); got < best-1e-9 {
 		t.Errorf("got %v, want %v", got, best)
 	}
 }

@@ -66,7 +66,7 @@ func Recombine(ctx context.Context, g *ising.Graph, cuts [][]int8, random *rand.
 	reduced := ising.Reduce(ctx, blocks.Graph)
 	if small := reduced.Graph; 2*small.Len() < g.Len() && ctx.Err() == nil {
 		sweeps := min(int(work/SweepCost(small))+1, 5*small.Len()+1, mostSweeps)
-		cuts = append(cuts, blocks.Extend(reduced.Extend(New(small).Run(ctx, random, Pace{Sweeps: sweeps}).Side)))
+		cuts = append(cuts, blocks.Extend(reduced.Extend(New(ctx, small).Run(ctx, random, Pace{Sweeps: sweeps}).Side)))
 	}
 	return mergeAll(ctx, g, cuts)
 }

@@ -2,6 +2,7 @@ package anneal
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 
@@ -30,21 +31,21 @@ const window = 4096
 
 // compile scales the weights into the range of float32, and orders the vertices so that
 // successive ones seldom wait for each other and mostly have the same degree.
-func compile(g *ising.Graph) *program {
+func compile(ctx context.Context, g *ising.Graph) *program {
 	largest := 0x1p-1000
 	for e := range g.All {
 		largest = max(largest, math.Abs(e.Weight))
 	}
 	p := new(program)
 	colour := colouring(g)
-	for first := 0; first < g.Len(); first += window {
+	for first := 0; first < g.Len() && ctx.Err() == nil; first += window {
 		var order []int
 		size := 0
 		for v := first; v < min(first+window, g.Len()); v++ {
 			order, size = append(order, v), size+g.Degree(v)+2
 		}
 		slices.SortFunc(order, func(u, v int) int {
-			return cmp.Or(g.Degree(u)/2+g.Degree(u)%2-g.Degree(v)/2-g.Degree(v)%2, int(colour[u])-int(colour[v]), u-v)
+			return cmp.Or((g.Degree(u)+1)/2-(g.Degree(v)+1)/2, int(colour[u])-int(colour[v]), u-v)
 		})
 		words := make([]word, 0, size)
 		for _, v := range order {

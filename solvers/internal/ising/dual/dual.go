@@ -37,7 +37,7 @@ const (
 	MaxVertices = 200_000
 	// maxEntries limits the numbers in the vectors, by lowering the rank.
 	maxEntries = 16 << 20
-	// trials is the number of factorisations that the budget must leave room for.
+	// trials is the number of factorisations for which the sweeps leave room.
 	trials = 4
 )
 
@@ -47,11 +47,11 @@ func Prove(ctx context.Context, g *ising.Graph, effort Effort, random *rand.Rand
 	if g.Len() > MaxVertices || fewestSweeps*sweepCost(g, 8) > effort.Work {
 		return nil
 	}
-	plan := planElimination(ctx, g, effort.Work/(trials+2))
+	plan := planElimination(ctx, g, effort.Work)
 	if plan == nil {
 		return nil
 	}
-	effort.Work -= (trials + 1) * plan.cost
+	effort.Work = max(effort.Work-trials*plan.cost, effort.Work/3)
 	return newSolver(g, plan, effort, random).run(ctx)
 }
 
@@ -112,7 +112,7 @@ func (s *solver) stage(ctx context.Context) bool {
 	cost := sweepCost(s.graph, s.vectors.Cols)
 	count := max(8, s.solution.Sweeps/3)
 	if s.plan != nil {
-		count = max(count, min(int(s.plan.cost/cost), 100))
+		count = max(count, min(int(s.plan.cost/cost/4), 25))
 	}
 	// The slower the convergence has proved to be, the more overshoot pays.
 	overshoot := 1 - 15/float64(s.solution.Sweeps+30)
@@ -133,8 +133,10 @@ func (s *solver) stage(ctx context.Context) bool {
 
 // settle proves what it can of multipliers that have not converged.
 func (s *solver) settle(ctx context.Context, least float64) {
-	const growth = 2.5
-	shift := max(least, -1.3*s.lowestEigenvalue(), sum(s.pull)/float64(len(s.pull))/math.Pow(float64(s.solution.Sweeps), 2))
+	const growth = 4
+	// Lanczos's estimate is short of the truth, and a second factorisation is dear.
+	sweeps := float64(s.solution.Sweeps)
+	shift := max(least, -2*s.lowestEigenvalue(), sum(s.pull)/float64(len(s.pull))/(sweeps*sweeps))
 	for k := 0; k < 3*trials && ctx.Err() == nil && !s.try(ctx, shift); k++ {
 		shift *= growth
 	}

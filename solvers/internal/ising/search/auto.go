@@ -31,7 +31,7 @@ const (
 
 // Accuracy returns how closely the semidefinite bound is to be computed.
 func (s *Search) Accuracy() float64 {
-	const small, usual = 200, 2e-5
+	const small, usual = 200, 4e-5
 	if s.Graph.Len() <= small {
 		return max(s.Options.Tol/2, 1e-9)
 	}
@@ -128,7 +128,7 @@ type heuristic struct {
 func newHeuristic(s *Search) *heuristic {
 	reduced := ising.Reduce(s.Ctx, s.Graph)
 	return &heuristic{
-		Search: s, reduced: reduced, annealer: anneal.New(reduced.Graph),
+		Search: s, reduced: reduced, annealer: anneal.New(s.Ctx, reduced.Graph),
 		sweepCost: anneal.SweepCost(reduced.Graph), path: s.Path("restart", "cut"),
 	}
 }
@@ -233,6 +233,4 @@ func (h *heuristic) combine(cuts [][]int8, earlier []int8) {
 	h.runs++
 	ising.Merge(g, side, earlier)
 	h.polish(h.reduced.Extend(side))
-	best, _ := h.Best()
-	h.polish(slices.Clone(best))
 }

@@ -16,6 +16,9 @@ import (
 // boundStream numbers the random choices of the bound, apart from those of the restarts.
 const boundStream = -1
 
+// splitCost is about the nanoseconds, for each entry of a graph, that it takes to split it.
+const splitCost = 60
+
 // ballSize is the number of vertices in a piece of a graph that is too large to bound whole.
 const ballSize = 400
 
@@ -43,10 +46,7 @@ func (s *Search) BoundWhole(effort dual.Effort) *dual.Solution {
 		s.boundParts(effort)
 		return nil
 	}
-	whole := &part{vertices: make([]int32, s.Graph.Len()), graph: s.Graph, bound: s.positive}
-	for v := range whole.vertices {
-		whole.vertices[v] = int32(v)
-	}
+	whole := &part{vertices: identity(s.Graph.Len()), graph: s.Graph, bound: s.positive}
 	whole.adopt(solution)
 	s.parts = []*part{whole}
 	s.addUp()
@@ -56,30 +56,16 @@ func (s *Search) BoundWhole(effort dual.Effort) *dual.Solution {
 // boundParts shares the effort among the parts of the graph. It returns the
 // split, or nil if a part was too large and had to be bounded in pieces.
 func (s *Search) boundParts(effort dual.Effort) *ising.Split {
-	const splitCost = 60 // nanoseconds for each entry of the graph
 	if effort.Work -= splitCost * float64(s.Graph.Size()); effort.Work < 0 || s.Stopped() {
 		s.Notef("There was too little time for the semidefinite bound.")
 		return nil
 	}
 	split := ising.NewSplit(s.Graph, math.MaxInt)
-	left := 0
-	for _, vertices := range split.Parts {
-		left += len(vertices)
-	}
-	whole := true
-	for _, vertices := range split.Parts {
-		if s.Stopped() {
-			return nil
-		}
-		share := effort
-		share.Work *= float64(len(vertices)) / float64(left)
-		p := newPart(s.Graph, vertices)
-		if solution := s.boundPart(p, share); solution == nil && len(vertices) > exact.MaxVertices {
-			s.boundBalls(p, share)
-			whole = false
-		} else {
-			s.parts = append(s.parts, p)
-		}
+	whole := !slices.ContainsFunc(split.Parts, func(part []int32) bool { return len(part) > dual.MaxVertices })
+	if whole {
+		whole = s.boundEach(split, effort)
+	} else {
+		s.boundBalls(s.Graph, identity(s.Graph.Len()), effort)
 	}
 	if s.addUp(); !whole {
 		s.Notef("The graph is too large for its semidefinite bound in this time, so the bound is a weaker one.")
@@ -88,32 +74,64 @@ func (s *Search) boundParts(effort dual.Effort) *ising.Split {
 	return split
 }
 
-func (s *Search) boundPart(p *part, effort dual.Effort) *dual.Solution {
+// boundEach gives each part a share of the effort by its size, and reports whether all stayed in one piece.
+func (s *Search) boundEach(split *ising.Split, effort dual.Effort) (whole bool) {
+	total := 0
+	for _, vertices := range split.Parts {
+		total += len(vertices)
+	}
+	whole = true
+	for _, vertices := range split.Parts {
+		if s.Stopped() {
+			break
+		}
+		p, share := newPart(s.Graph, vertices), effort
+		share.Work *= float64(len(vertices)) / float64(total)
+		if !s.boundPart(p, share) && len(vertices) > exact.MaxVertices {
+			s.boundBalls(p.graph, vertices, share)
+			whole = false
+		} else {
+			s.parts = append(s.parts, p)
+		}
+	}
+	return whole
+}
+
+func identity(n int) []int32 {
+	vertices := make([]int32, n)
+	for v := range vertices {
+		vertices[v] = int32(v)
+	}
+	return vertices
+}
+
+// boundPart reports whether the effort was enough for a part.
+func (s *Search) boundPart(p *part, effort dual.Effort) bool {
 	if p.graph.Cut(ising.Pick(s.side, p.vertices)) >= p.bound {
-		return &dual.Solution{}
+		return true
 	}
 	solution := dual.Prove(s.Ctx, p.graph, effort, par.Rand(s.Options.Seed, boundStream))
 	p.adopt(solution)
-	return solution
+	return solution != nil
 }
 
-// boundBalls bounds as many small pieces of a part as the effort allows.
-func (s *Search) boundBalls(large *part, effort dual.Effort) {
-	const accuracy, workPerEntry = 1e-2, 2000
+// boundBalls bounds as many small pieces of the subgraph g on some vertices as the effort allows.
+func (s *Search) boundBalls(g *ising.Graph, vertices []int32, effort dual.Effort) {
+	const accuracy, workPerEntry = 1e-2, 3000
 	effort.Accuracy = accuracy
 	left := effort.Work
-	for _, ball := range ising.NewSplit(large.graph, ballSize).Parts {
+	for _, ball := range ising.NewSplit(g, ballSize).Parts {
 		if left <= 0 || s.Stopped() || time.Now().After(effort.Until) {
 			return
 		}
-		p := newPart(s.Graph, ising.Pick(large.vertices, ball))
+		p := newPart(s.Graph, ising.Pick(vertices, ball))
 		// A piece with few cycles has little to gain.
 		if 8*p.graph.Edges() > 9*len(ball) {
 			effort.Work = workPerEntry * float64(p.graph.Size())
 			s.boundPart(p, effort)
 			s.parts, left = append(s.parts, p), left-effort.Work/2
 		}
-		p.graph = nil
+		p.graph, left = nil, left-splitCost*float64(p.graph.Size())
 	}
 }
 
