@@ -80,6 +80,9 @@ func cutPanel(g *solvers.Graph, side []int8) display.Panel {
 			p.Size = 3
 		}
 	}
+	if g.Vertices <= mostLabels {
+		points[0].Size, points[1].Size = 9, 9
+	}
 	panel.Layers = []display.Layer{cut, uncut, points[0], points[1]}
 	if g.Vertices <= mostLabels {
 		labels := display.Labels{X: x, Y: y}

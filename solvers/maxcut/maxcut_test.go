@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"math/bits"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -12,6 +13,8 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/formats"
+	"github.com/nadir-kernel/nadir/solvers/internal/ising"
+	"github.com/nadir-kernel/nadir/solvers/internal/ising/exact"
 	"github.com/nadir-kernel/nadir/solvers/maxcut"
 	"github.com/nadir-kernel/nadir/solvers/solvertest"
 	"github.com/nadir-kernel/nadir/solvers/verify"
@@ -101,6 +104,49 @@ func TestAgainstBruteForce(t *testing.T) {
 			if (m == maxcut.Auto || m == maxcut.Branch) && r.Status != solvers.Optimal {
 				t.Errorf("trial %d, %s: %s with value %v and bound %v", trial, m, r.Status, r.Value, r.Bound)
 			}
+		}
+	}
+}
+
+// grayCode returns the maximum cut by visiting all cuts, each one move from the last.
+func grayCode(g *solvers.Graph) (best float64) {
+	state, value := ising.NewState(ising.New(g.Vertices, g.Edges), slices.Repeat([]int8{1}, g.Vertices)), 0.0
+	for k := uint(1); k < 1<<(g.Vertices-1); k++ {
+		value += state.Gain(bits.TrailingZeros(k))
+		state.Flip(bits.TrailingZeros(k))
+		best = max(best, value)
+	}
+	return best
+}
+
+// The tree must find the optimum by itself, from the empty cut, on graphs too large for one leaf.
+func TestTreeAgainstEnumeration(t *testing.T) {
+	const n = 22
+	random := rand.New(rand.NewPCG(9, 9))
+	partition, sizes := &solvers.Graph{Vertices: n}, make([]float64, n)
+	for v := range int32(n) {
+		sizes[v] = float64(random.IntN(1 << 14))
+		for u := range v {
+			partition.Edges = append(partition.Edges, solvers.Edge{From: u, To: v, Weight: sizes[u] * sizes[v]})
+		}
+	}
+	graphs := []*solvers.Graph{partition}
+	for _, weight := range weightKinds(random)[:6] {
+		graphs = append(graphs, randomGraph(random, n, 300, weight))
+	}
+	for k, g := range graphs {
+		best := grayCode(g)
+		tree := exact.New(ising.New(n, g.Edges), slices.Repeat([]int8{1}, n), 1, 1e-9*best)
+		for !tree.Done() {
+			if ok, err := tree.Step(t.Context(), 1); !ok || tree.Bound() < best*(1-1e-11) {
+				t.Fatalf("graph %d: the bound is %v and the best cut %v (%v)", k, tree.Bound(), best, err)
+			}
+		}
+		if tree.Value < best*(1-2e-9) || tree.Bound() > best*(1+2e-9) {
+			t.Errorf("graph %d: got %v <= %v, want %v", k, tree.Value, tree.Bound(), best)
+		}
+		if r := solve(t, g, maxcut.Branch, solvers.Options{Tol: 1e-9}); r.Status != solvers.Optimal {
+			t.Errorf("graph %d: %s with %v <= %v", k, r.Status, r.Value, r.Bound)
 		}
 	}
 }

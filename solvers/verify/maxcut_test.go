@@ -2,6 +2,7 @@ package verify_test
 
 import (
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/nadir-kernel/nadir/solvers"
@@ -12,7 +13,7 @@ import (
 
 func solvedCut(t *testing.T, m maxcut.Method) (*solvers.Result, *cert.CutBound) {
 	t.Helper()
-	random, g := rand.New(rand.NewPCG(1, 1)), &solvers.Graph{Vertices: 21}
+	random, g := rand.New(rand.NewPCG(1, 1)), &solvers.Graph{Vertices: 23}
 	for v := range int32(g.Vertices) {
 		for u := range v {
 			g.Edges = append(g.Edges, solvers.Edge{From: u, To: v, Weight: 1 + random.Float64()})
@@ -56,6 +57,7 @@ func TestTamperedCuts(t *testing.T) {
 			"an even clique":        addCutClique(cert.Clique{Members: cert.Members{1, 2}}),
 			"a repeated member":     addCutClique(cert.Clique{Members: cert.Members{1, -1, 2}}),
 			"a negative multiplier": addCutClique(cert.Clique{Members: cert.Members{1, 2, 3}, Weight: -1e-300}),
+			"a better cut":          func(_ *solvers.Result, c *cert.CutBound) { c.Graph.Edges = append(c.Graph.Edges, heavyUncutEdge(c)) },
 			"a missing child": func(_ *solvers.Result, c *cert.CutBound) {
 				c.Parts[0].Tree = &cert.CutNode{Drop: 1, Same: c.Parts[0].Tree}
 			},
@@ -75,4 +77,8 @@ func addCutClique(clique cert.Clique) func(*solvers.Result, *cert.CutBound) {
 		leaf := firstCutLeaf(c)
 		leaf.Cliques = append(leaf.Cliques, clique)
 	}
+}
+
+func heavyUncutEdge(c *cert.CutBound) solvers.Edge {
+	return solvers.Edge{To: int32(1 + slices.Index(c.Side[1:], c.Side[0])), Weight: 100}
 }

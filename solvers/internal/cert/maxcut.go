@@ -32,7 +32,10 @@ type CutNode struct {
 	Keep, Drop     int
 	Same, Opposite *CutNode
 
-	// In a leaf, W + Diag(Diagonal) - Σ Weight·(bb' - Diag(bb')) is semidefinite,
+	// Exhaustive marks a leaf that is small enough to try all of its cuts.
+	Exhaustive bool
+
+	// In any other leaf, W + Diag(Diagonal) - Σ Weight·(bb' - Diag(bb')) is semidefinite,
 	// where the sum is over the Cliques.
 	Diagonal []float64
 	Cliques  []Clique

@@ -28,6 +28,10 @@ const roundSteps = 12
 func (t *Tree) evaluate(ctx context.Context, n *node, random *rand.Rand) *evaluation {
 	const mostRounds, span = 200, 3
 	e, isRoot := t.newEvaluation(n, random), n.vectors.Rows == len(n.class)
+	if n.vectors.Rows <= fewVertices {
+		e.enumerate()
+		return e
+	}
 	// It goes on while the present pace would close the gap in so many rounds.
 	patience := 4.0
 	if isRoot {
@@ -161,10 +165,7 @@ func (e *evaluation) prove() bool {
 	if y == nil {
 		return false
 	}
-	// Each entry, and the constant, is a sum of at most this many terms, and the
-	// absolute values of a row's terms add up to at most mass.
-	terms := float64(e.tree.graph.Edges() + len(cliques) + 2)
-	radius := 8 * terms * 0x1p-53 * mass
+	radius := e.rounding(len(cliques), mass)
 	dual.CoverRounding(y, radius)
 	for _, v := range y {
 		sum = interval.AddUp(sum, v)
@@ -175,6 +176,12 @@ func (e *evaluation) prove() bool {
 	}
 	e.node.bound, e.node.proof.Diagonal, e.node.proof.Cliques = bound, y, cliques
 	return true
+}
+
+// rounding bounds, with room for a second computation, the error in the constant and in a row
+// of the node's matrix. Those are sums over the edges and some more terms, of total size mass.
+func (e *evaluation) rounding(more int, mass float64) float64 {
+	return 8*float64(e.tree.graph.Edges()+more+2)*0x1p-53*mass + 0x1p-1000
 }
 
 // definiteDiagonal shifts the multipliers until Cholesky's factorisation of the slack ends.

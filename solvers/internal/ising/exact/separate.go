@@ -37,7 +37,7 @@ func (l *lagrangian) separate(ctx context.Context, larger bool) {
 			}
 		}
 	}
-	if larger && l.gram.Rows >= 2*len(cert.Members{}) {
+	if larger {
 		adopt(l.largerCliques())
 	}
 	adopt(l.triangles(ctx, limit))

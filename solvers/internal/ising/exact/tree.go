@@ -46,8 +46,8 @@ type Tree struct {
 	bytes  int
 }
 
-// New begins a search from a cut of g. A node is settled when its bound is
-// within tolerance of the best value.
+// New begins a search from a cut of g, which has at least two vertices. A
+// node is settled when its bound is within tolerance of the best value.
 func New(g *ising.Graph, side []int8, seed uint64, tolerance float64) *Tree {
 	t := &Tree{graph: g, unit: g.Unit(), seed: seed, tolerance: tolerance, Value: math.Inf(-1), closed: math.Inf(-1)}
 	strength := 0.0
@@ -151,7 +151,7 @@ func (t *Tree) admit(nodes []*node, replaced int) {
 		t.bytes += n.bytes()
 	}
 	t.open = slices.DeleteFunc(append(t.open[:len(t.open)-replaced], nodes...), func(n *node) bool {
-		if n.vectors.Rows > 1 && !t.settled(n.bound) {
+		if !n.proof.Exhaustive && !t.settled(n.bound) {
 			return false
 		}
 		t.closed = max(t.closed, n.bound)

@@ -136,7 +136,8 @@ func (s *Search) Proof(certificate solvers.Certificate) solvers.Proof {
 	}
 	switch {
 	case nodes > 0:
-		proof.Summary = fmt.Sprintf("Branching on semidefinite bounds with triangle and clique inequalities (nodes: %d); each leaf has a dual solution.", nodes)
+		proof.Summary = fmt.Sprintf("A branching tree (nodes: %d). Each leaf has a dual solution of the semidefinite relaxation "+
+			"with triangle and clique inequalities, or is so small that all its cuts were tried.", nodes)
 	case parts > 0:
 		proof.Summary = "A dual solution of the semidefinite relaxation, shown feasible by a Cholesky factorisation."
 		fact("semidefinite bound", s.bound)
@@ -147,7 +148,7 @@ func (s *Search) Proof(certificate solvers.Certificate) solvers.Proof {
 		fact("parts bounded separately", float64(parts))
 	}
 	if bound, _ := s.Bound(); s.unit > 0 && (nodes > 0 || bound < s.bound) {
-		proof.Summary += fmt.Sprintf(" Every cut is a multiple of %v.", s.unit)
+		proof.Summary += fmt.Sprintf(" Every cut is a whole multiple of %v.", s.unit)
 	}
 	return proof
 }

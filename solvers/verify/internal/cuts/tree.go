@@ -55,6 +55,9 @@ func (t tied) tie(keep, drop int, sign float64) tied {
 
 // bound returns the highest bound among the leaves below a node.
 func (t tied) bound(ctx context.Context, node *cert.CutNode, test Test) (float64, error) {
+	if node.Exhaustive {
+		return t.exhaust(ctx)
+	}
 	if node.Same == nil && node.Opposite == nil {
 		return t.leafBound(ctx, node, test)
 	}
@@ -68,6 +71,35 @@ func (t tied) bound(ctx context.Context, node *cert.CutNode, test Test) (float64
 	}
 	opposite, err := t.tie(node.Keep, node.Drop, -1).bound(ctx, node.Opposite, test)
 	return max(same, opposite), err
+}
+
+// exhaust bounds the cuts by trying all, on the middles of the weights.
+func (t tied) exhaust(ctx context.Context) (float64, error) {
+	const mostVertices = 24
+	n := len(t.lower)
+	if n == 0 || n > mostVertices || ctx.Err() != nil {
+		return 0, errors.New("a leaf of the tree is too large to try all of its cuts")
+	}
+	// energies[m] is x'Wx/2 over the vertices so far, where x[v] is -1 if m has the bit v.
+	energies, fields, slack := make([]float64, 1, 1<<(n-1)), make([]float64, 1<<(n-1)), 0.0
+	for v, row := range t.lower {
+		fields[0] = 0
+		for u, entry := range row {
+			w := entry.Mid()
+			for m, field := range fields[:1<<u] {
+				fields[m], fields[m|1<<u] = field+w, field-w
+			}
+			// A weight passes through fewer than 2n roundings.
+			slack = interval.AddUp(slack, interval.AddUp(entry.Rad(), interval.MulUp(entry.Mag(), float64(n)*0x1p-51)))
+		}
+		for m, energy := range energies {
+			// The last vertex stays at +1, since a cut and its mirror image weigh the same.
+			if energies[m] = energy + fields[m]; v < n-1 {
+				energies = append(energies, energy-fields[m])
+			}
+		}
+	}
+	return t.constant.Sub(interval.Point(slices.Min(energies)).Shift(-slack).Scale(0.5)).Hi, nil
 }
 
 // leafBound uses x'Wx >= -Σ Diagonal - Σ Weight·(size of the clique - 1).
