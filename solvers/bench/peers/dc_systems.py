@@ -18,8 +18,8 @@ Vector = NDArray[np.float64]
 def residuals(x: Vector, system: int) -> Vector:
     n = len(x)
     i = np.arange(1, n + 1)
-    left = np.concatenate(([0.0], x[:-1]))
-    right = np.concatenate((x[1:], [20.0 if system == 5 else 0.0]))
+    left = np.append(0.0, x[:-1])
+    right = np.append(x[1:], 20.0 if system == 5 else 0.0)
     if system == 1:
         return (3 - 2 * x) * x + 1 - left - 2 * right
     if system == 2:
