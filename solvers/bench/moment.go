@@ -71,7 +71,7 @@ func momentRun(ctx context.Context, b *bench) error {
 			}
 			beside := ""
 			if short.status != "" {
-				beside = fmt.Sprintf("%s times the time and %s times the memory of the shorter", showRatio(m.wall, short.wall), showRatio(m.peak, short.peak))
+				beside = fmt.Sprintf("%s the time and %s the memory of the shorter", showRatio(m.wall, short.wall), showRatio(m.peak, short.peak))
 			}
 			if row(fmt.Sprintf("%s, %d variables", form[0], n), m, beside); b.quick {
 				break

@@ -33,8 +33,8 @@ func (g graph) join(vertices ...int) {
 }
 
 // cliques returns the maximal cliques of the chordal extension that elimination
-// by minimum degree gives, each sorted. Read backwards through the elimination,
-// a clique meets the earlier ones inside just one of them. It uses up g.
+// by minimum degree gives, each sorted. They come in the reverse order of
+// elimination, so that a clique tends to overlap the earlier ones. It uses up g.
 func (g graph) cliques() [][]int {
 	queue := make(degreeQueue, len(g))
 	for i := range g {

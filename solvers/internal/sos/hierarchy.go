@@ -101,7 +101,7 @@ func (h *hierarchy) climb() error {
 		if h.tryFence(p) {
 			continue
 		}
-		if h.ladder.pass(size); h.repeats() {
+		if h.ladder.pass(size); p.hasFar() && h.repeats() {
 			h.explore(p, h.tries(24))
 			return nil
 		}
