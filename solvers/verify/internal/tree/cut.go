@@ -147,17 +147,17 @@ func (c *checker) product(cut *cert.Cut) bool {
 // isProduct reports whether the cut is at least first times second on the box.
 func (c *checker) isProduct(first *form, second cert.Affine, cut *cert.Cut) bool {
 	f := &form{coefs: map[int]interval.Interval{}, constant: first.constant.Scale(second.Const)}
-	for k, a := range first.coefs {
-		f.addTerm(k, a.Scale(second.Const))
+	for _, k := range first.terms {
+		f.addTerm(k, first.coefs[k].Scale(second.Const))
 	}
 	for i, y := range second.Terms {
 		f.addTerm(y, first.constant.Scale(second.Coefs[i]))
-		for k, a := range first.coefs {
+		for _, k := range first.terms {
 			both, ok := c.byPowers[c.merged(c.powers[k], c.powers[y], 1).key()]
 			if !ok {
 				return false
 			}
-			f.addTerm(both, a.Scale(second.Coefs[i]))
+			f.addTerm(both, first.coefs[k].Scale(second.Coefs[i]))
 		}
 	}
 	return c.implies(f, cut)

@@ -10,13 +10,19 @@ import (
 
 // form is a linear function of the terms whose coefficients lie in intervals.
 type form struct {
+	terms    []int // in order of appearance, so that rounding is the same every time
 	coefs    map[int]interval.Interval
 	constant interval.Interval
 }
 
 func newForm() *form { return &form{coefs: map[int]interval.Interval{}} }
 
-func (f *form) addTerm(k int, c interval.Interval) { f.coefs[k] = f.coefs[k].Add(c) }
+func (f *form) addTerm(k int, c interval.Interval) {
+	old, seen := f.coefs[k]
+	if f.coefs[k] = old.Add(c); !seen {
+		f.terms = append(f.terms, k)
+	}
+}
 
 func (f *form) add(weight float64, a cert.Affine) *form {
 	for i, k := range a.Terms {
@@ -29,9 +35,9 @@ func (f *form) add(weight float64, a cert.Affine) *form {
 // top returns an upper bound on f over a box, leaving out one term (or none, if -1).
 func (f *form) top(box []interval.Interval, without int) float64 {
 	sum := f.constant.Hi
-	for k, c := range f.coefs {
+	for _, k := range f.terms {
 		if k != without {
-			sum = interval.AddUp(sum, c.Mul(box[k]).Hi)
+			sum = interval.AddUp(sum, f.coefs[k].Mul(box[k]).Hi)
 		}
 	}
 	return sum
@@ -69,25 +75,20 @@ func (c *checker) linear(sum *cert.Combination) error {
 	if err != nil {
 		return err
 	}
-	total := f.top(c.box, -1)
-	c.refuted = total < 0
-	infinite := 0
-	for k, coef := range f.coefs {
-		if !isFinite(coef.Mul(c.box[k]).Hi) {
-			infinite++
-		}
+	// The parts before and after each term are summed apart, so that its own cannot drown them.
+	top := func(i int) float64 { return f.coefs[f.terms[i]].Mul(c.box[f.terms[i]]).Hi }
+	after := make([]float64, len(f.terms)+1)
+	for i := len(f.terms) - 1; i >= 0; i-- {
+		after[i] = interval.AddUp(after[i+1], top(i))
 	}
-	for k, coef := range f.coefs {
-		own := coef.Mul(c.box[k]).Hi
-		// total is at least the sum of the rounded parts, so taking one out is safe.
-		rest := interval.AddUp(total, -own)
-		if infinite == 1 && !isFinite(own) {
-			rest = f.top(c.box, k)
+	before := f.constant.Hi
+	for i, k := range f.terms {
+		if coef := f.coefs[k]; !coef.Contains(0) {
+			c.implied[k] = interval.New(-interval.AddUp(before, after[i+1]), math.Inf(1)).Div(coef)
 		}
-		if !coef.Contains(0) {
-			c.implied[k] = interval.New(-rest, math.Inf(1)).Div(coef)
-		}
+		before = interval.AddUp(before, top(i))
 	}
+	c.refuted = before < 0
 	return nil
 }
 
