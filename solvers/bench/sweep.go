@@ -21,13 +21,13 @@ func sweepRun(ctx context.Context, b *bench) error {
 func sweepScaling(ctx context.Context, b *bench) error {
 	runs := 40
 	if b.quick {
-		runs = 12
+		runs = 16
 	}
 	t := b.table(fmt.Sprintf("%d equal runs", runs), "cores(1)", "cores(2)", "speed-up")
 	defer t.end()
 	for _, work := range [][2]string{
-		{"branch and bound, 4 variables", "var x[4] in [-5, 5]; return minimize sum(x.^4 - 16x.^2 + 5x) + sum(sin(x[i]*x[i+1]) for i in 1..3) using branch"},
-		{"local search, 400 starts in 20 variables", "var x[20] in [-5, 5]; return minimize sum(sin(3x)) + x'*x/10 using local(restarts = 400)"},
+		{"branch and bound, 5 variables", "var x[5] in [-5, 5]; return minimize sum(x.^4 - 16x.^2 + 5x) + sum(sin(x[i]*x[i+1]) for i in 1..4) using branch"},
+		{"local search, 20 starts in 20 variables", "var x[20] in [-5, 5]; return minimize sum(sin(3x)) + x'*x/10 using local(restarts = 20)"},
 		{"a loop in the language", "s = 0; for i in 1..5e5; s = s + i*i; end; return s"},
 	} {
 		var used [2]usage
