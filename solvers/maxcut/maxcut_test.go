@@ -125,7 +125,7 @@ func TestTreeAgainstEnumeration(t *testing.T) {
 	random := rand.New(rand.NewPCG(9, 9))
 	partition, sizes := &solvers.Graph{Vertices: n}, make([]float64, n)
 	for v := range int32(n) {
-		sizes[v] = float64(random.IntN(1 << 14))
+		sizes[v] = float64(random.IntN(1 << 20))
 		for u := range v {
 			partition.Edges = append(partition.Edges, solvers.Edge{From: u, To: v, Weight: sizes[u] * sizes[v]})
 		}

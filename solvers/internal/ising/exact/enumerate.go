@@ -27,7 +27,10 @@ func (e *evaluation) enumerate() {
 	all.fix(n-1, 1, 0)
 	e.side, e.work = e.node.expand(all.best), math.Ldexp(3, n)
 	e.node.proof.Exhaustive = true
-	e.node.bound = interval.AddUp(interval.AddUp(e.constant, -all.least/2), e.rounding(n*n, e.tree.mass))
+	e.node.bound = interval.AddUp(e.constant, -all.least/2)
+	if !e.tree.whole {
+		e.node.bound = interval.AddUp(e.node.bound, e.rounding(n*n, e.tree.mass))
+	}
 }
 
 // fix puts v on a side, and tries both for the next vertex. The first simply takes its better one.

@@ -36,6 +36,7 @@ type Tree struct {
 	graph       *ising.Graph
 	unit        ising.Unit
 	total, mass float64 // the sums of the weights and of their absolute values
+	whole       bool    // the weights are whole numbers, and their sums never round
 	penalty     float64
 	seed        uint64
 	tolerance   float64
@@ -54,8 +55,10 @@ func New(g *ising.Graph, side []int8, seed uint64, tolerance float64) *Tree {
 	for v := range g.Len() {
 		strength += g.Strength(v)
 	}
+	t.whole = true
 	for e := range g.All {
 		t.total, t.mass = t.total+e.Weight, t.mass+math.Abs(e.Weight)
+		t.whole = t.whole && e.Weight == math.Trunc(e.Weight) && t.mass < 0x1p51
 	}
 	t.penalty = strength / float64(g.Len()) / 20
 	t.offer(side)

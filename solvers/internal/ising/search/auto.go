@@ -78,9 +78,14 @@ func (s *Search) Branch() error {
 		}
 	}
 	if !all && !s.over() {
-		s.HitLimit()
-		s.Notef("Branching takes connected parts of at most %d vertices (the limit).", exact.MaxVertices)
+		if s.Graph.Len() > exact.MaxVertices {
+			s.HitLimit()
+			s.Notef("Branching takes connected parts of at most %d vertices (the limit).", exact.MaxVertices)
+		}
 		return h.persist()
+	}
+	if !s.over() && all {
+		s.Notef("The gap that remains is what the proof allows for rounding.")
 	}
 	return nil
 }
@@ -178,6 +183,7 @@ func (h *heuristic) anneal(runs int, work float64) error {
 func (h *heuristic) fillTime() error {
 	const fewestSweeps, sweepsPerVertex = 5000, 40
 	workers := h.workers()
+	h.filled = true
 	for !h.over() {
 		span := h.Remaining() - h.Remaining()/100 - 3*h.overhead
 		if span < 2*h.overhead {

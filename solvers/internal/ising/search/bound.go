@@ -136,7 +136,7 @@ func (s *Search) boundBalls(g *ising.Graph, vertices []int32, effort dual.Effort
 }
 
 // branch closes the gaps of the parts with at most limit vertices, the smallest first,
-// for about work nanoseconds. It reports whether it tried them all.
+// for about work nanoseconds. It reports whether it finished them all.
 func (s *Search) branch(split *ising.Split, limit int, work float64) (all bool, err error) {
 	slices.SortStableFunc(s.parts, func(a, b *part) int { return cmp.Compare(len(a.vertices), len(b.vertices)) })
 	side, tolerance := slices.Clone(s.side), s.tolerance(len(s.parts))
@@ -155,7 +155,7 @@ func (s *Search) branch(split *ising.Split, limit int, work float64) (all bool, 
 		if err := s.grow(tree, p, work); err != nil {
 			return false, err
 		}
-		work -= tree.Work
+		work, all = work-tree.Work, all && tree.Done()
 		for k, v := range p.vertices {
 			side[v] = tree.Side[k]
 		}

@@ -34,6 +34,7 @@ type Search struct {
 	positive float64 // the sum of the positive weights, which bounds every cut
 	parts    []*part
 	bound    float64
+	filled   bool // the annealing took all of the time
 }
 
 // A part is a subgraph that is bounded by itself.
@@ -156,7 +157,7 @@ func (s *Search) Proof(certificate solvers.Certificate) solvers.Proof {
 // ExplainStop says of a search that filled its time that the time ended it. It
 // stops a moment before the clock would, to finish its last cut.
 func (s *Search) ExplainStop(result *solvers.Result) {
-	if result.Status == solvers.Feasible && result.Stopped == solvers.StopDone && s.Timed && s.Options.Restarts == 0 {
+	if result.Status == solvers.Feasible && result.Stopped == solvers.StopDone && s.filled {
 		result.Stopped = solvers.StopTime
 	}
 }

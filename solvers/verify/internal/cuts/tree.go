@@ -3,6 +3,7 @@ package cuts
 import (
 	"context"
 	"errors"
+	"math"
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers"
@@ -81,7 +82,7 @@ func (t tied) exhaust(ctx context.Context) (float64, error) {
 		return 0, errors.New("a leaf of the tree is too large to try all of its cuts")
 	}
 	// energies[m] is x'Wx/2 over the vertices so far, where x[v] is -1 if m has the bit v.
-	energies, fields, slack := make([]float64, 1, 1<<(n-1)), make([]float64, 1<<(n-1)), 0.0
+	energies, fields := make([]float64, 1, 1<<(n-1)), make([]float64, 1<<(n-1))
 	for v, row := range t.lower {
 		fields[0] = 0
 		for u, entry := range row {
@@ -89,8 +90,6 @@ func (t tied) exhaust(ctx context.Context) (float64, error) {
 			for m, field := range fields[:1<<u] {
 				fields[m], fields[m|1<<u] = field+w, field-w
 			}
-			// A weight passes through fewer than 2n roundings.
-			slack = interval.AddUp(slack, interval.AddUp(entry.Rad(), interval.MulUp(entry.Mag(), float64(n)*0x1p-51)))
 		}
 		for m, energy := range energies {
 			// The last vertex stays at +1, since a cut and its mirror image weigh the same.
@@ -99,7 +98,21 @@ func (t tied) exhaust(ctx context.Context) (float64, error) {
 			}
 		}
 	}
-	return t.constant.Sub(interval.Point(slices.Min(energies)).Shift(-slack).Scale(0.5)).Hi, nil
+	return t.constant.Sub(interval.Point(slices.Min(energies)).Shift(-t.energyError()).Scale(0.5)).Hi, nil
+}
+
+// energyError bounds how far an energy that exhaust computes is from the true one. A weight passes
+// through fewer than 2n roundings, and through none if all are whole numbers with a small sum.
+func (t tied) energyError() float64 {
+	radius, mass, whole := 0.0, 0.0, true
+	for _, entry := range slices.Concat(t.lower...) {
+		radius, mass = interval.AddUp(radius, entry.Rad()), interval.AddUp(mass, entry.Mag())
+		whole = whole && entry.Mid() == math.Trunc(entry.Mid())
+	}
+	if whole && mass < 0x1p53 {
+		return radius
+	}
+	return interval.AddUp(radius, interval.MulUp(mass, float64(len(t.lower))*0x1p-51))
 }
 
 // leafBound uses x'Wx >= -Σ Diagonal - Σ Weight·(size of the clique - 1).
