@@ -31,7 +31,7 @@ type suite struct {
 func allSuites() []suite {
 	return slices.Concat(
 		jupyterSuites(), languageSuites(), formatsSuites(),
-		lpSuites(), sdpSuites(), localSuites(), sphaSuites(), autoSuites(), branchSuites(),
+		lpSuites(), sdpSuites(), branchSuites(),
 		momentSuites(), homotopySuites(), rootsSuites(),
 		dcSuites(), gamesSuites(), separationSuites(), maxcutSuites(), sweepSuites(),
 	)

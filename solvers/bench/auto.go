@@ -1,3 +1,0 @@
-package main
-
-func autoSuites() []suite { return nil }

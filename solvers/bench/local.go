@@ -1,3 +1,0 @@
-package main
-
-func localSuites() []suite { return nil }

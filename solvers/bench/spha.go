@@ -1,3 +1,0 @@
-package main
-
-func sphaSuites() []suite { return nil }
