@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/internal/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/conic"
 	"github.com/nadir-kernel/nadir/solvers/internal/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
@@ -39,6 +40,23 @@ func Fits(p *solvers.Problem) error {
 // matrix M, the rate at which the optimum grows with t in M ⪰ tI. The path has a row for each
 // iteration, and the series "spectrum" the eigenvalues of small matrices at the point.
 func Solve(ctx context.Context, p *solvers.Problem, options solvers.Options) (*solvers.Result, error) {
+	if err := p.Validate(); err != nil {
+		return nil, err
+	}
+	face := cert.OnFace(p)
+	reduced, err := solve(ctx, face, options)
+	if err != nil || face == p {
+		return reduced, err
+	}
+	result := *reduced
+	result.Problem, result.Duals = p, reduced.Duals[:min(len(reduced.Duals), len(p.Constraints))]
+	if result.Proof.Certificate != nil {
+		result.Proof.Certificate = &cert.Borrowed{Result: reduced, Reduced: true}
+	}
+	return &result, nil
+}
+
+func solve(ctx context.Context, p *solvers.Problem, options solvers.Options) (*solvers.Result, error) {
 	search, err := run.NewSearch(ctx, method, p, options)
 	if err != nil {
 		return nil, err

@@ -46,6 +46,9 @@ func provedCost(ctx context.Context, p *solvers.Problem, other *solvers.Result) 
 
 func checkBorrowed(ctx context.Context, r *solvers.Result, c *cert.Borrowed) error {
 	p := r.Problem
+	if c.Reduced {
+		p = cert.OnFace(p)
+	}
 	if c.Lifted {
 		p = epigraph.Lift(p).Problem
 		for _, degree := range tape.Compile(p.Symbols(), p.Exprs()).Degrees() {

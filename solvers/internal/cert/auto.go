@@ -3,10 +3,12 @@ package cert
 import "github.com/nadir-kernel/nadir/solvers"
 
 // Borrowed hands on the proof of another result for the same problem or, if
-// Lifted, for the problem that epigraph.Lift gives, which must then be linear.
+// Lifted, for the problem that epigraph.Lift gives, which must then be linear;
+// if Reduced, for the one that OnFace gives.
 type Borrowed struct {
-	Result *solvers.Result
-	Lifted bool
+	Result  *solvers.Result
+	Lifted  bool
+	Reduced bool
 }
 
 // Kind names the certificate.

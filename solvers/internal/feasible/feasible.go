@@ -105,7 +105,6 @@ func ladder() []float64 {
 // indefiniteness returns an amount at least minus the least eigenvalue of a
 // matrix, given the values of the expressions that AppendExprs lists.
 func indefiniteness(matrix [][]*expr.Expr, values []float64) float64 {
-	const largestForEigenvalues = 60
 	n := len(matrix)
 	if n == 0 {
 		return 0
@@ -123,6 +122,20 @@ func indefiniteness(matrix [][]*expr.Expr, values []float64) float64 {
 			values = values[1:]
 		}
 	}
+	// Beside a constant 0 on the diagonal, a huge entry elsewhere would hide any other from the eigenvalues.
+	stray := 0.0
+	for i, row := range matrix {
+		for j := 0; j < n && row[i].IsConst() && row[i].Value() == 0; j++ {
+			stray = max(stray, math.Abs(m.At(i, j)))
+		}
+	}
+	return max(stray, deficit(m))
+}
+
+// deficit returns an amount at least minus the least eigenvalue of m, which it overwrites.
+func deficit(m *mat.SymDense) float64 {
+	const largestForEigenvalues = 60
+	n := m.SymmetricDim()
 	var eigen mat.EigenSym
 	if n <= largestForEigenvalues && eigen.Factorize(m, false) {
 		return max(0, -eigen.Values(nil)[0])
