@@ -86,9 +86,10 @@ func (e *expansion) premise(f cert.Premise) (polyConstraint, error) {
 		return scalarPoly(shifted.Neg(), false), nil
 	case f.Kind == cert.PremiseStep && kind != solvers.Real && f.At == math.Floor(f.At):
 		return scalarPoly(shifted.Mul(shifted.Sub(polyNumber(1))), false), nil
-	case f.Kind == cert.PremiseValues && kind != solvers.Real && box.Width() <= mostValues && box.Mag() <= 1<<52:
+	case f.Kind == cert.PremiseValues && kind != solvers.Real && f.At == math.Floor(f.At) &&
+		f.At <= box.Lo && box.Hi <= f.To && f.To-f.At <= mostValues && math.Abs(f.At) <= 1<<52:
 		product := polyNumber(1)
-		for v := box.Lo; v <= box.Hi; v++ {
+		for v := f.At; v <= f.To; v++ {
 			if v != 0 || kind != solvers.Spin {
 				product = product.Mul(e.x[f.Index].Sub(polyNumber(v)))
 			}

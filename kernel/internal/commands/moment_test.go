@@ -59,6 +59,16 @@ func TestMomentProvesWhatIsKnown(t *testing.T) {
 	})
 }
 
+// In floating point, k = -3 misses the first equation by an ulp.
+func TestRoundingExcludesNoWholeValue(t *testing.T) {
+	run(t, `var k in -5..5
+var x in [0, 1]
+r = minimize k subject to -3k + 0.2(k + 1.3) == 8.66 using moment
+assert r.status == "optimal" and r[k] == -3 and verify(r)
+r = minimize x - k subject to 0.1k <= 0.3 using moment
+assert r.status == "optimal" and r[k] == 3 and verify(r)`)
+}
+
 func TestSaddleProvesWhatIsKnown(t *testing.T) {
 	const none = `r.status == "infeasible"`
 	answers := []knownAnswer{

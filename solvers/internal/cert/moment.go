@@ -95,9 +95,9 @@ type Multiple struct {
 
 // A Premise names a polynomial that is nonnegative, or zero, at every point in question.
 type Premise struct {
-	Kind  PremiseKind
-	Index int // of the constraint or the variable
-	At    float64
+	Kind   PremiseKind
+	Index  int // of the constraint or the variable
+	At, To float64
 }
 
 // A PremiseKind says how a Premise follows from the problem.
@@ -110,5 +110,5 @@ const (
 	PremiseAbove                         // x - At, for an At not above the box
 	PremiseBelow                         // At - x, for an At not below the box
 	PremiseStep                          // (x - At)(x - At - 1), for a whole x and At
-	PremiseValues                        // Π (x - v) over the values of a whole x in the box; it is zero
+	PremiseValues                        // Π (x - v) over the values of a whole x from At to To, which hold the box; it is zero
 )

@@ -16,8 +16,6 @@ import (
 const (
 	// headroom is how far above the best cost, relative to it, the search looks.
 	headroom = 1e-2
-	// Constraints that a known point nearly meets, but that conflict, are loosened by roundingConflict.
-	roundingConflict = 1e-9
 	// maxIdle is the number of relaxations in a row that may bring no progress.
 	maxIdle = 5
 	// Once the gap is closed, at most maxExtra more relaxations, of at most
@@ -72,9 +70,6 @@ func (m *Model) Minimize(ctx context.Context, s Settings) (*Outcome, error) {
 func (h *hierarchy) climb() error {
 	for first := true; h.ctx.Err() == nil; first = false {
 		p, err := h.stage()
-		if p == nil && err == nil && first && !h.NoExploring && h.doubtEmptiness() {
-			p, err = h.stage()
-		}
 		if p == nil {
 			return err
 		}
@@ -127,11 +122,7 @@ func (h *hierarchy) stage() (*program, error) {
 	if h.fence != nil {
 		h.level, h.box = min(h.level, h.fence.Level), h.fence.Box
 	}
-	box := h.model.narrow(h.box, h.level, 0)
-	if box == nil && len(h.Points) > 0 {
-		box = h.model.narrow(h.box, h.level, roundingConflict)
-	}
-	if h.box = box; box == nil {
+	if h.box = h.model.narrowLeniently(h.box, h.level); h.box == nil {
 		h.raise(math.Inf(1), nil, -1)
 		return nil, nil
 	}

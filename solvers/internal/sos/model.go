@@ -22,6 +22,10 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/tape"
 )
 
+// dataRounding is by how much, relative to its numbers, a constraint may be missed
+// through their rounding alone. A conflict must be larger to count as one.
+const dataRounding = 1e-10
+
 // A Model is a polynomial problem to minimise. It is for one goroutine.
 type Model struct {
 	// Extra, if not nil, returns constraints that are numbered after the
@@ -33,6 +37,7 @@ type Model struct {
 	problem *solvers.Problem
 	tape    *tape.Tape
 	allowed []interval.Interval // for each output; the first is the cost
+	sizes   []float64           // for each output, the largest number written in it, or 1
 	checker *feasible.Checker
 	local   *nlp.Model
 	hull    []interval.Interval // the result of Box
@@ -67,7 +72,20 @@ func NewModel(p *solvers.Problem) *Model {
 			roots, allowed = append(roots, c.SquaredBody()), append(allowed, nonnegative.Neg())
 		}
 	}
-	return &Model{problem: p, tape: tape.Compile(p.Symbols(), roots), allowed: allowed}
+	m := &Model{problem: p, tape: tape.Compile(p.Symbols(), roots), allowed: allowed}
+	sizes := make([]float64, len(m.tape.Nodes))
+	for i, node := range m.tape.Nodes {
+		if sizes[i] = 1; node.Op == expr.OpConst {
+			sizes[i] = max(1, math.Abs(node.Value))
+		}
+		for k := 0; k < len(node.Args) && node.Op == expr.OpSum; k++ {
+			sizes[i] = max(sizes[i], sizes[node.Args[k]]*math.Abs(node.Coefs[k]))
+		}
+	}
+	for _, i := range m.tape.Outputs {
+		m.sizes = append(m.sizes, sizes[i])
+	}
+	return m
 }
 
 // NonPolynomial returns the first part of the model that is no polynomial, or nil.
@@ -96,11 +114,11 @@ func (m *Model) domains() []interval.Interval {
 }
 
 // narrow returns a part of box that holds its feasible points of cost at most
-// level, or nil if there is none. A point may miss each constraint by slack.
+// level, or nil if there is none. A point may miss each constraint by slack, relative to its numbers.
 func (m *Model) narrow(box []interval.Interval, level, slack float64) []interval.Interval {
 	allowed := make([]interval.Interval, len(m.allowed))
 	for k, a := range m.allowed {
-		allowed[k] = a.Add(interval.New(-slack, slack))
+		allowed[k] = a.Add(interval.New(-slack, slack).Scale(m.sizes[k]))
 	}
 	allowed[0].Hi = level
 	if box = m.tape.Narrow(box, allowed); box == nil {
@@ -123,6 +141,22 @@ func (m *Model) narrow(box []interval.Interval, level, slack float64) []interval
 		}
 	}
 	return box
+}
+
+// narrowLeniently is narrow, except that rounding in the data alone neither empties
+// the box nor removes a value of a whole variable.
+func (m *Model) narrowLeniently(box []interval.Interval, level float64) []interval.Interval {
+	exact := m.narrow(box, level, 0)
+	if exact != nil && !slices.ContainsFunc(m.problem.Vars, func(v solvers.Variable) bool { return v.Kind != solvers.Real }) {
+		return exact
+	}
+	loose := m.narrow(box, level, dataRounding)
+	for i, v := range m.problem.Vars {
+		if exact == nil || loose != nil && v.Kind != solvers.Real && loose[i] != exact[i] {
+			return loose
+		}
+	}
+	return exact
 }
 
 func (m *Model) check(x []float64) feasible.Report {

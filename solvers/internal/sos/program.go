@@ -46,6 +46,7 @@ type condition struct {
 	degree int
 	vars   []int
 	norm   float64 // the largest coefficient
+	leeway float64 // by how much the rounding of its data may move it
 }
 
 func newCondition(size int, exact []poly.Poly, premises ...cert.Premise) *condition {
@@ -107,7 +108,7 @@ func (m *Model) expand(ctx context.Context, box []interval.Interval, frame cert.
 	p.minOrder = max(1, halfUp(p.objective.Degree()))
 	for _, c := range stated {
 		implied := !plain && c.isLinear() && len(c.vars) == 1 && c.entries[0].Enclose(p.box).Lo >= -1e-12*c.norm
-		if c.norm > 0 && !implied {
+		if idle := c.norm == 0 || c.degree == 0 && c.norm <= c.leeway; !idle && !implied {
 			p.conditions, p.minOrder = append(p.conditions, c), max(p.minOrder, halfUp(c.degree))
 		}
 	}
@@ -141,6 +142,9 @@ func (m *Model) expandStated(ctx context.Context, p *program, x []poly.Poly) ([]
 	var stated []*condition
 	add := func(size int, entries []poly.Poly, zero bool) {
 		c := newCondition(size, entries, cert.Premise{Kind: cert.PremiseConstraint, Index: len(stated)})
+		if c.leeway = dataRounding * c.norm; len(outputs) > 0 {
+			c.leeway = max(c.leeway, dataRounding*m.sizes[len(m.sizes)-len(outputs)])
+		}
 		c.zero, stated = zero, append(stated, c)
 	}
 	for _, c := range m.problem.Constraints {
@@ -218,7 +222,7 @@ func (p *program) addWhole(i int, x poly.Poly, r interval.Interval, kind solvers
 		for v := r.Lo; v <= r.Hi; v += step {
 			product = product.Mul(x.Sub(constant(v)))
 		}
-		c := scalarCondition(product, cert.Premise{Kind: cert.PremiseValues, Index: i})
+		c := scalarCondition(product, cert.Premise{Kind: cert.PremiseValues, Index: i, At: r.Lo, To: r.Hi})
 		c.zero, p.conditions = true, append(p.conditions, c)
 	}
 	for v := r.Lo; v < r.Hi && count > 2 && !plain; v++ {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers/internal/conic"
 	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
 	"github.com/nadir-kernel/nadir/solvers/internal/poly"
 )
 
@@ -124,7 +125,7 @@ func (r *relaxation) theta() poly.Poly {
 func (r *relaxation) refute(ctx context.Context, s *solution) (proof, bool) {
 	if r.ideal.contradictory() {
 		p := r.certify(ctx, claim{margin: constant(1)}, nil, 1)
-		return p, p.bound > 0
+		return p, r.robust(p)
 	}
 	height := 0.0
 	for b, m := range r.matrices {
@@ -151,5 +152,27 @@ func (r *relaxation) refute(ctx context.Context, s *solution) (proof, bool) {
 		ray.norm = 1
 		p = r.certify(ctx, c, ray.refine(ctx, roots, math.NaN()), 1/height)
 	}
-	return p, p.bound > 0
+	return p, r.robust(p)
+}
+
+// robust reports whether a contradiction would remain if each constraint were
+// loosened by the rounding of its data.
+func (r *relaxation) robust(p proof) bool {
+	if !(p.bound > 0) {
+		return false
+	}
+	loss := 0.0
+	for k, s := range p.identity.Squares {
+		for _, row := range s.Root {
+			loss += r.blocks[k].weight.leeway * linalg.Dot(row, row)
+		}
+	}
+	for _, c := range r.conditions {
+		for _, m := range p.identity.Multiples {
+			if m.Of == c.premises[0] {
+				loss += c.leeway * m.By.Mag()
+			}
+		}
+	}
+	return p.bound > loss
 }

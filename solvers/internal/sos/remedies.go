@@ -11,20 +11,6 @@ import (
 
 // These are for what raising the order does not cure.
 
-// doubtEmptiness withdraws the finding that no point is feasible if a local
-// search finds one all the same, as for x² = 2 and x = 1.4142135623730951.
-func (h *hierarchy) doubtEmptiness() (withdrawn bool) {
-	domains := h.model.domains()
-	if slices.ContainsFunc(domains, interval.Interval.IsEmpty) {
-		return false
-	}
-	p := &program{frame: boxFrame(domains, nil), box: slices.Repeat([]interval.Interval{interval.New(-1, 1)}, len(domains))}
-	if h.explore(p, h.tries(4)); len(h.Points) > 0 {
-		h.Bound, h.Proof = math.Inf(-1), nil
-	}
-	return len(h.Points) > 0
-}
-
 // refuteAlone reports whether the constraints of low degree conflict by
 // themselves. The high powers that the cost brings in can hide that.
 func (h *hierarchy) refuteAlone(p *program) bool {
