@@ -36,7 +36,9 @@ func (f *portfolio) solveWhole() error {
 		}
 	case c.integer:
 	case c.hyperbolic:
-		f.try(1, deformation)
+		if f.try(1, deformation); f.refusal != nil {
+			return f.refusal // no other method takes such a constraint
+		}
 	case c.linear() && c.matrix:
 		f.try(1, sdp.Solve)
 	case c.linear():
