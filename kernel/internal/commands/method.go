@@ -90,11 +90,15 @@ func (m *methodValue) String() string {
 	if len(m.options) == 0 {
 		return m.entry.name
 	}
-	options := make([]string, len(m.options))
-	for i, o := range m.options {
+	return callText(m.entry.name, m.options)
+}
+
+func callText(name string, named []interp.Named) string {
+	options := make([]string, len(named))
+	for i, o := range named {
 		options[i] = o.Name + " = " + interp.Brief(o.Value)
 	}
-	return m.entry.name + "(" + strings.Join(options, ", ") + ")"
+	return name + "(" + strings.Join(options, ", ") + ")"
 }
 
 func (m *methodValue) Fields() []interp.Field {

@@ -84,6 +84,10 @@ func (c *call) readGrid(e *experiment) (int, error) {
 	return e.grid.Size()
 }
 
+// ballastBytes is held, untouched, while a sweep runs. With the small heap of most sweeps the
+// collector would otherwise start every few megabytes, and hold up all cores each time.
+const ballastBytes = 24 << 20
+
 // conduct does the runs of a sweep at a venue.
 func (c *call) conduct(e *experiment, s *sweep.Sweep, where *venue) error {
 	start, superseding := time.Now(), false
@@ -98,6 +102,9 @@ func (c *call) conduct(e *experiment, s *sweep.Sweep, where *venue) error {
 	if where.slurm == nil {
 		cores := cmp.Or(where.threads, runThreads(c.Context), runtime.GOMAXPROCS(0))
 		e.threads = max(1, cores/len(s.Rows))
+		if !c.Forked {
+			defer runtime.KeepAlive(make([]byte, ballastBytes))
+		}
 		return s.OnCores(c.Context, cores)
 	}
 	program, err := workerProgram()

@@ -22,13 +22,7 @@ type venue struct {
 
 func (*venue) Type() string { return "a place for a sweep to run" }
 
-func (v *venue) String() string {
-	options := make([]string, len(v.options))
-	for i, o := range v.options {
-		options[i] = o.Name + " = " + interp.Brief(o.Value)
-	}
-	return v.name + "(" + strings.Join(options, ", ") + ")"
-}
+func (v *venue) String() string { return callText(v.name, v.options) }
 
 func (c *call) newVenue() *venue {
 	v := &venue{name: c.sig.name, folder: c.text("folder")}

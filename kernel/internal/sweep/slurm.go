@@ -143,7 +143,7 @@ func client(ctx context.Context, program string, args ...string) (string, error)
 	output, err := cmd.Output()
 	switch {
 	case errors.Is(err, exec.ErrNotFound):
-		return "", fmt.Errorf("Slurm's %s is not on the PATH: start Nadir on a machine that can submit jobs, or use cores(...)", program)
+		return "", fmt.Errorf("%s is not on the PATH: start Nadir on a machine that can submit to Slurm, or use cores(...)", program)
 	case err != nil:
 		said := strings.ReplaceAll(strings.TrimSpace(complaint.String()), program+": error: ", "")
 		return "", fmt.Errorf("%s failed: %s", program, cmp.Or(strings.ReplaceAll(said, "\n", "; "), err.Error()))
