@@ -281,12 +281,15 @@ func (f *Family) Contains(x []float64, t float64) bool {
 	})
 }
 
-// Inward returns a point of the path, drawn towards the centre by a little more
-// than the family's set can overhang the program's, if that is feasible; or nil.
+// Inward returns a point of the path, drawn towards the centre by about what the
+// family's set can overhang the program's, if that is feasible; or nil.
 func (f *Family) Inward(p *Point) []float64 {
+	if p.s > 0.3 && f.region.Contains(p.X) {
+		return p.X
+	}
 	x := slices.Clone(p.X)
 	for i, centre := range f.Centre {
-		x[i] += min(1, 3*p.s) * (centre - x[i])
+		x[i] += 3 * p.s / (1 + 2*p.s) * (centre - x[i])
 	}
 	if !f.region.Contains(x) {
 		return nil

@@ -54,7 +54,7 @@ const (
 	// refusalWork is spent before a system is refused, and up to maxOverrun
 	// times as much when the search promises a count within the limit.
 	refusalWork = 4e7
-	maxOverrun  = 1000
+	maxOverrun  = 40
 	// maxSpread is the ratio of coefficients beyond which a start system that
 	// follows their sizes is worth its second homotopy.
 	maxSpread = 1e4
