@@ -94,9 +94,9 @@ func (s *solver) certificates(e evidence) iter.Seq[*cert.ConvexDual] {
 					return
 				}
 			}
-			for frame, level := range s.frames(e) {
+			for frame := range s.frames(e) {
 				for _, c := range variants {
-					if c.Frame, c.Level = frame, level; !yield(&c) {
+					if c.Frame, c.Level, c.Spread = frame.Frame, frame.Level, frame.Spread; !yield(&c) {
 						return
 					}
 				}
@@ -110,14 +110,25 @@ func (s *solver) certificates(e evidence) iter.Seq[*cert.ConvexDual] {
 	}
 }
 
-// frames yields points of the central path, each with a level just above its cost.
-func (s *solver) frames(e evidence) iter.Seq2[*cert.DualPoint, float64] {
-	return func(yield func(*cert.DualPoint, float64) bool) {
-		if len(s.form.Vars) > duality.MaxFramed {
+// frames yields the parts of a certificate that confine the better points: a
+// point of the central path, and a level just above its cost.
+func (s *solver) frames(e evidence) iter.Seq[cert.ConvexDual] {
+	const mostSpread, spread = 120, 1e-5 // variables; the fraction of the point's size
+	return func(yield func(cert.ConvexDual) bool) {
+		n := len(s.form.Vars)
+		if n > duality.MaxFramed {
 			return
 		}
 		for _, from := range slices.Compact([]*deform.Point{e.within(1e-2), e.within(1e-5)}) {
-			if at, m := s.dual(e, from, true); m != nil && !yield(m, at.Cost+at.Mu()) {
+			at, m := s.dual(e, from, true)
+			if m == nil {
+				continue
+			}
+			frame := cert.ConvexDual{Frame: m, Level: at.Cost + at.Mu()}
+			if !yield(frame) {
+				return
+			}
+			if frame.Spread = spread * (1 + floats.Norm(m.Point, math.Inf(1))); n <= mostSpread && !yield(frame) {
 				return
 			}
 		}

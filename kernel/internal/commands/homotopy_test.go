@@ -47,6 +47,7 @@ func TestHomotopyValues(t *testing.T) {
 		{"minimize u[1] subject to hyperbolic(1 - u'*u), u[2] == 0.6", "-0.8"},
 		{"minimize 3 subject to norm(u - [3, 3]) <= 1", "3"},
 		{"minimize 3", "3"},
+		{"minimize u[1] + abs(a) subject to norm(u - [1, 1]) <= 0", "1"},
 		{"maximize b subject to psd([[a, b], [b, w]]), a + w/1000 <= 1e4", "5000sqrt(1000)"},
 	} {
 		t.Run(c.problem, func(t *testing.T) {
@@ -58,6 +59,7 @@ func TestHomotopyValues(t *testing.T) {
 func TestHomotopyStatuses(t *testing.T) {
 	for status, problems := range map[string][]string{
 		"optimal": {
+			"maximize a + w subject to log(exp(a + b) + exp(a - 2b) + exp(b - 3a)) <= 2, psd([[1, w], [w, 1]])",
 			"maximize waves(50)'*x subject to norm(x) <= 1, sum(x) == 1",
 			"minimize sum((x - waves(50)).^2) + exp(x[1])",
 			"maximize waves(50)'*x subject to log(sum(exp(concat(A*x, -A*x)))) <= 7",
@@ -77,6 +79,7 @@ func TestHomotopyStatuses(t *testing.T) {
 			"minimize a subject to psd([[a, 1], [1, -a]])",
 		},
 		"unbounded": {
+			"minimize a + b subject to log(exp(a) + 2exp(a + 2b)) <= 1",
 			"maximize u[2] subject to u[2] >= u[1]^2",
 			"maximize u[1] subject to sum(u) <= 1",
 			"maximize a + w subject to norm([a, b]) <= w",
@@ -86,7 +89,7 @@ func TestHomotopyStatuses(t *testing.T) {
 			"maximize log(a)",
 			"maximize a subject to a + 3b == 1",
 		},
-		"feasible": {"maximize u[1] subject to u[2] >= u[1]^2"}, // unbounded, but along no ray
+		"feasible": {"maximize b subject to psd([[1, b], [b, w]])"}, // unbounded, but along no ray
 	} {
 		for _, problem := range problems {
 			t.Run(problem, func(t *testing.T) {

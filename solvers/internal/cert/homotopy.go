@@ -19,6 +19,9 @@ type ConvexDual struct {
 	// cost no more, and Frame, if not nil, shows that those lie in a ball.
 	Level float64
 	Frame *DualPoint
+	// Spread, if not 0, gives each curved constraint of the frame tangents at that
+	// distance along every axis, so that its curvature helps to close the ball.
+	Spread float64
 }
 
 // Kind names the certificate.

@@ -23,7 +23,7 @@ import (
 // stands as one linear inequality. That is convex, so it lies above its tangent
 // plane, whose small slope is charged over a box round the points that matter.
 func Bound(ctx context.Context, f *Form, c *cert.ConvexDual) (float64, error) {
-	if c.Empty && conflicts(f) {
+	if c.Empty && conflicts(Restate(ctx, f.Original, false)) {
 		return math.Inf(1), nil
 	}
 	if err := f.validate(&c.At); err != nil {
@@ -35,7 +35,7 @@ func Bound(ctx context.Context, f *Form, c *cert.ConvexDual) (float64, error) {
 	}
 	within := f.Sublevel(original, level)
 	if c.Frame != nil {
-		if err := f.confine(ctx, within, cost, level, c.Frame); err != nil {
+		if err := f.confine(ctx, within, cost, level, c.Frame, c.Spread); err != nil {
 			return 0, err
 		}
 	}
@@ -48,6 +48,8 @@ func Bound(ctx context.Context, f *Form, c *cert.ConvexDual) (float64, error) {
 	}
 	t := tape.Compile(f.Symbols(), []*expr.Expr{lagrangian})
 	switch bound := interval.AddDown(convex.LowerBound(ctx, t, epigraph.Domain(f.Problem), within, c.At.Point), -doubt); {
+	case ctx.Err() != nil:
+		return 0, ctx.Err()
 	case c.Empty && bound > 0:
 		return math.Inf(1), nil
 	case c.Empty || math.IsNaN(bound+level):
@@ -58,6 +60,7 @@ func Bound(ctx context.Context, f *Form, c *cert.ConvexDual) (float64, error) {
 }
 
 // conflicts reports whether interval propagation alone leaves no feasible point.
+// The form must not be lifted, which would leave out the tips of norms.
 func conflicts(f *Form) bool {
 	var bodies []*expr.Expr
 	var allowed []interval.Interval

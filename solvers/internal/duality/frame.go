@@ -87,7 +87,7 @@ func (g gram) midpoints() (linalg.Matrix, linalg.Error) {
 // Adding up the walls gives σ|d| ≤ height + |r||d|, where σ² is the least
 // eigenvalue of the sum of their matrices, and r the sum of their slopes. At a
 // point of the central path r is next to nothing. This is Dikin's ellipsoid.
-func (f *Form) confine(ctx context.Context, box []interval.Interval, cost *expr.Expr, level float64, m *cert.DualPoint) error {
+func (f *Form) confine(ctx context.Context, box []interval.Interval, cost *expr.Expr, level float64, m *cert.DualPoint, spread float64) error {
 	if err := f.validate(m); err != nil {
 		return err
 	}
@@ -100,7 +100,7 @@ func (f *Form) confine(ctx context.Context, box []interval.Interval, cost *expr.
 		total.value = total.value.Shift(w.sag)
 		w.gram(g)
 	}
-	if err := f.tangentWall(ctx, expr.Sub(cost, expr.Const(level)), 1, false, m.Point, build); err != nil {
+	if err := f.tangentWalls(ctx, solvers.Le(cost, expr.Const(level)), 1, m.Point, spread, build); err != nil {
 		return err
 	}
 	for k, c := range f.Constraints {
@@ -111,7 +111,7 @@ func (f *Form) confine(ctx context.Context, box []interval.Interval, cost *expr.
 				build(w)
 			}
 		} else if m.Weights[k] != 0 || c.Relation == solvers.Equal {
-			err = f.tangentWall(ctx, c.Body(), m.Weights[k], c.Relation == solvers.Equal, m.Point, build)
+			err = f.tangentWalls(ctx, c, m.Weights[k], m.Point, spread, build)
 		}
 		if err != nil {
 			return err
@@ -146,24 +146,36 @@ func addBox(g gram, height float64, box []interval.Interval, point []float64) fl
 	return 2 * height
 }
 
-// tangentWall builds the wall of the tangent plane of body ≤ 0, or of body = 0.
-func (f *Form) tangentWall(ctx context.Context, body *expr.Expr, weight float64, equation bool, point []float64, build func(wall)) error {
-	t, domain := tape.Compile(f.Symbols(), []*expr.Expr{body}), epigraph.Domain(f.Problem)
-	enclosures, tangent := t.Intervals(), newPlane(len(point))
-	tangent.value = enclosures.Eval(interval.Points(point))[0]
-	curvature := convex.Analyze(ctx, t, domain).Of(t.Outputs[0])
-	inside := slices.EqualFunc(domain, point, interval.Interval.Contains)
-	if curvature != convex.Affine && (equation || !curvature.IsConvex() || !inside) || !enclosures.Defined() {
-		return errors.New("a constraint is not convex round the point of the frame")
+// tangentWalls builds the walls of the tangent planes of a scalar constraint:
+// at the point, or if the constraint is curved, at the spread from it along each axis.
+func (f *Form) tangentWalls(ctx context.Context, c solvers.Constraint, weight float64, point []float64, spread float64, build func(wall)) error {
+	t, domain := tape.Compile(f.Symbols(), []*expr.Expr{c.Body()}), epigraph.Domain(f.Problem)
+	curvature, enclosures := convex.Analyze(ctx, t, domain).Of(t.Outputs[0]), t.Intervals()
+	curved, count := curvature != convex.Affine, 1
+	if curved && spread != 0 {
+		count = 2 * len(point)
 	}
-	enclosures.Gradient(0, tangent.slopes)
-	w := wall{plane: tangent.scale(-weight)}
-	steep := w.plane
-	if equation {
-		steep = tangent // the distance along its normal is known, whatever its weight
+	for k := 0; k < count && ctx.Err() == nil; k++ {
+		at, tangent, axis := slices.Clone(point), newPlane(len(point)), k/2
+		if count > 1 {
+			at[axis] += spread * float64(1-2*(k%2))
+		}
+		tangent.value = enclosures.Eval(interval.Points(at))[0]
+		inside := slices.EqualFunc(domain, at, interval.Interval.Contains)
+		if curved && (c.Relation == solvers.Equal || !curvature.IsConvex() || !inside) || !enclosures.Defined() {
+			return errors.New("a constraint is not convex round the point of the frame")
+		}
+		if enclosures.Gradient(0, tangent.slopes); count > 1 {
+			tangent.value = tangent.value.Add(tangent.slopes[axis].Mul(interval.Point(point[axis]).Shift(-at[axis])))
+		}
+		w := wall{plane: tangent.scale(-weight / float64(count))}
+		steep := w.plane
+		if c.Relation == solvers.Equal {
+			steep = tangent // the distance along its normal is known, whatever its weight
+		}
+		w.sag, w.gram = steep.value.Mag(), func(g gram) { g.addOuter(steep.slopes) }
+		build(w)
 	}
-	w.sag, w.gram = steep.value.Mag(), func(g gram) { g.addOuter(steep.slopes) }
-	build(w)
 	return ctx.Err()
 }
 

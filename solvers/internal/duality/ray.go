@@ -130,7 +130,7 @@ func (f *Form) coneHolds(ctx context.Context, c solvers.Constraint, origin, dire
 // divided by τ; values are those at the origin. An end may be infinite.
 func limitSlopes(t *tape.Tape, values, direction []interval.Interval) []interval.Interval {
 	limits, still := t.Intervals(), make([]bool, len(t.Nodes))
-	slopes := limits.Values
+	slopes, logSlopes := limits.Values, map[int32]interval.Interval{}
 	for i, n := range t.Nodes {
 		still[i] = !slices.ContainsFunc(n.Args, func(arg int32) bool { return !still[arg] })
 		switch {
@@ -143,12 +143,39 @@ func limitSlopes(t *tape.Tape, values, direction []interval.Interval) []interval
 			slopes[i] = slopes[n.Args[0]].Div(values[n.Args[1]])
 		default:
 			slopes[i] = curvedSlope(n, slopes[n.Args[len(n.Args)-1]], still[n.Args[0]])
+			if slope, ok := logSlopes[n.Args[0]]; ok && n.Op == expr.OpLog {
+				slopes[i] = slope
+			}
 		}
 		if slopes[i].IsEmpty() {
 			slopes[i] = interval.Entire()
 		}
+		if still[i] && values[i].Lo > 0 {
+			logSlopes[int32(i)] = interval.Point(0)
+		} else if slope, ok := logSlope(n, slopes, logSlopes); ok {
+			logSlopes[int32(i)] = slope
+		}
 	}
 	return slopes
+}
+
+// logSlope is the limiting slope of the logarithm of a positive sum of exponentials.
+func logSlope(n tape.Node, slopes []interval.Interval, known map[int32]interval.Interval) (interval.Interval, bool) {
+	if n.Op == expr.OpExp {
+		return slopes[n.Args[0]], true
+	}
+	if n.Op != expr.OpSum || slices.Min(n.Coefs) <= 0 {
+		return interval.Interval{}, false
+	}
+	steepest := known[n.Args[0]]
+	for _, arg := range n.Args {
+		slope, ok := known[arg]
+		if !ok {
+			return interval.Interval{}, false
+		}
+		steepest = steepest.Max(slope)
+	}
+	return steepest, true
 }
 
 // curvedSlope is the limiting slope of a node that is not homogeneous, given

@@ -144,8 +144,10 @@ func (f *Family) chooseRadius(downhill []float64) float64 {
 	const unbounded = 1e100
 	p := f.program
 	reach := Reach(f.region.Contains, f.Centre, downhill, unbounded, 3)
+	// Far along a ray, a logarithm of exponentials underflows and only seems to end the set.
+	beyond := f.region.bodies.Eval(floats.AddScaledTo(make([]float64, f.n), f.Centre, 1.5*reach, downhill))
 	radius := 1.0
-	if reach == unbounded {
+	if reach == unbounded || reach > 8 && floats.HasNaN(beyond) && !slices.ContainsFunc(beyond, func(v float64) bool { return v > 0 }) {
 		radius = max(1, floats.Norm(f.Centre[:f.Round], math.Inf(1)))
 	} else if reach < 0.4 || reach > 8 {
 		radius = reach / 2

@@ -46,7 +46,7 @@ const (
 	drift    = 0.04
 	looseTol = 2e-3
 	// Far is the distance, in radii, at which an optimum may be running off.
-	Far      = 300
+	Far      = 100
 	farthest = 1e15
 )
 
