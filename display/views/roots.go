@@ -11,9 +11,6 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/roots"
 )
 
-// rootsPictures has none: the pictures need the complex roots, and RootsPictures has them.
-func rootsPictures(*solvers.Result) []Picture { return nil }
-
 // RootsCard returns the summary of the roots of a system, with the real ones as its points.
 func RootsCard(r *roots.Result) display.Card {
 	card := Card(&r.Result)

@@ -10,9 +10,9 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/formats"
-	"github.com/nadir-kernel/nadir/solvers/formats/formattest"
 	"github.com/nadir-kernel/nadir/solvers/formats/internal/linear"
 	"github.com/nadir-kernel/nadir/solvers/formats/internal/source"
+	"github.com/nadir-kernel/nadir/solvers/internal/formattest"
 )
 
 const freeMPS = `* café

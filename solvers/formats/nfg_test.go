@@ -6,9 +6,9 @@ import (
 	"testing"
 
 	"github.com/nadir-kernel/nadir/solvers/formats"
-	"github.com/nadir-kernel/nadir/solvers/formats/formattest"
 	"github.com/nadir-kernel/nadir/solvers/formats/internal/nfg"
 	"github.com/nadir-kernel/nadir/solvers/formats/internal/source"
+	"github.com/nadir-kernel/nadir/solvers/internal/formattest"
 )
 
 const (

@@ -11,9 +11,9 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/formats"
-	"github.com/nadir-kernel/nadir/solvers/formats/formattest"
 	"github.com/nadir-kernel/nadir/solvers/formats/internal/nl"
 	"github.com/nadir-kernel/nadir/solvers/formats/internal/source"
+	"github.com/nadir-kernel/nadir/solvers/internal/formattest"
 )
 
 const nlHeader = `3 1 1 0	# problem café

@@ -12,8 +12,8 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
-	"github.com/nadir-kernel/nadir/solvers/formats/formattest"
 	"github.com/nadir-kernel/nadir/solvers/formats/internal/source"
+	"github.com/nadir-kernel/nadir/solvers/internal/formattest"
 	"github.com/nadir-kernel/nadir/solvers/solvertest"
 )
 

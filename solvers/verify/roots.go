@@ -55,7 +55,7 @@ func checkRoots(ctx context.Context, r *solvers.Result) error {
 
 // encloseRoot returns a box round a root, after checking what is claimed of it.
 func (s *complexSystem) encloseRoot(root cert.Root, tol float64) ([]rectangle, error) {
-	if len(root.Centre) != s.NumVars || len(root.Radii) != s.NumVars || slices.ContainsFunc(root.Centre, func(z complex128) bool { return z-z != 0 }) || root.Multiplicity < 1 {
+	if len(root.Centre) != s.NumVars || len(root.Radii) != s.NumVars || slices.ContainsFunc(root.Centre, func(z complex128) bool { return cmplx.IsNaN(z) || cmplx.IsInf(z) }) || root.Multiplicity < 1 {
 		return nil, errors.New("it is malformed")
 	}
 	if root.Real == slices.ContainsFunc(root.Centre, func(z complex128) bool { return imag(z) != 0 }) {

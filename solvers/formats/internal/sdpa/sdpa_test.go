@@ -9,9 +9,9 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/formats"
-	"github.com/nadir-kernel/nadir/solvers/formats/formattest"
 	"github.com/nadir-kernel/nadir/solvers/formats/internal/sdpa"
 	"github.com/nadir-kernel/nadir/solvers/formats/internal/source"
+	"github.com/nadir-kernel/nadir/solvers/internal/formattest"
 )
 
 const sample = `"A matrix and two inequalities, à la SDPA"
