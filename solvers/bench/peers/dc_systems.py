@@ -7,12 +7,13 @@ system is printed: how many of them reach the tolerance, and the seconds taken.
 import json
 import sys
 import time
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import least_squares
 
-Vector = NDArray[np.float64]
+Vector: TypeAlias = NDArray[np.float64]
 
 
 def residuals(x: Vector, system: int) -> Vector:
