@@ -7,6 +7,7 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/branch/internal/repair"
+	"github.com/nadir-kernel/nadir/solvers/internal/feasible"
 	"github.com/nadir-kernel/nadir/solvers/internal/interval"
 )
 
@@ -28,8 +29,11 @@ func (w *worker) judge(x []float64) (value, violation float64) {
 	for i, v := range w.problem.Vars {
 		x[i] = v.Nearest(x[i])
 	}
-	report := w.checker.Check(x)
 	w.otherWork += 2 * len(w.program.Nodes)
+	return w.standing(w.checker.Check(x))
+}
+
+func (w *worker) standing(report feasible.Report) (value, violation float64) {
 	if w.problem.Goal == solvers.Satisfy {
 		return 0, report.Residual * solvers.FeasibilityTol / w.options.Tol
 	}
@@ -38,9 +42,15 @@ func (w *worker) judge(x []float64) (value, violation float64) {
 
 // offer takes x as the best point if it is better, and feasible to tol.
 func (w *worker) offer(x []float64, tol float64) bool {
-	value, violation := w.judge(x)
 	// A gain that the violation could have bought is none.
-	if violation > tol || !(value+10*violation*max(1, math.Abs(value)) < w.value) {
+	better := func(value, violation float64) bool {
+		return violation <= tol && value+10*violation*max(1, math.Abs(value)) < w.value
+	}
+	if !better(w.judge(x)) {
+		return false
+	}
+	value, violation := w.standing(w.checker.Confirm(x, w.options.Tol))
+	if !better(value, violation) {
 		return false
 	}
 	limit := value - 0.9*w.tolerance(value)

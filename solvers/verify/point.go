@@ -25,28 +25,27 @@ func checkPoints(r *solvers.Result) error {
 	}
 	roots := []*expr.Expr{p.Cost()}
 	var scalars []solvers.Constraint
-	matrices := &solvers.Problem{Vars: p.Vars}
 	for _, c := range p.Constraints {
 		if c.IsScalar() {
 			scalars, roots = append(scalars, c), append(roots, c.Left, c.Right)
-		} else {
-			matrices.Constraints = append(matrices.Constraints, c)
 		}
 	}
-	enclosures, rest := tape.Compile(p.Symbols(), roots).Intervals(), feasible.New(matrices)
+	enclosures, checker := tape.Compile(p.Symbols(), roots).Intervals(), feasible.New(p)
 	for k, x := range append([][]float64{r.X}, r.Points...) {
 		if len(x) != len(p.Vars) {
 			return errors.New("the point does not have a value for each variable")
-		}
-		if report := rest.Check(x); !(report.Violation <= tol) {
-			return fmt.Errorf("the point misses a domain or a matrix constraint by %.3g", report.Violation)
 		}
 		values := enclosures.Eval(interval.Points(x))
 		if err := checkScalars(scalars, values[1:], tol); err != nil {
 			return err
 		}
+		// Where terms cancel, plain intervals are too wide to tell, and twice the precision decides.
+		report := checker.Confirm(x, r.Tol)
+		if !(report.Violation <= tol) {
+			return fmt.Errorf("the point misses a domain or a constraint by %.3g", report.Violation)
+		}
 		if k == 0 && p.Goal != solvers.Satisfy {
-			if err := checkValue(r, values[0]); err != nil {
+			if err := errors.Join(checkValue(r, values[0]), checkValue(r, interval.Point(report.Cost))); err != nil {
 				return err
 			}
 		}

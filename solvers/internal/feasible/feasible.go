@@ -29,7 +29,7 @@ type Checker struct {
 	problem   *solvers.Problem
 	tape      *tape.Tape
 	evaluator *tape.Evaluator
-	first     []int // the first output of each constraint; output 0 is the cost
+	first     []int // the first output of each constraint, and the end of the last; output 0 is the cost
 }
 
 // New returns a checker of p, which must be valid.
@@ -40,15 +40,25 @@ func New(p *solvers.Problem) *Checker {
 		c.first = append(c.first, len(roots))
 		roots = constraint.AppendExprs(roots)
 	}
+	c.first = append(c.first, len(roots))
 	c.tape = tape.Compile(p.Symbols(), roots)
 	c.evaluator = c.tape.Evaluator()
 	return c
 }
 
-// Check evaluates the problem at x.
-func (c *Checker) Check(x []float64) Report {
+// Check evaluates the problem at x in floating point. That is quick, but
+// cancellation can flatter a point, so no claim may rest on it.
+func (c *Checker) Check(x []float64) Report { return c.report(x, c.evaluator.Eval(x), nil) }
+
+// Confirm is Check with rounding allowed for: the exact cost and violation are no
+// greater than it says, but for an amount that is negligible beside tol.
+func (c *Checker) Confirm(x []float64, tol float64) Report {
 	values := c.evaluator.Eval(x)
-	report := Report{Cost: values[0], Worst: -1}
+	return c.report(x, values, &rounding{values: values, errors: c.evaluator.Errors(), negligible: min(1e-10, tol/10)})
+}
+
+func (c *Checker) report(x, values []float64, lost *rounding) Report {
+	report := Report{Cost: lost.cost(values[0]), Worst: -1}
 	miss := func(amount float64, constraint int) {
 		if math.IsNaN(amount) {
 			amount = math.Inf(1)
@@ -68,13 +78,14 @@ func (c *Checker) Check(x []float64) Report {
 		}
 	}
 	for k, constraint := range c.problem.Constraints {
-		switch own := values[c.first[k]:]; constraint.Relation {
+		first, end := c.first[k], c.first[k+1]
+		switch own := values[first:end]; constraint.Relation {
 		case solvers.Semidefinite:
-			miss(indefiniteness(constraint.Matrix, own), k)
+			miss(max(indefiniteness(constraint.Matrix, own), lost.inEntries(first, end)), k)
 		case solvers.Hyperbolic:
-			miss(c.overshoot(c.first[k], x), k)
+			miss(c.overshoot(first, x), k)
 		default:
-			miss(excess(constraint.Relation, own[0], own[1]), k)
+			miss(lost.excess(constraint.Relation, first, excess(constraint.Relation, own[0], own[1])), k)
 		}
 	}
 	return report

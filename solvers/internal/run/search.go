@@ -74,7 +74,10 @@ func (s *Search) OfferPolished(x []float64) (value float64, ok bool) { return s.
 func (s *Search) offer(x []float64, tie float64) (value float64, ok bool) {
 	s.guard.Lock()
 	defer s.guard.Unlock()
-	c := s.evaluate(x)
+	c := candidate{x: s.intoDomains(x)}
+	if c.Report = s.checker.Check(c.x); s.accepts(c) && s.improves(c, tie) {
+		c.Report = s.checker.Confirm(c.x, s.Options.Tol)
+	}
 	ok = s.accepts(c)
 	switch {
 	case math.IsInf(c.Violation, 1):
@@ -82,20 +85,28 @@ func (s *Search) offer(x []float64, tie float64) (value float64, ok bool) {
 		if s.nearest.x == nil || c.Violation < s.nearest.Violation {
 			s.nearest = c
 		}
-	case s.best.x == nil || s.merit(c) < s.merit(s.best)+tie*max(1, math.Abs(s.best.Cost)):
+	case s.improves(c, tie):
 		s.best = c
 		s.report()
 	}
 	return s.value(c), ok
 }
 
-func (s *Search) evaluate(x []float64) candidate {
-	c := candidate{x: make([]float64, len(s.Problem.Vars))}
+func (s *Search) improves(c candidate, tie float64) bool {
+	return s.best.x == nil || s.merit(c) < s.merit(s.best)+tie*max(1, math.Abs(s.best.Cost))
+}
+
+func (s *Search) intoDomains(x []float64) []float64 {
+	inside := make([]float64, len(s.Problem.Vars))
 	for i, v := range s.Problem.Vars {
-		c.x[i] = v.Nearest(x[i])
+		inside[i] = v.Nearest(x[i])
 	}
-	c.Report = s.checker.Check(c.x)
-	return c
+	return inside
+}
+
+func (s *Search) evaluate(x []float64) candidate {
+	x = s.intoDomains(x)
+	return candidate{x, s.checker.Confirm(x, s.Options.Tol)}
 }
 
 func (s *Search) accepts(c candidate) bool {

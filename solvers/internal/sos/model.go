@@ -163,7 +163,7 @@ func (m *Model) check(x []float64) feasible.Report {
 	if m.checker == nil {
 		m.checker = feasible.New(m.problem)
 	}
-	return m.checker.Check(x)
+	return m.checker.Confirm(x, solvers.DefaultTol)
 }
 
 // Descend returns the end of a local search from start, with the whole

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/nadir-kernel/nadir/solvers/expr"
+	"github.com/nadir-kernel/nadir/solvers/internal/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/scalar"
 )
 
@@ -24,6 +25,9 @@ type Evaluator struct {
 	jacobian  []Sparse
 	dense     []float64
 	pattern   *Pattern
+
+	errors []interval.Interval // per node, what rounding lost
+	exact  *Intervals
 
 	havePartials, haveGradients bool
 }
