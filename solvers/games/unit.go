@@ -1,6 +1,7 @@
 package games
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -116,14 +117,27 @@ func (u *unitGame) pure() (profile, bool) {
 // refine moves each strategy, on its support, so that the other player is
 // indifferent on theirs to full accuracy. It keeps at unless that helps.
 func (u *unitGame) refine(at profile) profile {
-	if u.miss(at) == 0 {
-		return at
+	if u.miss(at) != 0 {
+		if refined := (profile{u.equalise(1, at), u.equalise(0, at)}); u.miss(refined) < u.miss(at) {
+			at = refined
+		}
 	}
-	refined := profile{u.equalise(1, at), u.equalise(0, at)}
-	if u.miss(refined) < u.miss(at) {
-		return refined
+	if simple := (profile{simplified(at[0]), simplified(at[1])}); u.miss(simple) <= u.miss(at) {
+		return simple
 	}
 	return at
+}
+
+// simplified replaces each probability that only rounding parts from a simple fraction by that fraction.
+func simplified(strategy []float64) []float64 {
+	const denominator = 720720 // every number up to 16 divides it
+	simple := slices.Clone(strategy)
+	for k, weight := range simple {
+		if fraction := math.Round(weight*denominator) / denominator; math.Abs(fraction-weight) <= 1e-14*weight {
+			simple[k] = fraction
+		}
+	}
+	return simple
 }
 
 // equalise returns the other player's strategy, changed as little as makes p indifferent.

@@ -329,10 +329,8 @@ func TestBadScalingNeverGivesAFalseClaim(t *testing.T) {
 			if count[r.Status]++; r.Proof.Certificate == nil {
 				continue
 			}
-			if r.Status != solvers.Infeasible && r.Status != solvers.Unbounded {
-				r.Status, r.X = solvers.Feasible, nil // the claim under test is the bound
-			}
-			if err := verify.Result(t.Context(), r); err != nil {
+			err = verify.Result(t.Context(), r)
+			if err != nil && !(r.Status == solvers.Unknown && strings.HasPrefix(err.Error(), "the bound holds")) {
 				t.Errorf("span %v, seed %d: %v", span, seed, err)
 			}
 		}

@@ -30,13 +30,24 @@ func checkers() []checker {
 // Result returns nil if everything that r claims is confirmed, and otherwise
 // an error that says what is not. A result that claims nothing is not confirmed.
 func Result(ctx context.Context, r *solvers.Result) error {
-	if r.Status == solvers.Unknown {
-		return errors.New("the status is unknown, so there is no answer to confirm")
-	}
 	return par.Guard(func() error { return claims(ctx, r) })
 }
 
+// unanswered says why a result without an answer is not confirmed. It may still have a bound.
+func unanswered(ctx context.Context, r *solvers.Result) error {
+	if r.Proof.Certificate == nil || r.Problem == nil || math.IsInf(r.Bound, 0) {
+		return errors.New("the status is unknown, so there is no answer to confirm")
+	}
+	if err := certificate(ctx, r); err != nil {
+		return err
+	}
+	return errors.New("the bound holds, but the status is unknown, so there is no answer to confirm")
+}
+
 func claims(ctx context.Context, r *solvers.Result) error {
+	if r.Status == solvers.Unknown {
+		return unanswered(ctx, r)
+	}
 	hasPoint := r.Status == solvers.Optimal || r.Status == solvers.Feasible || r.Status == solvers.Solved
 	plain := r.Problem != nil && r.Problem.Goal != solvers.Saddle
 	// Far from the origin no float has a small residual, so roots are tied to enclosures instead.
