@@ -72,3 +72,34 @@ func TestCancellationLowersNoValue(t *testing.T) {
 		t.Errorf("Rosenbrock's function, expanded: %+v, %v", r, err)
 	}
 }
+
+func TestFreeVariablesAreConfined(t *testing.T) {
+	x, y, k := e.Var("x"), e.Var("y"), e.Const
+	free := []solvers.Variable{solvers.Free(x), solvers.Free(y)}
+	squares := e.Add(e.Pow(x, 2), e.Pow(y, 2))
+	for _, c := range []struct {
+		gain *e.Expr
+		want float64
+	}{
+		{e.Mul(x, e.Exp(e.Neg(x))), 1 / math.E},
+		{e.Mul(x, e.Exp(e.Neg(squares))), 1 / math.Sqrt(2*math.E)},
+		{e.Div(e.Add(x, y), e.Add(k(1), squares)), math.Sqrt2 / 2},
+		{e.Sub(e.Scale(math.Exp(4)/48, e.Pow(x, 3)), e.Exp(x)), math.Exp(4) / 3},
+		{e.Add(e.Sin(x), e.Cos(x)), math.Sqrt2},
+		{e.Sum(e.Sin(x), e.Sin(y), e.Sin(e.Add(x, y))), 1.5 * math.Sqrt(3)},
+	} {
+		p := &solvers.Problem{Goal: solvers.Maximize, Objective: c.gain, Vars: free[:len(e.Vars(c.gain))]}
+		r, err := auto.Solve(t.Context(), p, solvers.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if err := verify.Result(t.Context(), r); err != nil || r.Status != solvers.Optimal || math.Abs(r.Value-c.want) > 1e-9 {
+			t.Errorf("%v: %s, %v with the bound %v, want %v: %v", c.gain, r.Status, r.Value, r.Bound, c.want, err)
+		}
+		// The same proof must not pass for a function that grows.
+		p.Objective = e.Add(c.gain, e.Max(k(0), e.Sub(x, k(1e6))))
+		if verify.Result(t.Context(), r) == nil {
+			t.Errorf("%v: the proof is accepted for %v", c.gain, p.Objective)
+		}
+	}
+}

@@ -109,7 +109,10 @@ func (f *portfolio) searchGlobally() {
 		f.try(0.25, tree(50*glanceNodes))
 		f.try(0.3, moments(dearMoments))
 	}
-	f.try(1, tree(0))
+	if !f.tryConfined() {
+		f.try(1, tree(0))
+		f.tryConfined() // a better point may have made it possible
+	}
 }
 
 // suitsEscapes reports whether the d.c. search is likely to find better points than

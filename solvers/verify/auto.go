@@ -10,6 +10,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/confine"
 	"github.com/nadir-kernel/nadir/solvers/internal/epigraph"
 	"github.com/nadir-kernel/nadir/solvers/internal/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/limit"
@@ -57,11 +58,19 @@ func checkBorrowed(ctx context.Context, r *solvers.Result, c *cert.Borrowed) err
 			}
 		}
 	}
+	outside := math.Inf(1)
+	if c.Radius != 0 {
+		fence := confine.New(p)
+		if fence == nil {
+			return errors.New("the problem cannot be confined to a box")
+		}
+		p, outside = fence.Inside(c.Radius), fence.Outside(ctx, c.Radius)
+	}
 	proved, err := provedCost(ctx, p, c.Result)
 	if err != nil || r.Status == solvers.Unbounded && c.Result.Status == solvers.Unbounded {
 		return err
 	}
-	return confirmBound(r, proved)
+	return confirmBound(r, min(proved, outside))
 }
 
 func checkParts(ctx context.Context, r *solvers.Result, parts cert.Parts) error {
