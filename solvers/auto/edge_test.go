@@ -103,3 +103,27 @@ func TestFreeVariablesAreConfined(t *testing.T) {
 		}
 	}
 }
+
+// Each of these is met to any tolerance by a point that lies far enough out.
+func TestAnAsymptoteIsNoSolution(t *testing.T) {
+	x, y, k := e.Var("x"), e.Var("y"), e.Const
+	for _, constraints := range [][]solvers.Constraint{
+		{solvers.Eq(e.Exp(x), k(0))},
+		{solvers.Eq(e.Div(k(1), x), k(0))},
+		{solvers.Eq(e.Mul(x, y), k(1)), solvers.Eq(x, k(0))},
+		{solvers.PSD([][]*e.Expr{{x, k(1)}, {k(1), y}}), solvers.Le(y, k(0))},
+	} {
+		for _, goal := range []solvers.Goal{solvers.Satisfy, solvers.Minimize} {
+			p := &solvers.Problem{Goal: goal, Objective: y, Vars: []solvers.Variable{solvers.Free(x), solvers.Free(y)}, Constraints: constraints}
+			for name, solve := range methods() {
+				r, err := solve(t.Context(), p, solvers.Options{Time: time.Second / 10})
+				if err != nil || r.Status == solvers.Unknown {
+					continue
+				}
+				if err := verify.Result(t.Context(), r); err != nil || r.Status != solvers.Infeasible {
+					t.Errorf("%s on %v: %s at %v (%v)", name, constraints, r.Status, r.X, err)
+				}
+			}
+		}
+	}
+}

@@ -82,6 +82,28 @@ func TestTermSparsity(t *testing.T) {
 	}
 }
 
+// Propagation bounds x above. The rows that this bound adds must not spoil the proof in y.
+func TestHalfBoundedVariableBesideAFreeOne(t *testing.T) {
+	v, vars := variables(2, math.Inf(-1), math.Inf(1))
+	well := func(at float64) *expr.Expr { return expr.Pow(expr.Sub(v[0], expr.Const(at)), 2) }
+	f := expr.Sum(expr.Mul(well(1000), well(1001)), expr.Scale(1e-3, v[0]), expr.Pow(v[1], 2))
+	if r := solve(t, &solvers.Problem{Objective: f, Vars: vars}, moment.Options{}); r.Status != solvers.Optimal || math.Abs(r.Value-(1-2.5e-7)) > 1e-9 {
+		t.Errorf("got %s with %v, want the minimum 1 - 2.5e-7", r.Status, r.Value)
+	}
+}
+
+// At x = -1e-9 and y = -1e9 all three constraints hold to the tolerance.
+func TestSignsConflictExactly(t *testing.T) {
+	v, vars := variables(2, math.Inf(-1), math.Inf(1))
+	zero := expr.Const(0)
+	p := &solvers.Problem{Objective: v[0], Vars: vars, Constraints: []solvers.Constraint{
+		solvers.Ge(expr.Mul(v[0], v[1]), expr.Const(1)), solvers.Ge(v[0], zero), solvers.Le(v[1], zero),
+	}}
+	if r := solve(t, p, moment.Options{}); r.Status != solvers.Infeasible {
+		t.Errorf("got %s at %v", r.Status, r.X)
+	}
+}
+
 func TestSizeIsRefusedWithTheOrderThatFits(t *testing.T) {
 	x, vars := variables(12, -1, 1)
 	p := &solvers.Problem{Objective: expr.Neg(expr.Pow(expr.Sum(append(x, expr.Const(1))...), 4)), Vars: vars}

@@ -23,7 +23,7 @@ type checker func(context.Context, *solvers.Result) error
 func checkers() []checker {
 	return []checker{
 		checkLP, checkSDP, checkLocal, checkSPHA, checkAuto, checkBranch, checkMoment,
-		checkHomotopy, checkRoots, checkDC, checkGames, checkSeparation, checkMaxcut,
+		checkHomotopy, checkRoots, checkRanges, checkGames, checkSeparation, checkMaxcut,
 	}
 }
 

@@ -46,6 +46,9 @@ func New(p *solvers.Problem) *Checker {
 	return c
 }
 
+// Size returns the number of operations in one evaluation.
+func (c *Checker) Size() int { return len(c.tape.Nodes) }
+
 // Check evaluates the problem at x in floating point. That is quick, but
 // cancellation can flatter a point, so no claim may rest on it.
 func (c *Checker) Check(x []float64) Report { return c.report(x, c.evaluator.Eval(x), nil) }

@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/internal/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/feasible"
 )
 
@@ -229,7 +230,13 @@ func (s *Search) Settle(points [][]float64) {
 func (s *Search) Finish() *solvers.Result {
 	s.guard.Lock()
 	defer s.guard.Unlock()
-	if s.empty && s.accepts(s.best) && s.best.Violation <= clean {
+	switch {
+	case s.accepts(s.best) && s.checker.Size() <= mostRefuted && refuted(s.Problem):
+		s.empty, s.proof = true, solvers.Proof{
+			Summary:     "Interval arithmetic shows that no point meets the constraints exactly, though some come within the tolerance.",
+			Certificate: cert.Ranges{},
+		}
+	case s.empty && s.accepts(s.best) && s.best.Violation <= clean:
 		s.empty, s.proof = false, solvers.Proof{}
 		s.Notef("The constraints conflict by no more than the rounding of their numbers.")
 	}

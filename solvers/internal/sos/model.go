@@ -83,7 +83,11 @@ func NewModel(p *solvers.Problem) *Model {
 		}
 	}
 	for _, i := range m.tape.Outputs {
-		m.sizes = append(m.sizes, sizes[i])
+		size, node := sizes[i], m.tape.Nodes[i]
+		if node.Op == expr.OpVar || node.Op == expr.OpSum && len(node.Args) == 1 && int(node.Args[0]) < len(p.Vars) {
+			size = 0 // the sign of a variable depends on no number
+		}
+		m.sizes = append(m.sizes, size)
 	}
 	return m
 }

@@ -9,22 +9,24 @@ import (
 )
 
 // prune removes the rows that no sum of squares can use. A moment that costs
-// nothing, and that only ever adds to diagonals, can grow without end; the Gram
-// matrices must then vanish on those rows, and would have no interior. Without
-// constraints this finds the Newton polytope (Zheng, Fantuzzi and Papachristodoulou;
-// Permenter and Parrilo). Rows of zeros go as well.
+// nothing, and that stands only on diagonals and with one sign, can run off without
+// end; the Gram matrices must then vanish on those rows, and would have no interior.
+// Without constraints this finds the Newton polytope (Zheng, Fantuzzi and
+// Papachristodoulou; Permenter and Parrilo). Rows of zeros go as well.
 func (r *relaxation) prune() {
 	cost := r.ideal.form(r.objective, poly.One, 1)
-	held := make([]bool, len(r.ideal.monomials))
+	held, signs := make([]bool, len(r.ideal.monomials)), make([]float64, len(r.ideal.monomials))
 	for changed := true; changed; {
 		clear(held)
+		clear(signs)
 		held[0], changed = true, false
 		for _, e := range cost {
 			held[e.index] = true
 		}
 		for _, m := range r.matrices {
 			for _, e := range m.Entries {
-				held[e.Var] = held[e.Var] || e.Row != e.Col || e.Value < 0
+				held[e.Var] = held[e.Var] || e.Row != e.Col || e.Value*signs[e.Var] < 0
+				signs[e.Var] += e.Value
 			}
 		}
 		for k := range r.matrices {

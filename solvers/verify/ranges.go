@@ -12,8 +12,8 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/tape"
 )
 
-// checkDC confirms a claim that rests on interval arithmetic over the domains alone.
-func checkDC(_ context.Context, r *solvers.Result) error {
+// checkRanges confirms a claim that rests on interval arithmetic over the domains alone.
+func checkRanges(_ context.Context, r *solvers.Result) error {
 	if _, ok := r.Proof.Certificate.(cert.Ranges); !ok {
 		return errOtherKind
 	}
@@ -23,12 +23,11 @@ func checkDC(_ context.Context, r *solvers.Result) error {
 	}
 	roots, allowed := []*expr.Expr{p.Cost()}, []interval.Interval{interval.Entire()}
 	for _, c := range p.Constraints {
-		if !c.IsScalar() {
-			continue
-		}
-		roots, allowed = append(roots, c.Body()), append(allowed, interval.Point(0))
-		if c.Relation != solvers.Equal {
-			allowed[len(allowed)-1].Lo = math.Inf(-1)
+		for _, implied := range cert.Implied(c) {
+			roots, allowed = append(roots, implied.Body()), append(allowed, interval.Point(0))
+			if implied.Relation != solvers.Equal {
+				allowed[len(allowed)-1].Lo = math.Inf(-1)
+			}
 		}
 	}
 	domain := make([]interval.Interval, len(p.Vars))
