@@ -105,11 +105,13 @@ func (s *search) round() error {
 		s.openBytes -= n.bytes()
 		starts = append(starts, n)
 	}
-	outcomes := make([]*outcome, len(starts))
-	err := par.For(len(s.workers), len(starts), func(thread, i int) error {
-		if s.workers[thread] == nil {
+	outcomes, threads := make([]*outcome, len(starts)), min(len(s.workers), len(starts))
+	for thread, w := range s.workers[:threads] {
+		if w == nil {
 			s.workers[thread] = s.newWorker(s.workers[0].domain.Fork())
 		}
+	}
+	err := par.For(threads, len(starts), func(thread, i int) error {
 		w := s.workers[thread]
 		w.begin(&s.known, s.plunges+i+1, s.tree.Root != nil)
 		w.mayExplore = i%8 == 0
