@@ -24,13 +24,16 @@ type evidence struct {
 }
 
 // dual returns a point of the path to full accuracy, with the form's
-// multipliers; settled, it is a point of the central path.
+// multipliers; settled, it is a point of the central path. Once the run is
+// stopped there is none.
 func (s *solver) dual(e evidence, from *deform.Point, settled bool) (*deform.Point, *cert.DualPoint) {
 	var point *deform.Point
 	var m *cert.DualPoint
-	if settled {
+	switch {
+	case s.Stopped():
+	case settled:
 		point, m = e.path.Settle(s.Ctx, from)
-	} else {
+	default:
 		point, m = e.path.Polish(from)
 	}
 	if m != nil && e.shift != nil {

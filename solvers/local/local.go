@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/convex"
 	"github.com/nadir-kernel/nadir/solvers/internal/minorant"
 	"github.com/nadir-kernel/nadir/solvers/internal/nlp"
@@ -48,11 +49,18 @@ func Solve(ctx context.Context, p *solvers.Problem, options solvers.Options) (*s
 	if err := Fits(p); err != nil {
 		return nil, err
 	}
+	if search.Stopped() {
+		search.Offer(starts.Nth(p, options, 0))
+		return search.Finish(), nil
+	}
 	model := nlp.New(p)
 	if model.TooLarge() {
 		return nil, solvers.Unfit(name, "its Newton systems would pass the limit of %d entries", nlp.MaxFactorSize)
 	}
-	obstacle := convex.Obstacle(search.Ctx, p)
+	var obstacle *expr.Expr
+	if !search.Stopped() {
+		obstacle = convex.Obstacle(search.Ctx, p)
+	}
 
 	var best descent
 	for k := 0; k == 0 || !search.Closed() && !search.Stopped() && (k < options.Restarts || !best.feasible && options.Restarts == 0 && k <= rescues); k++ {
@@ -60,7 +68,7 @@ func Solve(ctx context.Context, p *solvers.Problem, options solvers.Options) (*s
 		if k > 0 && !(d.feasible && (!best.feasible || d.Value < best.Value)) {
 			continue
 		}
-		if best = d; obstacle == nil && d.feasible && !d.Diverged && p.Goal != solvers.Satisfy {
+		if best = d; obstacle == nil && !search.Stopped() && d.feasible && !d.Diverged && p.Goal != solvers.Satisfy {
 			minorant.Prove(search, d.Solution)
 		}
 	}
