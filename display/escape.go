@@ -53,8 +53,8 @@ func textWidth(s string) int {
 
 func escapeHTML(s string) string { return html.EscapeString(oneLine(s)) }
 
-// EscapeMarkdown returns Markdown that reads as s, on one line.
-func EscapeMarkdown(s string) string {
+// escapeMarkdown returns Markdown that reads as s, on one line.
+func escapeMarkdown(s string) string {
 	var b strings.Builder
 	for _, r := range oneLine(s) {
 		switch {
@@ -69,8 +69,8 @@ func EscapeMarkdown(s string) string {
 	return b.String()
 }
 
-// EscapeLaTeX returns LaTeX in text mode that reads as s, on one line.
-func EscapeLaTeX(s string) string {
+// escapeLaTeX returns LaTeX in text mode that reads as s, on one line.
+func escapeLaTeX(s string) string {
 	var b strings.Builder
 	previous := ' '
 	for _, r := range oneLine(s) {

@@ -182,7 +182,7 @@ func (s sheet) html() string {
 
 func (s sheet) latex() string {
 	if len(s.columns) == 0 {
-		return EscapeLaTeX(s.footer)
+		return escapeLaTeX(s.footer)
 	}
 	var b strings.Builder
 	b.WriteString(`\begin{tabular}{`)
@@ -198,14 +198,14 @@ func (s sheet) latex() string {
 	}
 	b.WriteString("\\bottomrule\n\\end{tabular}\n")
 	if s.footer != "" {
-		b.WriteString("\n" + EscapeLaTeX(s.footer) + "\n")
+		b.WriteString("\n" + escapeLaTeX(s.footer) + "\n")
 	}
 	return b.String()
 }
 
 func latexCell(c sheetColumn, cell string) string {
 	if !c.numeric || !isNumber(cell) {
-		return EscapeLaTeX(cell)
+		return escapeLaTeX(cell)
 	}
 	if strings.ContainsAny(cell, "-ei") {
 		return "$" + NumberLaTeX(cell) + "$"
@@ -217,7 +217,7 @@ func (s sheet) markdown() string {
 	if len(s.columns) == 0 {
 		return ""
 	}
-	lines := s.aligned(4, func(_ sheetColumn, cell string) string { return EscapeMarkdown(cell) })
+	lines := s.aligned(4, func(_ sheetColumn, cell string) string { return escapeMarkdown(cell) })
 	var rule []string
 	for j, c := range s.columns {
 		dashes := strings.Repeat("-", textWidth(lines[0][j])-1)

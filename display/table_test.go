@@ -79,7 +79,7 @@ func TestTextStaysText(t *testing.T) {
 		t.Errorf("CSV reads as %q, %v", got, err)
 	}
 
-	if got, want := EscapeLaTeX(`[\a{$}] <|γ² --`), `{[}\textbackslash{}a\{\$\}{]} \textless{}\textbar{}\ensuremath{\gamma}\ensuremath{{}^{2}} -{-}`; got != want {
+	if got, want := escapeLaTeX(`[\a{$}] <|γ² --`), `{[}\textbackslash{}a\{\$\}{]} \textless{}\textbar{}\ensuremath{\gamma}\ensuremath{{}^{2}} -{-}`; got != want {
 		t.Errorf("LaTeX is %s", got)
 	}
 

@@ -29,7 +29,7 @@ func TestReportSkipsWhatIsMissingAndGoesOnAfterAFailure(t *testing.T) {
 		{"working", "Works.", func(_ context.Context, b *bench) error {
 			table := b.table("case", "time", "speed-up", "memory")
 			defer table.end()
-			table.row("a|b", showTime(12345*time.Microsecond), showRatio(geometricMean([]float64{2, 8}), 1), showBytes(1234e6))
+			table.row("a|b", showTime(12345*time.Microsecond), showRatio(8, 2), showBytes(1234e6))
 			return nil
 		}},
 	}

@@ -3,7 +3,6 @@ package main
 import (
 	"fmt"
 	"io"
-	"math"
 	"strconv"
 	"strings"
 	"time"
@@ -55,13 +54,4 @@ func showRatio[T ~int | ~int64 | ~float64](a, b T) string {
 		return "-"
 	}
 	return threeDigits(float64(a)/float64(b)) + "×"
-}
-
-// geometricMean is the fair average of ratios.
-func geometricMean(ratios []float64) float64 {
-	sum := 0.0
-	for _, r := range ratios {
-		sum += math.Log(r)
-	}
-	return math.Exp(sum / float64(len(ratios)))
 }

@@ -16,8 +16,8 @@ import (
 
 const method = "branch"
 
-// DefaultMemory is the memory limit that holds where Options gives none.
-const DefaultMemory = 1 << 30
+// defaultMemory is the memory limit that holds where Options gives none.
+const defaultMemory = 1 << 30
 
 // Options are the settings of Solve.
 type Options struct {
@@ -54,7 +54,7 @@ func Solve(ctx context.Context, p *solvers.Problem, options Options) (*solvers.R
 		return nil, err
 	}
 	if options.Memory <= 0 {
-		options.Memory = DefaultMemory
+		options.Memory = defaultMemory
 	}
 	options.Options = tracker.Options
 	err = par.Guard(func() error {

@@ -8,9 +8,6 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/formats/internal/source"
 )
 
-// MaxSize is the largest size of a file in bytes, after decompression.
-const MaxSize = source.MaxSize
-
 // An Error is a fault in a file. It has the fields File, Line (0 for the file
 // as a whole) and Message, and prints as "file:line: message".
 type Error = source.Error

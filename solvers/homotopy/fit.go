@@ -14,6 +14,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
 	"github.com/nadir-kernel/nadir/solvers/internal/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/run"
 	"github.com/nadir-kernel/nadir/solvers/internal/tape"
 )
 
@@ -24,10 +25,8 @@ func fits(ctx context.Context, p *solvers.Problem) error {
 	if p.Goal != solvers.Minimize && p.Goal != solvers.Maximize {
 		return solvers.Unfit(method, "it needs an objective to minimise or maximise")
 	}
-	for _, v := range p.Vars {
-		if v.Kind != solvers.Real {
-			return solvers.Unfit(method, "%v takes whole values only", v.Symbol)
-		}
+	if err := run.NeedReals(method, p); err != nil {
+		return err
 	}
 	if term := convex.Obstacle(ctx, p); term != nil {
 		return solvers.Unfit(method, "because of %v it is not recognisably convex", term)

@@ -33,8 +33,8 @@ type Options struct {
 	Epsilon float64
 }
 
-// MaxEpsilon is the largest Options.Epsilon.
-const MaxEpsilon = 100
+// maxEpsilon is the largest Options.Epsilon.
+const maxEpsilon = 100
 
 // Fits returns a *solvers.UnfitError unless p is a quadratic optimisation in which
 // every variable has bounds or occurs in a constraint.
@@ -102,8 +102,8 @@ func validate(p *solvers.Problem, o Options) error {
 		return fmt.Errorf("dimension must be positive, not %d", o.Dimension)
 	case o.Dimension > MaxNumbers/max(len(p.Vars), 1):
 		return fmt.Errorf("%d variables of dimension %d are past the limit of %d numbers", len(p.Vars), o.Dimension, MaxNumbers)
-	case !(o.Epsilon > 0 && o.Epsilon <= MaxEpsilon):
-		return fmt.Errorf("epsilon must be above 0 and at most %d, not %v", MaxEpsilon, o.Epsilon)
+	case !(o.Epsilon > 0 && o.Epsilon <= maxEpsilon):
+		return fmt.Errorf("epsilon must be above 0 and at most %d, not %v", maxEpsilon, o.Epsilon)
 	}
 	return nil
 }

@@ -22,10 +22,8 @@ const rescues = 10
 
 // Fits returns nil if the method applies to p, and otherwise says why not.
 func Fits(p *solvers.Problem) error {
-	for _, v := range p.Vars {
-		if v.Kind != solvers.Real {
-			return solvers.Unfit(name, "%v takes whole values only", v.Symbol)
-		}
+	if err := run.NeedReals(name, p); err != nil {
+		return err
 	}
 	for _, c := range p.Constraints {
 		if c.Relation == solvers.Hyperbolic {

@@ -10,6 +10,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/rational"
+	"github.com/nadir-kernel/nadir/solvers/internal/run"
 	"github.com/nadir-kernel/nadir/solvers/internal/scalar"
 	"github.com/nadir-kernel/nadir/solvers/internal/tape"
 )
@@ -24,10 +25,8 @@ func compile(p *solvers.Problem) (*tape.Tape, error) {
 	if p.Goal == solvers.Saddle {
 		return nil, solvers.Unfit(method, "it asks for a saddle point")
 	}
-	for _, v := range p.Vars {
-		if v.Kind != solvers.Real {
-			return nil, solvers.Unfit(method, "%v takes only whole values", v.Symbol)
-		}
+	if err := run.NeedReals(method, p); err != nil {
+		return nil, err
 	}
 	roots := []*expr.Expr{p.Cost()}
 	for _, c := range p.Constraints {

@@ -22,10 +22,8 @@ func Fits(p *solvers.Problem) error {
 	if p.Goal != solvers.Satisfy {
 		return solvers.Unfit(name, "it solves equations, and does not optimise")
 	}
-	for _, v := range p.Vars {
-		if v.Kind != solvers.Real {
-			return solvers.Unfit(name, "%v takes whole values only", v.Symbol)
-		}
+	if err := run.NeedReals(name, p); err != nil {
+		return err
 	}
 	for _, c := range p.Constraints {
 		if !c.IsScalar() {

@@ -22,9 +22,9 @@ const method = "continuation"
 
 // The limits on a system.
 const (
-	MaxPaths    = 500_000
-	MaxUnknowns = 100
-	MaxTerms    = 50_000 // of all equations together, expanded
+	maxPaths    = 500_000
+	maxUnknowns = 100
+	maxTerms    = 50_000 // of all equations together, expanded
 )
 
 // A StartSystem is a way to choose the system at which the paths begin.
@@ -71,7 +71,7 @@ func Solve(ctx context.Context, p *solvers.Problem, options Options) (*Result, e
 	}
 	outcome, err := continuation.Solve(r.Ctx, continuation.System{Written: written, Expanded: expanded}, continuation.Settings{
 		Seed: options.Seed, Threads: r.Options.Threads, Start: string(options.StartSystem),
-		MaxPaths: MaxPaths, Followed: r.Count,
+		MaxPaths: maxPaths, Followed: r.Count,
 	})
 	if err != nil {
 		return nil, err
@@ -105,8 +105,8 @@ func equations(p *solvers.Problem) (*tape.Tape, error) {
 	case len(bodies) != n:
 		return nil, solvers.Unfit(method, "it has %s in %s, and the system must be square; solve(...) finds a real solution of any system",
 			counted(len(bodies), "equation"), counted(n, "unknown"))
-	case n > MaxUnknowns:
-		return nil, fmt.Errorf("the system has %d unknowns, and the limit is %d", n, MaxUnknowns)
+	case n > maxUnknowns:
+		return nil, fmt.Errorf("the system has %d unknowns, and the limit is %d", n, maxUnknowns)
 	}
 	t := tape.Compile(p.Symbols(), bodies)
 	for i, degree := range t.Degrees() {
@@ -126,8 +126,8 @@ func expand(ctx context.Context, t *tape.Tape) ([][]continuation.Term, error) {
 	}
 	expanded, count := make([][]continuation.Term, len(polynomials)), 0
 	for i, p := range polynomials {
-		if count += len(p); count > MaxTerms {
-			return nil, fmt.Errorf("the expanded system has more than the limit of %d terms", MaxTerms)
+		if count += len(p); count > maxTerms {
+			return nil, fmt.Errorf("the expanded system has more than the limit of %d terms", maxTerms)
 		}
 		for _, term := range p {
 			if !term.Coef.IsBounded() {

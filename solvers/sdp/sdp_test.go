@@ -177,7 +177,7 @@ func TestUnfit(t *testing.T) {
 	for want, p := range map[string]*solvers.Problem{
 		"x*y is not linear":         minimize(x, psd(expr.Mul(x, y))),
 		"exp(x) is not linear":      minimize(expr.Exp(x)),
-		"x takes only whole values": integer,
+		"x takes whole values only": integer,
 	} {
 		var unfit *solvers.UnfitError
 		if err := sdp.Fits(p); !errors.As(err, &unfit) || unfit.Reason != want {

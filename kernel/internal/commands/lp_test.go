@@ -15,5 +15,5 @@ assert r.status == "infeasible" and verify(r)
 var u, v
 r = minimize u/3 + v/7 subject to u/3 + v/7 >= 0.1, u - v <= 5 using lp
 assert r.status == "optimal" and r.bound <= 0.1 and approx(r.value, 0.1) and verify(r)`)
-	fails(t, "var k in 0..3\nminimize k using lp", "lp does not fit", "k takes only whole values")
+	fails(t, "var k in 0..3\nminimize k using lp", "lp does not fit", "k takes whole values only")
 }

@@ -138,8 +138,3 @@ func (m *Model) Polish(ctx context.Context, x []float64) Solution {
 	}
 	return m.Solve(ctx, x, settings)
 }
-
-// Polish is Model.Polish for a single point.
-func Polish(ctx context.Context, p *solvers.Problem, x []float64) Solution {
-	return New(p).Polish(ctx, x)
-}

@@ -144,7 +144,7 @@ func TestPlantedOptimum(t *testing.T) {
 			t.Fatalf("seed %d: %v at %g, want %g", seed, status, s.Objective(), optimum)
 		}
 		checkVerdict(t, s, status)
-		if bound := s.SafeBound(); bound > optimum || boxed && !near(bound, optimum) {
+		if bound := s.safeBound(); bound > optimum || boxed && !near(bound, optimum) {
 			t.Fatalf("seed %d: safe bound %g, optimum %g", seed, bound, optimum)
 		}
 	}
@@ -178,7 +178,7 @@ func TestWarmStartsAfterEveryKindOfChange(t *testing.T) {
 			}
 			status := s.Solve(t.Context())
 			checkVerdict(t, s, status)
-			if boxed && s.ProvesInfeasible() != (status == Infeasible) {
+			if boxed && s.provesInfeasible() != (status == Infeasible) {
 				t.Fatalf("seed %d: status %v, but the proof of infeasibility disagrees", seed, status)
 			}
 			seen[status]++
@@ -195,18 +195,18 @@ func TestEarlyStopsLeaveValidBounds(t *testing.T) {
 	cutOffs := 0
 	for seed := range uint64(50) {
 		s, optimum := planted(rand.New(rand.NewPCG(seed, 3)), 60, 60, true)
-		if status := s.Solve(cancelled); status != Cancelled || s.SafeBound() > optimum {
-			t.Fatalf("seed %d: %v with bound %g", seed, status, s.SafeBound())
+		if status := s.Solve(cancelled); status != Cancelled || s.safeBound() > optimum {
+			t.Fatalf("seed %d: %v with bound %g", seed, status, s.safeBound())
 		}
 		s.IterationLimit = 3
-		if status := s.Solve(t.Context()); status != IterationLimit || s.Iterations() != 3 || s.SafeBound() > optimum {
-			t.Fatalf("seed %d: %v after %d pivots with bound %g", seed, status, s.Iterations(), s.SafeBound())
+		if status := s.Solve(t.Context()); status != IterationLimit || s.Iterations() != 3 || s.safeBound() > optimum {
+			t.Fatalf("seed %d: %v after %d pivots with bound %g", seed, status, s.Iterations(), s.safeBound())
 		}
 		s.IterationLimit, s.Cutoff = 0, optimum-1
 		if s.Solve(t.Context()) == CutOff {
 			cutOffs++
 		}
-		if bound := s.SafeBound(); bound < s.Cutoff-1e-9 || bound > optimum {
+		if bound := s.safeBound(); bound < s.Cutoff-1e-9 || bound > optimum {
 			t.Fatalf("seed %d: bound %g at cut-off %g", seed, bound, s.Cutoff)
 		}
 	}
@@ -265,7 +265,6 @@ func branching(ctx context.Context, n, m int) func() {
 		s.SetBounds(j, (lo+hi)/2, hi)
 		s.AddRow(index, value, -1, inf)
 		s.Solve(ctx)
-		s.SafeBound()
 		s.SetBounds(j, lo, hi)
 		s.Truncate(m)
 	}

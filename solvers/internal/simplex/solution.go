@@ -9,9 +9,6 @@ type solution struct {
 	values, prices []float64 // per variable
 	farkas, ray    []float64
 	rayVariable    int // the nonbasic variable that moves along the ray
-
-	reduced, radius []float64 // the enclosures of SafeBound
-	check           struct{ reduced, radius []float64 }
 }
 
 // publish unscales the solution, and reports whether it is finite.

@@ -7,8 +7,8 @@
 // the basis, and a warm Solve does not allocate. Variable k < Cols() is column
 // k; variable Cols()+i is the activity of row i, so the equations are Ax - r = 0.
 //
-// The verdict of Solve rests on floating point. SafeBound and ProvesInfeasible
-// allow for rounding.
+// The verdict of Solve rests on floating point. A caller that makes a claim
+// proves it from the duals or the rays.
 package simplex
 
 import (

@@ -39,11 +39,13 @@ func (ev *Evaluator) exactValue(i int32) (value, err interval.Interval) {
 	if !scalar.Finite(computed) { // an overflow may do no harm, as in 1/(1 + exp(1000))
 		return ev.exact.Enclose(i), interval.Entire()
 	}
+	value, err = interval.Entire(), interval.Entire()
 	if fine, ok := ev.followed(&ev.tape.Nodes[i]); ok && scalar.Finite(fine.head) && fine.tail.IsBounded() {
 		value, err = fine.enclosure(), fine.plus(staggered{head: -computed}).enclosure()
-	} else {
-		value = ev.exact.Enclose(i)
-		err = value.Shift(-computed)
+	}
+	if err.Mag() > hair {
+		value = value.Intersect(ev.exact.Enclose(i))
+		err = err.Intersect(value.Shift(-computed))
 	}
 	if err.Mag() <= hair {
 		value = value.Hull(interval.Point(computed))

@@ -1,6 +1,9 @@
 package simplex
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 const (
 	// epsilon is twice the unit roundoff. A sum of n products errs by less
@@ -11,44 +14,34 @@ const (
 	underflow = 1e-300
 )
 
-// SafeBound returns a lower bound on the optimum that allows for rounding
+// safeBound returns a lower bound on the optimum that allows for rounding
 // (Neumaier and Shcherbina, 2004), from the duals of the last Solve however
 // that ended. It is +Inf if the problem is proved infeasible, and -Inf if a
 // reduced cost may point towards an infinite bound.
-func (s *Solver) SafeBound() float64 {
-	s.reduced, s.radius = sized(s.reduced, s.n), sized(s.radius, s.n)
-	copy(s.reduced, s.cost)
-	bound := s.lagrangian(s.Duals(), s.reduced, s.radius)
-	if s.ProvesInfeasible() {
+func (s *Solver) safeBound() float64 {
+	bound := s.lagrangian(s.Duals(), slices.Clone(s.cost[:s.n]))
+	if s.provesInfeasible() {
 		return math.Inf(1)
 	}
 	return bound
 }
 
-// SafeReducedCost encloses the reduced cost that the last SafeBound used for
-// column j. If lo > 0, feasible points have c'x ≥ bound + lo·(x[j] - lower);
-// if hi < 0, they have c'x ≥ bound + hi·(x[j] - upper).
-func (s *Solver) SafeReducedCost(j int) (lo, hi float64) {
-	return s.reduced[j] - s.radius[j], s.reduced[j] + s.radius[j]
-}
-
-// ProvesInfeasible reports whether the last Solve ended Infeasible with a
+// provesInfeasible reports whether the last Solve ended Infeasible with a
 // Farkas ray that holds in spite of rounding.
-func (s *Solver) ProvesInfeasible() bool {
+func (s *Solver) provesInfeasible() bool {
 	if s.status != Infeasible {
 		return false
 	}
-	s.check.reduced, s.check.radius = zeros(s.check.reduced, s.n), sized(s.check.radius, s.n)
-	return s.boundsCross() || s.lagrangian(s.farkas, s.check.reduced, s.check.radius) > 0
+	return s.boundsCross() || s.lagrangian(s.farkas, make([]float64, s.n)) > 0
 }
 
 // lagrangian bounds y'r + (c - A'y)'x from below over the box of x and r.
-// On entry d holds c; on return d ± radius encloses c - A'y.
-func (s *Solver) lagrangian(y, d, radius []float64) float64 {
+// It overwrites d, which holds c.
+func (s *Solver) lagrangian(y, d []float64) float64 {
 	if len(y) != len(s.rows) || !s.scaled {
 		y = nil // the rows have changed, and zero multipliers are always valid
 	}
-	clear(radius)
+	radius := make([]float64, len(d))
 	sum, size, terms := 0.0, 0.0, 2.0
 	add := func(term float64) { sum, size, terms = sum+term, size+math.Abs(term)+underflow, terms+1 }
 	for i, multiplier := range y {
