@@ -13,6 +13,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/branch"
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/formats"
+	"github.com/nadir-kernel/nadir/solvers/internal/exprtest"
 	"github.com/nadir-kernel/nadir/solvers/solvertest"
 	"github.com/nadir-kernel/nadir/solvers/verify"
 )
@@ -176,6 +177,30 @@ func TestFreeVariablesAreBoundedByTheObjective(t *testing.T) {
 	// Rosenbrock's function.
 	p.Objective = expr.Add(expr.Scale(100, expr.Pow(expr.Sub(b, expr.Pow(a, 2)), 2)), expr.Pow(expr.Sub(a, expr.Const(1)), 2))
 	wantProved(t, solve(t, p, branch.Options{}), 0)
+}
+
+// The nearest point of a skewed lattice. Only the objective bounds the variables.
+func TestFreeIntegers(t *testing.T) {
+	const n = 5
+	for seed := range uint64(8) {
+		rng, p := rand.New(rand.NewPCG(seed, 4)), &solvers.Problem{}
+		for range n {
+			p.Vars = append(p.Vars, solvers.Variable{Symbol: expr.Var("k"), Lo: math.Inf(-1), Hi: math.Inf(1), Kind: solvers.Integer})
+		}
+		var misses []*expr.Expr
+		for range n {
+			row := expr.Linear(exprtest.Point(rng, n, -1, 1), p.Symbols())
+			misses = append(misses, expr.Pow(expr.Sub(row, expr.Const(5*rng.NormFloat64())), 2))
+		}
+		p.Objective = expr.Sum(misses...)
+		free := solve(t, p, branch.Options{})
+		boxed := *p
+		boxed.Vars = slices.Clone(p.Vars)
+		for i := range boxed.Vars {
+			boxed.Vars[i].Lo, boxed.Vars[i].Hi = -1e4, 1e4
+		}
+		wantProved(t, free, solve(t, &boxed, branch.Options{}).Value)
+	}
 }
 
 func TestDegenerateProblems(t *testing.T) {

@@ -80,7 +80,7 @@ func supports(m *lift.Model) [][]int {
 // where the relaxation has them.
 func (w *worker) boundRoot() {
 	w.bound(rootRounds)
-	if !w.isTight() || w.hasOpenArgument() {
+	if !w.isTight() || w.hasOpenArgument() || w.hasOpenInteger() {
 		w.cage(rootRounds)
 	}
 }
@@ -88,6 +88,11 @@ func (w *worker) boundRoot() {
 // hasOpenArgument reports whether a violated term has an argument without bounds.
 func (w *worker) hasOpenArgument() bool {
 	return slices.ContainsFunc(w.arguments(), func(k int) bool { return !w.domain.Box[k].IsBounded() })
+}
+
+// hasOpenInteger reports whether a fractional variable has no bounds, so that branching on it may never end.
+func (w *worker) hasOpenInteger() bool {
+	return slices.ContainsFunc(w.fractional(integerTol), func(c candidate) bool { return !w.domain.Box[c.term].IsBounded() })
 }
 
 // cage bounds the unbounded terms that the relaxation bounds, and starts over with them.
