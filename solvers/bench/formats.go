@@ -20,7 +20,7 @@ func formatsSuites() []suite {
 
 // formatsRead returns the median cost of reading a file, and the bytes that one read allocates.
 func formatsRead(ctx context.Context, path string) (cost usage, allocated int64, err error) {
-	cost, err = medianRun(3, func() (usage, error) {
+	cost, err = medianRun(5, func() (usage, error) {
 		var before, after runtime.MemStats
 		// Otherwise a small file would reuse mapped pages, and only a large one pay for new ones.
 		debug.FreeOSMemory()
@@ -37,7 +37,7 @@ func formatsRead(ctx context.Context, path string) (cost usage, allocated int64,
 }
 
 func formatsScaling(ctx context.Context, b *bench) error {
-	t := b.table("file", "items", "CPU time", "allocated", "time against a tenth", "memory against a tenth")
+	t := b.table("file", "items", "time", "allocated", "time against a tenth", "CPU time against a tenth", "memory against a tenth")
 	defer t.end()
 	for _, s := range formatsSamples() {
 		if b.quick {
@@ -54,8 +54,8 @@ func formatsScaling(ctx context.Context, b *bench) error {
 				return err
 			}
 		}
-		t.row(s.name, strconv.Itoa(10*s.items), showTime(costs[1].cpu), showBytes(allocated[1]),
-			showRatio(costs[1].cpu, costs[0].cpu), showRatio(allocated[1], allocated[0]))
+		t.row(s.name, strconv.Itoa(10*s.items), showTime(costs[1].wall), showBytes(allocated[1]),
+			showRatio(costs[1].wall, costs[0].wall), showRatio(costs[1].cpu, costs[0].cpu), showRatio(allocated[1], allocated[0]))
 	}
 	return nil
 }
