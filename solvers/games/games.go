@@ -9,9 +9,7 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers"
-	"github.com/nadir-kernel/nadir/solvers/internal/bilinear"
 	"github.com/nadir-kernel/nadir/solvers/internal/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/escape"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
 )
 
@@ -72,8 +70,7 @@ func Solve(ctx context.Context, g *solvers.Game, options Options) (*Result, erro
 	case Lemke:
 		s.wholePaths(options.Label, max(1, options.Restarts))
 	case DC:
-		x, y := bilinear.Equilibrium(r.Ctx, g.A, g.B, options.Seed, escape.Record(r))
-		s.offer(s.unit.refine(profile{x, y}))
+		s.escapes()
 	case Enumerate:
 		s.enumerate()
 	default:

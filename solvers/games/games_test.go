@@ -112,7 +112,7 @@ func TestCoordinationHasAnEquilibriumForEverySubset(t *testing.T) {
 }
 
 func TestAwkwardPayoffs(t *testing.T) {
-	rng := rand.New(rand.NewPCG(2, 5))
+	var rng *rand.Rand
 	for name, payoff := range map[string]func() float64{
 		"constant": func() float64 { return -7 },
 		"negative": func() float64 { return -rng.Float64() },
@@ -123,7 +123,8 @@ func TestAwkwardPayoffs(t *testing.T) {
 		"spread":   func() float64 { return math.Pow(10, 12*rng.Float64()) },
 	} {
 		t.Run(name, func(t *testing.T) {
-			for _, n := range []int{3, 6, 25, 25, 25} {
+			rng = rand.New(rand.NewPCG(2, 5))
+			for _, n := range append(slices.Repeat([]int{3, 6}, 20), 25, 25, 25) {
 				g := randomGame(n, n+1, payoff)
 				if n == 25 && rng.IntN(2) == 0 {
 					for i, row := range g.A {

@@ -25,7 +25,7 @@ const patience = 100
 // mixed strategies that it met. The function record may be nil.
 func Equilibrium(ctx context.Context, a, b [][]float64, seed uint64, record func(escape.Step)) (x, y []float64) {
 	m, n := len(a), len(a[0])
-	program := mills(ctx, normalised(a), transposed(normalised(b)))
+	program := mills(ctx, normalised(a), Transposed(normalised(b)))
 	x, y = uniform(m), uniform(n)
 	if ctx.Err() != nil {
 		return x, y
@@ -86,7 +86,8 @@ func normalised(payoffs [][]float64) [][]float64 {
 	return scaled
 }
 
-func transposed(rows [][]float64) [][]float64 {
+// Transposed returns the columns of a matrix.
+func Transposed(rows [][]float64) [][]float64 {
 	columns := make([][]float64, len(rows[0]))
 	for j := range columns {
 		columns[j] = make([]float64, len(rows))

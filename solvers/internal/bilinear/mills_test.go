@@ -47,7 +47,7 @@ func TestEquilibriumOfRandomGames(t *testing.T) {
 		if math.Abs(floats.Sum(x)-1)+math.Abs(floats.Sum(y)-1) > 1e-12 || min(slices.Min(x), slices.Min(y)) < 0 {
 			t.Fatalf("game %d: %v and %v are not mixed strategies", k, x, y)
 		}
-		if total := regret(a, x, y) + regret(transposed(b), y, x); !(total <= 1e-9*scale) {
+		if total := regret(a, x, y) + regret(Transposed(b), y, x); !(total <= 1e-9*scale) {
 			t.Fatalf("game %d: the regrets add up to %g", k, total)
 		}
 	}
