@@ -7,7 +7,7 @@ import (
 	"math"
 
 	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/scalar"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
 )
 
 // A Goal is what is asked of a problem.

@@ -8,7 +8,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/dc"
 	"github.com/nadir-kernel/nadir/solvers/homotopy"
 	"github.com/nadir-kernel/nadir/solvers/hypercomplex"
-	"github.com/nadir-kernel/nadir/solvers/internal/qubo"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/qubo"
 	"github.com/nadir-kernel/nadir/solvers/local"
 	"github.com/nadir-kernel/nadir/solvers/moment"
 )

@@ -2,11 +2,11 @@ package auto
 
 import (
 	"github.com/nadir-kernel/nadir/solvers"
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/convex"
-	"github.com/nadir-kernel/nadir/solvers/internal/epigraph"
-	"github.com/nadir-kernel/nadir/solvers/internal/qubo"
-	"github.com/nadir-kernel/nadir/solvers/internal/ray"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/convex"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/epigraph"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/qubo"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/ray"
 	"github.com/nadir-kernel/nadir/solvers/lp"
 	"github.com/nadir-kernel/nadir/solvers/moment"
 	"github.com/nadir-kernel/nadir/solvers/newton"

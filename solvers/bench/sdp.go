@@ -14,7 +14,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 )
 
 //go:embed peers/sdp_gemm.py
@@ -33,7 +33,7 @@ func sdpSuites() []suite {
 // processor has. Left to itself, an OpenBLAS older than the processor picks a slower one.
 func sdpOpenBLAS() []string {
 	env := append(os.Environ(), "OPENBLAS_NUM_THREADS=1", "OMP_NUM_THREADS=1")
-	if core := map[string]string{"AVX-512": "SkylakeX", "AVX2": "Haswell"}[linalg.Kernel()]; core != "" {
+	if core := map[string]string{"AVX-512": "SkylakeX", "AVX2": "Haswell"}[dense.Kernel()]; core != "" {
 		env = append(env, "OPENBLAS_CORETYPE="+core)
 	}
 	return env
@@ -49,7 +49,7 @@ func sdpGemm(ctx context.Context, b *bench) error {
 	if err != nil {
 		return err
 	}
-	t := b.table("n", "Nadir, "+linalg.Kernel()+" (GFLOP/s)", "OpenBLAS (GFLOP/s)", "share")
+	t := b.table("n", "Nadir, "+dense.Kernel()+" (GFLOP/s)", "OpenBLAS (GFLOP/s)", "share")
 	defer t.end()
 	for _, n := range []int{128, 512, 1000} {
 		cmd := exec.CommandContext(ctx, python, script, strconv.Itoa(n), strconv.Itoa(repeats))
@@ -69,14 +69,14 @@ func sdpGemm(ctx context.Context, b *bench) error {
 }
 
 func sdpGemmSeconds(n, repeats int) float64 {
-	x, y, product := linalg.New(n, n), linalg.New(n, n), linalg.New(n, n)
+	x, y, product := dense.New(n, n), dense.New(n, n), dense.New(n, n)
 	for i := range x.Data {
 		x.Data[i], y.Data[i] = rand.Float64(), rand.Float64()
 	}
 	least := math.Inf(1)
 	for range repeats {
 		start := time.Now()
-		linalg.Threads(1).Gemm(1, x.N(), y.N(), 0, product)
+		dense.Threads(1).Gemm(1, x.N(), y.N(), 0, product)
 		least = min(least, time.Since(start).Seconds())
 	}
 	return least

@@ -3,7 +3,7 @@ package branch
 import (
 	"math"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 )
 
 // The most rounds of cuts for one solution of the relaxation.

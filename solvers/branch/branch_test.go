@@ -13,7 +13,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/branch"
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/formats"
-	"github.com/nadir-kernel/nadir/solvers/internal/exprtest"
+	"github.com/nadir-kernel/nadir/solvers/internal/testkit/exprtest"
 	"github.com/nadir-kernel/nadir/solvers/solvertest"
 	"github.com/nadir-kernel/nadir/solvers/verify"
 )

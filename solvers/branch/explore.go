@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/branch/internal/domain"
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
-	"github.com/nadir-kernel/nadir/solvers/internal/nlp"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/nlp"
 )
 
 // rootPoints looks for points from the root's relaxed solution.

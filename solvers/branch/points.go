@@ -7,8 +7,8 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/branch/internal/repair"
-	"github.com/nadir-kernel/nadir/solvers/internal/feasible"
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/feasible"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 )
 
 // cleanTol is the violation below which a point needs no polish to be trusted.

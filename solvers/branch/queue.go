@@ -2,8 +2,8 @@ package branch
 
 import (
 	"github.com/nadir-kernel/nadir/solvers/branch/internal/relax"
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
 // node is an open box: one half of the box that its parent left.

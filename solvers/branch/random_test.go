@@ -12,7 +12,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/branch"
 	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/feasible"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/feasible"
 	"github.com/nadir-kernel/nadir/solvers/symbolic"
 	"github.com/nadir-kernel/nadir/solvers/verify"
 )

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/nadir-kernel/nadir/solvers"
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 )
 
 // maxSketched is the most boxes that are kept for the picture.

@@ -7,12 +7,12 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers/branch/internal/domain"
 	"github.com/nadir-kernel/nadir/solvers/branch/internal/relax"
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/feasible"
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
-	"github.com/nadir-kernel/nadir/solvers/internal/nlp"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/feasible"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/nlp"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
-	"github.com/nadir-kernel/nadir/solvers/internal/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
 // maxPlunge is the most boxes that one plunge visits.

@@ -7,13 +7,13 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/bilinear"
-	"github.com/nadir-kernel/nadir/solvers/internal/escape"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/simplex"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
-	"github.com/nadir-kernel/nadir/solvers/internal/poly"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
-	"github.com/nadir-kernel/nadir/solvers/internal/simplex"
-	"github.com/nadir-kernel/nadir/solvers/internal/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/bilinear"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/escape"
 )
 
 // solveBilinear is section 5. It reports whether the problem is a disjoint
@@ -70,7 +70,7 @@ func bilinearPolys(ctx context.Context, p *solvers.Problem) []poly.Poly {
 	if slices.ContainsFunc(t.Nodes, func(n tape.Node) bool { return n.Op == expr.OpPow }) {
 		return nil
 	}
-	polys, err := poly.FromTape(ctx, t, nil)
+	polys, err := t.Expand(ctx, nil)
 	if err != nil || polys[0].Degree() != 2 {
 		return nil
 	}

@@ -14,11 +14,11 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/dc/internal/split"
-	"github.com/nadir-kernel/nadir/solvers/internal/escape"
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
-	"github.com/nadir-kernel/nadir/solvers/internal/nlp"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/nlp"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
-	"github.com/nadir-kernel/nadir/solvers/internal/starts"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/escape"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/starts"
 )
 
 const name = "dc"

@@ -8,9 +8,9 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/dc/internal/descent"
-	"github.com/nadir-kernel/nadir/solvers/internal/escape"
-	"github.com/nadir-kernel/nadir/solvers/internal/gauss"
-	"github.com/nadir-kernel/nadir/solvers/internal/nlp"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/gauss"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/nlp"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/escape"
 )
 
 // maxShorSize is the most variables for the r-algorithm, which keeps an n×n matrix.

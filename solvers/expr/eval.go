@@ -3,7 +3,7 @@ package expr
 import (
 	"math"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/scalar"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
 )
 
 // Eval returns the value of each root where the variables take the values that

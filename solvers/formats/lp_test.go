@@ -12,7 +12,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/formats"
 	"github.com/nadir-kernel/nadir/solvers/formats/internal/linear"
 	"github.com/nadir-kernel/nadir/solvers/formats/internal/source"
-	"github.com/nadir-kernel/nadir/solvers/internal/formattest"
+	"github.com/nadir-kernel/nadir/solvers/internal/testkit/formattest"
 )
 
 const freeMPS = `* café

@@ -8,7 +8,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/formats"
 	"github.com/nadir-kernel/nadir/solvers/formats/internal/nfg"
 	"github.com/nadir-kernel/nadir/solvers/formats/internal/source"
-	"github.com/nadir-kernel/nadir/solvers/internal/formattest"
+	"github.com/nadir-kernel/nadir/solvers/internal/testkit/formattest"
 )
 
 const (

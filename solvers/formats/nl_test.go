@@ -13,7 +13,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/formats"
 	"github.com/nadir-kernel/nadir/solvers/formats/internal/nl"
 	"github.com/nadir-kernel/nadir/solvers/formats/internal/source"
-	"github.com/nadir-kernel/nadir/solvers/internal/formattest"
+	"github.com/nadir-kernel/nadir/solvers/internal/testkit/formattest"
 )
 
 const nlHeader = `3 1 1 0	# problem café

@@ -13,7 +13,7 @@ import (
 	"github.com/xuri/excelize/v2"
 
 	"github.com/nadir-kernel/nadir/solvers/formats/internal/source"
-	"github.com/nadir-kernel/nadir/solvers/internal/formattest"
+	"github.com/nadir-kernel/nadir/solvers/internal/testkit/formattest"
 	"github.com/nadir-kernel/nadir/solvers/solvertest"
 )
 

@@ -5,9 +5,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/bilinear"
-	"github.com/nadir-kernel/nadir/solvers/internal/escape"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/bilinear"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/escape"
 )
 
 // rescalings is how often the d.c. search starts over on a rescaled game.

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 )
 
 const (
@@ -18,16 +18,16 @@ const (
 // the columns of the slacks that have left, so a pivot costs the number of rows
 // times the size of the support, however many strategies there are.
 type tableau struct {
-	payoff  linalg.Matrix // row k, plus 2, is column k of M
-	basic   []int         // per row, its variable
-	values  []float64     // per row, the value of that variable
-	inverse [][]float64   // per slack, its column; nil while the slack is basic
-	rowOf   []int         // per basic slack, its row
-	left    []int         // the slacks that are not basic
+	payoff  dense.Matrix // row k, plus 2, is column k of M
+	basic   []int        // per row, its variable
+	values  []float64    // per row, the value of that variable
+	inverse [][]float64  // per slack, its column; nil while the slack is basic
+	rowOf   []int        // per basic slack, its row
+	left    []int        // the slacks that are not basic
 	tied    []int
 }
 
-func newTableau(payoff linalg.Matrix) *tableau {
+func newTableau(payoff dense.Matrix) *tableau {
 	rows := payoff.Cols
 	t := &tableau{
 		payoff: payoff, basic: make([]int, rows), values: slices.Repeat([]float64{1}, rows),
@@ -49,7 +49,7 @@ func (t *tableau) column(variable int) []float64 {
 		if t.inverse[slack] == nil {
 			column[t.rowOf[slack]] += v + 2
 		} else {
-			linalg.Axpy(v+2, t.inverse[slack], column)
+			dense.Axpy(v+2, t.inverse[slack], column)
 		}
 	}
 	return column
@@ -73,7 +73,7 @@ func (t *tableau) enter(variable int) int {
 	}
 	eliminate := func(v []float64) {
 		step := v[row] / column[row]
-		linalg.Axpy(-step, column, v)
+		dense.Axpy(-step, column, v)
 		v[row] = step
 	}
 	eliminate(t.values)

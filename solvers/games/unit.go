@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nadir-kernel/nadir/solvers"
-	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 )
 
 // rounding is the regret, as a share of what a player expects in the unit game,
@@ -26,14 +26,14 @@ type unitGame struct {
 	game *solvers.Game
 	// payoff[p] has a row for each strategy of the other player, and in it what p
 	// gets from each of its own.
-	payoff [2]linalg.Matrix
+	payoff [2]dense.Matrix
 	// halfRange is half of what one unit stands for; the whole might overflow.
 	halfRange [2]float64
 }
 
 func newUnitGame(g *solvers.Game) *unitGame {
 	m, n := len(g.A), len(g.A[0])
-	u := &unitGame{game: g, payoff: [2]linalg.Matrix{linalg.New(n, m), linalg.New(m, n)}}
+	u := &unitGame{game: g, payoff: [2]dense.Matrix{dense.New(n, m), dense.New(m, n)}}
 	for i := range m {
 		for j := range n {
 			u.payoff[0].Set(j, i, g.A[i][j]/2)
@@ -60,7 +60,7 @@ func (u *unitGame) replies(p int, other []float64) []float64 {
 	earns := make([]float64, u.payoff[p].Cols)
 	for k, weight := range other {
 		if weight != 0 {
-			linalg.Axpy(weight, u.payoff[p].Row(k), earns)
+			dense.Axpy(weight, u.payoff[p].Row(k), earns)
 		}
 	}
 	return earns

@@ -10,12 +10,12 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/convex"
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/convex"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
-	"github.com/nadir-kernel/nadir/solvers/internal/poly"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
-	"github.com/nadir-kernel/nadir/solvers/internal/tape"
 )
 
 // Fits returns nil if p is recognisably convex, and otherwise names the term that is not.
@@ -119,7 +119,7 @@ func hasComplexRoot(ctx context.Context, t *tape.Tape, direction []float64) bool
 	for i, d := range direction {
 		line[i] = poly.Of(poly.Var(0)).Scale(interval.Point(d))
 	}
-	along, err := poly.FromTape(ctx, t, line)
+	along, err := t.Expand(ctx, line)
 	if err != nil || along[0].Degree() < 2 {
 		return false
 	}

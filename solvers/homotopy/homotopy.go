@@ -15,10 +15,10 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/homotopy/internal/deform"
-	"github.com/nadir-kernel/nadir/solvers/internal/duality"
-	"github.com/nadir-kernel/nadir/solvers/internal/minorant"
-	"github.com/nadir-kernel/nadir/solvers/internal/nlp"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/nlp"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/duality"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/minorant"
 )
 
 const method = "homotopy"

@@ -9,9 +9,9 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/homotopy/internal/deform"
-	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
-	"github.com/nadir-kernel/nadir/solvers/internal/scalar"
-	"github.com/nadir-kernel/nadir/solvers/internal/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 )
 
 // A function must be defined before it can be bounded, so the constraints are
@@ -88,11 +88,11 @@ func (v *survey) excesses(x []float64, stage int) []float64 {
 		case c.Relation == solvers.Hyperbolic:
 			excesses[k] = -1
 		default:
-			m, entries := linalg.New(len(c.Matrix), len(c.Matrix)), values[v.first[k]:]
+			m, entries := dense.New(len(c.Matrix), len(c.Matrix)), values[v.first[k]:]
 			for i := range m.Rows {
 				entries = entries[copy(m.Row(i)[:i+1], entries):]
 			}
-			eigenvalues, _, _ := linalg.EigenSym(m)
+			eigenvalues, _, _ := dense.EigenSym(m)
 			excesses[k] = -eigenvalues[0]
 		}
 	}

@@ -11,7 +11,7 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/homotopy/internal/deform"
-	"github.com/nadir-kernel/nadir/solvers/internal/duality"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/duality"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
 )
 

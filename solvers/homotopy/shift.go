@@ -7,7 +7,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/homotopy/internal/deform"
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
 // A shift is the problem of minimising γ, its first variable, where each

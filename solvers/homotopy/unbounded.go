@@ -9,9 +9,9 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/homotopy/internal/deform"
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/duality"
-	"github.com/nadir-kernel/nadir/solvers/internal/ray"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/duality"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/ray"
 )
 
 // seekRay looks for a proof of unboundedness, once the optimum is far out. Its

@@ -11,8 +11,8 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/feasible"
-	"github.com/nadir-kernel/nadir/solvers/internal/ising"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/feasible"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/ising"
 )
 
 // The example of Mori's section 1.2.

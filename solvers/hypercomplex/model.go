@@ -7,9 +7,9 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/ising"
-	"github.com/nadir-kernel/nadir/solvers/internal/poly"
-	"github.com/nadir-kernel/nadir/solvers/internal/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/ising"
 )
 
 // A model is the problem in the form QP of Mori's section 2.1, in variables z with x = centre + radius·z.
@@ -62,7 +62,7 @@ func compile(p *solvers.Problem) *tape.Tape {
 }
 
 func newModel(ctx context.Context, p *solvers.Problem) (*model, error) {
-	polys, err := poly.FromTape(ctx, compile(p), nil)
+	polys, err := compile(p).Expand(ctx, nil)
 	if err != nil {
 		return nil, err
 	}

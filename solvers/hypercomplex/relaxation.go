@@ -5,7 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 )
 
 // A point is a hypercomplex number for each variable. Its imaginary parts are held
@@ -121,7 +121,7 @@ func (r *relaxation) advance() (moved float64) {
 	const stride = 0.25
 	for {
 		copy(r.trial.flat, r.z.flat)
-		linalg.Axpy(-r.step, r.gradient.flat, r.trial.flat)
+		dense.Axpy(-r.step, r.gradient.flat, r.trial.flat)
 		r.project(r.trial)
 		longest := 0.0
 		moved = 0
@@ -182,8 +182,8 @@ func (r *relaxation) eval(p, gradient point) float64 {
 		value += (price*price - multiplier*multiplier) / (2 * r.penalty)
 	}
 	unreal := p.flat[len(r.variables):]
-	linalg.Axpy(2*r.bias, unreal, gradient.flat[len(r.variables):])
-	return value + r.bias*linalg.Dot(unreal, unreal)
+	dense.Axpy(2*r.bias, unreal, gradient.flat[len(r.variables):])
+	return value + r.bias*dense.Dot(unreal, unreal)
 }
 
 // real returns the values of the variables that are nearest to the real parts.

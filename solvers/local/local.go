@@ -8,11 +8,11 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/convex"
-	"github.com/nadir-kernel/nadir/solvers/internal/minorant"
-	"github.com/nadir-kernel/nadir/solvers/internal/nlp"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/convex"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/nlp"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
-	"github.com/nadir-kernel/nadir/solvers/internal/starts"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/minorant"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/starts"
 )
 
 const name = "local"

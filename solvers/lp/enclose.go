@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/lu"
-	"github.com/nadir-kernel/nadir/solvers/internal/rational"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/lu"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
 // maxEnclosed limits the order of the dense inverse that enclose keeps.

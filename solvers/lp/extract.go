@@ -8,11 +8,11 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/rational"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
-	"github.com/nadir-kernel/nadir/solvers/internal/scalar"
-	"github.com/nadir-kernel/nadir/solvers/internal/tape"
 )
 
 // maxNonzeros limits the coefficients of a program, which shared subexpressions

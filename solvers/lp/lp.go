@@ -9,10 +9,10 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers"
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/rational"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/simplex"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
-	"github.com/nadir-kernel/nadir/solvers/internal/simplex"
 )
 
 const method = "lp"

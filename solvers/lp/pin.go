@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/lu"
-	"github.com/nadir-kernel/nadir/solvers/internal/rational"
-	"github.com/nadir-kernel/nadir/solvers/internal/simplex"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/simplex"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/lu"
 )
 
 // A pinning is the task of moving y a little, so that the reduced costs of

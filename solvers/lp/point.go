@@ -4,8 +4,8 @@ import (
 	"context"
 	"math"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/rational"
-	"github.com/nadir-kernel/nadir/solvers/internal/simplex"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/simplex"
 )
 
 // touching is the relative distance within which a value is taken to lie on its bound.

@@ -3,8 +3,8 @@ package lp
 import (
 	"math"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/rational"
-	"github.com/nadir-kernel/nadir/solvers/internal/simplex"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/simplex"
 )
 
 // A program is a linear program in exact numbers: minimise constant + cost'x,

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/ising"
-	"github.com/nadir-kernel/nadir/solvers/internal/ising/search"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/ising"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/ising/search"
 )
 
 // A lattice gives each vertex one of the hypercomplex units ±e₁, ..., ±e_M.

@@ -4,11 +4,11 @@ import (
 	"math/rand/v2"
 	"time"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/ising"
-	"github.com/nadir-kernel/nadir/solvers/internal/ising/dual"
-	"github.com/nadir-kernel/nadir/solvers/internal/ising/search"
-	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/ising"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/ising/dual"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/ising/search"
 )
 
 // solveGW solves the semidefinite relaxation once, and rounds it at each restart.
@@ -37,7 +37,7 @@ func solveGW(s *search.Search) error {
 
 // twoHyperplanes rounds unit vectors to {1, j, -j, -1} (Mori, 4.11). The expected cut is
 // that of Goemans and Williamson (proposition 4.2), and Shift can only add to it.
-func twoHyperplanes(g *ising.Graph, vectors linalg.Matrix, random *rand.Rand) *lattice {
+func twoHyperplanes(g *ising.Graph, vectors dense.Matrix, random *rand.Rand) *lattice {
 	first, second := dual.Hyperplane(vectors, random), dual.Hyperplane(vectors, random)
 	axis := make([]uint8, g.Len())
 	for v := range axis {

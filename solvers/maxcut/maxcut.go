@@ -12,10 +12,10 @@ import (
 	"math"
 
 	"github.com/nadir-kernel/nadir/solvers"
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/ising"
-	"github.com/nadir-kernel/nadir/solvers/internal/ising/search"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/ising"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/ising/search"
 )
 
 // A Method is a way to find a cut.

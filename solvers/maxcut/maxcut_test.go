@@ -13,8 +13,8 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/formats"
-	"github.com/nadir-kernel/nadir/solvers/internal/ising"
-	"github.com/nadir-kernel/nadir/solvers/internal/ising/exact"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/ising"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/ising/exact"
 	"github.com/nadir-kernel/nadir/solvers/maxcut"
 	"github.com/nadir-kernel/nadir/solvers/solvertest"
 	"github.com/nadir-kernel/nadir/solvers/verify"

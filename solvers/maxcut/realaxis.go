@@ -4,9 +4,9 @@ import (
 	"context"
 	"math"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/ising"
-	"github.com/nadir-kernel/nadir/solvers/internal/ising/search"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/ising"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/ising/search"
 )
 
 // The constants of Mori's table 5.1.

@@ -6,8 +6,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/ising"
-	"github.com/nadir-kernel/nadir/solvers/internal/ising/search"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/ising"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/ising/search"
 )
 
 // A tabuSearch always makes the best move that is allowed, uphill or not. A vertex that has

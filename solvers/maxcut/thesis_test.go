@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/nadir-kernel/nadir/solvers"
-	"github.com/nadir-kernel/nadir/solvers/internal/ising"
-	"github.com/nadir-kernel/nadir/solvers/internal/ising/dual"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/ising"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/ising/dual"
 )
 
 // layouts returns a sparse and a dense graph with whole weights.

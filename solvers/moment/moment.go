@@ -14,9 +14,9 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers"
-	"github.com/nadir-kernel/nadir/solvers/internal/ray"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
-	"github.com/nadir-kernel/nadir/solvers/internal/sos"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/ray"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/sos"
 )
 
 const name = "moment"

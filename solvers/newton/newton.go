@@ -7,9 +7,9 @@ import (
 	"context"
 
 	"github.com/nadir-kernel/nadir/solvers"
-	"github.com/nadir-kernel/nadir/solvers/internal/gauss"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/gauss"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
-	"github.com/nadir-kernel/nadir/solvers/internal/starts"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/starts"
 )
 
 const name = "newton"

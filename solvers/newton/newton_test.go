@@ -11,7 +11,7 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/exprtest"
+	"github.com/nadir-kernel/nadir/solvers/internal/testkit/exprtest"
 	"github.com/nadir-kernel/nadir/solvers/newton"
 )
 

@@ -9,8 +9,8 @@ import (
 	"strings"
 
 	"github.com/nadir-kernel/nadir/solvers"
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/feasible"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/feasible"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
 	"github.com/nadir-kernel/nadir/solvers/roots/internal/continuation"
 )

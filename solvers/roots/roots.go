@@ -12,9 +12,8 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
-	"github.com/nadir-kernel/nadir/solvers/internal/tape"
 	"github.com/nadir-kernel/nadir/solvers/roots/internal/continuation"
 )
 
@@ -120,7 +119,7 @@ func equations(p *solvers.Problem) (*tape.Tape, error) {
 // expand multiplies the equations out. A coefficient that rounding cannot tell
 // from zero keeps its place in the structure of the system, with the value zero.
 func expand(ctx context.Context, t *tape.Tape) ([][]continuation.Term, error) {
-	polynomials, err := poly.FromTape(ctx, t, nil)
+	polynomials, err := t.Expand(ctx, nil)
 	if err != nil {
 		return nil, err
 	}

@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/poly"
-	"github.com/nadir-kernel/nadir/solvers/internal/sos"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/sos"
 )
 
 const (

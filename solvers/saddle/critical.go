@@ -9,8 +9,8 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
-	"github.com/nadir-kernel/nadir/solvers/internal/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 )
 
 // A criticalSolver solves both players' conditions of Karush, Kuhn and Tucker at
@@ -67,22 +67,22 @@ func (c *criticalSolver) iterate(ctx context.Context, w []float64, smoothing flo
 	const exact, nearlyExact = 1e-15, 1e-11
 	c.smoothing = smoothing
 	size := len(w)
-	jacobian, normal, factor := linalg.New(size, size), linalg.New(size, size), linalg.New(size, size)
+	jacobian, normal, factor := dense.New(size, size), dense.New(size, size), dense.New(size, size)
 	residual := c.residual(w, &jacobian)
 	miss, damping, moved := length(residual), 0.01, true
 	for ; steps > 0 && miss > max(exact, smoothing/10) && damping < 1e12 && ctx.Err() == nil; steps-- {
 		if moved {
-			linalg.Threads(1).Syrk(1, jacobian.T(), 0, normal)
+			dense.Threads(1).Syrk(1, jacobian.T(), 0, normal)
 		}
 		factor.CopyFrom(normal)
 		factor.AddDiagonal(damping*min(miss, 1) + 1e-14)
 		var next []float64
-		if linalg.Threads(1).Cholesky(factor) {
+		if dense.Threads(1).Cholesky(factor) {
 			step := make([]float64, size)
 			for i, r := range residual {
-				linalg.Axpy(-r, jacobian.Row(i), step)
+				dense.Axpy(-r, jacobian.Row(i), step)
 			}
-			linalg.CholeskySolve(factor, step)
+			dense.CholeskySolve(factor, step)
 			next = c.backtrack(w, step, miss)
 		}
 		if moved = next != nil; moved {
@@ -113,18 +113,18 @@ func (c *criticalSolver) estimate(point []float64) []float64 {
 	const active, ridge = 1e-4, 1e-10
 	values, gradients := c.evaluator.Eval(point), c.evaluator.Jacobian()
 	multipliers := make([]float64, len(c.signs))
-	columns, normal := linalg.New(len(c.signs), len(point)), linalg.New(len(c.signs), len(c.signs))
+	columns, normal := dense.New(len(c.signs), len(point)), dense.New(len(c.signs), len(c.signs))
 	for k, sign := range c.signs {
 		if c.equation[k] || values[k+1] < active {
 			gradients[k+1].AddTo(columns.Row(k), sign)
 			multipliers[k] = c.scale * gradients[0].Dot(columns.Row(k))
 		}
 	}
-	linalg.Threads(1).Syrk(1, columns.N(), 0, normal)
-	if normal.AddDiagonal(ridge); !linalg.Threads(1).Cholesky(normal) {
+	dense.Threads(1).Syrk(1, columns.N(), 0, normal)
+	if normal.AddDiagonal(ridge); !dense.Threads(1).Cholesky(normal) {
 		return make([]float64, len(c.signs))
 	}
-	linalg.CholeskySolve(normal, multipliers)
+	dense.CholeskySolve(normal, multipliers)
 	for k, v := range multipliers {
 		if !c.equation[k] {
 			multipliers[k] = max(v, 0)
@@ -135,7 +135,7 @@ func (c *criticalSolver) estimate(point []float64) []float64 {
 
 // residual evaluates the equations at w, the variables and then the multipliers.
 // It fills in the Jacobian unless that is nil.
-func (c *criticalSolver) residual(w []float64, jacobian *linalg.Matrix) []float64 {
+func (c *criticalSolver) residual(w []float64, jacobian *dense.Matrix) []float64 {
 	n := len(c.vars)
 	values := c.evaluator.Eval(w[:n])
 	residual, weights := make([]float64, len(w)), []float64{c.scale}
@@ -161,7 +161,7 @@ func (c *criticalSolver) residual(w []float64, jacobian *linalg.Matrix) []float6
 	return residual
 }
 
-func (c *criticalSolver) differentiate(w, values, weights []float64, jacobian linalg.Matrix) {
+func (c *criticalSolver) differentiate(w, values, weights []float64, jacobian dense.Matrix) {
 	n := len(c.vars)
 	jacobian.Zero()
 	for k, gradient := range c.evaluator.Jacobian()[1:] {
@@ -200,4 +200,4 @@ func (c *criticalSolver) tidy(point []float64) []float64 {
 	return tidy
 }
 
-func length(v []float64) float64 { return math.Sqrt(linalg.Dot(v, v)) }
+func length(v []float64) float64 { return math.Sqrt(dense.Dot(v, v)) }

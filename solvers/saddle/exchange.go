@@ -5,10 +5,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
-	"github.com/nadir-kernel/nadir/solvers/internal/poly"
-	"github.com/nadir-kernel/nadir/solvers/internal/sos"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/sos"
 )
 
 const (
@@ -170,7 +170,7 @@ func (g *game) against(ctx context.Context, pl *player, w cert.Witness, x []poly
 	for _, i := range pl.vars {
 		values[i] = poly.Constant(box[i])
 	}
-	f, err := poly.FromTape(ctx, g.payoff, values)
+	f, err := g.payoff.Expand(ctx, values)
 	if err != nil {
 		return nil, err
 	}

@@ -10,14 +10,14 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/feasible"
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
-	"github.com/nadir-kernel/nadir/solvers/internal/nlp"
-	"github.com/nadir-kernel/nadir/solvers/internal/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/feasible"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/nlp"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
-	"github.com/nadir-kernel/nadir/solvers/internal/sos"
-	"github.com/nadir-kernel/nadir/solvers/internal/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/sos"
 )
 
 // A game is one run of Solve. Every point in it has a value for every variable.
@@ -137,7 +137,7 @@ func (g *game) prepare() error {
 		}
 		pl.local, pl.checker = nlp.New(own), feasible.New(g.setOf(pl))
 	}
-	f, err := poly.FromTape(g.Ctx, g.payoff, nil)
+	f, err := g.payoff.Expand(g.Ctx, nil)
 	if err != nil {
 		return err
 	}
@@ -151,7 +151,7 @@ func (pl *player) expand(ctx context.Context, p *solvers.Problem) error {
 	for _, c := range stated {
 		bodies = append(bodies, expr.Neg(c.Body()))
 	}
-	polys, err := poly.FromExprs(ctx, p.Symbols(), bodies)
+	polys, err := tape.Compile(p.Symbols(), bodies).Expand(ctx, nil)
 	for k, g := range polys {
 		pl.conditions = append(pl.conditions, sos.Constraint{Poly: g, Zero: stated[k].Relation == solvers.Equal})
 	}

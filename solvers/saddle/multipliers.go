@@ -7,11 +7,11 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
-	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
-	"github.com/nadir-kernel/nadir/solvers/internal/poly"
-	"github.com/nadir-kernel/nadir/solvers/internal/sos"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/sos"
 )
 
 // The search for a left inverse ends at this degree, or at a linear system with
@@ -77,7 +77,7 @@ func (pl *player) inverseOfDegree(ctx context.Context, degree int) (inverse *cer
 			}
 		}
 	}
-	system := linalg.New(len(rows), unknowns+count)
+	system := dense.New(len(rows), unknowns+count)
 	for _, e := range entries {
 		system.Add(e.row, e.unknown, e.value)
 	}
@@ -111,7 +111,7 @@ func snap(v float64) float64 {
 
 // reduceRows brings the first columns of m to reduced echelon form. It returns the
 // column of each pivot, and whether the other columns lie in the range of the first.
-func reduceRows(ctx context.Context, m linalg.Matrix, columns int) (pivots []int, consistent bool) {
+func reduceRows(ctx context.Context, m dense.Matrix, columns int) (pivots []int, consistent bool) {
 	const negligible = 1e-10
 	for col := 0; col < columns && len(pivots) < m.Rows && ctx.Err() == nil; col++ {
 		r, best := len(pivots), len(pivots)
@@ -130,7 +130,7 @@ func reduceRows(ctx context.Context, m linalg.Matrix, columns int) (pivots []int
 		}
 		for i := range m.Rows {
 			if factor := m.At(i, col); i != r && factor != 0 {
-				linalg.Axpy(-factor, m.Row(r), m.Row(i))
+				dense.Axpy(-factor, m.Row(r), m.Row(i))
 			}
 		}
 		pivots = append(pivots, col)

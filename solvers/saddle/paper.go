@@ -6,10 +6,10 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers"
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
-	"github.com/nadir-kernel/nadir/solvers/internal/poly"
-	"github.com/nadir-kernel/nadir/solvers/internal/sos"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/sos"
 )
 
 // maxIterations limits algorithm 3.1, which need not end when the critical
@@ -80,7 +80,7 @@ func (u *upperLevel) solve() *sos.Outcome {
 
 // constraints returns the optimality conditions and the cuts (3.2).
 func (u *upperLevel) constraints(ctx context.Context, x []poly.Poly) ([]sos.Constraint, error) {
-	f, err := poly.FromTape(ctx, u.payoff, x)
+	f, err := u.payoff.Expand(ctx, x)
 	if err != nil {
 		return nil, err
 	}

@@ -7,9 +7,9 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
-	"github.com/nadir-kernel/nadir/solvers/internal/nlp"
-	"github.com/nadir-kernel/nadir/solvers/internal/sos"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/nlp"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/sos"
 	"github.com/nadir-kernel/nadir/solvers/symbolic"
 )
 

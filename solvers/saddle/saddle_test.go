@@ -10,8 +10,8 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/poly"
-	"github.com/nadir-kernel/nadir/solvers/internal/sos"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/sos"
 	"github.com/nadir-kernel/nadir/solvers/saddle"
 	"github.com/nadir-kernel/nadir/solvers/symbolic"
 	"github.com/nadir-kernel/nadir/solvers/verify"

@@ -6,7 +6,7 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/feasible"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/feasible"
 )
 
 // With a large y, the least eigenvalue is within the tolerance even at x = -1.

@@ -6,12 +6,12 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/conic"
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
-	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
-	"github.com/nadir-kernel/nadir/solvers/internal/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/conic"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
-	"github.com/nadir-kernel/nadir/solvers/internal/tape"
 )
 
 // compile returns the tape of the cost and of the constraints' expressions, if all are affine.
@@ -45,7 +45,7 @@ type model struct {
 }
 
 func newModel(ctx context.Context, p *solvers.Problem, t *tape.Tape) (*model, error) {
-	forms, err := poly.FromTape(ctx, t, nil)
+	forms, err := t.Expand(ctx, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -112,7 +112,7 @@ func appendEntries(entries []conic.Entry, form poly.Poly, row, col int) []conic.
 
 // prices returns for each constraint the rate at which the optimum grows with its right side.
 // That of a matrix is a multiple of the identity.
-func prices(p *solvers.Problem, x []linalg.Matrix) []float64 {
+func prices(p *solvers.Problem, x []dense.Matrix) []float64 {
 	rates := make([]float64, len(p.Constraints))
 	for k, c := range p.Constraints {
 		for i := range x[k].Rows {

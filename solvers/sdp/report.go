@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers"
-	"github.com/nadir-kernel/nadir/solvers/internal/conic"
-	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/conic"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
 )
 
@@ -64,8 +64,8 @@ func (a *attempt) recordSpectrum() {
 		if room -= block.Size; spectrum == nil {
 			spectrum = a.Record("spectrum", "constraint", "matrix", "multiplier")
 		}
-		slack, _, _ := linalg.EigenSym(a.program.Slack(k, y))
-		multiplier, _, _ := linalg.EigenSym(a.dual[k])
+		slack, _, _ := dense.EigenSym(a.program.Slack(k, y))
+		multiplier, _, _ := dense.EigenSym(a.dual[k])
 		for i, value := range slack {
 			spectrum.Add(float64(k+1), value, multiplier[block.Size-1-i])
 		}

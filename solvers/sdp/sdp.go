@@ -10,11 +10,11 @@ import (
 	"time"
 
 	"github.com/nadir-kernel/nadir/solvers"
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/conic"
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
-	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/conic"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
 )
 
@@ -84,7 +84,7 @@ func solve(ctx context.Context, p *solvers.Problem, options solvers.Options) (*s
 type attempt struct {
 	*run.Search
 	*model
-	dual      []linalg.Matrix // the most accurate so far
+	dual      []dense.Matrix // the most accurate so far
 	dualMerit float64
 }
 
@@ -133,7 +133,7 @@ func (a *attempt) try(slackScale float64) (*conic.Solution, error) {
 		err = par.For(a.Options.Threads, len(sides), func(_, k int) error { sides[k](); return nil })
 	}
 	// Below the bound, a point owes its value to the tolerance on feasibility.
-	if !a.Closed() && fallback != nil && linalg.Dot(a.program.Cost, fallback)+a.offset.Hi >= a.Bound() {
+	if !a.Closed() && fallback != nil && dense.Dot(a.program.Cost, fallback)+a.offset.Hi >= a.Bound() {
 		a.Offer(fallback)
 	}
 	return s, err

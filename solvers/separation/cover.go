@@ -8,9 +8,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
-	"github.com/nadir-kernel/nadir/solvers/internal/rational"
-	"github.com/nadir-kernel/nadir/solvers/internal/simplex"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/simplex"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 )
 
 // An obstacle is a point of B that no plane cuts off. With weights, it is
@@ -79,7 +79,7 @@ func (s *separator) twin() *obstacle {
 func (s *separator) innermostFirst() []int {
 	mean := make([]float64, len(s.a[0]))
 	for _, a := range s.a {
-		linalg.Axpy(1/float64(len(s.a)), a, mean)
+		dense.Axpy(1/float64(len(s.a)), a, mean)
 	}
 	distances := make([]float64, len(s.b))
 	for j, b := range s.b {
@@ -92,7 +92,7 @@ func (s *separator) innermostFirst() []int {
 
 // uncut returns the points among some of B that a plane does not cut off.
 func (s *separator) uncut(cut plane, among []int) []int {
-	return slices.DeleteFunc(slices.Clone(among), func(j int) bool { return linalg.Dot(cut, s.b[j]) > 0 })
+	return slices.DeleteFunc(slices.Clone(among), func(j int) bool { return dense.Dot(cut, s.b[j]) > 0 })
 }
 
 // cutOff improves on a plane that keeps A and cuts off the seed, so that it cuts
@@ -114,7 +114,7 @@ func (s *separator) cutOff(seed int, others []int, best plane) plane {
 		if missed == 0 {
 			break
 		}
-		slices.SortStableFunc(group, func(i, j int) int { return cmp.Compare(linalg.Dot(fit, s.b[i]), linalg.Dot(fit, s.b[j])) })
+		slices.SortStableFunc(group, func(i, j int) int { return cmp.Compare(dense.Dot(fit, s.b[i]), dense.Dot(fit, s.b[j])) })
 		group = group[(missed+1)/2:]
 	}
 	return best

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 )
 
 // A plane (v, μ) gives a point x the height ⟨v, x⟩ - μ. It should be at most -1
@@ -86,7 +86,7 @@ func (d *data) original(p plane) (normal []float64, offset float64) {
 func highest(planes []plane, x []float64) (index int, height float64) {
 	height = math.Inf(-1)
 	for p, plane := range planes {
-		if h := linalg.Dot(plane, x); h > height {
+		if h := dense.Dot(plane, x); h > height {
 			index, height = p, h
 		}
 	}
@@ -110,11 +110,11 @@ func (d *data) touching(planes []plane) []plane {
 	for p, plane := range planes {
 		n, top := len(plane)-1, math.Inf(-1)
 		for _, a := range d.a {
-			top = max(top, linalg.Dot(plane, a))
+			top = max(top, dense.Dot(plane, a))
 		}
 		moved[p] = slices.Clone(plane)
 		moved[p][n] += top
-		linalg.Scale(1/max(math.Sqrt(linalg.Dot(plane[:n], plane)), 1e-300), moved[p])
+		dense.Scale(1/max(math.Sqrt(dense.Dot(plane[:n], plane)), 1e-300), moved[p])
 	}
 	return moved
 }

@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/simplex"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
-	"github.com/nadir-kernel/nadir/solvers/internal/simplex"
 )
 
 // A separator fits planes to the data by linear programming.
@@ -109,10 +109,10 @@ func (s *separator) widen(planes []plane) []plane {
 func (s *separator) halfway(touching plane, group []int) plane {
 	gap := math.Inf(1)
 	for _, j := range group {
-		gap = min(gap, linalg.Dot(touching, s.b[j]))
+		gap = min(gap, dense.Dot(touching, s.b[j]))
 	}
 	moved := slices.Clone(touching)
 	moved[len(moved)-1] += gap / 2
-	linalg.Scale(2/gap, moved)
+	dense.Scale(2/gap, moved)
 	return moved
 }

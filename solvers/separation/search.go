@@ -6,10 +6,10 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/escape"
-	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/simplex"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
-	"github.com/nadir-kernel/nadir/solvers/internal/simplex"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/escape"
 )
 
 // usualWork is the operations after which a search gives up on a number of
@@ -58,7 +58,7 @@ func (s *separator) search(planes []plane, last bool, record func(escape.Step)) 
 func (s *separator) withoutOne(planes []plane) []plane {
 	alone := make([]int, len(planes))
 	for _, b := range s.b {
-		cuts := func(p plane) bool { return linalg.Dot(p, b) > 0 }
+		cuts := func(p plane) bool { return dense.Dot(p, b) > 0 }
 		if p := slices.IndexFunc(planes, cuts); p >= 0 && !slices.ContainsFunc(planes[p+1:], cuts) {
 			alone[p]++
 		}
@@ -92,7 +92,7 @@ func (f *family) facing(j int) plane {
 	const few = 4
 	normal := slices.Clone(f.b[j])
 	for range few {
-		linalg.Axpy(-1.0/few, f.a[f.rng.IntN(len(f.a))], normal)
+		dense.Axpy(-1.0/few, f.a[f.rng.IntN(len(f.a))], normal)
 	}
 	return f.touching([]plane{normal})[0]
 }
@@ -146,7 +146,7 @@ func (f *family) error(planes []plane) float64 {
 	inside, outside := 0.0, 0.0
 	for _, p := range planes {
 		for _, a := range f.a {
-			inside += max(0, 1+linalg.Dot(p, a))
+			inside += max(0, 1+dense.Dot(p, a))
 		}
 	}
 	for _, b := range f.b {
@@ -196,14 +196,14 @@ func (f *family) turnTowards(planes []plane, j int) []plane {
 	other := func() int { return (owner + 1 + f.rng.IntN(len(planes)-1)) % len(planes) }
 	p := other()
 	for range len(planes) / 2 {
-		if q := other(); linalg.Dot(planes[q], b) > linalg.Dot(planes[p], b) {
+		if q := other(); dense.Dot(planes[q], b) > dense.Dot(planes[p], b) {
 			p = q
 		}
 	}
 	direction := f.facing(j)
-	direction[len(direction)-1] += linalg.Dot(direction, b) - 1 // now its height at b is 1
+	direction[len(direction)-1] += dense.Dot(direction, b) - 1 // now its height at b is 1
 	planes[p] = slices.Clone(planes[p])
-	linalg.Axpy((top-linalg.Dot(planes[p], b)+0.01)*(1+f.rng.ExpFloat64()), direction, planes[p])
+	dense.Axpy((top-dense.Dot(planes[p], b)+0.01)*(1+f.rng.ExpFloat64()), direction, planes[p])
 	return planes
 }
 
@@ -213,7 +213,7 @@ func (f *family) replace(planes []plane, j int) []plane {
 	planes = f.touching(planes)
 	p, cut := f.rng.IntN(len(planes)), f.facing(j)
 	_, top := highest(planes, f.b[j])
-	cut[len(cut)-1] -= max(0, top-linalg.Dot(cut, f.b[j])+clearance)
+	cut[len(cut)-1] -= max(0, top-dense.Dot(cut, f.b[j])+clearance)
 	planes[p] = cut
 	return planes
 }
@@ -224,9 +224,9 @@ func (f *family) rebalance(planes []plane, j int) []plane {
 	owner, _ := highest(planes, f.b[j])
 	for p := range planes {
 		planes[p] = slices.Clone(planes[p])
-		linalg.Scale(math.Exp(f.rng.NormFloat64()), planes[p])
+		dense.Scale(math.Exp(f.rng.NormFloat64()), planes[p])
 	}
 	_, runnerUp := highest(slices.Delete(slices.Clone(planes), owner, owner+1), f.b[j])
-	planes[owner][len(planes[owner])-1] += max(0, linalg.Dot(planes[owner], f.b[j])-runnerUp) + 0.01
+	planes[owner][len(planes[owner])-1] += max(0, dense.Dot(planes[owner], f.b[j])-runnerUp) + 0.01
 	return planes
 }

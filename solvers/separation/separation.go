@@ -10,10 +10,10 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers"
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/escape"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
-	"github.com/nadir-kernel/nadir/solvers/internal/scalar"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/escape"
 )
 
 // The limits of a task.

@@ -17,8 +17,8 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/formats"
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 	"github.com/nadir-kernel/nadir/solvers/separation"
 	"github.com/nadir-kernel/nadir/solvers/solvertest"
 	"github.com/nadir-kernel/nadir/solvers/verify"

@@ -8,10 +8,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
-	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
-	"github.com/nadir-kernel/nadir/solvers/internal/scalar"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
 // A dual is a multiplier for each row of an sqi. If cost - level + Σ multiplier·row
@@ -34,8 +34,8 @@ func newBounder(s *sqi, cost form) *bounder {
 	return &bounder{sqi: s, cost: cost, best: dual{level: math.Inf(-1)}}
 }
 
-func (b *bounder) lagrangian(multipliers []float64) linalg.Matrix {
-	m := linalg.New(len(b.monomials), len(b.monomials))
+func (b *bounder) lagrangian(multipliers []float64) dense.Matrix {
+	m := dense.New(len(b.monomials), len(b.monomials))
 	b.cost.times(1).addTo(m, 1)
 	for k, r := range b.rows {
 		r.times(1).addTo(m, multipliers[k])
@@ -53,11 +53,11 @@ func (b *bounder) dual(multipliers []float64) dual {
 			h.Set(i, i, 1) // a coordinate that does not occur
 		}
 	}
-	if !linalg.Threads(1).Cholesky(h) {
+	if !dense.Threads(1).Cholesky(h) {
 		return dual{multipliers, math.Inf(-1)}
 	}
 	solved := slices.Clone(linear)
-	linalg.CholeskySolve(h, solved)
+	dense.CholeskySolve(h, solved)
 	return dual{multipliers, m.At(0, 0) - floats.Dot(linear, solved)}
 }
 
@@ -76,7 +76,7 @@ func (b *bounder) reply() []float64 {
 	}
 	m := b.lagrangian(b.best.multipliers)
 	m.Add(0, 0, -b.best.level)
-	_, vectors, ok := linalg.EigenSym(m)
+	_, vectors, ok := dense.EigenSym(m)
 	if !ok {
 		return nil
 	}
@@ -218,7 +218,7 @@ func (b *bounder) certify(multipliers []float64, level float64) *cert.Multiplier
 			c.Rows = append(c.Rows, cert.Product{Weight: multipliers[k], Monomial: r.monomial, Factors: r.factors})
 		}
 	}
-	gram, radii := linalg.New(n, n), linalg.New(n, n)
+	gram, radii := dense.New(n, n), dense.New(n, n)
 	for i := range n {
 		for j := range i + 1 {
 			value, radius := exact[packed(i, j)], 0.0
@@ -231,7 +231,7 @@ func (b *bounder) certify(multipliers []float64, level float64) *cert.Multiplier
 		}
 		c.Gram = append(c.Gram, slices.Clone(gram.Row(i)[:i+1]))
 	}
-	if !linalg.Threads(1).ProvePSD(gram, linalg.Error{Entries: radii}) {
+	if !dense.Threads(1).ProvePSD(gram, dense.Error{Entries: radii}) {
 		return nil
 	}
 	return c

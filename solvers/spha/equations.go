@@ -5,12 +5,12 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 )
 
 // linearize fills in (55), (56), (58) and (59), their derivative by the stage's
 // parameter, and their Jacobian. With θ̂ = 1 these are the second stage's (61) to (65).
-func (h *homotopy) linearize(stage int, at position, residual, rate []float64, jac linalg.Matrix) {
+func (h *homotopy) linearize(stage int, at position, residual, rate []float64, jac dense.Matrix) {
 	h.prepare(at)
 	q, last := h.q, h.q-1
 	lambda, x, rho := q, q+1, q+h.p+1 // where the unknowns, and their equations, begin
@@ -88,7 +88,7 @@ func (h *homotopy) startFactors(at position) {
 	for i := range at.v {
 		at.v[i] = math.Sqrt(h.margin(at, i))
 	}
-	linalg.Threads(1).Cholesky(h.m)
+	dense.Threads(1).Cholesky(h.m)
 	for i := range h.p {
 		copy(at.w[packed(i, 0):], h.m.Row(i)[:i+1])
 	}
@@ -96,7 +96,7 @@ func (h *homotopy) startFactors(at position) {
 
 // linearizeFactors adds type B's equations (67) and (68), which hold the two
 // matrices semidefinite by writing them as V'V and W'W.
-func (h *homotopy) linearizeFactors(stage int, at position, residual, rate []float64, jac linalg.Matrix) {
+func (h *homotopy) linearizeFactors(stage int, at position, residual, rate []float64, jac dense.Matrix) {
 	q, last := h.q, h.q-1
 	lambda, x, rho, v, w := q, q+1, q+h.p+1, q+h.p+2, 2*q+h.p+2
 

@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
-	"github.com/nadir-kernel/nadir/solvers/internal/track"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/track"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 )
 
 const (
@@ -50,7 +50,7 @@ func (a matrix) apply(x, ax []float64) float64 {
 }
 
 // addTo adds weight·A to the whole of m.
-func (a matrix) addTo(m linalg.Matrix, weight float64) {
+func (a matrix) addTo(m dense.Matrix, weight float64) {
 	for _, e := range a {
 		if m.Add(e.i, e.j, weight*e.value); e.i != e.j {
 			m.Add(e.j, e.i, weight*e.value)
@@ -86,9 +86,9 @@ type homotopy struct {
 	q       int
 	weights []float64 // y², from (53)
 	y       []float64
-	values  []float64     // the diagonal of F(x)
-	ax      linalg.Matrix // A_i·x in row i
-	m       linalg.Matrix // (1-θ)G1 + θG(y) - ρI
+	values  []float64    // the diagonal of F(x)
+	ax      dense.Matrix // A_i·x in row i
+	m       dense.Matrix // (1-θ)G1 + θG(y) - ρI
 }
 
 func newHomotopy(g game, c constants, typeB bool) *homotopy {
@@ -96,7 +96,7 @@ func newHomotopy(g game, c constants, typeB bool) *homotopy {
 	return &homotopy{
 		game: g, constants: c, typeB: typeB, q: q, visit: func(int, position, []float64) {},
 		weights: make([]float64, q), y: make([]float64, q), values: make([]float64, q),
-		ax: linalg.New(q, g.p), m: linalg.New(g.p, g.p),
+		ax: dense.New(q, g.p), m: dense.New(g.p, g.p),
 	}
 }
 
@@ -146,7 +146,7 @@ func (h *homotopy) follow(ctx context.Context, stage int, z []float64, from, to 
 	}
 	options.Visit(z, from)
 	return track.Arc(ctx, func(z []float64, t float64, residual, rate, jac []float64) bool {
-		h.linearize(stage, h.position(stage, z, t), residual, rate, linalg.Matrix{Rows: len(z), Cols: len(z), Stride: len(z), Data: jac})
+		h.linearize(stage, h.position(stage, z, t), residual, rate, dense.Matrix{Rows: len(z), Cols: len(z), Stride: len(z), Data: jac})
 		return true
 	}, z, from, to, options)
 }
@@ -186,7 +186,7 @@ func (h *homotopy) inequalitiesHold(at position) bool {
 	for j := range h.p {
 		h.m.Add(j, j, 1e-9)
 	}
-	return linalg.Threads(1).Cholesky(h.m)
+	return dense.Threads(1).Cholesky(h.m)
 }
 
 // start returns the unknowns at θ̂ = 0: x answers y0 by (43), and η answers x by (38).
@@ -194,7 +194,7 @@ func (h *homotopy) start() []float64 {
 	z := make([]float64, unknowns(h.p, h.q, h.typeB))
 	at := h.position(1, z, 0)
 	h.prepare(at)
-	poles, vectors, _ := linalg.EigenSym(h.m)
+	poles, vectors, _ := dense.EigenSym(h.m)
 	beta := make([]float64, h.p)
 	for j, g := range h.g0 {
 		floats.AddScaled(beta, at.rest*g, vectors.Row(j))

@@ -3,8 +3,8 @@ package spha
 import (
 	"slices"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
-	"github.com/nadir-kernel/nadir/solvers/internal/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
 )
 
 // maxFullBasis is the most monomials for which all those of half the degree are

@@ -9,7 +9,7 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	e "github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 	"github.com/nadir-kernel/nadir/solvers/spha"
 	"github.com/nadir-kernel/nadir/solvers/verify"
 )

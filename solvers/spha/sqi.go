@@ -7,11 +7,11 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
-	"github.com/nadir-kernel/nadir/solvers/internal/poly"
-	"github.com/nadir-kernel/nadir/solvers/internal/scalar"
-	"github.com/nadir-kernel/nadir/solvers/internal/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
 const (
@@ -60,7 +60,7 @@ func newSQI(ctx context.Context, p *solvers.Problem, near []float64) (*sqi, erro
 	t := bodies(p)
 	s := &sqi{}
 	coordinates := s.chooseCoordinates(impliedBox(p, t), near)
-	polys, err := poly.FromTape(ctx, t, coordinates)
+	polys, err := t.Expand(ctx, coordinates)
 	if err != nil {
 		return nil, err
 	}

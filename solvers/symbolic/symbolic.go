@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/poly"
-	"github.com/nadir-kernel/nadir/solvers/internal/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
 )
 
 // Subs returns the roots with each key of values replaced by its value.
@@ -50,7 +50,7 @@ func Expand(ctx context.Context, e *expr.Expr, vars ...*expr.Expr) (*expr.Expr, 
 // expand, that is the degree as written.
 func Degree(ctx context.Context, e *expr.Expr) (int, error) {
 	t := tape.Compile(expr.Vars(e), []*expr.Expr{e})
-	polys, err := poly.FromTape(ctx, t, nil)
+	polys, err := t.Expand(ctx, nil)
 	if errors.Is(err, poly.ErrTooLarge) {
 		return t.Degrees()[t.Outputs[0]], nil
 	}
@@ -82,7 +82,7 @@ func Same(ctx context.Context, a, b *expr.Expr) bool {
 func expandOverAtoms(ctx context.Context, e *expr.Expr, order []*expr.Expr) (poly.Poly, []*expr.Expr, error) {
 	atoms := expr.Vars(append(slices.Clone(order), e)...)
 	t := tape.Compile(atoms, []*expr.Expr{e})
-	expander := poly.NewExpander(t, nil)
+	expander := t.Expander(nil)
 	for i, n := range t.Nodes[t.NumVars:] {
 		if node := int32(t.NumVars + i); t.Partial(node) || n.Op > expr.OpPow {
 			expander.Assume(node, poly.Of(poly.Var(len(atoms))))

@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/exprtest"
+	"github.com/nadir-kernel/nadir/solvers/internal/testkit/exprtest"
 	"github.com/nadir-kernel/nadir/solvers/symbolic"
 )
 

@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers"
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
 func checkLP(ctx context.Context, r *solvers.Result) error {

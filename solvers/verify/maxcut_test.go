@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/nadir-kernel/nadir/solvers"
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 	"github.com/nadir-kernel/nadir/solvers/maxcut"
 	"github.com/nadir-kernel/nadir/solvers/verify"
 )

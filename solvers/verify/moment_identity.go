@@ -8,10 +8,10 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers"
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
-	"github.com/nadir-kernel/nadir/solvers/internal/poly"
-	"github.com/nadir-kernel/nadir/solvers/internal/scalar"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
 // An expansion is a problem on a box, written out in the variables z of a frame.
@@ -42,7 +42,7 @@ func (q *polyProblem) expand(ctx context.Context, box []interval.Interval, level
 		}
 		e.x, e.zBox = append(e.x, x), append(e.zBox, z)
 	}
-	outputs, err := poly.FromTape(ctx, q.tape, e.x)
+	outputs, err := q.tape.Expand(ctx, e.x)
 	if err != nil {
 		return nil, err
 	}

@@ -9,10 +9,10 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
-	"github.com/nadir-kernel/nadir/solvers/internal/poly"
-	"github.com/nadir-kernel/nadir/solvers/internal/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
 // A saddleGame is a problem with the goal Saddle, taken apart by player.
@@ -66,7 +66,7 @@ func (s *saddleSide) expand(ctx context.Context, p *solvers.Problem) error {
 	for _, c := range s.constraints {
 		bodies = append(bodies, c.Body())
 	}
-	polys, err := poly.FromExprs(ctx, p.Symbols(), bodies)
+	polys, err := tape.Compile(p.Symbols(), bodies).Expand(ctx, nil)
 	for k, body := range polys {
 		s.conditions = append(s.conditions, scalarPoly(body.Neg(), s.constraints[k].Relation == solvers.Equal))
 	}
@@ -101,7 +101,7 @@ func (g *saddleGame) problemOf(s *saddleSide, against []float64) *solvers.Proble
 
 // cost returns what a player minimises, with each variable i replaced by x[i] unless x is nil.
 func (g *saddleGame) cost(ctx context.Context, s *saddleSide, x []poly.Poly) (poly.Poly, error) {
-	f, err := poly.FromTape(ctx, g.payoff, x)
+	f, err := g.payoff.Expand(ctx, x)
 	if err != nil {
 		return nil, err
 	}

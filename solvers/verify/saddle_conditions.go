@@ -8,9 +8,9 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
-	"github.com/nadir-kernel/nadir/solvers/internal/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
 func (c polyConstraint) scalar() poly.Poly { return c.rows[0][0] }

@@ -9,9 +9,10 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
-	"github.com/nadir-kernel/nadir/solvers/internal/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
 func checkSDP(ctx context.Context, r *solvers.Result) error {
@@ -67,7 +68,7 @@ func newPencil(ctx context.Context, problem *solvers.Problem) (*pencil, error) {
 		}
 		roots = c.AppendExprs(roots)
 	}
-	forms, err := poly.FromExprs(ctx, problem.Symbols(), roots)
+	forms, err := tape.Compile(problem.Symbols(), roots).Expand(ctx, nil)
 	if err != nil {
 		return nil, err
 	}

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 )
 
 // surelySemidefinite reports whether every symmetric matrix of order n with its lower triangle

@@ -8,12 +8,12 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
-	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
-	"github.com/nadir-kernel/nadir/solvers/internal/poly"
-	"github.com/nadir-kernel/nadir/solvers/internal/scalar"
-	"github.com/nadir-kernel/nadir/solvers/internal/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
 func checkSPHA(ctx context.Context, r *solvers.Result) error {
@@ -39,7 +39,7 @@ func checkSPHA(ctx context.Context, r *solvers.Result) error {
 		}
 		roots = append(roots, expr.Neg(constraint.SquaredBody()))
 	}
-	polys, err := poly.FromTape(ctx, tape.Compile(p.Symbols(), roots), coordinates)
+	polys, err := tape.Compile(p.Symbols(), roots).Expand(ctx, coordinates)
 	if err != nil {
 		return err
 	}
@@ -93,7 +93,7 @@ func multiplierRow(p *solvers.Problem, row cert.Product, slacks, coordinates []p
 // isGramForm reports whether f is basis'·Q·basis for a semidefinite Q next to gram.
 func isGramForm(f poly.Poly, basis []poly.Monomial, gram [][]float64) bool {
 	n := len(basis)
-	q, radii := linalg.New(n, n), linalg.New(n, n)
+	q, radii := dense.New(n, n), dense.New(n, n)
 	terms := slices.Clone(f)
 	roomiest := map[poly.Monomial][2]int{} // per monomial, the entry that best absorbs its error
 	room := func(at [2]int) float64 { return gram[at[0]][at[0]] * gram[at[1]][at[1]] }
@@ -118,5 +118,5 @@ func isGramForm(f poly.Poly, basis []poly.Monomial, gram [][]float64) bool {
 		radii.Set(at[0], at[1], t.Coef.Mag())
 		radii.Set(at[1], at[0], t.Coef.Mag())
 	}
-	return linalg.Threads(1).ProvePSD(q, linalg.Error{Entries: radii})
+	return dense.Threads(1).ProvePSD(q, dense.Error{Entries: radii})
 }

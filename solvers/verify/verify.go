@@ -9,8 +9,8 @@ import (
 	"math"
 
 	"github.com/nadir-kernel/nadir/solvers"
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
 // errOtherKind is a checker's answer to a certificate that is not of its kinds.

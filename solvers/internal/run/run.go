@@ -13,8 +13,8 @@ import (
 	"time"
 
 	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
-	"github.com/nadir-kernel/nadir/solvers/internal/scalar"
 )
 
 // progressPeriod is the time between two reports to Options.Progress.

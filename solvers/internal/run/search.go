@@ -9,8 +9,8 @@ import (
 	"sync"
 
 	"github.com/nadir-kernel/nadir/solvers"
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/feasible"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/feasible"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
 const (

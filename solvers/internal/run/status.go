@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/nadir-kernel/nadir/solvers"
-	"github.com/nadir-kernel/nadir/solvers/internal/scalar"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
 )
 
 // Evidence is what a run established, in the goal's own sense.

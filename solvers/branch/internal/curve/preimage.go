@@ -3,8 +3,8 @@ package curve
 import (
 	"math"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
 // Preimage narrows x to the part that f can map into y.

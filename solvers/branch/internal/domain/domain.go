@@ -6,8 +6,8 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers/branch/internal/curve"
 	"github.com/nadir-kernel/nadir/solvers/branch/internal/lift"
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
 // Domain is a box of a model's terms that is being narrowed.

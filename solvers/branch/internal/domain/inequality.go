@@ -3,8 +3,8 @@ package domain
 import (
 	"math"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
 // Inequality is Σ Coefs[i]·Terms[i] + Const >= 0 for some values in the intervals.

@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/nadir-kernel/nadir/solvers/branch/internal/curve"
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
 // revise narrows term k from its arguments, and its arguments from it.

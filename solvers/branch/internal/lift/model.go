@@ -7,8 +7,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
 // Model is a lifted problem: minimise the term Objective.

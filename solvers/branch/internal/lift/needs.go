@@ -5,8 +5,8 @@ import (
 	"math"
 
 	"github.com/nadir-kernel/nadir/solvers/branch/internal/curve"
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
 // Need says from which sides a term must be held to its definition. A term

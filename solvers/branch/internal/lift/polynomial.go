@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
 // factor is a term that is not itself a product, to a natural power.

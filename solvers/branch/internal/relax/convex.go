@@ -3,7 +3,7 @@ package relax
 import (
 	"math"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
 // A convex term is √(c + Σ a·u²) or log(c + Σ a·exp u). Its outer function is

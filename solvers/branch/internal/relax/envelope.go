@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/branch/internal/curve"
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
 const (

@@ -5,7 +5,7 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers/branch/internal/curve"
 	"github.com/nadir-kernel/nadir/solvers/branch/internal/lift"
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
 // Excess returns how far term k's definition is above its value in the last

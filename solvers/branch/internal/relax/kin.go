@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/branch/internal/lift"
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
 // separateLadders adds tangents of High = |Low|^r.

@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/nadir-kernel/nadir/solvers/branch/internal/lift"
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
 // maxProductCuts is the most products of constraints added in one round.

@@ -5,9 +5,9 @@ import (
 	"math"
 
 	"github.com/nadir-kernel/nadir/solvers/branch/internal/domain"
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
-	"github.com/nadir-kernel/nadir/solvers/internal/simplex"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/simplex"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
 // Solve minimises the objective and reports whether Values holds a solution.

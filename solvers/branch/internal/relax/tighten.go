@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/branch/internal/domain"
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
-	"github.com/nadir-kernel/nadir/solvers/internal/simplex"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/simplex"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
 // Tighten minimises and maximises the given terms over the relaxation, within

@@ -6,7 +6,7 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
 func TestPointMeetsDependentEquations(t *testing.T) {

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/scalar"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
 )
 
 // A Function returns its value at x, and stores a subgradient in g.

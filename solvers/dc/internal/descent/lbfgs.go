@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 )
 
 // Memory is the number of past steps that LBFGS keeps.
@@ -42,7 +42,7 @@ func LBFGS(ctx context.Context, t Task, start []float64) Minimum {
 		if here, there = there, here; floats.Norm(step.s, math.Inf(1)) < t.Accuracy {
 			break
 		}
-		if p.hold(step.y, here); linalg.Dot(step.s, step.y) > 0 {
+		if p.hold(step.y, here); dense.Dot(step.s, step.y) > 0 {
 			past = append(slices.Delete(past, 0, max(0, len(past)+1-Memory)), step)
 		}
 	}
@@ -68,18 +68,18 @@ func (p *probe) direct(d []float64, at iterate, past []secant) {
 	floats.ScaleTo(d, -1, at.g)
 	p.hold(d, at)
 	if len(past) == 0 {
-		linalg.Scale(1/max(floats.Norm(d, math.Inf(1)), 1e-300), d)
+		dense.Scale(1/max(floats.Norm(d, math.Inf(1)), 1e-300), d)
 		return
 	}
 	for k := len(past) - 1; k >= 0; k-- {
 		e := &past[k]
-		e.alpha = linalg.Dot(e.s, d) / linalg.Dot(e.s, e.y)
-		linalg.Axpy(-e.alpha, e.y, d)
+		e.alpha = dense.Dot(e.s, d) / dense.Dot(e.s, e.y)
+		dense.Axpy(-e.alpha, e.y, d)
 	}
 	last := past[len(past)-1]
-	linalg.Scale(linalg.Dot(last.s, last.y)/linalg.Dot(last.y, last.y), d)
+	dense.Scale(dense.Dot(last.s, last.y)/dense.Dot(last.y, last.y), d)
 	for _, e := range past {
-		linalg.Axpy(e.alpha-linalg.Dot(e.y, d)/linalg.Dot(e.s, e.y), e.s, d)
+		dense.Axpy(e.alpha-dense.Dot(e.y, d)/dense.Dot(e.s, e.y), e.s, d)
 	}
 	p.hold(d, at)
 }
@@ -99,7 +99,7 @@ func (p *probe) search(from iterate, d []float64, to *iterate) bool {
 		}
 		return predicted, slope
 	}
-	initial, length := linalg.Dot(from.g, d), floats.Norm(d, math.Inf(1))
+	initial, length := dense.Dot(from.g, d), floats.Norm(d, math.Inf(1))
 	short, long, t := 0.0, math.Inf(1), 1.0
 	for k := 0; k < mostTrials && initial < 0 && (long-short)*length > p.Accuracy/10 && p.ctx.Err() == nil; k++ {
 		predicted, slope := try(t)

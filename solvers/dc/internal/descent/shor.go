@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 )
 
 // Shor is the r-algorithm (Shor, 1985, chapter 3), for functions with kinks. It
@@ -21,7 +21,7 @@ func Shor(ctx context.Context, t Task, start []float64, dilation float64) Minimu
 		return p.best
 	}
 	w := walker{probe: p, step: 1, wall: 2 * floats.Norm(g, math.Inf(1))}
-	bt := linalg.Identity(n) // B', where B maps the stretched space to the task's
+	bt := dense.Identity(n) // B', where B maps the stretched space to the task's
 	r, direction := make([]float64, n), make([]float64, n)
 	for p.next() && stretched(bt, g, r, direction) {
 		copy(before, g)
@@ -31,7 +31,7 @@ func Shor(ctx context.Context, t Task, start []float64, dilation float64) Minimu
 		floats.Sub(before, g)
 		if stretched(bt, before, r, direction) {
 			for i := range n {
-				linalg.Axpy((1/dilation-1)*r[i], direction, bt.Row(i))
+				dense.Axpy((1/dilation-1)*r[i], direction, bt.Row(i))
 			}
 		}
 	}
@@ -40,18 +40,18 @@ func Shor(ctx context.Context, t Task, start []float64, dilation float64) Minimu
 
 // stretched sets r to the unit vector along B'g, and direction to Br. It
 // reports whether there is such a vector.
-func stretched(bt linalg.Matrix, g, r, direction []float64) bool {
+func stretched(bt dense.Matrix, g, r, direction []float64) bool {
 	for i := range r {
-		r[i] = linalg.Dot(bt.Row(i), g)
+		r[i] = dense.Dot(bt.Row(i), g)
 	}
-	length := math.Sqrt(linalg.Dot(r, r))
+	length := math.Sqrt(dense.Dot(r, r))
 	if !(length > 0) {
 		return false
 	}
-	linalg.Scale(1/length, r)
+	dense.Scale(1/length, r)
 	clear(direction)
 	for i, v := range r {
-		linalg.Axpy(v, bt.Row(i), direction)
+		dense.Axpy(v, bt.Row(i), direction)
 	}
 	return true
 }
@@ -67,16 +67,16 @@ type walker struct {
 // subgradient there in g, and returns the distance that it went.
 func (w *walker) walk(u, g, direction []float64) (distance float64) {
 	const grow, shrink, mostSteps = 1.25, 0.95, 200
-	length := math.Sqrt(linalg.Dot(direction, direction))
+	length := math.Sqrt(dense.Dot(direction, direction))
 	for k := 1; k <= mostSteps && w.ctx.Err() == nil; k++ {
-		linalg.Axpy(-w.step, direction, u)
+		dense.Axpy(-w.step, direction, u)
 		if math.IsInf(w.at(u, g), 1) {
-			linalg.Axpy(w.step, direction, u)
+			dense.Axpy(w.step, direction, u)
 			w.step /= 4
 			continue
 		}
 		distance += w.step * length
-		if w.confine(u, g); linalg.Dot(direction, g) <= 0 {
+		if w.confine(u, g); dense.Dot(direction, g) <= 0 {
 			if k == 1 {
 				w.step *= shrink
 			}

@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
-	"github.com/nadir-kernel/nadir/solvers/internal/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 )
 
 // maxEigenSize is the most variables of a form whose eigenvalues are computed.
@@ -51,7 +51,7 @@ func (s *squares) addEigenvectors(form poly.Poly, used []int, vars []*expr.Expr)
 	if n == 0 {
 		return true
 	}
-	matrix, symbols := linalg.New(n, n), make([]*expr.Expr, n)
+	matrix, symbols := dense.New(n, n), make([]*expr.Expr, n)
 	for k, i := range used {
 		symbols[k] = vars[i]
 	}
@@ -60,7 +60,7 @@ func (s *squares) addEigenvectors(form poly.Poly, used []int, vars []*expr.Expr)
 		matrix.Add(row, col, t.Coef.Mid()/2)
 		matrix.Add(col, row, t.Coef.Mid()/2)
 	}
-	values, vectors, ok := linalg.EigenSym(matrix)
+	values, vectors, ok := dense.EigenSym(matrix)
 	if !ok {
 		return false
 	}

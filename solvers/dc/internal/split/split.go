@@ -10,10 +10,10 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/convex"
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
-	"github.com/nadir-kernel/nadir/solvers/internal/poly"
-	"github.com/nadir-kernel/nadir/solvers/internal/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/convex"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
 )
 
 // Rules is a set of ways to find a part of H.
@@ -54,7 +54,7 @@ func Derive(ctx context.Context, t *tape.Tape, vars []*expr.Expr, box []interval
 	enclosures.Eval(box)
 	d := deriver{
 		ctx: ctx, tape: t, vars: vars, degrees: t.Degrees(), shapes: convex.Analyze(ctx, t, box),
-		expander: poly.NewExpander(t, nil), terms: make([]term, len(t.Nodes)),
+		expander: t.Expander(nil), terms: make([]term, len(t.Nodes)),
 	}
 	for i := range int32(len(t.Nodes)) {
 		if i%1024 == 0 && ctx.Err() != nil {
@@ -80,7 +80,7 @@ type deriver struct {
 	vars     []*expr.Expr
 	degrees  []int
 	shapes   *convex.Analysis
-	expander *poly.Expander
+	expander *tape.Expander
 	terms    []term // by node
 }
 

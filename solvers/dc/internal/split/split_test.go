@@ -6,10 +6,10 @@ import (
 	"testing"
 
 	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/exprtest"
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
-	"github.com/nadir-kernel/nadir/solvers/internal/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/testkit/exprtest"
 )
 
 func derive(t *testing.T, f *expr.Expr, vars []*expr.Expr, lo, hi float64) (*expr.Expr, Rules) {

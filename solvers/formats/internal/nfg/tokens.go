@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/nadir-kernel/nadir/solvers/formats/internal/source"
-	"github.com/nadir-kernel/nadir/solvers/internal/scalar"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
 )
 
 // separators stand between tokens; commas are optional wherever they may stand.

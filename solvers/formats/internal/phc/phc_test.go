@@ -9,7 +9,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/formats/internal/source"
-	"github.com/nadir-kernel/nadir/solvers/internal/formattest"
+	"github.com/nadir-kernel/nadir/solvers/internal/testkit/formattest"
 )
 
 const sample = ` 3

@@ -11,7 +11,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/formats"
 	"github.com/nadir-kernel/nadir/solvers/formats/internal/sdpa"
 	"github.com/nadir-kernel/nadir/solvers/formats/internal/source"
-	"github.com/nadir-kernel/nadir/solvers/internal/formattest"
+	"github.com/nadir-kernel/nadir/solvers/internal/testkit/formattest"
 )
 
 const sample = `"A matrix and two inequalities, à la SDPA"

@@ -12,7 +12,7 @@ import (
 	"testing"
 	"unicode/utf8"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/formattest"
+	"github.com/nadir-kernel/nadir/solvers/internal/testkit/formattest"
 )
 
 func TestEveryFormGivesTheSameFields(t *testing.T) {

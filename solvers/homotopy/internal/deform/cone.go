@@ -7,7 +7,7 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 )
 
 // A cone is a real zero polynomial b, with Renegar's derivative ∂b in the
@@ -23,7 +23,7 @@ type cone interface {
 	// allows for a point very near a multiple root.
 	locate(y []float64, precise bool) (ratio float64, negative, ok bool)
 	// differentiate writes ∇b/b, ∇∂b/b, and the lower triangle of ∇²(αb + β∂b)/b.
-	differentiate(alpha, beta float64, gradient, derived []float64, hessian linalg.Matrix)
+	differentiate(alpha, beta float64, gradient, derived []float64, hessian dense.Matrix)
 }
 
 func newCone(ctx context.Context, vars []*expr.Expr, c solvers.Constraint) (cone, error) {
@@ -43,7 +43,7 @@ type smoothedCone struct {
 
 	// Those of log S at the last point, by x, and the gradient's rate in s.
 	gradient, rate []float64
-	curvature      linalg.Matrix // minus the Hessian; its lower triangle
+	curvature      dense.Matrix // minus the Hessian; its lower triangle
 
 	y, offset, ofB, ofDerived, bent []float64
 }
@@ -52,7 +52,7 @@ func newSmoothedCone(k cone, index int, centre []float64) *smoothedCone {
 	n := len(centre)
 	vector := func() []float64 { return make([]float64, n) }
 	return &smoothedCone{
-		cone: k, index: index, degree: k.centreOn(centre), curvature: linalg.New(n, n),
+		cone: k, index: index, degree: k.centreOn(centre), curvature: dense.New(n, n),
 		gradient: vector(), rate: vector(), y: vector(), offset: vector(), ofB: vector(), ofDerived: vector(), bent: vector(),
 	}
 }
@@ -80,7 +80,7 @@ func (c *smoothedCone) linearize(b *Ball, x []float64, s float64, precise bool) 
 	alpha, alphaRate := a+2*epsilon, aRate+2*epsilonRate
 	beta, betaRate := epsilon*a, epsilonRate*a+epsilon*aRate
 	c.differentiate(alpha, beta, c.ofB, c.ofDerived, c.curvature)
-	linalg.SymMulVec(c.curvature, c.offset, c.bent)
+	dense.SymMulVec(c.curvature, c.offset, c.bent)
 
 	// Below, S and its derivatives are all divided by b; byA is ∂S/∂a.
 	share, byA := alpha+beta*ratio, 1+epsilon*ratio

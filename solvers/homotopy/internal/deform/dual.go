@@ -6,9 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
-	"github.com/nadir-kernel/nadir/solvers/internal/track"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/track"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
 // Settle removes what is left of the ball from a point, and keeps its
@@ -61,7 +61,7 @@ func (p *Path) polish(z []float64, tau float64) (*Point, *cert.DualPoint) {
 			m.Matrices[c.index] = k.dual(point.mu, step[:n])
 			continue
 		}
-		linalg.SymMulVec(c.curvature, step[:n], c.bent)
+		dense.SymMulVec(c.curvature, step[:n], c.bent)
 		m.Weights[c.index] = point.mu * (1 + floats.Dot(c.bent, c.gradient)/max(floats.Dot(c.gradient, c.gradient), 1/(l.Radius*l.Radius)))
 	}
 	return &point, m

@@ -5,10 +5,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/ldl"
-	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
-	"github.com/nadir-kernel/nadir/solvers/internal/tape"
-	"github.com/nadir-kernel/nadir/solvers/internal/track"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/track"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/ldl"
 )
 
 const (
@@ -76,7 +76,7 @@ func newMatrix(n int, c census, full bool) (*matrix, error) {
 	case sparse:
 		return &matrix{n: n, core: &sparseCore{diagonal: make([]float64, n), places: map[[2]int32]int{}}}, nil
 	case n <= MaxDense:
-		return &matrix{n: n, core: &denseCore{sum: linalg.New(n, n), lower: linalg.New(n, n), scratch: make([]float64, n)}}, nil
+		return &matrix{n: n, core: &denseCore{sum: dense.New(n, n), lower: dense.New(n, n), scratch: make([]float64, n)}}, nil
 	}
 	return nil, fmt.Errorf("the Newton systems of this problem are dense, and its %d variables are past the limit of %d for that", n, MaxDense)
 }
@@ -122,7 +122,7 @@ func (m *matrix) factor() bool {
 		copy(b.solved, b.vector)
 		m.core.solve(b.solved)
 		for j, other := range m.borders[:i+1] {
-			product := linalg.Dot(other.vector, b.solved)
+			product := dense.Dot(other.vector, b.solved)
 			m.schur.A[i*k+j], m.schur.A[j*k+i] = product, product
 		}
 		m.schur.A[i*k+i] += max(-math.MaxFloat64/4, min(math.MaxFloat64/4, 1/b.weight))
@@ -142,11 +142,11 @@ func (m *matrix) solve(x, y []float64) {
 	}
 	m.core.solve(x)
 	for i := range onBorder {
-		onBorder[i] += linalg.Dot(m.borders[i].vector, x)
+		onBorder[i] += dense.Dot(m.borders[i].vector, x)
 	}
 	m.schur.Solve(onBorder)
 	for i, amount := range onBorder {
-		linalg.Axpy(-amount, m.borders[i].solved, x)
+		dense.Axpy(-amount, m.borders[i].solved, x)
 	}
 	for i, r := range m.rows {
 		if r.border >= 0 {
@@ -161,7 +161,7 @@ func (m *matrix) solve(x, y []float64) {
 const least = 1e-200
 
 type denseCore struct {
-	sum, lower linalg.Matrix
+	sum, lower dense.Matrix
 	scratch    []float64
 }
 
@@ -171,12 +171,12 @@ func (c *denseCore) add(scale float64, u, v tape.Sparse) { addSymmetric(c.sum, s
 
 // addSymmetric adds scale·(u·v' + v·u')/2 to the lower triangle of m. The
 // scratch vector is zero before and after.
-func addSymmetric(m linalg.Matrix, scale float64, u, v tape.Sparse, scratch []float64) {
+func addSymmetric(m dense.Matrix, scale float64, u, v tape.Sparse, scratch []float64) {
 	half := func(scale float64, u, v tape.Sparse) {
 		if long := 4*len(v.Index) > m.Cols && len(u.Index) > 4; long {
 			v.AddTo(scratch, 1)
 			for k, i := range u.Index {
-				linalg.Axpy(scale*u.Value[k], scratch[:i+1], m.Row(int(i))[:i+1])
+				dense.Axpy(scale*u.Value[k], scratch[:i+1], m.Row(int(i))[:i+1])
 			}
 			clear(scratch)
 			return
@@ -204,10 +204,10 @@ func (c *denseCore) factor(shift float64) bool {
 	for i := range c.sum.Rows {
 		c.lower.Add(i, i, shift*c.sum.At(i, i)+least)
 	}
-	return linalg.Threads(1).Cholesky(c.lower)
+	return dense.Threads(1).Cholesky(c.lower)
 }
 
-func (c *denseCore) solve(b []float64) { linalg.CholeskySolve(c.lower, b) }
+func (c *denseCore) solve(b []float64) { dense.CholeskySolve(c.lower, b) }
 
 // A sparseCore learns its pattern as terms arrive, and orders it again when it has grown.
 type sparseCore struct {

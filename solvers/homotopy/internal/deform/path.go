@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/tape"
-	"github.com/nadir-kernel/nadir/solvers/internal/track"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/track"
 )
 
 // A Point is the optimum of one problem of a family.

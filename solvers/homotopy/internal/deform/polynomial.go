@@ -5,10 +5,10 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
-	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
-	"github.com/nadir-kernel/nadir/solvers/internal/scalar"
-	"github.com/nadir-kernel/nadir/solvers/internal/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 )
 
 // A polynomial is the cone of a real zero polynomial, evaluated as it was written.
@@ -95,7 +95,7 @@ func (p *polynomial) locate(y []float64, precise bool) (ratio float64, negative,
 	return ratio, b > 0 != p.positive, scalar.Finite(ratio) && scalar.Finite(b)
 }
 
-func (p *polynomial) differentiate(alpha, beta float64, gradient, derived []float64, hessian linalg.Matrix) {
+func (p *polynomial) differentiate(alpha, beta float64, gradient, derived []float64, hessian dense.Matrix) {
 	b := p.evaluator.Values[p.pair.Outputs[0]]
 	hessian.Zero()
 	p.evaluator.Curvature([]float64{alpha / b, beta / b}, func(scale float64, u, v tape.Sparse) {

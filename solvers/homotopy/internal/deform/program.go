@@ -16,8 +16,8 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/scalar"
-	"github.com/nadir-kernel/nadir/solvers/internal/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
 )
 
 // A Program is a convex problem with a point inside it.

@@ -5,15 +5,15 @@ import (
 	"fmt"
 
 	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/duality"
-	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
-	"github.com/nadir-kernel/nadir/solvers/internal/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/duality"
 )
 
 // MaxPencil limits the variables times the entries of one semidefinite constraint.
 const MaxPencil = 30_000_000
 
-const serial = linalg.Threads(1)
+const serial = dense.Threads(1)
 
 // A spectrahedron is the cone of b = det M(y)/det M(centre). That is the
 // product of the eigenvalues λ of M(y) relative to M(centre), and ∂b/b is Σ1/λ,
@@ -21,15 +21,15 @@ const serial = linalg.Threads(1)
 type spectrahedron struct {
 	order    int
 	constant []entry
-	coefs    [][]entry     // of each variable
-	whitener linalg.Matrix // L⁻¹, where M(centre) = LL'
+	coefs    [][]entry    // of each variable
+	whitener dense.Matrix // L⁻¹, where M(centre) = LL'
 
 	// At the last point: V'M(y)V = diag(λ) and V'M(centre)V = I.
-	vectors  linalg.Matrix
+	vectors  dense.Matrix
 	inverses []float64 // 1/λ
 
 	// Row i is the diagonal, and the part below it, of V'·A_i·V.
-	diagonals, below, weighted linalg.Matrix
+	diagonals, below, weighted dense.Matrix
 }
 
 // An entry stands for itself and its mirror image.
@@ -60,8 +60,8 @@ func newSpectrahedron(ctx context.Context, vars []*expr.Expr, matrix [][]*expr.E
 }
 
 // at returns M(y), with its constant part times weight.
-func (k *spectrahedron) at(y []float64, weight float64) linalg.Matrix {
-	m := linalg.New(k.order, k.order)
+func (k *spectrahedron) at(y []float64, weight float64) dense.Matrix {
+	m := dense.New(k.order, k.order)
 	accumulate(m, k.constant, weight)
 	for i, entries := range k.coefs {
 		accumulate(m, entries, y[i])
@@ -69,7 +69,7 @@ func (k *spectrahedron) at(y []float64, weight float64) linalg.Matrix {
 	return m
 }
 
-func accumulate(m linalg.Matrix, entries []entry, weight float64) {
+func accumulate(m dense.Matrix, entries []entry, weight float64) {
 	for _, e := range entries {
 		m.Add(e.row, e.col, weight*e.value)
 		m.Set(e.col, e.row, m.At(e.row, e.col))
@@ -77,8 +77,8 @@ func accumulate(m linalg.Matrix, entries []entry, weight float64) {
 }
 
 // congruent returns v·m·v'.
-func congruent(v linalg.Operand, transposed linalg.Operand, m linalg.Matrix) linalg.Matrix {
-	half, whole := linalg.New(m.Rows, m.Rows), linalg.New(m.Rows, m.Rows)
+func congruent(v dense.Operand, transposed dense.Operand, m dense.Matrix) dense.Matrix {
+	half, whole := dense.New(m.Rows, m.Rows), dense.New(m.Rows, m.Rows)
 	serial.Gemm(1, v, m.N(), 0, half)
 	serial.Gemm(1, half.N(), transposed, 0, whole)
 	return whole
@@ -94,14 +94,14 @@ func (k *spectrahedron) contains(y []float64, slack float64) bool {
 func (k *spectrahedron) centreOn(centre []float64) int {
 	factor, n, m := k.at(centre, 1), len(k.coefs), k.order
 	serial.Cholesky(factor)
-	k.whitener, k.vectors = linalg.Identity(m), linalg.New(m, m)
+	k.whitener, k.vectors = dense.Identity(m), dense.New(m, m)
 	serial.SolveLower(factor.N(), k.whitener.N())
-	k.diagonals, k.below, k.weighted = linalg.New(n, m), linalg.New(n, max(1, m*(m-1)/2)), linalg.New(n, max(1, m*(m-1)/2))
+	k.diagonals, k.below, k.weighted = dense.New(n, m), dense.New(n, max(1, m*(m-1)/2)), dense.New(n, max(1, m*(m-1)/2))
 	return m
 }
 
 func (k *spectrahedron) locate(y []float64, _ bool) (ratio float64, negative, ok bool) {
-	values, vectors, ok := linalg.EigenSym(congruent(k.whitener.N(), k.whitener.T(), k.at(y, 1)))
+	values, vectors, ok := dense.EigenSym(congruent(k.whitener.N(), k.whitener.T(), k.at(y, 1)))
 	if !ok || len(values) > 1 && values[1] <= 0 || values[0] == 0 {
 		return 0, false, false
 	}
@@ -116,9 +116,9 @@ func (k *spectrahedron) locate(y []float64, _ bool) (ratio float64, negative, ok
 // differentiate uses that αb + β∂b is symmetric in the eigenvalues and affine
 // in each. With c_jk its mixed derivatives and B, C two coefficients in the
 // eigenbasis, the second derivative is Σ c_jk·(B_jj·C_kk - B_jk·C_jk) over j ≠ k.
-func (k *spectrahedron) differentiate(alpha, beta float64, gradient, derived []float64, hessian linalg.Matrix) {
+func (k *spectrahedron) differentiate(alpha, beta float64, gradient, derived []float64, hessian dense.Matrix) {
 	u, m := k.inverses, k.order
-	others, mixed, packed := make([]float64, m), linalg.New(m, m), make([]float64, 0, m*m/2)
+	others, mixed, packed := make([]float64, m), dense.New(m, m), make([]float64, 0, m*m/2)
 	for j := range m {
 		for l := range m {
 			if l != j {
@@ -144,7 +144,7 @@ func (k *spectrahedron) differentiate(alpha, beta float64, gradient, derived []f
 			weighted[p] = c * below[p]
 		}
 	}
-	spread := linalg.New(len(k.coefs), m)
+	spread := dense.New(len(k.coefs), m)
 	serial.Gemm(1, k.diagonals.N(), mixed.N(), 0, spread)
 	serial.GemmLower(1, spread.N(), k.diagonals.T(), 0, hessian)
 	serial.GemmLower(-2, k.weighted.N(), k.below.T(), 1, hessian)
@@ -154,7 +154,7 @@ func (k *spectrahedron) differentiate(alpha, beta float64, gradient, derived []f
 func (k *spectrahedron) rotate(i int) {
 	m, diagonal, below := k.order, k.diagonals.Row(i), k.below.Row(i)
 	if len(k.coefs[i]) > m/2 {
-		a := linalg.New(m, m)
+		a := dense.New(m, m)
 		accumulate(a, k.coefs[i], 1)
 		b := congruent(k.vectors.T(), k.vectors.N(), a)
 		for j := range m {
@@ -172,8 +172,8 @@ func (k *spectrahedron) rotate(i int) {
 		}
 		for j := range m {
 			diagonal[j] += 2 * value * p[j] * q[j]
-			linalg.Axpy(value*p[j], q[:j], below[j*(j-1)/2:][:j])
-			linalg.Axpy(value*q[j], p[:j], below[j*(j-1)/2:][:j])
+			dense.Axpy(value*p[j], q[:j], below[j*(j-1)/2:][:j])
+			dense.Axpy(value*q[j], p[:j], below[j*(j-1)/2:][:j])
 		}
 	}
 }

@@ -5,8 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/linalg"
-	"github.com/nadir-kernel/nadir/solvers/internal/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 )
 
 const (
@@ -149,7 +149,7 @@ func (l *lagrange) Linearize(z []float64, tau float64, h, ht []float64) bool {
 		for i, g := range c.gradient {
 			h[i] -= mu * g
 			ht[i] -= mu*rates.s*c.rate[i] + muRate*g
-			linalg.Axpy(mu, c.curvature.Row(i)[:i+1], sum.Row(i)[:i+1])
+			dense.Axpy(mu, c.curvature.Row(i)[:i+1], sum.Row(i)[:i+1])
 		}
 	}
 	l.residual = floats.Norm(h[:l.n], math.Inf(1)) / force
@@ -192,7 +192,7 @@ func (l *lagrange) norm(dz, z []float64) float64 {
 		}
 	}
 	for _, c := range l.cones {
-		linalg.SymMulVec(c.curvature, dz[:n], c.bent)
+		dense.SymMulVec(c.curvature, dz[:n], c.bent)
 		size = max(size, math.Sqrt(math.Abs(floats.Dot(c.bent, dz[:n]))))
 	}
 	return size

@@ -7,7 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/track"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/track"
 )
 
 // onCurve reports whether the solution x lies on a curve of solutions: whether

@@ -6,7 +6,7 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/track"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/track"
 )
 
 // Near s = 0 each coordinate of a path is a series a·s^w·(1 + b·s^(1/m) + ...).

@@ -3,7 +3,7 @@ package continuation
 import (
 	"math/cmplx"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/track"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/track"
 )
 
 // A family is a homotopy in affine coordinates. It writes H, ∂H/∂t and the

@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/track"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/track"
 )
 
 // A productStart is the start system G_i = γ_i ∏_g (ℓ_ig(x)^d_ig - 1), where

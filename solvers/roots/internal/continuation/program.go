@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
 )
 
 // A program computes the scaled system and its Jacobian as they were written,

@@ -5,8 +5,8 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/tape"
-	"github.com/nadir-kernel/nadir/solvers/internal/track"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/track"
 )
 
 // A Term is one monomial of an expanded polynomial, with its coefficient.

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers"
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 )
 
 // A column is the part of a Cholesky factor's column that lies below the diagonal and is yet to be used.

@@ -11,10 +11,10 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/interval"
-	"github.com/nadir-kernel/nadir/solvers/internal/poly"
-	"github.com/nadir-kernel/nadir/solvers/internal/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
 // A Test reports whether every symmetric matrix with its lower triangle in the given intervals is semidefinite.
@@ -64,7 +64,7 @@ func InSpins(ctx context.Context, p *solvers.Problem) (poly.Poly, error) {
 		low, high := interval.Point(lo).Scale(0.5), interval.Point(hi).Scale(0.5)
 		values[i] = poly.Constant(high.Add(low)).Add(poly.Of(poly.Var(i)).Scale(high.Sub(low)))
 	}
-	expanded, err := poly.FromTape(ctx, tape.Compile(p.Symbols(), []*expr.Expr{p.Cost()}), values)
+	expanded, err := tape.Compile(p.Symbols(), []*expr.Expr{p.Cost()}).Expand(ctx, values)
 	if err != nil {
 		return nil, err
 	}

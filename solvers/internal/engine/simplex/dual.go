@@ -1,0 +1,276 @@
+package simplex
+
+import (
+	"context"
+	"math"
+
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/lu"
+)
+
+const (
+	costPerturbation = 5e-7
+	// nearlyFeasible is the violation that is put down to rounding in the
+	// data when no pivot can remove it.
+	nearlyFeasible = 3e-8
+	minWeight      = 1e-4
+)
+
+// dual runs the dual simplex method with steepest-edge pricing and long steps
+// (Koberstein, 2005). Optimal means that the basis is feasible,
+// and optimal for the shifted costs.
+func (s *Solver) dual(ctx context.Context) Status {
+	if !s.dualWeights {
+		s.resetWeights()
+		s.dualWeights = true
+	}
+	s.makeDualFeasible()
+	degenerate := 0
+	for pass := 0; ; pass++ {
+		p := s.chooseLeaving()
+		if p < 0 {
+			return Optimal
+		}
+		if s.passedCutoff(pass) {
+			return CutOff
+		}
+		if status, stop := s.mustStop(ctx, pass); stop {
+			return status
+		}
+		s.weight[s.basic[p]] = s.computePivotRow(p)
+		violation := s.violation(s.basic[p])
+		choice, flips := s.dualRatioTest(violation)
+		if choice.variable < 0 {
+			if s.confirmInfeasible(p, violation) {
+				return Infeasible
+			}
+			continue
+		}
+		s.computeColumn(choice.variable)
+		if !s.trustPivot(choice.alpha, math.Abs(s.column[p])) {
+			s.restartDual()
+			continue
+		}
+		if !s.dualPivot(p, violation, choice, flips) {
+			s.restartDual()
+		}
+		if degenerate++; choice.slack > s.optimalTol {
+			degenerate = max(0, degenerate-2)
+		} else if degenerate > patience {
+			s.perturbCosts()
+			degenerate = -10 * patience
+		}
+	}
+}
+
+func (s *Solver) restartDual() {
+	s.refresh()
+	s.makeDualFeasible()
+}
+
+// trustPivot compares the size of a pivot as found in its row and in its
+// column. With fresh factors there is nothing better to be had.
+func (s *Solver) trustPivot(inRow, inColumn float64) bool {
+	if s.factors.Updates() == 0 && inColumn > 0 {
+		return true
+	}
+	return inColumn >= smallPivot && math.Abs(inRow-inColumn) <= 1e-7*inColumn
+}
+
+// makeDualFeasible gives every reduced cost the right sign, by moving the
+// variable to its other bound where it has one and shifting its cost if not.
+func (s *Solver) makeDualFeasible() {
+	flipped := false
+	for k, state := range s.state {
+		switch {
+		case s.gain(k) <= s.optimalTol:
+		case state != Free && s.hi[k]-s.lo[k] < far:
+			s.flip(k)
+			flipped = true
+		case state == Free:
+			s.shiftCost(k, -s.d[k])
+		default:
+			s.shiftCost(k, -s.d[k]-math.Copysign(costPerturbation*s.noise(), s.d[k]))
+		}
+	}
+	if flipped {
+		s.computeValues()
+	}
+	s.rateAll()
+}
+
+func (s *Solver) shiftCost(k int, by float64) {
+	s.c[k] += by
+	s.d[k] += by
+	s.shifted = true
+}
+
+// perturbCosts breaks the ties in the ratio test.
+func (s *Solver) perturbCosts() {
+	for k, state := range s.state {
+		by := costPerturbation * (1 + math.Abs(s.c[k])) * s.noise()
+		switch {
+		case !s.canMove(k):
+		case state == AtLower:
+			s.shiftCost(k, by)
+		case state == AtUpper:
+			s.shiftCost(k, -by)
+		}
+	}
+}
+
+// chooseLeaving returns the position with the steepest edge, or -1 if the
+// basis is feasible.
+func (s *Solver) chooseLeaving() int {
+	best, greatest := -1, 0.0
+	for p, urgency := range s.urgency {
+		if urgency > greatest {
+			best, greatest = p, urgency
+		}
+	}
+	return best
+}
+
+// rate sets the urgency of position p.
+func (s *Solver) rate(p int) {
+	k := s.basic[p]
+	s.urgency[p] = 0
+	if v := s.violation(k); math.Abs(v) > s.feasibleTol {
+		s.urgency[p] = v * v / s.weight[k]
+	}
+}
+
+func (s *Solver) rateAll() {
+	for p := range s.basic {
+		s.rate(p)
+	}
+}
+
+// dualPivot flips the variables that the long step passed, and exchanges
+// position p for the chosen variable. It reports whether the factors hold.
+func (s *Solver) dualPivot(p int, violation float64, choice breakpoint, flips []breakpoint) bool {
+	q, k, pivot := choice.variable, s.basic[p], s.column[p]
+	if choice.slack < 0 {
+		s.shiftCost(q, -s.d[q]) // or the step would go backwards
+	}
+	s.updateDuals(p, q, s.d[q]/pivot)
+	s.applyFlips(flips)
+
+	leaving, bound := AtLower, s.lo[k]
+	if violation > 0 {
+		leaving, bound = AtUpper, s.hi[k]
+	}
+	step := (s.x[k] - bound) / pivot
+	s.x[q] += step
+
+	// The weights follow Forrest and Goldfarb (1992), with tau = B⁻¹rho.
+	tau, weight := s.rho, s.weight[k]/(pivot*pivot)
+	s.factors.Solve(tau)
+	for _, e := range s.changes {
+		i, a := e.Index, e.Value
+		b := s.basic[i]
+		s.x[b] -= step * a
+		w := s.weight[b] + a*(a*weight-2/pivot*tau[i])
+		if !(w > minWeight) {
+			w = minWeight
+		}
+		s.weight[b] = w
+		s.rate(i)
+	}
+	s.weight[q] = max(weight, minWeight)
+	good := s.exchange(p, q, leaving)
+	s.rate(p)
+	return good
+}
+
+func (s *Solver) applyFlips(flips []breakpoint) {
+	if len(flips) == 0 {
+		return
+	}
+	clear(s.spare)
+	for _, b := range flips {
+		old := s.x[b.variable]
+		s.flip(b.variable)
+		s.addColumn(s.spare, old-s.x[b.variable], b.variable)
+	}
+	s.factors.Solve(s.spare)
+	s.packed = lu.Pack(s.packed, s.spare)
+	for _, e := range s.packed {
+		s.x[s.basic[e.Index]] += e.Value
+		s.rate(e.Index)
+	}
+}
+
+// confirmInfeasible is called when no pivot brings position p within its
+// bounds. It records the Farkas ray if that holds up against the matrix
+// itself, and otherwise removes the cause of the doubt.
+func (s *Solver) confirmInfeasible(p int, violation float64) bool {
+	// With rho'[A -I]x = 0 the violation can be had without the basic values.
+	k := s.basic[p]
+	value, size := 0.0, 0.0
+	for j, state := range s.state {
+		a := s.dotColumn(j, s.rho)
+		if state != Basic {
+			value -= a * s.x[j]
+			size += math.Abs(a * s.x[j])
+		} else if j != k && math.Abs(a) > maxResidual {
+			value = math.NaN()
+		}
+	}
+	noise := nearlyFeasible + 1e-14*size
+	if agrees := math.Abs(value-s.x[k]) < 1e-3*math.Abs(violation); !agrees && s.factors.Updates() > 0 {
+		s.restartDual()
+		s.refineValues()
+		s.rateAll()
+		return false
+	}
+	if math.Abs(violation) <= noise {
+		s.feasibleTol = 2 * math.Abs(violation)
+		s.rateAll()
+		return false
+	}
+	for i, v := range s.rho {
+		if math.Abs(v) > 1e-13 {
+			s.farkas[i] = math.Copysign(1, violation) * v / s.matrix.unit[s.n+i]
+		}
+	}
+	return true
+}
+
+// passedCutoff reports whether the basis shows that the optimum exceeds Cutoff.
+func (s *Solver) passedCutoff(pass int) bool {
+	if math.IsInf(s.Cutoff, 1) || s.shifted && pass%8 != 0 {
+		return false
+	}
+	cutoff, objective := s.Cutoff*s.costScale, 0.0
+	for k, c := range s.c {
+		objective += c * s.x[k]
+	}
+	if objective <= cutoff+1e-9*(1+math.Abs(cutoff)) {
+		return false
+	}
+	return !s.shifted || s.unshiftedBound() > cutoff
+}
+
+// unshiftedBound returns the Lagrangian bound of the basis under the true costs.
+func (s *Solver) unshiftedBound() float64 {
+	cost := func(k int) float64 {
+		if k >= s.n {
+			return 0
+		}
+		return s.cost[k] * s.costScale * s.matrix.unit[k]
+	}
+	for i, k := range s.basic {
+		s.spare[i] = cost(k)
+	}
+	s.factors.SolveTransposed(s.spare)
+	bound := 0.0
+	for k := range s.state {
+		switch d := cost(k) - s.dotColumn(k, s.spare); {
+		case d > s.optimalTol:
+			bound += d * s.lo[k]
+		case d < -s.optimalTol:
+			bound += d * s.hi[k]
+		}
+	}
+	return bound
+}

@@ -1,0 +1,276 @@
+package simplex
+
+import (
+	"math"
+
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/lu"
+)
+
+const (
+	dualTolerance  = 1e-9
+	pivotTolerance = 1e-9
+	// smallPivot is the size below which a pivot is taken only from fresh factors.
+	smallPivot = 1e-6
+	// maxResidual is the error in a solve past which the factors are renewed.
+	maxResidual = 1e-9
+)
+
+// working is the scaled problem that the iterations see. The primal method
+// may widen its bounds, and the dual method may shift its costs.
+type working struct {
+	c, lo, hi   []float64 // per variable
+	x, d        []float64 // values and reduced costs, per variable
+	y           []float64 // per row
+	weight      []float64 // per variable: steepest edge if basic, Devex if not
+	costScale   float64
+	feasibleTol float64
+	optimalTol  float64
+	shifted     bool // c differs from the true costs
+	widened     bool // lo and hi differ from the true bounds
+	dualWeights bool // weight belongs to the dual method and to this basis
+	noiseState  uint64
+
+	iterations, maxIterations int
+
+	rho         []float64  // the pivot row of B⁻¹
+	pivotRow    []lu.Entry // rho'[A -I] on the nonbasic variables that can move
+	column      []float64  // B⁻¹ times the entering column
+	changes     []lu.Entry // the nonzeros of column
+	urgency     []float64  // per position: its squared violation over its weight
+	spare       []float64  // per row
+	accumulator []float64  // per column; zero between uses
+	packed      []lu.Entry
+	breakpoints []breakpoint
+	members     []int
+	columns     [][]lu.Entry
+}
+
+// prepare brings the working problem and the factors up to date.
+func (s *Solver) prepare() {
+	if !s.scaled {
+		m, total := len(s.rows), len(s.state)
+		s.matrix.build(s.n, s.rows)
+		s.c, s.lo, s.hi = sized(s.c, total), sized(s.lo, total), sized(s.hi, total)
+		s.x, s.d, s.weight = zeros(s.x, total), zeros(s.d, total), sized(s.weight, total)
+		s.y, s.rho, s.column, s.spare = sized(s.y, m), sized(s.rho, m), sized(s.column, m), sized(s.spare, m)
+		s.accumulator, s.urgency = zeros(s.accumulator, s.n), sized(s.urgency, m)
+		s.scaled, s.factored = true, false
+	}
+	s.costScale = s.matrix.costScale(s.cost)
+	s.feasibleTol, s.optimalTol, s.noiseState = s.Tolerance, dualTolerance, 0
+	s.iterations, s.maxIterations = 0, s.IterationLimit
+	if s.maxIterations <= 0 {
+		s.maxIterations = 10000 + 100*len(s.state)
+	}
+	s.loadCosts()
+	s.loadBounds()
+	if !s.factored {
+		s.factorize()
+		s.dualWeights = false
+	}
+}
+
+func (s *Solver) loadCosts() {
+	for j, c := range s.cost {
+		s.c[j] = c * s.costScale * s.matrix.unit[j]
+	}
+	clear(s.c[s.n:])
+	s.shifted = false
+}
+
+func (s *Solver) loadBounds() {
+	for k, unit := range s.matrix.unit {
+		s.lo[k], s.hi[k] = s.lower[k]/unit, s.upper[k]/unit
+		s.place(k)
+	}
+	s.widened = false
+}
+
+func (s *Solver) resetWeights() {
+	for k := range s.weight {
+		s.weight[k] = 1
+	}
+}
+
+func (s *Solver) dotColumn(k int, y []float64) float64 { return lu.Dot(s.matrix.col(k), y) }
+
+// addColumn adds a multiple of variable k's column to v.
+func (s *Solver) addColumn(v []float64, factor float64, k int) {
+	for _, e := range s.matrix.col(k) {
+		v[e.Index] += factor * e.Value
+	}
+}
+
+// computeValues solves for the basic variables.
+func (s *Solver) computeValues() {
+	for _, k := range s.basic {
+		s.x[k] = 0
+	}
+	s.refineValues()
+}
+
+// refineValues does a step of iterative refinement, and returns the size of
+// the residual that it removed.
+func (s *Solver) refineValues() float64 {
+	for i := range s.spare {
+		s.spare[i] = s.x[s.n+i] - lu.Dot(s.matrix.row(i), s.x)
+	}
+	residual := s.solveScaled(s.spare, false)
+	for i, k := range s.basic {
+		s.x[k] += s.spare[i]
+	}
+	return residual
+}
+
+// computeDuals solves for y and the reduced costs.
+func (s *Solver) computeDuals() {
+	clear(s.y)
+	s.refineDuals()
+}
+
+// refineDuals is refineValues for y, and recomputes the reduced costs.
+func (s *Solver) refineDuals() float64 {
+	for i, k := range s.basic {
+		s.spare[i] = s.c[k] - s.dotColumn(k, s.y)
+	}
+	residual := s.solveScaled(s.spare, true)
+	for i, v := range s.spare {
+		s.y[i] += v
+	}
+	for k, state := range s.state {
+		s.d[k] = 0
+		if state != Basic {
+			s.d[k] = s.c[k] - s.dotColumn(k, s.y)
+		}
+	}
+	return residual
+}
+
+// solveScaled solves with B or its transpose and returns the size of the
+// right side. A small one is magnified, or the factors would take it for zero.
+func (s *Solver) solveScaled(v []float64, transposed bool) float64 {
+	size := 0.0
+	for _, e := range v {
+		if math.Abs(e) > size {
+			size = math.Abs(e)
+		}
+	}
+	if size == 0 {
+		return 0
+	}
+	factor := powerOfTwo(max(0, -exponent(size)))
+	scale(v, factor)
+	if transposed {
+		s.factors.SolveTransposed(v)
+	} else {
+		s.factors.Solve(v)
+	}
+	scale(v, 1/factor)
+	return size
+}
+
+func scale(v []float64, factor float64) {
+	if factor != 1 {
+		for i := range v {
+			v[i] *= factor
+		}
+	}
+}
+
+// refresh replaces everything that the iterations update by fresh values.
+func (s *Solver) refresh() {
+	s.factorize()
+	s.computeValues()
+	s.computeDuals()
+}
+
+// settle removes the errors that the iterations left in values and duals.
+func (s *Solver) settle() {
+	if residual := max(s.refineValues(), s.refineDuals()); residual > maxResidual && s.factors.Updates() > 0 {
+		s.refresh()
+		s.refineValues()
+		s.refineDuals()
+	}
+}
+
+// computeColumn sets column for the entering variable q.
+func (s *Solver) computeColumn(q int) {
+	clear(s.column)
+	s.addColumn(s.column, 1, q)
+	s.factors.SolveEntering(s.column)
+	s.changes = lu.Pack(s.changes, s.column)
+}
+
+// computePivotRow sets rho and pivotRow for position p, and returns |rho|².
+func (s *Solver) computePivotRow(p int) float64 {
+	s.factors.SolveLeaving(p, s.rho)
+	s.packed = lu.Pack(s.packed, s.rho)
+	row, sum, norm := s.pivotRow[:0], s.accumulator, 0.0
+	for _, r := range s.packed {
+		norm += r.Value * r.Value
+		for _, e := range s.matrix.row(r.Index) {
+			sum[e.Index] += r.Value * e.Value
+		}
+		if k := s.n + r.Index; s.canMove(k) {
+			row = append(row, lu.Entry{Index: k, Value: -r.Value})
+		}
+	}
+	s.packed = lu.Pack(s.packed, sum)
+	clear(sum)
+	for _, e := range s.packed {
+		if s.canMove(e.Index) {
+			row = append(row, e)
+		}
+	}
+	s.pivotRow = row
+	return norm
+}
+
+func (s *Solver) canMove(k int) bool { return s.state[k] != Basic && s.lo[k] < s.hi[k] }
+
+// updateDuals takes the dual step that makes q basic in place of position p.
+func (s *Solver) updateDuals(p, q int, step float64) {
+	for _, e := range s.pivotRow {
+		s.d[e.Index] -= step * e.Value
+	}
+	s.d[q], s.d[s.basic[p]] = 0, -step
+}
+
+// violation returns how far variable k lies above (positive) or below its bounds.
+func (s *Solver) violation(k int) float64 {
+	if v := s.x[k] - s.hi[k]; v > 0 {
+		return v
+	}
+	if v := s.x[k] - s.lo[k]; v < 0 {
+		return v
+	}
+	return 0
+}
+
+// gain returns the rate at which moving variable k lowers the objective.
+func (s *Solver) gain(k int) float64 {
+	switch {
+	case !s.canMove(k):
+		return 0
+	case s.state[k] == AtLower:
+		return -s.d[k]
+	case s.state[k] == AtUpper:
+		return s.d[k]
+	}
+	return math.Abs(s.d[k])
+}
+
+func (s *Solver) primalFeasible() bool {
+	for _, k := range s.basic {
+		if math.Abs(s.violation(k)) > s.feasibleTol {
+			return false
+		}
+	}
+	return true
+}
+
+// noise returns the next of a fixed sequence of numbers spread over [1, 2).
+func (s *Solver) noise() float64 {
+	s.noiseState = s.noiseState*6364136223846793005 + 1442695040888963407
+	return 1 + float64(s.noiseState>>11)/(1<<53)
+}

@@ -1,0 +1,128 @@
+// Package ray proves that a problem is unbounded, by a ray or a curve that stays
+// feasible while the cost falls without end.
+package ray
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/limit"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/nlp"
+	"github.com/nadir-kernel/nadir/solvers/internal/par"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/run"
+)
+
+// Explore descends from starts of many sizes. A descent that runs far suggests a
+// ray, and a ray that is proved closes the search. The others end at local minima,
+// which go to found. Explore does nothing for a problem with a matrix constraint.
+func Explore(search *run.Search, found func(x []float64)) {
+	const manyVariables = 50
+	p, starts := search.Problem, 12
+	if len(p.Vars) > manyVariables {
+		starts = 1
+	}
+	if !scalarOnly(p) {
+		return
+	}
+	program, model, rng := cert.Program(p), nlp.New(p), par.Rand(search.Options.Seed, 0)
+	for k := 0; k < starts && !search.Closed() && !search.Stopped(); k++ {
+		start := make([]float64, len(p.Vars))
+		for i := range start {
+			start[i] = math.Pow(4, float64(k%4)) * rng.NormFloat64()
+		}
+		end := model.Solve(search.Ctx, start, nlp.Settings{MaxIter: 100})
+		search.Count(end.Iterations)
+		switch size := floats.Norm(end.X, math.Inf(1)); {
+		case (size > 1e6 || end.Value < -1e12) && scalar.Finite(size):
+			tryRays(search, program, start, end.X, size)
+			tryCurves(search, program, end.X)
+		case end.Converged:
+			found(end.X)
+		}
+	}
+}
+
+// Beyond tries the curves that the best point may lie on, when a search has
+// ended without any bound: towards infinity, or into a pole.
+func Beyond(search *run.Search) {
+	if best, _ := search.Best(); best != nil && math.IsInf(search.Bound(), -1) && search.Problem.Goal != solvers.Satisfy && scalarOnly(search.Problem) {
+		tryCurves(search, cert.Program(search.Problem), best)
+	}
+}
+
+func scalarOnly(p *solvers.Problem) bool {
+	return !slices.ContainsFunc(p.Constraints, func(c solvers.Constraint) bool { return !c.IsScalar() })
+}
+
+// tryRays rounds the direction of a point far out until it lies exactly in the feasible set.
+func tryRays(search *run.Search, program *tape.Tape, start, end []float64, size float64) {
+	vars := search.Problem.Vars
+	for _, grain := range []float64{1, 12, 720720} {
+		for _, origin := range [][]float64{make([]float64, len(vars)), start, end} {
+			ray := &cert.Ray{Origin: make([]float64, len(vars)), Direction: make([]float64, len(vars)), Powers: slices.Repeat([]int{1}, len(vars))}
+			for i, v := range vars {
+				if ray.Direction[i] = math.Round(grain*end[i]/size) + 0; math.Abs(origin[i]) < 1e6 {
+					ray.Origin[i] = math.Round(origin[i]*64) / 64
+				}
+				ray.Origin[i] = v.Nearest(ray.Origin[i])
+			}
+			if prove(search, program, ray) {
+				return
+			}
+		}
+	}
+}
+
+// prove reports whether the ray shows the problem to be unbounded, and records it if so.
+func prove(search *run.Search, program *tape.Tape, ray *cert.Ray) bool {
+	p := search.Problem
+	for i, v := range p.Vars {
+		end := v.Hi
+		if ray.Direction[i] < 0 {
+			end = v.Lo
+		}
+		blocked := scalar.Finite(end) || v.Kind != solvers.Real && !scalar.IsInteger(ray.Direction[i])
+		if ray.Powers[i] < 0 {
+			blocked = ray.Origin[i] == end || v.Kind != solvers.Real
+		}
+		if ray.Origin[i] < v.Lo || ray.Direction[i] != 0 && blocked {
+			return false
+		}
+	}
+	tails := limit.Along(search.Ctx, program, ray.Origin, ray.Direction, ray.Powers)
+	if tails == nil || !tails[0].FallsForever() {
+		return false
+	}
+	for k, c := range p.Constraints {
+		if body := tails[k+1].Values; body.Hi > 0 || c.Relation == solvers.Equal && !body.IsZero() {
+			return false
+		}
+	}
+	proof := solvers.Proof{
+		Certificate: ray,
+		Summary:     "Far enough along a ray every point is feasible, and the objective improves without end.",
+		Facts:       []solvers.Fact{{Name: "direction", Value: brief(ray.Direction)}, {Name: "from", Value: brief(ray.Origin)}},
+	}
+	if slices.ContainsFunc(ray.Powers, func(k int) bool { return k != 1 }) {
+		proof.Summary = "Far enough along a curve, on which each coordinate moves by a power of t, every point is feasible and the objective improves without end."
+		proof.Facts = append(proof.Facts, solvers.Fact{Name: "powers", Value: brief(ray.Powers)})
+	}
+	search.ProveUnbounded(proof)
+	return true
+}
+
+// brief writes the first entries of a vector.
+func brief[T int | float64](v []T) string {
+	const most = 12
+	if len(v) > most {
+		return fmt.Sprint(v[:most], " …")
+	}
+	return fmt.Sprint(v)
+}

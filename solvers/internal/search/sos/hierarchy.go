@@ -1,0 +1,191 @@
+package sos
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/par"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
+)
+
+const (
+	// headroom is how far above the best cost, relative to it, the search looks.
+	headroom = 1e-2
+	// maxIdle is the number of relaxations in a row that may bring no progress.
+	maxIdle = 5
+	// Once the gap is closed, at most maxExtra more relaxations, of at most
+	// extraMoments moments, are spent on finding the other minimisers.
+	maxExtra     = 5
+	extraMoments = 1100
+)
+
+// A hierarchy is one run of Minimize.
+type hierarchy struct {
+	Settings
+	Outcome
+	ctx   context.Context
+	model *Model
+	rng   *rand.Rand
+
+	// The search is confined to the points of box that cost at most level.
+	level  float64
+	box    []interval.Interval
+	fence  *cert.Fence
+	fenced float64 // the level at which a fence was last tried
+
+	ladder   ladder
+	estimate float64 // the highest value of a relaxation, unproved
+	believed float64 // the most that any may be worth, given its accuracy
+	idle     int
+	extra    int
+	diverged bool // a local search ran off with ever lower costs
+}
+
+// Minimize is algorithm 4.1 of Nie, Yang and Zhou: it solves relaxations of
+// rising order until one is infeasible or gives the minimisers. It fails only if
+// the first is past a limit; when the context ends it returns what it has.
+func (m *Model) Minimize(ctx context.Context, s Settings) (*Outcome, error) {
+	s.MaxMoments = min(cmp.Or(s.MaxMoments, MaxMoments), MaxMoments)
+	h := &hierarchy{
+		Settings: s, Outcome: Outcome{Bound: math.Inf(-1), ProofAt: -1},
+		ctx: ctx, model: m, rng: par.Rand(s.Seed, 0), fenced: math.NaN(), estimate: math.Inf(-1), believed: math.Inf(-1),
+	}
+	if err := h.climb(); err != nil && ctx.Err() == nil {
+		if len(h.Steps) == 0 {
+			return nil, err
+		}
+		h.Limit = err
+	}
+	if s.Order == 0 && !s.Trust && !h.diverged && len(h.Points) > 0 && h.best()-max(h.Bound, h.believed) > h.accuracy() {
+		h.divide()
+	}
+	return &h.Outcome, nil
+}
+
+func (h *hierarchy) climb() error {
+	for first := true; h.ctx.Err() == nil; first = false {
+		p, err := h.stage()
+		if p == nil {
+			return err
+		}
+		size, err := h.next(p)
+		if err != nil || !first && h.closed() && size.Moments > extraMoments {
+			return err
+		}
+		if first && !h.NoExploring {
+			// A first point confines the search by its cost, and suggests a scale.
+			for _, start := range h.Starts {
+				h.try(start, true)
+			}
+			h.explore(p, h.tries(4)-len(h.Starts))
+			if p, err = h.stage(); p == nil || h.closed() && !h.AllPoints {
+				return err
+			}
+		}
+		if err := h.step(p, size); err != nil || h.finished(p) {
+			return err
+		}
+		if first && len(h.Points) == 0 && h.refuteAlone(p) {
+			return nil
+		}
+		if h.tryFence(p) {
+			continue
+		}
+		if h.ladder.pass(size); p.hasFar() && h.repeats() {
+			h.explore(p, h.tries(24))
+			return nil
+		}
+	}
+	return nil
+}
+
+// FirstSize measures the relaxation with which Minimize would begin.
+func (m *Model) FirstSize(ctx context.Context, s Settings) (Size, error) {
+	s.MaxMoments = min(cmp.Or(s.MaxMoments, MaxMoments), MaxMoments)
+	h := &hierarchy{Settings: s, ctx: ctx, model: m}
+	p, err := h.stage()
+	if p == nil {
+		return Size{}, err
+	}
+	return h.next(p)
+}
+
+// stage confines the search by the best cost, and expands the model there. It
+// returns nil if no point is left.
+func (h *hierarchy) stage() (*program, error) {
+	h.level, h.box = h.best()+headroom*max(1, math.Abs(h.best())), h.model.domains()
+	if h.fence != nil {
+		h.level, h.box = min(h.level, h.fence.Level), h.fence.Box
+	}
+	if h.box = h.model.narrowLeniently(h.box, h.level); h.box == nil {
+		h.raise(math.Inf(1), nil, -1)
+		return nil, nil
+	}
+	if h.Order == 0 {
+		h.raise(h.model.tape.Intervals().Eval(h.box)[0].Lo, nil, -1)
+	}
+	return h.model.expand(h.ctx, h.box, boxFrame(h.box, h.Points), h.Order != 0)
+}
+
+// raise records a bound on the cost of the points in question.
+func (h *hierarchy) raise(bound float64, id *cert.Identity, step int) {
+	if math.IsInf(bound, 1) && len(h.Points) > 0 {
+		return // the constraints conflict only by rounding, and that bounds nothing the user meant
+	}
+	proof := &cert.SumOfSquares{Level: h.level, Fence: h.fence, Identity: id, Empty: id != nil && math.IsInf(bound, 1)}
+	if bound = min(bound, h.level); bound > h.Bound {
+		h.Bound, h.Proof, h.ProofAt = bound, proof, step
+	}
+}
+
+func (h *hierarchy) next(p *program) (Size, error) {
+	size, fits := Size{}, false
+	switch {
+	case h.Order == 0:
+		size, fits = h.ladder.next(h.ctx, p, h.MaxMoments)
+	case h.Order < p.minOrder:
+		return size, fmt.Errorf("the order must be at least %d, half the degree of the problem", p.minOrder)
+	default:
+		size, fits = p.strongest(h.ctx, h.Order, h.MaxMoments)
+	}
+	if !fits {
+		return size, p.tooLarge(h.ctx, size, h.MaxMoments)
+	}
+	return size, nil
+}
+
+func (h *hierarchy) closed() bool {
+	if h.Trust {
+		return h.best()-max(h.Bound, h.believed) <= h.accuracy()
+	}
+	return h.best()-h.Bound <= h.accuracy()
+}
+
+func (h *hierarchy) finished(p *program) bool {
+	switch {
+	case h.Order != 0 || math.IsInf(h.Bound, 1):
+		return true
+	case !h.closed():
+		return h.idle >= maxIdle || h.diverged && math.IsInf(h.Bound, -1)
+	case !h.AllPoints || h.Crowded || h.Complete && !h.findsFarther(p):
+		return true
+	}
+	h.Complete = false
+	h.extra++
+	h.Continuum = h.slides(p)
+	return h.Continuum || h.extra > maxExtra
+}
+
+// repeats reports whether the last relaxation was pruned to one of lower order,
+// as then all higher ones will be.
+func (h *hierarchy) repeats() bool {
+	last := h.Steps[len(h.Steps)-1]
+	return slices.ContainsFunc(h.Steps, func(s Step) bool {
+		return s.Order == last.Order-2 && s.Sparsity == last.Sparsity && s.Unknowns == last.Unknowns && s.Bound == last.Bound
+	})
+}

@@ -1,0 +1,253 @@
+package sos
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
+)
+
+const (
+	// An entry below noise, and a whole row below dependent, is what rounding
+	// left of a cancellation. Both are relative to the largest entry on the way.
+	noise     = 1e-13
+	dependent = 1e-9
+
+	// A pivot is of the highest degree that has an entry of degreeShare of the
+	// largest, and is the last monomial with pivotShare of that entry.
+	degreeShare = 1e-3
+	pivotShare  = 0.25
+)
+
+// An ideal numbers the monomials of a relaxation, and holds multiples of the
+// equations in echelon form. Each of its rules writes one monomial in terms of
+// others, which removes a moment and, at low degree, a row of every matrix.
+type ideal struct {
+	number    map[poly.Monomial]int
+	monomials []poly.Monomial
+	ruleOf    []int // for each monomial, or -1
+	rules     []rule
+	sum       accumulator
+}
+
+// A rule says that pivot + rest is a combination of the equations.
+type rule struct {
+	pivot int
+	rest  []entry
+	form  []entry // what the pivot equals, in monomials that have no rule
+
+	// The rule is (by·equation/norm - Σ used·earlier rule) / divisor.
+	equation *condition
+	by       poly.Monomial
+	used     []entry
+	divisor  float64
+}
+
+// An entry is one element of a sparse vector.
+type entry struct {
+	index int
+	value float64
+}
+
+func newIdeal() *ideal {
+	d := &ideal{number: map[poly.Monomial]int{}}
+	d.index(poly.One)
+	return d
+}
+
+func (d *ideal) index(m poly.Monomial) int {
+	i, ok := d.number[m]
+	if !ok {
+		i = len(d.monomials)
+		d.number[m], d.monomials, d.ruleOf = i, append(d.monomials, m), append(d.ruleOf, -1)
+	}
+	return i
+}
+
+// contradictory reports whether the equations combine to 1 = 0.
+func (d *ideal) contradictory() bool { return d.ruleOf[0] >= 0 }
+
+// add takes in the multiple by·equation.
+func (d *ideal) add(equation *condition, by poly.Monomial) {
+	for _, t := range equation.entries[0] {
+		d.sum.add(d.index(t.Monomial.Mul(by)), t.Coef.Mid()/equation.norm)
+	}
+	used := d.reduce()
+	peak := d.sum.peak
+	row := d.sum.take(noise)
+	if largest(row) <= dependent*peak {
+		return
+	}
+	k := d.choosePivot(row)
+	r := rule{pivot: row[k].index, divisor: row[k].value, equation: equation, by: by, used: used}
+	r.rest = slices.Delete(row, k, k+1)
+	for k := range r.rest {
+		r.rest[k].value /= r.divisor
+	}
+	d.ruleOf[r.pivot], d.rules = len(d.rules), append(d.rules, r)
+}
+
+// reduce clears every pivot from d.sum, and returns the multiples of the rules
+// that it subtracted. A rule holds only later pivots, so each is used once.
+func (d *ideal) reduce() (used []entry) {
+	var pending []int // rules, the earliest last
+	for seen := 0; ; {
+		for ; seen < len(d.sum.touched); seen++ {
+			if j := d.ruleOf[d.sum.touched[seen]]; j >= 0 {
+				place, _ := slices.BinarySearchFunc(pending, j, func(a, b int) int { return cmp.Compare(b, a) })
+				pending = slices.Insert(pending, place, j)
+			}
+		}
+		if len(pending) == 0 {
+			return used
+		}
+		j := pending[len(pending)-1]
+		r := &d.rules[j]
+		factor := d.sum.values[r.pivot]
+		pending, d.sum.values[r.pivot] = pending[:len(pending)-1], 0
+		if math.Abs(factor) > 0x1p-52*d.sum.peak {
+			used = append(used, entry{j, factor})
+			d.sum.addAll(r.rest, -factor)
+		}
+	}
+}
+
+func (d *ideal) choosePivot(row []entry) int {
+	slices.SortFunc(row, func(a, b entry) int { return d.monomials[b.index].Compare(d.monomials[a.index]) })
+	if len(row) > 1 && row[len(row)-1].index == 0 {
+		row = row[:len(row)-1]
+	}
+	limit := degreeShare * largest(row)
+	first := slices.IndexFunc(row, func(e entry) bool { return math.Abs(e.value) >= limit })
+	degree, end := d.monomials[row[first].index].Degree(), first
+	for end < len(row) && d.monomials[row[end].index].Degree() == degree {
+		end++
+	}
+	limit = pivotShare * largest(row[first:end])
+	return first + slices.IndexFunc(row[first:end], func(e entry) bool { return math.Abs(e.value) >= limit })
+}
+
+// settle works out the form of every pivot. It must follow the last add.
+func (d *ideal) settle() {
+	for j := len(d.rules) - 1; j >= 0; j-- {
+		for _, e := range d.rules[j].rest {
+			d.addForm(e.index, -e.value)
+		}
+		d.rules[j].form = d.sum.take(noise)
+	}
+}
+
+// addForm adds c times monomial i to d.sum, in monomials that have no rule.
+func (d *ideal) addForm(i int, c float64) {
+	if j := d.ruleOf[i]; j >= 0 {
+		d.sum.addAll(d.rules[j].form, c)
+	} else {
+		d.sum.add(i, c)
+	}
+}
+
+// form returns scale·by·f in monomials that have no rule.
+func (d *ideal) form(f poly.Poly, by poly.Monomial, scale float64) []entry {
+	for _, t := range f {
+		d.addForm(d.index(t.Monomial.Mul(by)), scale*t.Coef.Mid())
+	}
+	if len(d.rules) == 0 {
+		return d.sum.take(0)
+	}
+	return d.sum.take(noise)
+}
+
+// redundant reports whether m equals a combination of monomials of no higher degree.
+func (d *ideal) redundant(m poly.Monomial) bool {
+	i, ok := d.number[m]
+	if !ok || d.ruleOf[i] < 0 {
+		return false
+	}
+	return !slices.ContainsFunc(d.rules[d.ruleOf[i]].form, func(e entry) bool { return d.monomials[e.index].Degree() > m.Degree() })
+}
+
+// multiples returns those of the equations that leave f free of pivots, and their sum.
+func (d *ideal) multiples(f poly.Poly) ([]cert.Multiple, poly.Poly) {
+	for _, t := range f {
+		d.sum.add(d.index(t.Monomial), t.Coef.Mid())
+	}
+	amounts := make([]float64, len(d.rules))
+	for _, e := range d.reduce() {
+		amounts[e.index] = e.value
+	}
+	d.sum.take(0)
+
+	var equations []*condition
+	terms := map[*condition][]poly.Term{}
+	for j, r := range slices.Backward(d.rules) {
+		amount := amounts[j] / r.divisor
+		if amount == 0 {
+			continue
+		}
+		for _, e := range r.used {
+			amounts[e.index] -= amount * e.value
+		}
+		if terms[r.equation] == nil {
+			equations = append(equations, r.equation)
+		}
+		terms[r.equation] = append(terms[r.equation], poly.Term{Monomial: r.by, Coef: interval.Point(amount / r.equation.norm)})
+	}
+	var multiples []cert.Multiple
+	var sum []poly.Term
+	for _, h := range equations {
+		by := poly.Collect(terms[h])
+		multiples, sum = append(multiples, cert.Multiple{Of: h.premises[0], By: by}), append(sum, by.Mul(h.exact[0])...)
+	}
+	return multiples, poly.Collect(sum)
+}
+
+func largest(row []entry) float64 {
+	top := 0.0
+	for _, e := range row {
+		top = max(top, math.Abs(e.value))
+	}
+	return top
+}
+
+// An accumulator adds up sparse vectors.
+type accumulator struct {
+	values  []float64
+	present []bool
+	touched []int
+	peak    float64 // the largest amount added
+}
+
+func (a *accumulator) add(i int, v float64) {
+	for i >= len(a.values) {
+		a.values, a.present = append(a.values, 0), append(a.present, false)
+	}
+	if !a.present[i] {
+		a.present[i], a.touched = true, append(a.touched, i)
+	}
+	a.values[i] += v
+	if size := math.Abs(v); size > a.peak {
+		a.peak = size
+	}
+}
+
+func (a *accumulator) addAll(row []entry, scale float64) {
+	for _, e := range row {
+		a.add(e.index, scale*e.value)
+	}
+}
+
+// take returns the sum without its entries up to share of the peak, and starts anew.
+func (a *accumulator) take(share float64) []entry {
+	row := make([]entry, 0, len(a.touched))
+	for _, i := range a.touched {
+		if math.Abs(a.values[i]) > share*a.peak {
+			row = append(row, entry{i, a.values[i]})
+		}
+		a.values[i], a.present[i] = 0, false
+	}
+	a.touched, a.peak = a.touched[:0], 0
+	return row
+}
