@@ -103,7 +103,7 @@ func (a Interval) Log() Interval {
 // log is math.Log made safe for subnormal numbers, which not every
 // architecture's version handles.
 func log(v float64) float64 {
-	if v < tiny {
+	if v < nearUnderflow {
 		return math.Log(v*0x1p200) - 200*math.Ln2
 	}
 	return math.Log(v)

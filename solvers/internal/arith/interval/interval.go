@@ -28,6 +28,14 @@ func Points(x []float64) []Interval {
 	return box
 }
 
+// Ball returns the numbers within radius of mid, or the whole line if either is not finite.
+func Ball(mid, radius float64) Interval {
+	if !(radius <= math.MaxFloat64 && math.Abs(mid) <= math.MaxFloat64) {
+		return Entire()
+	}
+	return Interval{AddDown(mid, -radius), AddUp(mid, radius)}
+}
+
 // Entire returns the whole real line.
 func Entire() Interval { return Interval{math.Inf(-1), math.Inf(1)} }
 

@@ -6,8 +6,8 @@ import "math"
 // sign of the error exactly, and steps to the next number only when it must,
 // so exact results stay exact. The float64 conversions forbid fused operations.
 
-// tiny is the size below which the error of a product may itself underflow.
-const tiny = 0x1p-960
+// nearUnderflow is the size below which the error of a product may itself underflow.
+const nearUnderflow = 0x1p-960
 
 // Up returns the next number above v.
 func Up(v float64) float64 {
@@ -27,10 +27,9 @@ func Down(v float64) float64 { return -Up(-v) }
 
 // AddUp returns a + b rounded up. The sum of opposite infinities is +∞.
 func AddUp(a, b float64) float64 {
-	s := float64(a + b)
-	t := float64(s - a)
-	switch err := float64(a-float64(s-t)) + float64(b-t); {
-	case err <= 0:
+	s, lost := TwoSum(a, b)
+	switch {
+	case lost <= 0:
 		return s
 	case s != s:
 		return math.Inf(1)
@@ -49,7 +48,7 @@ func MulUp(a, b float64) float64 {
 		return 0
 	}
 	p := float64(a * b)
-	if math.Abs(p) < tiny {
+	if math.Abs(p) < nearUnderflow {
 		if p == 0 && (a < 0) != (b < 0) {
 			return 0
 		}
@@ -74,7 +73,7 @@ func DivUp(a, b float64) float64 {
 		return q
 	case q == 0 && (a < 0) != (b < 0):
 		return 0
-	case math.Abs(a) < tiny || math.Abs(q) < tiny:
+	case math.Abs(a) < nearUnderflow || math.Abs(q) < nearUnderflow:
 		return Up(q)
 	}
 	if r := math.FMA(-q, b, a); r != 0 && (r > 0) == (b > 0) {
