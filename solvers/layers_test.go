@@ -66,7 +66,7 @@ func TestEveryInternalFolderIsAGroup(t *testing.T) {
 }
 
 func TestImportsPointDown(t *testing.T) {
-	shared := func(pkg string) bool { return pkg == "solvers" || pkg == "solvers/expr" }
+	shared := func(pkg string) bool { return pkg == "solvers" || pkg == "solvers/expr" || pkg == "solvers/series" }
 	for pkg, list := range imports(t) {
 		for _, imported := range list {
 			var fault string
