@@ -10,6 +10,7 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/feasible"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
@@ -28,6 +29,8 @@ const (
 type Search struct {
 	*Run
 	Problem *solvers.Problem
+	// Model is the compiled problem. Ctx carries it to the searches nested in this one.
+	Model *model.Model
 
 	guard     sync.Mutex
 	checker   *feasible.Checker
@@ -47,8 +50,13 @@ type candidate struct {
 
 // NewSearch checks the problem and the options and begins a run. The caller must Close it.
 func NewSearch(ctx context.Context, method string, p *solvers.Problem, options solvers.Options) (*Search, error) {
-	if err := p.Validate(); err != nil {
-		return nil, err
+	m, nested := model.FromContext(ctx, p)
+	if !nested {
+		if err := p.Validate(); err != nil {
+			return nil, err
+		}
+		m = model.New(p)
+		ctx = model.NewContext(ctx, m)
 	}
 	if p.Goal == solvers.Saddle {
 		return nil, solvers.Unfit(method, "it asks for a saddle point")
@@ -60,7 +68,7 @@ func NewSearch(ctx context.Context, method string, p *solvers.Problem, options s
 	if err != nil {
 		return nil, err
 	}
-	return &Search{Run: r, Problem: p, checker: feasible.New(p), bound: math.Inf(-1)}, nil
+	return &Search{Run: r, Problem: p, Model: m, checker: feasible.Of(m), bound: math.Inf(-1)}, nil
 }
 
 // Offer moves x to the nearest point of the variables' domains, and keeps that

@@ -8,6 +8,7 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
@@ -29,21 +30,15 @@ type Checker struct {
 	problem   *solvers.Problem
 	tape      *tape.Tape
 	evaluator *tape.Evaluator
-	first     []int // the first output of each constraint, and the end of the last; output 0 is the cost
+	model     *model.Model
 }
 
 // New returns a checker of p, which must be valid.
-func New(p *solvers.Problem) *Checker {
-	c := &Checker{problem: p}
-	roots := []*expr.Expr{p.Cost()}
-	for _, constraint := range p.Constraints {
-		c.first = append(c.first, len(roots))
-		roots = constraint.AppendExprs(roots)
-	}
-	c.first = append(c.first, len(roots))
-	c.tape = tape.Compile(p.Symbols(), roots)
-	c.evaluator = c.tape.Evaluator()
-	return c
+func New(p *solvers.Problem) *Checker { return Of(model.New(p)) }
+
+// Of returns a checker that shares the tape of m.
+func Of(m *model.Model) *Checker {
+	return &Checker{problem: m.Problem, tape: m.Tape(), evaluator: m.Tape().Evaluator(), model: m}
 }
 
 // Size returns the number of operations in one evaluation.
@@ -81,7 +76,7 @@ func (c *Checker) report(x, values []float64, lost *rounding) Report {
 		}
 	}
 	for k, constraint := range c.problem.Constraints {
-		first, end := c.first[k], c.first[k+1]
+		first, end := c.model.Span(k)
 		switch own := values[first:end]; constraint.Relation {
 		case solvers.Semidefinite:
 			miss(max(indefiniteness(constraint.Matrix, own), lost.inEntries(first, end)), k)
