@@ -3,6 +3,7 @@
 package rational
 
 import (
+	"cmp"
 	"math"
 	"math/big"
 
@@ -64,6 +65,14 @@ func (a Number) Interval() interval.Interval {
 // IsZero reports whether a is 0.
 func (a Number) IsZero() bool { return a.exact == nil && a.nearest == 0 }
 
+// Sign returns -1, 0 or 1, as a is negative, zero or positive.
+func (a Number) Sign() int {
+	if a.exact != nil {
+		return a.exact.Sign()
+	}
+	return cmp.Compare(a.nearest, 0)
+}
+
 // IsInf reports whether a is an infinity.
 func (a Number) IsInf() bool { return a.exact == nil && math.IsInf(a.nearest, 0) }
 
@@ -121,8 +130,8 @@ func (a Number) Div(b Number) Number {
 	return FromRat(new(big.Rat).Quo(a.Rat(), b.Rat()))
 }
 
-// words returns the number of machine words that a occupies.
-func (a Number) words() int {
+// Words returns the number of machine words that a occupies.
+func (a Number) Words() int {
 	if a.exact == nil {
 		return 0
 	}

@@ -145,7 +145,7 @@ func (e *elimination) keep(index int, right Number) {
 	divisor := e.row[index]
 	p := pivot{index, Equation{Right: right.Div(divisor)}}
 	for _, i := range e.pattern {
-		if i != index && !e.row[i].IsZero() && e.spend(e.row[i].words()+divisor.words()) {
+		if i != index && !e.row[i].IsZero() && e.spend(e.row[i].Words()+divisor.Words()) {
 			p.Terms = append(p.Terms, Term{i, e.row[i].Div(divisor)})
 		}
 	}
@@ -155,7 +155,7 @@ func (e *elimination) keep(index int, right Number) {
 
 // minusProduct returns a - b·c, unless the budget is spent.
 func (e *elimination) minusProduct(a, b, c Number) Number {
-	if b.IsZero() || c.IsZero() || !e.spend(a.words()+b.words()+c.words()) {
+	if b.IsZero() || c.IsZero() || !e.spend(a.Words()+b.Words()+c.Words()) {
 		return a
 	}
 	return a.Sub(b.Mul(c))
