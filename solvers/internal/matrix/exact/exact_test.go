@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
 const ample = 1e9
@@ -111,6 +112,15 @@ func TestSolvePivotsOnTheFirstLargest(t *testing.T) {
 	}
 }
 
+func lowerTriangle(m [][]float64) (triangle []sparse.Triplet[rational.Number]) {
+	for i, row := range m {
+		for j, v := range row[:i+1] {
+			triangle = append(triangle, sparse.Triplet[rational.Number]{Row: i, Col: j, Value: rational.Float(v)})
+		}
+	}
+	return triangle
+}
+
 // minor returns the determinant of some rows and columns of m, by Laplace's expansion.
 func minor(m [][]float64, rows, cols []int) float64 {
 	if len(rows) == 0 {
@@ -138,7 +148,7 @@ func TestSemidefiniteAgreesWithPrincipalMinors(t *testing.T) {
 			chosen := slices.DeleteFunc([]int{0, 1, 2, 3, 4}, func(k int) bool { return subset>>k&1 == 0 })
 			want = want && minor(m, chosen, chosen) >= 0
 		}
-		if got, err := Semidefinite(t.Context(), sparseRows(m), ample); got != want || err != nil {
+		if got, err := Semidefinite(t.Context(), n, lowerTriangle(m), ample); got != want || err != nil {
 			t.Fatalf("%v: got %v, %v", m, got, err)
 		}
 		verdicts[want]++
@@ -151,7 +161,7 @@ func TestSemidefiniteAgreesWithPrincipalMinors(t *testing.T) {
 func TestAnInterruptedEliminationProvesNothing(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if ok, err := Semidefinite(ctx, sparseRows([][]float64{{1, 2}, {2, 1}}), ample); ok || !errors.Is(err, context.Canceled) {
+	if ok, err := Semidefinite(ctx, 2, lowerTriangle([][]float64{{1, 2}, {2, 1}}), ample); ok || !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v, %v", ok, err)
 	}
 }

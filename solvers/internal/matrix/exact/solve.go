@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
 // ErrInconsistent says that the equations have no solution.
@@ -105,10 +106,16 @@ func (e *elimination) thresholdPivot(unit []float64, uses []int, negligible floa
 	return best
 }
 
-// Semidefinite reports whether the symmetric matrix with these rows, both triangles given, is positive
+// Semidefinite reports whether a symmetric n×n matrix, given by distinct entries of one triangle, is positive
 // semidefinite: every pivot on the diagonal must be positive, or vanish with its whole row.
-func Semidefinite(ctx context.Context, rows [][]Term, budget int64) (bool, error) {
-	e := newElimination(ctx, len(rows), budget)
+func Semidefinite(ctx context.Context, n int, triangle []sparse.Triplet[rational.Number], budget int64) (bool, error) {
+	rows := make([][]Term, n)
+	for _, t := range triangle {
+		if rows[t.Row] = append(rows[t.Row], Term{Index: t.Col, Value: t.Value}); t.Row != t.Col {
+			rows[t.Col] = append(rows[t.Col], Term{Index: t.Row, Value: t.Value})
+		}
+	}
+	e := newElimination(ctx, n, budget)
 	for k, row := range rows {
 		if err := e.reduce(Equation{Terms: row}); err != nil {
 			return false, err

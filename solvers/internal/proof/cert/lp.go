@@ -1,27 +1,13 @@
 package cert
 
 import (
-	"math"
 	"math/big"
-	"strconv"
+
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
 )
 
-// AsWritten returns the short decimal or small fraction that rounds to the
-// finite number v, or v itself if there is none: a tenth for 0.1, a third for 1/3.
-func AsWritten(v float64) *big.Rat {
-	const digits, largestDenominator = 15, 1000
-	text := strconv.FormatFloat(v, 'e', digits-1, 64)
-	if back, _ := strconv.ParseFloat(text, 64); back == v {
-		decimal, _ := new(big.Rat).SetString(text)
-		return decimal
-	}
-	for q := 2.0; q <= largestDenominator && math.Abs(v) < 1e6; q++ {
-		if p := math.Round(v * q); p/q == v {
-			return big.NewRat(int64(p), int64(q))
-		}
-	}
-	return new(big.Rat).SetFloat64(v)
-}
+// AsWritten is rational.AsWritten as a fraction.
+func AsWritten(v float64) *big.Rat { return rational.AsWritten(v).Rat() }
 
 // A LinearDual bounds a linear program by weak duality. With constraint i
 // written as left - right, the cost is at least the least value of
@@ -34,7 +20,7 @@ type LinearDual struct {
 	Farkas bool
 	// Correction, if not nil, says that some multipliers are only near the true ones.
 	Correction *LinearCorrection
-	// Written says that each number of the program stands for AsWritten of it.
+	// Written says that each number of the program stands for rational.AsWritten of it.
 	Written bool
 }
 
