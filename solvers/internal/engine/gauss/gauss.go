@@ -1,5 +1,6 @@
 // Package gauss solves systems of equations and inequalities, of any shape, by
-// damped Gauss-Newton steps on their sparse Jacobian.
+// the method of Levenberg and Marquardt. A [System] is the constraints of a
+// problem, with a sparse Jacobian; [Equations] are a function with a dense one.
 package gauss
 
 import (
@@ -21,7 +22,7 @@ type System struct {
 	evaluator *tape.Evaluator
 	equation  []bool
 	lo, hi    []float64
-	step      *stepper // nil when the system is too large
+	stepper   *stepper // nil when the system is too large
 }
 
 // New compiles the scalar constraints of p, which must be valid.
@@ -38,12 +39,12 @@ func New(p *solvers.Problem) *System {
 	}
 	s.evaluator = tape.Compile(p.Symbols(), bodies).Evaluator()
 	s.evaluator.Eval(make([]float64, len(p.Vars)))
-	s.step = newStepper(len(p.Vars), s.evaluator.Jacobian())
+	s.stepper = newStepper(len(p.Vars), s.evaluator.Jacobian())
 	return s
 }
 
 // TooLarge reports whether a step would pass MaxFactorSize, so that Solve returns its start.
-func (s *System) TooLarge() bool { return s.step == nil }
+func (s *System) TooLarge() bool { return s.stepper == nil }
 
 // Settings adjust one solve.
 type Settings struct {
@@ -63,120 +64,91 @@ func (s *System) Solve(ctx context.Context, start []float64, settings Settings) 
 	if settings.Lo == nil {
 		settings.Lo, settings.Hi = s.lo, s.hi
 	}
-	d := descent{System: s, Settings: settings, ctx: ctx, x: slices.Clone(start), weights: make([]float64, len(s.equation))}
-	d.project(d.x)
-	d.f = s.residuals(d.x, nil)
-	if !s.TooLarge() && scalar.Finite(d.residual()) {
-		if d.run(true); d.residual() > settings.Tol {
-			d.run(false)
+	d := &descent{System: s, Settings: settings, weights: make([]float64, len(s.equation))}
+	x = slices.Clone(start)
+	d.norm(x)
+	if d.f = slices.Clone(d.trial); !s.TooLarge() && scalar.Finite(d.residual()) {
+		d.visit(x)
+		if d.run(ctx, x, true); d.residual() > settings.Tol {
+			d.norm(x)
+			d.run(ctx, x, false)
 		}
 	}
-	return d.x, d.residual()
+	return x, d.residual()
 }
 
-// residuals evaluates the system at x, and stores by how much it misses each row in f.
-func (s *System) residuals(x, f []float64) []float64 {
-	s.Work += 4 * float64(len(s.evaluator.Values))
-	f = append(f[:0], s.evaluator.Eval(x)...)
-	for i, v := range f {
-		if !s.equation[i] && v < 0 {
-			f[i] = 0
-		}
-	}
-	return f
-}
-
-// A descent is the state of one solve.
+// A descent is the model of one solve of a System.
 type descent struct {
 	*System
 	Settings
-	ctx     context.Context
-	x, f    []float64
-	weights []float64 // of the rows
-	lengths []float64 // of the columns, with a fading memory: one that vanishes must not invite a huge step
+	equilibrate bool
+	x, f        []float64 // the point last linearised, and by how much it misses each row
+	trial       []float64 // the same of the point last evaluated
+	jacobian    []tape.Sparse
+	weights     []float64 // of the rows
+	lengths     []float64 // of the columns, with a fading memory: one that vanishes must not invite a huge step
 }
 
-// The damping, relative to columns of length 1, stays between these.
-const leastDamping, mostDamping = 1e-16, 1e8
+const (
+	mostIterations = 300
+	// The gains below which a step is a stall. Reweighing can undo a gain, so
+	// the attempt that equilibrates gives up sooner.
+	leastGain, leastEquilibratedGain = 1e-9, 1e-3
+	// shortestRow is the length below which a row is left unweighted, lest its squares overflow.
+	shortestRow = 1e-100
+	// workPerNode is the operations that evaluating and differentiating one node of the tape takes.
+	workPerNode = 4
+)
 
-// run takes Newton's step, or a part of it, while that lowers the weighted
-// squares. When only a small part does, it damps the step as Levenberg and
-// Marquardt do, which turns it towards steepest descent.
-func (d *descent) run(equilibrate bool) {
-	const mostIterations, mostStalls = 300, 8
-	damping, stalls := leastDamping, 0
-	d.lengths = make([]float64, len(d.x))
-	for k := 0; k < mostIterations && stalls < mostStalls && damping <= mostDamping && d.residual() > 0 && d.ctx.Err() == nil; k++ {
-		if d.weigh(equilibrate); d.Visit != nil && k == 0 && equilibrate {
-			d.Visit(d.x, d.residual())
-		}
-		before := d.squares(d.f)
-		d.Work += d.step.work
-		fraction := d.advance(d.newtonStep(damping), before)
-		switch {
-		case fraction == 0 && d.residual() <= d.Tol:
-			return
-		case fraction == 0:
-			damping = max(100*damping, 1e-8)
-			continue
-		case fraction == 1:
-			damping = max(damping/10, leastDamping)
-		case fraction < 0.2:
-			damping = max(10*damping, 1e-12)
-		}
-		if d.Visit != nil {
-			d.Visit(d.x, d.residual())
-		}
-		// Reweighing can undo a gain, so the first attempt gives up sooner.
-		if gain := 1 - d.squares(d.f)/before; gain < 1e-9 || equilibrate && gain < 1e-3 {
-			stalls++
-		}
+func (d *descent) run(ctx context.Context, x []float64, equilibrate bool) {
+	d.equilibrate, d.lengths = equilibrate, make([]float64, len(x))
+	s := schedule{iterations: mostIterations, damping: leastDamping, leastGain: leastGain, visit: d.visit}
+	if equilibrate {
+		s.leastGain = leastEquilibratedGain
+	}
+	levenbergMarquardt(ctx, d, x, s)
+}
+
+func (d *descent) visit(x []float64) {
+	if d.Visit != nil {
+		d.Visit(x, d.residual())
 	}
 }
 
-// weigh differentiates the system at x, and chooses the weights of its rows.
-func (d *descent) weigh(equilibrate bool) {
-	d.evaluator.Eval(d.x)
-	for i, row := range d.evaluator.Jacobian() {
+func (d *descent) linearize(x []float64) float64 {
+	d.x, d.jacobian = x, d.evaluator.Jacobian()
+	copy(d.f, d.trial)
+	for i, row := range d.jacobian {
 		length := 0.0
 		for _, v := range row.Value {
 			length = math.Hypot(length, tame(v))
 		}
-		if d.weights[i] = 1; equilibrate && length > 1e-100 {
+		if d.weights[i] = 1; d.equilibrate && length > shortestRow {
 			d.weights[i] = 1 / length
 		}
 	}
+	return d.weighted(d.f)
 }
 
-// advance moves along the longest of step, step/2, ... that lowers the squares,
-// and returns that fraction, or 0.
-func (d *descent) advance(step []float64, squares float64) float64 {
-	const leastFraction = 1.0 / 256
-	var f []float64
-	x := make([]float64, len(step))
-	for fraction := 1.0; fraction >= leastFraction; fraction /= 2 {
-		for j := range x {
-			x[j] = d.x[j] + fraction*step[j]
-		}
-		d.project(x)
-		if f = d.residuals(x, f); d.squares(f) < squares && !slices.ContainsFunc(x, notFinite) {
-			d.x, d.f = x, f
-			return fraction
-		}
-	}
-	return 0
-}
-
-func notFinite(v float64) bool { return !scalar.Finite(v) }
-
-func (d *descent) project(x []float64) {
+func (d *descent) norm(x []float64) float64 {
 	for j, v := range x {
 		x[j] = min(max(v, d.Lo[j]), d.Hi[j])
 	}
+	d.Work += workPerNode * float64(len(d.evaluator.Values))
+	d.trial = append(d.trial[:0], d.evaluator.Eval(x)...)
+	for i, v := range d.trial {
+		if !d.equation[i] && v < 0 {
+			d.trial[i] = 0
+		}
+	}
+	return d.weighted(d.trial)
 }
 
-// squares returns the root of the sum of the weighted squares of f.
-func (d *descent) squares(f []float64) float64 {
+func (d *descent) solved() bool     { return d.residual() == 0 }
+func (d *descent) goodEnough() bool { return d.residual() <= d.Tol }
+
+// weighted returns the length of f under the weights of the rows.
+func (d *descent) weighted(f []float64) float64 {
 	norm := 0.0
 	for i, v := range f {
 		norm = math.Hypot(norm, d.weights[i]*v)

@@ -10,6 +10,14 @@ import (
 // MaxFactorSize is the most entries that the factor of a step may have.
 const MaxFactorSize = 20_000_000
 
+const (
+	workPerEntry = 50  // operations that loading, scaling and refining spend on an entry of J
+	leastPivot   = 0.1 // in units of δ, which no pivot falls below but by rounding
+
+	steepSlope    = 1e6   // stands for an infinite derivative, as that of √x at 0
+	steepestSlope = 1e150 // its square does not overflow
+)
+
 // A stepper minimises |Jp + f|² + δ²|p|² through the system
 //
 //	[δI   J'] [p]   [ 0]
@@ -38,16 +46,17 @@ func newStepper(n int, jacobian []tape.Sparse) *stepper {
 	if s.factors = ldl.Analyze(len(s.start)-1, s.start, s.index); s.factors.Size() > MaxFactorSize {
 		return nil
 	}
-	s.values, s.work = make([]float64, len(s.index)), s.factors.Flops()+50*float64(len(s.index))
+	s.values, s.work = make([]float64, len(s.index)), s.factors.Flops()+workPerEntry*float64(len(s.index))
 	return s
 }
 
-// newtonStep returns the damped least-squares step from x. The columns are
+// step returns the damped least-squares step from x. The columns are
 // scaled to length 1, and one whose variable presses against a bound is left out.
-func (d *descent) newtonStep(damping float64) []float64 {
-	s, n := d.step, len(d.x)
+func (d *descent) step(damping float64) []float64 {
+	s, n := d.stepper, len(d.x)
+	d.Work += s.work
 	scales, gradient, right := make([]float64, n), make([]float64, n), make([]float64, n+len(d.f))
-	for i, row := range d.evaluator.Jacobian() {
+	for i, row := range d.jacobian {
 		weight := d.weights[i]
 		if !d.equation[i] && d.f[i] == 0 {
 			weight = 0
@@ -86,7 +95,7 @@ func (s *stepper) solve(scales []float64, delta float64, right []float64) []floa
 			s.values[last] = -delta
 		}
 	}
-	s.factors.Factor(s.values, nil, delta/10)
+	s.factors.Factor(s.values, nil, leastPivot*delta)
 	solution, miss := make([]float64, len(right)), make([]float64, len(right))
 	for range 3 {
 		s.residual(right, solution, miss)
@@ -117,7 +126,7 @@ func tame(v float64) float64 {
 	case math.IsNaN(v):
 		return 0
 	case math.IsInf(v, 0):
-		return math.Copysign(1e6, v)
+		return math.Copysign(steepSlope, v)
 	}
-	return min(max(v, -1e150), 1e150)
+	return min(max(v, -steepestSlope), steepestSlope)
 }

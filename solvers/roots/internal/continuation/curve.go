@@ -7,7 +7,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/engine/track"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/gauss"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 )
 
 // onCurve reports whether the solution x lies on a curve of solutions: whether
@@ -49,78 +50,59 @@ type hyperplane struct {
 }
 
 // project moves x to a solution of the target, on the hyperplane if there is
-// one and with the frozen coordinates as they are. It takes Levenberg-Marquardt
-// steps, from the augmented system so as not to square the condition number.
+// one and with the frozen coordinates as they are. The unknowns of the descent
+// are the real and imaginary parts of the move, each in its coordinate's unit.
 func (w *follower) project(ctx context.Context, x []complex128, slice *hyperplane, frozen []int) bool {
 	const (
 		iterations = 60
-		solved     = 1e-13
-		farthest   = 1e6
+		solved     = 1e-13 // relative to the terms of each equation: a few hundred roundings
 	)
-	n := len(x)
-	order := 2*n + 1
-	lu, step, reach := track.NewLU[complex128](order), make([]complex128, order), 0.0
-	for _, z := range x {
-		reach = max(reach, farthest*unit(z))
+	n, origin := len(x), slices.Clone(x)
+	units, sizes := make([]float64, n), make([]float64, n+1)
+	for j, z := range x {
+		units[j] = unit(z)
 	}
-	for range iterations {
-		sizes, rows, residual := w.linearise(x, slice, step)
-		if residual <= solved || ctx.Err() != nil || !(slices.Max(sizes) < reach) {
-			return residual <= solved
+	w.target.magnitudes(units, sizes)
+	sizes[n] = 1
+	for _, j := range frozen {
+		units[j] = 0
+	}
+	locate := func(move []float64) {
+		for j, z := range origin {
+			x[j] = z + times(units[j], complex(move[j], move[n+j]))
 		}
-		// Unknowns: the linear residual ρ, then the step d. The rows say
-		// ρ + J d = f and J*ρ = μ d.
-		clear(lu.A)
-		for i, row := range rows {
-			lu.A[i*order+i] = 1
-			for j, v := range row {
-				if !slices.Contains(frozen, j) {
-					lu.A[i*order+n+1+j], lu.A[(n+1+j)*order+i] = v, cmplx.Conj(v)
-				}
+	}
+	values, gradients := make([]complex128, n+1), make([]complex128, (n+1)*n)
+	equations := gauss.Equations{Rows: 2 * (n + 1), Iterations: iterations, Goal: solved}
+	equations.Eval = func(move []float64, jacobian *dense.Matrix) []float64 {
+		locate(move)
+		if w.certifier.run(x, values, gradients); slice != nil {
+			values[n] = slice.at(x)
+			copy(gradients[n*n:], slice.normal)
+		}
+		f := make([]float64, equations.Rows)
+		for i, v := range values {
+			weight := 1 / max(sizes[i], underflow)
+			f[2*i], f[2*i+1] = weight*real(v), weight*imag(v)
+			for j := 0; j < n && jacobian != nil; j++ {
+				slope, re, im := times(weight*units[j], gradients[i*n+j]), jacobian.Row(2*i), jacobian.Row(2*i+1)
+				re[j], re[n+j], im[j], im[n+j] = real(slope), -imag(slope), imag(slope), real(slope)
 			}
 		}
-		for k := n + 1; k < order; k++ {
-			lu.A[k*order+k], step[k] = complex(-1e-2*residual*residual, 0), 0
-		}
-		if !lu.Factor() {
-			return false
-		}
-		lu.Solve(step)
-		for j := range x {
-			x[j] -= times(sizes[j], step[n+1+j])
-		}
+		return f
 	}
-	return false
+	move := make([]float64, 2*n)
+	residual := equations.Solve(ctx, move)
+	locate(move)
+	return residual <= solved
 }
 
-// linearise writes the n+1 relative residuals of project into values. It
-// returns the scale of each unknown, the scaled Jacobian and the largest residual.
-func (w *follower) linearise(x []complex128, slice *hyperplane, values []complex128) (sizes []float64, rows [][]complex128, residual float64) {
-	n := len(x)
-	sizes, magnitudes, jacobian := make([]float64, n), make([]float64, n+1), make([]complex128, (n+1)*n)
-	for j, z := range x {
-		sizes[j] = unit(z)
+func (h *hyperplane) at(x []complex128) complex128 {
+	value := complex(-h.offset, 0)
+	for j, a := range h.normal {
+		value += a * (x[j] - h.origin[j])
 	}
-	w.certifier.run(x, values, jacobian)
-	w.target.magnitudes(sizes, magnitudes)
-	values[n], magnitudes[n] = 0, 1
-	if slice != nil {
-		values[n] = complex(-slice.offset, 0)
-		for j, a := range slice.normal {
-			values[n] += a * (x[j] - slice.origin[j])
-		}
-		copy(jacobian[n*n:], slice.normal)
-	}
-	rows = slices.Collect(slices.Chunk(jacobian, n))
-	for i, row := range rows {
-		weight := 1 / max(magnitudes[i], underflow)
-		values[i] = times(weight, values[i])
-		residual = math.Max(residual, cmplx.Abs(values[i]))
-		for j, v := range row {
-			row[j] = times(weight*sizes[j], v)
-		}
-	}
-	return sizes, rows, residual
+	return value
 }
 
 // hiddenCurve looks, from random points, for a curve of solutions on which the
