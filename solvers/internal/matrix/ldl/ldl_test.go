@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
 func TestAgreesWithDenseAlgebra(t *testing.T) {
@@ -27,7 +29,7 @@ func TestAgreesWithDenseAlgebra(t *testing.T) {
 			}
 			start = append(start, len(index))
 		}
-		f := Analyze(n, start, index)
+		f := New(sparse.Pattern{Start: start, Index: index}, nil)
 		inertia := f.Factor(values, nil, 1e-14)
 
 		var eigen mat.EigenSym
@@ -66,7 +68,37 @@ func TestOrderReducesFill(t *testing.T) {
 		index = append(index, i)
 		start = append(start, len(index))
 	}
-	if size := Analyze(k*k, start, index).Size(); size > k*k*k/3 {
+	if size := New(sparse.Pattern{Start: start, Index: index}, nil).Size(); size > k*k*k/3 {
 		t.Errorf("the factor has %d entries", size)
+	}
+}
+
+// A connected graph's Laplacian has the least eigenvalue 0 exactly, so the sign of a shift decides.
+func TestDefiniteSeesTheSignOfASmallShift(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 4))
+	for range 60 {
+		n, limit := 2+rng.IntN(200), rng.IntN(40)
+		below := make([][]int32, n)
+		for i := 1; i < n; i++ {
+			for range 1 + rng.IntN(4) {
+				below[i] = append(below[i], int32(rng.IntN(i)))
+			}
+		}
+		lower := sparse.Symmetric(below)
+		f := New(lower, func(degree, _ int) bool { return degree > limit })
+		for _, shift := range []float64{-1e-10, 1e-10, -1, math.NaN(), math.Inf(1), 1} {
+			values := make([]float64, len(lower.Index))
+			for i := range n {
+				values[lower.Diagonal(i)] += shift
+				for p := lower.Start[i]; p < lower.Diagonal(i); p++ {
+					values[p] = -float64(1 + rng.IntN(9))
+					values[lower.Diagonal(i)] -= values[p]
+					values[lower.Diagonal(int(lower.Index[p]))] -= values[p]
+				}
+			}
+			if got, want := f.Definite(t.Context(), values), shift > 0 && shift <= 1; got != want {
+				t.Fatalf("n = %d with a tail of %d, shift %v: definite is %v", n, f.Tail(), shift, got)
+			}
+		}
 	}
 }

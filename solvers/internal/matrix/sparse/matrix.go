@@ -14,6 +14,17 @@ type Pattern struct {
 	Index []int32
 }
 
+// Symmetric returns the pattern that has the diagonal and, in row i, the columns below[i].
+// They are less than i, in any order and with repeats. It overwrites them.
+func Symmetric(below [][]int32) Pattern {
+	p := Pattern{Start: make([]int, 1, len(below)+1)}
+	for _, columns := range below {
+		slices.Sort(columns)
+		p.AppendLower(slices.Compact(columns))
+	}
+	return p
+}
+
 // Rows returns the number of rows.
 func (p *Pattern) Rows() int { return max(len(p.Start)-1, 0) }
 

@@ -1,15 +1,18 @@
-package ldl
+package order
 
 import (
 	"math"
 	"slices"
 )
 
-// minimumDegree returns an order of elimination that keeps the fill small. It
-// works on the quotient graph with the approximate degrees of Amestoy, Davis and
-// Duff (1996): an eliminated vertex becomes an element that stands for the
-// clique of its neighbours. It consumes the adjacency lists.
-func minimumDegree(neighbours [][]int32) []int32 {
+// A row is dense if it has more than denseFactor·√n entries, and more than denseFloor: the defaults of AMD.
+const denseFactor, denseFloor = 10, 16
+
+// minimumDegree returns an order of elimination that keeps the fill small, and how many vertices
+// precede the core. It works on the quotient graph with the approximate degrees of Amestoy, Davis
+// and Duff (1996): an eliminated vertex becomes an element that stands for the clique of its
+// neighbours. It consumes the adjacency lists.
+func minimumDegree(neighbours [][]int32, stop Stop) (order []int32, core int) {
 	n := len(neighbours)
 	g := quotientGraph{
 		neighbours: neighbours, elements: make([][]int32, n), members: make([][]int32, n),
@@ -17,26 +20,43 @@ func minimumDegree(neighbours [][]int32) []int32 {
 		degree: make([]int, n), byDegree: make([][]int32, n+1),
 	}
 	// Rows that meet nearly everything go last, and do not slow the rest down.
-	var order, dense []int32
+	left := n
 	for v := int32(n) - 1; v >= 0; v-- {
-		if float64(len(neighbours[v])) > max(16, 10*math.Sqrt(float64(n))) {
-			g.gone[v], dense = true, append(dense, v)
+		if float64(len(neighbours[v])) > max(denseFloor, denseFactor*math.Sqrt(float64(n))) {
+			g.gone[v] = true
+			left--
 		} else {
 			g.setDegree(v, len(neighbours[v]))
 		}
 	}
-	for left := n - len(dense); left > 0; left-- {
+	for ; left > 0; left-- {
 		pivot := g.popLeast()
-		order = append(order, pivot)
 		clique := g.eliminate(pivot)
+		if stop != nil && stop(len(clique), n-len(order)) {
+			return complete(order, n), len(order)
+		}
+		order = append(order, pivot)
 		if len(clique) == left-1 {
 			order = append(order, clique...)
 			break
 		}
 		g.updateDegrees(pivot, left-1)
 	}
-	slices.Reverse(dense)
-	return append(order, dense...)
+	return complete(order, n), n
+}
+
+// complete appends the vertices below n that order lacks, rising.
+func complete(order []int32, n int) []int32 {
+	listed := make([]bool, n)
+	for _, v := range order {
+		listed[v] = true
+	}
+	for v := range int32(n) {
+		if !listed[v] {
+			order = append(order, v)
+		}
+	}
+	return order
 }
 
 type quotientGraph struct {
