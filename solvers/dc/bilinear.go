@@ -19,7 +19,6 @@ import (
 // solveBilinear is section 5. It reports whether the problem is a disjoint
 // bilinear program on which the search has run its course.
 func solveBilinear(search *run.Search, record func(escape.Step)) bool {
-	const usualStarts = 10
 	p := search.Problem
 	polys := bilinearPolys(search.Ctx, p)
 	if polys == nil {
@@ -32,7 +31,7 @@ func solveBilinear(search *run.Search, record func(escape.Step)) bool {
 	l := newLayout(sides)
 	searcher := bilinear.NewSearcher(search.Ctx, l.program(p, polys), l.gather(search.Options.Start), par.Rand(search.Options.Seed, 0))
 	escape.Search(search.Ctx, searcher, escape.Settings{
-		Starts: escape.Starts(search.Run, usualStarts), Patience: min(40+4*len(p.Vars), 200), Target: math.Inf(-1),
+		Starts: escape.Starts(search.Run, bilinearStarts), Patience: bilinearPatience.of(len(p.Vars)), Target: math.Inf(-1),
 		Record: func(step escape.Step) {
 			if step.X = l.scatter(step.X); step.Value == step.Best {
 				search.OfferPolished(step.X)
@@ -43,7 +42,8 @@ func solveBilinear(search *run.Search, record func(escape.Step)) bool {
 	if x, _ := search.Best(); (x == nil || searcher.Failure != simplex.Optimal) && !search.Stopped() {
 		return false
 	}
-	search.Notef("The problem is a disjoint bilinear program: x'Qy was split into |x + Qy|²/4 - |x - Qy|²/4, and each local search alternates between two linear programs.")
+	search.Notef("The problem is a disjoint bilinear program: x'Qy was split into |x + Qy|²/4 - |x - Qy|²/4, " +
+		"and each local search alternates between two linear programs.")
 	return true
 }
 

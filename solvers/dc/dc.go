@@ -10,6 +10,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/nadir-kernel/nadir/solvers"
@@ -22,6 +23,15 @@ import (
 )
 
 const name = "dc"
+
+const (
+	// Shor advises a dilation of 2 to 3. Far more collapses the space in a few steps.
+	usualDilation, maxDilation = 3, 100
+	// zeroTarget is how near a cost that cannot pass 0 is brought to it, if no clock runs.
+	zeroTarget = 1e-12
+	// A search with a value below divergedValue, or a coordinate past divergedSize, is running off to infinity.
+	divergedValue, divergedSize = -1e100, 1e15
+)
 
 // Directions is a set of families of directions, in which the search leaves a
 // critical point for a level surface (section 3.3).
@@ -62,8 +72,8 @@ func Fits(p *solvers.Problem) error {
 // Solve searches from options.Start, or else from the middle of the bounds, and
 // then from random starts. The path has a row for each local search.
 func Solve(ctx context.Context, p *solvers.Problem, options Options) (*solvers.Result, error) {
-	if d := options.Dilation; d != 0 && !(d > 1 && d <= 100) {
-		return nil, fmt.Errorf("dilation must be above 1 and at most 100, not %v", d)
+	if d := options.Dilation; d != 0 && !(d > 1 && d <= maxDilation) {
+		return nil, fmt.Errorf("dilation must be above 1 and at most %d, not %v", maxDilation, d)
 	}
 	if options.Directions >= 2*Random {
 		return nil, fmt.Errorf("the directions %#b name no family", options.Directions)
@@ -86,14 +96,14 @@ func Solve(ctx context.Context, p *solvers.Problem, options Options) (*solvers.R
 
 // solveAny is sections 2 and 3, for a problem whose feasible points lie in box.
 func solveAny(search *run.Search, box []interval.Interval, options Options, record func(escape.Step)) {
-	l := newLandscape(search, box, options)
-	if l == nil {
+	o := newObjective(search, box, options)
+	if o == nil {
 		return
 	}
-	escape.Search(search.Ctx, l, escape.Settings{
-		Starts: escape.Starts(search.Run, l.usualStarts()), Patience: l.patience(), Target: target(search), Record: record,
+	escape.Search(search.Ctx, o, escape.Settings{
+		Starts: escape.Starts(search.Run, o.usualStarts()), Patience: o.patience(), Target: target(search), Record: record,
 	})
-	explain(search, l.rules)
+	explain(search, o.rules)
 }
 
 // target returns the value at which nothing is left to find.
@@ -102,9 +112,9 @@ func target(search *run.Search) float64 {
 	case search.Problem.Goal == solvers.Satisfy, search.Bound() == 0 && search.Timed:
 		return search.Options.Tol
 	case search.Bound() == 0:
-		return min(search.Options.Tol, 1e-12)
+		return min(search.Options.Tol, zeroTarget)
 	}
-	return -1e100 // the search is running off to infinity
+	return divergedValue
 }
 
 func explain(search *run.Search, rules split.Rules) {
@@ -125,16 +135,7 @@ func explain(search *run.Search, rules split.Rules) {
 	case search.Closed():
 	case x == nil || search.Problem.Goal == solvers.Satisfy:
 		search.Notef("The search failed, which proves nothing; try a longer time, another start or bounds on the variables.")
-	case ranOff(x):
+	case slices.ContainsFunc(x, func(v float64) bool { return math.Abs(v) > divergedSize }):
 		search.Notef("The point ran off towards infinity, so there may be no optimum.")
 	}
-}
-
-func ranOff(x []float64) bool {
-	for _, v := range x {
-		if math.Abs(v) > 1e15 {
-			return true
-		}
-	}
-	return false
 }

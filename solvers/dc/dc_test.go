@@ -162,7 +162,9 @@ func TestDegenerateProblems(t *testing.T) {
 		"huge bounds":     {solvers.Problem{Objective: expr.Sin(x), Vars: boxed([]*expr.Expr{x}, -1e308, 1e308)}, solvers.Feasible},
 		"empty domain":    {solvers.Problem{Objective: x, Vars: boxed([]*expr.Expr{x}, 2, 1)}, solvers.Infeasible},
 		"nowhere defined": {solvers.Problem{Objective: expr.Log(x), Vars: boxed([]*expr.Expr{x}, -2, -1)}, solvers.Infeasible},
-		"no whole value":  {solvers.Problem{Objective: x, Vars: []solvers.Variable{{Symbol: x, Lo: 0.2, Hi: 0.8, Kind: solvers.Integer}}}, solvers.Unknown},
+		"no whole value": {
+			solvers.Problem{Objective: x, Vars: []solvers.Variable{{Symbol: x, Lo: 0.2, Hi: 0.8, Kind: solvers.Integer}}}, solvers.Unknown,
+		},
 	} {
 		if r := solve(t, &c.problem, restarts(2)); r.Status != c.want {
 			t.Errorf("%s: got %s", name, r.Status)

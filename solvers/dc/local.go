@@ -13,28 +13,38 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/search/escape"
 )
 
-// maxShorSize is the most variables for the r-algorithm, which keeps an n×n matrix.
-const maxShorSize = 150
+const (
+	// maxShorSize is the most variables for the r-algorithm, which keeps an n×n matrix.
+	maxShorSize = 150
+
+	// A value sets a record if it is lower by this share: by more than rounding, or
+	// for a sum of residuals, whose descent is less exact, by residualGain.
+	leastGain, residualGain = 1e-9, 1e-6
+
+	// σ is multiplied by sigmaDecay after a feasible point and by sigmaGrowth after an
+	// infeasible one, up to sigmaRange times its first value; past that the cost is lost.
+	sigmaDecay, sigmaGrowth, sigmaRange = 0.9, 1.5, 1e6
+)
 
 // Descend is the local search. It solves the problem (2.2) linearised at y, and
 // goes on from there with H linearised anew at each iterate, which (2.3) allows
 // and which keeps the metric that the iterations have learnt. The finish is
 // Newton's method, on the equations or on the conditions of optimality.
-func (l *landscape) Descend(y []float64) escape.Point {
-	b := bounds{l.lo, l.hi}
-	if l.whole {
-		y, b = l.wholeNear(y)
+func (o *objective) Descend(y []float64) escape.Point {
+	b := bounds{o.lo, o.hi}
+	if o.whole {
+		y, b = o.wholeNear(y)
 	}
-	x := l.linearised(y, b)
+	x := o.linearised(y, b)
 	switch {
-	case l.Stopped():
-		return l.offer(x, l.Offer)
-	case l.equations:
-		return l.solveNear(x, b)
-	case len(l.Problem.Constraints) > 0:
-		return l.constrainedNear(x, b)
+	case o.Stopped():
+		return o.offer(x, o.Offer)
+	case o.equations:
+		return o.solveNear(x, b)
+	case len(o.Problem.Constraints) > 0:
+		return o.constrainedNear(x, b)
 	}
-	return l.minimiseNear(x, b)
+	return o.minimiseNear(x, b)
 }
 
 // bounds confine one local search.
@@ -43,17 +53,17 @@ type bounds struct{ lo, hi []float64 }
 // wholeNear chooses the whole values for a local search from y, and returns
 // bounds that hold them. Half of the time they come from a descent that takes
 // all variables as real; always to do so would undo every small move.
-func (l *landscape) wholeNear(y []float64) ([]float64, bounds) {
-	b := bounds{slices.Clone(l.lo), slices.Clone(l.hi)}
-	if l.rng.IntN(2) == 0 {
-		if y = l.linearised(y, b); !l.equations && len(l.Problem.Constraints) > 0 {
-			y = l.polish(y, b, false).X
+func (o *objective) wholeNear(y []float64) ([]float64, bounds) {
+	b := bounds{slices.Clone(o.lo), slices.Clone(o.hi)}
+	if o.rng.IntN(2) == 0 {
+		if y = o.linearised(y, b); !o.equations && len(o.Problem.Constraints) > 0 {
+			y = o.polish(y, b, false).X
 		} else {
-			y = l.critical(y, b, 1e-3, min(20+5*len(y), 300))
+			y = o.critical(y, b, roughDescent)
 		}
 	}
 	y = slices.Clone(y)
-	for i, v := range l.Problem.Vars {
+	for i, v := range o.Problem.Vars {
 		if v.Kind != solvers.Real {
 			y[i] = v.Nearest(y[i])
 			b.lo[i], b.hi[i] = y[i], y[i]
@@ -63,70 +73,70 @@ func (l *landscape) wholeNear(y []float64) ([]float64, bounds) {
 }
 
 // linearised minimises G - ⟨∇H(y), ·⟩ within a box round y, to a few digits.
-func (l *landscape) linearised(y []float64, b bounds) []float64 {
+func (o *objective) linearised(y []float64, b bounds) []float64 {
 	n := len(y)
-	gap, slope := l.tangentGap(y), make([]float64, n)
-	task := descent.Task{Lo: make([]float64, n), Hi: make([]float64, n), Accuracy: 1e-2, Iterations: min(10+2*n, 60)}
+	gap, slope := o.tangentGap(y), make([]float64, n)
+	task := descent.Task{Lo: make([]float64, n), Hi: make([]float64, n)}
 	for i, v := range y {
 		v = min(max(v, b.lo[i]), b.hi[i])
-		task.Lo[i], task.Hi[i] = max(v-l.width[i], b.lo[i]), min(v+l.width[i], b.hi[i])
+		task.Lo[i], task.Hi[i] = max(v-o.width[i], b.lo[i]), min(v+o.width[i], b.hi[i])
 	}
 	task.F = func(x, g []float64) float64 {
-		value := l.value(x, g) + gap(x, slope)
+		value := o.value(x, g) + gap(x, slope)
 		floats.Add(g, slope)
 		return value
 	}
-	return l.minimise(task, y)
+	return o.minimise(task, y, linearisedDescent)
 }
 
 // critical descends on F from x.
-func (l *landscape) critical(x []float64, b bounds, accuracy float64, iterations int) []float64 {
-	return l.minimise(descent.Task{F: l.value, Lo: b.lo, Hi: b.hi, Accuracy: accuracy, Iterations: iterations}, x)
+func (o *objective) critical(x []float64, b bounds, e effort) []float64 {
+	return o.minimise(descent.Task{F: o.value, Lo: b.lo, Hi: b.hi}, x, e)
 }
 
 // minimise runs the r-algorithm on a function with kinks, and the quasi-Newton
 // method on one that is smooth or has too many variables.
-func (l *landscape) minimise(task descent.Task, start []float64) []float64 {
+func (o *objective) minimise(task descent.Task, start []float64, e effort) []float64 {
 	const firstStep = 0.01 // of the box
 	n := float64(len(start))
-	task.Unit = floats.ScaleTo(make([]float64, len(start)), firstStep, l.width)
-	if l.kinked && n <= maxShorSize {
-		minimum := descent.Shor(l.Ctx, task, start, l.options.Dilation)
-		l.work += float64(minimum.Iterations) * n * (n + 60)
+	task.Accuracy, task.Iterations = e.accuracy, e.iterations.of(len(start))
+	task.Unit = floats.ScaleTo(make([]float64, len(start)), firstStep, o.width)
+	if o.nonsmooth && n <= maxShorSize {
+		minimum := descent.Shor(o.Ctx, task, start, o.options.Dilation)
+		o.work += float64(minimum.Iterations) * n * (n + shorOverhead)
 		return minimum.X
 	}
-	minimum := descent.LBFGS(l.Ctx, task, start)
-	l.work += float64(minimum.Iterations) * descent.Memory * 4 * (n + 20)
+	minimum := descent.LBFGS(o.Ctx, task, start)
+	o.work += float64(minimum.Iterations) * descent.Memory * 4 * (n + lbfgsOverhead)
 	return minimum.X
 }
 
 // solveNear ends a local search on equations (section 3). Newton's method has
 // a try before the descent on F as well as after it, because the sum of absolute
 // values has many critical points at which the sum of squares still falls.
-func (l *landscape) solveNear(x []float64, b bounds) escape.Point {
-	if l.options.NoFinish || l.system().TooLarge() {
-		return l.offer(l.critical(x, b, 1e-13, 200+100*min(len(x), maxShorSize)), l.Offer)
+func (o *objective) solveNear(x []float64, b bounds) escape.Point {
+	if o.options.NoFinish || o.system().TooLarge() {
+		return o.offer(o.critical(x, b, unfinishedDescent), o.Offer)
 	}
-	early := l.newton(x, b)
-	if early.Value <= l.Options.Tol || l.Stopped() {
+	early := o.newton(x, b)
+	if early.Value <= o.Options.Tol || o.Stopped() {
 		return early
 	}
-	iterations := min(20+5*len(x), 300)
-	z := l.offer(l.critical(x, b, 1e-3, iterations), l.Offer)
-	z = lower(lower(z, l.newton(z.X, b)), early)
-	if z.Value > l.Options.Tol && z.Value < l.record*(1-1e-6) { // the least sum of squares is not the least sum
-		z = l.offer(l.critical(z.X, b, 1e-9, 5*iterations), l.Offer)
-		l.record = z.Value
+	z := o.offer(o.critical(x, b, roughDescent), o.Offer)
+	z = lower(lower(z, o.newton(z.X, b)), early)
+	if z.Value > o.Options.Tol && z.Value < o.record*(1-residualGain) { // the least sum of squares is not the least sum
+		z = o.offer(o.critical(z.X, b, residualDescent), o.Offer)
+		o.record = z.Value
 	}
 	return z
 }
 
-func (l *landscape) newton(x []float64, b bounds) escape.Point {
-	system := l.system()
+func (o *objective) newton(x []float64, b bounds) escape.Point {
+	system := o.system()
 	system.Work = 0
-	x, _ = system.Solve(l.Ctx, x, gauss.Settings{Lo: b.lo, Hi: b.hi, Tol: l.Options.Tol})
-	l.work += system.Work
-	return l.offer(x, l.Offer)
+	x, _ = system.Solve(o.Ctx, x, gauss.Settings{Lo: b.lo, Hi: b.hi, Tol: o.Options.Tol})
+	o.work += system.Work
+	return o.offer(x, o.Offer)
 }
 
 func lower(a, b escape.Point) escape.Point {
@@ -138,67 +148,67 @@ func lower(a, b escape.Point) escape.Point {
 
 // minimiseNear ends a local search without constraints. Only a point that sets
 // a record is worth the polish.
-func (l *landscape) minimiseNear(x []float64, b bounds) escape.Point {
-	x = l.critical(x, b, 1e-6, min(100+40*len(x), 2000))
-	z := escape.Point{X: x, Value: l.value(x, nil)}
-	if !(z.Value+1e-9*math.Abs(z.Value) < l.record) {
+func (o *objective) minimiseNear(x []float64, b bounds) escape.Point {
+	x = o.critical(x, b, usualDescent)
+	z := escape.Point{X: x, Value: o.value(x, nil)}
+	if !(z.Value+leastGain*math.Abs(z.Value) < o.record) {
 		return z
 	}
-	if l.kinked { // Newton's method cannot sit on every kind of kink
-		x = l.critical(x, b, 1e-14, min(200+100*len(x), 5000))
+	if o.nonsmooth { // Newton's method cannot sit on every kind of kink
+		x = o.critical(x, b, nonsmoothDescent)
 	}
-	z = l.offer(x, l.Offer)
-	z = lower(z, l.offer(l.polish(x, b, true).X, l.OfferPolished))
-	l.record = z.Value
+	z = o.offer(x, o.Offer)
+	z = lower(z, o.offer(o.polish(x, b, true).X, o.OfferPolished))
+	o.record = z.Value
 	return z
 }
 
 // constrainedNear ends a local search with constraints. It keeps σ above the
 // multipliers, which makes the penalty exact, and raises it after each failure.
-func (l *landscape) constrainedNear(x []float64, b bounds) escape.Point {
-	warm := l.rng.IntN(2) == 0 // a cold start leaves the boundary, and may leave the basin
-	solution := l.polish(x, b, warm)
-	z := l.offer(solution.X, l.OfferPolished)
-	switch sigma := &l.weights[1]; {
-	case z.Violation == 0 && solution.Converged && !l.whole:
-		*sigma = max(2*floats.Norm(solution.Multipliers, math.Inf(1)), 0.9**sigma, l.leastSigma)
+func (o *objective) constrainedNear(x []float64, b bounds) escape.Point {
+	warm := o.rng.IntN(2) == 0 // a cold start leaves the boundary, and may leave the basin
+	solution := o.polish(x, b, warm)
+	z := o.offer(solution.X, o.OfferPolished)
+	switch sigma := &o.weights[1]; {
+	case z.Violation == 0 && solution.Converged && !o.whole:
+		*sigma = max(2*floats.Norm(solution.Multipliers, math.Inf(1)), *sigma*sigmaDecay, o.leastSigma)
 	case z.Violation == 0:
-		*sigma = max(0.9**sigma, l.leastSigma)
+		*sigma = max(*sigma*sigmaDecay, o.leastSigma)
 	default:
-		*sigma *= 1.5
+		*sigma *= sigmaGrowth
 	}
-	l.weights[1] = min(l.weights[1], 1e6*l.leastSigma)
+	o.weights[1] = min(o.weights[1], sigmaRange*o.leastSigma)
 	return z
 }
 
-func (l *landscape) polish(x []float64, b bounds, warm bool) nlp.Solution {
-	if l.Stopped() {
+func (o *objective) polish(x []float64, b bounds, warm bool) nlp.Solution {
+	if o.Stopped() {
 		return nlp.Solution{X: x}
 	}
-	if l.newtonWork == 0 {
-		l.newtonWork = 20*l.f.work + math.Pow(float64(l.f.HessianSize()), 1.5)
+	if o.newtonWork == 0 {
+		o.newtonWork = newtonEvaluations*o.f.work + math.Pow(float64(o.f.HessianSize()), factorExponent)
 	}
-	settings := nlp.Settings{Lo: slices.Clone(b.lo), Hi: slices.Clone(b.hi), Warm: warm, MaxIter: 200}
-	for i, v := range l.Problem.Vars {
+	settings := nlp.Settings{Lo: slices.Clone(b.lo), Hi: slices.Clone(b.hi), Warm: warm, MaxIter: mostPolishSteps}
+	for i, v := range o.Problem.Vars {
 		// A bound that a constraint implies would only repeat it, and share its multiplier.
 		if v.Kind == solvers.Real {
 			settings.Lo[i], settings.Hi[i] = v.Lo, v.Hi
 		}
 	}
-	if len(l.Problem.Constraints) == 0 { // then x is critical already
-		settings.MaxIter = int(min(max(usualWork/l.newtonWork, 10), 200))
+	if len(o.Problem.Constraints) == 0 { // then x is critical already
+		settings.MaxIter = int(min(max(usualWork/o.newtonWork, leastPolishSteps), mostPolishSteps))
 	}
-	solution := l.model().Solve(l.Ctx, x, settings)
-	l.work += float64(solution.Iterations+1) * l.newtonWork
+	solution := o.model().Solve(o.Ctx, x, settings)
+	o.work += float64(solution.Iterations+1) * o.newtonWork
 	return solution
 }
 
 // offer hands x to the search, and returns it as a point.
-func (l *landscape) offer(x []float64, offer func([]float64) (float64, bool)) escape.Point {
+func (o *objective) offer(x []float64, offer func([]float64) (float64, bool)) escape.Point {
 	value, ok := offer(x)
 	z := escape.Point{X: x, Value: value}
-	if !ok && l.Problem.Goal != solvers.Satisfy {
-		if z.Violation = max(l.f.Eval(x)[1], solvers.FeasibilityTol); math.IsNaN(z.Violation) || math.IsInf(value, 1) {
+	if !ok && o.Problem.Goal != solvers.Satisfy {
+		if z.Violation = max(o.f.Eval(x)[1], solvers.FeasibilityTol); math.IsNaN(z.Violation) || math.IsInf(value, 1) {
 			z.Violation = math.Inf(1)
 		}
 	}

@@ -12,37 +12,44 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/search/escape"
 )
 
+// distances set the grid for γ, in widths of the box. Long and short ones alternate,
+// and each is shortened at random by up to distanceRatio, which fills the gaps.
+var distances = []float64{0.3, 0.03, 1, 0.1, 0.01}
+
+const distanceRatio = 3
+
 // Surface yields points of the level surfaces round z, for a grid of γ that is
 // drawn anew in each pass. H is taken less its tangent at z, so that its level
 // surfaces surround z and γ - ζ is how far H rises on the way to them.
 //
 // Each level is the one that a typical direction reaches at a given distance.
 // A direction in which H is far flatter or steeper stops short of it, or beyond.
-func (l *landscape) Surface(z escape.Point) iter.Seq2[float64, []float64] {
-	const scanEvery, leeway = 12, 3
-	distances := []float64{0.3, 0.03, 1, 0.1, 0.01} // in widths of the box
-	gap, first := l.tangentGap(z.X), l.rng.IntN(len(distances))
+func (o *objective) Surface(z escape.Point) iter.Seq2[float64, []float64] {
+	const scanEvery = 12 // passes, as a scan of the axes costs as much as many trials
+	const leeway = 3     // the factor by which a step may differ from its distance
+	gap, first := o.tangentGap(z.X), o.rng.IntN(len(distances))
 	return func(yield func(float64, []float64) bool) {
-		for pass := 0; len(z.X) > 0 && l.work < l.workLimit; pass++ {
-			if l.options.Directions&R1 != 0 && (pass == 0 && l.scanPays || pass%scanEvery == scanEvery-1) {
-				if y := l.scanAxes(z.X); y != nil && !yield(z.Value+gap(y, nil), y) {
+		for pass := 0; len(z.X) > 0 && o.work < o.workLimit; pass++ {
+			if o.options.Directions&R1 != 0 && (pass == 0 && o.scanPays || pass%scanEvery == scanEvery-1) {
+				if y := o.scanAxes(z.X); y != nil && !yield(z.Value+gap(y, nil), y) {
 					return
 				}
 			}
-			distance := distances[(first+pass)%len(distances)] * math.Pow(3, -l.rng.Float64())
-			directions := l.directions(z.X, gap)
+			distance := distances[(first+pass)%len(distances)] * math.Pow(distanceRatio, -o.rng.Float64())
+			directions := o.directions(z.X, gap)
 			rises := make([]float64, len(directions))
 			for k, d := range directions {
-				rises[k] = gap(l.along(z.X, d, distance), nil)
+				rises[k] = gap(o.along(z.X, d, distance), nil)
 			}
 			slices.Sort(rises)
 			rise := rises[len(rises)/2]
 			for _, d := range directions {
 				step := distance
 				if rise > 0 && scalar.Finite(rise) {
-					step = escape.Reach(func(t float64) float64 { return gap(l.along(z.X, d, t), nil) }, rise, distance/leeway, distance*leeway)
+					height := func(t float64) float64 { return gap(o.along(z.X, d, t), nil) }
+					step = escape.Reach(height, rise, distance/leeway, distance*leeway)
 				}
-				if !yield(z.Value+rise, l.along(z.X, d, step)) {
+				if !yield(z.Value+rise, o.along(z.X, d, step)) {
 					return
 				}
 			}
@@ -51,42 +58,42 @@ func (l *landscape) Surface(z escape.Point) iter.Seq2[float64, []float64] {
 }
 
 // along returns the point within the bounds that is nearest to z + step·d, with d in widths of the box.
-func (l *landscape) along(z, d []float64, step float64) []float64 {
+func (o *objective) along(z, d []float64, step float64) []float64 {
 	y := make([]float64, len(z))
-	for i, v := range l.Problem.Vars {
-		move := step * d[i] * l.width[i]
+	for i, v := range o.Problem.Vars {
+		move := step * d[i] * o.width[i]
 		if v.Kind != solvers.Real && math.Abs(d[i]) > 0.5 { // far enough to round to another value
-			move = math.Copysign(max(math.Abs(move), min(l.width[i], 2)), move)
+			move = math.Copysign(max(math.Abs(move), min(o.width[i], 2)), move)
 		}
-		y[i] = min(max(z[i]+move, l.lo[i]), l.hi[i])
+		y[i] = min(max(z[i]+move, o.lo[i]), o.hi[i])
 	}
 	return y
 }
 
 // directions draws one from each family in use, with 1 as its largest entry.
-func (l *landscape) directions(z []float64, gap func(x, g []float64) float64) [][]float64 {
+func (o *objective) directions(z []float64, gap func(x, g []float64) float64) [][]float64 {
 	var all [][]float64
 	for family := R1; family <= Random; family *= 2 {
-		if l.options.Directions&family == 0 {
+		if o.options.Directions&family == 0 {
 			continue
 		}
-		d := l.direction(family, z, gap)
+		d := o.direction(family, z, gap)
 		largest := 0
 		for i, v := range d {
 			if math.Abs(v) > math.Abs(d[largest]) {
 				largest = i
 			}
 		}
-		size := math.Abs(d[largest]) * float64(1-2*l.rng.IntN(2))
+		size := math.Abs(d[largest]) * float64(1-2*o.rng.IntN(2))
 		if size == 0 || !scalar.Finite(size) {
-			d, size = l.direction(R1, z, gap), 1
+			d, size = o.direction(R1, z, gap), 1
 		}
 		for i := range d {
 			// From a bound, the only way is inwards.
-			if d[i] /= size; d[i] < 0 && z[i] <= l.lo[i] || d[i] > 0 && z[i] >= l.hi[i] {
-				d[i] *= float64(-l.rng.IntN(2))
+			if d[i] /= size; d[i] < 0 && z[i] <= o.lo[i] || d[i] > 0 && z[i] >= o.hi[i] {
+				d[i] *= float64(-o.rng.IntN(2))
 				if family == R1 {
-					d[i] = math.Copysign(1, l.box[i].Mid()-z[i])
+					d[i] = math.Copysign(1, o.box[i].Mid()-z[i])
 				}
 			}
 		}
@@ -95,18 +102,19 @@ func (l *landscape) directions(z []float64, gap func(x, g []float64) float64) []
 	return all
 }
 
-func (l *landscape) direction(family Directions, z []float64, gap func(x, g []float64) float64) []float64 {
+func (o *objective) direction(family Directions, z []float64, gap func(x, g []float64) float64) []float64 {
 	n := len(z)
-	d, i := make([]float64, n), l.rng.IntN(n)
+	d, i := make([]float64, n), o.rng.IntN(n)
 	switch family {
 	case R1:
 		d[i] = 1
 	case R2: // the change of ∇H along an axis; for a quadratic H, a column of S
+		const difference = 0.01 // of the box
 		y := slices.Clone(z)
-		y[i] += math.Copysign(0.01*l.width[i], l.box[i].Mid()-z[i])
+		y[i] += math.Copysign(difference*o.width[i], o.box[i].Mid()-z[i])
 		gap(y, d)
 		for j := range d {
-			if d[j] *= l.width[j]; !scalar.Finite(d[j]) {
+			if d[j] *= o.width[j]; !scalar.Finite(d[j]) {
 				d[j] = 0
 			}
 		}
@@ -115,10 +123,10 @@ func (l *landscape) direction(family Directions, z []float64, gap func(x, g []fl
 			d[j] = math.Copysign(1, float64(j-i))
 		}
 	default:
-		share := math.Pow(float64(n), -l.rng.Float64()) // from one coordinate to all
+		share := math.Pow(float64(n), -o.rng.Float64()) // from one coordinate to all
 		for j := range d {
-			if j == i || l.rng.Float64() < 2*share {
-				d[j] = l.rng.NormFloat64()
+			if j == i || o.rng.Float64() < 2*share {
+				d[j] = o.rng.NormFloat64()
 			}
 		}
 	}
@@ -128,16 +136,15 @@ func (l *landscape) direction(family Directions, z []float64, gap func(x, g []fl
 // scanAxes looks along each axis in turn for a point y with G(y) < γ, which is
 // to say F(y) < ζ: such a point needs no local search to prove its worth. It
 // moves to each that it finds, and returns the last, or nil.
-func (l *landscape) scanAxes(z []float64) []float64 {
-	const scanWork = 3e8
+func (o *objective) scanAxes(z []float64) []float64 {
 	y := slices.Clone(z)
-	first := l.value(y, nil)
+	first := o.value(y, nil)
 	value := first
-	for k, limit := 0, l.work+scanWork; k < len(y) && l.work < limit && !l.Stopped(); k++ {
-		value = l.scanAxis(y, l.nextAxis, value)
-		l.nextAxis = (l.nextAxis + 1) % len(y)
+	for k, limit := 0, o.work+scanWork; k < len(y) && o.work < limit && !o.Stopped(); k++ {
+		value = o.scanAxis(y, o.nextAxis, value)
+		o.nextAxis = (o.nextAxis + 1) % len(y)
 	}
-	if l.scanPays = value+1e-9*math.Abs(value) < first; !l.scanPays {
+	if o.scanPays = value+leastGain*math.Abs(value) < first; !o.scanPays {
 		return nil
 	}
 	return y
@@ -145,18 +152,18 @@ func (l *landscape) scanAxes(z []float64) []float64 {
 
 // scanAxis is the passive search for γ along one axis, followed by a golden
 // section search in its deepest dips. It moves y, and returns F there.
-func (l *landscape) scanAxis(y []float64, i int, value float64) float64 {
-	const samples, dips = 40, 3
-	variable, best := l.Problem.Vars[i], y[i]
+func (o *objective) scanAxis(y []float64, i int, value float64) float64 {
+	const samples, dips = 40, 3 // about as many evaluations go to the grid as to its dips
+	variable, best := o.Problem.Vars[i], y[i]
 	at := func(x float64) float64 {
-		y[i] = variable.Nearest(min(max(x, l.lo[i]), l.hi[i]))
-		v := l.value(y, nil)
+		y[i] = variable.Nearest(min(max(x, o.lo[i]), o.hi[i]))
+		v := o.value(y, nil)
 		if v < value {
 			value, best = v, y[i]
 		}
 		return v
 	}
-	side, count := l.box[i].Hull(interval.Point(y[i])), samples
+	side, count := o.box[i].Hull(interval.Point(y[i])), samples
 	if variable.Kind != solvers.Real && side.Width() < samples {
 		for x := math.Ceil(side.Lo); x <= side.Hi && count > 0; x, count = x+1, count-1 {
 			at(x)
@@ -165,7 +172,7 @@ func (l *landscape) scanAxis(y []float64, i int, value float64) float64 {
 		return value
 	}
 	spacing := side.Width() / samples
-	origin := side.Lo - spacing*l.rng.Float64()
+	origin := side.Lo - spacing*o.rng.Float64()
 	heights := make([]float64, samples+2)
 	var low []int
 	for k := range heights {
@@ -187,9 +194,10 @@ func (l *landscape) scanAxis(y []float64, i int, value float64) float64 {
 // goldenSection evaluates f at points that close in on a minimum between a and b.
 func goldenSection(f func(float64) float64, a, b float64) {
 	const ratio = 1 / math.Phi
+	const sections = 9 // they leave about 1% of the range
 	inner := a + ratio*(b-a)
 	height := f(inner)
-	for range 9 {
+	for range sections {
 		other := a + ratio*(inner-a)
 		if h := f(other); h < height {
 			b, inner, height = inner, other, h

@@ -104,14 +104,14 @@ func Solve(ctx context.Context, p *solvers.Problem, o Options) (*solvers.Result,
 		return nil, err
 	}
 	if math.IsInf(outcome.Bound, -1) && p.Goal != solvers.Satisfy && o.Order == 0 {
-		lookFurther(s)
+		seekRay(s)
 	}
 	return conclude(s, model, outcome, o.Order), nil
 }
 
-// lookFurther is for a problem without a bound. It may be unbounded, and then a
+// seekRay is for a problem without a bound. It may be unbounded, and then a
 // search that follows the cost may not even have met a feasible point.
-func lookFurther(s *run.Search) {
+func seekRay(s *run.Search) {
 	ray.Explore(s, func(x []float64) { s.OfferPolished(x) })
 	if best, _ := s.Best(); best == nil && !s.Closed() {
 		set := sos.NewModel(&solvers.Problem{Goal: solvers.Satisfy, Vars: s.Problem.Vars, Constraints: s.Problem.Constraints})
@@ -146,7 +146,7 @@ func conclude(s *run.Search, model *sos.Model, o *sos.Outcome, order int) *solve
 	result := s.Finish()
 	if result.Status == solvers.Solved {
 		result.Proof.Facts = model.Facts(&sos.Outcome{Steps: o.Steps, ProofAt: -1})
-		result.Proof.Summary += digest(result.Proof.Facts)
+		result.Proof.Summary += summarise(result.Proof.Facts)
 	}
 	return result
 }

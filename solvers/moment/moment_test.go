@@ -87,7 +87,8 @@ func TestHalfBoundedVariableBesideAFreeOne(t *testing.T) {
 	v, vars := variables(2, math.Inf(-1), math.Inf(1))
 	well := func(at float64) *expr.Expr { return expr.Pow(expr.Sub(v[0], expr.Const(at)), 2) }
 	f := expr.Sum(expr.Mul(well(1000), well(1001)), expr.Scale(1e-3, v[0]), expr.Pow(v[1], 2))
-	if r := solve(t, &solvers.Problem{Objective: f, Vars: vars}, moment.Options{}); r.Status != solvers.Optimal || math.Abs(r.Value-(1-2.5e-7)) > 1e-9 {
+	r := solve(t, &solvers.Problem{Objective: f, Vars: vars}, moment.Options{})
+	if r.Status != solvers.Optimal || math.Abs(r.Value-(1-2.5e-7)) > 1e-9 {
 		t.Errorf("got %s with %v, want the minimum 1 - 2.5e-7", r.Status, r.Value)
 	}
 }

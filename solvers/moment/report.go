@@ -41,20 +41,21 @@ func proof(model *sos.Model, o *sos.Outcome) solvers.Proof {
 	case math.IsInf(o.Bound, 1):
 		p.Summary = "Propagating intervals through the constraints leaves no point."
 	case o.Proof.Denominator > 0:
-		p.Summary = fmt.Sprintf("Times (1 + |z|²)^%d, for the scaled variables z, the objective's distance from the bound is a sum of squares "+
-			"plus multiples of the constraints, up to a remainder that is bounded in interval arithmetic.", o.Proof.Denominator)
+		p.Summary = fmt.Sprintf("Times (1 + |z|²)^%d, for the scaled variables z, "+
+			"the objective's distance from the bound is a sum of squares plus multiples of the constraints, "+
+			"up to a remainder that is bounded in interval arithmetic.", o.Proof.Denominator)
 	case identity:
 		p.Summary = "The objective differs from the bound by a sum of squares plus multiples of the constraints, " +
 			"and by a remainder that is bounded in interval arithmetic."
 	default:
 		p.Summary = "The objective as it is written, evaluated in interval arithmetic, does not pass the bound."
 	}
-	p.Summary += digest(p.Facts)
+	p.Summary += summarise(p.Facts)
 	return p
 }
 
-// digest puts the order, the ranks and the first multipliers into sentences.
-func digest(facts []solvers.Fact) string {
+// summarise puts the order, the ranks and the first multipliers into sentences.
+func summarise(facts []solvers.Fact) string {
 	const mostMultipliers = 3
 	var text strings.Builder
 	multipliers := 0
@@ -94,7 +95,8 @@ func explain(s *run.Search, o *sos.Outcome, order int) {
 		s.Notef("The relaxation of order %d does not settle the problem; without an order it is raised automatically.", order)
 	case math.IsInf(o.Bound, -1) && !math.IsInf(value, 1):
 		s.HitLimit()
-		s.Notef("No relaxation proved a finite bound. The objective may be unbounded; with bounds on the variables the hierarchy converges.")
+		s.Notef("No relaxation proved a finite bound. " +
+			"The objective may be unbounded; with bounds on the variables the hierarchy converges.")
 	default:
 		s.HitLimit()
 		s.Notef("Raising the order brought no more progress; try bounds on the variables, a larger tol, or branch.")

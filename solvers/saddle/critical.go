@@ -13,11 +13,11 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 )
 
-// A criticalSolver solves both players' conditions of Karush, Kuhn and Tucker at
+// A kktSolver solves both players' conditions of Karush, Kuhn and Tucker at
 // once. That is no minimisation, so the shared polish cannot do it. Complementarity
 // is written with the function of Fischer and Burmeister, and the equations are
 // solved by the method of Levenberg and Marquardt, which needs no isolated solution.
-type criticalSolver struct {
+type kktSolver struct {
 	vars      []solvers.Variable
 	evaluator *tape.Evaluator // F, then each condition
 	signs     []float64       // of the player that each condition belongs to
@@ -26,8 +26,8 @@ type criticalSolver struct {
 	smoothing float64
 }
 
-func newCriticalSolver(g *game) *criticalSolver {
-	c := &criticalSolver{vars: g.problem.Vars}
+func newKKTSolver(g *game) *kktSolver {
+	c := &kktSolver{vars: g.problem.Vars}
 	roots := []*expr.Expr{g.problem.Cost()}
 	for _, pl := range g.players {
 		for _, stated := range pl.withBounds(g.problem) {
@@ -42,7 +42,7 @@ func newCriticalSolver(g *game) *criticalSolver {
 // solve returns a critical point near start, if it finds one. Failing that, it
 // follows the smoothed equations from inside the sets, which leads to the solution
 // of a convex-concave game from anywhere.
-func (c *criticalSolver) solve(ctx context.Context, start []float64) ([]float64, bool) {
+func (c *kktSolver) solve(ctx context.Context, start []float64) ([]float64, bool) {
 	const accepted = 1e-9
 	c.evaluator.Eval(start)
 	c.scale = 10 / max(10, floats.Norm(c.evaluator.Jacobian()[0].Value, math.Inf(1)))
@@ -63,7 +63,7 @@ func (c *criticalSolver) solve(ctx context.Context, start []float64) ([]float64,
 // iterate takes damped Newton steps from w, and returns where they end and the
 // length of the residual there. With a smoothing s, each inequality times its
 // multiplier is to be s²/2.
-func (c *criticalSolver) iterate(ctx context.Context, w []float64, smoothing float64, steps int) ([]float64, float64) {
+func (c *kktSolver) iterate(ctx context.Context, w []float64, smoothing float64, steps int) ([]float64, float64) {
 	const exact, nearlyExact = 1e-15, 1e-11
 	c.smoothing = smoothing
 	size := len(w)
@@ -97,7 +97,7 @@ func (c *criticalSolver) iterate(ctx context.Context, w []float64, smoothing flo
 
 // backtrack returns the first of a few points along a step that misses the
 // equations by less than miss, or nil.
-func (c *criticalSolver) backtrack(w, step []float64, miss float64) []float64 {
+func (c *kktSolver) backtrack(w, step []float64, miss float64) []float64 {
 	next := make([]float64, len(w))
 	for share := 1.0; share > 0.02; share /= 2 {
 		if length(c.residual(floats.AddScaledTo(next, w, share, step), nil)) < miss {
@@ -109,7 +109,7 @@ func (c *criticalSolver) backtrack(w, step []float64, miss float64) []float64 {
 
 // estimate returns the multipliers of least squares for the conditions that are
 // active at a point, so that a start that is nearly critical is not left.
-func (c *criticalSolver) estimate(point []float64) []float64 {
+func (c *kktSolver) estimate(point []float64) []float64 {
 	const active, ridge = 1e-4, 1e-10
 	values, gradients := c.evaluator.Eval(point), c.evaluator.Jacobian()
 	multipliers := make([]float64, len(c.signs))
@@ -135,7 +135,7 @@ func (c *criticalSolver) estimate(point []float64) []float64 {
 
 // residual evaluates the equations at w, the variables and then the multipliers.
 // It fills in the Jacobian unless that is nil.
-func (c *criticalSolver) residual(w []float64, jacobian *dense.Matrix) []float64 {
+func (c *kktSolver) residual(w []float64, jacobian *dense.Matrix) []float64 {
 	n := len(c.vars)
 	values := c.evaluator.Eval(w[:n])
 	residual, weights := make([]float64, len(w)), []float64{c.scale}
@@ -161,7 +161,7 @@ func (c *criticalSolver) residual(w []float64, jacobian *dense.Matrix) []float64
 	return residual
 }
 
-func (c *criticalSolver) differentiate(w, values, weights []float64, jacobian dense.Matrix) {
+func (c *kktSolver) differentiate(w, values, weights []float64, jacobian dense.Matrix) {
 	n := len(c.vars)
 	jacobian.Zero()
 	for k, gradient := range c.evaluator.Jacobian()[1:] {
@@ -189,7 +189,7 @@ func (c *criticalSolver) differentiate(w, values, weights []float64, jacobian de
 // tidy moves a point into the domains, and rounds the coordinates that are short
 // decimals but for rounding. On an unbounded set the last bit can decide whether
 // the other player has a best reply at all.
-func (c *criticalSolver) tidy(point []float64) []float64 {
+func (c *kktSolver) tidy(point []float64) []float64 {
 	tidy := make([]float64, len(point))
 	for i, v := range point {
 		if short := math.Round(v*1e6) / 1e6; math.Abs(short-v) <= 1e-12*max(1, math.Abs(v)) {

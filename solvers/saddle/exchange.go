@@ -20,17 +20,24 @@ const (
 	maxSeparations = 3
 	// separationMoments limits their relaxations, but for the last one.
 	separationMoments = 500
+
+	// The random starts of a local search: for a reply, and more for the first; for a
+	// master problem, and more before a proof rests on it; and for Newton's method.
+	replyStarts, firstReplyStarts = 3, 23
+	masterStarts, checkingStarts  = 2, 10
+	newtonStarts                  = 4
 )
 
-// exchange is the two shortcuts, which need relaxations in x alone or y alone.
-// In each round both players reply to the last point, and then hedge against all
-// replies so far. The hedges' values rise to the minimax and fall to the maximin.
-// If a saddle point exists, the hedges approach one, and Newton's method finds it
-// early. If none does, their values cross, and that can be proved.
+// exchange is the two shortcuts, which need relaxations in x alone or y alone. It
+// is the exchange method of Blankenship and Falk for both players at once, known in
+// game theory as the double oracle. The values of the two master problems rise to
+// the minimax and fall to the maximin. If a saddle point exists, their solutions
+// approach one, and Newton's method finds it early. If none does, the values cross,
+// and that can be proved.
 func (g *game) exchange() {
 	point := g.Options.Start
 	if point == nil {
-		point = g.anywhere()
+		point = g.randomPoint()
 	}
 	// ceilings[k] is the least cost that player k is believed able to ensure.
 	ceilings := [2]float64{math.Inf(1), math.Inf(1)}
@@ -39,11 +46,17 @@ func (g *game) exchange() {
 		rounds = maxUnboundedRounds
 	}
 	for round, failures := 0, 0; round < rounds && failures < maxSeparations; round++ {
+		// Stop if the point leads to a saddle point.
 		if g.tryNear(point); !g.open() {
 			return
 		}
+		// The oracles: each player's best reply to it.
 		for k, pl := range g.players {
-			reply := g.reply(pl, point, 3+20*max(0, 1-len(pl.replies)), g.reach)
+			starts := replyStarts
+			if len(pl.replies) == 0 {
+				starts = firstReplyStarts
+			}
+			reply := g.reply(pl, point, starts, g.reach)
 			if pl.remember(reply.X); len(pl.replies) == 0 && !g.seekFeasible(pl) {
 				return
 			}
@@ -51,19 +64,17 @@ func (g *game) exchange() {
 				ceilings[1-k] = min(ceilings[1-k], -reply.Value)
 			}
 		}
-		hedges := [2]*hedge{g.hedge(g.players[0]), g.hedge(g.players[1])}
-		x, y := hedges[0].best(point, 2), hedges[1].best(point, 2)
-		// A wide crossing needs a lower order than a narrow one.
-		crossed := func() bool {
-			return x.Value+y.Value > max(10*g.slack(x.Value), (ceilings[0]+ceilings[1])*(0.5+0.2*float64(failures))*max(0, 1-float64(round)/40))
-		}
-		if round > 0 && crossed() {
-			x, y = hedges[0].best(x.X, 10), hedges[1].best(y.X, 10)
+		// The master problems: each player's best against all replies so far.
+		masters := [2]*master{g.master(g.players[0]), g.master(g.players[1])}
+		x, y := masters[0].best(point, masterStarts), masters[1].best(point, masterStarts)
+		crossed := func() bool { return round > 0 && x.Value+y.Value > g.leastCrossing(x.Value, ceilings, round, failures) }
+		if crossed() {
+			x, y = masters[0].best(x.X, checkingStarts), masters[1].best(y.X, checkingStarts)
 		}
 		point = g.players[1].moved(x.X, y.X)
 		g.record(point, x.Value, -y.Value)
-		if round > 0 && crossed() {
-			if missed := g.separate(hedges, (x.Value-y.Value)/2, point, failures == maxSeparations-1); missed != nil {
+		if crossed() {
+			if missed := g.separate(masters, (x.Value-y.Value)/2, point, failures == maxSeparations-1); missed != nil {
 				point = missed
 			} else {
 				failures++
@@ -72,13 +83,26 @@ func (g *game) exchange() {
 	}
 }
 
+// leastCrossing returns by how much the minimax must seem to exceed the maximin
+// before a proof is begun. A wide crossing needs a lower order than a narrow one,
+// so the early rounds wait for a share of the widest that the ceilings allow.
+func (g *game) leastCrossing(value float64, ceilings [2]float64, round, failures int) float64 {
+	const (
+		slacks            = 10       // a narrower crossing may be the tolerance
+		share, perFailure = 0.5, 0.2 // a failed proof asks for a wider one
+		patientRounds     = 40       // over which the share falls to 0
+	)
+	widest, patience := ceilings[0]+ceilings[1], max(0, 1-float64(round)/patientRounds)
+	return max(slacks*g.slack(value), widest*(share+perFailure*float64(failures))*patience)
+}
+
 // tryNear tests the critical point that Newton's method finds from a point, or
-// else the point itself. On an unbounded set the hedges may wander off, so it
+// else the point itself. On an unbounded set the iterates may wander off, so it
 // also tries random starts there.
 func (g *game) tryNear(point []float64) {
 	starts := [][]float64{point}
-	for i := 0; i < 4 && !g.bounded(); i++ {
-		starts = append(starts, g.anywhere())
+	for i := 0; i < newtonStarts && !g.bounded(); i++ {
+		starts = append(starts, g.randomPoint())
 	}
 	for k, start := range starts {
 		critical, ok := g.newton.solve(g.Ctx, start)
@@ -104,7 +128,7 @@ func (g *game) holds(pl *player, point []float64) bool {
 	if slices.ContainsFunc(pl.replies, func(r []float64) bool { return pl.sign*g.value(pl.moved(point, r)) < limit }) {
 		return false
 	}
-	reply := g.reply(pl, point, 3, g.reach)
+	reply := g.reply(pl, point, replyStarts, g.reach)
 	if reply.Value < limit {
 		pl.remember(reply.X)
 	}
@@ -113,7 +137,7 @@ func (g *game) holds(pl *player, point []float64) bool {
 
 // separate tries to prove that no x holds F to level against the replies, and
 // that no y does. If some point does after all, it returns point moved there.
-func (g *game) separate(hedges [2]*hedge, level float64, point []float64, last bool) (missed []float64) {
+func (g *game) separate(masters [2]*master, level float64, point []float64, last bool) (missed []float64) {
 	proof := &cert.NoSaddle{Level: level, Replies: [2][]cert.Witness{g.witnesses(g.players[0]), g.witnesses(g.players[1])}}
 	for k, pl := range g.players {
 		model := sos.NewModel(g.setOf(pl))
@@ -128,7 +152,7 @@ func (g *game) separate(hedges [2]*hedge, level float64, point []float64, last b
 			return cuts, nil
 		}
 		model.Polish = func(_ context.Context, start []float64) (sos.Point, bool) {
-			end := hedges[k].descend(start)
+			end := masters[k].descend(start)
 			return sos.Point{X: end.X}, end.Value <= pl.sign*level
 		}
 		settings := sos.Settings{MaxMoments: separationMoments}

@@ -31,7 +31,7 @@ type game struct {
 	payoff  *tape.Tape // F
 	f       poly.Poly  // F, expanded
 	checker *feasible.Checker
-	newton  *criticalSolver
+	newton  *kktSolver
 	reach   float64 // how far out a local search goes where a set is unbounded
 	path    *run.Recorder
 	rounds  int
@@ -116,7 +116,7 @@ func ownerOf(c solvers.Constraint, owners map[*expr.Expr]int) (int, error) {
 // large, and leaves it unprepared if a player plainly has no feasible point.
 func (g *game) prepare() error {
 	p := g.problem
-	g.payoff, g.checker, g.reach = tape.Compile(p.Symbols(), []*expr.Expr{p.Cost()}), feasible.New(p), 10
+	g.payoff, g.checker, g.reach = tape.Compile(p.Symbols(), []*expr.Expr{p.Cost()}), feasible.New(p), firstReach
 	g.path = g.Path(append([]string{"round", "value", "minimax", "maximin"}, run.Coordinates(p)...)...)
 	generic := make([]float64, len(p.Vars))
 	for i := range generic {
@@ -141,7 +141,7 @@ func (g *game) prepare() error {
 	if err != nil {
 		return err
 	}
-	g.f, g.newton = f[0], newCriticalSolver(g)
+	g.f, g.newton = f[0], newKKTSolver(g)
 	return nil
 }
 

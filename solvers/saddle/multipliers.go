@@ -103,7 +103,8 @@ func (pl *player) inverseOfDegree(ctx context.Context, degree int) (inverse *cer
 // snap removes the rounding from a number that is a short binary fraction, so
 // that for simple sets L·G = I holds exactly.
 func snap(v float64) float64 {
-	if short := math.Round(v*1024) / 1024; math.Abs(short-v) < 1e-13 {
+	const denominator, rounding = 1 << 10, 1e-13
+	if short := math.Round(v*denominator) / denominator; math.Abs(short-v) < rounding {
 		return short
 	}
 	return v
@@ -112,7 +113,7 @@ func snap(v float64) float64 {
 // reduceRows brings the first columns of m to reduced echelon form. It returns the
 // column of each pivot, and whether the other columns lie in the range of the first.
 func reduceRows(ctx context.Context, m dense.Matrix, columns int) (pivots []int, consistent bool) {
-	const negligible = 1e-10
+	const negligible = 1e-10 // taken as 0; multipliers bounds what that costs
 	for col := 0; col < columns && len(pivots) < m.Rows && ctx.Err() == nil; col++ {
 		r, best := len(pivots), len(pivots)
 		for i := r; i < m.Rows; i++ {
@@ -147,6 +148,8 @@ func reduceRows(ctx context.Context, m dense.Matrix, columns int) (pivots []int,
 // with E not zero, they are off by at most |E|/(1 - |E|) of their size, which goes
 // into their constant terms. It reports false if that cannot be bounded.
 func (pl *player) multipliers(inverse *cert.LeftInverse, cost poly.Poly, box []interval.Interval) ([]poly.Poly, bool) {
+	const maxDefect = 0.25 // half of what the radius allows for, as |E| is summed in floating point
+	const maxRadius = 1e-7 // relative; looser multipliers would not close a gap
 	multipliers := make([]poly.Poly, len(pl.conditions))
 	defect, size := 0.0, 0.0
 	for k, row := range inverse.Rows {
@@ -173,7 +176,7 @@ func (pl *player) multipliers(inverse *cert.LeftInverse, cost poly.Poly, box []i
 	for k := range multipliers {
 		multipliers[k] = multipliers[k].Add(poly.Constant(interval.New(-radius, radius)))
 	}
-	return multipliers, defect < 0.25 && radius < 1e-7*max(1, size) && !math.IsInf(size, 0)
+	return multipliers, defect < maxDefect && radius < maxRadius*max(1, size) && !math.IsInf(size, 0)
 }
 
 // optimality returns the conditions under which weight·∇cost = Σ multiplier·∇condition
@@ -195,9 +198,9 @@ func (pl *player) optimality(cost, weight poly.Poly, multipliers []poly.Poly) []
 	return all
 }
 
-// regular returns the player's optimality conditions on a box, with multiplier
+// kkt returns the player's optimality conditions on a box, with multiplier
 // polynomials, and the left inverse behind them. That is nil if there are none.
-func (pl *player) regular(ctx context.Context, cost poly.Poly, box []interval.Interval) ([]sos.Constraint, *cert.LeftInverse) {
+func (pl *player) kkt(ctx context.Context, cost poly.Poly, box []interval.Interval) ([]sos.Constraint, *cert.LeftInverse) {
 	if inverse := pl.leftInverse(ctx); inverse != nil && box != nil {
 		if multipliers, ok := pl.multipliers(inverse, cost, box); ok {
 			return pl.optimality(cost, number(1), multipliers), inverse
@@ -206,10 +209,10 @@ func (pl *player) regular(ctx context.Context, cost poly.Poly, box []interval.In
 	return nil, nil
 }
 
-// singular adds the player's multipliers to p as unknowns, and returns the
+// fritzJohn adds the player's multipliers to p as unknowns, and returns the
 // conditions of Fritz John. Those of Karush, Kuhn and Tucker could miss a
 // minimiser at which the constraints are singular.
-func (pl *player) singular(p *solvers.Problem, cost poly.Poly) []sos.Constraint {
+func (pl *player) fritzJohn(p *solvers.Problem, cost poly.Poly) []sos.Constraint {
 	unknown := func(lo float64) poly.Poly {
 		p.Vars = append(p.Vars, solvers.Variable{Symbol: expr.Var("multiplier"), Lo: lo, Hi: 1})
 		return poly.Of(poly.Var(len(p.Vars) - 1))

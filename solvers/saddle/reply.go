@@ -20,10 +20,10 @@ const (
 	nearlyFeasible = 1e-8
 )
 
-// window returns the bounds of a local search by a player: its domains, cut off
+// searchBounds returns the bounds of a local search by a player: its domains, cut off
 // where its set is unbounded at some reach, and well clear of centre. The other
 // player is held as in at.
-func (g *game) window(pl *player, at, centre []float64, reach float64) (lo, hi []float64) {
+func (g *game) searchBounds(pl *player, at, centre []float64, reach float64) (lo, hi []float64) {
 	lo, hi = slices.Clone(at), slices.Clone(at)
 	for _, i := range pl.vars {
 		lo[i], hi[i] = g.problem.Vars[i].Lo, g.problem.Vars[i].Hi
@@ -37,10 +37,11 @@ func (g *game) window(pl *player, at, centre []float64, reach float64) (lo, hi [
 	return lo, hi
 }
 
-// scatter returns base with the player's variables drawn at random.
-func (g *game) scatter(pl *player, base []float64, reach float64) []float64 {
+// randomMove returns base with the player's variables drawn at random.
+func (g *game) randomMove(pl *player, base []float64, reach float64) []float64 {
+	const decades = 1.5 // below reach, over which the scale of an unbounded variable is drawn
 	point := slices.Clone(base)
-	spread := reach * math.Pow(10, -1.5*g.rng.Float64())
+	spread := reach * math.Pow(10, -decades*g.rng.Float64())
 	for _, i := range pl.vars {
 		b := pl.box[i]
 		if !b.IsBounded() {
@@ -51,10 +52,10 @@ func (g *game) scatter(pl *player, base []float64, reach float64) []float64 {
 	return point
 }
 
-// anywhere returns a random point of both players' boxes.
-func (g *game) anywhere() []float64 {
+// randomPoint returns a random point of both players' boxes.
+func (g *game) randomPoint() []float64 {
 	point := make([]float64, len(g.problem.Vars))
-	return g.scatter(g.players[1], g.scatter(g.players[0], point, g.reach), g.reach)
+	return g.randomMove(g.players[1], g.randomMove(g.players[0], point, g.reach), g.reach)
 }
 
 // reply returns the best that local searches find for a player against at, and
@@ -66,7 +67,7 @@ func (g *game) reply(pl *player, at []float64, randomStarts int, reach float64) 
 			best = sos.Point{X: point, Value: cost}
 		}
 	}
-	lo, hi := g.window(pl, at, at, reach)
+	lo, hi := g.searchBounds(pl, at, at, reach)
 	descend := func(start []float64, warm bool) {
 		consider(g.newton.tidy(pl.local.Solve(g.Ctx, start, nlp.Settings{Lo: lo, Hi: hi, MaxIter: localIterations, Warm: warm}).X))
 	}
@@ -81,28 +82,28 @@ func (g *game) reply(pl *player, at []float64, randomStarts int, reach float64) 
 		descend(best.X, true)
 	}
 	for range randomStarts {
-		descend(g.scatter(pl, at, reach), false)
+		descend(g.randomMove(pl, at, reach), false)
 	}
 	return best
 }
 
 // remember adds a point to the player's replies, unless it is among them.
 func (pl *player) remember(point []float64) {
-	const resolution = 1e-7
+	const resolution = 1e-7 // about the accuracy of a local search
 	if point != nil && !slices.ContainsFunc(pl.replies, func(r []float64) bool { return pl.distance(r, point) <= resolution }) {
 		pl.replies = append(pl.replies, point)
 	}
 }
 
-// A hedge is a player's problem of minimising its worst cost over the other's
+// A master is a player's problem of minimising its worst cost over the other's
 // replies. Its last variable is that cost.
-type hedge struct {
+type master struct {
 	*game
 	player *player
 	model  *nlp.Model
 }
 
-func (g *game) hedge(pl *player) *hedge {
+func (g *game) master(pl *player) *master {
 	worst := expr.Var("worst")
 	p := &solvers.Problem{
 		Objective: worst, Vars: append(slices.Clone(g.problem.Vars), solvers.Free(worst)),
@@ -116,11 +117,11 @@ func (g *game) hedge(pl *player) *hedge {
 		cost := expr.Scale(pl.sign, symbolic.Subs([]*expr.Expr{g.problem.Cost()}, values)[0])
 		p.Constraints = append(p.Constraints, solvers.Le(cost, worst))
 	}
-	return &hedge{game: g, player: pl, model: nlp.New(p)}
+	return &master{game: g, player: pl, model: nlp.New(p)}
 }
 
 // worst returns the player's highest cost at a point over the other's replies.
-func (h *hedge) worst(point []float64) float64 {
+func (h *master) worst(point []float64) float64 {
 	other, worst := h.other(h.player), math.Inf(-1)
 	for _, reply := range other.replies {
 		worst = max(worst, h.player.sign*h.value(other.moved(point, reply)))
@@ -129,8 +130,8 @@ func (h *hedge) worst(point []float64) float64 {
 }
 
 // descend searches locally from start. The value is +∞ if it ends outside the set.
-func (h *hedge) descend(start []float64) sos.Point {
-	lo, hi := h.window(h.player, start, make([]float64, len(start)), h.reach)
+func (h *master) descend(start []float64) sos.Point {
+	lo, hi := h.searchBounds(h.player, start, make([]float64, len(start)), h.reach)
 	settings := nlp.Settings{Lo: append(lo, math.Inf(-1)), Hi: append(hi, math.Inf(1)), MaxIter: localIterations}
 	end := h.newton.tidy(h.model.Solve(h.Ctx, append(slices.Clone(start), h.worst(start)), settings).X[:len(start)])
 	if !h.player.allows(end, nearlyFeasible) {
@@ -141,7 +142,7 @@ func (h *hedge) descend(start []float64) sos.Point {
 
 // best searches from a point, from the most promising of the player's own
 // replies, and from random starts.
-func (h *hedge) best(from []float64, randomStarts int) sos.Point {
+func (h *master) best(from []float64, randomStarts int) sos.Point {
 	var own []sos.Point
 	for _, reply := range h.player.replies {
 		own = append(own, sos.Point{X: h.player.moved(from, reply), Value: h.worst(reply)})
@@ -155,7 +156,7 @@ func (h *hedge) best(from []float64, randomStarts int) sos.Point {
 		}
 	}
 	for range randomStarts {
-		ends = append(ends, h.descend(h.scatter(h.player, from, h.reach)))
+		ends = append(ends, h.descend(h.randomMove(h.player, from, h.reach)))
 	}
 	return slices.MinFunc(ends, byValue)
 }

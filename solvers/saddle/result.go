@@ -55,7 +55,7 @@ func (g *game) pairs() ([][]float64, run.Evidence) {
 		return nil, run.Evidence{}
 	}
 	switch {
-	case s.loose:
+	case s.continuum:
 		g.Notef("The saddle points are not isolated; those listed are a sample.")
 	case len(points) == maxPairs:
 		g.Notef("There may be more saddle points than the %d that are listed.", maxPairs)
@@ -84,7 +84,8 @@ func (g *game) describeFound(gain float64) solvers.Proof {
 		if b.Inverse != nil {
 			how += ", with the optimality conditions"
 		}
-		proof.Facts = append(proof.Facts, solvers.Fact{Name: "bound on the " + side, Value: fmt.Sprintf("%.9g, %s", g.players[k].sign*b.Bound+0, how)})
+		bound := g.players[k].sign*b.Bound + 0 // never -0
+		proof.Facts = append(proof.Facts, solvers.Fact{Name: "bound on the " + side, Value: fmt.Sprintf("%.9g, %s", bound, how)})
 		if steps := g.found.steps[k]; len(steps) > 0 {
 			last := steps[len(steps)-1]
 			proof.Facts = append(proof.Facts, solvers.Fact{Name: "ranks for the " + side, Value: last.DescribeRanks()})

@@ -16,6 +16,10 @@ import (
 
 const name = "moment"
 
+// On an unbounded set local searches go out to firstReach. If that settles nothing
+// they go reachGrowth times as far, up to maxWidenings times.
+const firstReach, reachGrowth, maxWidenings = 10, 100, 2
+
 // Options are the settings of Solve.
 type Options struct {
 	solvers.Options
@@ -64,8 +68,8 @@ func (g *game) solve() error {
 		g.excludeCandidates()
 	}
 	// On an unbounded set the exchange may only have looked too near.
-	for i := 0; i < 2 && !g.plain && !g.bounded() && g.open(); i++ {
-		g.reach *= 100
+	for i := 0; i < maxWidenings && !g.plain && !g.bounded() && g.open(); i++ {
+		g.reach *= reachGrowth
 		g.players[0].replies, g.players[1].replies = nil, nil
 		g.exchange()
 	}

@@ -38,7 +38,8 @@ func addSet(p *solvers.Problem, shape int, maximises bool) (sample [][]float64) 
 		p.Constraints = append(p.Constraints, solvers.Eq(expr.Add(variable(0, inf), variable(0, inf)), expr.Const(1)))
 		at = func(s float64) []float64 { return []float64{s, 1 - s} }
 	case 2:
-		p.Constraints = append(p.Constraints, solvers.Eq(expr.Add(expr.Pow(variable(-inf, inf), 2), expr.Pow(variable(-inf, inf), 2)), expr.Const(1)))
+		u, v := variable(-inf, inf), variable(-inf, inf)
+		p.Constraints = append(p.Constraints, solvers.Eq(expr.Add(expr.Pow(u, 2), expr.Pow(v, 2)), expr.Const(1)))
 		at = func(s float64) []float64 { return []float64{math.Cos(2 * math.Pi * s), math.Sin(2 * math.Pi * s)} }
 	default:
 		variable(0, 1)

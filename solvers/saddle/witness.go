@@ -15,6 +15,17 @@ import (
 // any floating-point vector is. So a reply enters a proof as a tiny box that is
 // shown to hold a feasible point.
 
+// depths are how far a reply is moved into the inequalities, in turn, relative to
+// their coefficients. The least that works weakens its cut least.
+var depths = []float64{1e-10, 1e-8, 1e-6}
+
+const (
+	leastRadius = 1e-15 // a few units in the last place, for an equation that is met exactly
+	nearDepths  = 100   // an inequality within this many depths counts as active
+	inwardSteps = 3     // of Newton's method, which begins with about eight digits
+	rankTol     = 1e-12 // singular values below this share of the largest are rounding
+)
+
 // witnesses returns one for each of the player's replies for which it can.
 func (g *game) witnesses(pl *player) []cert.Witness {
 	var all []cert.Witness
@@ -36,11 +47,11 @@ func (pl *player) witness(point []float64) (cert.Witness, bool) {
 			equations = append(equations, c.Poly)
 		}
 	}
-	for _, depth := range []float64{1e-10, 1e-8, 1e-6} {
+	for _, depth := range depths {
 		w := cert.Witness{Center: pl.inward(point, depth)}
 		w.Directions = pl.directions(equations, w.Center)
 		for _, h := range equations {
-			w.Radius = max(w.Radius, 4*h.Enclose(interval.Points(w.Center)).Mag(), 1e-15)
+			w.Radius = max(w.Radius, 4*h.Enclose(interval.Points(w.Center)).Mag(), leastRadius)
 		}
 		if pl.confirms(w) {
 			return w, true
@@ -59,12 +70,12 @@ func (pl *player) inward(point []float64, depth float64) []float64 {
 		if c.Zero {
 			target = 0
 		}
-		if c.Zero || c.Poly.Eval(point) < 100*target {
+		if c.Zero || c.Poly.Eval(point) < nearDepths*target {
 			active, targets = append(active, c.Poly), append(targets, target)
 		}
 	}
 	point = slices.Clone(point)
-	for range 3 {
+	for range inwardSteps {
 		before := slices.Clone(point)
 		for k, direction := range pl.directions(active, before) {
 			miss := targets[k] - active[k].Eval(before)
@@ -94,7 +105,7 @@ func (pl *player) directions(polys []poly.Poly, at []float64) [][]float64 {
 	if size := mat.Norm(jacobian, 1); !(size > 0 && size < math.Inf(1)) || !svd.Factorize(jacobian, mat.SVDThin) {
 		return nil
 	}
-	svd.SolveTo(&inverse, identity, svd.Rank(1e-12))
+	svd.SolveTo(&inverse, identity, svd.Rank(rankTol))
 	directions := make([][]float64, len(polys))
 	for k := range directions {
 		directions[k] = make([]float64, len(at))
@@ -116,7 +127,8 @@ func enclosure(w cert.Witness) []interval.Interval {
 	return box
 }
 
-// confirms reports whether a witness is one for the player.
+// confirms reports whether a witness is one for the player. For equations that is
+// Krawczyk's test, in the coordinates of the directions.
 func (pl *player) confirms(w cert.Witness) bool {
 	box, k := enclosure(w), 0
 	for _, c := range pl.conditions {
@@ -131,7 +143,7 @@ func (pl *player) confirms(w cert.Witness) bool {
 			}
 		default:
 			// Half the radius is left over, so that no check fails by rounding.
-			if !(c.Poly.Enclose(interval.Points(w.Center)).Mag()/w.Radius+pl.skew(c.Poly, k, w, box) <= 0.5) {
+			if !(c.Poly.Enclose(interval.Points(w.Center)).Mag()/w.Radius+pl.contraction(c.Poly, k, w, box) <= 0.5) {
 				return false
 			}
 			k++
@@ -140,9 +152,9 @@ func (pl *player) confirms(w cert.Witness) bool {
 	return true
 }
 
-// skew returns how far the slopes of equation k along the directions, over the
+// contraction returns how far the slopes of equation k along the directions, over the
 // box, are from row k of the identity.
-func (pl *player) skew(h poly.Poly, k int, w cert.Witness, box []interval.Interval) float64 {
+func (pl *player) contraction(h poly.Poly, k int, w cert.Witness, box []interval.Interval) float64 {
 	slopes := make([]interval.Interval, len(w.Directions))
 	slopes[k] = interval.Point(-1)
 	for _, i := range pl.moves {

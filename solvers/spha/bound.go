@@ -61,8 +61,8 @@ func (b *bounder) dual(multipliers []float64) dual {
 	return dual{multipliers, m.At(0, 0) - floats.Dot(linear, solved)}
 }
 
-// see keeps multipliers from a path if their level is the best so far.
-func (b *bounder) see(multipliers []float64) {
+// observe keeps multipliers from a path if their level is the best so far.
+func (b *bounder) observe(multipliers []float64) {
 	if d := b.dual(multipliers); d.level > b.best.level {
 		b.best = d
 	}
@@ -86,14 +86,19 @@ func (b *bounder) reply() []float64 {
 // align returns multipliers near the given ones for which the homogeneous points
 // are stationary: the limit that a path to a saddle point only approaches.
 func (b *bounder) align(multipliers []float64, points ...[]float64) []float64 {
+	const (
+		passes    = 4     // each may drop the rows whose multipliers reached 0
+		activeTol = 1e-8  // of a row of size 1 on the sphere: about the accuracy of a polished point
+		rankTol   = 1e-10 // singular values below this share of the largest are dependent rows
+	)
 	p := len(b.monomials)
 	aligned, free := slices.Clone(multipliers), make([]bool, len(b.rows))
 	slopes, residual := mat.NewDense(p*len(points), len(b.rows)+1, nil), mat.NewVecDense(p*len(points), nil)
-	for range 4 {
+	for range passes {
 		for k, r := range b.rows {
 			column, active := make([]float64, p*len(points)), true
 			for l, x := range points {
-				active = r.times(1/r.size()).apply(x, column[l*p:][:p]) >= -1e-8*floats.Dot(x, x) && active
+				active = r.times(1/r.size()).apply(x, column[l*p:][:p]) >= -activeTol*floats.Dot(x, x) && active
 			}
 			if free[k] = r.equation || active && aligned[k] > 0; !free[k] {
 				aligned[k] = 0
@@ -111,7 +116,7 @@ func (b *bounder) align(multipliers []float64, points ...[]float64) []float64 {
 			break
 		}
 		var change mat.VecDense
-		svd.SolveVecTo(&change, residual, svd.Rank(1e-10))
+		svd.SolveVecTo(&change, residual, svd.Rank(rankTol))
 		for k, r := range b.rows {
 			if free[k] {
 				aligned[k] -= change.AtVec(k) / r.size()
@@ -145,6 +150,15 @@ func (b *bounder) enclosing() []float64 {
 	return multipliers
 }
 
+const (
+	// A guess is moved inside by a grid of amounts, from rounding to far more than its
+	// own size. They grow tenfold up to about fineShift, and then by fineGrowth.
+	leastShift, mostShift = 1e-13, 100
+	fineShift, fineGrowth = 1e-3, 1.5
+	// A level is lowered by these shares of itself, and the powers of ten between, until it is proved.
+	leastSlack, mostSlack = 1e-15, 1e-3
+)
+
 // prove returns a certificate for the best level that it can prove from the
 // path's multipliers and the guesses. A guess on the edge of semidefiniteness is
 // moved a little inside, towards the path's best or along the enclosing rows.
@@ -156,7 +170,7 @@ func (b *bounder) prove(above float64, guesses ...[]float64) *cert.Multipliers {
 	enclosing := b.enclosing()
 	for _, guess := range guesses {
 		duals = append(duals, b.dual(guess), b.dual(rounded(guess)))
-		for t := 1e-13; t < 100; t *= min(10, 1.5+1e-3/t) {
+		for t := leastShift; t < mostShift; t *= min(10, fineGrowth+fineShift/t) {
 			duals = append(duals, b.dual(floats.AddScaledTo(make([]float64, len(guess)), guess, t, enclosing)))
 			if b.best.multipliers != nil && t < 1 {
 				blend := floats.ScaleTo(make([]float64, len(guess)), 1-t, guess)
@@ -168,7 +182,7 @@ func (b *bounder) prove(above float64, guesses ...[]float64) *cert.Multipliers {
 	slices.SortStableFunc(duals, func(a, b dual) int { return cmp.Compare(b.level, a.level) })
 	var best *cert.Multipliers
 	for _, d := range duals {
-		for slack := 0.0; slack < 1e-3 && d.level > above; slack = max(1e-15, 10*slack) {
+		for slack := 0.0; slack < mostSlack && d.level > above; slack = max(leastSlack, 10*slack) {
 			level := d.level - slack*max(1, math.Abs(d.level))
 			if level <= above {
 				break
@@ -185,9 +199,10 @@ func (b *bounder) prove(above float64, guesses ...[]float64) *cert.Multipliers {
 // rounded returns the multipliers to 24 bits, which cancels a linear term
 // exactly when the true ones are simple numbers.
 func rounded(multipliers []float64) []float64 {
+	const zero = 1e-9 // what a path leaves of a multiplier that vanishes at its end
 	short := make([]float64, len(multipliers))
 	for k, v := range multipliers {
-		if math.Abs(v) > 1e-9 {
+		if math.Abs(v) > zero {
 			short[k] = float64(float32(v))
 		}
 	}
@@ -197,7 +212,7 @@ func rounded(multipliers []float64) []float64 {
 // certify returns the certificate of a level, or nil if rounding leaves it in doubt.
 func (b *bounder) certify(multipliers []float64, level float64) *cert.Multipliers {
 	// The errors are overstated, so that a check which rounds in another order passes too.
-	const caution = 8
+	const caution, unitRoundoff = 8, 0x1p-53
 	n := len(b.monomials)
 	exact, sizes := make([]interval.Interval, packed(n, 0)), make([]float64, packed(n, 0))
 	add := func(f form, weight float64) {
@@ -223,7 +238,7 @@ func (b *bounder) certify(multipliers []float64, level float64) *cert.Multiplier
 		for j := range i + 1 {
 			value, radius := exact[packed(i, j)], 0.0
 			if !value.IsZero() {
-				radius = caution * (value.Rad() + 0x1p-53*sizes[packed(i, j)])
+				radius = caution * (value.Rad() + unitRoundoff*sizes[packed(i, j)])
 			}
 			gram.Set(i, j, value.Mid())
 			radii.Set(i, j, radius)

@@ -16,6 +16,13 @@ const (
 	finalGap = 1e-10
 	// arrivalGap is how near to 1 a path must come to count as having arrived.
 	arrivalGap = 1e-6
+
+	// A stage takes from leastSteps to mostSteps steps, each corrected to pathTol. That
+	// is loose, since the end is polished; a step shorter than it means a breakdown.
+	leastSteps, mostSteps = 16, 600
+	pathTol               = 1e-7
+	// marginTol is by how much rounding may make an eigenvalue of (57) or (60) negative.
+	marginTol = 1e-9
 )
 
 // A game is min over x, max over y, of Σ y_i²·x'A_i x on two unit spheres (18).
@@ -134,7 +141,7 @@ func (h *homotopy) play(ctx context.Context) (position, bool) {
 }
 
 func (h *homotopy) follow(ctx context.Context, stage int, z []float64, from, to float64) track.End {
-	options := track.Options[float64]{MinStep: 1e-7, MaxStep: (to - from) / 16, MaxSteps: 600, Tol: 1e-7}
+	options := track.Options[float64]{MinStep: pathTol, MaxStep: (to - from) / leastSteps, MaxSteps: mostSteps, Tol: pathTol}
 	options.Visit = func(z []float64, t float64) bool {
 		at := h.position(stage, z, t)
 		h.prepare(at)
@@ -179,12 +186,12 @@ func (h *homotopy) margin(at position, i int) float64 {
 func (h *homotopy) inequalitiesHold(at position) bool {
 	h.prepare(at)
 	for i := range h.q {
-		if h.margin(at, i) < -1e-9 || at.eta[i]*h.f0[i] > 1e-7 {
+		if h.margin(at, i) < -marginTol || at.eta[i]*h.f0[i] > pathTol {
 			return false
 		}
 	}
 	for j := range h.p {
-		h.m.Add(j, j, 1e-9)
+		h.m.Add(j, j, marginTol)
 	}
 	return dense.Threads(1).Cholesky(h.m)
 }
@@ -218,9 +225,10 @@ func (h *homotopy) start() []float64 {
 // secularRoot solves Σ (b_i/(pole_i - r))² = 1 for the r below all poles, (37)
 // and (44). It overwrites b with the unit vector of the b_i/(pole_i - r).
 func secularRoot(poles, b []float64) float64 {
+	const bisections = 100 // full precision, even for a root very near its pole
 	least, numerators := slices.Min(poles), slices.Clone(b)
 	near, far := 0.0, floats.Norm(b, 2)
-	for range 100 {
+	for range bisections {
 		distance := (near + far) / 2
 		for i, pole := range poles {
 			b[i] = numerators[i] / (pole - least + distance)

@@ -32,7 +32,8 @@ func TestPathsOfThePaper(t *testing.T) {
 				{{0, 0, 1}, {1, 0, -c.a1}, {1, 1, c.a1*c.a1 + 3 - c.gamma}},
 				{{0, 0, -1}, {1, 1, 1}},
 			}}
-			h := newHomotopy(g, constants{f1: 3, g1: -7, f0: []float64{-2, 4}, g0: []float64{1, 5}, y0: []float64{0.6, -0.8}, theta0: 0.8}, typeB)
+			paper := constants{f1: 3, g1: -7, f0: []float64{-2, 4}, g0: []float64{1, 5}, y0: []float64{0.6, -0.8}, theta0: 0.8}
+			h := newHomotopy(g, paper, typeB)
 			var stages [3][][]float64
 			h.visit = func(stage int, at position, _ []float64) {
 				stages[stage] = append(stages[stage], slices.Concat(at.eta, []float64{at.lambda}, at.x, []float64{at.rho}))

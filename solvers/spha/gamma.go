@@ -25,6 +25,11 @@ const (
 	maxRounds = 60
 	// maxRecentrings limits how often the coordinates follow the best point.
 	maxRecentrings = 3
+	// farOut is the homogeneous coordinate past which a point crowds the sphere's equator.
+	farOut = 30
+	// leastGain is the share of the gap by which the value must fall to count as
+	// progress. The bound, which creeps, must rise by boundFactor times as much.
+	leastGain, boundFactor = 1e-3, 10
 )
 
 // An iteration is the search over γ.
@@ -33,7 +38,7 @@ type iteration struct {
 	options Options
 	polish  *nlp.Model
 	rng     *rand.Rand
-	log     *logbook
+	log     *pathLog
 
 	*sqi
 	bounds, contradictions *bounder
@@ -43,7 +48,10 @@ type iteration struct {
 }
 
 func newIteration(search *run.Search, options Options) *iteration {
-	return &iteration{Search: search, options: options, polish: nlp.New(search.Problem), rng: par.Rand(options.Seed, 0), log: newLogbook(search)}
+	return &iteration{
+		Search: search, options: options,
+		polish: nlp.New(search.Problem), rng: par.Rand(options.Seed, 0), log: newPathLog(search),
+	}
 }
 
 // run plays the game for one γ after another, until the best point and the bound meet.
@@ -63,9 +71,9 @@ func (it *iteration) run() error {
 		it.log.round(round, gamma)
 
 		best, newValue := it.Best()
-		step := 1e-3 * min(newValue-it.Bound(), max(1, math.Abs(newValue)))
+		step := leastGain * min(newValue-it.Bound(), max(1, math.Abs(newValue)))
 		improved := newValue < value-step
-		if idle++; improved || it.Bound() > bound+10*step {
+		if idle++; improved || it.Bound() > bound+boundFactor*step {
 			idle = 0
 		}
 		if !it.Closed() && best != nil && it.shouldRecentre(best, idle) {
@@ -76,7 +84,7 @@ func (it *iteration) run() error {
 		gamma = it.nextGamma(gamma, improved, idle)
 	}
 	// Polish often closes the gap early. The game at the optimal γ is the one that shows the way there.
-	if best, value := it.Best(); it.Closed() && best != nil && it.strategies() <= roomyRows && !it.log.reaches(best) {
+	if best, value := it.Best(); it.Closed() && best != nil && it.strategies() <= maxTightenedRows && !it.log.reaches(best) {
 		it.playRound(round, value)
 		it.log.round(round, value)
 	}
@@ -103,7 +111,7 @@ func (it *iteration) lift(near []float64) error {
 // shouldRecentre reports whether the best point is poorly served by the
 // coordinates: far out on the sphere, or, when progress has stopped, off centre at all.
 func (it *iteration) shouldRecentre(best []float64, idle int) bool {
-	if it.recentrings == maxRecentrings || idle != patience/2 && floats.Norm(it.homogeneous(best), math.Inf(1)) < 30 {
+	if it.recentrings == maxRecentrings || idle != patience/2 && floats.Norm(it.homogeneous(best), math.Inf(1)) < farOut {
 		return false
 	}
 	it.recentrings++
@@ -132,6 +140,8 @@ func (it *iteration) nextGamma(gamma float64, improved bool, idle int) float64 {
 
 // playRound is steps 1 to 3 of the algorithm for one γ.
 func (it *iteration) playRound(round int, gamma float64) {
+	const approach = 5  // a retry divides 1 - θ₀ by this
+	const jitter = 0.05 // and moves its start this far, off whatever stopped the path
 	g, multipliersOf := it.game(gamma)
 	c := it.randomConstants(g)
 	var last []float64
@@ -141,9 +151,9 @@ func (it *iteration) playRound(round int, gamma float64) {
 		it.log.beginPath()
 		h.visit = func(stage int, at position, weights []float64) {
 			it.log.step(round, gamma, stage, at, weights, it.point(at.x))
-			last = it.see(multipliersOf(weights))
+			last = it.observe(multipliersOf(weights))
 		}
-		end, arrived := h.play(it.Ctx)
+		end, arrived := h.play(it.Ctx) // steps 1 and 2
 		it.offer(end.x)
 		if reply := it.bounds.reply(); reply != nil {
 			it.offer(reply)
@@ -153,8 +163,8 @@ func (it *iteration) playRound(round int, gamma float64) {
 			return
 		}
 		// Step 3. The constants are arbitrary, so the new path starts where this one ended.
-		c.theta0 = 1 - (1-c.theta0)/5
-		c.g0, c.y0 = it.unitNear(end.x, 0.05), slices.Clone(end.eta)
+		c.theta0 = 1 - (1-c.theta0)/approach
+		c.g0, c.y0 = it.unitNear(end.x, jitter), slices.Clone(end.eta)
 	}
 }
 
@@ -212,15 +222,16 @@ func (it *iteration) unitNear(x []float64, spread float64) []float64 {
 	return v
 }
 
-// see takes the bounds that one point of a path gives, and returns its multipliers.
-func (it *iteration) see(costWeight float64, multipliers []float64) []float64 {
+// observe takes the bounds that one point of a path gives, and returns its multipliers.
+func (it *iteration) observe(costWeight float64, multipliers []float64) []float64 {
+	const leastWeight = 1e-30 // keeps the multipliers finite
 	it.Count(1)
 	if _, value := it.Best(); math.IsInf(value, 1) || it.Problem.Goal == solvers.Satisfy {
-		it.contradictions.see(slices.Clone(multipliers))
+		it.contradictions.observe(slices.Clone(multipliers))
 	}
-	floats.Scale(1/max(costWeight, 1e-30), multipliers)
+	floats.Scale(1/max(costWeight, leastWeight), multipliers)
 	if it.Problem.Goal != solvers.Satisfy {
-		it.bounds.see(multipliers)
+		it.bounds.observe(multipliers)
 	}
 	return multipliers
 }
@@ -243,12 +254,13 @@ func (it *iteration) offer(x []float64) {
 
 // remember keeps the distinct points that tie for the best value.
 func (it *iteration) remember(z []float64, value float64) {
-	const most = 8
-	if value < it.tiedValue-1e-9*max(1, math.Abs(value)) || it.tied == nil {
+	const most = 8      // each adds a block of equations to align
+	const tieTol = 1e-9 // about the accuracy of a polished value
+	if value < it.tiedValue-tieTol*max(1, math.Abs(value)) || it.tied == nil {
 		it.tied, it.tiedValue = nil, value
 	}
 	known := slices.ContainsFunc(it.tied, func(other []float64) bool { return run.SamePoint(z, other) })
-	if !known && len(it.tied) < most && run.Gap(value, it.tiedValue) <= 1e-9 {
+	if !known && len(it.tied) < most && run.Gap(value, it.tiedValue) <= tieTol {
 		it.tied = append(it.tied, z)
 	}
 }

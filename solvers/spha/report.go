@@ -16,17 +16,18 @@ import (
 // mostShown is the most multipliers that a proof lists.
 const mostShown = 12
 
-// A logbook records the way of a search. Result.Path is the path that led to the
+// A pathLog records the way of a search. Result.Path is the path that led to the
 // best point, and the series "gamma" has a row for each γ.
-type logbook struct {
+type pathLog struct {
 	search *run.Search
 	names  []string
 	rounds *run.Recorder
 	paths  [][][]float64
 }
 
-func newLogbook(search *run.Search) *logbook {
-	return &logbook{search: search, names: run.Coordinates(search.Problem), rounds: search.Record("gamma", "round", "gamma", "value", "bound")}
+func newPathLog(search *run.Search) *pathLog {
+	rounds := search.Record("gamma", "round", "gamma", "value", "bound")
+	return &pathLog{search: search, names: run.Coordinates(search.Problem), rounds: rounds}
 }
 
 // inGoal turns a cost into a value of the objective.
@@ -41,9 +42,9 @@ func inGoal(p *solvers.Problem, cost float64) float64 {
 // stage 2; the weight is y₁², the share of the objective in the game.
 func pathColumns() []string { return []string{"round", "gamma", "stage", "parameter", "weight"} }
 
-func (l *logbook) beginPath() { l.paths = append(l.paths, nil) }
+func (l *pathLog) beginPath() { l.paths = append(l.paths, nil) }
 
-func (l *logbook) step(round int, gamma float64, stage int, at position, weights, z []float64) {
+func (l *pathLog) step(round int, gamma float64, stage int, at position, weights, z []float64) {
 	parameter := at.theta
 	if stage == 1 {
 		parameter = at.thetaHat
@@ -52,14 +53,14 @@ func (l *logbook) step(round int, gamma float64, stage int, at position, weights
 	l.paths[len(l.paths)-1] = append(l.paths[len(l.paths)-1], row)
 }
 
-func (l *logbook) round(round int, gamma float64) {
+func (l *pathLog) round(round int, gamma float64) {
 	p := l.search.Problem
 	_, value := l.search.Best()
 	l.rounds.Add(float64(round), inGoal(p, gamma), inGoal(p, value), inGoal(p, l.search.Bound()))
 }
 
 // nearestPath returns the path that ends nearest to best, which may be nil, and how near that is.
-func (l *logbook) nearestPath(best []float64) (shown [][]float64, nearest float64) {
+func (l *pathLog) nearestPath(best []float64) (shown [][]float64, nearest float64) {
 	for _, path := range l.paths {
 		distance := 0.0
 		if best != nil {
@@ -73,13 +74,14 @@ func (l *logbook) nearestPath(best []float64) (shown [][]float64, nearest float6
 }
 
 // reaches reports whether some path ends at the point.
-func (l *logbook) reaches(z []float64) bool {
+func (l *pathLog) reaches(z []float64) bool {
+	const near = 1e-3 // relative; a picture shows no finer difference
 	_, distance := l.nearestPath(z)
-	return distance <= 1e-3*max(1, floats.Norm(z, 2))
+	return distance <= near*max(1, floats.Norm(z, 2))
 }
 
 // finish keeps the path that leads to the best point, and explains an open result.
-func (l *logbook) finish() {
+func (l *pathLog) finish() {
 	best, _ := l.search.Best()
 	shown, _ := l.nearestPath(best)
 	recorder := l.search.Path(slices.Concat(pathColumns(), l.names)...)
@@ -91,9 +93,11 @@ func (l *logbook) finish() {
 	case l.search.Problem.Goal == solvers.Satisfy || best == nil:
 		l.search.Notef("No path ended at a saddle point that settles the problem; moment or branch may.")
 	case math.IsInf(l.search.Bound(), -1):
-		l.search.Notef("The game has no saddle point within reach that proves a bound, so the problem may be unbounded. Bounds on the variables, or the method moment, may settle it.")
+		l.search.Notef("The game has no saddle point within reach that proves a bound, so the problem may be unbounded. " +
+			"Bounds on the variables, or the method moment, may settle it.")
 	default:
-		l.search.Notef("The game has no saddle point within reach at this value: it has one only when the multipliers' bound is exact. The method moment tightens that bound.")
+		l.search.Notef("The game has no saddle point within reach at this value: " +
+			"it has one only when the multipliers' bound is exact. The method moment tightens that bound.")
 	}
 }
 
@@ -102,7 +106,8 @@ func describe(p *solvers.Problem, c *cert.Multipliers) solvers.Proof {
 	proof := solvers.Proof{Certificate: c}
 	switch {
 	case c.Empty:
-		proof.Summary = "With these multipliers the constraints add up to a polynomial that is positive everywhere, so they cannot all hold."
+		proof.Summary = "With these multipliers the constraints add up to a polynomial that is positive everywhere, " +
+			"so they cannot all hold."
 	case p.Goal == solvers.Maximize:
 		proof.Summary = "With the game's multipliers, the bound less the Lagrangian is a positive semidefinite form, allowing for rounding."
 	default:

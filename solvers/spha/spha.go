@@ -22,6 +22,9 @@ import (
 
 const name = "spha"
 
+// defaultTheta is the θ₀ of the paper's examples.
+const defaultTheta = 0.8
+
 var errTooLarge = solvers.Unfit(name, "its paths would have more unknowns than the limit of %d", maxUnknowns)
 
 // Options are the settings of the method. Restarts limits the values of γ that are tried.
@@ -62,7 +65,7 @@ func Fits(p *solvers.Problem) error {
 // Solve minimises, maximises or solves a polynomial problem.
 func Solve(ctx context.Context, p *solvers.Problem, options Options) (*solvers.Result, error) {
 	if options.Theta == 0 {
-		options.Theta = 0.8
+		options.Theta = defaultTheta
 	}
 	if !(0 < options.Theta && options.Theta < 1) {
 		return nil, fmt.Errorf("theta must lie between 0 and 1, not %v", options.Theta)

@@ -64,9 +64,15 @@ func TestKnownAnswers(t *testing.T) {
 		{"outside a norm", free[:2], sq(e.Norm([]*e.Expr{x, y}, 2)), cs{solvers.Ge(e.Abs(x), k(3))}, solvers.Optimal, 9},
 		{"a product on a box", within(-1, 2, solvers.Real), e.Mul(x, y), nil, solvers.Optimal, -2},
 		{"a cubic on an interval", within(-2.5, 2, solvers.Real)[:1], e.Sub(e.Pow(x, 3), e.Scale(3, x)), nil, solvers.Optimal, -8.125},
-		{"linear", within(0, math.Inf(1), solvers.Real), e.Linear([]float64{-3, -5}, []*e.Expr{x, y}), cs{solvers.Le(e.Add(x, e.Scale(2, y)), k(4))}, solvers.Optimal, -12},
+		{
+			"linear", within(0, math.Inf(1), solvers.Real), e.Linear([]float64{-3, -5}, []*e.Expr{x, y}),
+			cs{solvers.Le(e.Add(x, e.Scale(2, y)), k(4))}, solvers.Optimal, -12,
+		},
 		{"binary", within(0, 1, solvers.Integer), e.Sum(e.Scale(3, e.Mul(x, y)), e.Neg(x), e.Scale(-2, y)), nil, solvers.Optimal, -2},
-		{"no saddle point", free, e.Sum(e.Mul(x, y), e.Mul(y, z), e.Mul(x, z)), cs{solvers.Le(sq(x), k(1)), solvers.Le(sq(y), k(1)), solvers.Le(sq(z), k(1))}, solvers.Feasible, -1},
+		{
+			"no saddle point", free, e.Sum(e.Mul(x, y), e.Mul(y, z), e.Mul(x, z)),
+			cs{solvers.Le(sq(x), k(1)), solvers.Le(sq(y), k(1)), solvers.Le(sq(z), k(1))}, solvers.Feasible, -1,
+		},
 		{"empty", free[:1], x, cs{solvers.Le(sq(x), k(1)), solvers.Ge(sq(x), k(4))}, solvers.Infeasible, math.Inf(1)},
 		{"equations", free[:2], nil, cs{solvers.Eq(e.Add(sq(x), sq(y)), k(5)), solvers.Eq(e.Mul(x, y), k(2))}, solvers.Solved, 0},
 		{"no real root", free[:1], nil, cs{solvers.Eq(sq(x), k(-1))}, solvers.Infeasible, math.Inf(1)},

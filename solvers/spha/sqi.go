@@ -18,7 +18,7 @@ const (
 	// maxUnknowns is the most unknowns that a path may have.
 	maxUnknowns = 600
 	// roomyRows is the size of game up to which redundant rows are added.
-	roomyRows = 90
+	maxTightenedRows = 90
 )
 
 // An sqi is a problem as the paper's set of quadratic inequalities (section II),
@@ -98,12 +98,13 @@ func impliedBox(p *solvers.Problem, t *tape.Tape) []interval.Interval {
 }
 
 func (s *sqi) chooseCoordinates(box []interval.Interval, near []float64) []poly.Poly {
+	const thin = 1e-9 // a range this narrow, relative to its ends, gives no scale
 	coordinates := make([]poly.Poly, len(box))
 	for i, span := range box {
 		centre, scale := span.Mid(), 1.0
 		if span.IsEmpty() {
 			centre = 0
-		} else if span.IsBounded() && span.Rad() > 1e-9*span.Mag() {
+		} else if span.IsBounded() && span.Rad() > thin*span.Mag() {
 			scale = math.Exp2(math.Round(math.Log2(span.Rad())))
 		}
 		if near != nil {
@@ -126,12 +127,14 @@ func conditionsOf(p *solvers.Problem, bodies, coordinates []poly.Poly) (conditio
 	}
 	for i, v := range p.Vars {
 		var sides []condition
-		if scalar.Finite(v.Lo) {
-			sides = append(sides, condition{Poly: poly.Constant(interval.Point(v.Lo)).Sub(coordinates[i]), factors: []cert.Factor{{Side: cert.AboveLower, Index: i}}})
+		addSide := func(side cert.Factor, end, sign float64) {
+			if scalar.Finite(end) {
+				body := coordinates[i].Sub(poly.Constant(interval.Point(end))).Scale(interval.Point(sign))
+				sides = append(sides, condition{Poly: body, factors: []cert.Factor{side}})
+			}
 		}
-		if scalar.Finite(v.Hi) {
-			sides = append(sides, condition{Poly: coordinates[i].Sub(poly.Constant(interval.Point(v.Hi))), factors: []cert.Factor{{Side: cert.BelowUpper, Index: i}}})
-		}
+		addSide(cert.Factor{Side: cert.AboveLower, Index: i}, v.Lo, -1)
+		addSide(cert.Factor{Side: cert.BelowUpper, Index: i}, v.Hi, 1)
 		if linear = append(linear, sides...); len(sides) == 2 && v.Lo <= v.Hi {
 			between := product(sides[0], sides[1])
 			between.equation = v.Kind != solvers.Real || v.Lo == v.Hi
@@ -159,20 +162,20 @@ func (s *sqi) addRow(c condition, m poly.Monomial) {
 func (s *sqi) tighten(conditions, linear []condition, identities []form) {
 	for _, m := range s.monomials[1:] {
 		for _, c := range conditions {
-			if s.strategies() < roomyRows && c.equation {
+			if s.strategies() < maxTightenedRows && c.equation {
 				s.addRow(c, m)
 			}
-			if s.strategies() < roomyRows {
+			if s.strategies() < maxTightenedRows {
 				s.addRow(c, m.Pow(2))
 			}
 		}
 	}
 	for _, f := range identities {
-		if s.strategies() < roomyRows {
+		if s.strategies() < maxTightenedRows {
 			s.rows = append(s.rows, row{form: f, equation: true})
 		}
 	}
-	if pairs := len(linear) * (len(linear) - 1) / 2; s.strategies()+pairs <= roomyRows {
+	if pairs := len(linear) * (len(linear) - 1) / 2; s.strategies()+pairs <= maxTightenedRows {
 		for k, a := range linear {
 			for _, b := range linear[k+1:] {
 				s.addRow(product(a, b), poly.One)

@@ -33,17 +33,17 @@ type Minimum struct {
 // divergence is the size, in units, at which iterates have run off to infinity.
 const divergence = 1e30
 
-// A probe evaluates a task in its units, and remembers the best point.
-type probe struct {
+// An oracle evaluates a task in its units, and remembers the best point.
+type oracle struct {
 	Task
 	ctx  context.Context
 	x    []float64
 	best Minimum
 }
 
-// newProbe returns a probe, and start in its units.
-func newProbe(ctx context.Context, t Task, start []float64) (*probe, []float64) {
-	p := &probe{Task: t, ctx: ctx, x: make([]float64, len(start)), best: Minimum{X: slices.Clone(start), Value: math.Inf(1)}}
+// newOracle returns an oracle, and start in its units.
+func newOracle(ctx context.Context, t Task, start []float64) (*oracle, []float64) {
+	p := &oracle{Task: t, ctx: ctx, x: make([]float64, len(start)), best: Minimum{X: slices.Clone(start), Value: math.Inf(1)}}
 	u := make([]float64, len(start))
 	for i, v := range start {
 		u[i] = min(max(v, t.Lo[i]), t.Hi[i]) / t.Unit[i]
@@ -53,8 +53,8 @@ func newProbe(ctx context.Context, t Task, start []float64) (*probe, []float64) 
 
 // at returns the value at the point of the box nearest to u, or +∞ where the
 // function is undefined, and stores a finite subgradient there in g.
-func (p *probe) at(u, g []float64) float64 {
-	const steepest = 1e100
+func (p *oracle) at(u, g []float64) float64 {
+	const steepest = 1e100 // its square is still finite
 	for i, v := range u {
 		if p.x[i] = min(max(v*p.Unit[i], p.Lo[i]), p.Hi[i]); !(math.Abs(v) < divergence) {
 			return math.Inf(1)
@@ -77,7 +77,7 @@ func (p *probe) at(u, g []float64) float64 {
 }
 
 // next counts an iteration, and reports whether it may be made.
-func (p *probe) next() bool {
+func (p *oracle) next() bool {
 	p.best.Iterations++
 	return p.best.Iterations <= p.Iterations && p.ctx.Err() == nil
 }

@@ -24,14 +24,14 @@ type secant struct {
 // on functions with kinks too (Lewis and Overton, 2013).
 func LBFGS(ctx context.Context, t Task, start []float64) Minimum {
 	n := len(start)
-	p, u := newProbe(ctx, t, start)
+	p, u := newOracle(ctx, t, start)
 	here, there := iterate{u: u, g: make([]float64, n)}, iterate{u: make([]float64, n), g: make([]float64, n)}
 	here.value = p.at(here.u, here.g)
 	var past []secant
 	direction := make([]float64, n)
 	for !math.IsInf(here.value, 1) && p.next() {
-		p.direct(direction, here, past)
-		if !p.search(here, direction, &there) {
+		p.twoLoop(direction, here, past)
+		if !p.wolfeSearch(here, direction, &there) {
 			if len(past) == 0 {
 				break
 			}
@@ -42,7 +42,7 @@ func LBFGS(ctx context.Context, t Task, start []float64) Minimum {
 		if here, there = there, here; floats.Norm(step.s, math.Inf(1)) < t.Accuracy {
 			break
 		}
-		if p.hold(step.y, here); dense.Dot(step.s, step.y) > 0 {
+		if p.clearActive(step.y, here); dense.Dot(step.s, step.y) > 0 {
 			past = append(slices.Delete(past, 0, max(0, len(past)+1-Memory)), step)
 		}
 	}
@@ -54,8 +54,8 @@ type iterate struct {
 	value float64
 }
 
-// hold clears the entries of v for the variables that the gradient presses against a bound.
-func (p *probe) hold(v []float64, at iterate) {
+// clearActive clears the entries of v for the variables that the gradient presses against a bound.
+func (p *oracle) clearActive(v []float64, at iterate) {
 	for i, u := range at.u {
 		if at.g[i] >= 0 && u <= p.Lo[i]/p.Unit[i] || at.g[i] <= 0 && u >= p.Hi[i]/p.Unit[i] {
 			v[i] = 0
@@ -63,12 +63,13 @@ func (p *probe) hold(v []float64, at iterate) {
 	}
 }
 
-// direct sets d to the quasi-Newton step, by the two-loop recursion.
-func (p *probe) direct(d []float64, at iterate, past []secant) {
+// twoLoop sets d to the quasi-Newton step, by the two-loop recursion.
+func (p *oracle) twoLoop(d []float64, at iterate, past []secant) {
 	floats.ScaleTo(d, -1, at.g)
-	p.hold(d, at)
+	p.clearActive(d, at)
 	if len(past) == 0 {
-		dense.Scale(1/max(floats.Norm(d, math.Inf(1)), 1e-300), d)
+		const leastNorm = 1e-300 // its reciprocal is finite
+		dense.Scale(1/max(floats.Norm(d, math.Inf(1)), leastNorm), d)
 		return
 	}
 	for k := len(past) - 1; k >= 0; k-- {
@@ -81,12 +82,13 @@ func (p *probe) direct(d []float64, at iterate, past []secant) {
 	for _, e := range past {
 		dense.Axpy(e.alpha-dense.Dot(e.y, d)/dense.Dot(e.s, e.y), e.s, d)
 	}
-	p.hold(d, at)
+	p.clearActive(d, at)
 }
 
-// search leaves in to a lower point along the projection of d, and reports whether it found one.
-func (p *probe) search(from iterate, d []float64, to *iterate) bool {
-	const decrease, flatten, mostTrials = 1e-4, 0.9, 30
+// wolfeSearch leaves in to a lower point along the projection of d, and reports whether it found one.
+func (p *oracle) wolfeSearch(from iterate, d []float64, to *iterate) bool {
+	const armijo, wolfe = 1e-4, 0.9 // the usual c₁ and c₂ for a quasi-Newton method
+	const mostTrials = 30           // halvings reach a billionth of the step
 	try := func(t float64) (predicted, slope float64) {
 		for i, u := range from.u {
 			to.u[i] = min(max(u+t*d[i], p.Lo[i]/p.Unit[i]), p.Hi[i]/p.Unit[i])
@@ -104,9 +106,9 @@ func (p *probe) search(from iterate, d []float64, to *iterate) bool {
 	for k := 0; k < mostTrials && initial < 0 && (long-short)*length > p.Accuracy/10 && p.ctx.Err() == nil; k++ {
 		predicted, slope := try(t)
 		switch {
-		case !(to.value < from.value+decrease*min(predicted, 0)):
+		case !(to.value < from.value+armijo*min(predicted, 0)):
 			long = t
-		case slope < flatten*initial:
+		case slope < wolfe*initial:
 			short = t
 		default:
 			return true

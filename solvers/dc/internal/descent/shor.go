@@ -15,21 +15,21 @@ import (
 // An iteration costs about 4n² operations.
 func Shor(ctx context.Context, t Task, start []float64, dilation float64) Minimum {
 	n := len(start)
-	p, u := newProbe(ctx, t, start)
+	p, u := newOracle(ctx, t, start)
 	g, before := make([]float64, n), make([]float64, n)
 	if math.IsInf(p.at(u, g), 1) {
 		return p.best
 	}
-	w := walker{probe: p, step: 1, wall: 2 * floats.Norm(g, math.Inf(1))}
+	s := lineSearch{oracle: p, step: 1, penalty: 2 * floats.Norm(g, math.Inf(1))}
 	bt := dense.Identity(n) // B', where B maps the stretched space to the task's
 	r, direction := make([]float64, n), make([]float64, n)
-	for p.next() && stretched(bt, g, r, direction) {
+	for p.next() && dilated(bt, g, r, direction) {
 		copy(before, g)
-		if w.walk(u, g, direction) < t.Accuracy {
+		if s.advance(u, g, direction) < t.Accuracy {
 			break
 		}
 		floats.Sub(before, g)
-		if stretched(bt, before, r, direction) {
+		if dilated(bt, before, r, direction) {
 			for i := range n {
 				dense.Axpy((1/dilation-1)*r[i], direction, bt.Row(i))
 			}
@@ -38,9 +38,9 @@ func Shor(ctx context.Context, t Task, start []float64, dilation float64) Minimu
 	return p.best
 }
 
-// stretched sets r to the unit vector along B'g, and direction to Br. It
+// dilated sets r to the unit vector along B'g, and direction to Br. It
 // reports whether there is such a vector.
-func stretched(bt dense.Matrix, g, r, direction []float64) bool {
+func dilated(bt dense.Matrix, g, r, direction []float64) bool {
 	for i := range r {
 		r[i] = dense.Dot(bt.Row(i), g)
 	}
@@ -56,44 +56,46 @@ func stretched(bt dense.Matrix, g, r, direction []float64) bool {
 	return true
 }
 
-// A walker is the adaptive step rule of the r-algorithm.
-type walker struct {
-	*probe
-	step float64
-	wall float64 // the slope that leads back into the box
+// A lineSearch is the adaptive step rule of the r-algorithm.
+type lineSearch struct {
+	*oracle
+	step    float64
+	penalty float64 // the slope of the exact penalty, which leads back into the box
 }
 
-// walk moves u against direction until the function rises, leaves the
+// advance moves u against direction until the function rises, leaves the
 // subgradient there in g, and returns the distance that it went.
-func (w *walker) walk(u, g, direction []float64) (distance float64) {
-	const grow, shrink, mostSteps = 1.25, 0.95, 200
+func (s *lineSearch) advance(u, g, direction []float64) (distance float64) {
+	// The step grows on a long way down, and shrinks if the first one overshoots.
+	const grow, shrink = 1.25, 0.95
+	const mostSteps = 200 // by then it has grown by 10¹⁹
 	length := math.Sqrt(dense.Dot(direction, direction))
-	for k := 1; k <= mostSteps && w.ctx.Err() == nil; k++ {
-		dense.Axpy(-w.step, direction, u)
-		if math.IsInf(w.at(u, g), 1) {
-			dense.Axpy(w.step, direction, u)
-			w.step /= 4
+	for k := 1; k <= mostSteps && s.ctx.Err() == nil; k++ {
+		dense.Axpy(-s.step, direction, u)
+		if math.IsInf(s.at(u, g), 1) {
+			dense.Axpy(s.step, direction, u)
+			s.step /= 4
 			continue
 		}
-		distance += w.step * length
-		if w.confine(u, g); dense.Dot(direction, g) <= 0 {
+		distance += s.step * length
+		if s.penalise(u, g); dense.Dot(direction, g) <= 0 {
 			if k == 1 {
-				w.step *= shrink
+				s.step *= shrink
 			}
 			return distance
 		}
 		if k > 2 {
-			w.step *= grow
+			s.step *= grow
 		}
 	}
 	return 0
 }
 
-// confine makes g a subgradient of the function continued outside the box by an exact penalty.
-func (w *walker) confine(u, g []float64) {
+// penalise makes g a subgradient of the function continued outside the box by an exact penalty.
+func (s *lineSearch) penalise(u, g []float64) {
 	for i, v := range u {
-		if x := v * w.Unit[i]; w.Lo[i] < w.Hi[i] && x != w.x[i] {
-			g[i] = math.Copysign(max(w.wall, math.Abs(g[i])), x-w.x[i])
+		if x := v * s.Unit[i]; s.Lo[i] < s.Hi[i] && x != s.x[i] {
+			g[i] = math.Copysign(max(s.penalty, math.Abs(g[i])), x-s.x[i])
 		}
 	}
 }

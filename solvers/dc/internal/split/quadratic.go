@@ -12,8 +12,14 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 )
 
-// maxEigenSize is the most variables of a form whose eigenvalues are computed.
-const maxEigenSize = 200
+const (
+	// maxEigenSize is the most variables of a form whose eigenvalues are computed.
+	maxEigenSize = 200
+	// A form is sparse if eigenvectors would give it over maxFill times its terms.
+	maxFill = 50
+	// An eigenvalue below zeroEigenvalue times the largest is rounding.
+	zeroEigenvalue = 1e-13
+)
 
 // A squares collects weighted squares by the sign of their weight.
 type squares struct{ negative, positive []part }
@@ -32,7 +38,7 @@ func quadratic(ctx context.Context, form poly.Poly, vars []*expr.Expr) (up, down
 	var s squares
 	used := form.Vars()
 	// A form with few terms stays sparse under the diagonal rule, and would not under eigenvectors.
-	sparse := len(used)*len(used) > 50*len(form)
+	sparse := len(used)*len(used) > maxFill*len(form)
 	if len(used) > maxEigenSize || sparse || ctx.Err() != nil || !s.addEigenvectors(form, used, vars) {
 		s.addDiagonal(form, used, vars)
 	}
@@ -65,7 +71,7 @@ func (s *squares) addEigenvectors(form poly.Poly, used []int, vars []*expr.Expr)
 		return false
 	}
 	for k, value := range values {
-		if math.Abs(value) > 1e-13*max(-values[0], values[n-1]) {
+		if math.Abs(value) > zeroEigenvalue*max(-values[0], values[n-1]) {
 			s.add(value, expr.Linear(mat.Col(nil, k, vectors.Dense()), symbols), Eigenvalues)
 		}
 	}

@@ -118,7 +118,8 @@ func product(u, v term) (up, down part) {
 	case v.e.IsConst():
 		f = u.times(v.e.Value())
 	default:
-		f = u.plus(v).square().times(0.25).plus(u.plus(v.times(-1)).square().times(-0.25))
+		sum, difference := u.plus(v), u.plus(v.times(-1))
+		f = sum.square().times(1.0 / 4).plus(difference.square().times(-1.0 / 4))
 		f.up.rules |= Products
 		f.down.rules |= Products
 	}
@@ -127,7 +128,7 @@ func product(u, v term) (up, down part) {
 
 // function returns the parts of f, the smooth function n of u.
 func (f term) function(n *tape.Node, u term) (up, down part) {
-	slopes, bends := n.SlopeRange(u.span, f.span), bendRange(n, u.span, f.span)
+	slopes, bends := n.SlopeRange(u.span, f.span), curvatureRange(n, u.span, f.span)
 	switch {
 	case bends.Lo >= 0:
 		return f.convexIn([]term{u}, slopes, Bounds)
@@ -140,21 +141,22 @@ func (f term) function(n *tape.Node, u term) (up, down part) {
 		}
 		return half(expr.Neg(u.e)), half(u.e)
 	}
-	return u.straighten(slopes, -bends.Lo), u.straighten(slopes.Neg(), bends.Hi)
+	return u.convexify(slopes, -bends.Lo), u.convexify(slopes.Neg(), bends.Hi)
 }
 
-// straighten returns what makes φ(u) convex, where φ has the given slopes and
-// bends down by at most bend. It takes φ as the convex φ + bend·u²/2, less bend·u²/2.
-func (u term) straighten(slopes interval.Interval, bend float64) part {
+// convexify returns what makes φ(u) convex, where φ has the given slopes and
+// bends down by at most bend. It takes φ as the convex φ + bend·u²/2, less bend·u²/2,
+// as αBB does.
+func (u term) convexify(slopes interval.Interval, bend float64) part {
 	if !(bend <= maxBound) {
 		return part{rules: LastResort}
 	}
 	return total(u.under(slopes.Add(u.span.Scale(bend)), Bounds), u.square().down.bounded(bend/2, Bounds))
 }
 
-// bendRange returns the range of the second derivative of n over u, where it
+// curvatureRange returns the range of the second derivative of n over u, where it
 // takes the values f. If that has one sign, only the sign counts.
-func bendRange(n *tape.Node, u, f interval.Interval) interval.Interval {
+func curvatureRange(n *tape.Node, u, f interval.Interval) interval.Interval {
 	const tanhBend = 0.77 // just above 4/(3√3)
 	switch n.Op {
 	case expr.OpExp:

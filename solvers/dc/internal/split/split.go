@@ -50,6 +50,7 @@ func (r Rules) Names() []string {
 // Derive returns the H of each output of t, in the variables vars, and the rules
 // that it took. It returns nil if ctx ends first.
 func Derive(ctx context.Context, t *tape.Tape, vars []*expr.Expr, box []interval.Interval) ([]*expr.Expr, Rules) {
+	const pollEvery = 1 << 10 // nodes, between looks at the context
 	enclosures := t.Intervals()
 	enclosures.Eval(box)
 	d := deriver{
@@ -57,7 +58,7 @@ func Derive(ctx context.Context, t *tape.Tape, vars []*expr.Expr, box []interval
 		expander: t.Expander(nil), terms: make([]term, len(t.Nodes)),
 	}
 	for i := range int32(len(t.Nodes)) {
-		if i%1024 == 0 && ctx.Err() != nil {
+		if i%pollEvery == 0 && ctx.Err() != nil {
 			return nil, 0
 		}
 		d.terms[i] = term{e: d.restate(i), span: enclosures.Values[i]}

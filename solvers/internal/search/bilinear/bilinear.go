@@ -86,7 +86,7 @@ func (s *Searcher) Start(k int) []float64 {
 // Descend is the X- or Y-procedure of section 5.2: each side in turn gives its
 // best reply to the other. Only the costs change, so each basis is kept.
 func (s *Searcher) Descend(from []float64) escape.Point {
-	const leastGain = 1e-11
+	const leastGain = 1e-11 // relative; a smaller one is rounding, and could make the turns cycle
 	point := slices.Clone(from)
 	half := s.halves(point)
 	z := escape.Point{X: from, Value: math.Inf(1), Violation: math.Inf(1)}
@@ -135,10 +135,12 @@ func (s *Searcher) concave(point []float64) float64 {
 	return dense.Dot(difference, difference) / 4
 }
 
+// levels is the grid for γ - ζ, in multiples of H(z): from half the size of z to four times.
+var levels = []float64{1, 4, 0.25, 16}
+
 // Surface takes the direction sets in turn, each at a grid of levels, for both
 // procedures. As H is homogeneous, a direction reaches a level by scaling.
 func (s *Searcher) Surface(z escape.Point) iter.Seq2[float64, []float64] {
-	levels := []float64{1, 4, 0.25, 16} // multiples of H(z)
 	sets := s.directionSets()
 	here := s.concave(z.X)
 	return func(yield func(float64, []float64) bool) {

@@ -102,9 +102,10 @@ func uniform(n int) []float64 { return slices.Repeat([]float64{1 / float64(n)}, 
 
 // mixed returns weights without their rounding errors: none negative, and of sum 1.
 func mixed(weights []float64) []float64 {
+	const rounding = 1e-14 // what the simplex method leaves of a zero
 	p := make([]float64, len(weights))
 	for i, w := range weights {
-		if w > 1e-14 {
+		if w > rounding {
 			p[i] = w
 		}
 	}

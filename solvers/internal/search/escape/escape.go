@@ -59,7 +59,7 @@ func Search(ctx context.Context, p Problem, settings Settings) Point {
 		if k > 0 && start == nil {
 			break
 		}
-		z := p.Descend(start)
+		z := p.Descend(start) // a critical point
 		s.note(z, math.NaN(), false)
 		for escaped := true; escaped && !s.over(); {
 			z, escaped = s.escape(z)
@@ -127,7 +127,8 @@ func (u Point) shown() float64 {
 // Reach returns the step between lo and hi, both positive, at which the rising
 // function h comes nearest to level. A few digits are enough for a trial point.
 func Reach(h func(step float64) float64, level, lo, hi float64) float64 {
-	for range 7 {
+	const bisections = 7 // they leave 1% of a tenfold range, either way
+	for range bisections {
 		if middle := math.Sqrt(lo * hi); h(middle) < level {
 			lo = middle
 		} else {

@@ -18,6 +18,12 @@ const (
 	// At most maxShown multipliers are written out, each of at most maxShownRows rows.
 	maxShown     = 12
 	maxShownRows = 40
+	// Only the first maxGathered premises are looked at, to find those that matter.
+	maxGathered = 10 * maxShown
+
+	// A term of a multiplier is the solver's noise if it is below multiplierNoise
+	// times the largest term of any, which counts as at least leastMultiplier.
+	multiplierNoise, leastMultiplier = 1e-6, 0.1
 )
 
 // Facts returns the order, the ranks and the multipliers behind an outcome.
@@ -83,7 +89,7 @@ func (m *Model) multipliers(id *cert.Identity) []solvers.Fact {
 	sums := map[string]poly.Poly{}
 	words := map[string]string{}
 	note := func(name string) bool {
-		if !slices.Contains(names, name) && len(names) < 10*maxShown {
+		if !slices.Contains(names, name) && len(names) < maxGathered {
 			names = append(names, name)
 		}
 		return slices.Contains(names, name)
@@ -114,7 +120,7 @@ func (m *Model) multipliers(id *cert.Identity) []solvers.Fact {
 	for _, name := range names {
 		text := words[name]
 		if text == "" {
-			text = m.polyText(sums[name], id.Frame, 1e-6*max(top, 1e-1))
+			text = m.polyText(sums[name], id.Frame, multiplierNoise*max(top, leastMultiplier))
 		}
 		if text != "" && len(facts) < maxShown {
 			facts = append(facts, solvers.Fact{Name: "multiplier of " + name, Value: text})
@@ -127,7 +133,8 @@ func gramPoly(s cert.Square) poly.Poly {
 	var terms []poly.Term
 	for i, row := range s.Rows {
 		for j, col := range s.Rows {
-			terms = append(terms, poly.Term{Monomial: row.Monomial.Mul(col.Monomial), Coef: interval.Point(dense.Dot(s.Root[i], s.Root[j]))})
+			gram := interval.Point(dense.Dot(s.Root[i], s.Root[j]))
+			terms = append(terms, poly.Term{Monomial: row.Monomial.Mul(col.Monomial), Coef: gram})
 		}
 	}
 	return poly.Collect(terms)
@@ -135,7 +142,8 @@ func gramPoly(s cert.Square) poly.Poly {
 
 // polyText returns p(z) in terms of x, to four digits and without its terms below least.
 func (m *Model) polyText(p poly.Poly, frame cert.Frame, least float64) string {
-	const mostTerms = 200
+	const mostTerms = 200  // more are of no use to a reader
+	const cancelled = 1e-9 // of the largest term: what undoing the frame leaves of a zero
 	p = slices.DeleteFunc(slices.Clone(p), func(t poly.Term) bool { return t.Coef.Mag() < least })
 	switch {
 	case len(p) == 0:
@@ -151,7 +159,7 @@ func (m *Model) polyText(p poly.Poly, frame cert.Frame, least float64) string {
 	top := p.Mag()
 	for k, t := range p {
 		rounded, _ := strconv.ParseFloat(strconv.FormatFloat(t.Coef.Mid(), 'g', 4, 64), 64)
-		if p[k].Coef = interval.Point(rounded); math.Abs(rounded) < 1e-9*top {
+		if p[k].Coef = interval.Point(rounded); math.Abs(rounded) < cancelled*top {
 			p[k].Coef = interval.Point(0)
 		}
 	}

@@ -160,9 +160,9 @@ func flatRanks(cliques []*truncation, share float64) [][2]int {
 	return ranks
 }
 
-// glue returns the points in n variables that agree with an atom of every clique,
+// joinAtoms returns the points in n variables that agree with an atom of every clique,
 // at most limit of them, and whether those are all.
-func glue(cliques []*truncation, ranks [][2]int, n, limit int, rng *rand.Rand) (points [][]float64, all bool) {
+func joinAtoms(cliques []*truncation, ranks [][2]int, n, limit int, rng *rand.Rand) (points [][]float64, all bool) {
 	points, all = [][]float64{make([]float64, n)}, true
 	set := make([]bool, n)
 	for k, t := range cliques {
@@ -225,7 +225,7 @@ func sample(cliques []*truncation, n int, noise func() float64) []float64 {
 // gaussian returns the mean of some variables and a Cholesky factor of their
 // covariance. A moment that the relaxation does not hold adds nothing to either.
 func (t *truncation) gaussian(vars []int) (mean []float64, root dense.Matrix) {
-	const negligible = 1e-12
+	const negligible = 1e-12 // a variance below the solver's accuracy
 	known := func(v float64) float64 {
 		if math.IsNaN(v) {
 			return 0

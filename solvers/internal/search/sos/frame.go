@@ -16,7 +16,7 @@ import (
 // boxFrame maps each finite range of box to [-1, 1]. An unbounded variable is
 // scaled to hold the known points.
 func boxFrame(box []interval.Interval, known []Point) cert.Frame {
-	const thin = 1e-13
+	const thin = 1e-13 // a range this narrow, relative to its ends, is rounding: the variable is fixed
 	f := cert.Frame{Center: make([]float64, len(box)), Scale: make([]float64, len(box))}
 	for i, b := range box {
 		f.Center[i] = b.Mid()
@@ -44,6 +44,7 @@ func boxFrame(box []interval.Interval, known []Point) cert.Frame {
 // unit is the step that changes the cost by about its own size, which is what
 // the tolerance refers to.
 func (m *Model) closeFrame(ctx context.Context, box []interval.Interval, best []Point) (cert.Frame, error) {
+	const grains = 1 << 10 // in a unit; a centre with few digits keeps the expansion exact
 	f := boxFrame(box, best)
 	x := make([]poly.Poly, len(box))
 	for i, v := range best[0].X {
@@ -72,7 +73,7 @@ func (m *Model) closeFrame(ctx context.Context, box []interval.Interval, best []
 			hull = hull.Hull(interval.Point(p.X[i]))
 		}
 		if unit := powerOfTwo(max(units[i], hull.Rad())); f.Scale[i] != 0 && unit > 0 && farRange*unit < b.Rad() {
-			grain := unit / 1024 // a centre with few digits keeps the expansion exact
+			grain := unit / grains
 			f.Center[i], f.Scale[i] = math.Round(hull.Mid()/grain)*grain, unit
 		}
 	}

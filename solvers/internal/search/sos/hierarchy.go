@@ -22,6 +22,9 @@ const (
 	// extraMoments moments, are spent on finding the other minimisers.
 	maxExtra     = 5
 	extraMoments = 1100
+	// Local searches begin from firstStarts points before any relaxation, and from
+	// lastStarts when a higher order has nothing more to give.
+	firstStarts, lastStarts = 4, 24
 )
 
 // A hierarchy is one run of Minimize.
@@ -33,17 +36,17 @@ type hierarchy struct {
 	rng   *rand.Rand
 
 	// The search is confined to the points of box that cost at most level.
-	level  float64
-	box    []interval.Interval
-	fence  *cert.Fence
-	fenced float64 // the level at which a fence was last tried
+	level     float64
+	box       []interval.Interval
+	bounding  *cert.Fence // the result of OBBT, if it succeeded
+	obbtLevel float64     // the level at which that was last tried
 
-	ladder   ladder
+	schedule schedule
 	estimate float64 // the highest value of a relaxation, unproved
-	believed float64 // the most that any may be worth, given its accuracy
-	idle     int
-	extra    int
-	diverged bool // a local search ran off with ever lower costs
+	ceiling  float64 // the most that any may be worth, given its accuracy
+	idle     int     // relaxations in a row without progress
+	extra    int     // relaxations since the gap closed
+	diverged bool    // a local search ran off with ever lower costs
 }
 
 // Minimize is algorithm 4.1 of Nie, Yang and Zhou: it solves relaxations of
@@ -53,51 +56,53 @@ func (m *Model) Minimize(ctx context.Context, s Settings) (*Outcome, error) {
 	s.MaxMoments = min(cmp.Or(s.MaxMoments, MaxMoments), MaxMoments)
 	h := &hierarchy{
 		Settings: s, Outcome: Outcome{Bound: math.Inf(-1), ProofAt: -1},
-		ctx: ctx, model: m, rng: par.Rand(s.Seed, 0), fenced: math.NaN(), estimate: math.Inf(-1), believed: math.Inf(-1),
+		ctx: ctx, model: m, rng: par.Rand(s.Seed, 0), obbtLevel: math.NaN(), estimate: math.Inf(-1), ceiling: math.Inf(-1),
 	}
-	if err := h.climb(); err != nil && ctx.Err() == nil {
+	if err := h.raiseOrder(); err != nil && ctx.Err() == nil {
 		if len(h.Steps) == 0 {
 			return nil, err
 		}
 		h.Limit = err
 	}
-	if s.Order == 0 && !s.Trust && !h.diverged && len(h.Points) > 0 && h.best()-max(h.Bound, h.believed) > h.accuracy() {
-		h.divide()
+	if s.Order == 0 && !s.Trust && !h.diverged && len(h.Points) > 0 && h.best()-max(h.Bound, h.ceiling) > h.accuracy() {
+		h.tryReznick()
 	}
 	return &h.Outcome, nil
 }
 
-func (h *hierarchy) climb() error {
+// raiseOrder is the loop of algorithm 4.1, with bounds tightened between its rounds.
+func (h *hierarchy) raiseOrder() error {
 	for first := true; h.ctx.Err() == nil; first = false {
-		p, err := h.stage()
+		p, err := h.tighten()
 		if p == nil {
 			return err
 		}
-		size, err := h.next(p)
+		size, err := h.next(p) // step 0, and step 5 thereafter: the order
 		if err != nil || !first && h.closed() && size.Moments > extraMoments {
 			return err
 		}
-		if first && !h.NoExploring {
+		if first && !h.NoMultistart {
 			// A first point confines the search by its cost, and suggests a scale.
 			for _, start := range h.Starts {
 				h.try(start, true)
 			}
-			h.explore(p, h.tries(4)-len(h.Starts))
-			if p, err = h.stage(); p == nil || h.closed() && !h.AllPoints {
+			h.multistart(p, h.tries(firstStarts)-len(h.Starts))
+			if p, err = h.tighten(); p == nil || h.closed() && !h.AllPoints {
 				return err
 			}
 		}
+		// Steps 1 to 4: solve; stop if infeasible, or if a flat truncation gives the minimisers.
 		if err := h.step(p, size); err != nil || h.finished(p) {
 			return err
 		}
-		if first && len(h.Points) == 0 && h.refuteAlone(p) {
+		if first && len(h.Points) == 0 && h.refuteLowDegree(p) {
 			return nil
 		}
-		if h.tryFence(p) {
+		if h.tryOBBT(p) {
 			continue
 		}
-		if h.ladder.pass(size); p.hasFar() && h.repeats() {
-			h.explore(p, h.tries(24))
+		if h.schedule.pass(size); p.hasFar() && h.repeats() {
+			h.multistart(p, h.tries(lastStarts))
 			return nil
 		}
 	}
@@ -108,36 +113,36 @@ func (h *hierarchy) climb() error {
 func (m *Model) FirstSize(ctx context.Context, s Settings) (Size, error) {
 	s.MaxMoments = min(cmp.Or(s.MaxMoments, MaxMoments), MaxMoments)
 	h := &hierarchy{Settings: s, ctx: ctx, model: m}
-	p, err := h.stage()
+	p, err := h.tighten()
 	if p == nil {
 		return Size{}, err
 	}
 	return h.next(p)
 }
 
-// stage confines the search by the best cost, and expands the model there. It
+// tighten confines the search by the best cost, and expands the model there. It
 // returns nil if no point is left.
-func (h *hierarchy) stage() (*program, error) {
+func (h *hierarchy) tighten() (*program, error) {
 	h.level, h.box = h.best()+headroom*max(1, math.Abs(h.best())), h.model.domains()
-	if h.fence != nil {
-		h.level, h.box = min(h.level, h.fence.Level), h.fence.Box
+	if h.bounding != nil {
+		h.level, h.box = min(h.level, h.bounding.Level), h.bounding.Box
 	}
 	if h.box = h.model.narrowLeniently(h.box, h.level); h.box == nil {
-		h.raise(math.Inf(1), nil, -1)
+		h.recordBound(math.Inf(1), nil, -1)
 		return nil, nil
 	}
 	if h.Order == 0 {
-		h.raise(h.model.tape.Intervals().Eval(h.box)[0].Lo, nil, -1)
+		h.recordBound(h.model.tape.Intervals().Eval(h.box)[0].Lo, nil, -1)
 	}
 	return h.model.expand(h.ctx, h.box, boxFrame(h.box, h.Points), h.Order != 0)
 }
 
-// raise records a bound on the cost of the points in question.
-func (h *hierarchy) raise(bound float64, id *cert.Identity, step int) {
+// recordBound records a bound on the cost of the points in question.
+func (h *hierarchy) recordBound(bound float64, id *cert.Identity, step int) {
 	if math.IsInf(bound, 1) && len(h.Points) > 0 {
 		return // the constraints conflict only by rounding, and that bounds nothing the user meant
 	}
-	proof := &cert.SumOfSquares{Level: h.level, Fence: h.fence, Identity: id, Empty: id != nil && math.IsInf(bound, 1)}
+	proof := &cert.SumOfSquares{Level: h.level, Fence: h.bounding, Identity: id, Empty: id != nil && math.IsInf(bound, 1)}
 	if bound = min(bound, h.level); bound > h.Bound {
 		h.Bound, h.Proof, h.ProofAt = bound, proof, step
 	}
@@ -147,7 +152,7 @@ func (h *hierarchy) next(p *program) (Size, error) {
 	size, fits := Size{}, false
 	switch {
 	case h.Order == 0:
-		size, fits = h.ladder.next(h.ctx, p, h.MaxMoments)
+		size, fits = h.schedule.next(h.ctx, p, h.MaxMoments)
 	case h.Order < p.minOrder:
 		return size, fmt.Errorf("the order must be at least %d, half the degree of the problem", p.minOrder)
 	default:
@@ -161,7 +166,7 @@ func (h *hierarchy) next(p *program) (Size, error) {
 
 func (h *hierarchy) closed() bool {
 	if h.Trust {
-		return h.best()-max(h.Bound, h.believed) <= h.accuracy()
+		return h.best()-max(h.Bound, h.ceiling) <= h.accuracy()
 	}
 	return h.best()-h.Bound <= h.accuracy()
 }
@@ -177,7 +182,7 @@ func (h *hierarchy) finished(p *program) bool {
 	}
 	h.Complete = false
 	h.extra++
-	h.Continuum = h.slides(p)
+	h.Continuum = h.onContinuum(p)
 	return h.Continuum || h.extra > maxExtra
 }
 

@@ -15,6 +15,8 @@ const (
 	// left of a cancellation. Both are relative to the largest entry on the way.
 	noise     = 1e-13
 	dependent = 1e-9
+	// epsilon is the spacing of floating-point numbers at 1.
+	epsilon = 0x1p-52
 
 	// A pivot is of the highest degree that has an entry of degreeShare of the
 	// largest, and is the last monomial with pivotShare of that entry.
@@ -22,8 +24,8 @@ const (
 	pivotShare  = 0.25
 )
 
-// An ideal numbers the monomials of a relaxation, and holds multiples of the
-// equations in echelon form. Each of its rules writes one monomial in terms of
+// An ideal numbers the monomials of a relaxation, and holds the Macaulay matrix of
+// the equations in echelon form. Each of its rules writes one monomial in terms of
 // others, which removes a moment and, at low degree, a row of every matrix.
 type ideal struct {
 	number    map[poly.Monomial]int
@@ -108,7 +110,7 @@ func (d *ideal) reduce() (used []entry) {
 		r := &d.rules[j]
 		factor := d.sum.values[r.pivot]
 		pending, d.sum.values[r.pivot] = pending[:len(pending)-1], 0
-		if math.Abs(factor) > 0x1p-52*d.sum.peak {
+		if math.Abs(factor) > epsilon*d.sum.peak {
 			used = append(used, entry{j, factor})
 			d.sum.addAll(r.rest, -factor)
 		}
@@ -130,8 +132,8 @@ func (d *ideal) choosePivot(row []entry) int {
 	return first + slices.IndexFunc(row[first:end], func(e entry) bool { return math.Abs(e.value) >= limit })
 }
 
-// settle works out the form of every pivot. It must follow the last add.
-func (d *ideal) settle() {
+// backSubstitute works out the form of every pivot. It must follow the last add.
+func (d *ideal) backSubstitute() {
 	for j := len(d.rules) - 1; j >= 0; j-- {
 		for _, e := range d.rules[j].rest {
 			d.addForm(e.index, -e.value)

@@ -13,7 +13,7 @@ import (
 )
 
 // A proof is an identity, which shows that its target is at least bound - slope·ρ
-// for the largest size ρ of an unbounded variable. Only a fence's side has a slope.
+// for the largest size ρ of an unbounded variable. Only a side in OBBT has a slope.
 type proof struct {
 	identity     *cert.Identity
 	bound, slope float64
@@ -60,7 +60,7 @@ func (r *relaxation) certify(ctx context.Context, c claim, roots []dense.Matrix,
 		id.Multiples, sum = r.ideal.multiples(remainder.Sub(c.margin))
 		remainder = remainder.Sub(sum)
 	}
-	return r.floor(id, remainder, c.sloped)
+	return r.boundRemainder(id, remainder, c.sloped)
 }
 
 // scaledRows returns the rows of scale·m, or nil if they are not finite.
@@ -79,14 +79,14 @@ func scaledRows(m dense.Matrix, scale float64) [][]float64 {
 // inner product of length n is below (n+2)·2⁻⁵² times the product of the norms,
 // in any order of summation (Higham, section 3.1), and underflow adds little.
 func subtractSquare(sums map[poly.Monomial]interval.Interval, s cert.Square, weight *condition) {
-	const underflow = 1e-150
+	const underflow = 1e-150 // its square is above all that a product can lose so
 	norms := make([]float64, len(s.Rows))
 	for i, row := range s.Root {
 		norms[i] = math.Sqrt(dense.Dot(row, row)) + underflow
 	}
 	for i, row := range s.Rows {
 		for j, col := range s.Rows[:i+1] {
-			radius := float64(len(s.Root[i])+2) * 0x1p-52 * norms[i] * norms[j]
+			radius := float64(len(s.Root[i])+2) * epsilon * norms[i] * norms[j]
 			gram := interval.New(-radius, radius).Shift(dense.Dot(s.Root[i], s.Root[j]))
 			if i != j {
 				gram = gram.Scale(2)
@@ -100,16 +100,24 @@ func subtractSquare(sums map[poly.Monomial]interval.Interval, s cert.Square, wei
 	}
 }
 
-// floor bounds the remainder of an identity over the box, and records in the
+// Margins that let a check pass although it rounds, or adds up, in another order.
+const (
+	coefficientMargin = 4 * epsilon  // on each coefficient of the remainder
+	lossMargin        = 1e-9         // on the sum of the losses, which may have millions of terms
+	boundMargin       = 16 * epsilon // on the bound
+	spareShare        = 0.99         // of a square's coefficient, that other terms may be charged to
+)
+
+// boundRemainder bounds the remainder of an identity over the box, and records in the
 // identity how it did.
-func (p *program) floor(id *cert.Identity, remainder poly.Poly, sloped bool) proof {
+func (p *program) boundRemainder(id *cert.Identity, remainder poly.Poly, sloped bool) proof {
 	terms := make([]poly.Term, len(remainder))
 	for k, t := range remainder {
 		if !t.Coef.IsBounded() {
 			return noProof()
 		}
 		// Doubling the radius leaves room for a check that rounds in another order.
-		radius := t.Coef.Rad() + 0x1p-50*t.Coef.Mag()
+		radius := t.Coef.Rad() + coefficientMargin*t.Coef.Mag()
 		far, rest := p.farPart(t.Monomial)
 		terms[k] = poly.Term{Monomial: far, Coef: t.Coef.Add(interval.New(-radius, radius)).Mul(rest)}
 	}
@@ -121,7 +129,7 @@ func (p *program) floor(id *cert.Identity, remainder poly.Poly, sloped bool) pro
 	spare := map[poly.Monomial]float64{} // by the monomial that is squared
 	for _, t := range grouped {
 		if t.Coef.Lo > 0 && oddPart(t.Monomial) == poly.One {
-			spare[squareRoot(t.Monomial)] = 0.99 * t.Coef.Lo
+			spare[squareRoot(t.Monomial)] = spareShare * t.Coef.Lo
 		}
 	}
 	spare[poly.One] = math.Inf(1)
@@ -140,8 +148,8 @@ func (p *program) floor(id *cert.Identity, remainder poly.Poly, sloped bool) pro
 		}
 		losses = interval.AddUp(losses, loss)
 	}
-	result.bound = interval.AddDown(result.bound, -(1+1e-9)*losses)
-	if result.bound -= 0x1p-48 * math.Abs(result.bound); !scalar.Finite(result.bound) {
+	result.bound = interval.AddDown(result.bound, -(1+lossMargin)*losses)
+	if result.bound -= boundMargin * math.Abs(result.bound); !scalar.Finite(result.bound) {
 		return noProof()
 	}
 	return result

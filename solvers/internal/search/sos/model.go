@@ -120,6 +120,7 @@ func (m *Model) domains() []interval.Interval {
 // narrow returns a part of box that holds its feasible points of cost at most
 // level, or nil if there is none. A point may miss each constraint by slack, relative to its numbers.
 func (m *Model) narrow(box []interval.Interval, level, slack float64) []interval.Interval {
+	const outOfReach = 1e15 // hardly a digit is left there after the point
 	allowed := make([]interval.Interval, len(m.allowed))
 	for k, a := range m.allowed {
 		allowed[k] = a.Add(interval.New(-slack, slack).Scale(m.sizes[k]))
@@ -140,7 +141,7 @@ func (m *Model) narrow(box []interval.Interval, level, slack float64) []interval
 		}
 		// Constraints that conflict can chase a range off to infinity, where
 		// nothing can be computed. A looser box is always valid.
-		if !box[i].IsBounded() && box[i].Mig() > 1e15 {
+		if !box[i].IsBounded() && box[i].Mig() > outOfReach {
 			box[i] = interval.New(v.Lo, v.Hi)
 		}
 	}
@@ -175,11 +176,12 @@ func (m *Model) check(x []float64) feasible.Report {
 // to be close to a minimiser.
 func (m *Model) Descend(ctx context.Context, start []float64, warm bool) ([]float64, feasible.Report) {
 	const (
-		iterations = 200
+		iterations = 200 // an interior-point method that needs more is lost
 		// worse is the loss, relative to the cost, at which a search that began
 		// at a feasible point is taken to have left its basin.
-		worse = 1e-6
-		exact = 1e-13
+		worse   = 1e-6
+		exact   = 1e-13 // a violation or a gain that is only rounding
+		drifted = 1e-3  // a relative move that is more than a polish
 	)
 	n := len(start)
 	from, lo, hi := make([]float64, n), make([]float64, n), make([]float64, n)
@@ -213,15 +215,15 @@ func (m *Model) Descend(ctx context.Context, start []float64, warm bool) ([]floa
 		return from, before
 	}
 	// Along a face of minimisers a barrier method drifts to the middle.
-	if before.Violation <= exact && before.Cost-after.Cost <= exact*max(1, math.Abs(before.Cost)) && distance(x, from) > 1e-3 {
+	if before.Violation <= exact && before.Cost-after.Cost <= exact*max(1, math.Abs(before.Cost)) && distance(x, from) > drifted {
 		return from, before
 	}
 	return x, after
 }
 
-// surely returns a cost that x does not exceed. Far out, rounding can make a
+// costUpperBound returns a cost that x does not exceed. Far out, rounding can make a
 // point look better than any really is.
-func (m *Model) surely(x []float64) float64 {
+func (m *Model) costUpperBound(x []float64) float64 {
 	return m.tape.Intervals().Eval(interval.Points(x))[0].Hi
 }
 
@@ -229,9 +231,9 @@ func (m *Model) surely(x []float64) float64 {
 // degenerate solution they can lie well apart, but no ridge lies between them.
 func (m *Model) Same(a, b []float64) bool {
 	const (
-		reach = 0.2
+		reach = 0.2   // the relative distance past which they are distinct in any case
 		share = 0.382 // off the middle, where symmetry may put a third solution
-		ridge = 1e-11
+		ridge = 1e-11 // the least rise of the cost or the violation that is not rounding
 	)
 	if run.SamePoint(a, b) {
 		return true

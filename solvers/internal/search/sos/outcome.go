@@ -7,7 +7,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
-// Settings say how far to climb the hierarchy.
+// Settings say how far to raise the order.
 type Settings struct {
 	Order      int // if not 0, solve this relaxation alone, with nothing added
 	MaxMoments int // if not 0, a lower limit than the package's
@@ -22,7 +22,7 @@ type Settings struct {
 	// the points or a proof that there are none.
 	Trust bool
 	// NoExploring leaves out the local searches before the first relaxation.
-	NoExploring bool
+	NoMultistart bool
 
 	// Visit, if not nil, is told the end of each local search, feasible or not.
 	Visit func(x []float64)

@@ -18,7 +18,21 @@ const (
 	// runaway is the size of a coordinate past which a local search is taken to
 	// have diverged. Such a point says nothing about where to look.
 	runaway = 1e12
+
+	// One round of local searches has about startBudget variables in all.
+	startBudget = 400
+	// samples is the number of random starts that are drawn from moments, or far out.
+	samples = 8
+
+	// usualRankTol is the share of the largest eigenvalue at which ranks are
+	// reported when no moment matrix is flat.
+	usualRankTol = 1e-6
 )
+
+// rankTols are the shares at which flatness is tested. The finest sees the most
+// atoms, but may take noise for one. At a degenerate minimiser the noise is a root
+// of the gap; without a cost there is none, and the first two are enough.
+var rankTols = []float64{1e-8, usualRankTol, 1e-4, 1e-2}
 
 // try polishes a start, and keeps the result if it is among the best.
 func (h *hierarchy) try(start []float64, warm bool) (Point, bool) {
@@ -39,7 +53,7 @@ func (h *hierarchy) polish(start []float64, warm bool) (Point, bool) {
 		return h.model.Polish(h.ctx, start)
 	}
 	x, report := h.model.Descend(h.ctx, start, warm)
-	p, ok := Point{x, h.model.surely(x)}, report.OK()
+	p, ok := Point{x, h.model.costUpperBound(x)}, report.OK()
 	if h.model.problem.Goal == solvers.Satisfy {
 		ok = report.Residual <= h.Tol
 	}
@@ -81,10 +95,12 @@ func (h *hierarchy) accuracy() float64 {
 }
 
 // tries returns how many local searches from random starts are worth their cost.
-func (h *hierarchy) tries(most int) int { return max(1, min(most, 400/(1+len(h.model.problem.Vars)))) }
+func (h *hierarchy) tries(most int) int {
+	return max(1, min(most, startBudget/(1+len(h.model.problem.Vars))))
+}
 
-// explore runs local searches from random starts.
-func (h *hierarchy) explore(p *program, count int) {
+// multistart runs local searches from random starts.
+func (h *hierarchy) multistart(p *program, count int) {
 	for k := range count {
 		z := make([]float64, len(p.box))
 		for i, b := range p.box {
@@ -106,12 +122,13 @@ func (h *hierarchy) findsFarther(p *program) bool {
 	if !p.hasFar() || h.Proof != nil && h.Proof.Identity != nil {
 		return false
 	}
+	const stride = 30 // each pair of starts is this many times farther out
 	known := len(h.Points)
-	for k := range h.tries(8) {
+	for k := range h.tries(samples) {
 		z := p.toZ(h.Points[0].X)
 		for i, b := range p.box {
 			if isFar(b) {
-				z[i] = math.Pow(30, float64(1+k/2)) * math.Copysign(1+h.rng.Float64(), h.rng.NormFloat64())
+				z[i] = math.Pow(stride, float64(1+k/2)) * math.Copysign(1+h.rng.Float64(), h.rng.NormFloat64())
 			}
 		}
 		z[0] = math.Copysign(z[0], float64(k%2)-0.5)
@@ -120,18 +137,16 @@ func (h *hierarchy) findsFarther(p *program) bool {
 	return len(h.Points) > known
 }
 
-// harvest looks for minimisers in the moments, and reports whether a flat
+// extract looks for minimisers in the moments, and reports whether a flat
 // truncation showed them all. It completes the step's record.
-func (h *hierarchy) harvest(r *relaxation, y []float64, step *Step) bool {
+func (h *hierarchy) extract(r *relaxation, y []float64, step *Step) bool {
 	cliques := r.truncations(h.ctx, y)
 	if h.ctx.Err() != nil {
 		return false
 	}
 	n := len(r.box)
 	var tried [][2]int
-	// The finest threshold sees the most atoms, but may take noise for one. At a
-	// degenerate minimiser the noise is a root of the gap; without a cost there is none.
-	shares := []float64{1e-8, 1e-6, 1e-4, 1e-2}
+	shares := rankTols
 	if r.objective.Degree() == 0 {
 		shares = shares[:2]
 	}
@@ -140,24 +155,24 @@ func (h *hierarchy) harvest(r *relaxation, y []float64, step *Step) bool {
 		if ranks == nil || tried != nil && slices.Equal(ranks, tried) {
 			continue
 		}
-		atoms, all := glue(cliques, ranks, n, max(2, min(MaxPoints, maxCoordinates/(n+1))), h.rng)
-		if tried = ranks; h.settle(r.program, atoms) {
+		atoms, all := joinAtoms(cliques, ranks, n, max(2, min(MaxPoints, maxCoordinates/(n+1))), h.rng)
+		if tried = ranks; h.polishAtoms(r.program, atoms) {
 			step.describe(cliques, share, true)
 			h.Crowded = !all
 			return all
 		}
 	}
-	step.describe(cliques, 1e-6, false)
+	step.describe(cliques, usualRankTol, false)
 	h.try(r.toX(sample(cliques, n, func() float64 { return 0 })), true)
-	for range h.tries(8) {
+	for range h.tries(samples) {
 		h.try(r.toX(sample(cliques, n, h.rng.NormFloat64)), true)
 	}
 	return false
 }
 
-// settle polishes atoms, and reports whether each proved to be a minimiser.
-func (h *hierarchy) settle(p *program, atoms [][]float64) bool {
-	const drift = 0.05
+// polishAtoms polishes atoms, and reports whether each proved to be a minimiser.
+func (h *hierarchy) polishAtoms(p *program, atoms [][]float64) bool {
+	const drift = 0.05 // an atom that the polish moves farther, in z, was no minimiser
 	worst := math.Inf(-1)
 	for _, atom := range atoms {
 		if point, ok := h.try(p.toX(atom), true); ok && distance(p.toZ(point.X), atom) <= drift {
@@ -169,13 +184,19 @@ func (h *hierarchy) settle(p *program, atoms [][]float64) bool {
 	return len(atoms) > 0 && len(h.Points) > 0 && worst <= h.best()+h.accuracy()
 }
 
-// slides reports whether the best point lies on a continuum of equals: whether
+// onContinuum reports whether the best point lies on a continuum of equals: whether
 // halving the way to another keeps landing on new ones.
-func (h *hierarchy) slides(p *program) bool {
-	const step, halvings = 0.05, 3
+func (h *hierarchy) onContinuum(p *program) bool {
+	const (
+		step       = 0.05      // in z, to a second point when only one is known
+		apart      = step / 20 // the polish has not merely led back
+		halvings   = 3         // a few isolated points in a row do not pass so many
+		nearMiddle = 0.4       // of the way; at 0.5 the polish has led to one of the ends
+		tie        = 1e-3      // of the allowed gap
+	)
 	equal := func(z []float64) ([]float64, bool) {
 		end, ok := h.polish(p.toX(z), true)
-		if !ok || math.Abs(end.Value-h.best()) > 1e-3*h.accuracy() {
+		if !ok || math.Abs(end.Value-h.best()) > tie*h.accuracy() {
 			return nil, false
 		}
 		return p.toZ(end.X), true
@@ -192,7 +213,7 @@ func (h *hierarchy) slides(p *program) bool {
 		}
 		other, ok = equal(other)
 	}
-	if !ok || distance(other, z) < step/20 {
+	if !ok || distance(other, z) < apart {
 		return false
 	}
 	for range halvings {
@@ -200,7 +221,7 @@ func (h *hierarchy) slides(p *program) bool {
 		for i := range middle {
 			middle[i] = (z[i] + other[i]) / 2
 		}
-		if other, ok = equal(middle); !ok || distance(other, middle) > 0.4*way {
+		if other, ok = equal(middle); !ok || distance(other, middle) > nearMiddle*way {
 			return false
 		}
 	}

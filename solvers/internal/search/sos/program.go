@@ -21,6 +21,10 @@ const (
 	// A linear program in more than manyLinear variables begins at order 0,
 	// where the relaxation is the program itself.
 	manyLinear = 20
+	// A condition is left out if the box implies it up to impliedTol of its largest
+	// coefficient, and a range if a ball implies it up to ballTol of its length.
+	// Either only weakens a relaxation, so neither bears on a proof.
+	impliedTol, ballTol = 1e-12, 1e-9
 )
 
 // A program is a model on a box, expanded in the variables z of a frame.
@@ -28,7 +32,7 @@ type program struct {
 	frame      cert.Frame
 	box        []interval.Interval // of z
 	cost       poly.Poly
-	objective  poly.Poly // the sure part of the cost
+	objective  poly.Poly // the significant part of the cost
 	conditions []*condition
 	sides      []*condition // linear conditions that the box implies; they enter only in products
 	minOrder   int
@@ -40,19 +44,19 @@ type condition struct {
 	premises []cert.Premise
 	size     int
 	exact    []poly.Poly // the lower triangle, by rows
-	entries  []poly.Poly // the sure part of that
+	entries  []poly.Poly // the significant part of that
 	zero     bool
 
-	degree int
-	vars   []int
-	norm   float64 // the largest coefficient
-	leeway float64 // by how much the rounding of its data may move it
+	degree    int
+	vars      []int
+	norm      float64 // the largest coefficient
+	dataError float64 // by how much the rounding of its data may move it
 }
 
 func newCondition(size int, exact []poly.Poly, premises ...cert.Premise) *condition {
 	c := &condition{premises: premises, size: size, exact: exact}
 	for _, p := range exact {
-		p = sure(p)
+		p = significant(p)
 		c.entries = append(c.entries, p)
 		c.degree, c.norm, c.vars = max(c.degree, p.Degree()), max(c.norm, p.Mag()), append(c.vars, p.Vars()...)
 	}
@@ -61,9 +65,9 @@ func newCondition(size int, exact []poly.Poly, premises ...cert.Premise) *condit
 	return c
 }
 
-// sure returns p without the terms that may be nothing but rounding. Relaxations
-// are built from the sure parts, and proofs from the whole.
-func sure(p poly.Poly) poly.Poly {
+// significant returns p without the terms that may be nothing but rounding. Relaxations
+// are built from the significant parts, and proofs from the whole.
+func significant(p poly.Poly) poly.Poly {
 	doubtful := func(t poly.Term) bool { return t.Coef.Contains(0) }
 	if !slices.ContainsFunc(p, doubtful) {
 		return p
@@ -107,8 +111,8 @@ func (m *Model) expand(ctx context.Context, box []interval.Interval, frame cert.
 	}
 	p.minOrder = max(1, halfUp(p.objective.Degree()))
 	for _, c := range stated {
-		implied := !plain && c.isLinear() && len(c.vars) == 1 && c.entries[0].Enclose(p.box).Lo >= -1e-12*c.norm
-		if idle := c.norm == 0 || c.degree == 0 && c.norm <= c.leeway; !idle && !implied {
+		implied := !plain && c.isLinear() && len(c.vars) == 1 && c.entries[0].Enclose(p.box).Lo >= -impliedTol*c.norm
+		if idle := c.norm == 0 || c.degree == 0 && c.norm <= c.dataError; !idle && !implied {
 			p.conditions, p.minOrder = append(p.conditions, c), max(p.minOrder, halfUp(c.degree))
 		}
 	}
@@ -138,12 +142,12 @@ func (m *Model) expandStated(ctx context.Context, p *program, x []poly.Poly) ([]
 	if err != nil {
 		return nil, err
 	}
-	p.cost, p.objective, outputs = outputs[0], sure(outputs[0]), outputs[1:]
+	p.cost, p.objective, outputs = outputs[0], significant(outputs[0]), outputs[1:]
 	var stated []*condition
 	add := func(size int, entries []poly.Poly, zero bool) {
 		c := newCondition(size, entries, cert.Premise{Kind: cert.PremiseConstraint, Index: len(stated)})
-		if c.leeway = dataRounding * c.norm; len(outputs) > 0 {
-			c.leeway = max(c.leeway, dataRounding*m.sizes[len(m.sizes)-len(outputs)])
+		if c.dataError = dataRounding * c.norm; len(outputs) > 0 {
+			c.dataError = max(c.dataError, dataRounding*m.sizes[len(m.sizes)-len(outputs)])
 		}
 		c.zero, stated = zero, append(stated, c)
 	}
@@ -185,7 +189,7 @@ func (p *program) heldByBalls() []bool {
 		}
 		for _, t := range g[1:] {
 			i, radius := t.Monomial.At(0), math.Sqrt(-g[0].Coef.Mid()/t.Coef.Mid())
-			held[i] = held[i] || radius <= (1+1e-9)*min(-p.box[i].Lo, p.box[i].Hi)
+			held[i] = held[i] || radius <= (1+ballTol)*min(-p.box[i].Lo, p.box[i].Hi)
 		}
 	}
 	return held
@@ -214,7 +218,7 @@ func (p *program) addWhole(i int, x poly.Poly, r interval.Interval, kind solvers
 		step = 2
 	}
 	count := (r.Hi-r.Lo)/step + 1
-	if count > maxSteps || r.Mag() > 1<<52 {
+	if count > maxSteps || r.Mag() > 1/epsilon {
 		return
 	}
 	if count <= maxValues {

@@ -11,6 +11,18 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 )
 
+// A relaxation is solved to 1/solveMargin of the gap that its proof may leave.
+const solveMargin = 10
+
+// The perturbations εθ that are tried in turn.
+var (
+	// For a bound, as shares of the allowed gap that the minimisers lose. The first
+	// can still close the gap; the second is for a bound that is finite at least.
+	boundPerturbations = []float64{0.4, 1000}
+	// For a contradiction, as ε, where the constant that is to be left is 1.
+	rayPerturbations = []float64{1e-3, 1e-6, 1e-9}
+)
+
 // An aim is how good a bound has to be.
 type aim struct {
 	best     float64     // the least cost at a known point, or +∞
@@ -24,7 +36,7 @@ type aim struct {
 func (r *relaxation) prove(ctx context.Context, c claim, s *solution, a aim) proof {
 	// No identity does better than the relaxation or than a point.
 	ceiling := min(a.best, s.value())
-	tight := a.best-s.value() <= s.doubt()+a.accuracy
+	tight := a.best-s.value() <= s.uncertainty()+a.accuracy
 	if tight {
 		ceiling = a.best
 	}
@@ -32,7 +44,7 @@ func (r *relaxation) prove(ctx context.Context, c claim, s *solution, a aim) pro
 
 	p := r.certify(ctx, c, s.roots(), s.norm)
 	if !good(p) && r.hasFar() {
-		p = better(p, r.proveWithMargin(ctx, c, s, a, good))
+		p = better(p, r.provePerturbed(ctx, c, s, a, good))
 	}
 	if !good(p) && tight {
 		p = better(p, r.certify(ctx, c, s.refine(ctx, s.essentialRoots(), a.best), s.norm))
@@ -43,17 +55,20 @@ func (r *relaxation) prove(ctx context.Context, c claim, s *solution, a aim) pro
 	return p
 }
 
-// doubt returns about how far the value of s may be from that of the relaxation.
-func (s *solution) doubt() float64 {
-	return s.norm * (1 + math.Abs(s.Dual)) * 100 * max(s.Gap, s.PrimalResidual, s.DualResidual, 1e-10)
+// uncertainty returns about how far the value of s may be from that of the relaxation.
+func (s *solution) uncertainty() float64 {
+	const amplification = 100   // of a residual in the value, as these programs are badly conditioned
+	const leastResidual = 1e-10 // one that is reported as smaller is not believed
+	return s.norm * (1 + math.Abs(s.Dual)) * amplification * max(s.Gap, s.PrimalResidual, s.DualResidual, leastResidual)
 }
 
-// proveWithMargin is for far variables, over which no error in a coefficient is
+// provePerturbed is for far variables, over which no error in a coefficient is
 // small. It solves again for the target less εθ, where θ is the sum of the squares
 // of the monomials. That leaves εθ in the remainder, to absorb the errors; in
 // other words, the Gram matrix exceeds ε times the identity. The bound loses εθ
 // at the minimisers.
-func (r *relaxation) proveWithMargin(ctx context.Context, c claim, s *solution, a aim, good func(proof) bool) proof {
+func (r *relaxation) provePerturbed(ctx context.Context, c claim, s *solution, a aim, good func(proof) bool) proof {
+	const refinable = 1e-6 // the residual from which Gauss-Newton converges
 	theta := r.theta()
 	if len(theta) == 0 {
 		return noProof()
@@ -63,14 +78,13 @@ func (r *relaxation) proveWithMargin(ctx context.Context, c claim, s *solution, 
 		size = max(size, theta.Eval(z))
 	}
 	p := noProof()
-	// The second margin is for a bound that is finite at least.
-	for _, share := range []float64{0.4, 1000} {
+	for _, share := range boundPerturbations {
 		c.margin = theta.Scale(interval.Point(share * a.accuracy / size))
-		again, err := r.solve(ctx, c.target.Sub(c.margin), share*a.accuracy/10, a.threads)
+		again, err := r.solve(ctx, c.target.Sub(c.margin), share*a.accuracy/solveMargin, a.threads)
 		if err != nil || again == nil || math.IsInf(again.value(), 0) {
 			break
 		}
-		if p = r.certify(ctx, c, again.roots(), again.norm); !good(p) && again.DualResidual < 1e-6 {
+		if p = r.certify(ctx, c, again.roots(), again.norm); !good(p) && again.DualResidual < refinable {
 			p = better(p, r.certify(ctx, c, again.refine(ctx, again.roots(), math.NaN()), again.norm))
 		}
 		if p.identity != nil || ctx.Err() != nil {
@@ -140,11 +154,11 @@ func (r *relaxation) refute(ctx context.Context, s *solution) (proof, bool) {
 	}
 	roots := s.roots()
 	p := r.certify(ctx, claim{}, roots, 1/height)
-	for _, epsilon := range []float64{1e-3, 1e-6, 1e-9} {
+	for _, size := range rayPerturbations {
 		if p.bound > 0 || !r.hasFar() || s.Outcome != conic.Infeasible {
 			break
 		}
-		c := claim{margin: r.theta().Scale(interval.Point(epsilon))}
+		c := claim{margin: r.theta().Scale(interval.Point(size))}
 		ray := r.pose(c.margin.Scale(interval.Point(-height)))
 		for i := range ray.problem.Cost {
 			ray.problem.Cost[i] *= ray.norm
@@ -164,13 +178,13 @@ func (r *relaxation) robust(p proof) bool {
 	loss := 0.0
 	for k, s := range p.identity.Squares {
 		for _, row := range s.Root {
-			loss += r.blocks[k].weight.leeway * dense.Dot(row, row)
+			loss += r.blocks[k].weight.dataError * dense.Dot(row, row)
 		}
 	}
 	for _, c := range r.conditions {
 		for _, m := range p.identity.Multiples {
 			if m.Of == c.premises[0] {
-				loss += c.leeway * m.By.Mag()
+				loss += c.dataError * m.By.Mag()
 			}
 		}
 	}

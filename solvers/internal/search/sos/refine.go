@@ -10,11 +10,15 @@ import (
 )
 
 const (
-	gaussNewtonSteps = 6
+	// From nine digits, gaussNewtonSteps reach refinedResidual, which is rounding,
+	// unless the convergence is only linear.
+	gaussNewtonSteps, refinedResidual = 6, 1e-15
 	// A step's least-squares problem gets at most maxGradients iterations, and
 	// fewer if they would take more than gradientBudget operations.
 	maxGradients   = 2000
 	gradientBudget = 5e8
+	// An iteration takes about this many for each entry of a block, and for each block.
+	entryWork, callWork = 10, 1000
 )
 
 // A refiner solves the equations <F_i, LL'> = cost_i for the roots L of the Gram
@@ -37,7 +41,7 @@ func (s *solution) refine(ctx context.Context, roots []dense.Matrix, value float
 	work := 0.0
 	for b, l := range roots {
 		f.square = append(f.square, dense.New(l.Rows, l.Rows))
-		work += float64(4*l.Rows*l.Rows*l.Cols + 10*len(f.blocks[b].Entries) + 1000)
+		work += float64(4*l.Rows*l.Rows*l.Cols + entryWork*len(f.blocks[b].Entries) + callWork)
 	}
 	best, least := roots, math.Inf(1)
 	for step := 0; ctx.Err() == nil; step++ {
@@ -46,7 +50,7 @@ func (s *solution) refine(ctx context.Context, roots []dense.Matrix, value float
 		if size < least {
 			best = f.roots
 		}
-		if !(size < least/2) || size < 1e-15 || step == gaussNewtonSteps {
+		if !(size < least/2) || size < refinedResidual || step == gaussNewtonSteps {
 			break
 		}
 		least = size
@@ -105,7 +109,7 @@ func (f *refiner) backward(weights []float64, direction []dense.Matrix) (norm fl
 }
 
 // step returns the shortest change of the roots that removes the residual to
-// first order, by conjugate gradients on the normal equations. It uses up residual.
+// first order, by CGLS. It uses up residual.
 func (f *refiner) step(ctx context.Context, residual []float64, iterations int) []dense.Matrix {
 	const reduction = 1e-8 // of the squared residual
 	change, direction, gradient := f.zeros(), f.zeros(), f.zeros()

@@ -27,8 +27,8 @@ type relaxation struct {
 	*program
 	Size
 	*layout
-	ideal    *ideal
-	symmetry symmetry
+	ideal        *ideal
+	signSymmetry signSymmetry
 
 	blocks   []block
 	matrices []conic.Block // one for each block
@@ -55,9 +55,9 @@ func (p *program) relax(ctx context.Context, s Size, plain bool) (*relaxation, e
 	if s.Order == 0 {
 		conditions = append(conditions, p.sides...)
 	} else if !plain && s.Sparsity != Term {
-		conditions = append(conditions, r.products()...)
+		conditions = append(conditions, r.rltProducts()...)
 	}
-	r.symmetry = newSymmetry(p.objective, conditions)
+	r.signSymmetry = newSignSymmetry(p.objective, conditions)
 	if s.Sparsity == Term {
 		// Only low multiples are known to matter before the blocks are.
 		r.eliminate(ctx, conditions, func(vars []int, degree int) []poly.Monomial { return Monomials(vars, s.Order-degree) })
@@ -68,7 +68,7 @@ func (p *program) relax(ctx context.Context, s Size, plain bool) (*relaxation, e
 		r.eliminate(ctx, conditions, r.divisors(conditions))
 	} else {
 		r.eliminate(ctx, conditions, func(vars []int, degree int) []poly.Monomial { return Monomials(vars, 2*s.Order-degree) })
-		r.addBlocks(conditions, func(_ *condition, basis []poly.Monomial) [][]poly.Monomial { return r.symmetry.split(basis) })
+		r.addBlocks(conditions, func(_ *condition, basis []poly.Monomial) [][]poly.Monomial { return r.signSymmetry.split(basis) })
 	}
 	if r.ideal.contradictory() {
 		return r, nil
@@ -76,23 +76,24 @@ func (p *program) relax(ctx context.Context, s Size, plain bool) (*relaxation, e
 	if err := r.fill(ctx); err != nil {
 		return nil, err
 	}
-	r.prune()
+	r.reduceFaces()
 	r.number()
 	return r, ctx.Err()
 }
 
-// products returns those of pairs of linear conditions within each clique where
-// they are few. The box alone gives them at order 1 only, where they are
-// McCormick's inequalities; higher orders nearly imply those.
-func (r *relaxation) products() []*condition {
+// rltProducts returns those of pairs of linear conditions, as in the
+// reformulation-linearisation technique, within each clique where they are few. The
+// box alone gives them at order 1 only, where they are McCormick's inequalities;
+// higher orders nearly imply those.
+func (r *relaxation) rltProducts() []*condition {
 	linear := slices.DeleteFunc(slices.Clone(r.conditions), func(c *condition) bool { return !c.isLinear() })
 	if len(linear) == 0 && r.Order > 1 {
 		return nil
 	}
 	within := make([][]*condition, len(r.cliques))
 	for _, c := range append(linear, r.sides...) {
-		for _, home := range r.homes(c.vars) {
-			within[home] = append(within[home], c)
+		for _, clique := range r.cliquesOf(c.vars) {
+			within[clique] = append(within[clique], c)
 		}
 	}
 	var products []*condition
@@ -127,13 +128,13 @@ func (r *relaxation) eliminate(ctx context.Context, conditions []*condition, mul
 			continue
 		}
 		all := []poly.Monomial{poly.One}
-		for _, home := range r.homes(h.vars) {
-			all = append(all, multipliers(r.cliques[home], h.degree)...)
+		for _, clique := range r.cliquesOf(h.vars) {
+			all = append(all, multipliers(r.cliques[clique], h.degree)...)
 		}
 		slices.SortFunc(all, poly.Monomial.Compare)
 		for _, by := range slices.Compact(all) {
 			degree := h.degree + by.Degree()
-			if degree <= r.Order || r.symmetry.class(by.Mul(h.entries[0][0].Monomial)) == poly.One {
+			if degree <= r.Order || r.signSymmetry.class(by.Mul(h.entries[0][0].Monomial)) == poly.One {
 				multiples = append(multiples, multiple{h, by, degree})
 			}
 		}
@@ -145,7 +146,7 @@ func (r *relaxation) eliminate(ctx context.Context, conditions []*condition, mul
 		}
 		r.ideal.add(m.equation, m.by)
 	}
-	r.ideal.settle()
+	r.ideal.backSubstitute()
 }
 
 // divisors returns the multipliers of a term-sparse relaxation: those that carry
@@ -202,15 +203,15 @@ func (r *relaxation) addBlocks(conditions []*condition, split func(*condition, [
 			continue
 		}
 		// A range stands in every clique, which makes each bounded on its own.
-		homes := r.homes(c.vars)
-		if len(homes) > 1 && (len(c.vars) > 1 || halfUp(c.degree) == r.Order) {
-			homes = homes[:1]
+		holders := r.cliquesOf(c.vars)
+		if len(holders) > 1 && (len(c.vars) > 1 || halfUp(c.degree) == r.Order) {
+			holders = holders[:1]
 		}
-		if len(homes) == 0 {
+		if len(holders) == 0 {
 			add(c, nil)
 		}
-		for _, home := range homes {
-			add(c, r.cliques[home])
+		for _, clique := range holders {
+			add(c, r.cliques[clique])
 		}
 	}
 }
@@ -224,7 +225,8 @@ func (r *relaxation) fill(ctx context.Context) error {
 		entries := make([]conic.Entry, 0, len(b.rows)*(len(b.rows)+1)/2*len(b.weight.entries[0]))
 		for i, row := range b.rows {
 			for j, col := range b.rows[:i+1] {
-				for _, e := range r.ideal.form(b.weight.entries[triangle(row.Index, col.Index)], row.Monomial.Mul(col.Monomial), 1/b.weight.norm) {
+				weight := b.weight.entries[triangle(row.Index, col.Index)]
+				for _, e := range r.ideal.form(weight, row.Monomial.Mul(col.Monomial), 1/b.weight.norm) {
 					entries = append(entries, conic.Entry{Var: e.index, Row: i, Col: j, Value: e.value})
 				}
 			}
@@ -275,7 +277,7 @@ func (r *relaxation) linearise(f poly.Poly) (constant float64, coefs []entry, ok
 func (r *relaxation) moment(m poly.Monomial, y []float64) float64 {
 	value, coefs, ok := r.linearise(poly.Of(m))
 	switch {
-	case !ok && r.symmetry.class(m) != poly.One:
+	case !ok && r.signSymmetry.class(m) != poly.One:
 		return 0
 	case !ok:
 		return math.NaN()

@@ -54,11 +54,11 @@ func (p *program) size(ctx context.Context, order int, sparsity Sparsity) Size {
 	equations := make([][]int, len(l.cliques)) // their degrees
 	matrices := make([][]*condition, len(l.cliques))
 	for _, c := range p.conditions {
-		for _, home := range l.homes(c.vars) {
+		for _, clique := range l.cliquesOf(c.vars) {
 			if c.zero {
-				equations[home] = append(equations[home], c.degree)
+				equations[clique] = append(equations[clique], c.degree)
 			} else if c.size > 1 {
-				matrices[home] = append(matrices[home], c)
+				matrices[clique] = append(matrices[clique], c)
 			}
 		}
 	}
@@ -109,9 +109,9 @@ func countMonomials(n, degree int, equations []int) float64 {
 	return count
 }
 
-// A ladder hands out relaxations, the cheapest first. It holds the next order
+// A schedule hands out relaxations, the cheapest first. It holds the next order
 // of each sparsity.
-type ladder [Dense + 1]int
+type schedule [Dense + 1]int
 
 // Sparsity is not worth its weaker bound when the next stronger relaxation has
 // at most this many moments.
@@ -122,7 +122,7 @@ const (
 
 // next returns the cheapest relaxation that is left. If none fits, it returns
 // false and the smallest.
-func (l *ladder) next(ctx context.Context, p *program, maxMoments int) (Size, bool) {
+func (l *schedule) next(ctx context.Context, p *program, maxMoments int) (Size, bool) {
 	measure := func(s Sparsity, of Sparsity) Size { return p.size(ctx, max(l[s], p.minOrder), of) }
 	best := measure(Dense, Dense)
 	consider := func(s Size) {
@@ -146,8 +146,8 @@ func (l *ladder) next(ctx context.Context, p *program, maxMoments int) (Size, bo
 	return best, best.fits(maxMoments)
 }
 
-// pass strikes a relaxation off the ladder, with those that are no stronger.
-func (l *ladder) pass(s Size) {
+// pass strikes a relaxation off the schedule, with those that are no stronger.
+func (l *schedule) pass(s Size) {
 	for sparsity := range s.Sparsity + 1 {
 		l[sparsity] = max(l[sparsity], s.Order+1)
 	}
@@ -177,13 +177,14 @@ func (e *SizeError) Error() string {
 	if e.Fitting > 0 {
 		advice = fmt.Sprintf("order %d would fit", e.Fitting)
 	}
+	excess, limit := fmt.Sprintf("%.6g monomials", s.total), maxTotal
 	switch {
 	case s.Moments > float64(e.MaxMoments):
-		return fmt.Sprintf("the relaxation of order %d has %.6g moments, past the limit of %d; %s", s.Order, s.Moments, e.MaxMoments, advice)
+		excess, limit = fmt.Sprintf("%.6g moments", s.Moments), e.MaxMoments
 	case s.Block > MaxBlock:
-		return fmt.Sprintf("the relaxation of order %d has a matrix of %.6g rows, past the limit of %d; %s", s.Order, s.Block, MaxBlock, advice)
+		excess, limit = fmt.Sprintf("a matrix of %.6g rows", s.Block), MaxBlock
 	}
-	return fmt.Sprintf("the relaxation of order %d has %.6g monomials, past the limit of %d; %s", s.Order, s.total, maxTotal, advice)
+	return fmt.Sprintf("the relaxation of order %d has %s, past the limit of %d; %s", s.Order, excess, limit, advice)
 }
 
 func (p *program) tooLarge(ctx context.Context, s Size, maxMoments int) *SizeError {

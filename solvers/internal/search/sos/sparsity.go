@@ -70,8 +70,8 @@ func (p *program) variableGraph() graph {
 	return g
 }
 
-// homes returns the cliques that hold all of vars.
-func (l *layout) homes(vars []int) []int {
+// cliquesOf returns the cliques that hold all of vars.
+func (l *layout) cliquesOf(vars []int) []int {
 	if len(vars) == 0 {
 		return nil
 	}
@@ -90,14 +90,14 @@ func Monomials(vars []int, degree int) []poly.Monomial {
 	return all
 }
 
-// A symmetry is the changes of sign that leave a program as it is. Monomials on
+// A signSymmetry is the changes of sign that leave a program as it is. Monomials on
 // which they act differently never meet in a moment matrix, at no loss
 // (Gatermann and Parrilo). It is kept as a basis, over GF(2), of the exponents
 // that they leave alone, each under its last variable.
-type symmetry map[int]poly.Monomial
+type signSymmetry map[int]poly.Monomial
 
-func newSymmetry(objective poly.Poly, conditions []*condition) symmetry {
-	s := symmetry{}
+func newSignSymmetry(objective poly.Poly, conditions []*condition) signSymmetry {
+	s := signSymmetry{}
 	keep := func(m poly.Monomial) {
 		if class := s.class(m); class != poly.One {
 			s[class.At(class.Degree()-1)] = class
@@ -122,7 +122,7 @@ func newSymmetry(objective poly.Poly, conditions []*condition) symmetry {
 
 // class returns the same monomial for all that change sign together, and One for
 // those that never do.
-func (s symmetry) class(m poly.Monomial) poly.Monomial {
+func (s signSymmetry) class(m poly.Monomial) poly.Monomial {
 	class := poly.One
 	for m = oddPart(m); m != poly.One; {
 		last := m.At(m.Degree() - 1)
@@ -147,7 +147,7 @@ func oddPart(m poly.Monomial) poly.Monomial {
 }
 
 // split returns the basis by classes, in order of their first members.
-func (s symmetry) split(basis []poly.Monomial) [][]poly.Monomial {
+func (s signSymmetry) split(basis []poly.Monomial) [][]poly.Monomial {
 	var groups [][]poly.Monomial
 	place := map[poly.Monomial]int{}
 	for _, m := range basis {

@@ -16,8 +16,10 @@ import (
 func (h *hierarchy) step(p *program, size Size) error {
 	// A solver resolves about this share of the largest coefficient.
 	const resolution = 1e-11
+	// A rise of the value by this many allowed gaps is progress.
+	const progress = 100
 	before, gap := h.estimate, h.best()-h.Bound
-	closeFirst := len(h.Points) > 0 && (resolution*spread(p.objective) > h.accuracy() || h.dwarfs(p))
+	closeFirst := len(h.Points) > 0 && (resolution*spread(p.objective) > h.accuracy() || h.boxTooWide(p))
 	for _, closely := range []bool{closeFirst, !closeFirst} {
 		q, err := h.reframe(p, closely)
 		if err != nil {
@@ -32,17 +34,18 @@ func (h *hierarchy) step(p *program, size Size) error {
 			break
 		}
 	}
-	if h.idle++; h.estimate-before > 100*h.accuracy() && !math.IsInf(h.Bound, -1) || h.best()-h.Bound < gap/2 {
+	if h.idle++; h.estimate-before > progress*h.accuracy() && !math.IsInf(h.Bound, -1) || h.best()-h.Bound < gap/2 {
 		h.idle = 0
 	}
 	return nil
 }
 
-// dwarfs reports whether the box is so much larger than the best point that the
+// boxTooWide reports whether the box is so much larger than the best point that the
 // higher moments there would be lost in rounding.
-func (h *hierarchy) dwarfs(p *program) bool {
+func (h *hierarchy) boxTooWide(p *program) bool {
+	const ratio = 30 // its sixth power takes nine digits, which is all that the solver has
 	for i, scale := range p.frame.Scale {
-		if scale > 30*max(1, math.Abs(h.Points[0].X[i])) && h.model.problem.Vars[i].Kind == solvers.Real {
+		if scale > ratio*max(1, math.Abs(h.Points[0].X[i])) && h.model.problem.Vars[i].Kind == solvers.Real {
 			return true
 		}
 	}
@@ -76,7 +79,7 @@ func (h *hierarchy) attempt(p *program, size Size) (inexact bool, err error) {
 	var s *solution
 	if !r.ideal.contradictory() {
 		var large *conic.SizeError
-		accuracy := h.accuracy() / 10
+		accuracy := h.accuracy() / solveMargin
 		if h.closed() {
 			accuracy = math.Inf(1)
 		}
@@ -90,7 +93,7 @@ func (h *hierarchy) attempt(p *program, size Size) (inexact bool, err error) {
 		inexact = !h.refuted(r, nil)
 	case s != nil && err == nil:
 		step.Estimate, step.Iterations = s.value(), s.Iterations
-		inexact = h.digest(r, s, &step)
+		inexact = h.interpret(r, s, &step)
 	}
 	step.Bound, step.Best = h.Bound, h.best()
 	h.Steps = append(h.Steps, step)
@@ -103,7 +106,7 @@ func (h *hierarchy) attempt(p *program, size Size) (inexact bool, err error) {
 func (h *hierarchy) refuted(r *relaxation, s *solution) bool {
 	p, ok := r.refute(h.ctx, s)
 	if ok {
-		h.raise(math.Inf(1), p.identity, len(h.Steps))
+		h.recordBound(math.Inf(1), p.identity, len(h.Steps))
 	}
 	return ok
 }
@@ -112,8 +115,9 @@ func (h *hierarchy) refuted(r *relaxation, s *solution) bool {
 // on a box, so a moment is spent on it after the context has ended.
 func (h *hierarchy) bound(r *relaxation, s *solution) proof {
 	const grace = 50 * time.Millisecond
+	const graceRows, graceUnknowns = 200, 2 * MaxMoments // what can be certified in that time
 	if h.ctx.Err() != nil {
-		if r.Block > 200 || r.unknowns > 2*MaxMoments {
+		if r.Block > graceRows || r.unknowns > graceUnknowns {
 			return noProof()
 		}
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(h.ctx), grace)
@@ -124,30 +128,33 @@ func (h *hierarchy) bound(r *relaxation, s *solution) proof {
 }
 
 func (h *hierarchy) aim(p *program) aim {
-	a := aim{best: h.best(), accuracy: 0.9 * h.accuracy(), threads: h.Threads}
+	const share = 0.9 // of the allowed gap, so that rounding does not reopen it
+	a := aim{best: h.best(), accuracy: share * h.accuracy(), threads: h.Threads}
 	for _, point := range h.Points {
 		a.points = append(a.points, p.toZ(point.X))
 	}
 	return a
 }
 
-// digest takes the points and the bound from a solution.
-func (h *hierarchy) digest(r *relaxation, s *solution, step *Step) (inexact bool) {
+// interpret takes the points and the bound from a solution.
+func (h *hierarchy) interpret(r *relaxation, s *solution, step *Step) (inexact bool) {
+	const credible = 1e-2 // of the largest coefficient: a less certain value is no estimate
 	if s.Outcome != conic.Converged && s.Outcome != conic.Cancelled && len(h.Points) == 0 && h.refuted(r, s) {
 		return false
 	}
 	if math.IsInf(s.value(), 0) {
 		return s.Outcome == conic.Infeasible
 	}
-	flat := h.harvest(r, s.Y, step)
-	if s.doubt() <= 1e-2*s.norm {
-		h.estimate, h.believed = max(h.estimate, s.value()), max(h.believed, s.value()+s.doubt())
+	flat := h.extract(r, s.Y, step)
+	if s.uncertainty() <= credible*s.norm {
+		h.estimate, h.ceiling = max(h.estimate, s.value()), max(h.ceiling, s.value()+s.uncertainty())
 	}
 	if !h.closed() && !h.Trust {
 		if p := h.bound(r, s); p.identity != nil {
-			h.raise(p.bound, p.identity, len(h.Steps))
+			h.recordBound(p.bound, p.identity, len(h.Steps))
 		}
 	}
-	h.Complete = flat && h.best()-s.value() <= s.doubt()+h.accuracy()
-	return !h.Trust && h.Bound < min(h.best(), s.value()+s.doubt())-h.accuracy() && (h.best()-s.value() <= s.doubt()+h.accuracy() || h.Order != 0)
+	tight := h.best()-s.value() <= s.uncertainty()+h.accuracy()
+	h.Complete = flat && tight
+	return !h.Trust && h.Bound < min(h.best(), s.value()+s.uncertainty())-h.accuracy() && (tight || h.Order != 0)
 }

@@ -11,9 +11,9 @@ import (
 
 // These are for what raising the order does not cure.
 
-// refuteAlone reports whether the constraints of low degree conflict by
+// refuteLowDegree reports whether the constraints of low degree conflict by
 // themselves. The high powers that the cost brings in can hide that.
-func (h *hierarchy) refuteAlone(p *program) bool {
+func (h *hierarchy) refuteLowDegree(p *program) bool {
 	for order := 1; order < p.minOrder; order++ {
 		part := *p
 		part.objective = nil
@@ -25,7 +25,7 @@ func (h *hierarchy) refuteAlone(p *program) bool {
 		}
 		if s, err := r.solve(h.ctx, nil, 1, h.Threads); err == nil && s.Outcome == conic.Infeasible {
 			if proof, ok := r.refute(h.ctx, s); ok {
-				h.raise(math.Inf(1), proof.identity, -1)
+				h.recordBound(math.Inf(1), proof.identity, -1)
 				return true
 			}
 		}
@@ -33,21 +33,21 @@ func (h *hierarchy) refuteAlone(p *program) bool {
 	return false
 }
 
-// tryFence reports whether it bounded the variables that had no bounds.
-func (h *hierarchy) tryFence(p *program) bool {
+// tryOBBT reports whether it bounded the variables that had no bounds.
+func (h *hierarchy) tryOBBT(p *program) bool {
 	unbounded := slices.ContainsFunc(h.box, func(b interval.Interval) bool { return !b.IsBounded() })
-	if h.fence != nil || !unbounded || h.level == h.fenced {
+	if h.bounding != nil || !unbounded || h.level == h.obbtLevel {
 		return false
 	}
-	h.fenced, h.fence = h.level, p.fence(h.ctx, h.box, h.level, h.Threads)
-	return h.fence != nil
+	h.obbtLevel, h.bounding = h.level, p.obbt(h.ctx, h.box, h.level, h.Threads)
+	return h.bounding != nil
 }
 
-// divide is for a cost that is no sum of squares on an unbounded set, as Motzkin's
+// tryReznick is for a cost that is no sum of squares on an unbounded set, as Motzkin's
 // polynomial is not. Times a power of 1 + |z|² it may be one (Reznick).
-func (h *hierarchy) divide() {
-	const highestPower, mostMoments = 3, 500
-	p, err := h.stage()
+func (h *hierarchy) tryReznick() {
+	const highestPower, mostMoments = 3, 500 // a last resort must be cheap
+	p, err := h.tighten()
 	if err != nil || p == nil || !p.hasFar() || p.objective.Degree() <= 2 {
 		return
 	}
@@ -60,7 +60,7 @@ func (h *hierarchy) divide() {
 	q.cost, a.best, a.accuracy = p.cost.Sub(constant(offset)), 0, h.accuracy()/2
 	for power := 1; power <= highestPower && !h.closed(); power++ {
 		q.cost = q.cost.Mul(base)
-		q.objective = sure(q.cost)
+		q.objective = significant(q.cost)
 		size := q.size(h.ctx, max(p.minOrder, halfUp(q.cost.Degree())), Dense)
 		if !size.fits(min(h.MaxMoments, mostMoments)) {
 			return
@@ -69,13 +69,13 @@ func (h *hierarchy) divide() {
 		if err != nil || r.ideal.contradictory() {
 			return
 		}
-		s, err := r.solve(h.ctx, q.objective, a.accuracy/10, h.Threads)
+		s, err := r.solve(h.ctx, q.objective, a.accuracy/solveMargin, h.Threads)
 		if err != nil || s == nil || math.IsInf(s.value(), 0) {
 			continue
 		}
 		proof := r.prove(h.ctx, claim{target: q.cost}, s, a)
 		if bound := interval.AddDown(offset, min(proof.bound, 0)); bound > h.Bound {
-			h.raise(bound, proof.identity, len(h.Steps))
+			h.recordBound(bound, proof.identity, len(h.Steps))
 			h.Proof.Denominator, h.Proof.Offset = power, offset
 			h.Steps = append(h.Steps, Step{
 				Size: size, Unknowns: r.unknowns, Iterations: s.Iterations,

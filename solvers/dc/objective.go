@@ -21,18 +21,22 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
 )
 
-// Effort is counted in operations, each about a nanosecond, and not by the
-// clock, so that a result does not depend on the machine.
 const (
-	nodeWork  = 8     // of one node or operand of a tape
-	usualWork = 1e9   // after which no further start is made, unless the caller asks
-	startWork = 2.5e9 // after which one start makes no further trial
+	// The box has sides of at least leastWidth, and ends of at most mostEnd, so that
+	// dividing by a width, or taking one, does not overflow.
+	leastWidth, mostEnd = 1e-100, 1e300
+	// diagonalNoise is the share of a random point in a start near the diagonal.
+	diagonalNoise = 0.1
 )
 
-// A landscape is a problem as an escape.Problem. Its function is F = cost +
+// startScales multiply the sides of the box that the bounds do not fix, for one
+// start after another: the size of the answer is not known there.
+var startScales = []float64{1, 0.2, 1, 10, 0.02, 1, 1000}
+
+// An objective is a problem as an escape.Problem. Its function is F = cost +
 // σ·penalty, where the penalty adds up the amounts by which the constraints are
 // missed. For equations that is (3.4).
-type landscape struct {
+type objective struct {
 	*run.Search
 	options Options
 	rng     *rand.Rand
@@ -46,7 +50,7 @@ type landscape struct {
 	leastSigma float64
 	rules      split.Rules
 	rho        float64 // H includes ρ·Σ(xᵢ/widthᵢ)²/2
-	kinked     bool
+	nonsmooth  bool
 	whole      bool // some variable takes whole values only
 
 	equations bool                 // the problem is a system of scalar constraints
@@ -71,57 +75,58 @@ func newFunction(t *tape.Tape) function {
 	for _, n := range t.Nodes {
 		size += len(n.Args) / 4
 	}
-	return function{t.Evaluator(), nodeWork * float64(size+10)}
+	return function{t.Evaluator(), nodeWork * float64(size+callNodes)}
 }
 
-// newLandscape returns nil if the search stops meanwhile.
-func newLandscape(search *run.Search, feasible []interval.Interval, options Options) *landscape {
+// newObjective returns nil if the search stops meanwhile.
+func newObjective(search *run.Search, feasible []interval.Interval, options Options) *objective {
 	p := search.Problem
-	options.Directions, options.Dilation = cmp.Or(options.Directions, R1|R2|R3|Random), cmp.Or(options.Dilation, 3)
-	l := &landscape{Search: search, options: options, rng: par.Rand(options.Seed, 0), weights: []float64{1, 1}, record: math.Inf(1)}
+	options.Directions, options.Dilation = cmp.Or(options.Directions, R1|R2|R3|Random), cmp.Or(options.Dilation, usualDilation)
+	o := &objective{Search: search, options: options, rng: par.Rand(options.Seed, 0), weights: []float64{1, 1}, record: math.Inf(1)}
 	for i, v := range p.Vars {
 		centre := 0.0
 		if options.Start != nil {
 			centre = options.Start[i]
 		}
 		side := workingRange(feasible[i], centre)
-		l.lo, l.hi = append(l.lo, feasible[i].Lo), append(l.hi, feasible[i].Hi)
-		l.box, l.width = append(l.box, side), append(l.width, max(side.Width(), 1e-100))
-		l.whole = l.whole || v.Kind != solvers.Real
+		o.lo, o.hi = append(o.lo, feasible[i].Lo), append(o.hi, feasible[i].Hi)
+		o.box, o.width = append(o.box, side), append(o.width, max(side.Width(), leastWidth))
+		o.whole = o.whole || v.Kind != solvers.Real
 	}
 
 	t := tape.Compile(p.Symbols(), []*expr.Expr{p.Cost(), penalty(p)})
-	h, rules := split.Derive(search.Ctx, t, p.Symbols(), l.box)
+	h, rules := split.Derive(search.Ctx, t, p.Symbols(), o.box)
 	if search.Stopped() {
 		return nil
 	}
-	l.f, l.h, l.rules = newFunction(t), newFunction(tape.Compile(p.Symbols(), h)), rules
-	l.kinked = slices.ContainsFunc(t.Nodes, func(n tape.Node) bool {
+	o.f, o.h, o.rules = newFunction(t), newFunction(tape.Compile(p.Symbols(), h)), rules
+	o.nonsmooth = slices.ContainsFunc(t.Nodes, func(n tape.Node) bool {
 		return n.Op == expr.OpAbs || n.Op == expr.OpMax || n.Op == expr.OpMin || n.Op == expr.OpNorm
 	})
-	l.equations = p.Goal == solvers.Satisfy && !slices.ContainsFunc(p.Constraints, func(c solvers.Constraint) bool { return !c.IsScalar() })
-	l.system = sync.OnceValue(func() *gauss.System { return gauss.New(p) })
-	l.model = sync.OnceValue(func() *nlp.Model { return nlp.New(p) })
+	o.equations = p.Goal == solvers.Satisfy && !slices.ContainsFunc(p.Constraints, func(c solvers.Constraint) bool { return !c.IsScalar() })
+	o.system = sync.OnceValue(func() *gauss.System { return gauss.New(p) })
+	o.model = sync.OnceValue(func() *nlp.Model { return nlp.New(p) })
 	if p.Goal != solvers.Satisfy && len(p.Constraints) > 0 {
-		l.weights[1] = l.sampleSigma()
+		o.weights[1] = o.sampleSigma()
 	}
-	l.leastSigma = l.weights[1]
+	o.leastSigma = o.weights[1]
 	if rules&split.LastResort != 0 {
-		l.rho = l.sampleConcavity()
+		o.rho = o.sampleConcavity()
 	}
-	return l
+	return o
 }
 
 // workingRange returns bounds that are of a usual width as they are, and
 // otherwise a part of them round centre.
 func workingRange(bounds interval.Interval, centre float64) interval.Interval {
-	const usualReach, widest = 10, 1e4
+	const usualReach = 10 // holds the answers of most models in natural units
+	const widest = 1e4    // in reaches; wider bounds stand for none
 	centre = min(max(centre, bounds.Lo), bounds.Hi)
 	reach := max(usualReach, 2*math.Abs(centre))
 	if bounds.Width() <= widest*reach {
 		return bounds
 	}
-	return bounds.Intersect(interval.New(max(centre-reach, -1e300), min(centre+reach, 1e300)).Hull(interval.Point(centre)))
+	return bounds.Intersect(interval.New(max(centre-reach, -mostEnd), min(centre+reach, mostEnd)).Hull(interval.Point(centre)))
 }
 
 func penalty(p *solvers.Problem) *expr.Expr {
@@ -139,36 +144,36 @@ func penalty(p *solvers.Problem) *expr.Expr {
 
 // evaluate returns the weighted outputs of fn, or +∞ where they are undefined.
 // Unless g is nil it stores a subgradient there.
-func (l *landscape) evaluate(fn function, x, g []float64) float64 {
+func (o *objective) evaluate(fn function, x, g []float64) float64 {
 	outputs := fn.Eval(x)
-	if l.work += fn.work; g != nil {
-		fn.Gradient(l.weights, g)
-		l.work += fn.work
+	if o.work += fn.work; g != nil {
+		fn.Gradient(o.weights, g)
+		o.work += fn.work
 	}
-	if value := outputs[0] + l.weights[1]*outputs[1]; scalar.Finite(value) {
+	if value := outputs[0] + o.weights[1]*outputs[1]; scalar.Finite(value) {
 		return value
 	}
 	return math.Inf(1)
 }
 
 // value is F as a descent.Function.
-func (l *landscape) value(x, g []float64) float64 { return l.evaluate(l.f, x, g) }
+func (o *objective) value(x, g []float64) float64 { return o.evaluate(o.f, x, g) }
 
 // tangentGap returns H less its tangent plane at y, as a descent.Function. The
 // split stays one when that stands for H, and then H is least at y.
-func (l *landscape) tangentGap(y []float64) func(x, g []float64) float64 {
+func (o *objective) tangentGap(y []float64) func(x, g []float64) float64 {
 	slope := make([]float64, len(y))
-	height := l.evaluate(l.h, y, slope)
+	height := o.evaluate(o.h, y, slope)
 	for i, s := range slope {
 		if !scalar.Finite(s) {
 			slope[i] = 0
 		}
 	}
 	return func(x, g []float64) float64 {
-		gap := l.evaluate(l.h, x, g) - height
+		gap := o.evaluate(o.h, x, g) - height
 		for i, s := range slope {
 			move := x[i] - y[i]
-			pull := l.rho * (move / l.width[i]) / l.width[i]
+			pull := o.rho * (move / o.width[i]) / o.width[i]
 			if gap += (pull/2 - s) * move; g != nil {
 				g[i] += pull - s
 			}
@@ -179,17 +184,17 @@ func (l *landscape) tangentGap(y []float64) func(x, g []float64) float64 {
 
 // sampleConcavity is the last resort of the split: the least ρ that makes G
 // convex along a sample of short segments in the box.
-func (l *landscape) sampleConcavity() float64 {
-	const samples, length = 64, 0.01
+func (o *objective) sampleConcavity() float64 {
+	const samples, length = 64, 0.01 // in widths: short enough to see curvature, long enough to beat rounding
 	rho := 0.0
-	for k := 0; k < samples && !l.Stopped(); k++ {
-		middle := l.sample(1)
+	for k := 0; k < samples && !o.Stopped(); k++ {
+		middle := o.sample(1)
 		left, right, squared := slices.Clone(middle), slices.Clone(middle), 0.0
-		for i, width := range l.width {
-			move := length * l.rng.NormFloat64()
+		for i, width := range o.width {
+			move := length * o.rng.NormFloat64()
 			left[i], right[i], squared = left[i]-move*width, right[i]+move*width, squared+move*move
 		}
-		g := func(x []float64) float64 { return l.value(x, nil) + l.evaluate(l.h, x, nil) }
+		g := func(x []float64) float64 { return o.value(x, nil) + o.evaluate(o.h, x, nil) }
 		if sag := (2*g(middle) - g(left) - g(right)) / squared; scalar.Finite(sag) {
 			rho = max(rho, sag)
 		}
@@ -198,17 +203,17 @@ func (l *landscape) sampleConcavity() float64 {
 }
 
 // sampleSigma returns a weight at which the penalty is about as steep as the cost.
-func (l *landscape) sampleSigma() float64 {
-	const samples = 15
+func (o *objective) sampleSigma() float64 {
+	const samples = 15 // enough for a median
 	var ratios []float64
-	g := make([]float64, len(l.box))
+	g := make([]float64, len(o.box))
 	steepness := func(weights ...float64) float64 {
-		l.f.Gradient(weights, g)
-		floats.Mul(g, l.width)
+		o.f.Gradient(weights, g)
+		floats.Mul(g, o.width)
 		return floats.Norm(g, 2)
 	}
-	for k := 0; k < samples && !l.Stopped(); k++ {
-		l.f.Eval(l.sample(1))
+	for k := 0; k < samples && !o.Stopped(); k++ {
+		o.f.Eval(o.sample(1))
 		if ratio := steepness(1, 0) / steepness(0, 1); ratio > 0 && scalar.Finite(ratio) {
 			ratios = append(ratios, ratio)
 		}
@@ -222,83 +227,41 @@ func (l *landscape) sampleSigma() float64 {
 
 // sample returns a random point of the box, which is scaled about its middle
 // where the bounds are wider.
-func (l *landscape) sample(scale float64) []float64 {
-	x := make([]float64, len(l.box))
-	for i, side := range l.box {
+func (o *objective) sample(scale float64) []float64 {
+	x := make([]float64, len(o.box))
+	for i, side := range o.box {
 		lo, hi := side.Lo, side.Hi
-		if lo > l.lo[i] || hi < l.hi[i] {
-			centre := min(max(side.Mid(), l.lo[i]), l.hi[i])
-			lo, hi = max(centre-scale*side.Rad(), l.lo[i]), min(centre+scale*side.Rad(), l.hi[i])
+		if lo > o.lo[i] || hi < o.hi[i] {
+			centre := min(max(side.Mid(), o.lo[i]), o.hi[i])
+			lo, hi = max(centre-scale*side.Rad(), o.lo[i]), min(centre+scale*side.Rad(), o.hi[i])
 		}
-		x[i] = lo + l.rng.Float64()*(hi-lo)
+		x[i] = lo + o.rng.Float64()*(hi-lo)
 	}
 	return x
 }
 
 // Start returns the caller's start or the middle of the box, and then random
 // points, every third near the diagonal. It looks on for one at which F is defined.
-func (l *landscape) Start(k int) []float64 {
-	const tries = 200
-	if k > 0 && l.options.Restarts == 0 && !l.Timed && l.work > l.usualWork() {
+func (o *objective) Start(k int) []float64 {
+	const tries = 200 // finds a domain that fills a few hundredths of the box
+	if k > 0 && o.options.Restarts == 0 && !o.Timed && o.work > o.usualWork() {
 		return nil
 	}
-	l.workLimit, l.scanPays = l.work+l.allowance(k), true
-	scales := []float64{1, 0.2, 1, 10, 0.02, 1, 1000}
-	x := l.sample(scales[k%len(scales)])
+	o.workLimit, o.scanPays = o.work+o.allowance(k), true
+	x := o.sample(startScales[k%len(startScales)])
 	for i := 0; k == 0 && i < len(x); i++ {
-		if x[i] = l.box[i].Mid(); l.options.Start != nil {
-			x[i] = min(max(l.options.Start[i], l.lo[i]), l.hi[i])
+		if x[i] = o.box[i].Mid(); o.options.Start != nil {
+			x[i] = min(max(o.options.Start[i], o.lo[i]), o.hi[i])
 		}
 	}
 	if k%3 == 1 { // variables that play like roles often end with like values
-		share := l.rng.Float64()
-		for i, side := range l.box {
-			x[i] = 0.1*min(max(x[i], side.Lo), side.Hi) + 0.9*(side.Lo+share*side.Width())
+		share := o.rng.Float64()
+		for i, side := range o.box {
+			x[i] = diagonalNoise*min(max(x[i], side.Lo), side.Hi) + (1-diagonalNoise)*(side.Lo+share*side.Width())
 		}
 	}
-	for try := 0; try < tries && math.IsInf(l.value(x, nil), 1) && !l.Stopped(); try++ {
-		x = l.sample(scales[try%len(scales)])
+	for try := 0; try < tries && math.IsInf(o.value(x, nil), 1) && !o.Stopped(); try++ {
+		x = o.sample(startScales[try%len(startScales)])
 	}
 	return x
-}
-
-// allowance returns the work that start k may take. On equations a fresh start
-// often gains more than a long chain of small escapes, so most starts are short:
-// their lengths go 1, 2, 1, 4, 1, 2, 1, 8, ...
-func (l *landscape) allowance(k int) float64 {
-	switch {
-	case l.options.Restarts > 0:
-		return startWork
-	case l.Problem.Goal == solvers.Satisfy:
-		return startWork / 25 * float64((k+1)&-(k+1))
-	case l.Timed:
-		return math.Inf(1)
-	}
-	return startWork
-}
-
-// usualWork is greater while there is no answer at all.
-func (l *landscape) usualWork() float64 {
-	if x, _ := l.Best(); x == nil || l.Problem.Goal == solvers.Satisfy {
-		return 4 * usualWork
-	}
-	return usualWork
-}
-
-// usualStarts is greater for equations, where the search ends at the first success.
-func (l *landscape) usualStarts() int {
-	switch {
-	case len(l.box) == 0:
-		return 1
-	case l.Problem.Goal == solvers.Satisfy:
-		return 100
-	}
-	return 12
-}
-
-func (l *landscape) patience() int {
-	if l.Problem.Goal == solvers.Satisfy {
-		return 24
-	}
-	return min(30+10*len(l.box), 240)
 }

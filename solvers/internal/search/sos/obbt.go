@@ -10,14 +10,14 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
-// fenceBudget limits the work of an iteration, summed over the sides of a fence.
-const fenceBudget = 1e9
+// obbtBudget limits the work of an iteration, summed over the sides of the box.
+const obbtBudget = 1e9
 
-// fence tries to bound every variable of p over the points that cost at most
-// level, where propagation could not: on a polytope, a tilted ellipsoid, or under
-// a coercive cost. It tries the linear conditions alone, then the quadratic ones
-// too, and then all.
-func (p *program) fence(ctx context.Context, box []interval.Interval, level float64, threads int) *cert.Fence {
+// obbt is optimisation-based bound tightening. It tries to bound every variable of
+// p over the points that cost at most level, where propagation could not: on a
+// polytope, a tilted ellipsoid, or under a coercive cost. It tries the linear
+// conditions alone, then the quadratic ones too, and then all.
+func (p *program) obbt(ctx context.Context, box []interval.Interval, level float64, threads int) *cert.Fence {
 	conditions := slices.Clone(p.conditions)
 	if !math.IsInf(level, 1) && p.objective.Degree() > 0 {
 		conditions = append(conditions, scalarCondition(constant(level).Sub(p.cost), cert.Premise{Kind: cert.PremiseLevel}))
@@ -51,7 +51,8 @@ type side struct {
 
 // boundSides bounds each infinite end of the box, or returns nil.
 func (p *program) boundSides(ctx context.Context, order, threads int) []side {
-	const accuracy, steepest = 1e-3, 0.5
+	const accuracy = 1e-3 // the box need not be tight
+	const steepest = 0.5  // a slope δ widens the box by 1/(1 - δ), so at most twofold
 	var sides []side
 	var terms []poly.Term
 	for i, b := range p.box {
@@ -72,7 +73,7 @@ func (p *program) boundSides(ctx context.Context, order, threads int) []side {
 		return nil
 	}
 	r, err := p.relax(ctx, size, true)
-	if err != nil || r.ideal.contradictory() || float64(len(sides))*math.Pow(float64(r.unknowns), 3) > fenceBudget {
+	if err != nil || r.ideal.contradictory() || float64(len(sides))*math.Pow(float64(r.unknowns), 3) > obbtBudget {
 		return nil
 	}
 	for k, s := range sides {
@@ -92,7 +93,7 @@ func (p *program) boundSides(ctx context.Context, order, threads int) []side {
 	return sides
 }
 
-// enclose returns the fence that the sides make. Where ρ is reached, either a
+// enclose returns the bounding box that the sides make. Where ρ is reached, either a
 // finite end or a side holds it: ρ <= reach + δρ.
 func (p *program) enclose(box []interval.Interval, level float64, sides []side) *cert.Fence {
 	const slack = 1e-6 // keeps the box clear of rounding, here and in a check

@@ -8,12 +8,13 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
-// prune removes the rows that no sum of squares can use. A moment that costs
-// nothing, and that stands only on diagonals and with one sign, can run off without
-// end; the Gram matrices must then vanish on those rows, and would have no interior.
-// Without constraints this finds the Newton polytope (Zheng, Fantuzzi and
-// Papachristodoulou; Permenter and Parrilo). Rows of zeros go as well.
-func (r *relaxation) prune() {
+// reduceFaces is partial facial reduction with diagonal certificates (Permenter
+// and Parrilo): it removes the rows that no sum of squares can use. A moment that
+// costs nothing, and that stands only on diagonals and with one sign, can run off
+// without end; the Gram matrices must then vanish on those rows, and would have no
+// interior. Without constraints this finds the Newton polytope (Zheng, Fantuzzi and
+// Papachristodoulou). Rows of zeros go as well.
+func (r *relaxation) reduceFaces() {
 	cost := r.ideal.form(r.objective, poly.One, 1)
 	held, signs := make([]bool, len(r.ideal.monomials)), make([]float64, len(r.ideal.monomials))
 	for changed := true; changed; {

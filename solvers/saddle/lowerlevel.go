@@ -13,21 +13,24 @@ import (
 
 const (
 	// A player whose best replies are not isolated gets up to this many tries at
-	// other strategies. If more than maxLoose succeed, those are not isolated either.
-	looseTries = 32
-	maxLoose   = 12
+	// other strategies. If more than maxIsolated succeed, those are not isolated either.
+	continuumTries = 32
+	maxIsolated    = 12
 	// distinct is how far apart two such strategies must be.
 	distinct = 1e-3
 )
+
+// reachFactors widen the search for a reply on an unbounded set, one after another.
+var reachFactors = []float64{1, 30, 1e3, 3e4}
 
 // A solution is the saddle points, which are all pairs of an optimal x and an
 // optimal y. Entry k holds the bounds on player k's replies to the other's
 // optimal strategies.
 type solution struct {
-	bounds  [2][]*replyBound
-	steps   [2][]sos.Step // the relaxations that listed each player's best replies
-	loose   bool          // there are infinitely many
-	certain bool          // flat moment matrices show that there are no others
+	bounds    [2][]*replyBound
+	steps     [2][]sos.Step // the relaxations that listed each player's best replies
+	continuum bool          // there are infinitely many
+	certain   bool          // flat moment matrices show that there are no others
 }
 
 // A replyBound is the outcome of a lower-level problem, (3.3) or (3.4).
@@ -62,7 +65,7 @@ func (g *game) check(candidate []float64) {
 // remembers how. If the hierarchy has no such reply, the player's problem may be
 // unbounded, and local searches look ever farther out.
 func (g *game) refutes(pl *player, b *replyBound) bool {
-	const rounding = 1e-12
+	const rounding = 1e-12 // of F, relative to the sum of the sizes of its terms
 	cost := pl.sign * g.value(b.Against)
 	improves := func(p sos.Point) bool {
 		if p.X == nil {
@@ -76,11 +79,11 @@ func (g *game) refutes(pl *player, b *replyBound) bool {
 		return cost-p.Value > g.slack(cost)/2+rounding*size
 	}
 	replies := slices.DeleteFunc(slices.Clone(b.Points), func(p sos.Point) bool { return !improves(p) })
-	for _, factor := range []float64{1, 30, 1e3, 3e4} {
+	for _, factor := range reachFactors {
 		if len(replies) > 0 || factor > 1 && pl.bounded() {
 			break
 		}
-		if p := g.reply(pl, b.Against, 4, factor*g.reach); improves(p) {
+		if p := g.reply(pl, b.Against, replyStarts+1, factor*g.reach); improves(p) {
 			replies = append(replies, p)
 		}
 	}
@@ -125,7 +128,7 @@ func (g *game) addOptimality(pl *player, model *sos.Model) *cert.LeftInverse {
 	if !pl.bounded() {
 		return nil
 	}
-	conditions, inverse := pl.regular(g.Ctx, g.cost(pl), model.Box())
+	conditions, inverse := pl.kkt(g.Ctx, g.cost(pl), model.Box())
 	model.Extra = func(_ context.Context, x []poly.Poly) ([]sos.Constraint, error) { return composed(conditions, x), nil }
 	return inverse
 }
@@ -156,12 +159,13 @@ func (g *game) findOthers() {
 // against which the other's known strategy meets its optimality conditions. In a
 // matrix game that is what fixes the strategy. It returns b unless they are finitely many.
 func (g *game) supporting(pl *player, b *replyBound) *replyBound {
-	const maxMoves, maxMoments, noise = 12, 300, 1e-10
+	const maxMoves, maxMoments = 12, 300 // this only lengthens the list, so it must be cheap
+	const noise = 1e-10                  // in a coefficient, relative to the largest of F
 	if len(g.other(pl).moves) > maxMoves {
 		return b
 	}
 	other, model := g.other(pl), sos.NewModel(g.problemOf(pl, b.Against))
-	conditions, inverse := other.regular(g.Ctx, g.cost(other), model.Box())
+	conditions, inverse := other.kkt(g.Ctx, g.cost(other), model.Box())
 	if inverse == nil {
 		return b
 	}
@@ -178,7 +182,7 @@ func (g *game) supporting(pl *player, b *replyBound) *replyBound {
 		point := pl.moved(b.Against, critical)
 		return sos.Point{X: point, Value: pl.sign * g.value(point)}, ok && other.distance(critical, b.Against) <= distinct
 	}
-	outcome := g.minimize(model, sos.Settings{MaxMoments: maxMoments, AllPoints: true, Trust: true, NoExploring: true})
+	outcome := g.minimize(model, sos.Settings{MaxMoments: maxMoments, AllPoints: true, Trust: true, NoMultistart: true})
 	if outcome == nil || !outcome.Complete {
 		return b
 	}
@@ -210,8 +214,8 @@ func (g *game) strategies(pl *player, b *replyBound) [][]float64 {
 		}
 		return kept[1:]
 	}
-	for k := 0; k < min(looseTries, 1+8*looseTries/len(b.Against)) && len(kept) <= maxLoose && !g.Stopped(); k++ {
-		start := g.scatter(pl, b.Against, g.reach)
+	for k := 0; k < min(continuumTries, 1+8*continuumTries/len(b.Against)) && len(kept) <= maxIsolated && !g.Stopped(); k++ {
+		start := g.randomMove(pl, b.Against, g.reach)
 		if k < len(b.Points) {
 			start = b.Points[k].X
 		}
@@ -219,8 +223,8 @@ func (g *game) strategies(pl *player, b *replyBound) [][]float64 {
 			consider(critical, distinct)
 		}
 	}
-	if len(kept) > maxLoose {
-		g.found.loose = true
+	if len(kept) > maxIsolated {
+		g.found.continuum = true
 		return nil
 	}
 	return kept[1:]

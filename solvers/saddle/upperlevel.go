@@ -64,8 +64,8 @@ func (g *game) upperLevel() *upperLevel {
 	}}
 	box := sos.NewModel(u.whole).Box()
 	for k, pl := range g.players {
-		if u.optimality[k], u.inverses[k] = pl.regular(g.Ctx, g.cost(pl), box); u.inverses[k] == nil {
-			u.optimality[k] = pl.singular(u.whole, g.cost(pl))
+		if u.optimality[k], u.inverses[k] = pl.kkt(g.Ctx, g.cost(pl), box); u.inverses[k] == nil {
+			u.optimality[k] = pl.fritzJohn(u.whole, g.cost(pl))
 		}
 	}
 	return u
@@ -75,7 +75,7 @@ func (u *upperLevel) solve() *sos.Outcome {
 	u.replies = [2][]cert.Witness{u.witnesses(u.players[0]), u.witnesses(u.players[1])}
 	model := sos.NewModel(u.whole)
 	model.Extra, model.Polish = u.constraints, u.polish
-	return u.minimize(model, sos.Settings{Trust: true, NoExploring: true})
+	return u.minimize(model, sos.Settings{Trust: true, NoMultistart: true})
 }
 
 // constraints returns the optimality conditions and the cuts (3.2).
