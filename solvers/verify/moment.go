@@ -124,14 +124,14 @@ func squaresBound(ctx context.Context, p *solvers.Problem, more moreConstraints,
 		return 0, err
 	}
 	box := q.domains()
-	if c.Fence != nil {
-		if !(c.Level <= c.Fence.Level) {
-			return 0, errors.New("the fence holds for a lower level than the certificate's")
+	if c.Bounds != nil {
+		if !(c.Level <= c.Bounds.Level) {
+			return 0, errors.New("the bounding box holds for a lower level than the certificate's")
 		}
-		if err := q.checkFence(ctx, c.Fence); err != nil {
+		if err := q.checkBounds(ctx, c.Bounds); err != nil {
 			return 0, err
 		}
-		box = c.Fence.Box
+		box = c.Bounds.Box
 	}
 	if box = q.sublevel(box, c.Level); box == nil {
 		return c.Level, nil
@@ -184,11 +184,11 @@ func (e *expansion) target(c *cert.SumOfSquares) (poly.Poly, error) {
 	return base.Pow(c.Denominator).Mul(e.cost.Sub(polyNumber(c.Offset))), nil
 }
 
-// checkFence confirms that the box of f holds the feasible points up to its level.
-func (q *polyProblem) checkFence(ctx context.Context, f *cert.Fence) error {
+// checkBounds confirms that the box of f holds the feasible points up to its level.
+func (q *polyProblem) checkBounds(ctx context.Context, f *cert.BoundingBox) error {
 	box := q.sublevel(q.domains(), f.Level)
 	if box == nil || len(f.Box) != len(box) || len(f.Sides) == 0 || f.Sides[0].Identity == nil {
-		return errors.New("the fence does not fit the problem")
+		return errors.New("the bounding box does not fit the problem")
 	}
 	frame := f.Sides[0].Identity.Frame
 	e, err := q.expand(ctx, box, f.Level, frame)
@@ -199,7 +199,7 @@ func (q *polyProblem) checkFence(ctx context.Context, f *cert.Fence) error {
 	ends, slopes, steepest := slices.Clone(e.zBox), make([][2]float64, len(box)), 0.0
 	for _, s := range f.Sides {
 		if s.Identity == nil || !slices.Equal(s.Identity.Center, frame.Center) || !slices.Equal(s.Identity.Scale, frame.Scale) {
-			return errors.New("the sides of the fence differ in their frames")
+			return errors.New("the sides of the bounding box differ in their frames")
 		}
 		least, slope, err := e.side(ctx, s)
 		if err != nil {
@@ -218,7 +218,7 @@ func (q *polyProblem) checkFence(ctx context.Context, f *cert.Fence) error {
 		}
 	}
 	if !(steepest < 1) || !(reach < math.Inf(1)) {
-		return errors.New("the sides of the fence do not bound every variable")
+		return errors.New("the sides of the bounding box do not bound every variable")
 	}
 	rho := interval.DivUp(reach, interval.AddDown(1, -steepest))
 	for i, z := range ends {
@@ -227,7 +227,7 @@ func (q *polyProblem) checkFence(ctx context.Context, f *cert.Fence) error {
 			box[i] = box[i].Intersect(z.Scale(frame.Scale[i]).Shift(frame.Center[i]))
 		}
 		if !box[i].IsEmpty() && !(f.Box[i].Lo <= box[i].Lo && box[i].Hi <= f.Box[i].Hi) {
-			return fmt.Errorf("the fence holds %v in %v, not in %v", q.Vars[i].Symbol, box[i], f.Box[i])
+			return fmt.Errorf("the bounding box holds %v in %v, not in %v", q.Vars[i].Symbol, box[i], f.Box[i])
 		}
 	}
 	return nil
@@ -235,9 +235,9 @@ func (q *polyProblem) checkFence(ctx context.Context, f *cert.Fence) error {
 
 // side returns c and δ such that s shows ±z >= c - δρ, where ρ is the largest
 // size of an unbounded variable.
-func (e *expansion) side(ctx context.Context, s cert.FenceSide) (least, slope float64, err error) {
+func (e *expansion) side(ctx context.Context, s cert.BoxSide) (least, slope float64, err error) {
 	if s.Var < 0 || s.Var >= len(e.zBox) || e.zBox[s.Var].IsBounded() {
-		return 0, 0, errors.New("a side of the fence is for no unbounded variable")
+		return 0, 0, errors.New("a side of the bounding box is for no unbounded variable")
 	}
 	target := poly.Of(poly.Var(s.Var))
 	if s.Upper {

@@ -73,10 +73,10 @@ func TestForgedSumsOfSquares(t *testing.T) {
 		polygon = append(polygon, solvers.Le(expr.Linear([]float64{cos, sin}, []*expr.Expr{x, y}), one))
 	}
 	rejectsForgeries(t, minimize(expr.Sub(x, expr.Add(expr.Pow(x, 4), expr.Pow(y, 4))), polygon...), map[string]forgery[c]{
-		"no fence":        func(_ *solvers.Result, c c) { c.Fence = nil },
-		"a tighter fence": func(_ *solvers.Result, c c) { c.Fence.Box[1].Hi = 0.9 },
-		"a missing side":  func(_ *solvers.Result, c c) { c.Fence.Sides = c.Fence.Sides[1:] },
-		"a lower fence":   func(_ *solvers.Result, c c) { c.Fence.Level = c.Level - 1 },
+		"no bounding box":        func(_ *solvers.Result, c c) { c.Bounds = nil },
+		"a tighter bounding box": func(_ *solvers.Result, c c) { c.Bounds.Box[1].Hi = 0.9 },
+		"a missing side":         func(_ *solvers.Result, c c) { c.Bounds.Sides = c.Bounds.Sides[1:] },
+		"a lower bounding box":   func(_ *solvers.Result, c c) { c.Bounds.Level = c.Level - 1 },
 	})
 	rejectsForgeries(t, minimize(x, solvers.Le(circle, one), solvers.Ge(expr.Mul(x, y), expr.Const(0.6))), map[string]forgery[c]{
 		"a feasible problem": func(r *solvers.Result, _ c) { r.Problem.Constraints[1].Right = expr.Const(0.499) },

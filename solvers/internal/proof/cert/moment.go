@@ -9,11 +9,11 @@ import (
 //
 // It speaks only of the feasible points that cost at most Level, so it never
 // proves more than Level. Their box is what tape.Narrow makes of the domains,
-// or of Fence.Box, with the ends for whole variables then rounded inwards. The
+// or of Bounds.Box, with the ends for whole variables then rounded inwards. The
 // tape lists the cost, then each constraint's Body or lower triangle by rows.
 type SumOfSquares struct {
-	Level float64
-	Fence *Fence // nil if the domains are the starting point
+	Level  float64
+	Bounds *BoundingBox // nil if the domains are the starting point
 
 	// Identity has the cost as its target. With Empty its target is 0 and its
 	// bound positive, so that no point exists. Without an Identity the bound
@@ -30,19 +30,19 @@ type SumOfSquares struct {
 // Kind names the certificate.
 func (*SumOfSquares) Kind() string { return "sum of squares" }
 
-// A Fence shows that the feasible points that cost at most Level lie in Box.
+// A BoundingBox shows that the feasible points that cost at most Level lie in Box.
 //
 // It has a side for each infinite end of the narrowed domains, all in one Frame.
 // A side shows ±z_i >= c - δρ, where ρ is the largest |z_j| of an unbounded
 // variable. Together they bound ρ, as long as every δ is below 1.
-type Fence struct {
+type BoundingBox struct {
 	Level float64
 	Box   []interval.Interval
-	Sides []FenceSide
+	Sides []BoxSide
 }
 
-// A FenceSide is an identity whose target is z_Var, or -z_Var if it is Upper.
-type FenceSide struct {
+// A BoxSide is an identity whose target is z_Var, or -z_Var if it is Upper.
+type BoxSide struct {
 	Var      int
 	Upper    bool
 	Identity *Identity

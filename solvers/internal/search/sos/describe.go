@@ -47,8 +47,8 @@ func (m *Model) Facts(o *Outcome) []solvers.Fact {
 	if o.Proof == nil {
 		return facts
 	}
-	if o.Proof.Fence != nil {
-		add("box", "derived from %d further sums of squares", len(o.Proof.Fence.Sides))
+	if o.Proof.Bounds != nil {
+		add("box", "derived from %d further sums of squares", len(o.Proof.Bounds.Sides))
 	}
 	if id := o.Proof.Identity; id != nil {
 		facts = append(facts, m.multipliers(id)...)

@@ -38,8 +38,8 @@ type hierarchy struct {
 	// The search is confined to the points of box that cost at most level.
 	level     float64
 	box       []interval.Interval
-	bounding  *cert.Fence // the result of OBBT, if it succeeded
-	obbtLevel float64     // the level at which that was last tried
+	bounding  *cert.BoundingBox // the result of OBBT, if it succeeded
+	obbtLevel float64           // the level at which that was last tried
 
 	schedule schedule
 	estimate float64 // the highest value of a relaxation, unproved
@@ -142,7 +142,7 @@ func (h *hierarchy) recordBound(bound float64, id *cert.Identity, step int) {
 	if math.IsInf(bound, 1) && len(h.Points) > 0 {
 		return // the constraints conflict only by rounding, and that bounds nothing the user meant
 	}
-	proof := &cert.SumOfSquares{Level: h.level, Fence: h.bounding, Identity: id, Empty: id != nil && math.IsInf(bound, 1)}
+	proof := &cert.SumOfSquares{Level: h.level, Bounds: h.bounding, Identity: id, Empty: id != nil && math.IsInf(bound, 1)}
 	if bound = min(bound, h.level); bound > h.Bound {
 		h.Bound, h.Proof, h.ProofAt = bound, proof, step
 	}

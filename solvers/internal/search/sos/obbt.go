@@ -17,7 +17,7 @@ const obbtBudget = 1e9
 // p over the points that cost at most level, where propagation could not: on a
 // polytope, a tilted ellipsoid, or under a coercive cost. It tries the linear
 // conditions alone, then the quadratic ones too, and then all.
-func (p *program) obbt(ctx context.Context, box []interval.Interval, level float64, threads int) *cert.Fence {
+func (p *program) obbt(ctx context.Context, box []interval.Interval, level float64, threads int) *cert.BoundingBox {
 	conditions := slices.Clone(p.conditions)
 	if !math.IsInf(level, 1) && p.objective.Degree() > 0 {
 		conditions = append(conditions, scalarCondition(constant(level).Sub(p.cost), cert.Premise{Kind: cert.PremiseLevel}))
@@ -95,7 +95,7 @@ func (p *program) boundSides(ctx context.Context, order, threads int) []side {
 
 // enclose returns the bounding box that the sides make. Where ρ is reached, either a
 // finite end or a side holds it: ρ <= reach + δρ.
-func (p *program) enclose(box []interval.Interval, level float64, sides []side) *cert.Fence {
+func (p *program) enclose(box []interval.Interval, level float64, sides []side) *cert.BoundingBox {
 	const slack = 1e-6 // keeps the box clear of rounding, here and in a check
 	reach, steepest := 0.0, 0.0
 	for _, s := range sides {
@@ -107,7 +107,7 @@ func (p *program) enclose(box []interval.Interval, level float64, sides []side) 
 		}
 	}
 	rho := (1 + slack) * reach / (1 - steepest)
-	f := &cert.Fence{Level: level, Box: slices.Clone(box)}
+	f := &cert.BoundingBox{Level: level, Box: slices.Clone(box)}
 	for _, s := range sides {
 		i, least := s.variable, s.bound-s.slope*rho-slack*(1+rho)
 		if s.upper {
@@ -115,7 +115,7 @@ func (p *program) enclose(box []interval.Interval, level float64, sides []side) 
 		} else {
 			f.Box[i].Lo = interval.Point(least).Scale(p.frame.Scale[i]).Shift(p.frame.Center[i]).Lo
 		}
-		f.Sides = append(f.Sides, cert.FenceSide{Var: i, Upper: s.upper, Identity: s.identity})
+		f.Sides = append(f.Sides, cert.BoxSide{Var: i, Upper: s.upper, Identity: s.identity})
 	}
 	return f
 }
