@@ -21,6 +21,14 @@ func branchSuites() []suite {
 	return []suite{{name: "minlplib", about: about, run: branchRun}}
 }
 
+const (
+	// branchGap is the gap at which the recorded runs of SCIP stopped.
+	branchGap = 1e-4
+	// knownAccuracy is the relative error of the known values, whose points may miss a constraint by as much.
+	knownAccuracy = 1e-6
+	quickTime     = 200 * time.Millisecond
+)
+
 // branchInstance is a row of the collection's values.tsv. Unknown numbers are NaN.
 type branchInstance struct {
 	file                 string
@@ -68,9 +76,9 @@ func branchRun(ctx context.Context, b *bench) error {
 	if err != nil {
 		return err
 	}
-	options := branch.Options{Options: solvers.Options{Tol: 1e-4, Threads: 1, Seed: 1, Time: 10 * time.Second}}
+	options := branch.Options{Options: solvers.Options{Tol: branchGap, Threads: 1, Seed: 1, Time: 10 * time.Second}}
 	if b.quick {
-		options.Time = 200 * time.Millisecond
+		options.Time = quickTime
 	}
 	var ours, peers branchTally
 	points, faults := 0, 0
@@ -105,7 +113,7 @@ func branchRun(ctx context.Context, b *bench) error {
 // check compares a result with the known values, which have ten digits and
 // allow the same violations, and then checks its proof.
 func (in branchInstance) check(ctx context.Context, r *solvers.Result) (verdict string, ok bool) {
-	sense, slack := 1.0, 1e-6*max(1, math.Abs(in.best))
+	sense, slack := 1.0, knownAccuracy*max(1, math.Abs(in.best))
 	if r.Goal == solvers.Maximize {
 		sense = -1
 	}

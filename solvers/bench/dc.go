@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"math/rand/v2"
-	"slices"
 	"strings"
 	"time"
 )
@@ -16,8 +15,15 @@ var dcPeer string
 
 func dcSuites() []suite {
 	return []suite{
-		{name: "dc", about: "The nine systems of Strekalovsky and Orlov, from their starts, and from random starts in [-5, 5] beside SciPy's least_squares.", run: dcRun},
-		{name: "dc-games", about: "The d.c. search on uniformly random games with no pure equilibrium, as whole processes.", run: dcGamesRun},
+		{
+			name: "dc", run: dcRun,
+			about: "The nine systems of Strekalovsky and Orlov, from their starts, and from random starts in [-5, 5] beside " +
+				"SciPy's least_squares.",
+		},
+		{
+			name: "dc-games", run: dcGamesRun,
+			about: "The d.c. search on uniformly random games with no pure equilibrium, as whole processes.",
+		},
 	}
 }
 
@@ -26,19 +32,19 @@ type dcSystem struct {
 	row, start string // in Nadir's language
 }
 
-func dcSystems() []dcSystem {
-	const alternating = "[(-1)^(i + 1) for i in 1..n]"
-	return []dcSystem{
-		{40, "(3 - 2x[i])*x[i] + 1 - at(i-1) - 2at(i+1)", alternating},
-		{20, "3x[i] - at(i-1) - 2at(i+1) - 0.1x[i]^2 + 1", "ones(n)"},
-		{40, "(1 - x[1] if i == 1 else 10(i - 1)*(x[i] - x[i-1])^2)", "2*" + alternating},
-		{20, "(1 - x[i] if mod(i, 2) == 1 else 10(x[i] - x[i-1]^2))", "zeros(n)"},
-		{20, "3x[i]*(at(i+1, 20) - 2x[i] + at(i-1)) + (at(i+1, 20) - at(i-1))^2/4", "10ones(n)"},
-		{10, "x[i] - 0.1x[mod(i, n) + 1]^2", "ones(n)"},
-		{20, "2x[i] - at(i-1) - at(i+1) + (x[i] + i/(n + 1) + 1)^3/(2(n + 1)^2)", alternating},
-		{20, "at(i-1) - 2x[i] + at(i+1) - exp(x[i])/(n + 1)^2", alternating},
-		{70, "x[i] - (sum(x.^3) + i)/(2n)", "2*" + alternating},
-	}
+const alternating = "[(-1)^(i + 1) for i in 1..n]"
+
+// dcSystems are the paper's, in its sizes and with its starts.
+var dcSystems = []dcSystem{
+	{40, "(3 - 2x[i])*x[i] + 1 - at(i-1) - 2at(i+1)", alternating},
+	{20, "3x[i] - at(i-1) - 2at(i+1) - 0.1x[i]^2 + 1", "ones(n)"},
+	{40, "(1 - x[1] if i == 1 else 10(i - 1)*(x[i] - x[i-1])^2)", "2*" + alternating},
+	{20, "(1 - x[i] if mod(i, 2) == 1 else 10(x[i] - x[i-1]^2))", "zeros(n)"},
+	{20, "3x[i]*(at(i+1, 20) - 2x[i] + at(i-1)) + (at(i+1, 20) - at(i-1))^2/4", "10ones(n)"},
+	{10, "x[i] - 0.1x[mod(i, n) + 1]^2", "ones(n)"},
+	{20, "2x[i] - at(i-1) - at(i+1) + (x[i] + i/(n + 1) + 1)^3/(2(n + 1)^2)", alternating},
+	{20, "at(i-1) - 2x[i] + at(i+1) - exp(x[i])/(n + 1)^2", alternating},
+	{70, "x[i] - (sum(x.^3) + i)/(2n)", "2*" + alternating},
 }
 
 // solve returns from how many of the starts, a list in Nadir's language, dc solves the system.
@@ -54,7 +60,8 @@ end`, s.size, s.row, starts))
 }
 
 func dcRun(ctx context.Context, b *bench) error {
-	count, systems := 20, dcSystems()
+	const randomStarts = 20
+	count, systems := randomStarts, dcSystems
 	if b.quick {
 		count = 2
 	}
@@ -91,7 +98,7 @@ func dcRun(ctx context.Context, b *bench) error {
 		}
 		total += first
 		t.row(fmt.Sprint(k+1), fmt.Sprint(s.size), showTime(first), fmt.Sprint(count), fmt.Sprint(solved), fmt.Sprint(peerSolved),
-			showTime(wall), showTime(time.Duration(seconds*float64(time.Second))))
+			showTime(wall), showTime(inSeconds(seconds)))
 	}
 	t.row("total", "", showTime(total), "", "", "", "", "")
 	return nil
@@ -119,8 +126,11 @@ func dcLeastSquares(ctx context.Context, b *bench, starts [][][]float64) (*strin
 	return strings.NewReader(used.stdout), err
 }
 
+// dcGameSizes are the strategies of each player.
+var dcGameSizes = []int{50, 100, 200}
+
 func dcGamesRun(ctx context.Context, b *bench) error {
-	sizes, games := []int{50, 100, 200}, uint64(7)
+	sizes, games := dcGameSizes, uint64(7)
 	if b.quick {
 		sizes, games = sizes[:1], 3
 	}
@@ -140,8 +150,8 @@ func dcGamesRun(ctx context.Context, b *bench) error {
 			}
 			times, solved = append(times, used.wall), solved+strings.Count(used.stdout, "solved")
 		}
-		slices.Sort(times)
-		t.row(fmt.Sprint(size, " by ", size), fmt.Sprint(games), fmt.Sprint(solved), showTime(times[len(times)/2]), showTime(times[len(times)-1]))
+		median, slowest := showSpread(times)
+		t.row(fmt.Sprint(size, " by ", size), fmt.Sprint(games), fmt.Sprint(solved), median, slowest)
 	}
 	return nil
 }

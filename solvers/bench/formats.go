@@ -39,7 +39,7 @@ func formatsRead(ctx context.Context, path string) (cost usage, allocated int64,
 func formatsScaling(ctx context.Context, b *bench) error {
 	t := b.table("file", "items", "time", "allocated", "time against a tenth", "CPU time against a tenth", "memory against a tenth")
 	defer t.end()
-	for _, s := range formatsSamples() {
+	for _, s := range formatsSamples {
 		if b.quick {
 			s.items /= 10
 		}
@@ -71,7 +71,8 @@ func formatsMillionRows(ctx context.Context, b *bench) error {
 	if err != nil {
 		return err
 	}
-	path, err := formatsSamples()[0].file(b, 1_000_000)
+	const rows = 1_000_000
+	path, err := formatsSamples[0].file(b, rows)
 	if err != nil {
 		return err
 	}

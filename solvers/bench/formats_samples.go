@@ -14,34 +14,37 @@ type formatsSample struct {
 	write func(w *strings.Builder, random *rand.Rand, items int)
 }
 
-func formatsSamples() []formatsSample {
-	return []formatsSample{
-		{"commas.csv", 100_000, formatsCommas},
-		{"semicolons.csv", 100_000, formatsSemicolons},
-		{"book.xlsx", 10_000, formatsWorkbook},
-		{"chain.mps", 20_000, formatsMPS},
-		{"chain.lp", 20_000, formatsLP},
-		{"squares.nl", 20_000, formatsNL},
-		{"blocks.dat-s", 20_000, formatsSDPA},
-		{"chain.phc", 20_000, formatsPHC},
-		{"tall.nfg", 100_000, formatsNFG},
-		{"ring.gset", 100_000, formatsRing("%[1]d %[1]d\n", "")},
-		{"ring.dimacs", 100_000, formatsRing("p edge %[1]d %[1]d\n", "e ")},
-		{"ring.mtx", 100_000, formatsRing("%%%%MatrixMarket matrix coordinate real symmetric\n%[1]d %[1]d %[1]d\n", "")},
-	}
+var formatsSamples = []formatsSample{
+	{"commas.csv", 100_000, formatsCommas},
+	{"semicolons.csv", 100_000, formatsSemicolons},
+	{"book.xlsx", 10_000, formatsWorkbook},
+	{"chain.mps", 20_000, formatsMPS},
+	{"chain.lp", 20_000, formatsLP},
+	{"squares.nl", 20_000, formatsNL},
+	{"blocks.dat-s", 20_000, formatsSDPA},
+	{"chain.phc", 20_000, formatsPHC},
+	{"tall.nfg", 100_000, formatsNFG},
+	{"ring.gset", 100_000, formatsRing("%[1]d %[1]d\n", "")},
+	{"ring.dimacs", 100_000, formatsRing("p edge %[1]d %[1]d\n", "e ")},
+	{"ring.mtx", 100_000, formatsRing("%%%%MatrixMarket matrix coordinate real symmetric\n%[1]d %[1]d %[1]d\n", "")},
 }
+
+// The ranges of the random numbers, which set how many digits a reader meets.
+const idRange, groupRange, centRange = 1e6, 1000, 100
 
 func formatsCommas(w *strings.Builder, random *rand.Rand, rows int) {
 	w.WriteString("id,x,y,z,label\n")
 	for range rows {
-		fmt.Fprintf(w, "%d,%.6f,%.6f,%.3e,class %d\n", random.IntN(1e6), random.Float64(), 100*random.NormFloat64(), random.ExpFloat64(), random.IntN(10))
+		id, x, y, z := random.IntN(idRange), random.Float64(), centRange*random.NormFloat64(), random.ExpFloat64()
+		fmt.Fprintf(w, "%d,%.6f,%.6f,%.3e,class %d\n", id, x, y, z, random.IntN(10))
 	}
 }
 
 func formatsSemicolons(w *strings.Builder, random *rand.Rand, rows int) {
 	w.WriteString("id;amount;label\r\n")
 	for range rows {
-		fmt.Fprintf(w, "%d;%d.%03d,%02d;\"a;b\"\r\n", random.IntN(1e6), 1+random.IntN(999), random.IntN(1000), random.IntN(100))
+		id, thousands := random.IntN(idRange), 1+random.IntN(groupRange-1)
+		fmt.Fprintf(w, "%d;%d.%03d,%02d;\"a;b\"\r\n", id, thousands, random.IntN(groupRange), random.IntN(centRange))
 	}
 }
 
@@ -61,7 +64,8 @@ func formatsWorkbook(w *strings.Builder, random *rand.Rand, rows int) {
 	part, _ = archive.Create("xl/worksheets/sheet1.xml")
 	fmt.Fprint(part, "<worksheet><sheetData>")
 	for i := 1; i <= rows; i++ {
-		fmt.Fprintf(part, `<row r="%d"><c r="A%[1]d"><v>%d</v></c><c r="B%[1]d"><v>%[3]v</v></c></row>`, i, random.IntN(1e6), random.Float64())
+		id, x := random.IntN(idRange), random.Float64()
+		fmt.Fprintf(part, `<row r="%d"><c r="A%[1]d"><v>%d</v></c><c r="B%[1]d"><v>%[3]v</v></c></row>`, i, id, x)
 	}
 	fmt.Fprint(part, "</sheetData></worksheet>")
 }
@@ -113,9 +117,10 @@ func formatsPHC(w *strings.Builder, random *rand.Rand, n int) {
 	}
 }
 
-// formatsNFG writes a game of 100 columns with the given number of pairs of payoffs.
+// formatsNFG writes a game with the given number of pairs of payoffs.
 func formatsNFG(w *strings.Builder, random *rand.Rand, pairs int) {
-	fmt.Fprintf(w, "NFG 1 R \"tall\" { \"rows\" \"columns\" } { %d 100 }\n", pairs/100)
+	const columns = 100
+	fmt.Fprintf(w, "NFG 1 R \"tall\" { \"rows\" \"columns\" } { %d %d }\n", pairs/columns, columns)
 	for range pairs {
 		fmt.Fprintf(w, "%.4f %.4f\n", random.Float64(), random.Float64())
 	}

@@ -10,15 +10,20 @@ import (
 )
 
 func gamesSuites() []suite {
-	return []suite{{name: "games", about: "Uniformly random games with no pure equilibrium, as whole processes on one thread; enumeration beside lrsnash.", run: gamesRun}}
+	return []suite{{
+		name: "games", run: gamesRun,
+		about: "Uniformly random games with no pure equilibrium, as whole processes on one thread; enumeration beside lrsnash.",
+	}}
 }
+
+var gamesCases = []struct {
+	size   int
+	method string
+}{{200, "auto"}, {200, "lemke"}, {1000, "auto"}}
 
 func gamesRun(ctx context.Context, b *bench) error {
 	t := b.table("strategies", "method", "games", "median", "slowest", "most memory")
-	for _, c := range []struct {
-		size   int
-		method string
-	}{{200, "auto"}, {200, "lemke"}, {1000, "auto"}} {
+	for _, c := range gamesCases {
 		var times []time.Duration
 		var peak int64
 		for seed := range uint64(5) {
@@ -26,14 +31,15 @@ func gamesRun(ctx context.Context, b *bench) error {
 			if err != nil {
 				return err
 			}
-			used, err := b.script(ctx, fmt.Sprintf("r = nash(read(%q)) using %s(threads = 1)\nassert r.status == \"solved\"", path, c.method))
+			script := fmt.Sprintf("r = nash(read(%q)) using %s(threads = 1)\nassert r.status == \"solved\"", path, c.method)
+			used, err := b.script(ctx, script)
 			if err != nil {
 				return err
 			}
 			times, peak = append(times, used.wall), max(peak, used.peak)
 		}
-		slices.Sort(times)
-		t.row(fmt.Sprint(c.size, " by ", c.size), c.method, fmt.Sprint(len(times)), showTime(times[len(times)/2]), showTime(times[len(times)-1]), showBytes(peak))
+		median, slowest := showSpread(times)
+		t.row(fmt.Sprint(c.size, " by ", c.size), c.method, fmt.Sprint(len(times)), median, slowest, showBytes(peak))
 	}
 	t.end()
 	return gamesEnumeration(ctx, b)
@@ -75,12 +81,13 @@ func gamesEnumeration(ctx context.Context, b *bench) error {
 
 // gamesRandom draws both players' payoffs until no cell is a best reply for both.
 func gamesRandom(n int, seed uint64) (payoffs [2][][]int) {
+	const levels = 1e9 // so many that ties are rare
 	rng := rand.New(rand.NewPCG(seed, 1))
 	for pure := true; pure; {
 		for p := range payoffs {
 			payoffs[p] = make([][]int, n)
 			for k := range n * n {
-				payoffs[p][k/n] = append(payoffs[p][k/n], rng.IntN(1e9))
+				payoffs[p][k/n] = append(payoffs[p][k/n], rng.IntN(levels))
 			}
 		}
 		pure = false

@@ -15,8 +15,15 @@ var homotopyPeer string
 func homotopySuites() []suite {
 	return []suite{
 		{name: "homotopy-balls", about: "The 8-norm ball as it grows: whole process, one thread, proof included.", run: homotopyBalls},
-		{name: "homotopy-cones", about: "The cones of the elementary symmetric polynomials in 100 variables: whole process, proof included.", run: homotopyCones},
-		{name: "homotopy-peers", about: "homotopy beside sdp on the lifted problem and beside SciPy's SLSQP, which proves nothing: time in the solver, one thread.", run: homotopyPeers},
+		{
+			name: "homotopy-cones", run: homotopyCones,
+			about: "The cones of the elementary symmetric polynomials in 100 variables: whole process, proof included.",
+		},
+		{
+			name: "homotopy-peers", run: homotopyPeers,
+			about: "homotopy beside sdp on the lifted problem and beside SciPy's SLSQP, which proves nothing: time in the " +
+				"solver, one thread.",
+		},
 	}
 }
 
@@ -49,6 +56,22 @@ function cone(n, k, method)
 end
 `
 
+// The sizes of the three suites.
+var (
+	ballVariables = []int{1000, 10000}
+	coneDegrees   = []int{2, 5, 10, 15, 20}
+
+	homotopyInstances = []struct {
+		model string
+		n, k  int
+	}{
+		{"ball", 10, 0}, {"ellipse", 2, 10}, {"ball", 100, 0}, {"ball", 300, 0},
+		{"ellipse", 2, 1000}, {"ellipse", 30, 30}, {"ellipse", 150, 10},
+	}
+)
+
+const coneVariables = 100
+
 type homotopyOutcome struct {
 	usage
 	status string
@@ -56,14 +79,17 @@ type homotopyOutcome struct {
 	value  float64
 }
 
+func (o homotopyOutcome) summary() string { return showTime(o.solver) + ", " + o.status }
+
 func homotopySolve(ctx context.Context, b *bench, model string, n, k int, method string) (homotopyOutcome, error) {
-	u, err := b.script(ctx, homotopyModels+fmt.Sprintf("r = %s(%d, %d, %s(threads = 1))\nprint(r.status, r.seconds, r.value)", model, n, k, method))
+	solve := fmt.Sprintf("r = %s(%d, %d, %s(threads = 1))\nprint(r.status, r.seconds, r.value)", model, n, k, method)
+	u, err := b.script(ctx, homotopyModels+solve)
 	if err != nil {
 		return homotopyOutcome{}, err
 	}
 	o, seconds := homotopyOutcome{usage: u}, 0.0
 	_, err = fmt.Sscan(u.stdout, &o.status, &seconds, &o.value)
-	o.solver = time.Duration(seconds * float64(time.Second))
+	o.solver = inSeconds(seconds)
 	return o, err
 }
 
@@ -71,7 +97,7 @@ func homotopyBalls(ctx context.Context, b *bench) error {
 	t := b.table("variables", "status", "time", "memory", "time over the first")
 	defer t.end()
 	var first time.Duration
-	for _, n := range []int{1000, 10000} {
+	for _, n := range ballVariables {
 		o, err := homotopySolve(ctx, b, "ball", n, 0, "homotopy")
 		if err != nil {
 			return err
@@ -87,12 +113,12 @@ func homotopyBalls(ctx context.Context, b *bench) error {
 func homotopyCones(ctx context.Context, b *bench) error {
 	t := b.table("k", "status", "time")
 	defer t.end()
-	degrees := []int{2, 5, 10, 15, 20}
+	degrees := coneDegrees
 	if b.quick {
 		degrees = degrees[:2]
 	}
 	for _, k := range degrees {
-		o, err := homotopySolve(ctx, b, "cone", 100, k, "homotopy")
+		o, err := homotopySolve(ctx, b, "cone", coneVariables, k, "homotopy")
 		if err != nil {
 			return err
 		}
@@ -110,10 +136,7 @@ func homotopyPeers(ctx context.Context, b *bench) error {
 	if err != nil {
 		return err
 	}
-	instances := []struct {
-		model string
-		n, k  int
-	}{{"ball", 10, 0}, {"ellipse", 2, 10}, {"ball", 100, 0}, {"ball", 300, 0}, {"ellipse", 2, 1000}, {"ellipse", 30, 30}, {"ellipse", 150, 10}}
+	instances := homotopyInstances
 	if b.quick {
 		instances = instances[:2]
 	}
@@ -136,8 +159,8 @@ func homotopyPeers(ctx context.Context, b *bench) error {
 		if _, err := fmt.Sscan(peer.stdout, &seconds, &value); err != nil {
 			return err
 		}
-		t.row(c.model, strconv.Itoa(c.n), strconv.Itoa(c.k), showTime(ours.solver)+", "+ours.status, showTime(lifted.solver)+", "+lifted.status,
-			showTime(time.Duration(seconds*float64(time.Second))), fmt.Sprintf("%.0e", math.Abs(value/ours.value-1)))
+		t.row(c.model, strconv.Itoa(c.n), strconv.Itoa(c.k), ours.summary(), lifted.summary(),
+			showTime(inSeconds(seconds)), fmt.Sprintf("%.0e", math.Abs(value/ours.value-1)))
 	}
 	return nil
 }

@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"os"
 	"os/exec"
-	"time"
 )
 
 //go:embed peers/jupyter_kernels.py
@@ -46,7 +45,7 @@ func jupyterRun(ctx context.Context, b *bench) error {
 
 	t := b.table("median", "Nadir", "ipykernel", "ratio")
 	row := func(name string, ours, peer float64) {
-		t.row(name, showTime(time.Duration(ours*1e9)), showTime(time.Duration(peer*1e9)), showRatio(peer, ours))
+		t.row(name, showTime(inSeconds(ours)), showTime(inSeconds(peer)), showRatio(peer, ours))
 	}
 	row("launch to first reply, connecting every 1 ms", ours.Start, peer.Start)
 	row("launch to first reply, connecting every 100 ms", ours.StartDefault, peer.StartDefault)

@@ -6,7 +6,10 @@ import (
 )
 
 func languageSuites() []suite {
-	return []suite{{name: "language", about: "Building large models, start-up included, and the evaluator beside Python.", run: languageRun}}
+	return []suite{{
+		name: "language", run: languageRun,
+		about: "Building large models, start-up included, and the evaluator beside Python.",
+	}}
 }
 
 func languageRun(ctx context.Context, b *bench) error {
@@ -18,6 +21,7 @@ func languageRun(ctx context.Context, b *bench) error {
 
 // languageModels builds each model at its full size and at a quarter of it.
 func languageModels(ctx context.Context, b *bench) error {
+	const side = 1000 // each model has its square in terms
 	t := b.table("model of a million terms", "time", "memory", "time over that of a quarter")
 	defer t.end()
 	for _, model := range [][2]string{
@@ -27,9 +31,10 @@ func languageModels(ctx context.Context, b *bench) error {
 		{"x'*A*x, 1000 variables", "var x[n]; A = rand(n, n); f = x'*A*x"},
 	} {
 		var used [2]usage
-		for k, n := range [2]int{1000, 500} {
+		for k, n := range [2]int{side, side / 2} {
+			script := fmt.Sprintf("n = %d; %s", n, model[1])
 			var err error
-			if used[k], err = medianRun(3, func() (usage, error) { return b.script(ctx, fmt.Sprintf("n = %d; %s", n, model[1])) }); err != nil {
+			if used[k], err = medianRun(3, func() (usage, error) { return b.script(ctx, script) }); err != nil {
 				return err
 			}
 		}
@@ -47,7 +52,11 @@ func languageLoops(ctx context.Context, b *bench) error {
 	defer t.end()
 	for _, program := range [][3]string{
 		{"a loop of 5 million rounds", "s = 0; for i in 1..5e6; s = s + i*i; end", "s = 0.0\nfor i in range(1, 5000001): s = s + i*i"},
-		{"Fibonacci number 28 by recursion", "f(n) = n if n < 2 else f(n - 1) + f(n - 2); f(28)", "def f(n): return n if n < 2 else f(n - 1) + f(n - 2)\nf(28)"},
+		{
+			"Fibonacci number 28 by recursion",
+			"f(n) = n if n < 2 else f(n - 1) + f(n - 2); f(28)",
+			"def f(n): return n if n < 2 else f(n - 1) + f(n - 2)\nf(28)",
+		},
 	} {
 		ours, err := b.script(ctx, program[1])
 		if err != nil {

@@ -19,12 +19,24 @@ import (
 
 func maxcutSuites() []suite {
 	return []suite{
-		{name: "gset", about: "Gset by auto, one thread, beside the best known cuts and those recorded for BURER2002 in 10 s.", run: maxcutGset(1, 2)},
+		{
+			name: "gset", run: maxcutGset(1, 2),
+			about: "Gset by auto, one thread, beside the best known cuts and those recorded for BURER2002 in 10 s.",
+		},
 		{name: "gset-long", about: "Gset by auto, one thread, 10 s each.", run: maxcutGset(10)},
-		{name: "biqmac", about: "Biq Mac graphs proved by branch, one thread, beside the times recorded for BiqBin with the data.", run: maxcutBiqMac},
+		{
+			name: "biqmac", run: maxcutBiqMac,
+			about: "Biq Mac graphs proved by branch, one thread, beside the times recorded for BiqBin with the data.",
+		},
 		{name: "cut-bound", about: "The semidefinite bound by gw beside CSDP: whole process, one thread.", run: maxcutBound},
-		{name: "cut-million", about: "Sparse graphs of a million vertices, read and cut by auto(time = 20): whole process, one thread.", run: maxcutMillion},
-		{name: "cut-thesis", about: "Mori's experiment: 1000 vertices, 1 s for each method, one thread; mean cut over 3 graphs, less tabu's.", run: maxcutThesis},
+		{
+			name: "cut-million", run: maxcutMillion,
+			about: "Sparse graphs of a million vertices, read and cut by auto(time = 20): whole process, one thread.",
+		},
+		{
+			name: "cut-thesis", run: maxcutThesis,
+			about: "Mori's experiment: 1000 vertices, 1 s for each method, one thread; mean cut over 3 graphs, less tabu's.",
+		},
 	}
 }
 
@@ -67,7 +79,7 @@ func maxcutInstances(ctx context.Context, b *bench, collection string) ([]maxcut
 }
 
 func maxcutSolve(ctx context.Context, g *solvers.Graph, o maxcut.Options, seconds float64) (*maxcut.Result, error) {
-	o.Options = solvers.Options{Threads: 1, Seed: 1, Time: time.Duration(seconds * float64(time.Second))}
+	o.Options = solvers.Options{Threads: 1, Seed: 1, Time: inSeconds(seconds)}
 	return maxcut.Solve(ctx, g, o)
 }
 
@@ -77,6 +89,9 @@ func maxcutNumber(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64)
 func maxcutBurer(name string) string {
 	return map[string]string{"G1": "11624", "G14": "3057", "G22": "13346", "G32": "1390", "G55": "10240", "G70": "9521"}[name]
 }
+
+// quickDivisor shortens the times of a quick run.
+const quickDivisor = 20
 
 func maxcutGset(times ...float64) func(context.Context, *bench) error {
 	return func(ctx context.Context, b *bench) error {
@@ -95,20 +110,20 @@ func maxcutGset(times ...float64) func(context.Context, *bench) error {
 			row, bound := []string{in.name, maxcutNumber(in.values[0]), maxcutBurer(in.name)}, math.Inf(1)
 			for k, seconds := range times {
 				if b.quick {
-					seconds /= 20
+					seconds /= quickDivisor
 				}
 				r, err := maxcutSolve(ctx, in.graph, maxcut.Options{}, seconds)
 				if err != nil {
 					return err
 				}
 				row, bound = append(row, maxcutNumber(r.Value)), r.Bound
-				shortfalls[k] += 100 * (1 - r.Value/in.values[0]) / float64(len(instances))
+				shortfalls[k] += (1 - r.Value/in.values[0]) / float64(len(instances))
 			}
 			t.row(append(row, fmt.Sprintf("%.2f", bound))...)
 		}
 		row := []string{"mean shortfall", "", ""}
-		for _, percent := range shortfalls {
-			row = append(row, fmt.Sprintf("%.3f%%", percent))
+		for _, share := range shortfalls {
+			row = append(row, showPercent(3, share))
 		}
 		t.row(append(row, "")...)
 		return nil
@@ -135,7 +150,7 @@ func maxcutBiqMac(ctx context.Context, b *bench) error {
 		if err != nil {
 			return fmt.Errorf("%s: %w", in.name, err)
 		}
-		ours, peer := time.Duration(r.Seconds*1e9), time.Duration(in.values[1]*1e9)
+		ours, peer := inSeconds(r.Seconds), inSeconds(in.values[1])
 		t.row(in.name, string(r.Status), maxcutNumber(r.Value), showTime(ours), showTime(peer), showRatio(peer, ours), showTime(check.wall))
 		ourTotal, peerTotal = ourTotal+ours, peerTotal+peer
 	}

@@ -73,10 +73,14 @@ func maxcutCSDP(ctx context.Context, b *bench, csdp, path string) (usage, error)
 	return measureCommand(cmd)
 }
 
+// quickSize is the side of a torus, or the order of a complete graph, in a quick run.
+const quickSize = 50
+
 func maxcutMillion(ctx context.Context, b *bench) error {
-	side, seconds := 1000, 20.0
+	const fullSide, fullSeconds, quickSeconds = 1000, 20.0, 0.2
+	side, seconds := fullSide, fullSeconds
 	if b.quick {
-		side, seconds = 50, 0.2
+		side, seconds = quickSize, quickSeconds
 	}
 	n, random := side*side, rand.New(rand.NewPCG(1, 1))
 	t := b.table("graph", "cut", "bound", "time", "memory")
@@ -98,7 +102,8 @@ func maxcutMillion(ctx context.Context, b *bench) error {
 		if err != nil {
 			return err
 		}
-		ours, err := b.script(ctx, fmt.Sprintf("r = maxcut(read(%q)) using auto(time = %v, threads = 1)\nprint(r.value, floor(r.bound))", path, seconds))
+		script := fmt.Sprintf("r = maxcut(read(%q)) using auto(time = %v, threads = 1)\nprint(r.value, floor(r.bound))", path, seconds)
+		ours, err := b.script(ctx, script)
 		if err != nil {
 			return err
 		}
@@ -122,9 +127,11 @@ func maxcutComplete(n int, weight func() int) *solvers.Graph {
 }
 
 func maxcutThesis(ctx context.Context, b *bench) error {
-	n, graphs, seconds := 1000, 3, 1.0
+	const vertices, heaviest, percent = 1000, 1000, 100 // as in the thesis
+	const quickSeconds = 0.01
+	n, graphs, seconds := vertices, 3, 1.0
 	if b.quick {
-		n, graphs, seconds = 50, 1, 0.01
+		n, graphs, seconds = quickSize, 1, quickSeconds
 	}
 	random := rand.New(rand.NewPCG(1, 1))
 	methods := []maxcut.Options{
@@ -137,9 +144,9 @@ func maxcutThesis(ctx context.Context, b *bench) error {
 		name   string
 		weight func() int
 	}{
-		{"1 at density 0.03", func() int { return max(0, min(1, 3-random.IntN(100))) }},
-		{"0 to 1000", func() int { return random.IntN(1001) }},
-		{"-1000 to 1000", func() int { return random.IntN(2001) - 1000 }},
+		{"1 at density 0.03", func() int { return max(0, min(1, 3-random.IntN(percent))) }},
+		{"0 to 1000", func() int { return random.IntN(heaviest + 1) }},
+		{"-1000 to 1000", func() int { return random.IntN(2*heaviest+1) - heaviest }},
 	} {
 		means := make([]float64, len(methods))
 		for range graphs {

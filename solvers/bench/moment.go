@@ -57,6 +57,7 @@ func momentSolve(ctx context.Context, b *bench, script string) (m momentTiming, 
 
 func momentRun(ctx context.Context, b *bench) error {
 	const chain = "1 + sum(100(u[i] - u[i-1]^2)^2 + (1 - u[i])^2 for i in 2..n)"
+	const links = 200 // of the shorter chain
 	t := b.table("problem", "status", "Nadir", "memory", "building / solving", "beside")
 	defer t.end()
 	row := func(name string, m momentTiming, beside string) {
@@ -64,14 +65,15 @@ func momentRun(ctx context.Context, b *bench) error {
 	}
 	for _, form := range [][2]string{{"chain", chain}, {"chain multiplied out", "expand(" + chain + ")"}} {
 		var short momentTiming
-		for _, n := range []int{200, 2000} {
-			m, err := momentSolve(ctx, b, fmt.Sprintf("n = %d\nvar u[n]\nr = minimize %s using moment(tol = 1e-4, threads = 1)", n, form[1]))
+		for _, n := range []int{links, 10 * links} {
+			script := fmt.Sprintf("n = %d\nvar u[n]\nr = minimize %s using moment(tol = 1e-4, threads = 1)", n, form[1])
+			m, err := momentSolve(ctx, b, script)
 			if err != nil {
 				return err
 			}
 			beside := ""
 			if short.status != "" {
-				beside = fmt.Sprintf("%s the time and %s the memory of the shorter", showRatio(m.wall, short.wall), showRatio(m.peak, short.peak))
+				beside = showRatio(m.wall, short.wall) + " the time and " + showRatio(m.peak, short.peak) + " the memory of the shorter"
 			}
 			if row(fmt.Sprintf("%s, %d variables", form[0], n), m, beside); b.quick {
 				break
@@ -143,6 +145,7 @@ func momentQuartic(n int) (script, relaxation string) {
 			put(1, i, j, 1, [4]int{row[0], row[1], col[0], col[1]})
 		}
 	}
-	script = fmt.Sprintf("var x[%d]\nv = concat([1], x)\nr = minimize sum([%s]) subject to x'*x <= 1 using moment(threads = 1)", n, strings.Join(terms, ",\n"))
+	quartic := strings.Join(terms, ",\n")
+	script = fmt.Sprintf("var x[%d]\nv = concat([1], x)\nr = minimize sum([%s]) subject to x'*x <= 1 using moment(threads = 1)", n, quartic)
 	return script, fmt.Sprintf("%d\n2\n%d %d\n%s\n%s", len(terms), len(basis), n+1, costs.String(), entries.String())
 }

@@ -9,7 +9,10 @@ import (
 )
 
 func rootsSuites() []suite {
-	return []suite{{name: "roots", about: "The PHCpack collection beside `phc -b`: whole process, one thread, certification included.", run: rootsCollection}}
+	return []suite{{
+		name: "roots", run: rootsCollection,
+		about: "The PHCpack collection beside `phc -b`: whole process, one thread, certification included.",
+	}}
 }
 
 func rootsCollection(ctx context.Context, b *bench) error {
@@ -32,7 +35,8 @@ func rootsCollection(ctx context.Context, b *bench) error {
 	defer t.end()
 	var oursTotal, peerTotal usage
 	for _, path := range files {
-		ours, err := b.script(ctx, fmt.Sprintf("r = roots(read(%q)) using continuation(threads = 1)\nprint(r.status, len(r.complex), len(r.points))", path))
+		const script = "r = roots(read(%q)) using continuation(threads = 1)\nprint(r.status, len(r.complex), len(r.points))"
+		ours, err := b.script(ctx, fmt.Sprintf(script, path))
 		if err != nil {
 			return err
 		}
@@ -41,7 +45,8 @@ func rootsCollection(ctx context.Context, b *bench) error {
 			return err
 		}
 		oursTotal.wall, peerTotal.wall = oursTotal.wall+ours.wall, peerTotal.wall+peer.wall
-		t.row(strings.TrimSuffix(filepath.Base(path), ".phc"), strings.TrimSpace(ours.stdout), showTime(ours.wall), showTime(peer.wall), showRatio(peer.wall, ours.wall))
+		name := strings.TrimSuffix(filepath.Base(path), ".phc")
+		t.row(name, strings.TrimSpace(ours.stdout), showTime(ours.wall), showTime(peer.wall), showRatio(peer.wall, ours.wall))
 	}
 	t.row("all", "", showTime(oursTotal.wall), showTime(peerTotal.wall), showRatio(peerTotal.wall, oursTotal.wall))
 	return nil

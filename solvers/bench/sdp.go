@@ -39,8 +39,11 @@ func sdpOpenBLAS() []string {
 	return env
 }
 
+// gemmOrders are those of the square matrices that are multiplied.
+var gemmOrders = []int{128, 512, 1000}
+
 func sdpGemm(ctx context.Context, b *bench) error {
-	const repeats = 60
+	const repeats, giga = 60, 1e9
 	python, err := b.python(ctx, "ctypes")
 	if err != nil {
 		return err
@@ -51,7 +54,7 @@ func sdpGemm(ctx context.Context, b *bench) error {
 	}
 	t := b.table("n", "Nadir, "+dense.Kernel()+" (GFLOP/s)", "OpenBLAS (GFLOP/s)", "share")
 	defer t.end()
-	for _, n := range []int{128, 512, 1000} {
+	for _, n := range gemmOrders {
 		cmd := exec.CommandContext(ctx, python, script, strconv.Itoa(n), strconv.Itoa(repeats))
 		cmd.Env = sdpOpenBLAS()
 		u, err := measureCommand(cmd)
@@ -62,8 +65,8 @@ func sdpGemm(ctx context.Context, b *bench) error {
 		if err != nil {
 			return err
 		}
-		ours, work := sdpGemmSeconds(n, repeats), 2e-9*math.Pow(float64(n), 3)
-		t.row(strconv.Itoa(n), threeDigits(work/ours), threeDigits(work/peer), fmt.Sprintf("%.0f%%", 100*peer/ours))
+		ours, work := sdpGemmSeconds(n, repeats), 2*math.Pow(float64(n), 3)/giga
+		t.row(strconv.Itoa(n), threeDigits(work/ours), threeDigits(work/peer), showPercent(0, peer/ours))
 	}
 	return nil
 }
@@ -103,7 +106,8 @@ func sdpLibrary(ctx context.Context, b *bench) error {
 	t := b.table("problem", "status", "Nadir", "CSDP", "speed-up", "Nadir's memory", "CSDP's")
 	defer t.end()
 	row := func(name string, ours, peer usage) {
-		t.row(name, strings.TrimSpace(ours.stdout), showTime(ours.wall), showTime(peer.wall), showRatio(peer.wall, ours.wall), showBytes(ours.peak), showBytes(peer.peak))
+		status, speedUp := strings.TrimSpace(ours.stdout), showRatio(peer.wall, ours.wall)
+		t.row(name, status, showTime(ours.wall), showTime(peer.wall), speedUp, showBytes(ours.peak), showBytes(peer.peak))
 	}
 	for _, path := range paths {
 		ours, err := sdpSolve(ctx, b, path, 1)
@@ -148,9 +152,10 @@ func sdpThreads(ctx context.Context, b *bench) error {
 }
 
 func sdpBlocks(ctx context.Context, b *bench) error {
-	sizes := []int{5000, 50000}
+	const blocks = 5000
+	sizes := []int{blocks, 10 * blocks}
 	if b.quick {
-		sizes = []int{500, 5000}
+		sizes = []int{blocks / 10, blocks}
 	}
 	t := b.table("blocks", "reading", "its memory", "status", "reading and solving", "their memory")
 	defer t.end()
@@ -167,7 +172,8 @@ func sdpBlocks(ctx context.Context, b *bench) error {
 		if err != nil {
 			return err
 		}
-		t.row(strconv.Itoa(n), showTime(reading.wall), showBytes(reading.peak), strings.TrimSpace(solving.stdout), showTime(solving.wall), showBytes(solving.peak))
+		status := strings.TrimSpace(solving.stdout)
+		t.row(strconv.Itoa(n), showTime(reading.wall), showBytes(reading.peak), status, showTime(solving.wall), showBytes(solving.peak))
 	}
 	return nil
 }

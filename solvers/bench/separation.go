@@ -10,7 +10,10 @@ import (
 )
 
 func separationSuites() []suite {
-	return []suite{{name: "separation", about: "One class of a UCI table against the rest, as whole processes, with the check of the answer.", run: separationRun}}
+	return []suite{{
+		name: "separation", run: separationRun,
+		about: "One class of a UCI table against the rest, as whole processes, with the check of the answer.",
+	}}
 }
 
 const separationScript = `t = read(%q)

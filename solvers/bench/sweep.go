@@ -19,15 +19,18 @@ func sweepRun(ctx context.Context, b *bench) error {
 
 // sweepScaling times equal runs.
 func sweepScaling(ctx context.Context, b *bench) error {
-	runs := 40
+	const fullRuns, quickRuns = 40, 16
+	runs := fullRuns
 	if b.quick {
-		runs = 16
+		runs = quickRuns
 	}
 	t := b.table(fmt.Sprintf("%d equal runs", runs), "cores(1)", "cores(2)", "speed-up")
 	defer t.end()
 	for _, work := range [][2]string{
-		{"branch and bound, 5 variables", "var x[5] in [-5, 5]; return minimize sum(x.^4 - 16x.^2 + 5x) + sum(sin(x[i]*x[i+1]) for i in 1..4) using branch"},
-		{"local search, 20 starts in 20 variables", "var x[20] in [-5, 5]; return minimize sum(sin(3x)) + x'*x/10 using local(restarts = 20)"},
+		{"branch and bound, 5 variables",
+			"var x[5] in [-5, 5]; return minimize sum(x.^4 - 16x.^2 + 5x) + sum(sin(x[i]*x[i+1]) for i in 1..4) using branch"},
+		{"local search, 20 starts in 20 variables",
+			"var x[20] in [-5, 5]; return minimize sum(sin(3x)) + x'*x/10 using local(restarts = 20)"},
 		{"a loop in the language", "s = 0; for i in 1..5e5; s = s + i*i; end; return s"},
 	} {
 		var used [2]usage

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -41,12 +42,29 @@ func threeDigits(x float64) string {
 
 func showTime(d time.Duration) string {
 	if d < time.Second {
-		return threeDigits(d.Seconds()*1e3) + " ms"
+		return threeDigits(float64(d)/float64(time.Millisecond)) + " ms"
 	}
 	return threeDigits(d.Seconds()) + " s"
 }
 
-func showBytes(n int64) string { return threeDigits(float64(n)/1e6) + " MB" }
+// inSeconds returns a number of seconds as a duration.
+func inSeconds(seconds float64) time.Duration { return time.Duration(seconds * float64(time.Second)) }
+
+// showSpread formats the median and the longest of some times, which it sorts.
+func showSpread(times []time.Duration) (median, longest string) {
+	slices.Sort(times)
+	return showTime(times[len(times)/2]), showTime(times[len(times)-1])
+}
+
+func showPercent(digits int, share float64) string {
+	const percent = 100
+	return fmt.Sprintf("%.*f%%", digits, percent*share)
+}
+
+func showBytes(n int64) string {
+	const megabyte = 1e6
+	return threeDigits(float64(n)/megabyte) + " MB"
+}
 
 // showRatio formats a/b; the peer's time over Nadir's is the speed-up.
 func showRatio[T ~int | ~int64 | ~float64](a, b T) string {

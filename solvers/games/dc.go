@@ -13,10 +13,10 @@ import (
 // rescalings is how often the d.c. search starts over on a rescaled game.
 const rescalings = 20
 
-// escapes runs the d.c. search. Its accuracy is relative to the largest payoff, so
+// dcSearch runs the d.c. search. Its accuracy is relative to the largest payoff, so
 // beside a huge one it can miss the tolerance. It then searches again on a game with
 // the same equilibria, in which the replies to each strategy span about as much.
-func (s *search) escapes() {
+func (s *search) dcSearch() {
 	record, rng := escape.Record(s.Run), par.Rand(s.Options.Seed, 1)
 	x, y := bilinear.Equilibrium(s.Ctx, s.game.A, s.game.B, s.Options.Seed, record)
 	for k := 0; !s.offer(s.unit.refine(profile{x, y})) && k < rescalings && !s.Stopped(); k++ {

@@ -6,8 +6,12 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
 )
 
-// maxBases is the most bases of one polytope that Enumerate visits.
-const maxBases = 2_000_000
+const (
+	// maxBases is the most bases of one polytope that Enumerate visits.
+	maxBases = 2_000_000
+	// manyPartners is the number of vertices that take longer to compare than the clock does to read.
+	manyPartners = 1000
+)
 
 // A labelSet is a set of labels, as bits, that can be a map key.
 type labelSet string
@@ -64,7 +68,7 @@ func (s *search) enumerate() {
 		} else if ok {
 			partners = append(slices.Clip(partners), y)
 		}
-		if len(partners) > 1000 && s.Stopped() {
+		if len(partners) > manyPartners && s.Stopped() {
 			s.complete = false
 			break
 		}
@@ -75,7 +79,8 @@ func (s *search) enumerate() {
 		}
 	}
 	if s.partial = !s.complete; s.partial {
-		s.Notef("The enumeration did not finish, so there may be more equilibria. Its work grows exponentially; auto finds one equilibrium of a large game.")
+		s.Notef("The enumeration did not finish, so there may be more equilibria. " +
+			"Its work grows exponentially; auto finds one equilibrium of a large game.")
 	}
 }
 

@@ -9,7 +9,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 )
 
-// A polytope is a walker in exact arithmetic, by integer pivoting: each entry is a
+// A polytope is a pivoter in exact arithmetic, by integer pivoting: each entry is a
 // numerator over the basis's determinant. Row r says
 // det·basic[r] + Σ entry[r][c]·free[c] = entry[r][last].
 type polytope struct {
@@ -60,9 +60,12 @@ func newPolytope(rows, columns int, payoff func(r, c int) float64) *polytope {
 // intended returns the fraction that a payoff was most likely written as, such as
 // 1/3 or 7.6. Whether a game is degenerate depends on those and not on their roundings.
 func intended(v float64) *big.Rat {
-	const largestDenominator = 10_000
+	const (
+		largestDenominator = 10_000
+		largestFraction    = 1e6 // past this, a float64 has too few digits after the point to single out a fraction
+	)
 	previous, denominator := 0.0, 1.0
-	for rest := v - math.Floor(v); denominator <= largestDenominator && math.Abs(v) < 1e6; rest -= math.Floor(rest) {
+	for rest := v - math.Floor(v); denominator <= largestDenominator && math.Abs(v) < largestFraction; rest -= math.Floor(rest) {
 		if numerator := math.Round(v * denominator); numerator/denominator == v {
 			return big.NewRat(int64(numerator), int64(denominator))
 		}
@@ -147,9 +150,10 @@ func (p *polytope) strategy() []float64 {
 	for _, v := range played {
 		total.Add(&total, p.value(v))
 	}
+	const float64Bits = 53
 	z := make([]float64, len(p.free))
 	for _, v := range played {
-		share := new(big.Float).SetPrec(53)
+		share := new(big.Float).SetPrec(float64Bits)
 		z[v], _ = share.Quo(new(big.Float).SetInt(p.value(v)), new(big.Float).SetInt(&total)).Float64()
 	}
 	return z

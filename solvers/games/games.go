@@ -70,7 +70,7 @@ func Solve(ctx context.Context, g *solvers.Game, options Options) (*Result, erro
 	case Lemke:
 		s.wholePaths(options.Label, max(1, options.Restarts))
 	case DC:
-		s.escapes()
+		s.dcSearch()
 	case Enumerate:
 		s.enumerate()
 	default:
@@ -126,7 +126,10 @@ func (s *search) finish() *Result {
 			certificate.Profiles = append(certificate.Profiles, [2][]float64{e.X, e.Y})
 		}
 		evidence.Residual = 0 // offer has held each to the tolerance
-		evidence.Proof = solvers.Proof{Summary: "Against the other's strategy, neither player has a pure strategy that pays more.", Certificate: certificate}
+		evidence.Proof = solvers.Proof{
+			Summary:     "Against the other's strategy, neither player has a pure strategy that pays more.",
+			Certificate: certificate,
+		}
 		if s.complete {
 			evidence.Proof.Summary += " Every pair of vertices of the best-response polytopes was compared in exact arithmetic."
 		}

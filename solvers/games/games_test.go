@@ -72,7 +72,8 @@ func TestSampleGames(t *testing.T) {
 			continue
 		}
 		for _, method := range methods {
-			if r := solve(t, data.Game, games.Options{Method: method}); method == games.Enumerate && fmt.Sprint(len(r.Equilibria)) != row[2] {
+			r := solve(t, data.Game, games.Options{Method: method})
+			if method == games.Enumerate && fmt.Sprint(len(r.Equilibria)) != row[2] {
 				t.Errorf("%s has %s extreme equilibria, not %d", row[0], row[2], len(r.Equilibria))
 			}
 		}
@@ -90,7 +91,8 @@ func TestEnumerationHasWhatEveryLabelFinds(t *testing.T) {
 		if trial%2 == 0 && len(all)%2 == 0 {
 			t.Errorf("trial %d: %d equilibria", trial, len(all))
 		}
-		for _, e := range slices.Concat(all, solve(t, g, games.Options{Method: games.Lemke, Options: solvers.Options{Restarts: 12}}).Equilibria) {
+		reached := solve(t, g, games.Options{Method: games.Lemke, Options: solvers.Options{Restarts: 12}}).Equilibria
+		for _, e := range slices.Concat(all, reached) {
 			others := slices.DeleteFunc(slices.Clone(all), func(o games.Equilibrium) bool {
 				return floats.EqualApprox(o.X, e.X, 1e-12) && floats.EqualApprox(o.Y, e.Y, 1e-12)
 			})

@@ -12,9 +12,11 @@ const (
 	leastPivot = 1e-9
 	// tie is the difference below which two ratios count as equal.
 	tie = 1e-11
+	// leastValue is the size up to which a basic variable is a 0 with rounding on it.
+	leastValue = 1e-15
 )
 
-// A tableau is a walker in floating point. Of the basis's inverse it stores only
+// A tableau is a pivoter in floating point. Of the basis's inverse it stores only
 // the columns of the slacks that have left, so a pivot costs the number of rows
 // times the size of the support, however many strategies there are.
 type tableau struct {
@@ -116,7 +118,7 @@ func (t *tableau) leavingRow(column []float64) int {
 func (t *tableau) strategy() []float64 {
 	z := make([]float64, t.payoff.Rows)
 	for r, variable := range t.basic {
-		if variable < len(z) && t.values[r] > 1e-15 {
+		if variable < len(z) && t.values[r] > leastValue {
 			z[variable] = t.values[r]
 		}
 	}

@@ -11,9 +11,15 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 )
 
-// rounding is the regret, as a share of what a player expects in the unit game,
-// that writing probabilities in floating point can cause.
-const rounding = 1e-13
+const (
+	// rounding is the regret, as a share of what a player expects in the unit game,
+	// that writing probabilities in floating point can cause.
+	rounding = 1e-13
+	// pivotRounding is the relative error that pivoting leaves in a probability.
+	pivotRounding = 1e-14
+	// leastPlayed is the probability above which a strategy is in the support; the d.c. search leaves less on the others.
+	leastPlayed = 1e-10
+)
 
 // A profile is a mixed strategy for each player.
 type profile [2][]float64
@@ -133,7 +139,7 @@ func simplified(strategy []float64) []float64 {
 	const denominator = 720720 // every number up to 16 divides it
 	simple := slices.Clone(strategy)
 	for k, weight := range simple {
-		if fraction := math.Round(weight*denominator) / denominator; math.Abs(fraction-weight) <= 1e-14*weight {
+		if fraction := math.Round(weight*denominator) / denominator; math.Abs(fraction-weight) <= pivotRounding*weight {
 			simple[k] = fraction
 		}
 	}
@@ -172,7 +178,7 @@ func (u *unitGame) equalise(p int, at profile) []float64 {
 func support(strategy []float64) []int {
 	var played []int
 	for k, weight := range strategy {
-		if weight > 1e-10 {
+		if weight > leastPlayed {
 			played = append(played, k)
 		}
 	}

@@ -23,7 +23,8 @@ func solveDiscrete(s *search.Search, dimension int) error {
 	g := s.Graph
 	bytes := 8 * g.Len() * dimension
 	if bytes > maxBytes {
-		return fmt.Errorf("dimension %d on %d vertices needs %d MB, past the limit of %d", dimension, g.Len(), bytes>>20, maxBytes>>20)
+		needs, limit := bytes/search.Megabyte, maxBytes/search.Megabyte
+		return fmt.Errorf("dimension %d on %d vertices needs %d MB, past the limit of %d", dimension, g.Len(), needs, limit)
 	}
 	return restart(s, method{cost: usualSweeps * float64(dimension) * passCost(g), bytes: bytes, attempt: func(a attempt) []int8 {
 		axis := make([]uint8, g.Len())

@@ -28,7 +28,7 @@ func solveGW(s *search.Search) error {
 	}
 	vectors := solution.Vectors
 	cost := 12*passCost(g) + float64(vectors.Rows*vectors.Cols)
-	return restart(s, method{cost: cost, bytes: 40 * g.Len(), attempt: func(a attempt) []int8 {
+	return restart(s, method{cost: cost, bytes: planeBytes * g.Len(), attempt: func(a attempt) []int8 {
 		x := twoHyperplanes(g, vectors, a.random)
 		x.shift()
 		return x.descend(s.Ctx)

@@ -99,7 +99,8 @@ func TestAgainstBruteForce(t *testing.T) {
 			r := solve(t, g, m, solvers.Options{Restarts: 3})
 			value := weigh(g, func(u, v int32) bool { return r.Side[u] != r.Side[v] })
 			if math.Abs(value-r.Value) > slack || r.Value > best+slack || r.Bound < best-slack {
-				t.Errorf("trial %d, %s: value %v and bound %v, but the cut weighs %v and the best %v", trial, m, r.Value, r.Bound, value, best)
+				t.Errorf("trial %d, %s: value %v and bound %v, but the cut weighs %v and the best %v",
+					trial, m, r.Value, r.Bound, value, best)
 			}
 			if (m == maxcut.Auto || m == maxcut.Branch) && r.Status != solvers.Optimal {
 				t.Errorf("trial %d, %s: %s with value %v and bound %v", trial, m, r.Status, r.Value, r.Bound)
@@ -153,7 +154,8 @@ func TestTreeAgainstEnumeration(t *testing.T) {
 
 func TestThreadsDoNotMatter(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
-	for _, g := range []*solvers.Graph{randomGraph(random, 40, 700, random.NormFloat64), randomGraph(random, 300, 1200, random.NormFloat64)} {
+	dense, sparse := randomGraph(random, 40, 700, random.NormFloat64), randomGraph(random, 300, 1200, random.NormFloat64)
+	for _, g := range []*solvers.Graph{dense, sparse} {
 		for _, m := range methods() {
 			if m == maxcut.Branch && g.Vertices > 100 {
 				continue
@@ -217,7 +219,8 @@ func TestInterruptKeepsACutAndABound(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if err := verify.Result(t.Context(), &r.Result); err != nil || r.Stopped != solvers.StopInterrupt || r.Status != solvers.Feasible {
+			err = verify.Result(t.Context(), &r.Result)
+			if err != nil || r.Stopped != solvers.StopInterrupt || r.Status != solvers.Feasible {
 				t.Errorf("%s: %s, stopped by %s, check: %v", m, r.Status, r.Stopped, err)
 			}
 		}
@@ -272,7 +275,8 @@ func TestPublicGraphs(t *testing.T) {
 		t.Errorf("pm1s_80.0: %s with %v, want 79", r.Status, r.Value)
 	}
 	const relaxation = 629.1648 // SDPLIB's maxG11
-	if r := solve(t, read("data/gset/G11.txt"), maxcut.GW, solvers.Options{Restarts: 1}); r.Bound < relaxation || r.Bound > relaxation*(1+1e-4) {
+	g11 := read("data/gset/G11.txt")
+	if r := solve(t, g11, maxcut.GW, solvers.Options{Restarts: 1}); r.Bound < relaxation || r.Bound > relaxation*(1+1e-4) {
 		t.Errorf("G11: the bound is %v, want %v", r.Bound, relaxation)
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
 	"github.com/nadir-kernel/nadir/solvers/internal/search/ising"
 	"github.com/nadir-kernel/nadir/solvers/internal/search/ising/search"
+	"github.com/nadir-kernel/nadir/solvers/series"
 )
 
 // The constants of Mori's table 5.1.
@@ -14,6 +15,9 @@ const (
 	rate  = 0.95 // R, by which ε falls
 	delta = 0.1  // δ, below which it ends
 )
+
+// defaultGamma is γ over √n: a sweep that moves the typical vertex by less than this has converged.
+const defaultGamma = 1e-3
 
 // A circle is a complex number of length 1 for each vertex.
 type circle struct {
@@ -25,10 +29,10 @@ func realAxisMethod(s *search.Search, gamma float64) method {
 	const usualSweeps = 1000
 	g := s.Graph
 	if gamma == 0 {
-		gamma = 1e-3 * math.Sqrt(float64(g.Len()))
+		gamma = defaultGamma * math.Sqrt(float64(g.Len()))
 	}
-	plane := s.Record("plane", "epsilon", "variable", "real", "imaginary")
-	return method{cost: usualSweeps * 2 * passCost(g), bytes: 40 * g.Len(), attempt: func(a attempt) []int8 {
+	plane := run.Record(s.Run, series.ComplexPlane)
+	return method{cost: usualSweeps * 2 * passCost(g), bytes: planeBytes * g.Len(), attempt: func(a attempt) []int8 {
 		x := newCircle(g, a)
 		x.converge(s.Ctx, gamma, func(epsilon float64) {
 			if a.number == 0 {
@@ -58,7 +62,11 @@ func newCircle(g *ising.Graph, a attempt) *circle {
 // converge is algorithm 1 (Mori, 5.2.1). It calls settled whenever it is done with a value of ε.
 func (x *circle) converge(ctx context.Context, gamma float64, settled func(epsilon float64)) {
 	// A large graph creeps on for long, to no gain, when its time is better spent at a lower ε.
-	mostSweeps := int(max(10, min(2e9/passCost(x.graph)/10, 1e5)))
+	const (
+		workPerEpsilon = 2e8 // nanoseconds
+		fewest, most   = 10, 1e5
+	)
+	mostSweeps := int(max(fewest, min(workPerEpsilon/passCost(x.graph), most)))
 	for epsilon := 1.0; epsilon >= delta && ctx.Err() == nil; epsilon *= rate {
 		for range mostSweeps {
 			if x.sweep(epsilon) < gamma || ctx.Err() != nil {
@@ -103,9 +111,9 @@ func (x *circle) field(v int) (re, im float64) {
 }
 
 // record notes some vertices, as the points cos θ + jε sin θ that they stand for.
-func (x *circle) record(plane *run.Recorder, epsilon float64) {
+func (x *circle) record(plane run.Log[series.ComplexVariable], epsilon float64) {
 	const most = 80
 	for v := 0; v < len(x.re); v += (len(x.re) + most - 1) / most {
-		plane.Add(epsilon, float64(v+1), x.re[v], epsilon*x.im[v])
+		plane.Add(series.ComplexVariable{Epsilon: epsilon, Variable: v + 1, Real: x.re[v], Imaginary: epsilon * x.im[v]})
 	}
 }

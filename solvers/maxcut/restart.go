@@ -37,8 +37,12 @@ func (a attempt) side(n int) []int8 {
 	return ising.RandomSide(n, a.random)
 }
 
-// maxBytes limits the memory of the starts that run at a time.
-const maxBytes = 1 << 30
+const (
+	// maxBytes limits the memory of the starts that run at a time.
+	maxBytes = 1 << 30
+	// planeBytes is the memory for each vertex of a start in two dimensions: its point, its fields and its side.
+	planeBytes = 40
+)
 
 var errEnough = errors.New("no further start is needed")
 

@@ -11,7 +11,7 @@ import (
 )
 
 // A tabuSearch always makes the best move that is allowed, uphill or not. A vertex that has
-// moved may not move back for a while, unless that gives the best cut yet (Glover, 1989).
+// moved may not move back during its tenure, unless that gives the best cut yet: the aspiration criterion (Glover, 1989).
 type tabuSearch struct {
 	*ising.State
 	random  *rand.Rand
@@ -26,14 +26,29 @@ type tabuSearch struct {
 	since []int32 // the moves since best, or nil if they grew too many
 }
 
+const (
+	// A search ends after so many moves without a better cut: some for each vertex, within limits.
+	patiencePerVertex           = 50
+	leastPatience, mostPatience = 100, 2_000_000
+	// driftMoves is the number of moves whose rounding may gather in the lead.
+	driftMoves = 1e4
+	// A graph with more than one entry in scanDensity is scanned, since a move would replay most of a tournament.
+	scanDensity = 40
+	// movesPerCheck is the number of moves between two looks at the context.
+	movesPerCheck = 256
+
+	// What a start needs: nanoseconds for each neighbour of a vertex that moves, and bytes for each vertex.
+	neighbourCost, tabuBytes = 25, 100
+)
+
 func tabuMethod(s *search.Search) method {
 	g := s.Graph
-	patience := min(50*g.Len(), 2_000_000) + 100
-	moveCost := 25 * float64(g.Size()) / float64(g.Len()+1)
+	patience := min(patiencePerVertex*g.Len(), mostPatience) + leastPatience
+	moveCost := neighbourCost * float64(g.Size()) / float64(g.Len()+1)
 	if g.IsDense() {
 		moveCost = float64(g.Len())
 	}
-	return method{cost: 3 * float64(patience) * moveCost, bytes: 100 * g.Len(), attempt: func(a attempt) []int8 {
+	return method{cost: 3 * float64(patience) * moveCost, bytes: tabuBytes * g.Len(), attempt: func(a attempt) []int8 {
 		side := a.side(g.Len())
 		if g.Edges() > 0 {
 			side = newTabuSearch(g, side, a.random).run(s.Ctx, patience)
@@ -47,11 +62,11 @@ func newTabuSearch(g *ising.Graph, side []int8, random *rand.Rand) *tabuSearch {
 	n := g.Len()
 	t := &tabuSearch{State: ising.NewState(g, side), random: random, until: make([]int, n), best: slices.Clone(side), since: []int32{}}
 	for v := range n {
-		t.noise = max(t.noise, 1e4*g.Noise(v))
+		t.noise = max(t.noise, driftMoves*g.Noise(v))
 	}
 	t.tenure = min(max(n/10, 8), n/2)
 	t.freed = make([][]int32, t.tenure+3)
-	if g.IsDense() || g.Size() > n*n/40 {
+	if g.IsDense() || g.Size() > n*n/scanDensity {
 		t.chooser = &scan{t}
 	} else {
 		t.chooser = newTournament(t)
@@ -61,7 +76,7 @@ func newTabuSearch(g *ising.Graph, side []int8, random *rand.Rand) *tabuSearch {
 
 // run moves until patience moves have brought no better cut, and returns the best.
 func (t *tabuSearch) run(ctx context.Context, patience int) []int8 {
-	for move, last := 0, 0; move-last < patience && (move%256 != 0 || ctx.Err() == nil); move++ {
+	for move, last := 0, 0; move-last < patience && (move%movesPerCheck != 0 || ctx.Err() == nil); move++ {
 		slot := move % len(t.freed)
 		for _, v := range t.freed[slot] {
 			if t.until[v] == move {

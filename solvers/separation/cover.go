@@ -101,7 +101,7 @@ func (s *separator) uncut(cut plane, among []int) []int {
 func (s *separator) cutOff(seed int, others []int, best plane) plane {
 	fewest := len(s.uncut(best, others))
 	for group := slices.Clone(others); fewest > 0; {
-		s.pose(group, tariff{inside: math.Inf(1), outside: 1, normal: slight})
+		s.pose(group, penalties{inside: math.Inf(1), outside: 1, normal: slight})
 		s.lp.SetBounds(len(s.a)+seed, 0, math.Inf(1))
 		fit := s.solve()
 		if fit == nil {
@@ -123,18 +123,23 @@ func (s *separator) cutOff(seed int, others []int, best plane) plane {
 // mixture returns point j of B with exact weights that make it a mean of points
 // of A, or nil. The linear program finds them nearly, and elimination corrects them.
 func (s *separator) mixture(j int) (*obstacle, error) {
-	const budget = 2e10
-	s.pose(nil, tariff{inside: math.Inf(1)})
+	const (
+		budget      = 2e10  // operations of the exact elimination
+		leastWeight = 1e-10 // a smaller one may be a 0 with the simplex method's rounding on it
+		leastUnit   = 1e-3  // the corrections go to the large weights, but a small one may take some
+	)
+	s.pose(nil, penalties{inside: math.Inf(1)})
 	if s.lp.SetBounds(len(s.a)+j, 1, 1); s.solve() == nil {
 		return nil, nil
 	}
 	// On a face of the hull, the weights that are 0 may have to stay so, or be needed.
-	for _, least := range []float64{1e-10, -1} {
+	for _, least := range []float64{leastWeight, -1} {
 		var support []int
 		var near, units []float64
 		for i, weight := range s.lp.X()[:len(s.a)] {
 			if weight > least && s.lp.State(i) == simplex.Basic {
-				support, near, units = append(support, i), append(near, max(weight, 0)), append(units, max(weight, 1e-3))
+				support = append(support, i)
+				near, units = append(near, max(weight, 0)), append(units, max(weight, leastUnit))
 			}
 		}
 		equations, weights := s.meanEquations(support, j), rational.Floats(near)

@@ -44,8 +44,11 @@ func newData(inside, outside [][]float64) *data {
 // spread returns a median of the values, which it overwrites, and a power of two
 // near their typical distance from it. A few outliers do not decide either.
 func spread(values []float64) (centre, scale float64) {
-	const widestRatio = 1e8
-	const sample = 1000
+	const (
+		widestRatio     = 1e8  // of the largest distance to the scale, which the simplex method can still resolve
+		sample          = 1000 // values that a median is taken of
+		largestExponent = 1023 // of a float64
+	)
 	stride := 1 + len(values)/sample
 	typical := func(keep func(float64) bool) float64 {
 		var some []float64
@@ -68,7 +71,7 @@ func spread(values []float64) (centre, scale float64) {
 		return centre, max(1, math.Abs(centre))
 	}
 	_, exponent := math.Frexp(distance)
-	return centre, math.Ldexp(1, min(exponent, 1023))
+	return centre, math.Ldexp(1, min(exponent, largestExponent))
 }
 
 // original returns a plane in the units that the points came in.
@@ -106,6 +109,7 @@ func (d *data) groups(planes []plane) [][]int {
 
 // touching returns the planes moved to touch A, with normals of length 1.
 func (d *data) touching(planes []plane) []plane {
+	const shortestNormal = 1e-300 // keeps a plane without a normal finite
 	moved := make([]plane, len(planes))
 	for p, plane := range planes {
 		n, top := len(plane)-1, math.Inf(-1)
@@ -114,7 +118,7 @@ func (d *data) touching(planes []plane) []plane {
 		}
 		moved[p] = slices.Clone(plane)
 		moved[p][n] += top
-		dense.Scale(1/max(math.Sqrt(dense.Dot(plane[:n], plane)), 1e-300), moved[p])
+		dense.Scale(1/max(math.Sqrt(dense.Dot(plane[:n], plane)), shortestNormal), moved[p])
 	}
 	return moved
 }

@@ -50,11 +50,11 @@ func indices(n int) []int {
 	return all
 }
 
-// A tariff says what a fit pays; an infinite price makes a constraint.
-type tariff struct{ inside, outside, normal float64 }
+// Penalties say what a fit pays; an infinite price makes a constraint.
+type penalties struct{ inside, outside, normal float64 }
 
 // pose sets up the fit of a plane to A and a group of the points of B.
-func (s *separator) pose(group []int, t tariff) {
+func (s *separator) pose(group []int, t penalties) {
 	for i := range s.a {
 		s.lp.SetBounds(i, 0, t.inside)
 	}
@@ -72,7 +72,8 @@ func (s *separator) pose(group []int, t tariff) {
 // solve returns the plane for the fit that is posed, or nil if it finds none.
 func (s *separator) solve() plane {
 	status := s.lp.Solve(s.Ctx)
-	s.work += float64(s.lp.Iterations()+4) * float64((s.lp.Cols()+4*s.lp.Rows())*(s.lp.Rows()+20))
+	const setUp, columnCost = 4, 20 // a solve begins with the work of some pivots, and each column costs more than its entries
+	s.work += float64(s.lp.Iterations()+setUp) * float64((s.lp.Cols()+4*s.lp.Rows())*(s.lp.Rows()+columnCost))
 	if status != simplex.Optimal {
 		return nil
 	}
@@ -82,7 +83,7 @@ func (s *separator) solve() plane {
 // widest returns the plane that cuts the whole group off from A by the widest
 // margin, in the maximum norm, or nil if no plane does.
 func (s *separator) widest(group []int) plane {
-	s.pose(group, tariff{inside: math.Inf(1), outside: math.Inf(1), normal: 1})
+	s.pose(group, penalties{inside: math.Inf(1), outside: math.Inf(1), normal: 1})
 	return s.solve()
 }
 

@@ -12,9 +12,17 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/search/escape"
 )
 
-// usualWork is the operations after which a search gives up on a number of
-// planes, unless the caller chose the effort.
-const usualWork = 2e9
+const (
+	// usualWork is the operations after which a search gives up on a number of
+	// planes, unless the caller chose the effort.
+	usualWork = 2e9
+	// leastDecrease is the share by which the error must fall for the local search to go on; less is rounding.
+	leastDecrease = 1e-9
+	// activeMargin is how far past the margin of 1 a point still counts as on it, given the simplex method's tolerance.
+	activeMargin = 1e-6
+	// handOver is the height by which a move takes a point past a kink of H, so that its new plane wins clearly.
+	handOver = 0.01
+)
 
 // A family is the search for a given number of planes, as an escape.Problem. Its
 // points list the planes one after the other.
@@ -40,7 +48,8 @@ type fit struct {
 // last search of a run may take all of its time.
 func (s *separator) search(planes []plane, last bool, record func(escape.Step)) []plane {
 	const usualStarts, patience = 12, 60
-	f := &family{separator: s, rng: par.Rand(s.Options.Seed, len(planes)), first: planes, limit: s.work + usualWork, fits: make([]fit, len(planes))}
+	rng := par.Rand(s.Options.Seed, len(planes))
+	f := &family{separator: s, rng: rng, first: planes, limit: s.work + usualWork, fits: make([]fit, len(planes))}
 	settings := escape.Settings{Starts: usualStarts, Patience: patience, Record: func(step escape.Step) {
 		s.Report(step.Best, math.Inf(-1))
 		record(step)
@@ -106,7 +115,7 @@ func (f *family) Descend(y []float64) escape.Point {
 			planes[p] = f.refit(p, group, planes[p])
 		}
 		value := f.error(planes)
-		if !(value < z.Value*(1-1e-9)) {
+		if !(value < z.Value*(1-leastDecrease)) {
 			return z
 		}
 		if z = (escape.Point{X: slices.Concat(planes...), Value: value}); value == 0 || f.Stopped() {
@@ -125,7 +134,7 @@ func (f *family) refit(p int, group []int, old plane) plane {
 		return old
 	}
 	size := float64(len(f.a) + len(f.b))
-	f.pose(group, tariff{inside: size / float64(len(f.a)), outside: size / float64(len(f.b)), normal: slight})
+	f.pose(group, penalties{inside: size / float64(len(f.a)), outside: size / float64(len(f.b)), normal: slight})
 	if last.basis != nil {
 		f.lp.LoadBasis(last.basis)
 	}
@@ -171,16 +180,16 @@ func (f *family) concave(planes []plane) float64 {
 // linearised problem, so each step is sized to hand some point to another plane.
 func (f *family) Surface(z escape.Point) iter.Seq2[float64, []float64] {
 	critical := f.planes(z.X)
-	var strained []int // the points of B that hold a plane back
+	var active []int // the points of B that hold a plane back
 	for j, b := range f.b {
-		if _, height := highest(critical, b); height < 1+1e-6 {
-			strained = append(strained, j)
+		if _, height := highest(critical, b); height < 1+activeMargin {
+			active = append(active, j)
 		}
 	}
 	moves := []func(planes []plane, j int) []plane{f.turnTowards, f.replace, f.rebalance}
 	return func(yield func(float64, []float64) bool) {
-		for trial := 0; len(strained) > 0 && f.work <= f.limit; trial++ {
-			planes := moves[trial%len(moves)](slices.Clone(critical), strained[f.rng.IntN(len(strained))])
+		for trial := 0; len(active) > 0 && f.work <= f.limit; trial++ {
+			planes := moves[trial%len(moves)](slices.Clone(critical), active[f.rng.IntN(len(active))])
 			if !yield(z.Value+f.concave(planes), slices.Concat(planes...)) {
 				return
 			}
@@ -203,7 +212,7 @@ func (f *family) turnTowards(planes []plane, j int) []plane {
 	direction := f.facing(j)
 	direction[len(direction)-1] += dense.Dot(direction, b) - 1 // now its height at b is 1
 	planes[p] = slices.Clone(planes[p])
-	dense.Axpy((top-dense.Dot(planes[p], b)+0.01)*(1+f.rng.ExpFloat64()), direction, planes[p])
+	dense.Axpy((top-dense.Dot(planes[p], b)+handOver)*(1+f.rng.ExpFloat64()), direction, planes[p])
 	return planes
 }
 
@@ -227,6 +236,6 @@ func (f *family) rebalance(planes []plane, j int) []plane {
 		dense.Scale(math.Exp(f.rng.NormFloat64()), planes[p])
 	}
 	_, runnerUp := highest(slices.Delete(slices.Clone(planes), owner, owner+1), f.b[j])
-	planes[owner][len(planes[owner])-1] += max(0, dense.Dot(planes[owner], f.b[j])-runnerUp) + 0.01
+	planes[owner][len(planes[owner])-1] += max(0, dense.Dot(planes[owner], f.b[j])-runnerUp) + handOver
 	return planes
 }

@@ -62,7 +62,8 @@ func Solve(ctx context.Context, inside, outside [][]float64, options Options) (*
 		return result.impossible(r, obstacle), nil
 	}
 	if obstacle != nil {
-		r.Notef("Row %d of B lies in the convex hull of A, or within rounding of it, but that could not be proved exactly.", obstacle.point+1)
+		r.Notef("Row %d of B lies in the convex hull of A, or within rounding of it, but that could not be proved exactly.",
+			obstacle.point+1)
 	}
 	if obstacle == nil || options.Planes > 0 {
 		planes = s.reduce(planes, options.Planes)
@@ -138,7 +139,8 @@ func (result *Result) impossible(r *run.Run, o *obstacle) *Result {
 	for _, i := range o.support {
 		mixture.Vertices = append(mixture.Vertices, result.Inside[i])
 	}
-	summary := fmt.Sprintf("Row %d of B is exactly a weighted mean of %d rows of A, so every convex set that holds A holds it too.", o.point+1, len(o.support))
+	summary := fmt.Sprintf("Row %d of B is exactly a weighted mean of %d rows of A, so every convex set that holds A holds it too.",
+		o.point+1, len(o.support))
 	if len(o.support) == 1 {
 		summary = fmt.Sprintf("Row %d of B is the same point as row %d of A.", o.point+1, o.support[0]+1)
 	}
@@ -199,13 +201,14 @@ func (result *Result) judge() (margin, loss float64) {
 // height returns the greatest entry of Normals·x - Offsets, and a bound on how
 // far any two evaluations of it can differ (Higham, 2002, section 3.1).
 func (result *Result) height(x []float64) (height, rounding float64) {
+	const epsilon = 0x1p-52 // twice the unit roundoff, for two evaluations
 	height = math.Inf(-1)
 	for p, normal := range result.Normals {
 		sum, size := -result.Offsets[p], math.Abs(result.Offsets[p])
 		for k, v := range x {
 			sum, size = sum+normal[k]*v, size+math.Abs(normal[k]*v)
 		}
-		height, rounding = max(height, sum), max(rounding, float64(len(x)+4)*0x1p-52*size)
+		height, rounding = max(height, sum), max(rounding, float64(len(x)+4)*epsilon*size)
 	}
 	return height, rounding
 }

@@ -166,7 +166,11 @@ func TestTamperingIsNoticed(t *testing.T) {
 
 func TestBadInputAndInterrupt(t *testing.T) {
 	good := [][]float64{{0, 0}}
-	for want, b := range map[string][][]float64{"B is empty": nil, "row 2 of B has length 1": {{1, 1}, {1}}, "entry [1, 2] of B is NaN": {{1, math.NaN()}}} {
+	for want, b := range map[string][][]float64{
+		"B is empty":               nil,
+		"row 2 of B has length 1":  {{1, 1}, {1}},
+		"entry [1, 2] of B is NaN": {{1, math.NaN()}},
+	} {
 		if _, err := separation.Solve(t.Context(), good, b, once()); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}

@@ -182,12 +182,13 @@ type Unit float64
 // Unit returns the greatest common divisor of the weights, or twice that if every
 // vertex has an even number of odd edges. Remainders of floating-point numbers are exact.
 func (g *Graph) Unit() Unit {
+	const finest = 0x1p-40 // of a weight: a divisor below this comes from rounding, and would tighten no bound
 	unit := 0.0
 	for e := range g.All {
 		for w := math.Abs(e.Weight); w != 0 && w != unit; {
 			unit, w = w, math.Mod(unit, w)
 		}
-		if unit < 0x1p-40*math.Abs(e.Weight) {
+		if unit < finest*math.Abs(e.Weight) {
 			return 0
 		}
 	}

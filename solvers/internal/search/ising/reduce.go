@@ -24,6 +24,13 @@ type star struct {
 	weight [3]float64
 }
 
+// Each round of Reduce copies the graph, and is worth that only if it removes a share of the vertices.
+const (
+	leastRemoved        = 0.005
+	leastRemovedOfLarge = 0.2
+	largeGraph          = 1 << 20 // entries, at which a copy takes as long as many sweeps of annealing
+)
+
 // Reduce removes vertices with at most three neighbours. Such a vertex always takes its
 // better side, and what that yields is a quadratic in its neighbours: a star becomes a triangle.
 func Reduce(ctx context.Context, g *Graph) *Reduction {
@@ -31,10 +38,9 @@ func Reduce(ctx context.Context, g *Graph) *Reduction {
 	for v := range r.kept {
 		r.kept[v] = int32(v)
 	}
-	// Each round copies the graph, which must be worth it.
-	worthwhile := 0.005
-	if g.Size() > 1<<20 {
-		worthwhile = 0.2
+	worthwhile := leastRemoved
+	if g.Size() > largeGraph {
+		worthwhile = leastRemovedOfLarge
 	}
 	for ctx.Err() == nil {
 		place, left := independentStars(r.Graph)

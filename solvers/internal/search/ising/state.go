@@ -31,8 +31,11 @@ func (s *State) Flip(v int) {
 	s.Graph.AddColumn(2*float64(s.Side[v]), v, s.Field)
 }
 
+// fieldRounding is the share of a vertex's strength that its field may be off by: the unit roundoff, for 512 updates.
+const fieldRounding = 0x1p-44
+
 // Noise returns the gain at v below which rounding in the field may be all there is to it.
-func (g *Graph) Noise(v int) float64 { return 0x1p-44*g.Strength(v) + 1/MaxWeight }
+func (g *Graph) Noise(v int) float64 { return fieldRounding*g.Strength(v) + 1/MaxWeight }
 
 // Descend moves single vertices across the cut until none gains by it.
 func Descend(ctx context.Context, g *Graph, side []int8) {

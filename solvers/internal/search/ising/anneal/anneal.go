@@ -30,21 +30,32 @@ type Pace struct {
 
 // SweepCost returns about the nanoseconds that a sweep of g takes.
 func SweepCost(g *ising.Graph) float64 {
-	cost := 2*float64(g.Len()) + float64(g.Edges()) + 20
-	if g.Len() > 1<<17 {
-		return 8 * cost // the spins no longer fit in the cache
+	const (
+		callCost       = 20
+		cachedVertices = 1 << 17 // 8 MB of spins; more no longer fit in the cache
+		missFactor     = 8
+	)
+	cost := 2*float64(g.Len()) + float64(g.Edges()) + callCost
+	if g.Len() > cachedVertices {
+		return missFactor * cost
 	}
 	return cost
 }
+
+// The temperature is held, and the clock left alone, for a plateau of some sweeps.
+const (
+	plateauCost    = 3e4 // nanoseconds, against which reading the clock costs nothing
+	longestPlateau = 32  // sweeps
+	fewestPlateaus = 64  // in a run, so that the cooling stays smooth
+)
 
 // cool anneals Lanes replicas from random cuts.
 func (a *Annealer) cool(ctx context.Context, random *rand.Rand, pace Pace) (r *replicas, sweeps int) {
 	r = newReplicas(a.graph.Len(), random)
 	began := time.Now()
-	// The temperature is held, and the clock left alone, for some tens of microseconds.
-	stride := max(1, min(int(3e4/SweepCost(a.graph)), 32))
+	stride := max(1, min(int(plateauCost/SweepCost(a.graph)), longestPlateau))
 	if pace.Sweeps > 0 {
-		stride = max(1, min(stride, pace.Sweeps/64))
+		stride = max(1, min(stride, pace.Sweeps/fewestPlateaus))
 	}
 	for ; ctx.Err() == nil; sweeps += stride {
 		progress := float64(sweeps) / float64(pace.Sweeps)
@@ -63,12 +74,16 @@ func (a *Annealer) cool(ctx context.Context, random *rand.Rand, pace Pace) (r *r
 // of the run is spent where a vertex of typical strength freezes. The first and last
 // twentieth serve the strongest and the weakest vertices.
 func (p *program) temperature(progress float64) float64 {
-	const hot, cold, margin = 0.4, 0.06, 0.05
+	const (
+		hot, cold   = 0.4, 0.06 // times a vertex's strength: between these it freezes
+		margin      = 0.05      // of the run, at each end
+		percentiles = 100       // the strongest and weakest are taken one of these from the ends, past any outliers
+	)
 	if len(p.strengths) == 0 {
 		return 0
 	}
 	typical := p.strengths[len(p.strengths)/2]
-	strong, weak := p.strengths[len(p.strengths)*99/100], p.strengths[len(p.strengths)/100]
+	strong, weak := p.strengths[len(p.strengths)*(percentiles-1)/percentiles], p.strengths[len(p.strengths)/percentiles]
 	switch {
 	case progress < margin:
 		return hot * strong * math.Pow(typical/strong, progress/margin)

@@ -32,7 +32,7 @@ const window = 4096
 // compile scales the weights into the range of float32, and orders the vertices so that
 // successive ones seldom wait for each other and mostly have the same degree.
 func compile(ctx context.Context, g *ising.Graph) *program {
-	largest := 0x1p-1000
+	largest := math.SmallestNonzeroFloat64
 	for e := range g.All {
 		largest = max(largest, math.Abs(e.Weight))
 	}
@@ -102,6 +102,9 @@ const (
 	multiplier = 6364136223846793005
 )
 
+// signBit is that of a float32.
+const signBit = 1 << 31
+
 type noise [1<<noiseBits + Lanes]float32
 
 // sweepPortable gives each vertex of words one Metropolis step in every replica, and
@@ -123,7 +126,7 @@ func sweepPortable(words []word, x []spins, table *noise, temperature float32, s
 		variates := table[state>>(64-noiseBits):][:Lanes]
 		for l, s := range own {
 			margin := s*(even[l]+odd[l]) + float32(temperature*variates[l])
-			own[l] = math.Float32frombits(math.Float32bits(s) ^ ^math.Float32bits(margin)&(1<<31))
+			own[l] = math.Float32frombits(math.Float32bits(s) ^ ^math.Float32bits(margin)&signBit)
 		}
 	}
 	return state

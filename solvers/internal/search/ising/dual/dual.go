@@ -39,12 +39,18 @@ const (
 	maxEntries = 16 << 20
 	// trials is the number of factorisations for which the sweeps leave room.
 	trials = 4
+	// cancellation is the share of the multipliers' sum below which the relaxation's value counts as 0,
+	// so that the accuracy is no longer relative to it.
+	cancellation = 1e-3
 )
+
+// UnitRoundoff is the largest relative error of an operation on float64.
+const UnitRoundoff = 0x1p-53
 
 // Prove returns the semidefinite bound of g, or nil if the effort does not reach to a factorisation.
 func Prove(ctx context.Context, g *ising.Graph, effort Effort, random *rand.Rand) *Solution {
-	const fewestSweeps = 10
-	if g.Len() > MaxVertices || fewestSweeps*sweepCost(g, 8) > effort.Work {
+	const fewestSweeps, lowestRank = 10, 8 // with less, the multipliers are no better than the sum of the weights
+	if g.Len() > MaxVertices || fewestSweeps*sweepCost(g, lowestRank) > effort.Work {
 		return nil
 	}
 	plan := planElimination(ctx, g, effort.Work)
@@ -71,10 +77,14 @@ type solver struct {
 func newSolver(g *ising.Graph, plan *elimination, effort Effort, random *rand.Rand) *solver {
 	// At the rank √(2n) the relaxation is the semidefinite one (Barvinok; Pataki). A short
 	// budget is better spent on more sweeps at a lower rank.
-	const wantedSweeps = 300
-	rank := (int(math.Sqrt(2*float64(g.Len())))/4 + 1) * 4
-	for rank > 12 && wantedSweeps*sweepCost(g, rank) > effort.Work {
-		rank -= 4
+	const (
+		wantedSweeps = 300
+		lanes        = 4  // of a vector register, which a rank is a multiple of
+		usefulRank   = 12 // below which sweeps stall at points that are not optimal
+	)
+	rank := (int(math.Sqrt(2*float64(g.Len())))/lanes + 1) * lanes
+	for rank > usefulRank && wantedSweeps*sweepCost(g, rank) > effort.Work {
+		rank -= lanes
 	}
 	rank = max(2, min(rank, maxEntries/max(g.Len(), 1)))
 	s := &solver{relaxation: newRelaxation(g, rank, random), Effort: effort, plan: plan}
@@ -89,9 +99,9 @@ func (s *solver) run(ctx context.Context) *Solution {
 	previous, shift := math.Inf(-1), 0.0
 	for more := true; more && !s.solution.Converged; {
 		more = s.stage(ctx)
-		value := s.total/2 + sum(s.pull)/4
-		room := s.Accuracy * max(value, 1e-3*sum(s.pull), 1/ising.MaxWeight)
-		shift = 4 * room / float64(len(s.pull))
+		value := s.total/2 + sum(s.multipliers)/4
+		room := s.Accuracy * max(value, cancellation*sum(s.multipliers), 1/ising.MaxWeight)
+		shift = 4 * room / float64(len(s.multipliers))
 		if more && math.Abs(value-previous) <= room/2 {
 			s.solution.Converged = s.plan == nil || s.try(ctx, shift)
 			if s.plan != nil {
@@ -108,14 +118,20 @@ func (s *solver) run(ctx context.Context) *Solution {
 
 // stage does a third as many sweeps as went before it, and reports whether there is room for more.
 func (s *solver) stage(ctx context.Context) bool {
-	const plainSweeps, mostSweeps = 2, 5000
+	const (
+		shortestStage = 8
+		paddedStage   = 25   // a stage grows up to this, so that a failed factorisation costs at most four times as much
+		plainSweeps   = 2    // at the end of a stage
+		mostSweeps    = 5000 // in all; by then the multipliers have stalled
+		warmUp        = 30   // the overshoot starts at 1/2, and has halved its distance from 1 after so many sweeps
+	)
 	cost := sweepCost(s.graph, s.vectors.Cols)
-	count := max(8, s.solution.Sweeps/3)
+	count := max(shortestStage, s.solution.Sweeps/3)
 	if s.plan != nil {
-		count = max(count, min(int(s.plan.cost/cost/4), 25))
+		count = max(count, min(int(s.plan.cost/cost/4), paddedStage))
 	}
 	// The slower the convergence has proved to be, the more overshoot pays.
-	overshoot := 1 - 15/float64(s.solution.Sweeps+30)
+	overshoot := 1 - warmUp/2/float64(s.solution.Sweeps+warmUp)
 	more := true
 	for ; count > 0 && more; count-- {
 		s.sweep(overshoot)
@@ -136,7 +152,7 @@ func (s *solver) settle(ctx context.Context, least float64) {
 	const growth = 4
 	// Lanczos's estimate is short of the truth, and a second factorisation is dear.
 	sweeps := float64(s.solution.Sweeps)
-	shift := max(least, -2*s.lowestEigenvalue(), sum(s.pull)/float64(len(s.pull))/(sweeps*sweeps))
+	shift := max(least, -2*s.lowestEigenvalue(), sum(s.multipliers)/float64(len(s.multipliers))/(sweeps*sweeps))
 	for k := 0; k < 3*trials && ctx.Err() == nil && !s.try(ctx, shift); k++ {
 		shift *= growth
 	}
@@ -144,16 +160,16 @@ func (s *solver) settle(ctx context.Context, least float64) {
 
 // try proves a bound from the multipliers plus shift, if that makes the slack definite.
 func (s *solver) try(ctx context.Context, shift float64) bool {
-	y := make([]float64, len(s.pull))
-	for v, pull := range s.pull {
-		y[v] = pull + shift
+	y := make([]float64, len(s.multipliers))
+	for v, multiplier := range s.multipliers {
+		y[v] = multiplier + shift
 	}
 	if !s.plan.factors(ctx, y) {
 		return false
 	}
 	CoverRounding(y, 0)
 	s.solution.Order, s.solution.Diagonal = s.plan.order, ising.Pick(y, s.plan.order)
-	s.solution.Bound = interval.AddUp(interval.MulUp(s.total, 0.5), interval.MulUp(sum(y), 0.25))
+	s.solution.Bound = interval.AddUp(interval.MulUp(s.total, 0.5), interval.MulUp(sum(y), 1.0/4))
 	return true
 }
 
@@ -164,7 +180,7 @@ func (s *solver) try(ctx context.Context, shift float64) bool {
 func CoverRounding(y []float64, radius float64) {
 	const underflow = 1e-200
 	n := float64(len(y))
-	share := 5 * n * (n + 4) * 0x1p-53
+	share := 5 * n * (n + 4) * UnitRoundoff
 	for v := range y {
 		y[v] = interval.AddUp(y[v], share*y[v]+radius+underflow*(1+y[v]))
 	}

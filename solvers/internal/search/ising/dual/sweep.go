@@ -9,14 +9,14 @@ import (
 )
 
 // A relaxation gives each vertex a unit vector, a hypercomplex number, and lowers
-// Σ wᵢⱼ vᵢ·vⱼ by the coordinate sweep of Mori's algorithm 1 at ε = 1.
+// Σ wᵢⱼ vᵢ·vⱼ by the coordinate sweep of Mori's algorithm 1 at ε = 1. That is the
+// low-rank form of Burer and Monteiro, and the sweep is also known as the mixing method.
 type relaxation struct {
 	graph   *ising.Graph
 	vectors dense.Matrix
 	fields  dense.Matrix // rows of W·vectors, for a block of vertices
-	// pull holds, for each vertex, the length of its field when it last moved.
-	// These are the multipliers of the constraints |vᵢ| = 1.
-	pull []float64
+	// multipliers are those of the constraints |vᵢ| = 1: the length of each vertex's field when it last moved.
+	multipliers []float64
 }
 
 // blockRows is the number of fields of a dense graph that one matrix product gives.
@@ -44,15 +44,16 @@ func Normalize(x []float64) {
 func newRelaxation(g *ising.Graph, rank int, random *rand.Rand) *relaxation {
 	return &relaxation{
 		graph: g, vectors: RandomVectors(g.Len(), rank, random),
-		fields: dense.New(blockRows, rank), pull: make([]float64, g.Len()),
+		fields: dense.New(blockRows, rank), multipliers: make([]float64, g.Len()),
 	}
 }
 
 // sweepCost returns about the nanoseconds that a sweep of g takes at a rank.
 func sweepCost(g *ising.Graph, rank int) float64 {
+	const productsPerNanosecond = 20 // in the dense kernel
 	n, k := float64(g.Len()), float64(rank)
 	if g.IsDense() {
-		return n*n*k/20 + n*(blockRows/2+8)*(4+k/10)
+		return n*n*k/productsPerNanosecond + n*(blockRows/2+8)*(4+k/10)
 	}
 	return (2*float64(g.Edges()) + 8*n) * (4 + k/8)
 }
@@ -65,7 +66,7 @@ func (r *relaxation) sweep(overshoot float64) {
 		return
 	}
 	field := r.fields.Row(0)
-	for v := range r.pull {
+	for v := range r.multipliers {
 		clear(field)
 		to, weight := r.graph.Row(v)
 		for p, u := range to {
@@ -95,24 +96,24 @@ func (r *relaxation) sweepDense(overshoot float64) {
 }
 
 func (r *relaxation) turn(v int, field []float64, overshoot float64) {
-	r.pull[v] = math.Sqrt(dense.Dot(field, field))
-	if r.pull[v] > 0 {
+	r.multipliers[v] = math.Sqrt(dense.Dot(field, field))
+	if r.multipliers[v] > 0 {
 		x := r.vectors.Row(v)
 		dense.Scale(-overshoot, x)
-		dense.Axpy(-(1+overshoot)/r.pull[v], field, x)
+		dense.Axpy(-(1+overshoot)/r.multipliers[v], field, x)
 		Normalize(x)
 	}
 }
 
-// lowestEigenvalue estimates, from above, the smallest eigenvalue of W + Diag(pull).
+// lowestEigenvalue estimates, from above, the smallest eigenvalue of W + Diag(multipliers).
 func (r *relaxation) lowestEigenvalue() float64 {
 	const steps = 40
 	apply := func(x, y []float64) {
 		for v := range y {
-			y[v] = r.graph.Field(v, x) + r.pull[v]*x[v]
+			y[v] = r.graph.Field(v, x) + r.multipliers[v]*x[v]
 		}
 	}
-	return dense.NewLanczos(len(r.pull), steps).Min(apply, func(float64, float64) bool { return false })
+	return dense.NewLanczos(len(r.multipliers), steps).Min(apply, func(float64, float64) bool { return false })
 }
 
 // Hyperplane returns the side of a random hyperplane on which each vector lies.

@@ -21,42 +21,60 @@ type evaluation struct {
 	side     []int8 // the best cut of the graph that rounding gave
 }
 
-// roundSteps is the number of descent steps between two updates of the multipliers.
-const roundSteps = 12
+// The schedule of the augmented Lagrangian method. A round is some steps of descent, and an update of the multipliers.
+const (
+	roundSteps = 12
+	mostRounds = 200
+
+	// A node goes on while its pace over the last paceRounds would close the gap in so many more rounds.
+	// The root is given longer, as all nodes inherit its cliques.
+	paceRounds                 = 3
+	nodePatience, rootPatience = 4.0, 25.0
+
+	// A stiff penalty moves the relaxation fast, and a soft one leaves accurate multipliers.
+	// It changes by these factors in a round, between the tree's penalty and that over penaltyRange.
+	softening, stiffening = 0.6, 1.5
+	penaltyRange          = 30
+
+	// While the value is low enough, new cliques would only disturb the multipliers, and are sought once in so many rounds.
+	separationPeriod = 8
+	// The root has only triangles for its first rounds, since larger cliques grow from those that bind.
+	triangleRounds = 4
+)
 
 // evaluate tightens the relaxation of n until its bound is enough, or is unlikely to become so.
 func (t *Tree) evaluate(ctx context.Context, n *node, random *rand.Rand) *evaluation {
-	const mostRounds, span = 200, 3
 	e, isRoot := t.newEvaluation(n, random), n.vectors.Rows == len(n.class)
 	if n.vectors.Rows <= fewVertices {
 		e.enumerate()
 		return e
 	}
-	// It goes on while the present pace would close the gap in so many rounds.
-	patience := 4.0
+	patience := nodePatience
 	if isRoot {
-		patience = 25 // all nodes inherit its cliques
+		patience = rootPatience
 	}
 	var values []float64
 	for round := 0; round < mostRounds && ctx.Err() == nil; round++ {
+		// Minimise the Lagrangian, and prune the node if that gives a proof.
 		value := e.constant - e.minimize(ctx, roundSteps)/2
 		values = append(values, value)
 		promising := value < t.enough
 		if promising && e.estimate() < t.enough && e.prove() && t.settled(n.bound) {
 			return e
 		}
-		if round > span && value-t.enough > patience*math.Abs(values[round-span]-value)/span {
+		// Branch when the bound tails off.
+		if round > paceRounds && value-t.enough > patience*math.Abs(values[round-paceRounds]-value)/paceRounds {
 			break
 		}
+		// Update the multipliers and the penalty, and separate.
 		e.update()
-		// A stiff penalty moves the relaxation fast, and a soft one leaves accurate multipliers.
 		if promising && round > 0 {
-			e.penalty = max(0.6*e.penalty, t.penalty/30)
+			e.penalty = max(softening*e.penalty, t.penalty/penaltyRange)
 		} else {
-			e.penalty = min(1.5*e.penalty, t.penalty)
+			e.penalty = min(stiffening*e.penalty, t.penalty)
 		}
-		if !promising || round%8 == 7 {
-			e.separate(ctx, round > 4 || !isRoot)
+		if !promising || (round+1)%separationPeriod == 0 {
+			e.separate(ctx, round > triangleRounds || !isRoot)
 		}
 	}
 	e.finish(ctx, random)
@@ -93,8 +111,9 @@ func (t *Tree) newEvaluation(n *node, random *rand.Rand) *evaluation {
 		}
 	}
 	// A dimension that the parent left empty would stay so without a nudge.
+	const nudge = 0.02
 	for k := range n.vectors.Data {
-		n.vectors.Data[k] += 0.02 * (random.Float64() - 0.5)
+		n.vectors.Data[k] += nudge * (random.Float64() - 0.5)
 	}
 	for v := range n.vectors.Rows {
 		dual.Normalize(n.vectors.Row(v))
@@ -110,7 +129,7 @@ func (t *Tree) newEvaluation(n *node, random *rand.Rand) *evaluation {
 func (e *evaluation) lowestEigenvalue() float64 {
 	n := e.priced.Rows
 	slack := e.priced.Clone()
-	for i, y := range e.pull {
+	for i, y := range e.diagonal {
 		slack.Set(i, i, y)
 	}
 	e.work += float64(n*n) * (float64(n)/8 + 10)
@@ -119,8 +138,8 @@ func (e *evaluation) lowestEigenvalue() float64 {
 
 // estimate returns the bound that prove would give, but for rounding.
 func (e *evaluation) estimate() float64 {
-	sum := -float64(len(e.pull)) * e.lowestEigenvalue()
-	for _, y := range e.pull {
+	sum := -float64(len(e.diagonal)) * e.lowestEigenvalue()
+	for _, y := range e.diagonal {
 		sum += y
 	}
 	for _, r := range e.rows {
@@ -170,7 +189,7 @@ func (e *evaluation) prove() bool {
 	for _, v := range y {
 		sum = interval.AddUp(sum, v)
 	}
-	bound := interval.AddUp(interval.AddUp(e.constant, radius), interval.MulUp(sum, 0.25))
+	bound := interval.AddUp(interval.AddUp(e.constant, radius), interval.MulUp(sum, 1.0/4))
 	if !(bound < e.node.bound) {
 		return false
 	}
@@ -181,17 +200,23 @@ func (e *evaluation) prove() bool {
 // rounding bounds, with room for a second computation, the error in the constant and in a row
 // of the node's matrix. Those are sums over the edges and some more terms, of total size mass.
 func (e *evaluation) rounding(more int, mass float64) float64 {
-	return 8*float64(e.tree.graph.Edges()+more+2)*0x1p-53*mass + 0x1p-1000
+	const underflow = 0x1p-1000 // more than all subnormal roundings together
+	return 8*float64(e.tree.graph.Edges()+more+2)*dual.UnitRoundoff*mass + underflow
 }
 
 // definiteDiagonal shifts the multipliers until Cholesky's factorisation of the slack ends.
 func (e *evaluation) definiteDiagonal(mass float64) []float64 {
+	const (
+		eigenvalueError = 32 * dual.UnitRoundoff // as a share of the mass
+		leastMargin     = 0x1p-600               // for a matrix of zeros; its square root is still a normal number
+		growth          = 64
+	)
 	lowest := e.lowestEigenvalue()
-	y := make([]float64, len(e.pull))
-	for margin := 0x1p-48*mass + 0x1p-600; margin < 4*mass+1; margin *= 64 {
+	y := make([]float64, len(e.diagonal))
+	for margin := eigenvalueError*mass + leastMargin; margin < 4*mass+1; margin *= growth {
 		slack := e.priced.Clone()
-		for i, pull := range e.pull {
-			y[i] = pull - lowest + margin
+		for i, multiplier := range e.diagonal {
+			y[i] = multiplier - lowest + margin
 			slack.Set(i, i, y[i])
 		}
 		if serial.Cholesky(slack) {

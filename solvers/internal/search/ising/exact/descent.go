@@ -8,8 +8,12 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/search/ising/dual"
 )
 
-// memory is the number of steps that the quasi-Newton method remembers.
-const memory = 4
+const (
+	// memory is the number of steps that the quasi-Newton method remembers.
+	memory = 4
+	// firstScale shortens the first step, before any curvature is known.
+	firstScale = 0.2
+)
 
 // A descent minimises a lagrangian over unit vectors by L-BFGS, scaling each row back after a step.
 type descent struct {
@@ -18,7 +22,7 @@ type descent struct {
 	direction                         []float64
 	steps, changes                    [memory][]float64
 	curvature                         [memory]float64
-	ease                              []float64 // per vertex, the inverse of a typical second derivative
+	preconditioner                    []float64 // per vertex, the inverse of a typical second derivative
 	scale                             float64
 }
 
@@ -30,20 +34,23 @@ func newDescent(l *lagrangian, v dense.Matrix) *descent {
 	}
 	d := &descent{
 		lagrangian: l, v: v, gradient: like(), trial: like(), trialGradient: like(),
-		direction: like().Data, ease: make([]float64, v.Rows), scale: 0.2,
+		direction: like().Data, preconditioner: make([]float64, v.Rows), scale: firstScale,
 	}
 	for k := range memory {
 		d.steps[k], d.changes[k] = like().Data, like().Data
 	}
-	for i := range d.ease {
-		d.ease[i] = 1 / (math.Sqrt(dense.Dot(l.weights.Row(i), l.weights.Row(i))) + 4*l.penalty)
+	for i := range d.preconditioner {
+		d.preconditioner[i] = 1 / (math.Sqrt(dense.Dot(l.weights.Row(i), l.weights.Row(i))) + 4*l.penalty)
 	}
 	return d
 }
 
 // minimize takes at most the given steps, and returns the value that it reaches.
 func (d *descent) minimize(ctx context.Context, steps int) float64 {
-	const sufficient, shortest = 1e-4, 1e-4
+	const (
+		sufficient = 1e-4 // Armijo's constant
+		shortest   = 1e-4 // a step that has to be shorter shows that rounding hides the slope
+	)
 	value := d.eval(d.v, d.gradient)
 	for k, known := 0, 0; k < steps && ctx.Err() == nil; k++ {
 		slope := d.chooseDirection(known)
@@ -73,10 +80,10 @@ func (d *descent) chooseDirection(known int) float64 {
 		alpha[m] = dense.Dot(d.steps[m], q) / d.curvature[m]
 		dense.Axpy(-alpha[m], d.changes[m], q)
 	}
-	for i, ease := range d.ease {
+	for i, weight := range d.preconditioner {
 		row := d.trial.Row(i)
 		clear(row)
-		dense.Axpy(d.scale*ease, q[i*rank:][:rank], row)
+		dense.Axpy(d.scale*weight, q[i*rank:][:rank], row)
 	}
 	copy(q, d.trial.Data)
 	for k := oldest; k < known; k++ {
@@ -103,9 +110,9 @@ func (d *descent) remember(m int) bool {
 	copy(y, d.trialGradient.Data)
 	dense.Axpy(-1, d.gradient.Data, y)
 	size := 0.0
-	for i, ease := range d.ease {
+	for i, weight := range d.preconditioner {
 		row := y[i*rank:][:rank]
-		size += ease * dense.Dot(row, row)
+		size += weight * dense.Dot(row, row)
 	}
 	d.curvature[m] = dense.Dot(s, y)
 	if !(d.curvature[m] > 0 && size > 0) {

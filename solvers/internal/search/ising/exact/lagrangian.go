@@ -18,11 +18,11 @@ type lagrangian struct {
 	rows    []row
 	pairs   []pair // of all rows, one after the other
 
-	gram   dense.Matrix // X
-	priced dense.Matrix // W less the cliques at their prices, off the diagonal
-	pull   []float64    // the multipliers of |vᵢ| = 1
-	work   float64      // about the nanoseconds spent
-	turn   int          // counts the searches for larger cliques, so that each starts elsewhere
+	gram     dense.Matrix // X
+	priced   dense.Matrix // W less the cliques at their prices, off the diagonal
+	diagonal []float64    // the multipliers of |vᵢ| = 1
+	work     float64      // about the nanoseconds spent
+	turn     int          // counts the searches for larger cliques, so that each starts elsewhere
 }
 
 // A row is a clique inequality in the Lagrangian.
@@ -44,7 +44,7 @@ type pair struct {
 
 func newLagrangian(weights dense.Matrix, penalty float64) *lagrangian {
 	n := weights.Rows
-	return &lagrangian{weights: weights, penalty: penalty, gram: dense.New(n, n), priced: dense.New(n, n), pull: make([]float64, n)}
+	return &lagrangian{weights: weights, penalty: penalty, gram: dense.New(n, n), priced: dense.New(n, n), diagonal: make([]float64, n)}
 }
 
 func (l *lagrangian) add(m cert.Members, multiplier float64) {
@@ -56,7 +56,8 @@ func (l *lagrangian) add(m cert.Members, multiplier float64) {
 		}
 	}
 	size := len(list)
-	l.rows = append(l.rows, row{members: m, pairs: size * (size - 1) / 2, constant: float64(size-1) / 2, share: 2 / float64(size-1), multiplier: multiplier})
+	constant := float64(size-1) / 2
+	l.rows = append(l.rows, row{members: m, pairs: size * (size - 1) / 2, constant: constant, share: 1 / constant, multiplier: multiplier})
 }
 
 // eval returns the value at v, and sets gradient to its part along the spheres.
@@ -83,17 +84,18 @@ func (l *lagrangian) eval(v, gradient dense.Matrix) float64 {
 	}
 	l.priced.Mirror()
 	serial.Gemm(1, l.priced.N(), v.N(), 0, gradient)
-	for i := range l.pull {
-		l.pull[i] = -dense.Dot(v.Row(i), gradient.Row(i))
-		dense.Axpy(l.pull[i], v.Row(i), gradient.Row(i))
+	for i := range l.diagonal {
+		l.diagonal[i] = -dense.Dot(v.Row(i), gradient.Row(i))
+		dense.Axpy(l.diagonal[i], v.Row(i), gradient.Row(i))
 	}
-	l.work += float64(v.Rows*v.Cols)*(float64(v.Rows)/10+4) + 2*float64(len(l.pairs)) + 1000
+	const callCost = 1000
+	l.work += float64(v.Rows*v.Cols)*(float64(v.Rows)/10+4) + 2*float64(len(l.pairs)) + callCost
 	return (dense.Dot(l.weights.Data, gram) + penalties/l.penalty) / 2
 }
 
 // update takes the prices as the new multipliers, and drops the rows that no longer bind.
 func (l *lagrangian) update() {
-	const loose = 0.02
+	const loose = 0.02 // a row with less slack may well bind again
 	rows, pairs, rest := l.rows[:0], l.pairs[:0], l.pairs
 	for _, r := range l.rows {
 		if r.multiplier = r.price; r.price > 0 || r.slack < loose {

@@ -68,7 +68,8 @@ func (n *node) child(sign float64) *node {
 	}
 	rank := n.vectors.Cols
 	c.vectors.Rows, c.vectors.Data = n.vectors.Rows-1, slices.Concat(n.vectors.Data[:n.drop*rank], n.vectors.Data[(n.drop+1)*rank:])
-	dense.Axpy(0.9*sign, n.vectors.Row(n.drop), c.vectors.Row(n.keep))
+	const dropShare = 0.9 // below 1, so that opposite vectors do not cancel
+	dense.Axpy(dropShare*sign, n.vectors.Row(n.drop), c.vectors.Row(n.keep))
 	dual.Normalize(c.vectors.Row(n.keep))
 
 	place := make(map[cert.Members]int, len(n.cliques))
@@ -119,6 +120,7 @@ func (n *node) expand(side []int8) []int8 {
 
 // bytes returns about the memory that the node holds.
 func (n *node) bytes() int {
-	const cliqueBytes = 24
-	return 200 + 2*len(n.class) + 8*len(n.vectors.Data) + 8*len(n.proof.Diagonal) + cliqueBytes*(len(n.cliques)+len(n.proof.Cliques))
+	const nodeBytes, cliqueBytes = 200, 24
+	numbers, cliques := len(n.vectors.Data)+len(n.proof.Diagonal), len(n.cliques)+len(n.proof.Cliques)
+	return nodeBytes + 2*len(n.class) + 8*numbers + cliqueBytes*cliques
 }

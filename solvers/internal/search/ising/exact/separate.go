@@ -78,6 +78,10 @@ func (l *lagrangian) triangles(ctx context.Context, limit int) []violated {
 // largerCliques looks for violated inequalities on five and seven vertices. It adds two vertices
 // to some cliques that bind, and exchanges members while that shortens Σ bᵢvᵢ.
 func (l *lagrangian) largerCliques() []violated {
+	const (
+		scramble      = 31 // a prime, so that successive searches try other vertices
+		costPerVertex = 25 // nanoseconds, for one clique
+	)
 	x := l.gram
 	var found []violated
 	field := make([]float64, x.Rows) // X·b
@@ -92,7 +96,7 @@ func (l *lagrangian) largerCliques() []violated {
 		}
 		if size < len(m) {
 			// The sum of a binding clique is short already, so its first new member is a matter of chance.
-			m[size] = literal((k+l.turn*31)%x.Rows, 1)
+			m[size] = literal((k+l.turn*scramble)%x.Rows, 1)
 			if slices.ContainsFunc(m[:size], func(a int16) bool { return vertexOf(a) == vertexOf(m[size]) }) {
 				continue
 			}
@@ -104,7 +108,7 @@ func (l *lagrangian) largerCliques() []violated {
 		if slack := shorten(x, m[:size], field); slack < -2*leastViolation {
 			found = append(found, violated{m, slack})
 		}
-		l.work += 25 * float64(x.Rows)
+		l.work += costPerVertex * float64(x.Rows)
 	}
 	return found
 }

@@ -1,5 +1,5 @@
 // Package exact proves a cut maximal by branch-and-bound. The bound is the semidefinite
-// relaxation with triangle inequalities and their kin on five and seven vertices, as in
+// relaxation with triangle, pentagonal and heptagonal inequalities, as in
 // Rendl, Rinaldi and Wiegele (2010), here solved at a low rank by an augmented Lagrangian.
 package exact
 
@@ -23,6 +23,10 @@ const (
 	// batch is the number of nodes that are split at a time. It is fixed,
 	// so that the tree is the same for any number of threads.
 	batch = 8
+	// exactSums is the total of whole weights below which no sum of them rounds, nor its half or quarter.
+	exactSums = 0x1p51
+	// penaltyDivisor gives the augmented Lagrangian's first penalty, from the mean strength of a vertex.
+	penaltyDivisor = 20
 )
 
 // A Tree is a search in progress.
@@ -58,9 +62,9 @@ func New(g *ising.Graph, side []int8, seed uint64, tolerance float64) *Tree {
 	t.whole = true
 	for e := range g.All {
 		t.total, t.mass = t.total+e.Weight, t.mass+math.Abs(e.Weight)
-		t.whole = t.whole && e.Weight == math.Trunc(e.Weight) && t.mass < 0x1p51
+		t.whole = t.whole && e.Weight == math.Trunc(e.Weight) && t.mass < exactSums
 	}
-	t.penalty = strength / float64(g.Len()) / 20
+	t.penalty = strength / float64(g.Len()) / penaltyDivisor
 	t.offer(side)
 	return t
 }
@@ -120,8 +124,10 @@ func (t *Tree) Step(ctx context.Context, threads int) (bool, error) {
 }
 
 func (t *Tree) root() *node {
+	// Cliques raise the rank of the solution past that of the plain relaxation.
+	const leastRank, rankStep, verticesPerStep = 24, 8, 128
 	n := t.graph.Len()
-	rank := min(n+1, 24+n/128*8)
+	rank := min(n+1, leastRank+n/verticesPerStep*rankStep)
 	root := &node{class: make([]int16, n), vectors: dual.RandomVectors(n, rank, par.Rand(t.seed, -1)), bound: math.Inf(1)}
 	for v := range n {
 		root.class[v] = literal(v, 1)

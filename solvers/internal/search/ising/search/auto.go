@@ -20,8 +20,16 @@ const (
 
 	// Without a time, annealing gets this much for each entry of the graph, up to a limit.
 	annealWork, mostAnnealWork = 2e4, 4 * second
-	// The bound gets this share of the time.
-	boundShare = 0.12
+	// A tiny graph has few cuts to visit, and gets this much for each pair of entries.
+	tinyAnnealWork = 100
+	// Work for fewer sweeps than this goes to a single run, as several would each cool too fast.
+	sweepsToShare = 1000
+
+	// The first cut gets this share of the time, and the bound the next. Without a time the bound gets boundWork.
+	firstCutShare         = 0.05
+	boundShare, boundWork = 0.12, 1.5 * second
+	// Of the time that is then left, Branch anneals for the first share, and Auto branches for the second.
+	annealShare, branchShare = 0.1, 0.3
 
 	// Auto branches on parts of up to smallPart vertices for as long as provingWork,
 	// and on those of up to mediumPart for as long as tryingWork.
@@ -31,9 +39,13 @@ const (
 
 // Accuracy returns how closely the semidefinite bound is to be computed.
 func (s *Search) Accuracy() float64 {
-	const small, usual = 200, 4e-5
+	const (
+		small  = 200  // vertices, up to which the bound may well prove a cut maximal
+		finest = 1e-9 // that the allowance for rounding in Cholesky's factorisation lets it reach
+		usual  = 4e-5 // far inside the relaxation's own gap
+	)
 	if s.Graph.Len() <= small {
-		return max(s.Options.Tol/2, 1e-9)
+		return max(s.Options.Tol/2, finest)
 	}
 	return max(s.Options.Tol/2, usual)
 }
@@ -51,7 +63,7 @@ func (s *Search) Auto() error {
 		}
 		if s.Timed {
 			// Annealing has nothing to add on a small graph, so branching may have all of the time.
-			if work = 0.3 * float64(s.Remaining()); s.Graph.Len() <= smallPart {
+			if work = branchShare * float64(s.Remaining()); s.Graph.Len() <= smallPart {
 				work = math.Inf(1)
 			}
 		}
@@ -68,7 +80,7 @@ func (s *Search) Branch() error {
 	if err != nil || s.over() {
 		return err
 	}
-	if err := h.anneal(populationSize, min(h.usualWork(), 0.1*float64(s.Remaining()))); err != nil || s.over() {
+	if err := h.anneal(populationSize, min(h.usualWork(), annealShare*float64(s.Remaining()))); err != nil || s.over() {
 		return err
 	}
 	all := false
@@ -100,12 +112,12 @@ func (s *Search) begin() (*heuristic, *ising.Split, error) {
 		return nil, nil, nil
 	}
 	h := newHeuristic(s)
-	if err := h.anneal(1, min(firstSweeps*h.sweepCost, firstWork, 0.05*float64(s.Options.Time))); err != nil || s.over() {
+	if err := h.anneal(1, min(firstSweeps*h.sweepCost, firstWork, firstCutShare*float64(s.Options.Time))); err != nil || s.over() {
 		return nil, nil, err
 	}
 	work := boundShare * float64(s.Options.Time)
 	if !s.Timed {
-		work = 1.5 * second
+		work = boundWork
 	}
 	until := time.Now().Add(s.Remaining() / 3)
 	return h, s.boundParts(dual.Effort{Accuracy: s.Accuracy(), Work: work, Until: until}), nil
@@ -140,7 +152,7 @@ func newHeuristic(s *Search) *heuristic {
 
 func (h *heuristic) usualWork() float64 {
 	size := float64(h.reduced.Graph.Size())
-	return min(annealWork*size, 100*size*size, mostAnnealWork)
+	return min(annealWork*size, tinyAnnealWork*size*size, mostAnnealWork)
 }
 
 // workers returns the number of runs that may share the cores and the memory.
@@ -166,7 +178,7 @@ func (h *heuristic) persist() error {
 	case h.Timed:
 		return h.fillTime()
 	}
-	if h.usualWork() < 1000*h.sweepCost {
+	if h.usualWork() < sweepsToShare*h.sweepCost {
 		return h.anneal(1, h.usualWork())
 	}
 	return h.anneal(populationSize, h.usualWork())
@@ -181,11 +193,15 @@ func (h *heuristic) anneal(runs int, work float64) error {
 // fillTime anneals until the time is up. A run gains ever less from more sweeps, so a long
 // time goes to several generations, and a short one to a single run on each core.
 func (h *heuristic) fillTime() error {
-	const fewestSweeps, sweepsPerVertex = 5000, 40
+	const (
+		fewestSweeps    = 5000 // of a run that shares a core with others
+		sweepsPerVertex = 40   // past which a run gains less than a second one would
+		reserve         = 100  // one part in so many of the time is kept for combining the cuts
+	)
 	workers := h.workers()
 	h.filled = true
 	for !h.over() {
-		span := h.Remaining() - h.Remaining()/100 - 3*h.overhead
+		span := h.Remaining() - h.Remaining()/reserve - 3*h.overhead
 		if span < 2*h.overhead {
 			break
 		}

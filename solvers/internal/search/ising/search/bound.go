@@ -13,6 +13,9 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/search/ising/exact"
 )
 
+// Megabyte is the unit in which limits on memory are told.
+const Megabyte = 1 << 20
+
 // boundStream numbers the random choices of the bound, apart from those of the restarts.
 const boundStream = -1
 
@@ -172,7 +175,7 @@ func (s *Search) grow(tree *exact.Tree, p *part, work float64) error {
 	for !tree.Done() && tree.Work < work {
 		if tree.Full() {
 			s.HitLimit()
-			s.Notef("The tree reached its limit of %d MB.", exact.MaxBytes>>20)
+			s.Notef("The tree reached its limit of %d MB.", exact.MaxBytes/Megabyte)
 			break
 		}
 		ok, err := tree.Step(s.Ctx, s.Options.Threads)
