@@ -11,6 +11,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
 	"github.com/nadir-kernel/nadir/solvers/internal/engine/simplex"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/exact"
 )
 
 // An obstacle is a point of B that no plane cuts off. With weights, it is
@@ -143,11 +144,11 @@ func (s *separator) mixture(j int) (*obstacle, error) {
 			}
 		}
 		equations, weights := s.meanEquations(support, j), rational.Floats(near)
-		if err := rational.Correct(s.Ctx, equations, weights, units, budget); err != nil {
+		if err := exact.Correct(s.Ctx, equations, weights, units, budget); err != nil {
 			return nil, err
 		}
-		negative := func(w rational.Number) bool { return w.Less(rational.Number{}) }
-		missed := func(e rational.Equation) bool { return !rational.Dot(e.Terms, weights).Sub(e.Right).IsZero() }
+		negative := func(w rational.Number) bool { return w.Sign() < 0 }
+		missed := func(e exact.Equation) bool { return !e.Residual(weights).IsZero() }
 		if !slices.ContainsFunc(weights, negative) && !slices.ContainsFunc(equations, missed) {
 			return &obstacle{point: j, support: support, weights: rational.Rats(weights)}, nil
 		}
@@ -157,14 +158,14 @@ func (s *separator) mixture(j int) (*obstacle, error) {
 
 // meanEquations says that weights on the support add up to 1, and balance it
 // round point j of B. They are exact in the points as they were given.
-func (s *separator) meanEquations(support []int, j int) []rational.Equation {
-	equations := make([]rational.Equation, 1+len(s.scale))
+func (s *separator) meanEquations(support []int, j int) []exact.Equation {
+	equations := make([]exact.Equation, 1+len(s.scale))
 	equations[0].Right = rational.Float(1)
 	for place, i := range support {
-		equations[0].Terms = append(equations[0].Terms, rational.Term{Index: place, Coef: rational.Float(1)})
+		equations[0].Terms = append(equations[0].Terms, exact.Term{Index: place, Value: rational.Float(1)})
 		for k, v := range s.inside[i] {
 			if target := s.outside[j][k]; v != target {
-				term := rational.Term{Index: place, Coef: rational.Float(v).Sub(rational.Float(target))}
+				term := exact.Term{Index: place, Value: rational.Float(v).Sub(rational.Float(target))}
 				equations[1+k].Terms = append(equations[1+k].Terms, term)
 			}
 		}
