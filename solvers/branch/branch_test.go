@@ -98,7 +98,8 @@ func TestAStoppedSearchKeepsATrueBound(t *testing.T) {
 		if name == "nodes" && err != nil {
 			t.Error(err)
 		}
-		if name == "memory" && (err == nil || !strings.Contains(err.Error(), "too large to keep") || !strings.Contains(r.Note, "memory limit")) {
+		dropped := err != nil && strings.Contains(err.Error(), "too large to keep")
+		if name == "memory" && (!dropped || !strings.Contains(r.Note, "memory limit")) {
 			t.Errorf("verify says %v, and the note %q", err, r.Note)
 		}
 	}
@@ -133,9 +134,11 @@ func TestRoundedDataStaysFeasible(t *testing.T) {
 
 func TestLargeRightSides(t *testing.T) {
 	x, y, k := expr.Var("x"), expr.Var("y"), expr.Var("k")
-	vars := []solvers.Variable{{Symbol: x, Hi: math.Inf(1)}, {Symbol: y, Hi: math.Inf(1)}, {Symbol: k, Hi: 9, Kind: solvers.Integer}}
+	inf := math.Inf(1)
+	vars := []solvers.Variable{{Symbol: x, Hi: inf}, {Symbol: y, Hi: inf}, {Symbol: k, Hi: 9, Kind: solvers.Integer}}
 	for _, size := range []float64{1, 1e4, 1e8} {
-		p := &solvers.Problem{Goal: solvers.Maximize, Vars: vars, Objective: expr.Linear([]float64{2, 1, 0.35 * size}, []*expr.Expr{x, y, k})}
+		p := &solvers.Problem{Goal: solvers.Maximize, Vars: vars}
+		p.Objective = expr.Linear([]float64{2, 1, 0.35 * size}, p.Symbols())
 		p.Constraints = []solvers.Constraint{
 			solvers.Le(expr.Linear([]float64{1, 1, 0.3 * size}, p.Symbols()), expr.Const(2*size)), solvers.Le(x, expr.Const(size)),
 		}

@@ -27,7 +27,12 @@ type state struct {
 	value      float64 // of the relaxation; NaN if it has none
 }
 
-func (n *node) bytes() int { return 200 + 16*len(n.parent.box) + n.parent.relaxation.Bytes() }
+// The memory of a node with its state, of a range, and of the parts of a proof, in bytes.
+const nodeBytes, rangeBytes, recordBytes, stepBytes, partBytes = 200, 16, 64, 32, 24
+
+func (n *node) bytes() int {
+	return nodeBytes + rangeBytes*len(n.parent.box) + n.parent.relaxation.Bytes()
+}
 
 // queue is a heap of nodes, lowest bound first.
 type queue []*node

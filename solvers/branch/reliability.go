@@ -11,12 +11,21 @@ const (
 	reliable = 3
 	// maxTrials is the most candidates whose halves are solved in one box.
 	maxTrials = 8
+	// trialPivots is how far the dual simplex method goes in one trial.
+	trialPivots = 30
+	// freeTrialNodes is how many boxes get strong branching before it must keep to its share of the work.
+	freeTrialNodes = 10
+	// In the product score a half counts for at least this share of its reach, so that a gain of zero does not hide the other.
+	minSpatialGain, minIntegerGain = 0.05, 1e-6
+	// maxSpatialRate limits one observation on a spatial branch, whose reach is only a guess.
+	maxSpatialRate = 4
 )
 
-// best is reliability branching (Achterberg, Koch and Martin): candidates are
-// ranked by pseudocosts, and those with too little history are tried out.
-func (w *worker) best(candidates []candidate) *candidate {
-	if first := w.ranked(candidates); len(candidates) == 1 || w.nodes > 10 && !w.spent.affords(trying, 0.3) {
+// reliabilityBranching is Achterberg, Koch and Martin's rule: candidates are ranked by
+// pseudocosts, and those with too little history get strong branching.
+func (w *worker) reliabilityBranching(candidates []candidate) *candidate {
+	first := w.ranked(candidates)
+	if len(candidates) == 1 || w.nodes > freeTrialNodes && !w.spent.affords(strongBranching, strongBranchingShare) {
 		return first
 	}
 	saved, trials := w.lp.Save(), 0
@@ -26,12 +35,12 @@ func (w *worker) best(candidates []candidate) *candidate {
 			continue
 		}
 		closes := false
-		w.spend(trying, func() bool {
-			down := w.try(c, 0)
+		w.spend(strongBranching, func() bool {
+			down := w.strongBranch(c, 0)
 			w.lp.Restore(saved)
-			up := w.try(c, 1)
+			up := w.strongBranch(c, 1)
 			w.lp.Restore(saved)
-			c.score, closes = w.merit(c, down, up), math.IsInf(max(down, up), 1)
+			c.score, closes = w.productScore(c, down, up), math.IsInf(max(down, up), 1)
 			return true
 		})
 		if closes && !c.spatial {
@@ -50,7 +59,7 @@ func (w *worker) best(candidates []candidate) *candidate {
 func (w *worker) ranked(candidates []candidate) *candidate {
 	for i := range candidates {
 		c := &candidates[i]
-		c.score = w.merit(c, w.rate(c.slot(), 0)*c.reach[0], w.rate(c.slot(), 1)*c.reach[1])
+		c.score = w.productScore(c, w.rate(c.slot(), 0)*c.reach[0], w.rate(c.slot(), 1)*c.reach[1])
 	}
 	slices.SortStableFunc(candidates, byScore)
 	return &candidates[0]
@@ -58,24 +67,24 @@ func (w *worker) ranked(candidates []candidate) *candidate {
 
 func byScore(a, b candidate) int { return cmp.Compare(b.score, a.score) }
 
-// merit rates a candidate by the gains of its halves. Its reach breaks ties.
-func (w *worker) merit(c *candidate, down, up float64) float64 {
+// productScore rates a candidate by the product of the gains of its halves. Its reach breaks ties.
+func (w *worker) productScore(c *candidate, down, up float64) float64 {
 	gap := w.gap()
 	if c.spatial {
-		least := 0.05 * c.reach[0]
+		least := minSpatialGain * c.reach[0]
 		return (min(down, gap) + least) * (min(up, gap) + least)
 	}
-	return max(min(down, gap), 1e-6*gap*c.reach[0]) * max(min(up, gap), 1e-6*gap*c.reach[1])
+	return max(min(down, gap), minIntegerGain*gap*c.reach[0]) * max(min(up, gap), minIntegerGain*gap*c.reach[1])
 }
 
-// try returns the gain of one half after a few pivots, infinite if it would close.
-func (w *worker) try(c *candidate, side int) float64 {
+// strongBranch returns the gain of one half after a few pivots, infinite if it would close.
+func (w *worker) strongBranch(c *candidate, side int) float64 {
 	w.trial.Load(w.domain.Box)
 	w.trial.Assume(c.term, w.trial.Halves(c.term, c.at)[side])
 	gained := math.Inf(1)
 	if w.trial.Propagate() {
 		w.lp.Fit(w.trial.Box)
-		value := max(w.lp.Estimate(w.ctx, w.ceiling(), 30), w.trial.Box[w.model.Objective].Lo)
+		value := max(w.lp.Estimate(w.ctx, w.ceiling(), trialPivots), w.trial.Box[w.model.Objective].Lo)
 		gained = max(0, value-max(w.relaxed(), w.domain.Box[w.model.Objective].Lo))
 	}
 	w.note(c.slot(), side, min(gained, w.gap()), c.reach[side])
@@ -93,12 +102,12 @@ func (w *worker) observe(n *node) {
 }
 
 func (w *worker) note(slot, side int, gained, reach float64) {
-	if reach < 1e-300 || math.IsNaN(gained) || slot%2 == 0 && reach < integerTol {
+	if reach < minDivisor || math.IsNaN(gained) || slot%2 == 0 && reach < integerTol {
 		return
 	}
 	g := gain{slot, side, max(gained, 0) / reach}
 	if slot%2 == 1 {
-		g.rate = min(g.rate, 4)
+		g.rate = min(g.rate, maxSpatialRate)
 	}
 	w.record(g)
 	w.out.gains = append(w.out.gains, g)

@@ -9,21 +9,29 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/run"
+	"github.com/nadir-kernel/nadir/solvers/series"
 )
 
 // maxSketched is the most boxes that are kept for the picture.
 const maxSketched = 3000
 
-// maxLatePolish is the size of the largest problem that is polished after time is up.
-const maxLatePolish = 5000
+// A problem of fewer than maxLatePolish operations is polished for latePolishTime after time is up.
+const maxLatePolish, latePolishTime = 5000, 40 * time.Millisecond
+
+const mebibyte = 1 << 20
 
 // sketch keeps the present box of a problem in two variables, for the picture.
 func (w *worker) sketch(depth int) {
 	if w.model.Vars != 2 || w.nodes > maxSketched || w.domain.Empty {
 		return
 	}
-	x, y := w.model.Variable(0, w.domain.Box[0]), w.model.Variable(1, w.domain.Box[1])
-	w.out.boxes = append(w.out.boxes, []float64{x.Lo, y.Lo, x.Hi, y.Hi, float64(depth), 0})
+	w.out.boxes = append(w.out.boxes, w.picture([2]interval.Interval(w.domain.Box), depth, false))
+}
+
+func (s *setting) picture(box [2]interval.Interval, depth int, kept bool) series.Box {
+	x, y := s.model.Variable(0, box[0]), s.model.Variable(1, box[1])
+	return series.Box{X0: x.Lo, Y0: y.Lo, X1: x.Hi, Y1: y.Hi, Depth: depth, Kept: kept}
 }
 
 // report tells the tracker how far the search is.
@@ -45,16 +53,16 @@ func (s *search) proof(bound float64) solvers.Proof {
 	if math.IsInf(bound, 1) {
 		claim = "holds a feasible point"
 	}
-	proof := solvers.Proof{
+	facts := []solvers.Fact{{Name: "boxes", Value: strconv.Itoa(tree.Nodes)}, {Name: "terms", Value: strconv.Itoa(len(tree.Terms))}}
+	if tree.Root == nil {
+		facts = append(facts, solvers.Fact{Name: "tree", Value: "too large to keep"})
+	}
+	return solvers.Proof{
 		Method:      method,
 		Summary:     fmt.Sprintf("Branch-and-bound over %s, with rounding allowed for: no part of the domain %s.", boxes, claim),
-		Facts:       []solvers.Fact{{Name: "boxes", Value: strconv.Itoa(tree.Nodes)}, {Name: "terms", Value: strconv.Itoa(len(tree.Terms))}},
+		Facts:       facts,
 		Certificate: &tree,
 	}
-	if tree.Root == nil {
-		proof.Facts = append(proof.Facts, solvers.Fact{Name: "tree", Value: "too large to keep"})
-	}
-	return proof
 }
 
 // conclude hands over the point and the proof, and says what is missing.
@@ -64,7 +72,7 @@ func (s *search) conclude(w *worker) {
 	ctx := s.ctx
 	if ctx.Err() != nil && len(s.program.Nodes) < maxLatePolish {
 		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(context.WithoutCancel(ctx), 40*time.Millisecond)
+		ctx, cancel = context.WithTimeout(context.WithoutCancel(ctx), latePolishTime)
 		defer cancel()
 	}
 	if x := w.polished(ctx); x != nil {
@@ -76,7 +84,7 @@ func (s *search) conclude(w *worker) {
 	}
 	s.report()
 	if s.tree.Root == nil {
-		s.tracker.Notef("The tree outgrew %d MiB and was not kept, so verify cannot check it.", s.options.Memory/4>>20)
+		s.tracker.Notef("The tree outgrew %d MiB and was not kept, so verify cannot check it.", s.options.Memory/4/mebibyte)
 	}
 	if bound < s.known.limit && !s.tracker.Closed() {
 		s.explain(bound)
@@ -88,7 +96,8 @@ func (s *search) explain(bound float64) {
 	if k := s.unbounded(); k >= 0 && (math.IsInf(bound, -1) || s.known.point == nil) {
 		s.tracker.Notef("Nothing bounds %v, and branch assumes no bound. Give it a range if it has one.", s.problem.Vars[k].Symbol)
 	} else if s.stuckCount > 0 && s.ctx.Err() == nil {
-		s.tracker.Notef("Some boxes became too small to cut before they were decided: there may be a pole, or tol may be below the rounding errors.")
+		s.tracker.Notef("Some boxes became too small to cut before they were decided: " +
+			"there may be a pole, or tol may be below the rounding errors.")
 	}
 }
 
@@ -97,10 +106,8 @@ func (s *search) recordBoxes() {
 	if s.model.Vars != 2 {
 		return
 	}
-	series := s.tracker.Record("boxes", "x0", "y0", "x1", "y1", "depth", "kept")
-	for _, row := range s.boxes {
-		series.Add(row...)
-	}
+	log := run.Record(s.tracker.Run, series.Boxes)
+	log.Add(s.boxes...)
 	for _, n := range s.open[:min(len(s.open), maxSketched/3)] {
 		if n.bound >= s.known.limit {
 			continue
@@ -109,7 +116,6 @@ func (s *search) recordBoxes() {
 		if n.term < len(box) {
 			box[n.term] = box[n.term].Intersect(n.half)
 		}
-		x, y := s.model.Variable(0, box[0]), s.model.Variable(1, box[1])
-		series.Add(x.Lo, y.Lo, x.Hi, y.Hi, float64(n.depth), 1)
+		log.Add(s.picture(box, n.depth, true))
 	}
 }

@@ -14,6 +14,10 @@ const (
 	maxSupport = 24
 	// rootBudget is the work that each way of narrowing the root may take.
 	rootBudget = 20_000_000
+	// maxRootPasses is how often the heuristics and OBBT take turns at the root.
+	maxRootPasses = 8
+	// Rounding cuts end after maxRoundingRounds, or once maxRoundingStalls rounds have gained less than stalledRounding of the gap.
+	maxRoundingRounds, maxRoundingStalls, stalledRounding = 30, 3, 0.003
 )
 
 // root works on the first box much harder than on any other, since what is won
@@ -30,11 +34,11 @@ func (w *worker) root(proof *cert.Node) *outcome {
 	w.prepare()
 	w.firstPoints()
 	if w.cutOff(); d.Propagate() && w.ctx.Err() == nil {
-		w.calculus = newCalculus(w.setting, d.Box)
+		w.derivatives = newDerivativeFacts(w.setting, d.Box)
 		w.lp.Fit(d.Box)
 		w.lp.Seed(d.Box)
 		w.boundRoot()
-		w.calculus = newCalculus(w.setting, d.Box) // the box may be bounded only now
+		w.derivatives = newDerivativeFacts(w.setting, d.Box) // the box may be bounded only now
 		w.improveRoot()
 	}
 	w.setting.root = slices.Clone(d.Box)
@@ -81,7 +85,7 @@ func supports(m *lift.Model) [][]int {
 func (w *worker) boundRoot() {
 	w.bound(rootRounds)
 	if !w.isTight() || w.hasOpenArgument() || w.hasOpenInteger() {
-		w.cage(rootRounds)
+		w.boundOpenTerms(rootRounds)
 	}
 }
 
@@ -95,45 +99,18 @@ func (w *worker) hasOpenInteger() bool {
 	return slices.ContainsFunc(w.fractional(integerTol), func(c candidate) bool { return !w.domain.Box[c.term].IsBounded() })
 }
 
-// cage bounds the unbounded terms that the relaxation bounds, and starts over with them.
-func (w *worker) cage(rounds int) {
-	d := w.domain
-	if d.Empty || w.isBounded() {
-		return
-	}
-	w.spend(caging, func() bool {
-		before := slices.Clone(d.Box)
-		w.lp.Cage(w.ctx, d, rootBudget/8)
-		gained := !slices.Equal(before, d.Box)
-		if gained && !d.Empty {
-			w.lp.Seed(d.Box)
-		}
-		w.bound(rounds)
-		return gained
-	})
-}
-
 // isTight reports whether the proved bound is that of the relaxation.
 func (w *worker) isTight() bool {
 	return w.solved && w.relaxed()-w.domain.Box[w.model.Objective].Lo < 0.5*w.tolerance(w.relaxed())
 }
 
-func (w *worker) isBounded() bool {
-	for k, r := range w.domain.Box {
-		if w.lp.Has(k) && k != w.model.Objective && !r.IsBounded() {
-			return false
-		}
-	}
-	return true
-}
-
 // improveRoot alternates between looking for points and narrowing by what they cut off.
 func (w *worker) improveRoot() {
 	d := w.domain
-	for pass := 0; pass < 8 && !d.Empty && w.ctx.Err() == nil; pass++ {
+	for pass := 0; pass < maxRootPasses && !d.Empty && w.ctx.Err() == nil; pass++ {
 		limit := w.limit
 		if pass < 2 {
-			w.rootPoints(pass)
+			w.rootHeuristics(pass)
 		}
 		if pass == 0 {
 			w.probe()
@@ -142,14 +119,14 @@ func (w *worker) improveRoot() {
 			w.boundRoot()
 		}
 		if pass == 0 {
-			w.roundOff()
+			w.separateRounding()
 		}
 		if !w.solved || w.spent[tightening].work > rootBudget {
 			return
 		}
 		gained := false
 		w.spend(tightening, func() bool {
-			gained = w.tighten(0.2)
+			gained = w.obbt(rootOBBTGain)
 			return gained
 		})
 		if !gained && pass > 0 {
@@ -158,26 +135,26 @@ func (w *worker) improveRoot() {
 	}
 }
 
-// roundOff adds rounds of cuts that rest on integer variables.
-func (w *worker) roundOff() {
+// separateRounding adds rounds of Gomory and mixed-integer rounding cuts.
+func (w *worker) separateRounding() {
 	stalls, limit := 0, w.work()+rootBudget
-	for round := 0; round < 30 && stalls < 3 && w.solved && w.work() < limit; round++ {
+	for round := 0; round < maxRoundingRounds && stalls < maxRoundingStalls && w.solved && w.work() < limit; round++ {
 		before := w.relaxed()
-		if w.lp.Round(w.ctx, w.domain) == 0 {
+		if w.lp.SeparateRounding(w.ctx, w.domain) == 0 {
 			return
 		}
 		w.bound(nodeRounds)
 		if w.solved {
 			w.lp.Prune(1)
-			if gain := w.relaxed() - before; gain < 0.003*min(w.limit-before, max(1, before, -before)) {
+			if gain := w.relaxed() - before; gain < stalledRounding*min(w.limit-before, max(1, before, -before)) {
 				stalls++
 			}
 		}
 	}
 }
 
-// probe tries both values of each binary variable. Where propagation refutes
-// one, the proof gets a branch that closes at once.
+// probe is probing (Savelsbergh): it tries both values of each binary variable.
+// Where propagation refutes one, the proof gets a branch that closes at once.
 func (w *worker) probe() {
 	d, limit := w.domain, w.work()+rootBudget/8
 	w.cutOff()

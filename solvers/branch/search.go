@@ -5,9 +5,10 @@ import (
 	"math"
 	"slices"
 
+	"github.com/nadir-kernel/nadir/solvers/series"
+
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/branch/internal/domain"
-	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
@@ -19,6 +20,10 @@ const (
 	maxWidth = 64
 	// maxStuck is how many boxes may be given up before the search is.
 	maxStuck = 200
+	// A round starts with one plunge and gains another for every youngGrowth boxes; from youngWidth on, for every matureGrowth.
+	youngGrowth, youngWidth, matureGrowth = 100, 8, 2000
+	// heuristicStride is how many plunges of a round there are to each one that runs the heuristics.
+	heuristicStride = 8
 )
 
 // search is the tree of boxes. It grows in rounds: the best open boxes are
@@ -37,7 +42,7 @@ type search struct {
 	tree            *cert.Tree
 	proofBytes      int
 	openBytes       int
-	boxes           [][]float64
+	boxes           []series.Box
 }
 
 func newSearch(tracker *run.Search, shared *setting) *search {
@@ -76,7 +81,7 @@ func (s *search) followRays(w *worker) {
 // unbounded returns the first variable that the root has left without a bound, or -1.
 func (s *search) unbounded() int {
 	variables := s.root[:min(len(s.root), s.model.Vars)]
-	return slices.IndexFunc(variables, func(r interval.Interval) bool { return !r.IsBounded() })
+	return slices.IndexFunc(variables, isUnbounded)
 }
 
 func (s *search) goesOn() bool {
@@ -87,7 +92,7 @@ func (s *search) goesOn() bool {
 		return false
 	}
 	if s.openBytes > s.options.Memory {
-		s.tracker.Notef("The open boxes reached the memory limit of %d MiB.", s.options.Memory>>20)
+		s.tracker.Notef("The open boxes reached the memory limit of %d MiB.", s.options.Memory/mebibyte)
 	} else if s.options.Nodes <= 0 || s.known.nodes < s.options.Nodes {
 		return true
 	}
@@ -100,7 +105,8 @@ func (s *search) goesOn() bool {
 func (s *search) round() error {
 	var starts []*node
 	s.known.floor = s.open[0].bound
-	for width := min(1+s.known.nodes/100, 8+s.known.nodes/2000, maxWidth); len(starts) < width && len(s.open) > 0 && s.open[0].bound < s.known.limit; {
+	width := min(1+s.known.nodes/youngGrowth, youngWidth+s.known.nodes/matureGrowth, maxWidth)
+	for len(starts) < width && len(s.open) > 0 && s.open[0].bound < s.known.limit {
 		n := heap.Pop(&s.open).(*node)
 		s.openBytes -= n.bytes()
 		starts = append(starts, n)
@@ -114,7 +120,7 @@ func (s *search) round() error {
 	err := par.For(threads, len(starts), func(thread, i int) error {
 		w := s.workers[thread]
 		w.begin(&s.known, s.plunges+i+1, s.tree.Root != nil)
-		w.mayExplore = i%8 == 0
+		w.mayExplore = i%heuristicStride == 0
 		outcomes[i] = w.plunge(starts[i])
 		return nil
 	})

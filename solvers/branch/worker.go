@@ -36,14 +36,14 @@ type worker struct {
 	checker   *feasible.Checker
 	evaluator *tape.Evaluator
 	local     *nlp.Model
-	tests     *tester
+	scratch   *derivativeScratch
 	otherWork int
 	counted   int
 	scores    []float64
 }
 
 func (s *search) newWorker(d *domain.Domain) *worker {
-	return &worker{setting: s.setting, domain: d, checker: feasible.New(s.problem), evaluator: s.program.Evaluator()}
+	return &worker{setting: s.setting, domain: d, checker: feasible.Of(s.compiled), evaluator: s.program.Evaluator()}
 }
 
 // begin prepares for a plunge, so that nothing of earlier ones is left.
@@ -56,35 +56,6 @@ func (w *worker) begin(known *knowledge, task int, record bool) {
 		w.lp, w.trial = w.relaxation.Clone(), w.domain.Fork()
 	}
 	w.counted = w.work()
-}
-
-func (w *worker) work() int {
-	total := w.domain.Work + w.otherWork
-	if w.lp != nil {
-		total += w.lp.Work + w.trial.Work
-	}
-	return total
-}
-
-// account books the work since the last call.
-func (w *worker) account() {
-	done := w.work() - w.counted
-	w.counted += done
-	w.spent[everything].work += done
-	w.out.spent[everything].work += done
-}
-
-// spend does an activity and books its work and whether it won.
-func (w *worker) spend(a activity, do func() bool) {
-	before := w.work()
-	won := do()
-	for _, e := range [2]*effort{&w.spent[a], &w.out.spent[a]} {
-		e.work, e.tries = e.work+w.work()-before, e.tries+1
-		if won {
-			e.wins++
-		}
-	}
-	w.account()
 }
 
 // plunge searches depth first from n, for as long as the boxes stay among the best.
@@ -122,27 +93,23 @@ func (w *worker) visit(n *node) []*node {
 	w.proof = n.proof
 	w.sketch(n.depth)
 	w.bound(nodeRounds)
-	if w.solved && !w.isTight() && w.spent.affords(caging, 0.2) {
-		w.cage(nodeRounds)
+	if w.solved && !w.isTight() && w.spent.affords(openBounding, openBoundingShare) {
+		w.boundOpenTerms(nodeRounds)
 	}
 	w.observe(n)
 	if w.solved && w.mayExplore {
-		if w.seekPoints(); w.touch != nil {
+		if w.nodeHeuristics(); w.touch != nil {
 			w.bound(nodeRounds)
 		}
 	}
-	if w.solved && w.spent.affords(tightening, w.tighteningShare()) {
-		w.spend(tightening, func() bool { return w.tighten(0.3) })
+	share := obbtShare
+	if w.solved && len(w.fractional(integerTol)) > 0 {
+		share = fractionalOBBTShare
+	}
+	if w.solved && w.spent.affords(tightening, share) {
+		w.spend(tightening, func() bool { return w.obbt(nodeOBBTGain) })
 	}
 	return w.leave(n.depth)
-}
-
-// tighteningShare is small while integers are fractional, since their branches do more.
-func (w *worker) tighteningShare() float64 {
-	if len(w.fractional(integerTol)) > 0 {
-		return 0.05
-	}
-	return 0.4
 }
 
 func (w *worker) enter(n *node) {
@@ -209,7 +176,7 @@ func (w *worker) writeSteps() {
 		return
 	}
 	w.proof.Steps = w.domain.TakeSteps()
-	w.out.proofBytes += 64 + 32*len(w.proof.Steps)
+	w.out.proofBytes += recordBytes + stepBytes*len(w.proof.Steps)
 	var last *cert.Reason
 	for _, step := range w.proof.Steps {
 		if step.Reason != nil && step.Reason != last {
@@ -221,14 +188,14 @@ func (w *worker) writeSteps() {
 
 // reasonBytes estimates the memory of a reason. Its cuts are shared with a few others.
 func reasonBytes(r *cert.Reason) int {
-	bytes := 64
+	bytes := recordBytes
 	switch {
 	case r.Centred != nil:
 		bytes += 8 * (len(r.Centred.Centre) + len(r.Centred.Weights))
 	case r.Linear != nil:
 		for _, part := range r.Linear.Parts {
-			if bytes += 24; part.Cut != nil {
-				bytes += 64
+			if bytes += partBytes; part.Cut != nil {
+				bytes += recordBytes
 			}
 		}
 	}

@@ -9,6 +9,9 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
+// The errors of a few library calls stay far below relativeMargin of the value plus absoluteMargin.
+const relativeMargin, absoluteMargin = 1e-12, 1e-14
+
 // Curve is a function of one variable.
 type Curve struct {
 	op cert.TermOp
@@ -81,7 +84,7 @@ func (c Curve) Range(x interval.Interval) interval.Interval {
 	case cert.TermPower:
 		if 2*c.p != math.Trunc(2*c.p) {
 			// The exponent may be a rounded fraction, such as a norm's 1/3.
-			return x.Pow(c.p).Mul(interval.Interval{Lo: 1 - 1e-12, Hi: 1 + 1e-12})
+			return x.Pow(c.p).Mul(interval.Interval{Lo: 1 - relativeMargin, Hi: 1 + relativeMargin})
 		}
 		return x.Pow(c.p)
 	case cert.TermAbs:
@@ -113,7 +116,7 @@ func (c Curve) entropyRange(x interval.Interval) interval.Interval {
 }
 
 // margin covers the rounding errors of a few library calls on values of the given size.
-func margin(size float64) float64 { return 1e-12*math.Abs(size) + 1e-14 }
+func margin(size float64) float64 { return relativeMargin*math.Abs(size) + absoluteMargin }
 
 // Direction returns 1 where f rises on x, -1 where it falls, and otherwise 0.
 func (c Curve) Direction(x interval.Interval) float64 {

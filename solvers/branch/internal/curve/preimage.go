@@ -41,7 +41,7 @@ func (c Curve) misses(lo, hi float64, y interval.Interval) bool {
 // crossings appends the points where f meets an end of y, widened a little;
 // for a periodic f, those nearest to the given point.
 func (c Curve) crossings(y interval.Interval, near float64, out []float64) []float64 {
-	for _, v := range [2]float64{y.Lo - 1e-12*math.Abs(y.Lo), y.Hi + 1e-12*math.Abs(y.Hi)} {
+	for _, v := range [2]float64{y.Lo - relativeMargin*math.Abs(y.Lo), y.Hi + relativeMargin*math.Abs(y.Hi)} {
 		switch c.op {
 		case cert.TermPower:
 			root := math.Pow(math.Abs(v), 1/c.p)

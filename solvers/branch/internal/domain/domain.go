@@ -1,4 +1,4 @@
-// Package domain narrows boxes by interval propagation, and records why.
+// Package domain narrows boxes by interval propagation (feasibility-based bound tightening, FBBT), and records why.
 package domain
 
 import (
@@ -28,11 +28,20 @@ type Domain struct {
 	row    Inequality
 }
 
-// worthwhile is the share of its width that a range must lose for a step to be made.
-const worthwhile = 0.01
-
-// vast is where ranges that chase each other towards infinity stop, short of overflow.
-const vast = 1e150
+const (
+	// worthwhile is the share of its width that a range must lose for a step to be made.
+	worthwhile = 0.01
+	// An end must also move by minRelativeStep of its size plus minStep; or by half of its size, if that is above minHalving.
+	minRelativeStep, minStep, minHalving = 1e-11, 1e-13, 1e-8
+	// The finite end of an infinite range is not followed outwards beyond runaway, nor by a factor above runawayFactor.
+	runaway, runawayFactor = 1e9, 1e3
+	// vast is where ranges that chase each other towards infinity stop, short of overflow.
+	vast = 1e150
+	// An end within roundingTol of its size, and at most maxRoundingTol, of a whole number keeps it: 2.1/0.7 is a little over 3 in binary.
+	roundingTol, maxRoundingTol = 1e-9, 0.01
+	// One propagation makes at most baseRevisions and revisionsPerTerm for each term, which ends loops that converge slowly.
+	baseRevisions, revisionsPerTerm = 200, 12
+)
 
 // New returns the model's own box, with every definition yet to be revised.
 func New(m *lift.Model) *Domain {
@@ -127,14 +136,13 @@ func (d *Domain) set(k int, r interval.Interval) {
 	}
 }
 
-// round narrows the range of an integer term to whole numbers. It forgives a
-// hair, since 2.1/0.7 is a little more than 3 in binary.
+// round narrows the range of an integer term to whole numbers.
 func (d *Domain) round(k int, r interval.Interval) interval.Interval {
 	if !d.model.Integer[k] {
 		return r
 	}
-	hair := func(v float64) float64 { return min(1e-9*max(1, math.Abs(v)), 0.01) }
-	return d.model.Round(k, interval.New(r.Lo-hair(r.Lo), r.Hi+hair(r.Hi)))
+	tol := func(v float64) float64 { return min(roundingTol*max(1, math.Abs(v)), maxRoundingTol) }
+	return d.model.Round(k, interval.New(r.Lo-tol(r.Lo), r.Hi+tol(r.Hi)))
 }
 
 func meet(a, b interval.Interval) interval.Interval {
@@ -158,13 +166,13 @@ func gains(old, next interval.Interval) bool {
 		if math.IsInf(from, 0) {
 			return !math.IsInf(to, 0)
 		}
-		if away := math.Abs(from); math.IsInf(width, 1) && away > 1 && to/from > 1 && (away > 1e9 || to/from > 1e3) {
+		if away := math.Abs(from); math.IsInf(width, 1) && away > 1 && to/from > 1 && (away > runaway || to/from > runawayFactor) {
 			return false // ranges that chase each other to infinity would leave no usable numbers
 		}
 		// Near zero the sign and the magnitude count, for the sake of 1/x and log x.
 		size := max(math.Abs(from), math.Abs(to))
 		step := math.Abs(to - from)
-		return step > worthwhile*width && step > 1e-11*size+1e-13 || step > 0.5*size && step > 1e-8
+		return step > worthwhile*width && step > minRelativeStep*size+minStep || step > 0.5*size && step > minHalving
 	}
 	return moved(old.Lo, next.Lo) || moved(old.Hi, next.Hi)
 }
@@ -184,9 +192,9 @@ func (d *Domain) clearQueue() {
 }
 
 // Propagate revises definitions until little changes, and reports whether the
-// box may still hold a point. Its budget ends loops that converge slowly.
+// box may still hold a point.
 func (d *Domain) Propagate() bool {
-	budget := 200 + 12*len(d.Box)
+	budget := baseRevisions + revisionsPerTerm*len(d.Box)
 	for head := 0; head < len(d.queue) && head < budget && !d.Empty; head++ {
 		k := d.queue[head]
 		d.queued[k] = false

@@ -7,6 +7,9 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
+// productError is four times the unit roundoff: the most that one product and its addition lose, twice over.
+const productError = 0x1p-51
+
 // Inequality is Σ Coefs[i]·Terms[i] + Const >= 0 for some values in the intervals.
 type Inequality struct {
 	Terms []int
@@ -60,7 +63,7 @@ func (d *Domain) apply(q *Inequality, by int, why *cert.Reason) {
 
 // roundoff bounds, with room to spare, the error in a sum of n products whose
 // magnitudes add up to size.
-func roundoff(n int, size float64) float64 { return float64(n+8) * 0x1p-51 * size }
+func roundoff(n int, size float64) float64 { return float64(n+8) * productError * size }
 
 // solve returns the t with c·t + rest >= 0, for a c of one sign.
 func solve(c interval.Interval, rest float64) interval.Interval {

@@ -23,6 +23,8 @@ const (
 	maxExpanded = 64
 	// maxFactors is the longest monomial that is multiplied further.
 	maxFactors = 100
+	// A constraint gets a slack of relativeSlack times its constant plus absoluteSlack, or less if its coefficients are small.
+	relativeSlack, absoluteSlack = 1e-11, 1e-10
 )
 
 // lifter turns each node of a tape into a polynomial in the terms.
@@ -39,9 +41,9 @@ type lifter struct {
 // its unit, a power of two.
 func New(ctx context.Context, p *solvers.Problem, program *tape.Tape, units []float64) (*Model, error) {
 	n := len(program.Nodes)
+	m := &Model{Vars: len(p.Vars), Units: units, spin: make([]bool, len(p.Vars)), products: map[string]int{}, shapes: map[string]int{}}
 	l := lifter{
-		Model: &Model{Vars: len(p.Vars), Units: units, spin: make([]bool, len(p.Vars)), products: map[string]int{}, shapes: map[string]int{}},
-		tape:  program, values: make([]polynomial, n), uses: make([]int, n), nesting: make([]int, n), root: make([]bool, n),
+		Model: m, tape: program, values: make([]polynomial, n), uses: make([]int, n), nesting: make([]int, n), root: make([]bool, n),
 	}
 	for _, node := range program.Nodes {
 		for _, arg := range node.Args {
@@ -82,22 +84,22 @@ func (l *lifter) variable(i int, v solvers.Variable) polynomial {
 	return polynomial{{interval.Point(l.Units[i]), l.monomials[i]}}
 }
 
-// constrain holds the sum k at or below zero, give or take a hair: the user's
+// constrain holds the sum k at or below zero, give or take a slack: the user's
 // decimals were rounded on the way in, and 0.1 + 0.2 <= 0.3 should hold.
 func (l *lifter) constrain(k int, equal bool) {
 	t, largest := &l.Terms[k], 0.0
 	for _, c := range t.Coefs {
 		largest = max(largest, c.Mag())
 	}
-	hair := 1e-11*t.Const.Mag() + 1e-10*min(1, largest)
+	slack := relativeSlack*t.Const.Mag() + absoluteSlack*min(1, largest)
 	if len(t.Args) == 0 {
-		hair = 1e-10
+		slack = absoluteSlack
 	} else if l.Integer[k] {
-		hair = 0
+		slack = 0
 	}
-	allowed := interval.New(math.Inf(-1), hair)
+	allowed := interval.New(math.Inf(-1), slack)
 	if equal {
-		allowed.Lo = -hair
+		allowed.Lo = -slack
 	}
 	l.Box[k] = l.Box[k].Intersect(allowed)
 }
@@ -190,9 +192,8 @@ func (l *lifter) isLinear(p polynomial) bool {
 }
 
 func (l *lifter) shouldExpand(p, q polynomial) bool {
-	isDiscrete := func(p polynomial) bool {
-		return len(p) <= 2 && !slices.ContainsFunc(p, func(s summand) bool { return len(s.monomial) == 1 && !l.isBinary(s.monomial[0].term) })
-	}
+	isWide := func(s summand) bool { return len(s.monomial) == 1 && !l.isBinary(s.monomial[0].term) }
+	isDiscrete := func(p polynomial) bool { return len(p) <= 2 && !slices.ContainsFunc(p, isWide) }
 	if len(p) == 1 || len(q) == 1 || isDiscrete(p) || isDiscrete(q) {
 		return true
 	}

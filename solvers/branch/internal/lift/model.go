@@ -1,5 +1,6 @@
 // Package lift restates a problem over terms, each a single operation on
-// earlier terms, so that every constraint is a range for one term.
+// earlier terms, so that every constraint is a range for one term: the
+// factorable reformulation of McCormick, in Smith and Pantelides' standard form.
 package lift
 
 import (
@@ -10,6 +11,9 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
+
+// MaxWhole is the size up to which sums of a few whole numbers are exact in floating point.
+const MaxWhole = 1e15
 
 // Model is a lifted problem: minimise the term Objective.
 type Model struct {
@@ -39,13 +43,13 @@ type Model struct {
 	Replaced []bool
 	// Convex marks square roots of sums of squares, and logarithms of sums of exponentials.
 	Convex []bool
-	// Multiples are the constraints that can be multiplied by a term.
-	Multiples []Multiple
-	// Twins holds the products that factorise another term in another way.
-	Twins     map[int]*Twin
-	Ladders   []Ladder
-	Minors    []Minor
-	Triangles []Triangle
+	// RLTs are the constraints that can be multiplied by a term.
+	RLTs []RLT
+	// Regroupings holds the products that factorise another term in another way.
+	Regroupings map[int]*Regrouping
+	PowerPairs  []PowerPair
+	Minors      []Minor
+	Triangles   []Triangle
 
 	spin      []bool
 	monomials []monomial
@@ -183,11 +187,11 @@ func stride(t *cert.Term, integer bool) float64 {
 // Round narrows r to the values that the integer term k can take.
 func (m *Model) Round(k int, r interval.Interval) interval.Interval {
 	r = interval.New(math.Ceil(r.Lo), math.Floor(r.Hi))
-	if step, origin := m.Strides[k], m.Terms[k].Const.Lo; step > 1 && math.Abs(origin) < 1e15 {
-		if math.Abs(r.Lo) < 1e15 {
+	if step, origin := m.Strides[k], m.Terms[k].Const.Lo; step > 1 && math.Abs(origin) < MaxWhole {
+		if math.Abs(r.Lo) < MaxWhole {
 			r.Lo = origin + step*math.Ceil((r.Lo-origin)/step)
 		}
-		if math.Abs(r.Hi) < 1e15 {
+		if math.Abs(r.Hi) < MaxWhole {
 			r.Hi = origin + step*math.Floor((r.Hi-origin)/step)
 		}
 	}

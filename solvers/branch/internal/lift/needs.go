@@ -10,30 +10,30 @@ import (
 )
 
 // Need says from which sides a term must be held to its definition. A term
-// that the problem only pushes down needs nothing but a floor.
+// that the problem only pushes down needs nothing but an underestimator (SCIP's locks).
 type Need uint8
 
-// Floor and Ceiling are enforced by cuts and by branching; their Soft forms,
+// Under and Over are enforced by cuts and by branching; their Soft forms,
 // which only strengthen the relaxation, by cuts alone.
 const (
-	Floor Need = 1 << iota
-	Ceiling
-	SoftFloor
-	SoftCeiling
+	Under Need = 1 << iota
+	Over
+	SoftUnder
+	SoftOver
 
-	bothSides = Floor | Ceiling
-	softSides = SoftFloor | SoftCeiling
+	bothSides = Under | Over
+	softSides = SoftUnder | SoftOver
 )
 
-// Enforces reports whether the floor (side 1) or ceiling (side -1) is a must.
-func (n Need) Enforces(side float64) bool { return n.along(side)&Floor != 0 }
+// Enforces reports whether the underestimator (side 1) or overestimator (side -1) is a must.
+func (n Need) Enforces(side float64) bool { return n.along(side)&Under != 0 }
 
-// Cuts reports whether the floor (side 1) or ceiling (side -1) is worth a cut.
-func (n Need) Cuts(side float64) bool { return n.along(side)&(Floor|SoftFloor) != 0 }
+// Cuts reports whether the underestimator (side 1) or overestimator (side -1) is worth a cut.
+func (n Need) Cuts(side float64) bool { return n.along(side)&(Under|SoftUnder) != 0 }
 
 // along returns the need of an argument that moves the term in the given direction.
 func (n Need) along(direction float64) Need {
-	flipped := n&(Floor|SoftFloor)<<1 | n&(Ceiling|SoftCeiling)>>1
+	flipped := n&(Under|SoftUnder)<<1 | n&(Over|SoftOver)>>1
 	switch {
 	case direction > 0:
 		return n
@@ -64,25 +64,25 @@ func (m *Model) Strengthen(ctx context.Context, box []interval.Interval) {
 			continue
 		}
 		if !math.IsInf(m.Box[k].Hi, 1) {
-			m.Needs[k] |= Floor
+			m.Needs[k] |= Under
 		}
 		if !math.IsInf(m.Box[k].Lo, -1) {
-			m.Needs[k] |= Ceiling
+			m.Needs[k] |= Over
 		}
 	}
-	m.Needs[m.Objective] |= Floor
+	m.Needs[m.Objective] |= Under
 	for k := len(box) - 1; k >= m.Vars; k-- {
 		if m.Needs[k] != 0 {
 			m.passNeed(ctx, k, box)
 		}
 	}
 	m.addLogarithms(box)
-	m.addMultiples(box)
+	m.addRLTs(box)
 	m.addSquares(box)
-	m.addLadders(box)
+	m.addPowerPairs(box)
 	m.addMinors()
 	m.addTriangles()
-	m.addTwins(len(box))
+	m.addRegroupings(len(box))
 }
 
 // extend adds a term after Strengthen has begun, with the given need.
@@ -129,7 +129,7 @@ func (m *Model) passNeed(ctx context.Context, k int, box []interval.Interval) {
 		}
 	default:
 		if m.isConvex(k) && need.Cuts(1) {
-			m.Convex[k], need = true, need&^(Floor|SoftFloor)
+			m.Convex[k], need = true, need&^(Under|SoftUnder)
 			for _, inner := range m.Terms[t.Args[0]].Args {
 				m.Needs[m.Base(inner)] |= m.Needs[k].along(0)
 			}

@@ -6,6 +6,13 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
+const (
+	// coneFlattening makes a tangent plane of a cone a little flatter, to cover rounding.
+	coneFlattening = 1e-12
+	// shareGrid makes the shares of Jensen's inequality short numbers.
+	shareGrid = 0x1p28
+)
+
 // A convex term is √(c + Σ a·u²) or log(c + Σ a·exp u). Its outer function is
 // concave, so only cuts in the u themselves see that the whole is convex.
 
@@ -34,10 +41,10 @@ func (r *Relaxation) convexValue(k int) float64 {
 // convexCut returns the tangent plane of the convex term k at the solution, or nil.
 func (r *Relaxation) convexCut(k int) *cut {
 	if r.model.Terms[k].Op == cert.TermLog {
-		return r.softMaxCut(k)
+		return r.logSumExpCut(k)
 	}
 	sum := &r.model.Terms[r.model.Terms[k].Args[0]]
-	scale := (1 - 1e-12) / r.convexValue(k) // a little flatter, for rounding
+	scale := (1 - coneFlattening) / r.convexValue(k)
 	if !(scale < maxCoef) {
 		return nil
 	}
@@ -52,9 +59,9 @@ func (r *Relaxation) convexCut(k int) *cut {
 	return c
 }
 
-// softMaxCut is Jensen's log Σ a·exp u >= Σ p·(u + log(a/p)), for shares p that
+// logSumExpCut is Jensen's log Σ a·exp u >= Σ p·(u + log(a/p)), for shares p that
 // are short numbers and so add up to exactly 1.
-func (r *Relaxation) softMaxCut(k int) *cut {
+func (r *Relaxation) logSumExpCut(k int) *cut {
 	sum, value := &r.model.Terms[r.model.Terms[k].Args[0]], r.convexValue(k)
 	weights, shares := []float64{sum.Const.Lo}, []float64{math.Exp(math.Log(sum.Const.Lo) - value)}
 	for i, arg := range sum.Args {
@@ -63,7 +70,7 @@ func (r *Relaxation) softMaxCut(k int) *cut {
 	}
 	largest, rest := 0, 1.0
 	for i := range shares {
-		shares[i] = math.Floor(shares[i]*0x1p28) / 0x1p28
+		shares[i] = math.Floor(shares[i]*shareGrid) / shareGrid
 		if rest -= shares[i]; shares[i] > shares[largest] {
 			largest = i
 		}
@@ -78,7 +85,7 @@ func (r *Relaxation) softMaxCut(k int) *cut {
 			continue
 		}
 		part := p * math.Log(weights[i]/p)
-		if c.Const += 1e-13*(p+math.Abs(part)) - part; i > 0 {
+		if c.Const += cutMargin*(p+math.Abs(part)) - part; i > 0 {
 			c.Add(r.model.Base(sum.Args[i-1]), -p)
 		}
 	}

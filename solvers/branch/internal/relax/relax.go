@@ -13,6 +13,15 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
+const (
+	// A range narrower than pointWidth plus relativePointWidth of its size is a point to the simplex method.
+	pointWidth, relativePointWidth = 1e-9, 3e-11
+	// astronomical is the size from which an end would only drown the others in rounding errors.
+	astronomical = 1e18
+	// cutBytes is about the memory of one cut.
+	cutBytes = 128
+)
+
 // Relaxation is a linear program whose columns are terms. Its first rows are
 // the definitions of sums; the others are cuts.
 type Relaxation struct {
@@ -49,7 +58,7 @@ type layout struct {
 // cut is a row with what it takes to derive it again on a smaller box.
 type cut struct {
 	cert.Cut
-	side    float64           // 1 for a floor, -1 for a ceiling
+	side    float64           // 1 for an underestimator, -1 for an overestimator
 	at      [2]float64        // the arguments at which it was to be tight
 	corner  [2]bool           // of a product: which factors are at their upper ends
 	over    interval.Interval // of a curve: the range of its argument
@@ -92,7 +101,7 @@ func isRedundant(t *cert.Term, box []interval.Interval, sides interval.Interval)
 	for i, arg := range t.Args {
 		sum = sum.Add(t.Coefs[i].Mul(box[arg]))
 	}
-	return sum.Lo >= sides.Lo-1e-9 && sum.Hi <= sides.Hi+1e-9
+	return sum.Lo >= sides.Lo-pointWidth && sum.Hi <= sides.Hi+pointWidth
 }
 
 // around returns a relaxation of a linear program that has no cuts yet.
@@ -180,7 +189,7 @@ type Snapshot struct {
 }
 
 // Bytes estimates the memory that the snapshot keeps alive.
-func (s Snapshot) Bytes() int { return len(s.basis) + 128*len(s.cuts) }
+func (s Snapshot) Bytes() int { return len(s.basis) + cutBytes*len(s.cuts) }
 
 // Save returns the present cuts and basis.
 func (r *Relaxation) Save() Snapshot {
@@ -236,11 +245,10 @@ func (r *Relaxation) setBounds(box []interval.Interval) {
 }
 
 // sides returns a range less a constant as the simplex method should see it:
-// without astronomical ends, and as a point if it is only a hair wide.
+// without astronomical ends, and as a point if it is very narrow.
 func sides(r interval.Interval, constant float64) (lo, hi float64) {
-	const astronomical = 1e18
 	lo, hi = r.Lo-constant, r.Hi-constant
-	if hi-lo <= 1e-9+3e-11*math.Abs(lo) && math.Abs(lo) < astronomical {
+	if hi-lo <= pointWidth+relativePointWidth*math.Abs(lo) && math.Abs(lo) < astronomical {
 		return (lo + hi) / 2, (lo + hi) / 2
 	}
 	if lo < -astronomical {

@@ -10,6 +10,17 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
+const (
+	// lenientTol is the simplex method's tolerance on a program that misses feasibility too narrowly for a proof.
+	lenientTol = 1e-6
+	// cutoffMargin is how far, relative to the cutoff, the dual method goes past it, so that its proof survives rounding.
+	cutoffMargin = 1e-9
+	// A ray is followed up to maxRayReach in at most maxRayRounds, in strides of rayStride while no cut is found.
+	maxRayReach, maxRayRounds, rayStride = 1e10, 40, 64
+	// pivotWork is the work of a pivot beside that for its rows and columns.
+	pivotWork = 20
+)
+
 // Solve minimises the objective and reports whether Values holds a solution.
 // If the program is infeasible or passes the objective's upper end, it tries
 // to prove the domain empty.
@@ -34,7 +45,7 @@ func (r *Relaxation) Solve(ctx context.Context, d *domain.Domain) bool {
 		}
 		// Too narrow a miss to prove: a nearly feasible solution still guides the search.
 		strict := r.lp.Tolerance
-		r.lp.Tolerance = 1e-6
+		r.lp.Tolerance = lenientTol
 		status = r.run(ctx, math.Inf(1), 0)
 		if r.lp.Tolerance = strict; status == simplex.Infeasible {
 			r.prove(d, r.lp.Farkas())
@@ -61,9 +72,9 @@ func (r *Relaxation) Estimate(ctx context.Context, cutoff float64, pivots int) f
 }
 
 func (r *Relaxation) run(ctx context.Context, cutoff float64, pivots int) simplex.Status {
-	r.lp.Cutoff, r.lp.IterationLimit = cutoff+1e-9*max(1, math.Abs(cutoff)), pivots
+	r.lp.Cutoff, r.lp.IterationLimit = cutoff+cutoffMargin*max(1, math.Abs(cutoff)), pivots
 	status := r.lp.Solve(ctx)
-	r.Work += (4 + r.lp.Iterations()) * (20 + r.lp.Rows() + r.lp.Cols()/2)
+	r.Work += (4 + r.lp.Iterations()) * (pivotWork + r.lp.Rows() + r.lp.Cols()/2)
 	return status
 }
 
@@ -85,7 +96,7 @@ func (r *Relaxation) cutRays(ctx context.Context, box []interval.Interval) simpl
 	for k := range r.suspect {
 		r.suspect[k] = true
 	}
-	for reach, round := 1.0, 0; status == simplex.Unbounded && reach < 1e10 && round < 40; round++ {
+	for reach, round := 1.0, 0; status == simplex.Unbounded && reach < maxRayReach && round < maxRayRounds; round++ {
 		ray, length := r.lp.Ray(), 0.0
 		for j := range r.model.Vars {
 			length = max(length, math.Abs(ray[j]))
@@ -97,7 +108,7 @@ func (r *Relaxation) cutRays(ctx context.Context, box []interval.Interval) simpl
 			r.Values[r.terms[j]] = x + reach*ray[j]/length
 		}
 		if r.Separate(box) == 0 {
-			reach *= 64
+			reach *= rayStride
 			continue
 		}
 		status, reach = r.run(ctx, math.Inf(1), 0), 2*reach
@@ -108,123 +119,11 @@ func (r *Relaxation) cutRays(ctx context.Context, box []interval.Interval) simpl
 	return status
 }
 
-// Certify narrows the domain by the last solution's multipliers: the objective
-// from below, and other terms by their reduced costs.
-func (r *Relaxation) Certify(ctx context.Context, d *domain.Domain) {
-	r.certify(ctx, d, r.model.Objective, 1)
-}
-
-// certify proves the bound that minimising side times term k has found.
-//
-// A reduced cost that should be zero is off by a rounding error, which spoils
-// the proof if its column is unbounded. Tilting the costs towards the open ends
-// leaves the true reduced costs with the sign that makes those ends harmless.
-func (r *Relaxation) certify(ctx context.Context, d *domain.Domain, k int, side float64) {
-	found := side * r.Values[k]
-	scale := max(1, math.Abs(found))
-	proved := func() bool {
-		return d.Empty || min(side*d.Box[k].Lo, side*d.Box[k].Hi) >= found-1e-7*scale
-	}
-	r.prove(d, r.lp.Duals())
-	for _, tilt := range [2]float64{1e-11, 1e-8} {
-		if proved() || !r.tilt(d.Box, k, tilt*scale) {
-			return
-		}
-		if r.run(ctx, math.Inf(1), 0) == simplex.Optimal {
-			r.prove(d, r.lp.Duals())
-		}
-		r.aim(k, side)
-	}
-}
-
-// tilt changes the costs of the very wide columns other than term k's, and
-// reports whether there are any.
-func (r *Relaxation) tilt(box []interval.Interval, target int, size float64) bool {
-	const far = 1e7
-	tilted := false
-	for j, k := range r.terms {
-		below, above := r.Values[k]-box[k].Lo, box[k].Hi-r.Values[k]
-		if k == target || k == r.model.Objective || max(below, above) <= far*max(1, min(below, above)) {
-			continue
-		}
-		r.lp.SetCost(j, r.lp.Cost(j)+math.Copysign(size/max(1, min(below, above)), below-above))
-		tilted = true
-	}
-	return tilted
-}
-
 // aim sets the costs to side times term k.
 func (r *Relaxation) aim(k int, side float64) {
 	costs := make([]float64, len(r.terms))
 	costs[r.column[k]] = side
 	r.lp.SetCosts(costs)
-}
-
-// refute proves the domain empty from a Farkas ray. If unbounded columns spoil
-// that, it frees the weightiest row and minimises its violation instead, which
-// tilted costs can prove.
-func (r *Relaxation) refute(ctx context.Context, d *domain.Domain) {
-	ray := r.lp.Farkas()
-	if r.prove(d, ray); d.Empty {
-		return
-	}
-	row, weight := 0, 0.0
-	for i, y := range ray {
-		if math.Abs(y) > math.Abs(weight) {
-			row, weight = i, y
-		}
-	}
-	if weight == 0 {
-		return
-	}
-	lo, hi := r.lp.RowBounds(row)
-	defer r.aim(r.model.Objective, 1)
-	defer r.lp.SetRowBounds(row, lo, hi)
-	r.lp.SetRowBounds(row, math.Inf(-1), math.Inf(1))
-	side, costs := math.Copysign(1, weight), make([]float64, len(r.terms))
-	index, value := r.lp.Row(row)
-	for i, j := range index {
-		costs[j] = -side * value[i]
-	}
-	r.lp.SetCosts(costs)
-	if r.run(ctx, math.Inf(1), 0) != simplex.Optimal {
-		return
-	}
-	if r.readValues(); r.tilt(d.Box, -1, 1e-9) && r.run(ctx, math.Inf(1), 0) == simplex.Optimal {
-		multipliers := append([]float64(nil), r.lp.Duals()...)
-		multipliers[row] = side
-		r.prove(d, multipliers)
-	}
-}
-
-func (r *Relaxation) prove(d *domain.Domain, multipliers []float64) {
-	c := r.combination(multipliers, d.Box)
-	d.Apply(r.adder.Combine(c), c)
-}
-
-// combination turns multipliers of the rows into a sum of facts, leaving out
-// those of a useless sign.
-func (r *Relaxation) combination(multipliers []float64, box []interval.Interval) *cert.Combination {
-	count := 0
-	for _, y := range multipliers {
-		if y != 0 {
-			count++
-		}
-	}
-	c := &cert.Combination{Parts: make([]cert.Part, 0, count)}
-	for i, y := range multipliers {
-		switch {
-		case y == 0 || math.IsNaN(y) || math.IsInf(y, 0):
-		case i >= len(r.sums):
-			if y > 0 {
-				c.Parts = append(c.Parts, cert.Part{Weight: y, Cut: &r.cuts[i-len(r.sums)].Cut})
-			}
-		case r.column[r.sums[i]] >= 0 || !math.IsInf(domain.Top(interval.Point(-y), box[r.sums[i]]), 1):
-			c.Parts = append(c.Parts, cert.Part{Weight: y, Sum: r.sums[i]})
-		}
-	}
-	r.Work += 16 * count
-	return c
 }
 
 func (r *Relaxation) readPrices() {

@@ -8,6 +8,15 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
+const (
+	// A cut may have baseSupport entries, beside a quarter of the columns: denser ones slow every later solve.
+	baseSupport = 40
+	// maxSplitConstant keeps the split's constant, a sum of whole numbers, exact.
+	maxSplitConstant = 1e12
+	// minSplitCoef is the share of the largest coefficient below which a bounded column is left out.
+	minSplitCoef = 1e-7
+)
+
 // splitCut returns the rounding cut of the scaled equation, or nil.
 //
 // Rounding is only the recipe. What makes the cut true is that it follows from
@@ -39,16 +48,18 @@ func (x *rounder) splitCut(scale, right float64) *cut {
 	for side := range multipliers {
 		split.Cases[side] = *x.combination(multipliers[side], x.box)
 	}
-	if c.Affine = x.sparse(dense); len(c.Terms) == 0 || len(c.Terms) > 40+len(x.terms)/4 || math.Abs(split.Form.Const) > 1e12 {
+	if c.Affine = x.sparse(dense); len(c.Terms) == 0 || len(c.Terms) > baseSupport+len(x.terms)/4 || math.Abs(split.Form.Const) > maxSplitConstant {
 		return nil
 	}
 	c.Const = math.Inf(-1)
 	for side, sign := range [2]float64{-1, 1} {
 		x.adder.Combine(&split.Cases[side])
-		x.adder.Add(sign*split.Weights[side], &cert.Affine{Terms: split.Form.Terms, Coefs: split.Form.Coefs, Const: split.Form.Const - float64(side)})
+		assumed := split.Form
+		assumed.Const -= float64(side)
+		x.adder.Add(sign*split.Weights[side], &assumed)
 		c.Const = max(c.Const, x.constantFor(&c.Affine, x.box))
 	}
-	if c.Const += 1e-13 * (1 + math.Abs(c.Const)); !(math.Abs(c.Const) < maxCoef) {
+	if c.Const += cutMargin * (1 + math.Abs(c.Const)); !(math.Abs(c.Const) < maxCoef) {
 		return nil
 	}
 	return c
@@ -77,13 +88,13 @@ func (x *rounder) sparse(dense []float64) (f cert.Affine) {
 		if c == 0 && !x.listed[j] || r.IsPoint() {
 			continue
 		}
-		switch nudge := 1e-9 * largest; {
+		switch nudge := negligibleCoef * largest; {
 		case r == interval.Entire():
 		case math.IsInf(r.Hi, 1):
 			c += nudge
 		case math.IsInf(r.Lo, -1):
 			c -= nudge
-		case math.Abs(c) < 1e-7*largest:
+		case math.Abs(c) < minSplitCoef*largest:
 			continue
 		}
 		f.Add(x.terms[j], c)

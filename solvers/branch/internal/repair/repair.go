@@ -1,5 +1,5 @@
-// Package repair moves a point onto the constraints by successive linear
-// programs. It needs no regularity, so it finishes what an interior-point method
+// Package repair moves a point onto the constraints by sequential linear
+// programming in a trust region. It needs no regularity, so it finishes what an interior-point method
 // leaves where equations are degenerate or the feasible set has no interior.
 package repair
 
@@ -14,7 +14,20 @@ import (
 )
 
 const (
+	// maxSteps is ample for a method that converges quadratically where it converges at all.
 	maxSteps = 40
+	// The trust region's radius, relative to the point, stays between these.
+	minRadius, maxRadius = 1e-9, 100
+	// A step is taken if it gains acceptRatio of what was predicted; the radius shrinks below shrinkRatio and grows above growRatio.
+	acceptRatio, shrinkRatio, growRatio = 0.01, 0.25, 0.7
+	// minPredicted is the share of the violation that a step of length 1 must promise to remove.
+	minPredicted = 1e-4
+	// minScale is the least size that a variable or a constraint is measured against.
+	minScale = 1e-3
+	// Scaled slopes are dropped below minSlope and capped at maxSlope, for the simplex method's sake.
+	minSlope, maxSlope = 1e-12, 1e8
+	// pivotWork is the work of a pivot beside that for its rows and columns.
+	pivotWork = 20
 	// stepPrice is the cost of a step of relative length 1, beside that of a
 	// violation. It picks the shortest of the steps that meet the tangent planes.
 	stepPrice = 1e-5
@@ -43,36 +56,36 @@ func Point(ctx context.Context, p *solvers.Problem, program *tape.Tape, x, lo, h
 		return x, 0
 	}
 	r.weigh(x)
-	for step, radius := 0, 1.0; step < maxSteps && radius > 1e-9; step++ {
+	for step, radius := 0, 1.0; step < maxSteps && radius > minRadius; step++ {
 		miss, worst := r.violation(x)
 		if worst <= done || !r.linearise(x, radius) || r.lp.Solve(ctx) != simplex.Optimal {
 			break
 		}
-		work += (8+r.lp.Iterations())*(20+len(x)+2*m) + 10*len(program.Nodes)
+		work += (8+r.lp.Iterations())*(pivotWork+len(x)+2*m) + 10*len(program.Nodes)
 		next, length, left := r.step(x)
-		if miss-left < 1e-4*miss*min(1, radius) {
+		if miss-left < minPredicted*miss*min(1, radius) {
 			break // a local minimum of the violation
 		}
 		reached, _ := r.violation(next)
 		quality := (miss - reached) / (miss - left)
-		if quality > 0.01 {
+		if quality > acceptRatio {
 			x = next
 		}
-		if quality > 0.7 {
-			radius = min(max(radius, 3*length), 100)
-		} else if !(quality > 0.25) {
+		if quality > growRatio {
+			radius = min(max(radius, 3*length), maxRadius)
+		} else if !(quality > shrinkRatio) {
 			radius = length / 3
 		}
 	}
 	return x, work
 }
 
-func scale(v float64) float64 { return max(1e-3, math.Abs(v)) }
+func scale(v float64) float64 { return max(minScale, math.Abs(v)) }
 
 // weigh scales each constraint by the largest effect that one variable has on it.
 func (r *repairer) weigh(x []float64) {
 	for _, gradient := range r.evaluator.Jacobian()[1:] {
-		largest := 1e-3
+		largest := minScale
 		for k, j := range gradient.Index {
 			if effect := math.Abs(gradient.Value[k]) * scale(x[j]); r.lo[j] < r.hi[j] && effect < math.MaxFloat64 {
 				largest = max(largest, effect)
@@ -113,8 +126,8 @@ func (r *repairer) linearise(x []float64, radius float64) bool {
 		excess := 2*n + 2*i
 		index, value := []int{excess, excess + 1}, []float64{-1, 1}
 		for k, j := range gradient.Index {
-			if c := r.weights[i] * gradient.Value[k] * scale(x[j]); r.lo[j] < r.hi[j] && math.Abs(c) > 1e-12 {
-				c = min(max(c, -1e8), 1e8)
+			if c := r.weights[i] * gradient.Value[k] * scale(x[j]); r.lo[j] < r.hi[j] && math.Abs(c) > minSlope {
+				c = min(max(c, -maxSlope), maxSlope)
 				index, value = append(index, int(j), n+int(j)), append(value, c, -c)
 			}
 		}

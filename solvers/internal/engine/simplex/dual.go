@@ -8,11 +8,23 @@ import (
 )
 
 const (
+	// costPerturbation is the relative change of a cost that breaks ties, well above dualTolerance.
 	costPerturbation = 5e-7
 	// nearlyFeasible is the violation that is put down to rounding in the
 	// data when no pivot can remove it.
 	nearlyFeasible = 3e-8
-	minWeight      = 1e-4
+	// minWeight keeps an updated steepest-edge weight positive despite cancellation.
+	minWeight = 1e-4
+	// pivotAgreement is the relative difference allowed between a pivot in its row and in its column.
+	pivotAgreement = 1e-7
+	// valueAgreement is the share of a violation by which a value may differ when it is computed afresh.
+	valueAgreement = 1e-3
+	// sumNoise is the rounding error of a sum, relative to the size of its parts.
+	sumNoise = 1e-14
+	// minMultiplier is the entry of a Farkas ray that is only rounding.
+	minMultiplier = 1e-13
+	// cutoffMargin is the relative amount by which the objective must pass Cutoff.
+	cutoffMargin = 1e-9
 )
 
 // dual runs the dual simplex method with steepest-edge pricing and long steps
@@ -26,7 +38,7 @@ func (s *Solver) dual(ctx context.Context) Status {
 	s.makeDualFeasible()
 	degenerate := 0
 	for pass := 0; ; pass++ {
-		p := s.chooseLeaving()
+		p := s.chooseLeaving() // pricing
 		if p < 0 {
 			return Optimal
 		}
@@ -36,21 +48,21 @@ func (s *Solver) dual(ctx context.Context) Status {
 		if status, stop := s.mustStop(ctx, pass); stop {
 			return status
 		}
-		s.weight[s.basic[p]] = s.computePivotRow(p)
+		s.weight[s.basic[p]] = s.computePivotRow(p) // BTRAN and the pivot row
 		violation := s.violation(s.basic[p])
-		choice, flips := s.dualRatioTest(violation)
+		choice, flips := s.dualRatioTest(violation) // the bound-flipping ratio test
 		if choice.variable < 0 {
 			if s.confirmInfeasible(p, violation) {
 				return Infeasible
 			}
 			continue
 		}
-		s.computeColumn(choice.variable)
+		s.computeColumn(choice.variable) // FTRAN
 		if !s.trustPivot(choice.alpha, math.Abs(s.column[p])) {
 			s.restartDual()
 			continue
 		}
-		if !s.dualPivot(p, violation, choice, flips) {
+		if !s.dualPivot(p, violation, choice, flips) { // the change of basis
 			s.restartDual()
 		}
 		if degenerate++; choice.slack > s.optimalTol {
@@ -73,7 +85,7 @@ func (s *Solver) trustPivot(inRow, inColumn float64) bool {
 	if s.factors.Updates() == 0 && inColumn > 0 {
 		return true
 	}
-	return inColumn >= smallPivot && math.Abs(inRow-inColumn) <= 1e-7*inColumn
+	return inColumn >= smallPivot && math.Abs(inRow-inColumn) <= pivotAgreement*inColumn
 }
 
 // makeDualFeasible gives every reduced cost the right sign, by moving the
@@ -122,20 +134,20 @@ func (s *Solver) perturbCosts() {
 // basis is feasible.
 func (s *Solver) chooseLeaving() int {
 	best, greatest := -1, 0.0
-	for p, urgency := range s.urgency {
-		if urgency > greatest {
-			best, greatest = p, urgency
+	for p, merit := range s.merit {
+		if merit > greatest {
+			best, greatest = p, merit
 		}
 	}
 	return best
 }
 
-// rate sets the urgency of position p.
+// rate sets the merit of position p.
 func (s *Solver) rate(p int) {
 	k := s.basic[p]
-	s.urgency[p] = 0
+	s.merit[p] = 0
 	if v := s.violation(k); math.Abs(v) > s.feasibleTol {
-		s.urgency[p] = v * v / s.weight[k]
+		s.merit[p] = v * v / s.weight[k]
 	}
 }
 
@@ -216,8 +228,8 @@ func (s *Solver) confirmInfeasible(p int, violation float64) bool {
 			value = math.NaN()
 		}
 	}
-	noise := nearlyFeasible + 1e-14*size
-	if agrees := math.Abs(value-s.x[k]) < 1e-3*math.Abs(violation); !agrees && s.factors.Updates() > 0 {
+	noise := nearlyFeasible + sumNoise*size
+	if agrees := math.Abs(value-s.x[k]) < valueAgreement*math.Abs(violation); !agrees && s.factors.Updates() > 0 {
 		s.restartDual()
 		s.refineValues()
 		s.rateAll()
@@ -229,7 +241,7 @@ func (s *Solver) confirmInfeasible(p int, violation float64) bool {
 		return false
 	}
 	for i, v := range s.rho {
-		if math.Abs(v) > 1e-13 {
+		if math.Abs(v) > minMultiplier {
 			s.farkas[i] = math.Copysign(1, violation) * v / s.matrix.unit[s.n+i]
 		}
 	}
@@ -245,7 +257,7 @@ func (s *Solver) passedCutoff(pass int) bool {
 	for k, c := range s.c {
 		objective += c * s.x[k]
 	}
-	if objective <= cutoff+1e-9*(1+math.Abs(cutoff)) {
+	if objective <= cutoff+cutoffMargin*(1+math.Abs(cutoff)) {
 		return false
 	}
 	return !s.shifted || s.unshiftedBound() > cutoff

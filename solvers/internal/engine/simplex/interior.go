@@ -5,6 +5,13 @@ import (
 	"math"
 )
 
+const (
+	// interiorTolerance is the dual tolerance of the magnified problem, in which the margin is about 1.
+	interiorTolerance = 1e-4
+	// A reduced cost's size is at least minCostSize plus that of the largest basic one over errorSpread.
+	minCostSize, errorSpread = 0.1, 100
+)
+
 // An Interior is a nearly optimal dual solution whose reduced costs keep clear
 // of the signs that infinite bounds forbid, so that rounding cannot spoil it.
 type Interior struct {
@@ -38,7 +45,7 @@ func (s *Solver) InteriorDuals(ctx context.Context, margin float64) Interior {
 	for k := range open {
 		open[k] = math.IsInf(s.lo[k], 0) || math.IsInf(s.hi[k], 0)
 	}
-	s.optimalTol, s.iterations = 1e-4, 0
+	s.optimalTol, s.iterations = interiorTolerance, 0
 	s.computeDuals()
 	for s.primal(ctx) == Unbounded {
 		s.releaseRay(shift)
@@ -87,7 +94,7 @@ func (s *Solver) reducedCostSizes() []float64 {
 		}
 	}
 	for k := range size {
-		size[k] += 0.1 + largest/100
+		size[k] += minCostSize + largest/errorSpread
 	}
 	return size
 }

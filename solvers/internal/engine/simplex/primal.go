@@ -6,7 +6,10 @@ import (
 )
 
 const (
+	// boundPerturbation is the relative widening of a bound that ends a run of degenerate pivots.
 	boundPerturbation = 1e-7
+	// minRayEntry is the entry of a ray that is only rounding.
+	minRayEntry = 1e-12
 	// maxDevexWeight is where the reference framework is started afresh.
 	maxDevexWeight = 1e6
 )
@@ -18,27 +21,27 @@ func (s *Solver) primal(ctx context.Context) Status {
 	s.dualWeights = false
 	degenerate := 0
 	for pass := 0; ; pass++ {
-		q := s.chooseEntering()
+		q := s.chooseEntering() // pricing
 		if q < 0 {
 			return Optimal
 		}
 		if status, stop := s.mustStop(ctx, pass); stop {
 			return status
 		}
-		s.computeColumn(q)
+		s.computeColumn(q) // FTRAN
 		if !s.confirmGain(q) {
 			continue
 		}
 		direction := -math.Copysign(1, s.d[q])
 		p, step := s.primalRatioTest(direction)
-		if s.crossBox(q, direction, step) {
+		if s.boundFlip(q, direction, step) {
 			continue
 		}
 		if p < 0 {
 			s.recordRay(q, direction)
 			return Unbounded
 		}
-		s.computePivotRow(p)
+		s.computePivotRow(p) // BTRAN and the pivot row
 		if !s.trustPivot(math.Abs(s.dotColumn(q, s.rho)), math.Abs(s.column[p])) || !s.primalPivot(p, q, direction, step) {
 			s.restartPrimal()
 		}
@@ -102,8 +105,8 @@ func (s *Solver) confirmGain(q int) bool {
 	return s.gain(q) > s.optimalTol
 }
 
-// crossBox moves q to the bound ahead of it if that comes within the step.
-func (s *Solver) crossBox(q int, direction, step float64) bool {
+// boundFlip moves q to the bound ahead of it if that comes within the step.
+func (s *Solver) boundFlip(q int, direction, step float64) bool {
 	state, room := AtUpper, s.hi[q]-s.x[q]
 	if direction < 0 {
 		state, room = AtLower, s.x[q]-s.lo[q]
@@ -159,7 +162,7 @@ func (s *Solver) recordRay(q int, direction float64) {
 		s.ray[q] = direction * s.matrix.unit[q]
 	}
 	for i, k := range s.basic {
-		if k < s.n && math.Abs(s.column[i]) > 1e-12 {
+		if k < s.n && math.Abs(s.column[i]) > minRayEntry {
 			s.ray[k] = -direction * s.column[i] * s.matrix.unit[k]
 		}
 	}

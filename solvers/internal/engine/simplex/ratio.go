@@ -2,6 +2,13 @@ package simplex
 
 import "math"
 
+const (
+	// minPivotShare is how much smaller than the largest one seen a pivot may be: a shorter step is better than a smaller one.
+	minPivotShare = 0.1
+	// stepRoundUp lengthens a step by a few roundings, so that it reaches the point that set it.
+	stepRoundUp = 1 + 1e-15
+)
+
 // breakpoint is where a nonbasic variable's reduced cost changes sign along
 // the dual step: at slack/alpha.
 type breakpoint struct {
@@ -30,8 +37,7 @@ func (s *Solver) dualRatioTest(violation float64) (choice breakpoint, flips []br
 				best = b
 			}
 		}
-		// A shorter step is better than a much smaller pivot.
-		if largest = max(largest, best.alpha); best.alpha >= 0.1*min(1, largest) {
+		if largest = max(largest, best.alpha); best.alpha >= minPivotShare*min(1, largest) {
 			choice, flips = best, points[:passed]
 		}
 		if slope <= s.feasibleTol {
@@ -96,7 +102,7 @@ func (s *Solver) harrisStep(points []breakpoint) float64 {
 			step = (b.slack + tolerance) / b.alpha
 		}
 	}
-	return max(step, 0) * (1 + 1e-15)
+	return max(step, 0) * stepRoundUp
 }
 
 // moveToFront puts the points reached by the step first, and counts them.
@@ -129,7 +135,7 @@ func (s *Solver) primalRatioTest(direction float64) (p int, step float64) {
 		}
 		if a = math.Abs(a); room <= limit*a && !math.IsInf(room, 1) {
 			points = append(points, breakpoint{i, a, room})
-			limit = min(limit, max(0, room+s.feasibleTol/2)/a*(1+1e-15))
+			limit = min(limit, max(0, room+s.feasibleTol/2)/a*stepRoundUp)
 		}
 	}
 	s.breakpoints = points

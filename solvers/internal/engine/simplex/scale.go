@@ -7,7 +7,12 @@ import (
 )
 
 const (
+	// scalingPasses is how many rounds of geometric scaling are made; more change little.
 	scalingPasses = 3
+	// maxExponent keeps a unit, and its products with the data, far from overflow.
+	maxExponent = 900
+	// The layout of a float64.
+	fractionBits, exponentMask, exponentBias = 52, 0x7ff, 1023
 	// maxSpread is how many powers of two below its row's largest entry a
 	// coefficient may lie and still steer the scaling: smaller ones are noise.
 	maxSpread = 30
@@ -137,8 +142,10 @@ func (a *scaledMatrix) costScale(cost []float64) float64 {
 	return powerOfTwo(-max(sum/count, top-16))
 }
 
-func exponent(v float64) int { return int(math.Float64bits(v)>>52&0x7ff) - 1023 }
+func exponent(v float64) int {
+	return int(math.Float64bits(v)>>fractionBits&exponentMask) - exponentBias
+}
 
 func powerOfTwo(e int) float64 {
-	return math.Float64frombits(uint64(min(max(e, -900), 900)+1023) << 52)
+	return math.Float64frombits(uint64(min(max(e, -maxExponent), maxExponent)+exponentBias) << fractionBits)
 }

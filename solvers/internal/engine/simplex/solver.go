@@ -56,7 +56,7 @@ type row struct {
 // New returns a problem with n free columns of cost zero and no rows.
 func New(n int) *Solver {
 	s := &Solver{
-		Cutoff: math.Inf(1), Tolerance: 1e-9,
+		Cutoff: math.Inf(1), Tolerance: primalTolerance,
 		n: n, cost: make([]float64, n), lower: make([]float64, n), upper: make([]float64, n), state: make([]State, n),
 	}
 	for j := range n {

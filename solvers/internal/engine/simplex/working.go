@@ -7,8 +7,12 @@ import (
 )
 
 const (
-	dualTolerance  = 1e-9
+	// The violation of a scaled bound, and of a scaled reduced cost's sign, that counts as none.
+	primalTolerance, dualTolerance = 1e-9, 1e-9
+	// pivotTolerance is the entry of the tableau that is never a pivot.
 	pivotTolerance = 1e-9
+	// Only a stalled run makes baseIterations and iterationsPerVariable for each variable.
+	baseIterations, iterationsPerVariable = 10000, 100
 	// smallPivot is the size below which a pivot is taken only from fresh factors.
 	smallPivot = 1e-6
 	// maxResidual is the error in a solve past which the factors are renewed.
@@ -36,7 +40,7 @@ type working struct {
 	pivotRow    []lu.Entry // rho'[A -I] on the nonbasic variables that can move
 	column      []float64  // B⁻¹ times the entering column
 	changes     []lu.Entry // the nonzeros of column
-	urgency     []float64  // per position: its squared violation over its weight
+	merit       []float64  // per position: its squared violation over its weight
 	spare       []float64  // per row
 	accumulator []float64  // per column; zero between uses
 	packed      []lu.Entry
@@ -53,14 +57,14 @@ func (s *Solver) prepare() {
 		s.c, s.lo, s.hi = sized(s.c, total), sized(s.lo, total), sized(s.hi, total)
 		s.x, s.d, s.weight = zeros(s.x, total), zeros(s.d, total), sized(s.weight, total)
 		s.y, s.rho, s.column, s.spare = sized(s.y, m), sized(s.rho, m), sized(s.column, m), sized(s.spare, m)
-		s.accumulator, s.urgency = zeros(s.accumulator, s.n), sized(s.urgency, m)
+		s.accumulator, s.merit = zeros(s.accumulator, s.n), sized(s.merit, m)
 		s.scaled, s.factored = true, false
 	}
 	s.costScale = s.matrix.costScale(s.cost)
 	s.feasibleTol, s.optimalTol, s.noiseState = s.Tolerance, dualTolerance, 0
 	s.iterations, s.maxIterations = 0, s.IterationLimit
 	if s.maxIterations <= 0 {
-		s.maxIterations = 10000 + 100*len(s.state)
+		s.maxIterations = baseIterations + iterationsPerVariable*len(s.state)
 	}
 	s.loadCosts()
 	s.loadBounds()
@@ -271,6 +275,7 @@ func (s *Solver) primalFeasible() bool {
 
 // noise returns the next of a fixed sequence of numbers spread over [1, 2).
 func (s *Solver) noise() float64 {
-	s.noiseState = s.noiseState*6364136223846793005 + 1442695040888963407
-	return 1 + float64(s.noiseState>>11)/(1<<53)
+	const multiplier, increment = 6364136223846793005, 1442695040888963407 // Knuth's linear congruential generator
+	s.noiseState = s.noiseState*multiplier + increment
+	return 1 + float64(s.noiseState>>11)/(1<<(fractionBits+1))
 }

@@ -23,6 +23,8 @@ const (
 	negligible = 1e-14
 	// maxUpdates limits the growth of rounding errors between factorisations.
 	maxUpdates = 100
+	// pivotAgreement is the relative difference allowed between the two ways of computing an update's pivot.
+	pivotAgreement = 1e-8
 )
 
 // Factors holds B = L R⁻¹ U, where R collects the row operations of the
@@ -214,7 +216,7 @@ func (f *Factors) Update(p int, pivot float64) bool {
 	f.updates++
 	f.added += len(f.spike) + len(f.eta)
 	// The pivot is also the product of the two partial solutions.
-	agrees := math.Abs(sparseDot(f.spike, f.eta)-pivot) <= 1e-8*math.Abs(pivot)
+	agrees := math.Abs(sparseDot(f.spike, f.eta)-pivot) <= pivotAgreement*math.Abs(pivot)
 	return agrees && f.updates < maxUpdates && f.added < 3*f.size
 }
 

@@ -11,15 +11,18 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
-// Tighten minimises and maximises the given terms over the relaxation, within
+// filterShare is the share of a range within which a solution counts as having reached its end.
+const filterShare = 0.01
+
+// OBBT minimises and maximises the given terms over the relaxation, within
 // a budget of work. An end that some solution has already reached is skipped
 // (Gleixner, Berthold, Müller and Weltge's filter).
-func (r *Relaxation) Tighten(ctx context.Context, d *domain.Domain, terms []int, budget int) {
+func (r *Relaxation) OBBT(ctx context.Context, d *domain.Domain, terms []int, budget int) {
 	defer r.aim(r.model.Objective, 1)
 	reached := make([][2]bool, len(terms))
 	note := func() {
 		for i, k := range terms {
-			near := 0.01 * min(d.Box[k].Width(), max(1, math.Abs(r.Values[k])))
+			near := filterShare * min(d.Box[k].Width(), max(1, math.Abs(r.Values[k])))
 			reached[i][0] = reached[i][0] || r.Values[k] <= d.Box[k].Lo+near
 			reached[i][1] = reached[i][1] || r.Values[k] >= d.Box[k].Hi-near
 		}
@@ -28,7 +31,7 @@ func (r *Relaxation) Tighten(ctx context.Context, d *domain.Domain, terms []int,
 	limit := r.Work + budget
 	for end, side := range [2]float64{1, -1} {
 		for i, k := range terms {
-			if reached[i][end] || d.Box[k].Width() < 1e-9 {
+			if reached[i][end] || d.Box[k].Width() < pointWidth {
 				continue
 			}
 			if r.Work > limit || d.Empty || ctx.Err() != nil {
@@ -60,14 +63,14 @@ func (r *Relaxation) push(ctx context.Context, box []interval.Interval, k int, s
 	return status
 }
 
-// Cage finds bounds for the unbounded terms that the relaxation bounds, within
+// BoundOpenTerms finds bounds for the unbounded terms that the relaxation bounds, within
 // a budget of work. Each one's proof leans on the others, so all are proved together.
-func (r *Relaxation) Cage(ctx context.Context, d *domain.Domain, budget int) {
+func (r *Relaxation) BoundOpenTerms(ctx context.Context, d *domain.Domain, budget int) {
 	defer r.aim(r.model.Objective, 1)
-	// The true cutoff may leave no point, and then no wall would be found.
+	// The true cutoff may leave no point, and then no bound would be found.
 	roomy := d.Box[r.model.Objective].Hi
 	roomy += 1 + math.Abs(roomy)
-	var walls []cert.Wall
+	var rows []cert.Wall
 	radius, limit, patience := 1.0, r.Work+budget, 2
 	for _, k := range r.terms {
 		for _, sign := range [2]float64{1, -1} {
@@ -85,13 +88,13 @@ func (r *Relaxation) Cage(ctx context.Context, d *domain.Domain, budget int) {
 			if status != simplex.Optimal {
 				continue
 			}
-			wall := cert.Wall{Term: k, Sign: sign, By: r.combination(r.lp.Duals(), d.Box)}
+			row := cert.Wall{Term: k, Sign: sign, By: r.combination(r.lp.Duals(), d.Box)}
 			if r.certify(ctx, d, k, -sign); !d.Propagate() {
 				return
 			}
-			walls, radius = append(walls, wall), max(radius, 2*math.Abs(r.Values[k]))
+			rows, radius = append(rows, row), max(radius, 2*math.Abs(r.Values[k]))
 		}
 	}
-	walls = slices.DeleteFunc(walls, func(w cert.Wall) bool { return !d.IsOpen(w.Term, w.Sign) })
-	d.Cage(r.adder, walls, radius)
+	rows = slices.DeleteFunc(rows, func(w cert.Wall) bool { return !d.IsOpen(w.Term, w.Sign) })
+	d.BoundByDominance(r.adder, rows, radius)
 }

@@ -10,27 +10,31 @@ import (
 )
 
 // Terms that share factors constrain each other beyond what their definitions
-// say one at a time. This file finds such relatives.
+// say one at a time. This file finds such relations.
 
-// Ladder is two powers of one base with High = |Low|^r for some r > 1. Its cuts
-// show that the leading term of a polynomial outgrows the others.
-type Ladder struct{ Low, High int }
+// PowerPair is two powers of one base with High = |Low|^r for some r > 1. Young's inequality
+// between them shows that the leading term of a polynomial outgrows the others.
+type PowerPair struct{ Low, High int }
 
-// Minor is a product XY = X·Y whose factors' squares are terms too.
+// Minor is a product XY = X·Y whose factors' squares are terms too: a principal minor of the moment matrix.
 type Minor struct{ X, Y, XX, XY, YY int }
 
 // Triangle is three variables and their products: Products[i] leaves out Vars[i].
 type Triangle struct{ Vars, Products [3]int32 }
 
-// Twin is the term that a product equals, with the reasons why the product is at
+// Regrouping is the term that a product equals, with the reasons why the product is at
 // least and at most that. It lets a·b·c be narrowed as b·(a·c) too.
-type Twin struct {
+type Regrouping struct {
 	Term            int
 	AtLeast, AtMost *cert.Reason
 }
 
-// maxTriangles bounds the time that one search for a violated triangle takes.
-const maxTriangles = 200_000
+const (
+	// maxTriangles bounds the time that one search for a violated triangle takes.
+	maxTriangles = 200_000
+	// minPowerRatio keeps the exponent r/(r - 1) of Young's inequality moderate.
+	minPowerRatio = 1.01
+)
 
 // addSquares adds the squares of the factors of an unbounded product, if higher
 // powers in the problem can hold them down. Minors then bound the product.
@@ -53,17 +57,18 @@ func (m *Model) addSquares(box []interval.Interval) {
 	}
 }
 
-func (m *Model) addLadders(box []interval.Interval) {
+func (m *Model) addPowerPairs(box []interval.Interval) {
+	isOther := func(k int) bool { return m.Terms[k].Op != cert.TermPower || m.Needs[k] == 0 }
 	for base := range box {
-		powers := slices.DeleteFunc(slices.Clone(m.Users[base]), func(k int) bool { return m.Terms[k].Op != cert.TermPower || m.Needs[k] == 0 })
+		powers := slices.DeleteFunc(slices.Clone(m.Users[base]), isOther)
 		slices.SortFunc(powers, func(a, b int) int { return cmp.Compare(math.Abs(m.Terms[a].Exponent), math.Abs(m.Terms[b].Exponent)) })
 		for i, low := range powers {
 			j := slices.IndexFunc(powers[i+1:], func(high int) bool {
 				p := m.Terms[high].Exponent
-				return p/m.Terms[low].Exponent > 1.01 && m.Needs[high].Cuts(1) && (box[base].Lo >= 0 || math.Mod(p, 2) == 0)
+				return p/m.Terms[low].Exponent > minPowerRatio && m.Needs[high].Cuts(1) && (box[base].Lo >= 0 || math.Mod(p, 2) == 0)
 			})
 			if j >= 0 {
-				m.Ladders = append(m.Ladders, Ladder{low, powers[i+1+j]})
+				m.PowerPairs = append(m.PowerPairs, PowerPair{low, powers[i+1+j]})
 			}
 		}
 	}
@@ -84,19 +89,19 @@ func (m *Model) addMinors() {
 		xx, hasXX := m.find(x, x)
 		yy, hasYY := m.find(y, y)
 		xy, _ := m.find(x, y)
-		if distinct := len(slices.Compact(slices.Sorted(slices.Values([]int{x, y, xx, k, yy})))) == 5; hasXX && hasYY && xy == k && distinct {
+		if hasXX && hasYY && xy == k && areDistinct(x, y, xx, k, yy) {
 			m.Minors = append(m.Minors, Minor{x, y, xx, k, yy})
 		}
 	}
 }
 
-// addTwins adds, for the products among the first n terms, the other ways of
+// addRegroupings adds, for the products among the first n terms, the other ways of
 // writing them as one factor times an existing term.
-func (m *Model) addTwins(n int) {
-	m.Twins = map[int]*Twin{}
+func (m *Model) addRegroupings(n int) {
+	m.Regroupings = map[int]*Regrouping{}
 	for k, t := range m.Terms[:n] {
 		for _, f := range m.monomials[k] {
-			if t.Op != cert.TermProduct || len(m.Twins) > n/2+10 || m.isBinary(f.term) {
+			if t.Op != cert.TermProduct || len(m.Regroupings) > n/2+10 || m.isBinary(f.term) {
 				continue
 			}
 			rest := slices.DeleteFunc(m.times(m.monomials[k], monomial{{f.term, 1}}, -1), func(f factor) bool { return f.power == 0 })
@@ -104,9 +109,10 @@ func (m *Model) addTwins(n int) {
 			if !ok || other >= n || slices.Contains(t.Args, other) {
 				continue
 			}
-			if twin := m.extend(cert.Term{Op: cert.TermProduct, Args: []int{other, f.term}}, 0); twin >= n && m.Needs[twin] == 0 {
-				m.Twins[twin] = &Twin{k, exceeds(twin, k), exceeds(k, twin)}
-				m.Users[k] = append(m.Users[k], twin)
+			regrouped := m.extend(cert.Term{Op: cert.TermProduct, Args: []int{other, f.term}}, 0)
+			if regrouped >= n && m.Needs[regrouped] == 0 {
+				m.Regroupings[regrouped] = &Regrouping{k, exceeds(regrouped, k), exceeds(k, regrouped)}
+				m.Users[k] = append(m.Users[k], regrouped)
 			}
 		}
 	}
@@ -145,4 +151,8 @@ func (m *Model) addTriangles() {
 			return
 		}
 	}
+}
+
+func areDistinct(terms ...int) bool {
+	return len(slices.Compact(slices.Sorted(slices.Values(terms)))) == len(terms)
 }

@@ -8,7 +8,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
-// revise narrows term k from its arguments, and its arguments from it.
+// revise is one step of FBBT, as in Benhamou and others' HC4: it narrows term k from its arguments, and its arguments from it.
 func (d *Domain) revise(k int) {
 	t := &d.model.Terms[k]
 	d.Work += 4 + len(t.Args)
@@ -20,9 +20,9 @@ func (d *Domain) revise(k int) {
 		d.narrow(z, d.Box[x].Mul(d.Box[y]), k, nil)
 		d.reviseFactor(x, z, y, k)
 		d.reviseFactor(y, z, x, k)
-		if twin := d.model.Twins[k]; twin != nil {
-			d.atLeast(k, twin.Term, twin.AtLeast)
-			d.atLeast(twin.Term, k, twin.AtMost)
+		if same := d.model.Regroupings[k]; same != nil {
+			d.atLeast(k, same.Term, same.AtLeast)
+			d.atLeast(same.Term, k, same.AtMost)
 		}
 	case cert.TermMax:
 		d.reviseMax(k, t)

@@ -18,6 +18,15 @@ const cleanTol = 2e-9
 // looseTol is the most violation that is taken of a point which cannot be improved.
 const looseTol = 0.9 * solvers.FeasibilityTol
 
+const (
+	// cutoffShare is how much of the tolerance a point must gain to be worth finding, and polishLoss how much polish may give back.
+	cutoffShare, polishLoss = 0.9, 0.05
+	// settledTol is the relative violation of a term that neither cuts nor branches would reduce.
+	settledTol = 1e-8
+	// vastStart is how many times its distance from zero a range must span for starts to be drawn from its near part.
+	vastStart = 1e6
+)
+
 // tolerance returns how far the bound may stay below a value.
 func (w *worker) tolerance(value float64) float64 {
 	return w.options.Tol * max(1, math.Abs(value))
@@ -53,7 +62,7 @@ func (w *worker) offer(x []float64, tol float64) bool {
 	if !better(value, violation) {
 		return false
 	}
-	limit := value - 0.9*w.tolerance(value)
+	limit := value - cutoffShare*w.tolerance(value)
 	if w.model.Integer[w.model.Objective] {
 		limit = w.model.Round(w.model.Objective, interval.New(limit, math.Inf(1))).Lo
 	}
@@ -64,7 +73,7 @@ func (w *worker) offer(x []float64, tol float64) bool {
 }
 
 // trySolution offers the relaxation's solution, polished if it is nearly feasible or
-// only the hair on the constraints keeps it from being so.
+// only the slack that lift gives the constraints keeps it from being so.
 func (w *worker) trySolution() {
 	x := w.model.Point(w.lp.Values)
 	value, violation := w.judge(x)
@@ -73,7 +82,7 @@ func (w *worker) trySolution() {
 	}
 	if violation <= cleanTol {
 		w.offer(x, cleanTol)
-		if len(w.lp.Curved()) == 0 || !w.spent.affords(descending, 0.3) {
+		if len(w.lp.Curved()) == 0 || !w.spent.affords(descending, polishShare) {
 			return
 		}
 	}
@@ -86,7 +95,8 @@ func (w *worker) trySolution() {
 
 // isSettled reports whether cuts and branches have nothing left to improve at the solution.
 func (w *worker) isSettled() bool {
-	return !slices.ContainsFunc(w.lp.Curved(), func(k int) bool { return w.violation(k) > 1e-8*max(1, math.Abs(w.lp.Values[k])) })
+	isViolated := func(k int) bool { return w.violation(k) > settledTol*max(1, math.Abs(w.lp.Values[k])) }
+	return !slices.ContainsFunc(w.lp.Curved(), isViolated)
 }
 
 // tryCentre offers the middle of the box, for want of a relaxed solution.
@@ -95,7 +105,7 @@ func (w *worker) tryCentre() {
 		return
 	}
 	x := w.inside(w.domain.Box, func() float64 { return 0.5 })
-	if w.offer(x, cleanTol) || w.mayExplore && w.spent.affords(descending, 0.3) {
+	if w.offer(x, cleanTol) || w.mayExplore && w.spent.affords(descending, polishShare) {
 		w.spend(descending, func() bool { return w.descend(x, w.domain.Box, cold) })
 	}
 	w.cutOff()
@@ -107,7 +117,7 @@ func (w *worker) tryCentre() {
 func (w *worker) inside(box []interval.Interval, at func() float64) []float64 {
 	values := make([]float64, w.model.Vars)
 	for i, r := range box[:w.model.Vars] {
-		if near := min(max(0, r.Lo), r.Hi); r.Width() > 1e6*max(1, r.Mig()) {
+		if near := min(max(0, r.Lo), r.Hi); r.Width() > vastStart*max(1, r.Mig()) {
 			reach := 2 * max(1, math.Abs(near))
 			r = r.Intersect(interval.New(near-reach, near+reach))
 		}
@@ -149,7 +159,7 @@ func (w *worker) polished(ctx context.Context) []float64 {
 	} else {
 		x = slices.Clone(w.localModel().Polish(ctx, w.point).X)
 	}
-	if value, violation := w.judge(x); violation > solvers.FeasibilityTol || value > w.value+0.05*w.tolerance(w.value) {
+	if value, violation := w.judge(x); violation > solvers.FeasibilityTol || value > w.value+polishLoss*w.tolerance(w.value) {
 		return nil
 	}
 	return x

@@ -8,6 +8,9 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
+// A constraint counts as met within suspectTol, and the objective as reached within objectiveNoise of its size.
+const suspectTol, objectiveNoise = 1e-10, 1e-13
+
 // Excess returns how far term k's definition is above its value in the last
 // solution. Outside the definition's domain it is infinite. It is zero if the
 // error does no harm: every function that k is part of is as good as it looks.
@@ -70,9 +73,9 @@ func (r *Relaxation) findSuspects() {
 	r.evaluateAll(r.Values)
 	clear(r.suspect)
 	for _, k := range m.Outputs[1:] {
-		r.suspect[k] = !(m.Box[k].Lo-1e-10 <= truth[k] && truth[k] <= m.Box[k].Hi+1e-10)
+		r.suspect[k] = !(m.Box[k].Lo-suspectTol <= truth[k] && truth[k] <= m.Box[k].Hi+suspectTol)
 	}
-	if k := m.Objective; !(truth[k] <= r.Values[k]+1e-13*math.Abs(r.Values[k])) {
+	if k := m.Objective; !(truth[k] <= r.Values[k]+objectiveNoise*math.Abs(r.Values[k])) {
 		r.suspect[k] = true
 	}
 	r.spreadSuspicion()
@@ -81,8 +84,8 @@ func (r *Relaxation) findSuspects() {
 			r.suspect[k] = r.suspect[k] || r.suspect[identity.Term]
 		}
 	}
-	for i := range m.Multiples {
-		if products := m.Multiples[i].Products; r.anySuspect(products) {
+	for i := range m.RLTs {
+		if products := m.RLTs[i].Products; r.anySuspect(products) {
 			for _, k := range products {
 				r.helpful[k] = true
 			}

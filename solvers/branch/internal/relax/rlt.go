@@ -8,24 +8,28 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
-// maxProductCuts is the most products of constraints added in one round.
-const maxProductCuts = 40
+const (
+	// maxRLTCuts is the most that are added in one round.
+	maxRLTCuts = 40
+	// A cut must be violated by minRLTDepth of the size of its products, which counts as at least minRLTSize.
+	minRLTDepth, minRLTSize = 1e-5, 1e-3
+)
 
-// separateMultiples adds the most violated products of a constraint and a bound.
-func (r *Relaxation) separateMultiples(box []interval.Interval) {
+// separateRLT adds the most violated products of a constraint and a bound.
+func (r *Relaxation) separateRLT(box []interval.Interval) {
 	type candidate struct {
-		*lift.Multiple
+		*lift.RLT
 		upper [2]bool // the ends of the sum and of the multiplier
 	}
 	var found []ranked[candidate]
-	for i := range r.model.Multiples {
-		m := &r.model.Multiples[i]
+	for i := range r.model.RLTs {
+		m := &r.model.RLTs[i]
 		if !r.anySuspect(m.Products) {
 			continue
 		}
 		t, y := &r.model.Terms[m.Sum], r.Values[m.By]
 		s := evaluate(t, r.Values)
-		product, size := t.Const.Lo*y, 1e-3
+		product, size := t.Const.Lo*y, minRLTSize
 		for j, k := range m.Products {
 			part := t.Coefs[j].Lo * r.Values[k]
 			product, size = product+part, size+math.Abs(part)
@@ -37,13 +41,13 @@ func (r *Relaxation) separateMultiples(box []interval.Interval) {
 			if upper[0] != upper[1] {
 				depth = -depth
 			}
-			if depth > 1e-5 && math.Abs(a) < maxCoef && math.Abs(b) < maxCoef {
+			if depth > minRLTDepth && math.Abs(a) < maxCoef && math.Abs(b) < maxCoef {
 				found = append(found, ranked[candidate]{candidate{m, upper}, depth})
 			}
 		}
 	}
-	for _, f := range deepest(found, maxProductCuts) {
-		if c := r.multiply(f.recipe.Multiple, f.recipe.upper, box); c != nil && r.valueOf(&c.Affine) < -minViolation {
+	for _, f := range deepest(found, maxRLTCuts) {
+		if c := r.rltCut(f.recipe.RLT, f.recipe.upper, box); c != nil && r.valueOf(&c.Affine) < -minViolation {
 			r.add(c)
 		}
 	}
@@ -57,8 +61,8 @@ func slack(k int, upper bool, box []interval.Interval) cert.Affine {
 	return cert.Affine{Terms: []int{k}, Coefs: []float64{1}, Const: -box[k].Lo}
 }
 
-// multiply returns the product of the slacks of the sum and of the multiplier.
-func (r *Relaxation) multiply(m *lift.Multiple, upper [2]bool, box []interval.Interval) *cut {
+// rltCut returns the product of the slacks of the sum and of the multiplier.
+func (r *Relaxation) rltCut(m *lift.RLT, upper [2]bool, box []interval.Interval) *cut {
 	factors := &[2]cert.Affine{slack(m.Sum, upper[0], box), slack(m.By, upper[1], box)}
 	t, sign := &r.model.Terms[m.Sum], interval.Point(factors[0].Coefs[0])
 	slope, offset := interval.Point(factors[1].Coefs[0]), interval.Point(factors[1].Const)
@@ -78,7 +82,7 @@ func (r *Relaxation) multiply(m *lift.Multiple, upper [2]bool, box []interval.In
 		size += (q.Coefs[i].Mag() + math.Abs(offset.Lo)*constant.Mag()) * box[k].Mag()
 	}
 	r.dropTiny(&c.Affine)
-	if c.Const = r.constantFor(&c.Affine, box) + 1e-14*size; math.IsInf(c.Const, 0) || math.IsNaN(c.Const) || len(c.Terms) == 0 {
+	if c.Const = r.constantFor(&c.Affine, box) + shortSumMargin*size; math.IsInf(c.Const, 0) || math.IsNaN(c.Const) || len(c.Terms) == 0 {
 		return nil
 	}
 	return c
@@ -91,7 +95,7 @@ func (r *Relaxation) dropTiny(f *cert.Affine) {
 		largest = max(largest, math.Abs(c))
 	}
 	for i, c := range f.Coefs {
-		if math.Abs(c) > 1e-9*largest {
+		if math.Abs(c) > negligibleCoef*largest {
 			f.Terms[kept], f.Coefs[kept] = f.Terms[i], c
 			kept++
 		}

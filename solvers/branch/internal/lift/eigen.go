@@ -16,6 +16,12 @@ const (
 	// maxKeptProducts is the most variables of a convex form whose single
 	// products are relaxed as well as its squares.
 	maxKeptProducts = 6
+	// eigenNoise bounds the error of an eigenvalue, for each variable and relative to the largest.
+	eigenNoise = 4e-14
+	// maxEigenSlack is the most that rounding may weaken the identity by.
+	maxEigenSlack = 1e-3
+	// minComponent is the entry of a unit eigenvector that is only rounding.
+	minComponent = 1e-16
 )
 
 // form is the part x'Qx of a sum in which variables multiply each other.
@@ -30,9 +36,9 @@ type form struct {
 // product by itself loses much. It reports whether that replaces the sum.
 func (m *Model) diagonalise(k int, box []interval.Interval) bool {
 	need, side := m.Needs[k], 1.0
-	if need == Ceiling {
+	if need == Over {
 		side = -1
-	} else if need != Floor {
+	} else if need != Under {
 		return false
 	}
 	f := m.formOf(k, side)
@@ -42,7 +48,7 @@ func (m *Model) diagonalise(k int, box []interval.Interval) bool {
 	}
 	values := eigen.Values(nil)
 	norm := max(-values[0], values[len(values)-1])
-	noise := 4e-14 * float64(len(values)) * norm
+	noise := eigenNoise * float64(len(values)) * norm
 	convex := values[0] > -noise
 	if !convex && !isMostlyConvex(values) {
 		return false
@@ -60,7 +66,7 @@ func (m *Model) diagonalise(k int, box []interval.Interval) bool {
 	if replace {
 		slack += m.roundingOutside(k, f, shift, box)
 	}
-	if !(slack <= 1e-3) {
+	if !(slack <= maxEigenSlack) {
 		return false
 	}
 	cut := m.formCut(k, side, f, replace)
@@ -182,15 +188,15 @@ func (m *Model) formCut(k int, side float64, f *form, replace bool) *cert.Cut {
 func (m *Model) squareAlong(vars []int, v []float64, convex, enforced bool) int {
 	sum := cert.Term{Op: cert.TermSum}
 	for i, x := range vars {
-		if math.Abs(v[i]) > 1e-16 {
+		if math.Abs(v[i]) > minComponent {
 			sum.Args, sum.Coefs = append(sum.Args, x), append(sum.Coefs, interval.Point(v[i]))
 		}
 	}
-	need := SoftCeiling
+	need := SoftOver
 	if enforced {
-		need = Floor
+		need = Under
 	} else if convex {
-		need = SoftFloor
+		need = SoftUnder
 	}
 	return m.extend(cert.Term{Op: cert.TermPower, Args: []int{m.extend(sum, softSides)}, Exponent: 2}, need)
 }

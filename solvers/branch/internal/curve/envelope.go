@@ -10,8 +10,15 @@ import (
 // Line is Slope·t + Offset.
 type Line struct{ Slope, Offset float64 }
 
-// maxAngle is where a period is no longer resolved well enough for a cut.
-const maxAngle = 1e6
+const (
+	// maxAngle is where a period is no longer resolved well enough for a cut.
+	maxAngle = 1e6
+	// maxSlope is the steepest tangent that a linear program takes well. A large power may be steeper:
+	// it is as large as its slope, and scaling evens that out.
+	maxSlope, maxPowerSlope = 1e7, 9e9
+	// The halvings that find where a slope is reached, and the slope of the envelope.
+	placeBisections, slopeBisections = 60, 24
+)
 
 // Below returns the line under side·f on x that is highest at t: a tangent
 // where the graph is convex, the secant where it is concave, and a piece of the
@@ -61,9 +68,9 @@ type graph struct {
 
 // tame moves t away from where the slope is too steep for a linear program.
 func (g graph) tame(t float64) float64 {
-	steep := 1e7
+	steep := maxSlope
 	if g.op == cert.TermPower && math.Abs(t) > 1 {
-		steep = 9e9 // the power is as large as its slope, and scaling evens that out
+		steep = maxPowerSlope
 	}
 	if math.Abs(g.slope(t)) <= steep {
 		return t
@@ -72,7 +79,7 @@ func (g graph) tame(t float64) float64 {
 	if math.Abs(g.slope(gentle)) > steep {
 		return t
 	}
-	for range 60 {
+	for range placeBisections {
 		if mid := (t + gentle) / 2; math.Abs(g.slope(mid)) > steep {
 			t = mid
 		} else {
@@ -98,7 +105,7 @@ func (g graph) envelope(t float64, best Line) Line {
 		return best
 	}
 	flat, steep := g.slopes(best.Slope)
-	for range 24 {
+	for range slopeBisections {
 		line, touch := g.support((flat + steep) / 2)
 		if height(line) > height(best) {
 			best = line

@@ -15,6 +15,27 @@ const (
 	integerTol = 1e-6
 	// farthest is where the march towards infinity ends.
 	farthest = 1e100
+	// vastRange is how many times its distance from zero a range must span for its middle to say nothing.
+	vastRange = 1e4
+	// A value that is farFromEnd times its own size from both ends of a vast range is cut at as it is.
+	farFromEnd = 1e3
+	// midpointPull draws a cut from the solution towards the middle of the range, so that both halves shrink
+	// (the convex combination of Belotti and others).
+	midpointPull = 0.6
+	// A real range is not cut once it is narrower than minRelativeWidth of its size plus minWidth.
+	minRelativeWidth, minWidth = 1e-13, 1e-15
+	// poleMargin is the relative distance from an end within which a pole counts as being at that end.
+	poleMargin = 1e-9
+	// upFraction is the fraction from which the upper half comes first: rounding up more often leads to a point.
+	upFraction = 0.3
+	// curableWeight is how much the part of a violation counts that more cuts would remove.
+	curableWeight = 0.02
+	// An error is measured against its term's width, held between minExtent and maxExtent times the term's size.
+	minExtent, maxExtent = 1e-9, 100
+	// minGap keeps the gap positive, for the scores that are shares of it.
+	minGap = 1e-12
+	// minDivisor keeps a quotient finite.
+	minDivisor = 1e-300
 )
 
 // candidate is a way to cut the box.
@@ -55,7 +76,7 @@ func (w *worker) choose() *candidate {
 			candidates = w.fractional(0)
 		}
 		if len(candidates) > 0 {
-			return w.best(candidates)
+			return w.reliabilityBranching(candidates)
 		}
 	}
 	return w.widest()
@@ -71,7 +92,7 @@ func (w *worker) atPole() *candidate {
 		if t.Op >= cert.TermPower {
 			at, pole = curve.Of(t).Pole(r)
 		}
-		if margin := 1e-9 * math.Abs(at); pole && r.Lo < at-margin && at+margin < r.Hi && !w.domain.Box[k].IsBounded() {
+		if margin := poleMargin * math.Abs(at); pole && r.Lo < at-margin && at+margin < r.Hi && !w.domain.Box[k].IsBounded() {
 			return &candidate{term: arg, at: at, spatial: true}
 		}
 	}
@@ -81,8 +102,8 @@ func (w *worker) atPole() *candidate {
 func (w *worker) fractional(tol float64) (candidates []candidate) {
 	for k, x := range w.lp.Values[:w.model.Vars] {
 		f := x - math.Floor(x)
-		if r := w.domain.Box[k]; w.model.Integer[k] && min(f, 1-f) > tol && r.Lo < x && x < r.Hi && math.Abs(x) < 1e15 {
-			candidates = append(candidates, candidate{term: k, at: x, reach: [2]float64{f, 1 - f}, prefersAbove: f > 0.3})
+		if r := w.domain.Box[k]; w.model.Integer[k] && min(f, 1-f) > tol && r.Lo < x && x < r.Hi && math.Abs(x) < lift.MaxWhole {
+			candidates = append(candidates, candidate{term: k, at: x, reach: [2]float64{f, 1 - f}, prefersAbove: f > upFraction})
 		}
 	}
 	return candidates
@@ -101,8 +122,7 @@ func (w *worker) violated() (candidates []candidate) {
 	for i, k := range w.lp.Curved() {
 		v := w.violation(k)
 		if v > 0 {
-			// What more cuts would remove counts for little.
-			v = 0.02*v + min(v, w.lp.Incurable(k, w.domain.Box))
+			v = curableWeight*v + min(v, w.lp.Incurable(k, w.domain.Box))
 		}
 		errors[i] = v
 		plain, priced = plain+v/w.extent(k), priced+v*w.lp.Prices[k]
@@ -112,7 +132,7 @@ func (w *worker) violated() (candidates []candidate) {
 	}
 	for i, k := range w.lp.Curved() {
 		if v := errors[i]; v > 0 {
-			w.blame(k, v/w.extent(k)/plain+v*w.lp.Prices[k]/max(priced, 1e-300))
+			w.blame(k, v/w.extent(k)/plain+v*w.lp.Prices[k]/max(priced, minDivisor))
 		}
 	}
 	gap := w.gap()
@@ -130,12 +150,12 @@ func (w *worker) violated() (candidates []candidate) {
 
 // extent is the size that an error in term k is measured against.
 func (w *worker) extent(k int) float64 {
-	return max(1e-9, min(w.setting.root[k].Width(), 100*max(1, math.Abs(w.lp.Values[k]))))
+	return max(minExtent, min(w.setting.root[k].Width(), maxExtent*max(1, math.Abs(w.lp.Values[k]))))
 }
 
 // gap is the gain that would close the box, or failing a point, a typical one.
 func (w *worker) gap() float64 {
-	return max(1e-12, min(w.limit-w.relaxed(), max(1, math.Abs(w.relaxed()))))
+	return max(minGap, min(w.limit-w.relaxed(), max(1, math.Abs(w.relaxed()))))
 }
 
 // blame shares a weight among the terms whose cutting would tighten term k.
@@ -157,7 +177,7 @@ func (w *worker) blame(k int, weight float64) {
 		widest = max(widest, share(w.domain.Box[j], w.setting.root[j]))
 	}
 	for _, j := range suspects {
-		w.scores[j] += weight * share(w.domain.Box[j], w.setting.root[j]) / max(widest, 1e-300)
+		w.scores[j] += weight * share(w.domain.Box[j], w.setting.root[j]) / max(widest, minDivisor)
 	}
 }
 
@@ -167,18 +187,18 @@ func (w *worker) cutPoint(k int, value float64) (at float64, ok bool) {
 	r := w.domain.Box[k]
 	value = min(max(value, r.Lo), r.Hi)
 	reach := max(1, math.Abs(value))
-	if r.Hi-r.Lo > 1e4*reach {
-		if value-r.Lo > 1e3*reach && r.Hi-value > 1e3*reach {
+	if r.Hi-r.Lo > vastRange*reach {
+		if value-r.Lo > farFromEnd*reach && r.Hi-value > farFromEnd*reach {
 			return value, math.Abs(value) < farthest
 		}
 		reach *= max(10, math.Sqrt(reach))
 		r = r.Intersect(interval.New(value-reach, value+reach))
 	}
-	at = 0.6*r.Mid() + 0.4*value
+	at = midpointPull*r.Mid() + (1-midpointPull)*value
 	if w.model.Integer[k] {
-		return at, r.Lo < r.Hi && math.Abs(at) < 1e15
+		return at, r.Lo < r.Hi && math.Abs(at) < lift.MaxWhole
 	}
-	return at, r.Hi-r.Lo > 1e-13*r.Mag()+1e-15 && math.Abs(at) < farthest
+	return at, r.Hi-r.Lo > minRelativeWidth*r.Mag()+minWidth && math.Abs(at) < farthest
 }
 
 // widest is the choice when the relaxation suggests none.
@@ -192,7 +212,7 @@ func (w *worker) widest() *candidate {
 	var best *candidate
 	for k, r := range w.domain.Box[:w.model.Vars] {
 		value := r.Mid()
-		if r.Hi-r.Lo > 1e4*max(1, r.Mig()) {
+		if r.Hi-r.Lo > vastRange*max(1, r.Mig()) {
 			value = min(max(0, r.Lo), r.Hi)
 		}
 		at, ok := w.cutPoint(k, value)

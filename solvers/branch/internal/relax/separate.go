@@ -1,6 +1,7 @@
 package relax
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -12,8 +13,25 @@ import (
 const (
 	// Coefficients beside a term's own 1 must lie between these, for the simplex method's sake.
 	minCoef, maxCoef = 1e-10, 1e10
+	// maxAuxiliaryCoef is the stricter limit for cuts that the relaxation can do without.
+	maxAuxiliaryCoef = 1e7
+	// negligibleCoef is the share of a cut's largest coefficient below which an entry is traded for a weaker constant.
+	negligibleCoef = 1e-9
 	// minViolation is how far, relative to the term, a cut must reach past the solution.
 	minViolation = 2e-9
+	// A cut must also remove minCure of the term's violation, counted up to largeViolation.
+	minCure, largeViolation = 0.01, 1e-4
+	// touchTol is the relative distance within which a tangent counts as touching a point.
+	touchTol = 1e-6
+	// seedReach is how many times its distance from zero the first tangents reach into a wide range.
+	seedReach = 1e3
+	// A cut's constant is raised by these shares of its parts' size, to cover rounding: after library calls
+	// or a long sum, after a short sum, and after interval arithmetic that the checker does in another order.
+	cutMargin, shortSumMargin, reorderMargin = 1e-13, 1e-14, 1e-15
+	// minDivisor keeps a quotient finite.
+	minDivisor = 1e-300
+	// cutWork is the work of making one cut.
+	cutWork = 30
 )
 
 // Seed adds first cuts for every nonlinear term: all of McCormick's, and lines
@@ -42,18 +60,18 @@ func (r *Relaxation) firstCuts(k int, side float64, box []interval.Interval) (cu
 	switch t := &r.model.Terms[k]; {
 	case t.Op == cert.TermProduct || t.Op == cert.TermQuotient:
 		for _, s := range r.productSides(k, side, box) {
-			cuts = append(cuts, r.productCut(k, s, [2]bool{false, s < 0}, box), r.productCut(k, s, [2]bool{true, s > 0}, box))
+			cuts = append(cuts, r.mcCormickCut(k, s, [2]bool{false, s < 0}, box), r.mcCormickCut(k, s, [2]bool{true, s > 0}, box))
 		}
 	case t.Op == cert.TermMax && side > 0:
 		for _, arg := range t.Args {
-			cuts = append(cuts, maxFloor(k, arg))
+			cuts = append(cuts, maxUnderestimator(k, arg))
 		}
 	case t.Op == cert.TermMax:
-		cuts = append(cuts, r.maxCeiling(k, box))
+		cuts = append(cuts, r.maxOverestimator(k, box))
 	case !r.model.Convex[k] || side < 0:
 		x := box[t.Args[0]]
 		centre := min(max(0, x.Lo), x.Hi)
-		reach := 1e3 * max(1, math.Abs(centre))
+		reach := seedReach * max(1, math.Abs(centre))
 		if math.IsInf(x.Width(), 1) {
 			reach = max(1, math.Abs(centre))
 		}
@@ -69,9 +87,9 @@ func (r *Relaxation) firstCuts(k int, side float64, box []interval.Interval) (cu
 func (r *Relaxation) Separate(box []interval.Interval) int {
 	before := len(r.cuts)
 	r.separateTerms(box)
-	r.separateLadders()
+	r.separateYoung()
 	r.separateMinors(box)
-	r.separateMultiples(box)
+	r.separateRLT(box)
 	r.separateTriangles(box)
 	return len(r.cuts) - before
 }
@@ -83,8 +101,8 @@ func (r *Relaxation) separateTerms(box []interval.Interval) {
 		if math.Abs(excess) <= least || !r.model.Needs[k].Cuts(side) {
 			continue
 		}
-		r.Work += 30
-		if c := r.bestCut(k, side, box); c != nil && r.valueOf(&c.Affine) < -max(least, 0.01*min(math.Abs(excess), 1e-4)) {
+		r.Work += cutWork
+		if c := r.bestCut(k, side, box); c != nil && r.valueOf(&c.Affine) < -max(least, minCure*min(math.Abs(excess), largeViolation)) {
 			r.add(c)
 		}
 	}
@@ -99,13 +117,13 @@ func (r *Relaxation) Incurable(k int, box []interval.Interval) float64 {
 	}
 	depth := max(0, -r.valueOf(&c.Affine))
 	if t := &r.model.Terms[k]; t.Op == cert.TermQuotient {
-		depth /= max(1e-300, math.Abs(r.Values[t.Args[1]]))
+		depth /= max(minDivisor, math.Abs(r.Values[t.Args[1]]))
 	}
 	return max(0, math.Abs(excess)-depth)
 }
 
-// Touch adds the tangents at a point, given as values of the variables' terms.
-// At the minimum of a convex problem they are all that the proof needs.
+// Touch adds the tangents at a point, as outer approximation does (Duran and Grossmann). It is given as
+// values of the variables' terms. At the minimum of a convex problem they are all that the proof needs.
 func (r *Relaxation) Touch(point []float64, box []interval.Interval) {
 	solution := r.Values
 	r.Values = r.truth
@@ -115,7 +133,7 @@ func (r *Relaxation) Touch(point []float64, box []interval.Interval) {
 			if r.model.Terms[k].Op < cert.TermPower || !r.model.Needs[k].Cuts(side) {
 				continue
 			}
-			if c := r.bestCut(k, side, box); c != nil && !c.refresh && r.valueOf(&c.Affine) < 1e-6*max(1, math.Abs(r.Values[k])) {
+			if c := r.bestCut(k, side, box); c != nil && !c.refresh && r.valueOf(&c.Affine) < touchTol*max(1, math.Abs(r.Values[k])) {
 				r.add(c)
 			}
 		}
@@ -141,14 +159,14 @@ func (r *Relaxation) bestCut(k int, side float64, box []interval.Interval) *cut 
 		// A corner's cut misses the product by the rectangle between it and the solution.
 		near, far := end(box[y], s < 0), end(box[y], s > 0)
 		upper := !(math.Abs((v[x]-box[x].Lo)*(v[y]-near)) <= math.Abs((box[x].Hi-v[x])*(far-v[y])))
-		if c := r.productCut(k, s, [2]bool{upper, upper == (s > 0)}, box); c != nil {
+		if c := r.mcCormickCut(k, s, [2]bool{upper, upper == (s > 0)}, box); c != nil {
 			return c
 		}
-		return r.productCut(k, s, [2]bool{!upper, upper != (s > 0)}, box)
+		return r.mcCormickCut(k, s, [2]bool{!upper, upper != (s > 0)}, box)
 	case t.Op == cert.TermMax && side > 0:
-		return maxFloor(k, r.largest(t.Args))
+		return maxUnderestimator(k, r.largest(t.Args))
 	case t.Op == cert.TermMax:
-		return r.maxCeiling(k, box)
+		return r.maxOverestimator(k, box)
 	case r.model.Convex[k] && side > 0:
 		return r.convexCut(k)
 	default:
@@ -164,9 +182,9 @@ func (r *Relaxation) refreshed(c *cut, box []interval.Interval) *cut {
 		if c.at == [2]float64{end(box[x], c.corner[0]), end(box[y], c.corner[1])} {
 			return nil
 		}
-		return r.productCut(c.Term, c.side, c.corner, box)
+		return r.mcCormickCut(c.Term, c.side, c.corner, box)
 	case cert.TermMax:
-		return r.maxCeiling(c.Term, box)
+		return r.maxOverestimator(c.Term, box)
 	}
 	if c.over == box[r.model.Terms[c.Term].Args[0]] {
 		return nil
@@ -179,39 +197,6 @@ func end(r interval.Interval, upper bool) float64 {
 		return r.Hi
 	}
 	return r.Lo
-}
-
-// productSides translates a side of term k to the sides of z in its z = x·y.
-func (r *Relaxation) productSides(k int, side float64, box []interval.Interval) []float64 {
-	switch _, _, y := r.model.Triple(k); {
-	case r.model.Terms[k].Op == cert.TermProduct || box[y].Hi <= 0:
-		return []float64{side}
-	case box[y].Lo >= 0:
-		return []float64{-side}
-	}
-	return []float64{1, -1}
-}
-
-// productCut is McCormick's side·(x - a)(y - b) >= 0 at a corner (a, b) of the box.
-func (r *Relaxation) productCut(k int, side float64, corner [2]bool, box []interval.Interval) *cut {
-	z, x, y := r.model.Triple(k)
-	at := [2]float64{end(box[x], corner[0]), end(box[y], corner[1])}
-	usable := func(v float64) float64 {
-		if math.Abs(v) < minCoef || math.Abs(v) > maxCoef {
-			return 0
-		}
-		return v
-	}
-	a, b := interval.Point(usable(at[0])), interval.Point(usable(at[1]))
-	s := interval.Point(side)
-	constant := s.Mul(a.Mul(b).Sub(box[x].Sub(a).Mul(box[y].Sub(b)))).Hi
-	if z == y || !(math.Abs(constant) < maxCoef*maxCoef) || max(math.Abs(at[0]), math.Abs(at[1])) > maxCoef && min(box[x].Width(), box[y].Width()) > 1e-9 {
-		return nil
-	}
-	c := &cut{side: side, at: at, corner: corner, refresh: true}
-	c.Term = k
-	c.Affine = cert.Affine{Terms: []int{z, x, y}, Coefs: []float64{side, -side * b.Lo, -side * a.Lo}, Const: constant + 1e-15*math.Abs(constant)}
-	return c
 }
 
 func (r *Relaxation) curveCut(k int, side, at float64, box []interval.Interval) *cut {
@@ -227,41 +212,14 @@ func (r *Relaxation) curveCut(k int, side, at float64, box []interval.Interval) 
 	return c
 }
 
-func (r *Relaxation) largest(terms []int) int {
-	best := terms[0]
-	for _, k := range terms {
-		if r.Values[k] > r.Values[best] {
-			best = k
-		}
-	}
-	return best
+// ranked is a cut, or how to make it, with how much the solution violates it.
+type ranked[T any] struct {
+	recipe T
+	depth  float64
 }
 
-func maxFloor(k, arg int) *cut {
-	return &cut{Cut: cert.Cut{Term: k, Affine: cert.Affine{Terms: []int{k, arg}, Coefs: []float64{1, -1}}}}
-}
-
-// maxCeiling bounds max(x) by L + Σ (x - L)⁺, each part by its secant, where L
-// is the largest lower end.
-func (r *Relaxation) maxCeiling(k int, box []interval.Interval) *cut {
-	args := slices.Compact(slices.Sorted(slices.Values(r.model.Terms[k].Args)))
-	level := math.Inf(-1)
-	for _, arg := range args {
-		level = max(level, box[arg].Lo)
-	}
-	c := &cut{side: -1, refresh: true}
-	c.Term = k
-	c.Affine = cert.Affine{Terms: []int{k}, Coefs: []float64{-1}, Const: level}
-	size := math.Abs(level)
-	for _, arg := range args {
-		if x := box[arg]; x.Hi > level {
-			slope := (x.Hi - level) / (x.Hi - x.Lo)
-			c.Terms, c.Coefs, c.Const = append(c.Terms, arg), append(c.Coefs, slope), c.Const-slope*x.Lo
-			size += x.Mag()
-		}
-	}
-	if c.Const += 1e-13 * size; !(size < maxCoef) {
-		return nil
-	}
-	return c
+// deepest returns at most limit recipes, the deepest first.
+func deepest[T any](found []ranked[T], limit int) []ranked[T] {
+	slices.SortStableFunc(found, func(a, b ranked[T]) int { return cmp.Compare(b.depth, a.depth) })
+	return found[:min(len(found), limit)]
 }

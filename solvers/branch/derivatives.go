@@ -12,80 +12,84 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
-// The most variables for which interval Newton and the mean-value form are tried.
-const maxNewton, maxCentred = 16, 200
+const (
+	// The most variables for which interval Newton and the mean-value form are tried.
+	maxNewton, maxCentred = 16, 200
+	// freeExpansions is how many boxes get these tests before they must keep to their share of the work.
+	freeExpansions = 20
+)
 
-// calculus is what the tests that use derivatives need to know of a problem.
-type calculus struct {
-	// loose marks the real variables that no constraint mentions, provided that
+// derivativeFacts is what the tests that use derivatives need to know of a problem.
+type derivativeFacts struct {
+	// unconstrained marks the real variables that no constraint mentions, provided that
 	// the objective is sure to attain its least value along them.
-	loose     []bool
-	equations []int // the outputs that must be zero
+	unconstrained []bool
+	equations     []int // the outputs that must be zero
 }
 
-// newCalculus returns nil for a problem that these tests cannot help.
-func newCalculus(s *setting, box []interval.Interval) *calculus {
+// newDerivativeFacts returns nil for a problem that these tests cannot help.
+func newDerivativeFacts(s *setting, box []interval.Interval) *derivativeFacts {
 	if s.model.IsRescaled() || !slices.ContainsFunc(s.model.Terms, func(t cert.Term) bool { return t.Op > cert.TermSum }) {
 		return nil
 	}
-	c := &calculus{}
+	c := &derivativeFacts{}
 	for i, constraint := range s.problem.Constraints {
 		if constraint.Relation == solvers.Equal {
 			c.equations = append(c.equations, i+1)
 		}
 	}
-	c.loose = cert.Unconstrained(s.problem, s.program)
+	c.unconstrained = cert.Unconstrained(s.problem, s.program)
 	around := make([]interval.Interval, s.model.Vars)
 	attained := true
 	for i, v := range s.problem.Vars {
 		around[i] = interval.New(max(v.Lo, interval.Down(box[i].Lo)), min(v.Hi, interval.Up(box[i].Hi)))
-		attained = attained && (!c.loose[i] || box[i].IsBounded())
+		attained = attained && (!c.unconstrained[i] || box[i].IsBounded())
 	}
 	ranges := s.program.Intervals()
 	if ranges.Eval(around); !attained || !ranges.Defined() {
-		clear(c.loose)
+		clear(c.unconstrained)
 	}
 	return c
 }
 
-// tester is one worker's scratch space for the tests.
-type tester struct {
+// derivativeScratch is one worker's scratch space for the tests.
+type derivativeScratch struct {
 	onBox, atCentre *tape.Intervals
 	gradient        []interval.Interval
 }
 
-// test narrows the box by derivatives, and reports whether anything is left.
-func (w *worker) test() bool {
+// narrowByDerivatives narrows the box by derivatives, and reports whether anything is left.
+func (w *worker) narrowByDerivatives() bool {
 	d := w.domain
-	if w.calculus == nil || !w.spent.affords(expanding, 0.1) && w.spent[expanding].tries > 20 {
+	if w.derivatives == nil || !w.spent.affords(expanding, derivativeShare) && w.spent[expanding].tries > freeExpansions {
 		return true
 	}
-	if w.tests == nil {
-		w.tests = &tester{gradient: make([]interval.Interval, w.model.Vars)}
-		w.tests.onBox, w.tests.atCentre = w.program.Intervals(), w.program.Intervals()
+	if w.scratch == nil {
+		w.scratch = &derivativeScratch{gradient: make([]interval.Interval, w.model.Vars)}
+		w.scratch.onBox, w.scratch.atCentre = w.program.Intervals(), w.program.Intervals()
 	}
 	w.spend(expanding, func() bool {
 		box := slices.Clone(d.Box[:w.model.Vars])
-		onBox := w.tests.onBox
+		onBox := w.scratch.onBox
 		w.otherWork += 10 * len(w.program.Nodes)
 		if onBox.Eval(box); !onBox.Defined() {
 			return false
 		}
-		onBox.Gradient(0, w.tests.gradient)
-		w.testMonotone()
-		if d.Propagate() && len(box) <= maxCentred && !slices.ContainsFunc(box, func(r interval.Interval) bool { return !r.IsBounded() }) {
-			w.testCentred(box)
+		onBox.Gradient(0, w.scratch.gradient)
+		w.monotonicityTest()
+		if d.Propagate() && len(box) <= maxCentred && !slices.ContainsFunc(box, isUnbounded) {
+			w.meanValueTests(box)
 		}
 		return !d.Propagate() || !slices.Equal(box, d.Box[:w.model.Vars])
 	})
 	return !d.Empty
 }
 
-// testMonotone moves each loose variable to the end of its domain if the
+// monotonicityTest moves each unconstrained variable to the end of its domain if the
 // objective falls that way all over the box.
-func (w *worker) testMonotone() {
-	for i, slope := range w.tests.gradient {
-		if v := w.problem.Vars[i]; w.calculus.loose[i] && slope.Mig() > 1e-12*min(1, slope.Mag()) {
+func (w *worker) monotonicityTest() {
+	for i, slope := range w.scratch.gradient {
+		if v := w.problem.Vars[i]; w.derivatives.unconstrained[i] && slope.Mig() > evaluationNoise*min(1, slope.Mag()) {
 			end := interval.New(math.Inf(-1), v.Lo)
 			if slope.Hi < 0 {
 				end = interval.New(v.Hi, math.Inf(1))
@@ -95,18 +99,18 @@ func (w *worker) testMonotone() {
 	}
 }
 
-// testCentred applies the mean-value form to the objective, and interval Newton
+// meanValueTests applies the mean-value form to the objective, and interval Newton
 // to the equations or, inside a box, to the objective's slopes.
-func (w *worker) testCentred(box []interval.Interval) {
+func (w *worker) meanValueTests(box []interval.Interval) {
 	centre := make([]float64, len(box))
 	var stationary []int
 	for i, r := range box {
 		centre[i] = r.Mid()
-		if v := w.problem.Vars[i]; w.calculus.loose[i] && v.Lo < r.Lo && r.Hi < v.Hi {
+		if v := w.problem.Vars[i]; w.derivatives.unconstrained[i] && v.Lo < r.Lo && r.Hi < v.Hi {
 			stationary = append(stationary, i)
 		}
 	}
-	w.tests.atCentre.Eval(interval.Points(centre))
+	w.scratch.atCentre.Eval(interval.Points(centre))
 	objective := make([]float64, len(w.program.Outputs))
 	objective[0] = 1
 	w.expand(&cert.Centred{Centre: centre, Weights: objective})
@@ -119,16 +123,16 @@ func (w *worker) testCentred(box []interval.Interval) {
 			open = append(open, i)
 		}
 	}
-	w.newton(w.calculus.equations, open, cert.Centred{Centre: centre, Weights: objective})
-	if w.tests.onBox.Smooth() {
-		w.newton(stationary, stationary, cert.Centred{Centre: centre, Weights: centre, Slopes: true})
+	w.intervalNewton(w.derivatives.equations, open, cert.Centred{Centre: centre, Weights: objective})
+	if w.scratch.onBox.Smooth() {
+		w.intervalNewton(stationary, stationary, cert.Centred{Centre: centre, Weights: centre, Slopes: true})
 	}
 }
 
-// newton is a Gauss-Seidel sweep of interval Newton (Hansen and Sengupta), if
+// intervalNewton is a Gauss-Seidel sweep of Hansen and Sengupta's operator, if
 // there are as many functions as unknowns. Each row of the inverse of their
 // mean Jacobian isolates one unknown. The steps have the shape of like.
-func (w *worker) newton(functions, unknowns []int, like cert.Centred) {
+func (w *worker) intervalNewton(functions, unknowns []int, like cert.Centred) {
 	n := len(unknowns)
 	if n == 0 || len(functions) != n || w.domain.Empty {
 		return
@@ -144,7 +148,7 @@ func (w *worker) newton(functions, unknowns []int, like cert.Centred) {
 	for row := range n {
 		w.differentiate(combine(func(i int) float64 { return indicator(i == row) }))
 		for column, i := range unknowns {
-			jacobian.Set(row, column, w.tests.gradient[i].Mid())
+			jacobian.Set(row, column, w.scratch.gradient[i].Mid())
 		}
 	}
 	if jacobian.Inverse(jacobian) != nil {
@@ -166,21 +170,21 @@ func indicator(b bool) float64 {
 func (w *worker) differentiate(c *cert.Centred) {
 	w.otherWork += 6 * len(w.program.Nodes)
 	if c.Slopes {
-		w.tests.onBox.HessianProduct(0, c.Weights, w.tests.gradient)
+		w.scratch.onBox.HessianProduct(0, c.Weights, w.scratch.gradient)
 	} else {
-		w.tests.onBox.WeightedGradient(c.Weights, w.tests.gradient)
+		w.scratch.onBox.WeightedGradient(c.Weights, w.scratch.gradient)
 	}
 }
 
 // allowedChange encloses h(x) - h(centre) for the weighted sum of functions h.
 func (w *worker) allowedChange(c *cert.Centred) (allowed interval.Interval) {
-	atCentre := w.tests.atCentre
+	atCentre := w.scratch.atCentre
 	if c.Slopes {
-		atCentre.Gradient(0, w.tests.gradient)
+		atCentre.Gradient(0, w.scratch.gradient)
 	}
 	for k, weight := range c.Weights {
 		if c.Slopes {
-			allowed = allowed.Sub(w.tests.gradient[k].Scale(weight))
+			allowed = allowed.Sub(w.scratch.gradient[k].Scale(weight))
 		} else {
 			known := w.domain.Box[w.model.Outputs[k]]
 			allowed = allowed.Add(known.Sub(atCentre.Values[w.program.Outputs[k]]).Scale(weight))
@@ -191,7 +195,7 @@ func (w *worker) allowedChange(c *cert.Centred) (allowed interval.Interval) {
 
 // expand narrows the variables by h(x) - h(c) ∈ ∇h(box)·(x - c).
 func (w *worker) expand(c *cert.Centred) {
-	d, g := w.domain, w.tests.gradient
+	d, g := w.domain, w.scratch.gradient
 	allowed := w.allowedChange(c)
 	if d.Empty || allowed.IsEmpty() {
 		return
@@ -202,7 +206,7 @@ func (w *worker) expand(c *cert.Centred) {
 	for i := len(g) - 1; i >= 0; i-- {
 		after[i] = after[i+1].Add(part(i))
 	}
-	noise := 1e-12 * (after[0].Mag() + allowed.Mig())
+	noise := evaluationNoise * (after[0].Mag() + allowed.Mig())
 	allowed = allowed.Add(interval.New(-noise, noise))
 	why := &cert.Reason{Centred: c}
 	if after[0].Intersect(allowed).IsEmpty() {
@@ -215,3 +219,5 @@ func (w *worker) expand(c *cert.Centred) {
 		allowed = allowed.Sub(part(i))
 	}
 }
+
+func isUnbounded(r interval.Interval) bool { return !r.IsBounded() }

@@ -18,12 +18,25 @@ const (
 	minFraction = 0.001
 	// minEfficacy is the least distance between a cut and the solution.
 	minEfficacy = 1e-4
+	// maxParallelism is the cosine above which a cut repeats one already taken.
+	maxParallelism = 0.95
+	// zeroEntry is an entry of the tableau or of a sum of rows that is only rounding; cancelledEntry is one not worth a row to cancel.
+	zeroEntry, cancelledEntry = 1e-11, 1e-9
+	// activeTol is the distance within which a value is at its bound, and the least coefficient worth dividing by.
+	activeTol = 1e-6
+	// An aggregation starts from one of the first maxStartRows rows whose slack is at most maxStartSlack, and adds up to maxAggregated.
+	maxStartRows, maxStartSlack, maxAggregated = 3000, 0.1, 8
+	// maxDivisors is the most scalings of one aggregation that are tried.
+	maxDivisors = 24
+	// Beyond maxShift for a bound, and maxRight for a right side, the fractions that the cut rests on are mostly rounding.
+	maxShift, maxRight = 1e9, 1e8
+	// minSquaredNorm keeps the efficacy of an empty cut finite.
+	minSquaredNorm = 1e-12
 )
 
-// Round adds mixed-integer rounding cuts that the solution violates, and returns
-// how many: Gomory's, from rows of the tableau, and Marchand and Wolsey's, from
-// short sums of the problem's own rows.
-func (r *Relaxation) Round(ctx context.Context, d *domain.Domain) int {
+// SeparateRounding adds mixed-integer rounding (MIR) cuts that the solution violates, and returns how many:
+// Gomory's, from rows of the tableau, and Marchand and Wolsey's, from short sums of the problem's own rows.
+func (r *Relaxation) SeparateRounding(ctx context.Context, d *domain.Domain) int {
 	if !r.Solve(ctx, d) {
 		return 0
 	}
@@ -37,21 +50,26 @@ func (r *Relaxation) Round(ctx context.Context, d *domain.Domain) int {
 		return 0
 	}
 	x := newRounder(r, d.Box)
+	x.gomory(fractional[:min(len(fractional), 2*maxRoundingCuts)])
+	for i := 0; i < min(r.lp.Rows(), maxStartRows) && ctx.Err() == nil; i++ {
+		x.aggregate(i)
+	}
+	return r.addBest(x.found)
+}
+
+// gomory rounds the tableau's row of each of the basic columns, which gives Gomory's mixed-integer cuts.
+func (x *rounder) gomory(columns []int) {
 	var tableau []float64
-	for _, j := range fractional[:min(len(fractional), 2*maxRoundingCuts)] {
-		tableau = r.lp.TableauRow(j, tableau)
+	for _, j := range columns {
+		tableau = x.lp.TableauRow(j, tableau)
 		x.reset()
-		for i, t := range tableau[len(r.terms):] {
-			if math.Abs(t) > 1e-11 {
+		for i, t := range tableau[len(x.terms):] {
+			if math.Abs(t) > zeroEntry {
 				x.addRow(i, -t)
 			}
 		}
 		x.try(1, -1)
 	}
-	for i := 0; i < r.lp.Rows() && i < 3000 && ctx.Err() == nil; i++ {
-		x.aggregate(i)
-	}
-	return r.addBest(x.found)
 }
 
 func fraction(v float64) float64 { return v - math.Floor(v) }
@@ -70,7 +88,7 @@ func (r *Relaxation) addBest(found []ranked[*cut]) int {
 			for i, k := range other.Terms {
 				dot += other.Coefs[i] * dense[k]
 			}
-			return dot > 0.95*norm(c.Coefs)*norm(other.Coefs)
+			return dot > maxParallelism*norm(c.Coefs)*norm(other.Coefs)
 		})
 		for _, k := range c.Terms {
 			dense[k] = 0
@@ -153,29 +171,28 @@ func (x *rounder) slackOf(i int) float64 {
 // aggregate starts from a tight row, and adds rows that cancel the real
 // columns furthest from their bounds until rounding gives a cut.
 func (x *rounder) aggregate(start int) {
-	const maxRows = 8
-	if x.slackOf(start) > 0.1 || start >= len(x.sums) && x.cuts[start-len(x.sums)].Rule == cert.BySplit {
+	if x.slackOf(start) > maxStartSlack || start >= len(x.sums) && x.cuts[start-len(x.sums)].Rule == cert.BySplit {
 		return
 	}
 	x.reset()
 	x.addRow(start, 1)
-	for len(x.rows) <= maxRows && !x.try(x.scales()...) && x.cancel() {
+	for len(x.rows) <= maxAggregated && !x.try(x.scales()...) && x.cancel() {
 	}
 }
 
 // cancel adds a row that removes a real column, and reports whether there is one.
 func (x *rounder) cancel() bool {
-	column, row, best := -1, -1, 1e-6
+	column, row, best := -1, -1, activeTol
 	for _, j := range x.columns {
 		k := x.terms[j]
-		room := min(x.Values[k]-x.box[k].Lo, x.box[k].Hi-x.Values[k], 1e9)
-		if x.model.Integer[k] || math.Abs(x.coef[j]) < 1e-9 || room <= best {
+		room := min(x.Values[k]-x.box[k].Lo, x.box[k].Hi-x.Values[k], maxShift)
+		if x.model.Integer[k] || math.Abs(x.coef[j]) < cancelledEntry || room <= best {
 			continue
 		}
 		shortest := math.MaxInt
 		for _, i := range x.rowsOf[j] {
 			index, _ := x.lp.Row(i)
-			if len(index) < shortest && x.slackOf(i) < 1e-6 && !slices.Contains(x.rows, i) {
+			if len(index) < shortest && x.slackOf(i) < activeTol && !slices.Contains(x.rows, i) {
 				column, row, best, shortest = j, i, room, len(index)
 			}
 		}
@@ -193,15 +210,15 @@ func (x *rounder) cancel() bool {
 func (x *rounder) scales() (scales []float64) {
 	for _, j := range x.columns {
 		k, c := x.terms[j], math.Abs(x.coef[j])
-		inside := min(x.Values[k]-x.box[k].Lo, x.box[k].Hi-x.Values[k]) > 1e-6
-		if x.model.Integer[k] && inside && c > 1e-6 && len(scales) < 24 && !slices.Contains(scales, 1/c) {
+		inside := min(x.Values[k]-x.box[k].Lo, x.box[k].Hi-x.Values[k]) > activeTol
+		if x.model.Integer[k] && inside && c > activeTol && len(scales) < maxDivisors && !slices.Contains(scales, 1/c) {
 			scales = append(scales, 1/c, -1/c, 2/c, -2/c)
 		}
 	}
 	return scales
 }
 
-// shift writes the equation as Σ parts = the value returned. It fails on a column with no end.
+// shift is bound substitution: it writes the equation as Σ parts = the value returned. It fails on a column with no end.
 func (x *rounder) shift() (right float64, ok bool) {
 	x.parts = x.parts[:0]
 	add := func(p part, value, lo, hi float64) bool {
@@ -211,11 +228,12 @@ func (x *rounder) shift() (right float64, ok bool) {
 		right -= p.coef * p.end
 		p.coef, p.value = p.coef*p.sign, p.sign*(value-p.end)
 		x.parts = append(x.parts, p)
-		return math.Abs(p.end) < 1e9
+		return math.Abs(p.end) < maxShift
 	}
 	for _, j := range x.columns {
 		k := x.terms[j]
-		if math.Abs(x.coef[j]) > 1e-11 && !add(part{column: j, row: -1, coef: x.coef[j], whole: x.model.Integer[k]}, x.Values[k], x.box[k].Lo, x.box[k].Hi) {
+		column := part{column: j, row: -1, coef: x.coef[j], whole: x.model.Integer[k]}
+		if math.Abs(column.coef) > zeroEntry && !add(column, x.Values[k], x.box[k].Lo, x.box[k].Hi) {
 			return 0, false
 		}
 	}
@@ -228,7 +246,7 @@ func (x *rounder) shift() (right float64, ok bool) {
 	return right, true
 }
 
-// rounded returns a part's coefficient in the cut Σ rounded·part <= floor(right),
+// rounded returns a part's coefficient in the MIR cut Σ rounded·part <= floor(right),
 // where f is the fraction of the right side.
 func (p *part) rounded(scale, f float64) float64 {
 	a := scale * p.coef
@@ -247,10 +265,10 @@ func (x *rounder) try(scales ...float64) bool {
 	best, depth := 0.0, minEfficacy
 	for _, scale := range scales {
 		f := fraction(scale * right)
-		if !ok || min(f, 1-f) < minFraction || math.Abs(scale*right) > 1e8 {
+		if !ok || min(f, 1-f) < minFraction || math.Abs(scale*right) > maxRight {
 			continue
 		}
-		excess, length := -math.Floor(scale*right), 1e-12
+		excess, length := -math.Floor(scale*right), minSquaredNorm
 		for i := range x.parts {
 			c := x.parts[i].rounded(scale, f)
 			excess, length = excess+c*x.parts[i].value, length+c*c

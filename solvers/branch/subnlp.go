@@ -11,10 +11,27 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/engine/nlp"
 )
 
+const (
+	// maxLocalIterations cuts off a local solve that is not converging.
+	maxLocalIterations = 150
+	// fixedWidth is the relative width below which the local solver gets a variable as a constant.
+	fixedWidth = 1e-9
+	// impliedMargin is the share of its range by which an implied bound is loosened for the local solver.
+	impliedMargin = 1e-3
+	// repairableMiss is the most violation that is worth repairing once there is a point.
+	repairableMiss = 1e-3
+	// maxRetreats is how many starts are tried where a function is undefined; the i-th moves i² times retreatStep of the way.
+	maxRetreats, retreatStep = 16, 0.01
+	// doubtClasses is how finely distances from a whole number are told apart; within a class variables keep their order.
+	doubtClasses = 100
+	// The work of one linear program for each node of the tape, and of one interior-point iteration beside its arithmetic.
+	vertexWork, iterationWork = 100, 150
+)
+
 // A warm start is near a minimum, and a cold one anywhere.
 const warm, cold = true, false
 
-// descend fixes the integer variables near their values in x, and runs the
+// descend is the sub-NLP heuristic: it fixes the integer variables near their values in x, and runs the
 // local solver on the rest. It reports whether that gave a better point.
 func (w *worker) descend(x []float64, box []interval.Interval, near bool) bool {
 	if w.ctx.Err() != nil || !w.fixIntegers(x, box) {
@@ -25,7 +42,7 @@ func (w *worker) descend(x []float64, box []interval.Interval, near bool) bool {
 		return w.offer(lo, looseTol)
 	}
 	if w.linear {
-		w.otherWork += 100 * len(w.program.Nodes)
+		w.otherWork += vertexWork * len(w.program.Nodes)
 		return w.offer(repair.Vertex(w.ctx, w.problem, w.program, lo), looseTol)
 	}
 	found := w.solveLocally(x, nlp.Settings{Lo: lo, Hi: hi, Warm: near})
@@ -43,11 +60,11 @@ func (w *worker) descend(x []float64, box []interval.Interval, near bool) bool {
 func (w *worker) localBounds(box []interval.Interval) (lo, hi []float64) {
 	for i, v := range w.problem.Vars {
 		r := w.model.Variable(i, box[i])
-		if r.IsBounded() && box[i].Width() <= 1e-9*max(1, box[i].Mag()) {
+		if r.IsBounded() && box[i].Width() <= fixedWidth*max(1, box[i].Mag()) {
 			r = interval.Point(snap(r))
 		} else if v.Kind == solvers.Real {
 			// A bound that the constraints imply would make their multipliers ambiguous.
-			margin := 1e-3 * min(r.Width(), max(1, r.Mig()))
+			margin := impliedMargin * min(r.Width(), max(1, r.Mig()))
 			r = interval.New(max(v.Lo, loosen(r.Lo, -margin)), min(v.Hi, loosen(r.Hi, margin)))
 		}
 		lo, hi = append(lo, r.Lo), append(hi, r.Hi)
@@ -63,7 +80,7 @@ func loosen(bound, margin float64) float64 {
 	return bound
 }
 
-// snap returns a round number in a range that is only a hair wide.
+// snap returns a round number in a very narrow range.
 func snap(r interval.Interval) float64 {
 	if whole := math.Round(r.Mid()); r.Contains(whole) {
 		return whole
@@ -87,7 +104,7 @@ func (w *worker) solveLocally(start []float64, settings nlp.Settings) []float64 
 	}
 	x := w.interiorPoint(start, settings)
 	miss := w.miss(x)
-	if miss <= cleanTol || w.point != nil && (miss > 1e-3 || w.evaluator.Eval(x)[0] >= w.limit) {
+	if miss <= cleanTol || w.point != nil && (miss > repairableMiss || w.evaluator.Eval(x)[0] >= w.limit) {
 		return x
 	}
 	if w.miss(start) < miss {
@@ -105,9 +122,9 @@ func (w *worker) solveLocally(start []float64, settings nlp.Settings) []float64 
 }
 
 func (w *worker) interiorPoint(start []float64, settings nlp.Settings) []float64 {
-	settings.MaxIter = 150
+	settings.MaxIter = maxLocalIterations
 	solution := w.localModel().Solve(w.ctx, start, settings)
-	w.otherWork += (3 + solution.Iterations) * (150 + 12*len(w.program.Nodes) + int(w.local.Flops()/16))
+	w.otherWork += (3 + solution.Iterations) * (iterationWork + 12*len(w.program.Nodes) + int(w.local.Flops()/16))
 	return slices.Clone(solution.X)
 }
 
@@ -129,8 +146,8 @@ func (w *worker) miss(x []float64) (worst float64) {
 // there, ever further towards a random point of the present box.
 func (w *worker) defined(x, lo, hi []float64) ([]float64, bool) {
 	y := slices.Clone(x)
-	for try, towards := 0, x; try < 16; try, towards = try+1, w.inside(w.domain.Box, w.random.Float64) {
-		share := min(1, 0.01*float64(try*try))
+	for try, towards := 0, x; try < maxRetreats; try, towards = try+1, w.inside(w.domain.Box, w.random.Float64) {
+		share := min(1, retreatStep*float64(try*try))
 		for i, v := range towards {
 			y[i] = min(max(x[i]+share*(v-x[i]), lo[i]), hi[i])
 		}
@@ -154,7 +171,7 @@ func (w *worker) fixIntegers(x []float64, box []interval.Interval) bool {
 		}
 	}
 	doubt := func(k int) float64 { return math.Abs(x[k] - w.problem.Vars[k].Nearest(x[k])) }
-	slices.SortStableFunc(order, func(a, b int) int { return int(math.Round(100*doubt(a)) - math.Round(100*doubt(b))) })
+	slices.SortStableFunc(order, func(a, b int) int { return int(math.Round(doubtClasses*doubt(a)) - math.Round(doubtClasses*doubt(b))) })
 	for _, k := range order {
 		value := math.Round(w.model.Term(k, x[k]))
 		d.Assume(k, interval.Point(min(max(value, d.Box[k].Lo), d.Box[k].Hi)))

@@ -1,0 +1,49 @@
+package branch
+
+import "math"
+
+// activity is a use of time that must earn its share.
+type activity int
+
+const (
+	everything      activity = iota
+	strongBranching          // trial solves of candidates
+	tightening               // OBBT
+	openBounding             // bounds for unbounded terms
+	expanding                // mean-value and Newton tests
+	descending               // local solves
+	diving
+	exploring // RINS
+	activities
+)
+
+// The share of all work that each activity may take. They are rules of thumb: what narrows boxes gets more than what seeks points.
+const (
+	strongBranchingShare = 0.3
+	openBoundingShare    = 0.2
+	derivativeShare      = 0.1
+	descentShare         = 0.2
+	diveShare            = 0.12
+	rinsShare            = 0.15
+	// polishShare is for local solves from a point that is already promising.
+	polishShare = 0.3
+	// OBBT gets little while integers are fractional, since their branches do more.
+	obbtShare, fractionalOBBTShare = 0.4, 0.05
+
+	// noPointUrgency multiplies the heuristics' shares until there is a point.
+	noPointUrgency = 4
+	// minLuck is the part of its share that an activity keeps however often it fails.
+	minLuck = 0.2
+)
+
+// effort is counted in arithmetic, not in seconds, so that runs repeat exactly.
+type effort struct{ work, tries, wins int }
+
+type efforts [activities]effort
+
+// affords reports whether an activity is within its share of all work: the base
+// share while it is new or failing less often, up to twice that while it wins.
+func (e *efforts) affords(a activity, share float64) bool {
+	luck := (1 + 2*float64(e[a].wins)) / (1 + float64(e[a].tries))
+	return float64(e[a].work) <= share*min(2, max(minLuck, math.Sqrt(luck)))*float64(e[everything].work)
+}

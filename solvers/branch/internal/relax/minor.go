@@ -1,0 +1,38 @@
+package relax
+
+import (
+	"math"
+
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
+)
+
+// A direction lies on a grid of 1/directionGrid and a constant has constantBits, so that their products are exact.
+const directionGrid, constantBits = 4096, 20
+
+// separateMinors adds (a·x + b·y + c)² >= 0 where the solution's covariance of x
+// and y has a negative eigenvalue. Only pairs without bounds need that: there
+// McCormick has nothing to say.
+func (r *Relaxation) separateMinors(box []interval.Interval) {
+	v := r.Values
+	for _, m := range r.model.Minors {
+		if !r.suspect[m.XY] || box[m.X].IsBounded() && box[m.Y].IsBounded() {
+			continue
+		}
+		xx, xy, yy := v[m.XX]-v[m.X]*v[m.X], v[m.XY]-v[m.X]*v[m.Y], v[m.YY]-v[m.Y]*v[m.Y]
+		b, a := math.Sincos(math.Atan2(-2*xy, yy-xx) / 2)
+		// Short numbers have exact products, so no error is left on an unbounded term.
+		a, b = math.Round(a*directionGrid)/directionGrid, math.Round(b*directionGrid)/directionGrid
+		fraction, exponent := math.Frexp(-a*v[m.X] - b*v[m.Y])
+		constant := math.Ldexp(math.Round(fraction*(1<<constantBits)), max(exponent, -constantBits)-constantBits)
+		factor := cert.Affine{Terms: []int{m.X, m.Y}, Coefs: []float64{a, b}, Const: constant}
+		c := &cut{Cut: cert.Cut{Rule: cert.BySquare, Factors: &[2]cert.Affine{factor, factor}}}
+		c.Affine = cert.Affine{
+			Terms: []int{m.XX, m.XY, m.YY, m.X, m.Y},
+			Coefs: []float64{a * a, 2 * a * b, b * b, 2 * a * constant, 2 * b * constant}, Const: constant * constant,
+		}
+		if a*b != 0 && math.Abs(constant) < maxAuxiliaryCoef && r.valueOf(&c.Affine) < -largeViolation*(1+math.Abs(v[m.XY])) {
+			r.add(c)
+		}
+	}
+}

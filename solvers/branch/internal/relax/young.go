@@ -1,0 +1,34 @@
+package relax
+
+import (
+	"math"
+
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
+)
+
+const (
+	// youngMargin covers the error of a power whose exponent is itself rounded.
+	youngMargin = 1e-9
+	// minYoungConstant keeps the constant clear of underflow, where a relative margin covers nothing.
+	minYoungConstant = 1e-200
+)
+
+// separateYoung adds Young's inequality between two powers of one base: tangents of High = |Low|^r.
+func (r *Relaxation) separateYoung() {
+	for _, l := range r.model.PowerPairs {
+		ratio := r.model.Terms[l.High].Exponent / r.model.Terms[l.Low].Exponent
+		low := math.Abs(r.Values[l.Low])
+		if !r.suspect[l.High] || !(math.Pow(low, ratio)-r.Values[l.High] > largeViolation*max(1, r.Values[l.High])) {
+			continue
+		}
+		slope := min(ratio*math.Pow(low, ratio-1), maxAuxiliaryCoef)
+		c := &cut{Cut: cert.Cut{Rule: cert.ByPowers}}
+		c.Affine = cert.Affine{
+			Terms: []int{l.High, l.Low}, Coefs: []float64{1, -math.Copysign(slope, r.Values[l.Low])},
+			Const: (ratio - 1) * math.Pow(slope/ratio, ratio/(ratio-1)) * (1 + youngMargin),
+		}
+		if slope > minCoef && c.Const > minYoungConstant && c.Const < maxCoef*maxCoef && r.valueOf(&c.Affine) < 0 {
+			r.add(c)
+		}
+	}
+}
