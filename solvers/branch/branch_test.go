@@ -11,6 +11,7 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/branch"
+	"github.com/nadir-kernel/nadir/solvers/branch/internal/branchtest"
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/formats"
 	"github.com/nadir-kernel/nadir/solvers/internal/testkit/exprtest"
@@ -38,12 +39,12 @@ func wantProved(t *testing.T, r *solvers.Result, optimum float64) {
 
 // knapsack returns a problem with several weights to each item, and its optimum by enumeration.
 func knapsack(items, weights int, seed uint64) (*solvers.Problem, float64) {
-	m := &maker{Rand: rand.New(rand.NewPCG(seed, 0))}
-	m.declare(items, "binary")
+	m := branchtest.New(seed, 0)
+	m.Declare(items, "binary")
 	rows := make([][]float64, weights+1)
 	for i := range rows {
 		for range items {
-			rows[i] = append(rows[i], 10+m.decimal(5))
+			rows[i] = append(rows[i], 10+m.Decimal(5))
 		}
 		if row := expr.Linear(rows[i], m.Symbols()); i == 0 {
 			m.Goal, m.Objective = solvers.Maximize, row
@@ -75,9 +76,9 @@ func TestKnapsacksMatchEnumeration(t *testing.T) {
 
 func TestThreadsDoNotChangeTheResult(t *testing.T) {
 	linear, _ := knapsack(60, 15, 1)
-	m := &maker{Rand: rand.New(rand.NewPCG(1, 1))}
-	m.declare(9, "positive", "positive", "integer")
-	m.Objective = m.sum(25, func() *expr.Expr { return expr.Sin(expr.Mul(m.variable(), m.variable())) })
+	m := branchtest.New(1, 1)
+	m.Declare(9, "positive", "positive", "integer")
+	m.Objective = m.Sum(25, func() *expr.Expr { return expr.Sin(expr.Mul(m.Variable(), m.Variable())) })
 	for _, p := range []*solvers.Problem{linear, &m.Problem} {
 		one := solve(t, p, branch.Options{Options: solvers.Options{Threads: 1}, Nodes: 600})
 		many := solve(t, p, branch.Options{Options: solvers.Options{Threads: 8}, Nodes: 600})

@@ -226,3 +226,15 @@ func (w *worker) widest() *candidate {
 	}
 	return best
 }
+
+// share returns the width of r as a share of the range that it is part of.
+func share(r, whole interval.Interval) float64 {
+	switch width := r.Hi - r.Lo; {
+	case math.IsInf(width, 1):
+		return 1
+	case width <= 0:
+		return 0
+	default:
+		return min(1, width/min(whole.Hi-whole.Lo, vastRange*max(1, r.Mig())))
+	}
+}

@@ -47,3 +47,32 @@ func (e *efforts) affords(a activity, share float64) bool {
 	luck := (1 + 2*float64(e[a].wins)) / (1 + float64(e[a].tries))
 	return float64(e[a].work) <= share*min(2, max(minLuck, math.Sqrt(luck)))*float64(e[everything].work)
 }
+
+func (w *worker) work() int {
+	total := w.domain.Work + w.otherWork
+	if w.lp != nil {
+		total += w.lp.Work + w.trial.Work
+	}
+	return total
+}
+
+// account books the work since the last call.
+func (w *worker) account() {
+	done := w.work() - w.counted
+	w.counted += done
+	w.spent[everything].work += done
+	w.out.spent[everything].work += done
+}
+
+// spend does an activity and books its work and whether it won.
+func (w *worker) spend(a activity, do func() bool) {
+	before := w.work()
+	won := do()
+	for _, e := range [2]*effort{&w.spent[a], &w.out.spent[a]} {
+		e.work, e.tries = e.work+w.work()-before, e.tries+1
+		if won {
+			e.wins++
+		}
+	}
+	w.account()
+}

@@ -16,8 +16,11 @@ import (
 // branchProblems are small problems whose trees use every kind of step and cut between them.
 func branchProblems() map[string]*solvers.Problem {
 	x, y, z := expr.Var("x"), expr.Var("y"), expr.Var("z")
-	within := func(lo, hi float64, kind solvers.Kind) []solvers.Variable {
-		return []solvers.Variable{{Symbol: x, Lo: lo, Hi: hi, Kind: kind}, {Symbol: y, Lo: lo, Hi: hi, Kind: kind}, {Symbol: z, Lo: lo, Hi: hi, Kind: kind}}
+	within := func(lo, hi float64, kind solvers.Kind) (vars []solvers.Variable) {
+		for _, symbol := range []*expr.Expr{x, y, z} {
+			vars = append(vars, solvers.Variable{Symbol: symbol, Lo: lo, Hi: hi, Kind: kind})
+		}
+		return vars
 	}
 	line := func(a, b, c, d float64) *expr.Expr {
 		return expr.Linear([]float64{a, b, c, d}, []*expr.Expr{x, y, z, expr.Const(1)})
@@ -30,18 +33,23 @@ func branchProblems() map[string]*solvers.Problem {
 	}
 	squares := expr.Sum(expr.Pow(x, 2), expr.Pow(y, 2), expr.Pow(z, 2))
 	products := expr.Sum(expr.Mul(x, y), expr.Mul(y, z), expr.Mul(x, z))
+	waves := expr.Sum(expr.Sin(expr.Mul(x, line(0, 3, 0, 1))), expr.Cos(line(2, 0, 3, 0)), expr.Scale(0.3, squares))
+	knapsacks := atMostZero(line(6, 4, 7, -38), line(3, 5, 4, -27))
+	signomial := expr.Mul(expr.Pow(x, -0.5), expr.Mul(expr.Pow(y, -1), expr.Pow(z, -0.7)))
+	exponentials := expr.Sum(expr.Exp(x), expr.Exp(y), expr.Exp(z), expr.Exp(line(-1, -2, -1, 0)))
+	distance := expr.Norm([]*expr.Expr{line(1, 1, 0, -1), line(0, 1, 2, 2), line(1, 0, 0, 2)}, 2)
+	kinks := expr.Sum(distance, expr.Max(line(1, 0, -1, 0), line(-1, 1, 0, 0)), expr.Norm([]*expr.Expr{x, y, z}, 2))
 	return map[string]*solvers.Problem{
-		"waves":    {Vars: within(-2, 2, solvers.Real), Objective: expr.Sum(expr.Sin(expr.Mul(x, line(0, 3, 0, 1))), expr.Cos(line(2, 0, 3, 0)), expr.Scale(0.3, squares))},
-		"integers": {Vars: within(0, 9, solvers.Integer), Objective: line(-5.1, -4.3, -6.2, 0), Constraints: atMostZero(line(6, 4, 7, -38), line(3, 5, 4, -27))},
+		"waves":    {Vars: within(-2, 2, solvers.Real), Objective: waves},
+		"integers": {Vars: within(0, 9, solvers.Integer), Objective: line(-5.1, -4.3, -6.2, 0), Constraints: knapsacks},
 		"simplex":  {Vars: within(0, 1, solvers.Real), Objective: expr.Neg(products), Constraints: atMostZero(line(1, 1, 1, -1))},
 		"convex":   {Vars: within(math.Inf(-1), math.Inf(1), solvers.Real), Objective: expr.Sum(squares, products, line(1, -2, 3, 0))},
-		"powers":   {Vars: within(0.5, 5, solvers.Real), Objective: expr.Add(line(1, 2, 3, 0), expr.Scale(9, expr.Mul(expr.Pow(x, -0.5), expr.Mul(expr.Pow(y, -1), expr.Pow(z, -0.7)))))},
+		"powers":   {Vars: within(0.5, 5, solvers.Real), Objective: expr.Add(line(1, 2, 3, 0), expr.Scale(9, signomial))},
 		"quartic": {Vars: within(math.Inf(-1), math.Inf(1), solvers.Real), Objective: expr.Linear([]float64{1, -3, 1, 1, -2, 5},
 			[]*expr.Expr{expr.Pow(x, 4), expr.Pow(x, 3), expr.Pow(y, 4), expr.Pow(z, 4), squares, products})},
 		"cube":     {Vars: within(-1, 1, solvers.Real), Objective: expr.Add(products, line(0.1, 0.2, 0.3, 0))},
-		"soft max": {Vars: within(-3, 3, solvers.Real), Objective: expr.Log(expr.Sum(expr.Exp(x), expr.Exp(y), expr.Exp(z), expr.Exp(line(-1, -2, -1, 0))))},
-		"kinks": {Vars: within(-3, 3, solvers.Real), Objective: expr.Sum(
-			expr.Norm([]*expr.Expr{line(1, 1, 0, -1), line(0, 1, 2, 2), line(1, 0, 0, 2)}, 2), expr.Max(line(1, 0, -1, 0), line(-1, 1, 0, 0)), expr.Norm([]*expr.Expr{x, y, z}, 2))},
+		"soft max": {Vars: within(-3, 3, solvers.Real), Objective: expr.Log(exponentials)},
+		"kinks":    {Vars: within(-3, 3, solvers.Real), Objective: kinks},
 	}
 }
 
@@ -51,6 +59,8 @@ func branchNodes(n *cert.Node) []*cert.Node {
 	}
 	return slices.Concat([]*cert.Node{n}, branchNodes(n.Below), branchNodes(n.Above))
 }
+
+var branchRules = []string{"envelope", "cone", "product", "expansion", "logarithm", "split", "soft max", "powers", "square", "corners"}
 
 // branchForgeries lists, by kind, the single changes to a tree that claim too
 // much. Each returns a function that takes it back.
@@ -71,8 +81,7 @@ func branchForgeries(tree *cert.Tree) map[string][]func() func() {
 			}
 			for j, part := range step.Reason.Linear.Parts {
 				if cut := part.Cut; cut != nil {
-					rule := []string{"envelope", "cone", "product", "expansion", "logarithm", "split", "soft max", "powers", "square", "corners"}[cut.Rule]
-					add("deeper "+rule, func() func() { return branchSet(&cut.Const, cut.Const-1e3) })
+					add("deeper "+branchRules[cut.Rule], func() func() { return branchSet(&cut.Const, cut.Const-1e3) })
 					add("negative multiplier", func() func() { return branchSet(&step.Reason.Linear.Parts[j].Weight, -1) })
 				}
 			}
@@ -87,8 +96,8 @@ func branchReason(r *cert.Reason) string {
 		return "by definition"
 	case r.Linear != nil:
 		return "by multipliers"
-	case r.Cage != nil:
-		return "by a cage"
+	case r.NormBound != nil:
+		return "by a norm bound"
 	case r.Centred != nil:
 		return "by the mean value"
 	}
@@ -123,7 +132,8 @@ func TestForgedTreesAreRejected(t *testing.T) {
 		}
 	}
 	for _, kind := range []string{
-		"dropped half", "negative multiplier", "closed by definition", "closed by multipliers", "closed by a cage", "closed by the mean value",
+		"dropped half", "negative multiplier", "closed by definition", "closed by multipliers",
+		"closed by a norm bound", "closed by the mean value",
 		"deeper envelope", "deeper cone", "deeper product", "deeper expansion", "deeper logarithm", "deeper split",
 		"deeper soft max", "deeper powers", "deeper square", "deeper corners",
 	} {

@@ -137,8 +137,8 @@ func (a *Adder) Combine(c *cert.Combination) *Inequality {
 // Add adds a multiple of f to the sum, and returns the sum.
 func (a *Adder) Add(weight float64, f *cert.Affine) *Inequality {
 	w := interval.Point(weight)
-	for i, k := range f.Terms {
-		a.Entry(k, w.Mul(interval.Point(f.Coefs[i])))
+	for i, k := range f.Index {
+		a.Entry(int(k), w.Mul(interval.Point(f.Value[i])))
 	}
 	a.sum.Const = a.sum.Const.Add(w.Mul(interval.Point(f.Const)))
 	return &a.sum

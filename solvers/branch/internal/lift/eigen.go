@@ -76,7 +76,7 @@ func (m *Model) diagonalise(k int, box []interval.Interval) bool {
 	for j, value := range values {
 		if math.Abs(value) > 2*noise {
 			square := m.squareAlong(f.vars, mat.Col(nil, j, &vectors), value > 0, replace)
-			cut.Add(square, shift-value)
+			cut.Append(square, shift-value)
 		}
 	}
 	m.Identities = append(m.Identities, cut)
@@ -169,15 +169,15 @@ func (m *Model) formCut(k int, side float64, f *form, replace bool) *cert.Cut {
 	t, cut := m.Terms[k], &cert.Cut{Rule: cert.ByExpansion, Term: k}
 	if !replace {
 		for _, i := range f.entries {
-			cut.Add(t.Args[i], side*t.Coefs[i].Mid())
+			cut.Append(t.Args[i], side*t.Coefs[i].Mid())
 		}
 		return cut
 	}
-	cut.Add(k, side)
+	cut.Append(k, side)
 	cut.Const = t.Const.Mul(interval.Point(-side)).Hi
 	for i, arg := range t.Args {
 		if _, inForm := slices.BinarySearch(f.entries, i); !inForm {
-			cut.Add(arg, -side*t.Coefs[i].Mid())
+			cut.Append(arg, -side*t.Coefs[i].Mid())
 			m.Needs[arg] |= m.Needs[k].along(sign(t.Coefs[i]))
 		}
 	}

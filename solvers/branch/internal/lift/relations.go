@@ -120,7 +120,7 @@ func (m *Model) addRegroupings(n int) {
 
 // exceeds returns the reason why term a is at least term b, which is the same monomial.
 func exceeds(a, b int) *cert.Reason {
-	cut := &cert.Cut{Rule: cert.ByExpansion, Affine: cert.Affine{Terms: []int{a, b}, Coefs: []float64{1, -1}}}
+	cut := &cert.Cut{Rule: cert.ByExpansion, Affine: cert.NewAffine([]int{a, b}, []float64{1, -1}, 0)}
 	return &cert.Reason{Linear: &cert.Combination{Parts: []cert.Part{{Weight: 1, Cut: cut}}}}
 }
 

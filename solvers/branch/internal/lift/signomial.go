@@ -20,10 +20,10 @@ func (m *Model) addLogarithms(box []interval.Interval) {
 		}
 		var powers cert.Affine
 		m.collectPowers(&powers, k, 1, box)
-		plain := !slices.ContainsFunc(powers.Coefs, func(a float64) bool { return a != 1 })
-		distinct := areDistinct(powers.Terms...)
+		plain := !slices.ContainsFunc(powers.Value, func(a float64) bool { return a != 1 })
+		distinct := areDistinct(powers.Terms()...)
 		for _, side := range [2]float64{1, -1} {
-			if !plain && distinct && m.Needs[k].Enforces(side) && isConvexSignomial(powers.Coefs, side) {
+			if !plain && distinct && m.Needs[k].Enforces(side) && isConvexSignomial(powers.Value, side) {
 				m.addLogarithm(k, side, powers)
 			}
 		}
@@ -45,11 +45,11 @@ func (m *Model) addLogarithm(k int, side float64, powers cert.Affine) {
 	cut := &cert.Cut{Rule: cert.ByLogarithm, Term: k}
 	add := func(arg int, c float64) {
 		log := m.extend(cert.Term{Op: cert.TermLog, Args: []int{arg}}, SoftOver.along(c))
-		cut.Add(log, c)
+		cut.Append(log, c)
 	}
 	add(k, side)
-	for i, x := range powers.Terms {
-		add(x, -side*powers.Coefs[i])
+	for i, x := range powers.Terms() {
+		add(x, -side*powers.Value[i])
 	}
 	m.Identities = append(m.Identities, cut)
 }
@@ -68,7 +68,7 @@ func (m *Model) isOutermost(k int, box []interval.Interval) bool {
 // where an exponent would be rounded.
 func (m *Model) collectPowers(powers *cert.Affine, k int, power float64, box []interval.Interval) {
 	switch t := &m.Terms[k]; {
-	case len(powers.Terms) > maxSignomialFactors:
+	case len(powers.Index) > maxSignomialFactors:
 	case m.isPositiveProduct(k, box):
 		m.collectPowers(powers, t.Args[0], power, box)
 		if t.Op == cert.TermQuotient {
@@ -80,5 +80,5 @@ func (m *Model) collectPowers(powers *cert.Affine, k int, power float64, box []i
 		m.collectPowers(powers, t.Args[0], power*t.Exponent, box)
 		return
 	}
-	powers.Add(k, power)
+	powers.Append(k, power)
 }

@@ -49,11 +49,11 @@ func (r *Relaxation) convexCut(k int) *cut {
 		return nil
 	}
 	c := &cut{Cut: cert.Cut{Rule: cert.ByCone, Term: k}}
-	c.Affine = cert.Affine{Terms: []int{k}, Coefs: []float64{1}, Const: -scale * sum.Const.Lo}
+	c.Affine = cert.NewAffine([]int{k}, []float64{1}, -scale*sum.Const.Lo)
 	for i, square := range sum.Args {
 		u := r.model.Base(square)
 		if slope := scale * sum.Coefs[i].Lo * r.Values[u]; math.Abs(slope) > minCoef {
-			c.Add(u, -slope)
+			c.Append(u, -slope)
 		}
 	}
 	return c
@@ -79,14 +79,14 @@ func (r *Relaxation) logSumExpCut(k int) *cut {
 		return nil
 	}
 	c := &cut{Cut: cert.Cut{Rule: cert.BySoftMax, Term: k}}
-	c.Affine = cert.Affine{Terms: []int{k}, Coefs: []float64{1}}
+	c.Affine = cert.NewAffine([]int{k}, []float64{1}, 0)
 	for i, p := range shares {
 		if p == 0 {
 			continue
 		}
 		part := p * math.Log(weights[i]/p)
 		if c.Const += cutMargin*(p+math.Abs(part)) - part; i > 0 {
-			c.Add(r.model.Base(sum.Args[i-1]), -p)
+			c.Append(r.model.Base(sum.Args[i-1]), -p)
 		}
 	}
 	return c

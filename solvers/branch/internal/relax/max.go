@@ -19,7 +19,7 @@ func (r *Relaxation) largest(terms []int) int {
 }
 
 func maxUnderestimator(k, arg int) *cut {
-	return &cut{Cut: cert.Cut{Term: k, Affine: cert.Affine{Terms: []int{k, arg}, Coefs: []float64{1, -1}}}}
+	return &cut{Cut: cert.Cut{Term: k, Affine: cert.NewAffine([]int{k, arg}, []float64{1, -1}, 0)}}
 }
 
 // maxOverestimator bounds max(x) by L + Σ (x - L)⁺, each part by its secant, where L
@@ -32,12 +32,13 @@ func (r *Relaxation) maxOverestimator(k int, box []interval.Interval) *cut {
 	}
 	c := &cut{side: -1, refresh: true}
 	c.Term = k
-	c.Affine = cert.Affine{Terms: []int{k}, Coefs: []float64{-1}, Const: level}
+	c.Affine = cert.NewAffine([]int{k}, []float64{-1}, level)
 	size := math.Abs(level)
 	for _, arg := range args {
 		if x := box[arg]; x.Hi > level {
 			slope := (x.Hi - level) / (x.Hi - x.Lo)
-			c.Terms, c.Coefs, c.Const = append(c.Terms, arg), append(c.Coefs, slope), c.Const-slope*x.Lo
+			c.Append(arg, slope)
+			c.Const -= slope * x.Lo
 			size += x.Mag()
 		}
 	}

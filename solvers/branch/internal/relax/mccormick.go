@@ -37,7 +37,7 @@ func (r *Relaxation) mcCormickCut(k int, side float64, corner [2]bool, box []int
 	}
 	c := &cut{side: side, at: at, corner: corner, refresh: true}
 	c.Term = k
-	c.Affine = cert.Affine{Terms: []int{z, x, y}, Coefs: []float64{side, -side * b.Lo, -side * a.Lo}}
+	c.Affine = cert.NewAffine([]int{z, x, y}, []float64{side, -side * b.Lo, -side * a.Lo}, 0)
 	c.Const = constant + reorderMargin*math.Abs(constant)
 	return c
 }

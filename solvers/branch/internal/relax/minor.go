@@ -25,12 +25,10 @@ func (r *Relaxation) separateMinors(box []interval.Interval) {
 		a, b = math.Round(a*directionGrid)/directionGrid, math.Round(b*directionGrid)/directionGrid
 		fraction, exponent := math.Frexp(-a*v[m.X] - b*v[m.Y])
 		constant := math.Ldexp(math.Round(fraction*(1<<constantBits)), max(exponent, -constantBits)-constantBits)
-		factor := cert.Affine{Terms: []int{m.X, m.Y}, Coefs: []float64{a, b}, Const: constant}
+		factor := cert.NewAffine([]int{m.X, m.Y}, []float64{a, b}, constant)
 		c := &cut{Cut: cert.Cut{Rule: cert.BySquare, Factors: &[2]cert.Affine{factor, factor}}}
-		c.Affine = cert.Affine{
-			Terms: []int{m.XX, m.XY, m.YY, m.X, m.Y},
-			Coefs: []float64{a * a, 2 * a * b, b * b, 2 * a * constant, 2 * b * constant}, Const: constant * constant,
-		}
+		coefs := []float64{a * a, 2 * a * b, b * b, 2 * a * constant, 2 * b * constant}
+		c.Affine = cert.NewAffine([]int{m.XX, m.XY, m.YY, m.X, m.Y}, coefs, constant*constant)
 		if a*b != 0 && math.Abs(constant) < maxAuxiliaryCoef && r.valueOf(&c.Affine) < -largeViolation*(1+math.Abs(v[m.XY])) {
 			r.add(c)
 		}

@@ -80,17 +80,17 @@ func (r *Relaxation) addBest(found []ranked[*cut]) int {
 	dense := make([]float64, len(r.Values))
 	for _, f := range deepest(found, len(found)) {
 		c := f.recipe
-		for i, k := range c.Terms {
-			dense[k] = c.Coefs[i]
+		for i, k := range c.Index {
+			dense[k] = c.Value[i]
 		}
 		parallel := slices.ContainsFunc(r.cuts[before:], func(other *cut) bool {
 			dot := 0.0
-			for i, k := range other.Terms {
-				dot += other.Coefs[i] * dense[k]
+			for i, k := range other.Index {
+				dot += other.Value[i] * dense[k]
 			}
-			return dot > maxParallelism*norm(c.Coefs)*norm(other.Coefs)
+			return dot > maxParallelism*norm(c.Value)*norm(other.Value)
 		})
-		for _, k := range c.Terms {
+		for _, k := range c.Index {
 			dense[k] = 0
 		}
 		if !parallel && len(r.cuts)-before < maxRoundingCuts {
@@ -284,7 +284,7 @@ func (x *rounder) try(scales ...float64) bool {
 	if c == nil {
 		return false
 	}
-	efficacy := -x.valueOf(&c.Affine) / norm(c.Coefs)
+	efficacy := -x.valueOf(&c.Affine) / norm(c.Value)
 	if efficacy > minEfficacy {
 		x.found = append(x.found, ranked[*cut]{c, efficacy})
 	}

@@ -70,7 +70,7 @@ func (r *Relaxation) BoundOpenTerms(ctx context.Context, d *domain.Domain, budge
 	// The true cutoff may leave no point, and then no bound would be found.
 	roomy := d.Box[r.model.Objective].Hi
 	roomy += 1 + math.Abs(roomy)
-	var rows []cert.Wall
+	var rows []cert.NormSide
 	radius, limit, patience := 1.0, r.Work+budget, 2
 	for _, k := range r.terms {
 		for _, sign := range [2]float64{1, -1} {
@@ -88,13 +88,13 @@ func (r *Relaxation) BoundOpenTerms(ctx context.Context, d *domain.Domain, budge
 			if status != simplex.Optimal {
 				continue
 			}
-			row := cert.Wall{Term: k, Sign: sign, By: r.combination(r.lp.Duals(), d.Box)}
+			row := cert.NormSide{Term: k, Sign: sign, By: r.combination(r.lp.Duals(), d.Box)}
 			if r.certify(ctx, d, k, -sign); !d.Propagate() {
 				return
 			}
 			rows, radius = append(rows, row), max(radius, 2*math.Abs(r.Values[k]))
 		}
 	}
-	rows = slices.DeleteFunc(rows, func(w cert.Wall) bool { return !d.IsOpen(w.Term, w.Sign) })
-	d.BoundByDominance(r.adder, rows, radius)
+	rows = slices.DeleteFunc(rows, func(w cert.NormSide) bool { return !d.IsOpen(w.Term, w.Sign) })
+	d.BoundNorm(r.adder, rows, radius)
 }

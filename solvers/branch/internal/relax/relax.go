@@ -115,14 +115,14 @@ func around(m *lift.Model, l *layout, lp *simplex.Solver) *Relaxation {
 
 func (r *Relaxation) addDefinition(k int) {
 	t := &r.model.Terms[k]
-	terms, coefs := slices.Clone(t.Args), make([]float64, len(t.Args))
-	for i, c := range t.Coefs {
-		coefs[i] = c.Mid()
+	var row cert.Affine
+	for i, arg := range t.Args {
+		row.Append(arg, t.Coefs[i].Mid())
 	}
 	if r.column[k] >= 0 {
-		terms, coefs = append(terms, k), append(coefs, -1)
+		row.Append(k, -1)
 	}
-	r.lp.AddRow(r.columns(terms), coefs, -t.Const.Mid(), -t.Const.Mid())
+	r.lp.AddRow(r.columns(row.Index), row.Value, -t.Const.Mid(), -t.Const.Mid())
 }
 
 // Clone returns an independent copy.
@@ -140,7 +140,7 @@ func (r *Relaxation) Has(k int) bool { return r.column[k] >= 0 }
 // Curved returns the nonlinear terms of the relaxation.
 func (r *Relaxation) Curved() []int { return r.curved }
 
-func (r *Relaxation) columns(terms []int) []int {
+func (r *Relaxation) columns(terms []int32) []int {
 	r.index = r.index[:0]
 	for _, k := range terms {
 		r.index = append(r.index, r.column[k])
@@ -149,12 +149,12 @@ func (r *Relaxation) columns(terms []int) []int {
 }
 
 func (r *Relaxation) add(c *cut) {
-	r.lp.AddRow(r.columns(c.Terms), c.Coefs, -c.Const, math.Inf(1))
+	r.lp.AddRow(r.columns(c.Index), c.Value, -c.Const, math.Inf(1))
 	r.cuts, r.idle = append(r.cuts, c), append(r.idle, 0)
 }
 
 func (r *Relaxation) replace(i int, c *cut) {
-	r.lp.SetRow(len(r.sums)+i, r.columns(c.Terms), c.Coefs, -c.Const, math.Inf(1))
+	r.lp.SetRow(len(r.sums)+i, r.columns(c.Index), c.Value, -c.Const, math.Inf(1))
 	r.cuts[i] = c
 }
 
@@ -221,7 +221,7 @@ func (r *Relaxation) Fit(box []interval.Interval) {
 		if !c.refresh {
 			continue
 		}
-		if next := r.refreshed(c, box); next != nil && (next.Const != c.Const || !slices.Equal(next.Coefs, c.Coefs)) {
+		if next := r.refreshed(c, box); next != nil && (next.Const != c.Const || !slices.Equal(next.Value, c.Value)) {
 			r.replace(i, next)
 		}
 	}

@@ -56,16 +56,16 @@ func (r *Relaxation) separateRLT(box []interval.Interval) {
 // slack returns the distance of term k from one end of its range.
 func slack(k int, upper bool, box []interval.Interval) cert.Affine {
 	if upper {
-		return cert.Affine{Terms: []int{k}, Coefs: []float64{-1}, Const: box[k].Hi}
+		return cert.NewAffine([]int{k}, []float64{-1}, box[k].Hi)
 	}
-	return cert.Affine{Terms: []int{k}, Coefs: []float64{1}, Const: -box[k].Lo}
+	return cert.NewAffine([]int{k}, []float64{1}, -box[k].Lo)
 }
 
 // rltCut returns the product of the slacks of the sum and of the multiplier.
 func (r *Relaxation) rltCut(m *lift.RLT, upper [2]bool, box []interval.Interval) *cut {
 	factors := &[2]cert.Affine{slack(m.Sum, upper[0], box), slack(m.By, upper[1], box)}
-	t, sign := &r.model.Terms[m.Sum], interval.Point(factors[0].Coefs[0])
-	slope, offset := interval.Point(factors[1].Coefs[0]), interval.Point(factors[1].Const)
+	t, sign := &r.model.Terms[m.Sum], interval.Point(factors[0].Value[0])
+	slope, offset := interval.Point(factors[1].Value[0]), interval.Point(factors[1].Const)
 	q := r.adder.Combine(&cert.Combination{})
 	for i, arg := range t.Args {
 		r.adder.Entry(m.Products[i], sign.Mul(t.Coefs[i]).Mul(slope))
@@ -78,11 +78,11 @@ func (r *Relaxation) rltCut(m *lift.RLT, upper [2]bool, box []interval.Interval)
 	c := &cut{Cut: cert.Cut{Rule: cert.ByProduct, Factors: factors}}
 	size := 0.0
 	for i, k := range q.Terms {
-		c.Add(k, q.Coefs[i].Mid())
+		c.Append(k, q.Coefs[i].Mid())
 		size += (q.Coefs[i].Mag() + math.Abs(offset.Lo)*constant.Mag()) * box[k].Mag()
 	}
 	r.dropTiny(&c.Affine)
-	if c.Const = r.constantFor(&c.Affine, box) + shortSumMargin*size; math.IsInf(c.Const, 0) || math.IsNaN(c.Const) || len(c.Terms) == 0 {
+	if c.Const = r.constantFor(&c.Affine, box) + shortSumMargin*size; math.IsInf(c.Const, 0) || math.IsNaN(c.Const) || len(c.Index) == 0 {
 		return nil
 	}
 	return c
@@ -91,21 +91,21 @@ func (r *Relaxation) rltCut(m *lift.RLT, upper [2]bool, box []interval.Interval)
 // dropTiny removes the entries that are negligible beside the largest.
 func (r *Relaxation) dropTiny(f *cert.Affine) {
 	largest, kept := 0.0, 0
-	for _, c := range f.Coefs {
+	for _, c := range f.Value {
 		largest = max(largest, math.Abs(c))
 	}
-	for i, c := range f.Coefs {
+	for i, c := range f.Value {
 		if math.Abs(c) > negligibleCoef*largest {
-			f.Terms[kept], f.Coefs[kept] = f.Terms[i], c
+			f.Index[kept], f.Value[kept] = f.Index[i], c
 			kept++
 		}
 	}
-	f.Terms, f.Coefs = f.Terms[:kept], f.Coefs[:kept]
+	f.Index, f.Value = f.Index[:kept], f.Value[:kept]
 }
 
 // constantFor returns the least constant with which f follows from the
 // inequality in the adder, on the box. It uses the adder up.
 func (r *Relaxation) constantFor(f *cert.Affine, box []interval.Interval) float64 {
-	q := r.adder.Add(-1, &cert.Affine{Terms: f.Terms, Coefs: f.Coefs})
+	q := r.adder.Add(-1, &cert.Affine{Vector: f.Vector})
 	return q.Top(box)
 }

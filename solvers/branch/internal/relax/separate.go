@@ -53,7 +53,7 @@ func (r *Relaxation) Seed(box []interval.Interval) {
 }
 
 func (c *cut) repeats(other *cut) bool {
-	return slices.Equal(c.Terms, other.Terms) && slices.Equal(c.Coefs, other.Coefs)
+	return slices.Equal(c.Index, other.Index) && slices.Equal(c.Value, other.Value)
 }
 
 func (r *Relaxation) firstCuts(k int, side float64, box []interval.Interval) (cuts []*cut) {
@@ -143,8 +143,8 @@ func (r *Relaxation) Touch(point []float64, box []interval.Interval) {
 
 func (r *Relaxation) valueOf(f *cert.Affine) float64 {
 	sum := f.Const
-	for i, k := range f.Terms {
-		sum += f.Coefs[i] * r.Values[k]
+	for i, k := range f.Index {
+		sum += f.Value[i] * r.Values[k]
 	}
 	return sum
 }
@@ -208,7 +208,7 @@ func (r *Relaxation) curveCut(k int, side, at float64, box []interval.Interval) 
 	}
 	c := &cut{side: side, at: [2]float64{at}, over: box[x], refresh: !tangent}
 	c.Term = k
-	c.Affine = cert.Affine{Terms: []int{k, x}, Coefs: []float64{side, -line.Slope}, Const: -line.Offset}
+	c.Affine = cert.NewAffine([]int{k, x}, []float64{side, -line.Slope}, -line.Offset)
 	return c
 }
 

@@ -48,7 +48,8 @@ func (x *rounder) splitCut(scale, right float64) *cut {
 	for side := range multipliers {
 		split.Cases[side] = *x.combination(multipliers[side], x.box)
 	}
-	if c.Affine = x.sparse(dense); len(c.Terms) == 0 || len(c.Terms) > baseSupport+len(x.terms)/4 || math.Abs(split.Form.Const) > maxSplitConstant {
+	c.Affine = x.sparse(dense)
+	if len(c.Index) == 0 || len(c.Index) > baseSupport+len(x.terms)/4 || math.Abs(split.Form.Const) > maxSplitConstant {
 		return nil
 	}
 	c.Const = math.Inf(-1)
@@ -74,7 +75,7 @@ func (x *rounder) addToForm(form *cert.Affine, p part, scale, f float64) {
 		whole++
 	}
 	if p.whole && whole != 0 {
-		form.Add(x.terms[p.column], whole*p.sign)
+		form.Append(x.terms[p.column], whole*p.sign)
 		form.Const -= whole * p.sign * p.end
 	}
 }
@@ -97,7 +98,7 @@ func (x *rounder) sparse(dense []float64) (f cert.Affine) {
 		case math.Abs(c) < minSplitCoef*largest:
 			continue
 		}
-		f.Add(x.terms[j], c)
+		f.Append(x.terms[j], c)
 	}
 	return f
 }

@@ -77,22 +77,22 @@ func (r *Relaxation) onUnitCube(box []interval.Interval) []float64 {
 func triangleCut(t triangle, box []interval.Interval) *cut {
 	var slope, offset [3]float64 // of each variable on the unit cube
 	c := &cut{Cut: cert.Cut{Rule: cert.ByCorners}}
-	c.Terms, c.Coefs = make([]int, 6), make([]float64, 6)
+	c.Index, c.Value = make([]int32, 6), make([]float64, 6)
 	for i, k := range t.Vars {
 		from, to := end(box[k], i == t.mirrored), end(box[k], i != t.mirrored)
 		slope[i], offset[i] = 1/(to-from), -from/(to-from)
 	}
 	for i := range 3 {
 		j, k := (i+1)%3, (i+2)%3
-		c.Terms[i], c.Coefs[i] = int(t.Vars[i]), slope[i]*(offset[j]+offset[k]-1)
-		c.Terms[3+i], c.Coefs[3+i] = int(t.Products[i]), slope[j]*slope[k]
+		c.Index[i], c.Value[i] = t.Vars[i], slope[i]*(offset[j]+offset[k]-1)
+		c.Index[3+i], c.Value[3+i] = t.Products[i], slope[j]*slope[k]
 	}
 	c.Const = math.Inf(-1)
 	for corner := range 8 {
 		at := func(i int) float64 { return end(box[t.Vars[i%3]], corner>>(i%3)&1 == 1) }
 		value, size := 0.0, 0.0
 		for i := range 3 {
-			linear, product := c.Coefs[i]*at(i), c.Coefs[3+i]*at(i+1)*at(i+2)
+			linear, product := c.Value[i]*at(i), c.Value[3+i]*at(i+1)*at(i+2)
 			value, size = value+linear+product, size+math.Abs(linear)+math.Abs(product)
 		}
 		c.Const = max(c.Const, shortSumMargin*(1+size)-value)

@@ -80,7 +80,7 @@ func (r *Relaxation) findSuspects() {
 	}
 	r.spreadSuspicion()
 	for _, identity := range m.Identities {
-		for _, k := range identity.Terms {
+		for _, k := range identity.Index {
 			r.suspect[k] = r.suspect[k] || r.suspect[identity.Term]
 		}
 	}

@@ -23,10 +23,8 @@ func (r *Relaxation) separateYoung() {
 		}
 		slope := min(ratio*math.Pow(low, ratio-1), maxAuxiliaryCoef)
 		c := &cut{Cut: cert.Cut{Rule: cert.ByPowers}}
-		c.Affine = cert.Affine{
-			Terms: []int{l.High, l.Low}, Coefs: []float64{1, -math.Copysign(slope, r.Values[l.Low])},
-			Const: (ratio - 1) * math.Pow(slope/ratio, ratio/(ratio-1)) * (1 + youngMargin),
-		}
+		constant := (ratio - 1) * math.Pow(slope/ratio, ratio/(ratio-1)) * (1 + youngMargin)
+		c.Affine = cert.NewAffine([]int{l.High, l.Low}, []float64{1, -math.Copysign(slope, r.Values[l.Low])}, constant)
 		if slope > minCoef && c.Const > minYoungConstant && c.Const < maxCoef*maxCoef && r.valueOf(&c.Affine) < 0 {
 			r.add(c)
 		}

@@ -16,9 +16,11 @@ const (
 // of the signs that infinite bounds forbid, so that rounding cannot spoil it.
 type Interior struct {
 	Duals []float64
-	// Pinned lists the variables whose reduced costs can have no such margin
+	// Vanishing lists the variables whose reduced costs can have no such margin
 	// and must be zero: free ones, and those on rays of cost zero. The basic
 	// ones come first.
+	Vanishing []int
+	// Pinned is Vanishing.
 	Pinned []int
 }
 
@@ -61,10 +63,11 @@ func (s *Solver) InteriorDuals(ctx context.Context, margin float64) Interior {
 		for k, state := range s.state {
 			hasRoom := state == AtLower && s.d[k] > size[k]/16 || state == AtUpper && s.d[k] < -size[k]/16
 			if open[k] && shift[k] == 0 && !hasRoom && (state == Basic) == basic {
-				interior.Pinned = append(interior.Pinned, k)
+				interior.Vanishing = append(interior.Vanishing, k)
 			}
 		}
 	}
+	interior.Pinned = interior.Vanishing
 	return interior
 }
 

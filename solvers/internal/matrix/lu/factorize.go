@@ -149,7 +149,7 @@ func (f *Factors) eliminate(p, q int) {
 		a.rows[e.Index] = row[:len(row)-1]
 		if e.Index != p {
 			a.multiplier[e.Index] = e.Value / pivot
-			f.lCols.entries = append(f.lCols.entries, Entry{e.Index, e.Value / pivot})
+			f.lCols.entries = append(f.lCols.entries, Entry{Index: e.Index, Value: e.Value / pivot})
 		}
 	}
 	f.lCols.close(p)
@@ -175,7 +175,7 @@ func (a *active) updateColumn(j, p int, multipliers []Entry) {
 	col[at] = col[len(col)-1]
 	col = col[:len(col)-1]
 	if math.Abs(u) > negligible {
-		a.upper[j] = append(a.upper[j], Entry{p, u})
+		a.upper[j] = append(a.upper[j], Entry{Index: p, Value: u})
 		if len(multipliers) > 0 {
 			col = a.subtractMultiple(j, col, u, multipliers)
 		}
@@ -193,7 +193,7 @@ func (a *active) subtractMultiple(j int, col []Entry, u float64, multipliers []E
 	}
 	for _, e := range multipliers {
 		if seen[e.Index] != stamp {
-			col = append(col, Entry{e.Index, -u * e.Value})
+			col = append(col, Entry{Index: e.Index, Value: -u * e.Value})
 			a.rows[e.Index] = append(a.rows[e.Index], j)
 		}
 	}
@@ -206,13 +206,13 @@ func (f *Factors) transpose() {
 	for p, col := range f.uCols {
 		f.size += len(col)
 		for _, e := range col {
-			f.uRows[e.Index] = append(f.uRows[e.Index], Entry{p, e.Value})
+			f.uRows[e.Index] = append(f.uRows[e.Index], Entry{Index: p, Value: e.Value})
 		}
 	}
 	f.lByRow = emptied(f.lByRow, len(f.order))
 	for _, t := range f.lCols.etas {
 		for _, e := range f.lCols.entries[t.start:t.end] {
-			f.lByRow[e.Index] = append(f.lByRow[e.Index], Entry{t.pivot, e.Value})
+			f.lByRow[e.Index] = append(f.lByRow[e.Index], Entry{Index: t.pivot, Value: e.Value})
 		}
 	}
 	f.lRows.reset()

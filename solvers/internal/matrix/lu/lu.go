@@ -9,13 +9,12 @@ package lu
 import (
 	"math"
 	"slices"
+
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
-// Entry is one nonzero of a sparse vector.
-type Entry struct {
-	Index int
-	Value float64
-}
+// Entry is one nonzero of a column.
+type Entry = sparse.Entry[float64]
 
 const (
 	// negligible is the size below which a computed entry counts as zero.
@@ -135,7 +134,7 @@ func Pack(dst []Entry, x []float64) []Entry {
 			continue
 		}
 		for i, v := range part {
-			dst[n] = Entry{start + i, v}
+			dst[n] = Entry{Index: start + i, Value: v}
 			if matters(v) {
 				n++
 			}
@@ -201,12 +200,12 @@ func (f *Factors) Update(p int, pivot float64) bool {
 	for _, e := range f.spike {
 		if e.Index != p {
 			f.uCols[p] = append(f.uCols[p], e)
-			f.uRows[e.Index] = append(f.uRows[e.Index], Entry{p, e.Value})
+			f.uRows[e.Index] = append(f.uRows[e.Index], Entry{Index: p, Value: e.Value})
 		}
 	}
 	for _, e := range f.eta {
 		if e.Index != p {
-			f.r.entries = append(f.r.entries, Entry{e.Index, -e.Value * f.diag[p]})
+			f.r.entries = append(f.r.entries, Entry{Index: e.Index, Value: -e.Value * f.diag[p]})
 		}
 	}
 	f.r.close(p)

@@ -10,7 +10,7 @@ import (
 func randomColumn(rng *rand.Rand, m int) []Entry {
 	var col []Entry
 	for _, i := range rng.Perm(m)[:1+rng.IntN(min(m, 5))] {
-		col = append(col, Entry{i, float64(1+rng.IntN(4)) * float64(1-2*rng.IntN(2))})
+		col = append(col, Entry{Index: i, Value: float64(1+rng.IntN(4)) * float64(1-2*rng.IntN(2))})
 	}
 	return col
 }
@@ -48,7 +48,7 @@ func TestSolvesBeforeAndAfterUpdates(t *testing.T) {
 		f.Factorize(columns, columnOf)
 		matrix := make([][]Entry, m)
 		for i, j := range columnOf {
-			if matrix[i] = []Entry{{i, -1}}; j >= 0 {
+			if matrix[i] = []Entry{{Index: i, Value: -1}}; j >= 0 {
 				matrix[i] = columns[j]
 			}
 		}
@@ -67,7 +67,11 @@ func TestSolvesBeforeAndAfterUpdates(t *testing.T) {
 func TestDependentColumnIsLeftOut(t *testing.T) {
 	var f Factors
 	columnOf := make([]int, 3)
-	f.Factorize([][]Entry{{{0, 1}, {1, 2}}, {{1, 1}, {2, 3}}, {{0, 1}, {1, 3}, {2, 3}}}, columnOf)
+	f.Factorize([][]Entry{
+		{{Index: 0, Value: 1}, {Index: 1, Value: 2}},
+		{{Index: 1, Value: 1}, {Index: 2, Value: 3}},
+		{{Index: 0, Value: 1}, {Index: 1, Value: 3}, {Index: 2, Value: 3}},
+	}, columnOf)
 	if slices.Sort(columnOf); columnOf[0] != -1 || columnOf[1] < 0 {
 		t.Errorf("pivoted columns %v, want exactly two", columnOf)
 	}

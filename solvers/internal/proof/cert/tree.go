@@ -3,6 +3,8 @@ package cert
 import (
 	"slices"
 
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
+
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
@@ -101,8 +103,8 @@ type Step struct {
 type Reason struct {
 	// Linear adds up to an inequality that bounds the term.
 	Linear *Combination
-	// Cage bounds several unbounded terms at once.
-	Cage *Cage
+	// NormBound bounds several unbounded terms at once.
+	NormBound *NormBound
 	// Centred adds up to a function whose mean-value form bounds the variable.
 	Centred *Centred
 	// Monotone says that the objective's slope along a variable that no
@@ -121,16 +123,16 @@ type Part struct {
 	Cut    *Cut
 }
 
-// Cage bounds terms whose bounds depend on each other through rounding errors.
-// With M the largest of its walls' terms, each wall shows M <= b + εM, where
+// NormBound bounds terms whose bounds depend on each other through rounding errors, by diagonal dominance.
+// With M the largest of its sides' terms, each side shows M <= b + εM, where
 // ε < 1 and b + ε·Radius <= Radius; hence M <= Radius.
-type Cage struct {
+type NormBound struct {
 	Radius float64
-	Walls  []Wall
+	Sides  []NormSide
 }
 
-// Wall bounds Sign·Term from above, where Sign is 1 or -1.
-type Wall struct {
+// NormSide bounds Sign·Term from above, where Sign is 1 or -1.
+type NormSide struct {
 	Term int
 	Sign float64
 	By   *Combination
@@ -148,15 +150,29 @@ type Centred struct {
 	Slopes  bool
 }
 
-// Affine is the function Σ Coefs[i]·Terms[i] + Const.
+// Affine is a linear function of the terms, in no particular order, plus Const.
 type Affine struct {
-	Terms []int
-	Coefs []float64
+	sparse.Vector
 	Const float64
 }
 
-// Add appends c times term k, which f must not hold yet.
-func (f *Affine) Add(k int, c float64) { f.Terms, f.Coefs = append(f.Terms, k), append(f.Coefs, c) }
+// NewAffine returns Σ coefs[i]·terms[i] + constant. No term may repeat.
+func NewAffine(terms []int, coefs []float64, constant float64) Affine {
+	index := make([]int32, len(terms))
+	for i, k := range terms {
+		index[i] = int32(k)
+	}
+	return Affine{sparse.Vector{Index: index, Value: coefs}, constant}
+}
+
+// Terms returns the terms of f's entries, in a new slice.
+func (f *Affine) Terms() []int {
+	terms := make([]int, len(f.Index))
+	for i, k := range f.Index {
+		terms[i] = int(k)
+	}
+	return terms
+}
 
 // Cut claims that its affine function is not negative on the box where it is used.
 type Cut struct {

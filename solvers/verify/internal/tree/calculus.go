@@ -41,7 +41,8 @@ func (c *checker) isStationary(i int) bool {
 
 // variables returns the ranges of the problem's variables, if they are the terms'.
 func (c *checker) variables() ([]interval.Interval, error) {
-	if !slices.EqualFunc(c.problem.Vars, c.units, func(v solvers.Variable, unit float64) bool { return v.Kind != solvers.Spin && unit == 1 }) {
+	isItsTerm := func(v solvers.Variable, unit float64) bool { return v.Kind != solvers.Spin && unit == 1 }
+	if !slices.EqualFunc(c.problem.Vars, c.units, isItsTerm) {
 		return nil, errors.New("derivatives are not checked where a variable differs from its term")
 	}
 	return slices.Clone(c.box[:len(c.problem.Vars)]), nil

@@ -16,7 +16,7 @@ var errCut = errors.New("a cut does not hold")
 func (c *checker) cut(cut *cert.Cut) error {
 	if done, begun := c.confirmed[cut]; done {
 		return nil
-	} else if begun || len(cut.Terms) != len(cut.Coefs) || !all(cut.Coefs, isFinite) || !isFinite(cut.Const) {
+	} else if begun || len(cut.Index) != len(cut.Value) || !all(cut.Value, isFinite) || !isFinite(cut.Const) {
 		return errCut
 	}
 	c.confirmed[cut] = false // so that no cut can rest on itself
@@ -29,7 +29,7 @@ func (c *checker) cut(cut *cert.Cut) error {
 	case cert.BySoftMax:
 		holds = c.mayUse(cut.Term) && c.softMax(cut)
 	case cert.ByPowers:
-		holds = c.ladder(cut)
+		holds = c.young(cut)
 	case cert.BySquare:
 		holds = c.square(cut)
 	case cert.ByCorners:
@@ -63,9 +63,9 @@ func (c *checker) envelope(cut *cert.Cut) bool {
 	case cert.TermSum:
 		return false
 	case cert.TermProduct:
-		return c.saddle(cut, k, t.Args[0], t.Args[1])
+		return c.mcCormick(cut, k, t.Args[0], t.Args[1])
 	case cert.TermQuotient:
-		return c.saddle(cut, t.Args[0], k, t.Args[1])
+		return c.mcCormick(cut, t.Args[0], k, t.Args[1])
 	case cert.TermMax:
 		return c.maximum(cut)
 	}
@@ -73,20 +73,20 @@ func (c *checker) envelope(cut *cert.Cut) bool {
 	if needsNonnegative(t) || t.Op == cert.TermEntropy {
 		x = x.Intersect(interval.New(0, math.Inf(1)))
 	}
-	if !slices.Equal(cut.Terms, []int{k, t.Args[0]}) {
+	if !slices.Equal(cut.Terms(), []int{k, t.Args[0]}) {
 		return false
 	}
-	g := curve{f: t, weight: cut.Coefs[0], slope: cut.Coefs[1], offset: cut.Const, whole: c.whole[t.Args[0]], budget: 50_000}
+	g := curve{f: t, weight: cut.Value[0], slope: cut.Value[1], offset: cut.Const, whole: c.whole[t.Args[0]], budget: maxBisections}
 	return g.isNonnegative(x)
 }
 
-// saddle checks s·xy + a·x + b·y + c >= 0 for s = ±1, in the form
+// mcCormick checks s·xy + a·x + b·y + c >= 0 for s = ±1, in the form
 // s·(x + sb)(y + sa) - s·ab + c, whose interval value is its exact range.
-func (c *checker) saddle(cut *cert.Cut, z, x, y int) bool {
-	if !slices.Equal(cut.Terms, []int{z, x, y}) || math.Abs(cut.Coefs[0]) != 1 {
+func (c *checker) mcCormick(cut *cert.Cut, z, x, y int) bool {
+	if !slices.Equal(cut.Terms(), []int{z, x, y}) || math.Abs(cut.Value[0]) != 1 {
 		return false
 	}
-	s, a, b := cut.Coefs[0], cut.Coefs[1], cut.Coefs[2]
+	s, a, b := cut.Value[0], cut.Value[1], cut.Value[2]
 	value := c.box[x].Shift(s * b).Mul(c.box[y].Shift(s * a)).Sub(interval.Point(a).Scale(b))
 	return value.Scale(s).Shift(cut.Const).Lo >= 0
 }
@@ -94,18 +94,18 @@ func (c *checker) saddle(cut *cert.Cut, z, x, y int) bool {
 // maximum checks a floor, which one argument must imply, or a ceiling, which
 // must hold whichever argument is the largest.
 func (c *checker) maximum(cut *cert.Cut) bool {
-	if len(cut.Terms) == 0 || cut.Terms[0] != cut.Term {
+	if len(cut.Index) == 0 || cut.Terms()[0] != cut.Term {
 		return false
 	}
 	holdsIfLargest := func(arg int) bool {
 		f := newForm()
-		f.addTerm(cut.Term, interval.Point(cut.Coefs[0]))
-		f.addTerm(arg, interval.Point(-cut.Coefs[0]))
+		f.addTerm(cut.Term, interval.Point(cut.Value[0]))
+		f.addTerm(arg, interval.Point(-cut.Value[0]))
 		return c.implies(f, cut)
 	}
 	args := c.list[cut.Term].Args
-	if cut.Coefs[0] > 0 {
-		return len(cut.Terms) > 1 && slices.Contains(args, cut.Terms[1]) && holdsIfLargest(cut.Terms[1])
+	if cut.Value[0] > 0 {
+		return len(cut.Index) > 1 && slices.Contains(args, cut.Terms()[1]) && holdsIfLargest(cut.Terms()[1])
 	}
 	level := math.Inf(-1)
 	for _, arg := range args {
@@ -130,8 +130,8 @@ func (c *checker) product(cut *cert.Cut) bool {
 		}
 	}
 	first := newForm()
-	for i, k := range cut.Factors[0].Terms {
-		t, weight := c.list[k], cut.Factors[0].Coefs[i]
+	for i, k := range cut.Factors[0].Terms() {
+		t, weight := c.list[k], cut.Factors[0].Value[i]
 		if t.Op != cert.TermSum {
 			return false
 		}
@@ -150,14 +150,14 @@ func (c *checker) isProduct(first *form, second cert.Affine, cut *cert.Cut) bool
 	for _, k := range first.terms {
 		f.addTerm(k, first.coefs[k].Scale(second.Const))
 	}
-	for i, y := range second.Terms {
-		f.addTerm(y, first.constant.Scale(second.Coefs[i]))
+	for i, y := range second.Terms() {
+		f.addTerm(y, first.constant.Scale(second.Value[i]))
 		for _, k := range first.terms {
 			both, ok := c.byPowers[c.merged(c.powers[k], c.powers[y], 1).key()]
 			if !ok {
 				return false
 			}
-			f.addTerm(both, first.coefs[k].Scale(second.Coefs[i]))
+			f.addTerm(both, first.coefs[k].Scale(second.Value[i]))
 		}
 	}
 	return c.implies(f, cut)
@@ -167,7 +167,7 @@ func (c *checker) isProduct(first *form, second cert.Affine, cut *cert.Cut) bool
 // sums that the proof added. What remains must be nonnegative on the box.
 func (c *checker) expansion(cut *cert.Cut) bool {
 	rest := number(cut.Const)
-	for i, k := range cut.Terms {
+	for i, k := range cut.Terms() {
 		value := c.value(k)
 		if t := c.list[k]; k == cut.Term {
 			if sum, ok := c.definition(k); ok {
@@ -178,7 +178,7 @@ func (c *checker) expansion(cut *cert.Cut) bool {
 				value = c.times(base, base)
 			}
 		}
-		rest.plus(rational(cut.Coefs[i]), value)
+		rest.plus(rational(cut.Value[i]), value)
 	}
 	return c.lowest(rest) >= 0
 }
@@ -231,11 +231,11 @@ func (c *checker) logarithm(cut *cert.Cut) bool {
 		weights[k].Add(weights[k], new(big.Rat).Mul(weight, rational(by)))
 	}
 	isPositive := func(k int) bool { return c.box[k].Lo > 0 }
-	for i, k := range cut.Terms {
+	for i, k := range cut.Terms() {
 		if c.list[k].Op != cert.TermLog || !isPositive(c.list[k].Args[0]) {
 			return false
 		}
-		add(c.list[k].Args[0], rational(cut.Coefs[i]), 1)
+		add(c.list[k].Args[0], rational(cut.Value[i]), 1)
 	}
 	for k, t := range slices.Backward(c.list) {
 		switch weight := weights[k]; {
@@ -260,8 +260,8 @@ func (c *checker) logarithm(cut *cert.Cut) bool {
 // split checks the cut on both sides of the gap between two values of an integer form.
 func (c *checker) split(cut *cert.Cut) bool {
 	s := cut.Split
-	isInteger := func(v float64) bool { return v == math.Floor(v) && math.Abs(v) < 1<<52 }
-	if !isInteger(s.Form.Const) || !all(s.Form.Coefs, isInteger) || !all(s.Form.Terms, func(k int) bool { return c.whole[k] }) {
+	isInteger := func(v float64) bool { return v == math.Floor(v) && math.Abs(v) < maxWhole }
+	if !isInteger(s.Form.Const) || !all(s.Form.Value, isInteger) || !all(s.Form.Terms(), func(k int) bool { return c.whole[k] }) {
 		return false
 	}
 	for side, sign := range [2]float64{-1, 1} {

@@ -11,6 +11,12 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
+// keyBase is the base of the numbers in a key: the largest, for short keys.
+const keyBase = 36
+
+// maxWhole is the size below which the neighbours of a whole number are floats too.
+const maxWhole = 1 << 52
+
 // powers is a product of terms: the natural exponent of each.
 type powers map[int]float64
 
@@ -18,8 +24,8 @@ type powers map[int]float64
 func (p powers) key() string {
 	var b []byte
 	for _, k := range slices.Sorted(maps.Keys(p)) {
-		b = append(strconv.AppendInt(b, int64(k), 36), '^')
-		b = append(strconv.AppendInt(b, int64(p[k]), 36), ' ')
+		b = append(strconv.AppendInt(b, int64(k), keyBase), '^')
+		b = append(strconv.AppendInt(b, int64(p[k]), keyBase), ' ')
 	}
 	return string(b)
 }
@@ -32,7 +38,7 @@ func (t *terms) merged(a, b powers, n float64) powers {
 		if product[k] += n * exponent; t.binary[k] {
 			product[k] = 1
 		}
-		if product[k] > 1<<52 {
+		if product[k] > maxWhole {
 			panic("an exponent in the branching tree is too large to check")
 		}
 	}

@@ -9,6 +9,13 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
+const (
+	// maxBisections is the most pieces that a range is cut into to confirm one cut.
+	maxBisections = 50_000
+	// wideRatio is the ratio of its ends from which a range is bisected by magnitude.
+	wideRatio = 1e3
+)
+
 func needsNonnegative(t cert.Term) bool {
 	return t.Op == cert.TermLog || t.Op == cert.TermPower && t.Exponent != math.Floor(t.Exponent)
 }
@@ -107,7 +114,7 @@ func (g *curve) isNonnegative(x interval.Interval) bool {
 		return true
 	}
 	below, above := mid, mid
-	if g.whole && math.Abs(mid) < 1<<52 {
+	if g.whole && math.Abs(mid) < maxWhole {
 		below = min(math.Floor(mid), x.Hi-1)
 		above = below + 1
 	}
@@ -120,7 +127,7 @@ func middle(x interval.Interval) float64 {
 	switch {
 	case x.Lo < 0 && x.Hi > 0:
 		return 0
-	case x.Mag() > 1e3*near:
+	case x.Mag() > wideRatio*near:
 		return math.Copysign(16*near, x.Lo+x.Hi)
 	}
 	return x.Mid()

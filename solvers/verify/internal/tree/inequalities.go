@@ -11,7 +11,7 @@ import (
 // innerSum reads the argument of the cut's term as c + Σ a·f(u) with a > 0 and
 // c >= 0, and returns lower bounds on c and on the a of each u.
 func (c *checker) innerSum(cut *cert.Cut, isInner func(cert.Term) bool) (constant float64, weights map[int]float64, ok bool) {
-	if len(cut.Terms) == 0 || cut.Terms[0] != cut.Term || cut.Coefs[0] != 1 {
+	if len(cut.Index) == 0 || cut.Terms()[0] != cut.Term || cut.Value[0] != 1 {
 		return 0, nil, false
 	}
 	sum, weights := c.list[c.list[cut.Term].Args[0]], map[int]float64{}
@@ -44,8 +44,8 @@ func (c *checker) cone(cut *cert.Cut) bool {
 	if cut.Const < 0 {
 		add(cut.Const, constant)
 	}
-	for i, u := range cut.Terms[1:] {
-		add(cut.Coefs[i+1], weights[u])
+	for i, u := range cut.Terms()[1:] {
+		add(cut.Value[i+1], weights[u])
 		delete(weights, u)
 	}
 	return total <= 1
@@ -64,29 +64,30 @@ func (c *checker) softMax(cut *cert.Cut) bool {
 			slack = slack.Add(p.Mul(interval.Point(a).Div(p).Log()))
 		}
 	}
-	for i, u := range cut.Terms[1:] {
-		add(interval.Point(-cut.Coefs[i+1]), weights[u])
-		rest = rest.Shift(cut.Coefs[i+1])
+	for i, u := range cut.Terms()[1:] {
+		add(interval.Point(-cut.Value[i+1]), weights[u])
+		rest = rest.Shift(cut.Value[i+1])
 		delete(weights, u)
 	}
 	add(rest, constant)
 	return ok && slack.Lo >= 0
 }
 
-// ladder checks t^p + a·t^q + c >= 0 where t^p = |t^q|^r with r > 1. By Young's
+// young checks t^p + a·t^q + c >= 0 where t^p = |t^q|^r with r > 1. By Young's
 // inequality that holds if c >= (r - 1)(|a|/r)^(r/(r - 1)).
-func (c *checker) ladder(cut *cert.Cut) bool {
-	if len(cut.Terms) != 2 || cut.Coefs[0] != 1 || !all(cut.Terms, func(k int) bool { return c.list[k].Op == cert.TermPower && c.mayUse(k) }) {
+func (c *checker) young(cut *cert.Cut) bool {
+	isUsablePower := func(k int) bool { return c.list[k].Op == cert.TermPower && c.mayUse(k) }
+	if len(cut.Index) != 2 || cut.Value[0] != 1 || !all(cut.Terms(), isUsablePower) {
 		return false
 	}
-	high, low := c.list[cut.Terms[0]], c.list[cut.Terms[1]]
+	high, low := c.list[cut.Terms()[0]], c.list[cut.Terms()[1]]
 	p, _ := roundedExponent(high)
 	q, _ := roundedExponent(low)
 	ratio := p.Div(q)
 	if high.Args[0] != low.Args[0] || ratio.IsEmpty() || ratio.Lo <= 1 || math.Mod(high.Exponent, 2) != 0 && c.box[high.Args[0]].Lo < 0 {
 		return false
 	}
-	dip := interval.Point(cut.Coefs[1]).Abs().Div(ratio).PowInterval(ratio.Shift(-1).Inv().Shift(1)).Mul(ratio.Shift(-1))
+	dip := interval.Point(cut.Value[1]).Abs().Div(ratio).PowInterval(ratio.Shift(-1).Inv().Shift(1)).Mul(ratio.Shift(-1))
 	return !dip.IsEmpty() && cut.Const >= dip.Hi
 }
 
@@ -99,7 +100,7 @@ func (c *checker) square(cut *cert.Cut) bool {
 func (c *checker) corners(cut *cert.Cut) bool {
 	const maxFactors = 8
 	var factors []int
-	for _, k := range cut.Terms {
+	for _, k := range cut.Terms() {
 		for factor, exponent := range c.powers[k] {
 			if exponent != 1 || !c.box[factor].IsBounded() {
 				return false
@@ -113,8 +114,8 @@ func (c *checker) corners(cut *cert.Cut) bool {
 	}
 	for corner := range 1 << len(factors) {
 		value := interval.Point(cut.Const)
-		for i, k := range cut.Terms {
-			part := interval.Point(cut.Coefs[i])
+		for i, k := range cut.Terms() {
+			part := interval.Point(cut.Value[i])
 			for place, factor := range factors {
 				if r := c.box[factor]; c.powers[k][factor] != 0 {
 					part = part.Scale([2]float64{r.Lo, r.Hi}[corner>>place&1])

@@ -25,8 +25,8 @@ func (f *form) addTerm(k int, c interval.Interval) {
 }
 
 func (f *form) add(weight float64, a cert.Affine) *form {
-	for i, k := range a.Terms {
-		f.addTerm(k, interval.Point(a.Coefs[i]).Scale(weight))
+	for i, k := range a.Index {
+		f.addTerm(int(k), interval.Point(a.Value[i]).Scale(weight))
 	}
 	f.constant = f.constant.Add(interval.Point(a.Const).Scale(weight))
 	return f
@@ -92,37 +92,37 @@ func (c *checker) linear(sum *cert.Combination) error {
 	return nil
 }
 
-// cage checks the argument that cert.Cage describes.
-func (c *checker) cage(cage *cert.Cage) error {
-	if !(cage.Radius >= 0) || !isFinite(cage.Radius) {
+// normBound checks the argument that cert.NormBound describes.
+func (c *checker) normBound(bound *cert.NormBound) error {
+	if !(bound.Radius >= 0) || !isFinite(bound.Radius) {
 		return errNotImplied
 	}
-	caged := append([]interval.Interval(nil), c.box...)
-	for _, w := range cage.Walls {
-		inside := interval.New(math.Inf(-1), cage.Radius).Scale(w.Sign)
-		// A range that the cage would empty could not grow back with the radius.
-		if caged[w.Term] = caged[w.Term].Intersect(inside); math.Abs(w.Sign) != 1 || caged[w.Term].IsEmpty() {
+	inside := append([]interval.Interval(nil), c.box...)
+	for _, w := range bound.Sides {
+		within := interval.New(math.Inf(-1), bound.Radius).Scale(w.Sign)
+		// A range that the bound would empty could not grow back with the radius.
+		if inside[w.Term] = inside[w.Term].Intersect(within); math.Abs(w.Sign) != 1 || inside[w.Term].IsEmpty() {
 			return errNotImplied
 		}
 	}
-	for _, w := range cage.Walls {
+	for _, w := range bound.Sides {
 		f, err := c.combine(w.By)
 		if err != nil {
 			return err
 		}
 		// own·Sign·term <= rest(M), and rest grows by at most leak for each unit of M.
 		own, leak := f.coefs[w.Term].Scale(-w.Sign).Lo, 0.0
-		for _, other := range cage.Walls {
+		for _, other := range bound.Sides {
 			if other.Term != w.Term {
 				leak = interval.AddUp(leak, max(0, f.coefs[other.Term].Scale(other.Sign).Hi))
 			}
 		}
-		if !(leak < own && f.top(caged, w.Term) <= interval.MulDown(own, cage.Radius)) {
+		if !(leak < own && f.top(inside, w.Term) <= interval.MulDown(own, bound.Radius)) {
 			return errNotImplied
 		}
 	}
-	for _, w := range cage.Walls {
-		c.implied[w.Term] = caged[w.Term]
+	for _, w := range bound.Sides {
+		c.implied[w.Term] = inside[w.Term]
 	}
 	return nil
 }

@@ -280,7 +280,8 @@ func (r *restater) apply(op cert.TermOp, exponent float64, args ...exact) exact 
 		return exact{}
 	}
 	t := r.list[k]
-	if t.Op != op || t.Exponent != exponent || !slices.EqualFunc(args, t.Args, func(a exact, arg int) bool { return a.equals(r.value(arg)) }) {
+	isValueOf := func(a exact, arg int) bool { return a.equals(r.value(arg)) }
+	if t.Op != op || t.Exponent != exponent || !slices.EqualFunc(args, t.Args, isValueOf) {
 		r.fail()
 	}
 	r.defined[k] = true

@@ -212,8 +212,8 @@ func (c *checker) conclude(r *cert.Reason, k int) error {
 	switch {
 	case r.Linear != nil:
 		return c.linear(r.Linear)
-	case r.Cage != nil:
-		return c.cage(r.Cage)
+	case r.NormBound != nil:
+		return c.normBound(r.NormBound)
 	case r.Centred != nil:
 		return c.centred(r.Centred)
 	}

@@ -16,21 +16,21 @@ func (d *Domain) IsOpen(k int, sign float64) bool {
 	return math.IsInf(Top(interval.Point(sign), d.Box[k]), 1)
 }
 
-// BoundByDominance bounds the terms of as many rows as are diagonally dominant within
-// the radius (see cert.Cage), and then each as tightly as its row allows.
-func (d *Domain) BoundByDominance(adder *Adder, rows []cert.Wall, radius float64) {
+// BoundNorm bounds the terms of as many rows as are diagonally dominant within
+// the radius (see cert.NormBound), and then each as tightly as its row allows.
+func (d *Domain) BoundNorm(adder *Adder, rows []cert.NormSide, radius float64) {
 	for count := 0; count != len(rows); {
 		count = len(rows)
 		inside := slices.Clone(d.Box)
 		for _, w := range rows {
 			inside[w.Term] = meet(inside[w.Term], within(w.Sign, radius))
 		}
-		rows = slices.DeleteFunc(rows, func(w cert.Wall) bool { return !d.dominates(adder.Combine(w.By), w, inside, radius) })
+		rows = slices.DeleteFunc(rows, func(w cert.NormSide) bool { return !d.dominates(adder.Combine(w.By), w, inside, radius) })
 	}
 	if len(rows) == 0 {
 		return
 	}
-	why := &cert.Reason{Cage: &cert.Cage{Radius: radius, Walls: rows}}
+	why := &cert.Reason{NormBound: &cert.NormBound{Radius: radius, Sides: rows}}
 	for _, w := range rows {
 		d.Narrow(w.Term, within(w.Sign, radius), why)
 	}
@@ -49,7 +49,7 @@ func within(sign, radius float64) interval.Interval {
 
 // dominates reports whether q keeps the row's term well within the radius, and
 // depends only weakly on the ends that the radius closes.
-func (d *Domain) dominates(q *Inequality, w cert.Wall, inside []interval.Interval, radius float64) bool {
+func (d *Domain) dominates(q *Inequality, w cert.NormSide, inside []interval.Interval, radius float64) bool {
 	own, leak := 0.0, 0.0
 	for i, k := range q.Terms {
 		c := q.Coefs[i]
