@@ -10,13 +10,14 @@ import (
 
 	"github.com/nadir-kernel/nadir/display"
 	"github.com/nadir-kernel/nadir/kernel/internal/commands"
+	"github.com/nadir-kernel/nadir/kernel/internal/commands/methods"
 	"github.com/nadir-kernel/nadir/kernel/internal/interp"
 	"github.com/nadir-kernel/nadir/kernel/internal/syntax"
 )
 
 // Help returns the help on a built-in name as plain text, or for "" the list of all names.
 func Help(name string) (string, error) {
-	b, err := commands.New(nil, "").Help(name)
+	b, err := commands.Help(name)
 	return b.Text, public(err)
 }
 
@@ -84,7 +85,7 @@ func (s *Session) Inspect(code string, cursor int) (b display.Bundle, found bool
 		if v := s.valueEnding(text); v != nil {
 			return commands.Explain(&s.globals.Variables, name, v), true
 		}
-		if b, err := s.library.Help(name); err == nil {
+		if b, err := commands.Help(name); err == nil {
 			return b, true
 		}
 	}
@@ -143,7 +144,7 @@ func (s *Session) valueEnding(code string) interp.Value {
 	names := strings.Split(strings.TrimLeft(chain, "0123456789."), ".")
 	v, ok := (*s.defined.Load())[names[0]]
 	if !ok {
-		v = s.library.Names()[names[0]]
+		v = s.env.Names[names[0]]
 	}
 	for _, name := range names[1:] {
 		if v != nil {
@@ -155,7 +156,7 @@ func (s *Session) valueEnding(code string) interp.Value {
 
 // namesAfter returns the names that make sense after some code.
 func (s *Session) namesAfter(before string) (names []string) {
-	known := maps.Clone(s.library.Names())
+	known := maps.Clone(s.env.Names)
 	maps.Copy(known, *s.defined.Load())
 	trimmed := strings.TrimRight(before, " \t")
 	switch trimmed[nameStart(trimmed, len(trimmed)):] {
@@ -163,14 +164,14 @@ func (s *Session) namesAfter(before string) (names []string) {
 		return []string{"to"}
 	case "using":
 		maps.DeleteFunc(known, func(name string, v interp.Value) bool {
-			return !commands.IsMethod(v) && name != "cores" && name != "slurm"
+			return !methods.IsMethod(v) && name != "cores" && name != "slurm"
 		})
 		return slices.Collect(maps.Keys(known))
 	}
 	if strings.HasSuffix(trimmed, "(") || strings.HasSuffix(trimmed, ",") {
 		callee := s.valueEnding(openCall(before))
 		for i, param := range commands.Parameters(callee) {
-			if i > 0 || commands.IsMethod(callee) {
+			if i > 0 || methods.IsMethod(callee) {
 				names = append(names, param+" = ")
 			}
 		}
@@ -195,7 +196,7 @@ func withoutText(code string) string {
 
 // files returns the names in a folder, those of folders with a slash.
 func (s *Session) files(folder string) (names []string) {
-	entries, _ := os.ReadDir(filepath.Clean(s.library.Path(folder)))
+	entries, _ := os.ReadDir(filepath.Clean(s.env.Path(folder)))
 	for _, entry := range entries {
 		switch name := entry.Name(); {
 		case strings.HasPrefix(name, "."):

@@ -12,6 +12,9 @@ import (
 
 	"github.com/nadir-kernel/nadir/display"
 	"github.com/nadir-kernel/nadir/kernel/internal/commands"
+	"github.com/nadir-kernel/nadir/kernel/internal/commands/builtin"
+	"github.com/nadir-kernel/nadir/kernel/internal/commands/output"
+	"github.com/nadir-kernel/nadir/kernel/internal/commands/values"
 	"github.com/nadir-kernel/nadir/kernel/internal/interp"
 	"github.com/nadir-kernel/nadir/kernel/internal/syntax"
 )
@@ -68,7 +71,7 @@ func public(err error) error {
 // and leaves all that was defined before it. Cells run one at a time; Complete and Inspect may
 // be called while one runs.
 type Session struct {
-	library *commands.Library
+	env     *builtin.Env
 	screen  *screen
 	defined atomic.Pointer[map[string]interp.Value] // the user's names after the latest cell
 
@@ -80,8 +83,8 @@ type Session struct {
 // NewSession returns a session in which nothing is defined.
 func NewSession(config Config) *Session {
 	s := &Session{screen: newScreen(config.Script), settings: maps.Clone(config.Set)}
-	s.library = commands.New(s.screen, config.Dir)
-	s.globals = interp.NewGlobals(s.library.Names())
+	s.env = commands.New(s.screen, config.Dir)
+	s.globals = interp.NewGlobals(s.env.Names)
 	s.defined.Store(&map[string]interp.Value{})
 	return s
 }
@@ -121,7 +124,7 @@ func (s *Session) Evaluate(ctx context.Context, expression string) (b display.Bu
 	err = s.withThread(ctx, nil, func(t *interp.Thread) error {
 		v, err := evaluate(t, "expression", expression)
 		if err == nil {
-			b, err = commands.Render(t, v)
+			b, err = output.Render(t, v)
 		}
 		return err
 	})
@@ -179,7 +182,7 @@ func (s *Session) step(t *interp.Thread, program *syntax.Program, stmt syntax.St
 	switch {
 	case v == interp.Nothing{}, last && program.Quiet:
 		return nil
-	case assigned && commands.IsResult(v), last && givesValue(stmt):
+	case assigned && values.IsResult(v), last && givesValue(stmt):
 		return locate(s.show(t, v, last), program.Source, stmt)
 	}
 	return nil
@@ -208,11 +211,11 @@ func (s *Session) show(t *interp.Thread, v interp.Value, last bool) error {
 	if s.screen.script {
 		return nil
 	}
-	b, err := commands.Render(t, v)
+	b, err := output.Render(t, v)
 	if err != nil {
 		return err
 	}
-	return s.screen.present(b, last, commands.IsResult(v))
+	return s.screen.present(b, last, values.IsResult(v))
 }
 
 // run executes a statement, or the setting that replaces it.

@@ -67,5 +67,5 @@ func TestTranscripts(t *testing.T) {
 }
 
 func TestReference(t *testing.T) {
-	matchFile(t, "../docs/reference.md", commands.New(nil, "").Reference())
+	matchFile(t, "../docs/reference.md", commands.Reference())
 }

@@ -3,7 +3,7 @@ package commands
 // HelpExamples returns the example of every page of help, by name.
 func HelpExamples() map[string]string {
 	examples := map[string]string{}
-	for _, s := range New(nil, "").sections() {
+	for _, s := range sections() {
 		for _, p := range s.pages {
 			examples[p.title()] = p.example
 		}
@@ -13,9 +13,11 @@ func HelpExamples() map[string]string {
 
 // PlainFunctions returns the names of the built-ins that start no solver.
 func PlainFunctions() (names []string) {
-	for _, b := range New(nil, "").builtins {
-		if !b.using {
-			names = append(names, b.name)
+	for _, f := range families() {
+		for _, c := range f.Commands {
+			if !c.Using {
+				names = append(names, commandPage(c).name)
+			}
 		}
 	}
 	return names

@@ -7,14 +7,17 @@ import (
 	"strings"
 
 	"github.com/nadir-kernel/nadir/display"
+	"github.com/nadir-kernel/nadir/kernel/internal/commands/builtin"
+	"github.com/nadir-kernel/nadir/kernel/internal/commands/methods"
+	"github.com/nadir-kernel/nadir/kernel/internal/commands/output"
 	"github.com/nadir-kernel/nadir/kernel/internal/interp"
 	"github.com/nadir-kernel/nadir/kernel/internal/syntax"
-	"github.com/nadir-kernel/nadir/solvers"
 )
 
-func helpFamily() family {
-	return family{section: outputSection, commands: []command{{
-		usage: "help(name?)", help: "Explains a name, or lists them all. A cell that is just `?name` does the same.", example: "help(norm)", run: help,
+func helpFamily() builtin.Family {
+	return builtin.Family{Section: builtin.OutputSection, Commands: []builtin.Command{{
+		Usage: "help(name?)", Help: "Explains a name, or lists them all. A cell that is just `?name` does the same.", Example: "help(norm)",
+		Run: help,
 	}}}
 }
 
@@ -53,15 +56,14 @@ func keywordPages() []page {
 const optionsHelp = "Every method takes `time` (seconds, default 60), `tol` (default 1e-6), `seed` (default 1) and `threads` (default all). " +
 	"`start` is a vector in the order of the problem's variables, and `restarts` the number of independent starts."
 
-func (b *builtin) page() page { return page{b.name, b.usage, b.help, b.example} }
+func commandPage(c builtin.Command) page {
+	name, _, _ := strings.Cut(c.Usage, "(")
+	return page{name, c.Usage, c.Help, c.Example}
+}
 
-func (m *methodEntry) page() page {
-	p := page{m.name, strings.ReplaceAll(m.sig.line, "?", ""), m.help, m.example}
-	if len(m.commands) > 0 {
-		commands := strings.Replace(strings.Join(m.commands, "`, `"), "optimize", "minimize`, `maximize`, `optimize", 1)
-		p.help += "\n\nA method for `" + commands + "`."
-	}
-	return p
+func methodPage(m *methods.Method) page {
+	usage, help, example := m.Manual()
+	return page{m.Name(), usage, help, example}
 }
 
 func (p page) markdown() string {
@@ -96,19 +98,22 @@ type section struct {
 	pages          []page
 }
 
-func (l *Library) sections() []section {
-	sections := []section{{title: "Statements", pages: keywordPages()}, {title: solvingSection}, {title: "Methods", preface: optionsHelp}}
-	for _, m := range l.methods {
-		sections[2].pages = append(sections[2].pages, m.page())
+func sections() []section {
+	ways := section{title: "Methods", preface: optionsHelp}
+	for _, m := range methods.All() {
+		ways.pages = append(ways.pages, methodPage(m))
 	}
-	for _, b := range l.builtins {
-		k := slices.IndexFunc(sections, func(s section) bool { return s.title == b.section })
+	all := []section{{title: "Statements", pages: keywordPages()}, {title: builtin.SolvingSection}, ways}
+	for _, f := range families() {
+		k := slices.IndexFunc(all, func(s section) bool { return s.title == f.Section })
 		if k < 0 {
-			k, sections = len(sections), append(sections, section{title: b.section})
+			k, all = len(all), append(all, section{title: f.Section})
 		}
-		sections[k].pages = append(sections[k].pages, b.page())
+		for _, c := range f.Commands {
+			all[k].pages = append(all[k].pages, commandPage(c))
+		}
 	}
-	return sections
+	return all
 }
 
 // title is the first of the names that lead to a page.
@@ -121,7 +126,7 @@ func (s section) titles() (titles []string) {
 	return titles
 }
 
-func (l *Library) overview() display.Bundle {
+func overview() display.Bundle {
 	const (
 		lead    = "Nadir finds global optima. `help(name)` or `?name` explains a name."
 		example = "var z\nr = minimize (z + 2)^2 + 3 subject to z^2 >= 1\nplot(r)"
@@ -130,7 +135,7 @@ func (l *Library) overview() display.Bundle {
 		Text:     lead + "\n\n    " + strings.ReplaceAll(example, "\n", "\n    ") + "\n",
 		Markdown: lead + "\n\n```\n" + example + "\n```\n\n",
 	}
-	for _, s := range l.sections() {
+	for _, s := range sections() {
 		b.Text += "\n" + s.title + "\n" + wrap(strings.Join(s.titles(), " "), "    ")
 		b.Markdown += "- **" + s.title + ":** `" + strings.Join(s.titles(), "` `") + "`\n"
 	}
@@ -138,20 +143,20 @@ func (l *Library) overview() display.Bundle {
 }
 
 // Reference returns the page of the manual that lists every built-in name.
-func (l *Library) Reference() string {
+func Reference() string {
 	var b strings.Builder
 	b.WriteString("# Reference\n\nEvery built-in name, as `help` explains it. [The language](language.md) has the syntax.\n" +
 		"In a call, `name?` is optional, `name...` takes any number of arguments, and `name = ...` takes names of your own.\n" +
 		"The constants are `pi` (or `π`), `inf` (or `∞`), `nan`, `missing` and `nothing`.\n\n" +
 		"This page is written by `go test ./kernel -run Reference -update`.\n\n")
-	for _, s := range l.sections() {
+	for _, s := range sections() {
 		fmt.Fprintf(&b, "- **%s:**", s.title)
 		for _, title := range s.titles() {
 			fmt.Fprintf(&b, " [%s](#%[1]s)", title)
 		}
 		b.WriteString("\n")
 	}
-	for _, s := range l.sections() {
+	for _, s := range sections() {
 		fmt.Fprintf(&b, "\n## %s\n", s.title)
 		if s.preface != "" {
 			fmt.Fprintf(&b, "\n%s\n", s.preface)
@@ -164,11 +169,12 @@ func (l *Library) Reference() string {
 }
 
 // Help returns the help on a built-in name or a reserved word, or for "" the overview.
-func (l *Library) Help(name string) (display.Bundle, error) {
+func Help(name string) (display.Bundle, error) {
 	if name == "" {
-		return l.overview(), nil
+		return overview(), nil
 	}
-	if v, ok := l.names[name]; ok {
+	names := New(nil, "").Names
+	if v, ok := names[name]; ok {
 		return Explain(nil, name, v), nil
 	}
 	first, _, _ := strings.Cut(name, " ")
@@ -178,88 +184,60 @@ func (l *Library) Help(name string) (display.Bundle, error) {
 		}
 	}
 	return display.Bundle{}, interp.Errorf("there is no help on %s", syntax.Clip(name, 60)).
-		Suggest("help() lists every name").SuggestName(name, slices.AppendSeq(syntax.Keywords(), maps.Keys(l.names)))
+		Suggest("help() lists every name").SuggestName(name, slices.AppendSeq(syntax.Keywords(), maps.Keys(names)))
 }
 
 // Explain returns the help on the value of a name.
 func Explain(known *interp.Variables, name string, v interp.Value) display.Bundle {
 	switch v := v.(type) {
-	case *builtin:
-		return v.page().bundle()
-	case *methodValue:
-		p := v.entry.page()
+	case *builtin.Function:
+		return commandPage(v.Command).bundle()
+	case *methods.Method:
+		p := methodPage(v)
 		p.help += " " + optionsHelp
 		return p.bundle()
 	case *interp.Function:
-		return display.Text(syntax.Clip(v.Text(), shownString))
+		return display.Text(syntax.Clip(v.Text(), output.ShownString))
 	}
 	text := name + " is " + v.Type()
-	if glimpse := glimpse(known, v); glimpse != "" && glimpse != v.Type() {
-		text += ": " + glimpse
+	if short := output.Glimpse(known, v); short != "" && short != v.Type() {
+		text += ": " + short
 	}
 	if fields := interp.FieldNames(v); fields != nil {
-		text += "\n\n" + wrap("Its fields: "+syntax.Clip(strings.Join(fields, ", "), shownText), "")
+		text += "\n\n" + wrap("Its fields: "+syntax.Clip(strings.Join(fields, ", "), output.ShownText), "")
 	}
 	return display.Text(text)
 }
 
-// glimpse returns a value in a few words on one line. Of variables it gives the domain.
-func glimpse(known *interp.Variables, v interp.Value) string {
-	switch v := v.(type) {
-	case *table:
-		return fmt.Sprintf("%d×%d", v.Len(), len(v.names))
-	case *problemValue:
-		return fmt.Sprintf("variables: %d, constraints: %d", len(v.Vars), len(v.Constraints))
-	case *figure, *report:
-		return ""
-	}
-	text := syntax.Clip(interp.Format(v, 60), 80)
-	if e, ok := v.(interp.Expr); ok && e.Name() != "" && known != nil {
-		text += " in " + domainText(known.Lookup(e.Expr).Variable)
-	}
-	return text
-}
-
-func domainText(v solvers.Variable) string {
-	format := map[solvers.Kind]string{solvers.Real: "[%v, %v]", solvers.Integer: "%v..%v", solvers.Spin: "{%v, %v}"}[v.Kind]
-	return fmt.Sprintf(format, interp.Number(v.Lo), interp.Number(v.Hi))
-}
-
-func help(c *call) (interp.Value, error) {
-	name, v := "this", c.value("name")
-	if c.args.Syntax != nil && v != nil {
-		if written, ok := c.args.Syntax.Args[0].Value.(*syntax.Name); ok {
+func help(c *builtin.Call) (interp.Value, error) {
+	name, v := "this", c.Value("name")
+	if c.Args.Syntax != nil && v != nil {
+		if written, ok := c.Args.Syntax.Args[0].Value.(*syntax.Name); ok {
 			name = written.Name
 		}
 	}
 	if text, byName := v.(interp.String); byName || v == nil {
 		name = string(text)
 		if v = c.Globals.Defined()[name]; v == nil {
-			b, err := c.library.Help(name)
+			b, err := Help(name)
 			if err != nil {
 				return nil, err
 			}
-			return interp.Nothing{}, c.library.host.Show(b)
+			return interp.Nothing{}, c.Env.Host.Show(b)
 		}
 	}
-	return interp.Nothing{}, c.library.host.Show(Explain(&c.Globals.Variables, name, v))
+	return interp.Nothing{}, c.Env.Host.Show(Explain(&c.Globals.Variables, name, v))
 }
 
 // Parameters returns the names by which arguments can be given to v.
 func Parameters(v interp.Value) []string {
 	switch v := v.(type) {
-	case *builtin:
-		return v.params
-	case *methodValue:
-		return v.entry.sig.params
+	case *builtin.Function:
+		return v.Params
+	case *methods.Method:
+		return v.Params()
 	case *interp.Function:
 		return v.Params()
 	}
 	return nil
-}
-
-// IsMethod reports whether v can follow `using`.
-func IsMethod(v interp.Value) bool {
-	_, ok := v.(*methodValue)
-	return ok
 }

@@ -257,3 +257,20 @@ func (t *Thread) Zip(a, b Value, f func(a, b Value) (Value, error)) (Value, erro
 	}
 	return zipped.oriented(left.row || right.row), nil
 }
+
+// Flatten returns the entries of v, at any depth, as one list.
+func (t *Thread) Flatten(v Value) (*List, error) {
+	if l, ok := v.(*List); ok && l.IsFlat() && !l.IsRow() {
+		return l, nil
+	}
+	var b Builder
+	for leaf := range Leaves(v) {
+		if err := t.Check(); err != nil {
+			return nil, err
+		}
+		if err := b.Add(leaf); err != nil {
+			return nil, err
+		}
+	}
+	return b.List(), nil
+}

@@ -164,3 +164,6 @@ func HoldsVariable(v Value) bool {
 	}
 	return false
 }
+
+// IsFinite reports whether x is neither infinite nor NaN.
+func IsFinite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }

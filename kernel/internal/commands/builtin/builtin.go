@@ -1,0 +1,145 @@
+// Package builtin says what a command is: its usage line, its call, and the readers of its arguments.
+package builtin
+
+import (
+	"path/filepath"
+	"strings"
+
+	"github.com/nadir-kernel/nadir/display"
+	"github.com/nadir-kernel/nadir/kernel/internal/interp"
+)
+
+// A Family is a set of commands that belong together.
+type Family struct {
+	Section  string // the heading under which help lists its commands
+	Commands []Command
+}
+
+// The sections that several families add to.
+const (
+	SolvingSection     = "Solving"
+	ListSection        = "Lists"
+	DataSection        = "Data"
+	OutputSection      = "Output"
+	ExperimentsSection = "Experiments"
+)
+
+// A Command is a built-in function.
+type Command struct {
+	// Usage is the call with its parameters, such as "norm(x, p = 2)". A parameter is `name`,
+	// `name = literal`, `name?` (optional, without a default), `name...` (all further arguments
+	// by position), or `name = ...` (all further arguments by name).
+	Usage string
+	// Help is a sentence or a few, in Markdown.
+	Help string
+	// Example is a cell that the tests run. A comment on its last line gives the value shown.
+	Example string
+	// SubjectTo and using say which clauses may follow the call.
+	SubjectTo, Using bool
+
+	Run func(c *Call) (interp.Value, error)
+}
+
+// A Host is where commands write. It must be safe for concurrent use.
+type Host interface {
+	Print(text string) error
+	Show(b display.Bundle) error
+	// Progress offers the state of a long computation. The host decides whether and when to show it.
+	Progress(p display.Progress)
+	// Interrupted hands over the result of a solve that was cut short, so that it is not lost.
+	Interrupted(result interp.Value)
+}
+
+// An Env is what commands know of their session.
+type Env struct {
+	Host Host
+	// Dir is where relative paths start.
+	Dir string
+	// Names holds every built-in name with its value. It never changes.
+	Names map[string]interp.Value
+}
+
+// Path returns where a user's path leads.
+func (e *Env) Path(name string) string {
+	if filepath.IsAbs(name) || e.Dir == "" {
+		return name
+	}
+	return filepath.Join(e.Dir, name)
+}
+
+// A Function is a command as a value.
+type Function struct {
+	Command
+	Signature
+	env *Env
+}
+
+// NewFunction returns a command as a value of the session env.
+func NewFunction(c Command, env *Env) *Function {
+	return &Function{Command: c, Signature: ParseSignature(c.Usage), env: env}
+}
+
+func (*Function) Type() string     { return "a function" }
+func (b *Function) String() string { return b.Name }
+
+func (b *Function) Call(t *interp.Thread, args interp.Args) (v interp.Value, err error) {
+	switch {
+	case args.Constraints != nil && !b.SubjectTo:
+		return nil, interp.Errorf("%s takes no `subject to`", b.Name)
+	case args.Method != nil && !b.Using:
+		return nil, interp.Errorf("%s takes no `using`", b.Name)
+	}
+	c := &Call{Thread: t, Env: b.env}
+	if err := c.Match(&b.Signature, args); err != nil {
+		return nil, err
+	}
+	defer Catch(&err)
+	return b.Run(c)
+}
+
+// A Call is one use of a command: its thread and its arguments.
+type Call struct {
+	*interp.Thread
+	Arguments
+	Env *Env
+}
+
+// Progress reports the state of a long computation, unless it is one of many in a sweep.
+func (c *Call) Progress(p display.Progress) {
+	if !c.Forked {
+		c.Env.Host.Progress(p)
+	}
+}
+
+// CallText writes a call whose arguments all have names.
+func CallText(name string, named []interp.Named) string {
+	options := make([]string, len(named))
+	for i, o := range named {
+		options[i] = o.Name + " = " + interp.Brief(o.Value)
+	}
+	return name + "(" + strings.Join(options, ", ") + ")"
+}
+
+// Limits on arguments that several commands take.
+const (
+	MaxThreads = 4096
+	MaxSeconds = 1e9 // longer than anyone waits, and still a time.Duration
+)
+
+// BlameMethod points an error at what follows `using`.
+func (c *Call) BlameMethod(err error) error {
+	e := interp.AsError(err)
+	if c.Args.Syntax != nil && c.Args.Syntax.Method != nil {
+		e.Span = c.Args.Syntax.Method.Where()
+	}
+	return e
+}
+
+// Path returns an argument that names a file.
+func (c *Call) Path(param string) string {
+	path := c.Text(param)
+	if strings.ContainsAny(path, "\n\t") {
+		c.Reject(param, interp.Errorf(`in this path, \n or \t stands for a line break or a tab`).Suggest(`write / or \\ between folders`))
+	}
+	return c.Env.Path(path)
+}

@@ -1,0 +1,117 @@
+package methods_test
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/nadir-kernel/nadir/kernel/internal/commands/commandtest"
+)
+
+// A knownAnswer is a solve in x, y, z and w, and what must hold of its result r.
+type knownAnswer struct{ name, solve, holds string }
+
+func checkKnownAnswers(t *testing.T, method string, answers []knownAnswer) {
+	for _, a := range answers {
+		t.Run(a.name, func(t *testing.T) {
+			commandtest.Run(t, fmt.Sprintf(`var x, y, z, w
+is(r, value, count) = r.status == "optimal" and approx(r.value, value) and len(r.points) == count
+solved(r, value, count) = r.status == "solved" and approx(r.value, value) and len(r.points) == count
+r = %s using %s
+assert %s
+assert r.status == "unknown" or verify(r)`, a.solve, method, a.holds))
+		})
+	}
+}
+
+// The objectives are multiplied out where their form alone would give the bound.
+func TestMomentProvesWhatIsKnown(t *testing.T) {
+	const infeasible = `r.status == "infeasible"`
+	checkKnownAnswers(t, "moment", []knownAnswer{
+		{"Himmelblau", "minimize expand((x^2 + y - 11)^2 + (x + y^2 - 7)^2)", "is(r, 0, 4)"},
+		{"Himmelblau as squares", "minimize (x^2 + y - 11)^2 + (x + y^2 - 7)^2", "is(r, 0, 4)"},
+		{"Chebyshev", "minimize 512x^10 - 1280x^8 + 1120x^6 - 400x^4 + 50x^2 - 1", "is(r, -1, 5)"},
+		{"Goldstein and Price", "minimize (1 + (x + y + 1)^2*(19 - 14x + 3x^2 - 14y + 6x*y + 3y^2))*" +
+			"(30 + (2x - 3y)^2*(18 - 32x + 12x^2 + 48y - 36x*y + 27y^2)) subject to -2 <= [x, y] <= 2", "is(r, 3, 1)"},
+		{"Robinson", "minimize x^6 + y^6 + 1 - (x^4*y^2 + x^2*y^4 + x^4 + x^2 + y^4 + y^2) + 3x^2*y^2 subject to x^2 + y^2 <= 4", "is(r, 0, 8)"},
+		{"Motzkin", "minimize x^4*y^2 + x^2*y^4 - 3x^2*y^2 + 1", "is(r, 0, 4)"},
+		{"degenerate", "minimize expand((x - 1)^4 + (y + 2)^4)", "is(r, 0, 1)"},
+		{"tiny", "minimize 1e16x^4 - 2e8x^2", "is(r, -1, 2)"},
+		{"huge box", "minimize x^4 - 2x^2 + y^2 - x*y/1e9 subject to -1e5 <= [x, y] <= 1e5", "is(r, -1, 2)"},
+		{"far out", "minimize expand((x - 1000)^2*(x - 4000)^2/1e9 + x/1000)", "is(r, 0.99997222, 1)"},
+		{"polytope", "maximize x^4 + y^4 subject to x + y <= 1, x - y <= 1, y - x <= 1, x + y >= -1", "is(r, 1, 4)"},
+		{"tilted ellipse", "maximize (x - y)^4 subject to x^2 + 1.5x*y + y^2 <= 1", "is(r, 64, 2)"},
+		{"orthant", "minimize x^3 + y^3 - 3x*y subject to x >= 0, y >= 0", "is(r, -1, 1)"},
+		{"hyperbola", "minimize x^2 + y^2 subject to x*y == 1", "is(r, 2, 2)"},
+		{"sphere", "minimize x*y*z subject to x^2 + y^2 + z^2 == 3", "is(r, -1, 4)"},
+		{"cusp", "minimize x subject to x^3 >= y^2", "is(r, 0, 1)"},
+		{"circle of minimisers", "minimize expand((x^2 + y^2 - 1)^2)", `r.status == "optimal" and approx(r.value, 0)`},
+		{"matrix inequality", "maximize x*y subject to psd([[1, x, y], [x, 1, 0], [y, 0, 1]])", "is(r, 0.5, 2)"},
+		{"unbounded", "minimize x^3 + y^2", `r.status == "unbounded"`},
+		{"all solutions", "solve([x^2 + y + z == 1, x + y^2 + z == 1, x + y + z^2 == 1])", "solved(r, 0, 5)"},
+		{"solutions far apart", "solve([(x - 1)*(x - 10000) == 0])", "solved(r, 0, 2)"},
+		{"only complex solutions", "solve([x*y == 1, x + y == 0])", infeasible},
+		{"contradiction", "solve([x + y == 1, x + y == 2])", infeasible},
+		{"infeasible under a high cost", "minimize x^6 - x subject to x^2 - x*y + y^2 + 1 <= 0", infeasible},
+		{"a point by rounding", "minimize x + y subject to x >= 0.1, y >= 0.2, x + y <= 0.3", "is(r, 0.3, 1)"},
+		{"conflict by rounding", "solve([x^2 == 2, x == sqrt(2)])", "solved(r, 0, 1)"},
+	})
+}
+
+// In floating point, k = -3 misses the first equation by an ulp.
+func TestRoundingExcludesNoWholeValue(t *testing.T) {
+	commandtest.Run(t, `var k in -5..5
+var x in [0, 1]
+r = minimize k subject to -3k + 0.2(k + 1.3) == 8.66 using moment
+assert r.status == "optimal" and r[k] == -3 and verify(r)
+r = minimize x - k subject to 0.1k <= 0.3 using moment
+assert r.status == "optimal" and r[k] == 3 and verify(r)`)
+}
+
+func TestSaddleProvesWhatIsKnown(t *testing.T) {
+	const none = `r.status == "infeasible"`
+	answers := []knownAnswer{
+		{"bilinear", "saddle((x - 1)*(y - 2), x, y)", `solved(r, 0, 1) and r.note == ""`},
+		{"four wells", "saddle((x^2 - 1)^2 - (y^2 - 4)^2, x, y)", "solved(r, 0, 4)"},
+		{"isolated among all replies", "saddle((x^2 - 1)*y, x, y) subject to -2 <= x <= 2, -1 <= y <= 1", `solved(r, 0, 2) and r.note == ""`},
+		{"singular", "saddle(x - y^2, [x, z], y) subject to x^3 >= z^2, x <= 1, -1 <= y <= 1", "solved(r, 0, 1)"},
+		{"singular, and none", "saddle(x*y, x, y) subject to (x^2 - 1)^2 <= 0, y^2 == 1", none},
+		{"no critical point", "saddle(x + y, x, y)", none},
+		{"critical, but not attained", "saddle(x^3 - 3x - y^2, x, y)", none},
+		{"pennies", "saddle(x*y, x, y) subject to x^2 == 1, y^2 == 1", none},
+		{"rounded constraints", "saddle((x - y)^2 + (z - w)^2, [x, z], [y, w]) subject to (x - 0.1)^2 + z^2/3 <= 1, y^2 + w^2 <= 1", none},
+		{"empty set", "saddle(x*y, [x, z], y) subject to x^2 + z^2 <= 1, x*z >= 1", none},
+	}
+	t.Run("shortcuts", func(t *testing.T) { checkKnownAnswers(t, "moment", answers) })
+	t.Run("paper", func(t *testing.T) { checkKnownAnswers(t, "moment(shortcuts = false)", answers) })
+}
+
+// Examples 6.1 (ii) and 6.2 (i) of Nie, Yang and Zhou take them two iterations each.
+func TestPapersLoopAlone(t *testing.T) {
+	commandtest.Run(t, `var x[3], y[3]
+F = x[1]^3 + x[2]^3 - x[3]^3 - y[1]^3 - y[2]^3 + y[3]^3 +
+    x[3]*y[1]*y[2]*(y[1] + y[2]) + x[2]*y[1]*y[3]*(y[1] + y[3]) + x[1]*y[2]*y[3]*(y[2] + y[3])
+r = saddle(F, x, y) subject to sum(x) == 1, x >= 0, sum(y) == 1, y >= 0 using moment(shortcuts = false)
+assert r.status == "solved" and r.iterations == 2 and approx(r[concat(x, y)], [0, 0, 1, 0, 0, 1]) and verify(r)
+var s[2], t[2] in [0, 1]
+r = saddle((sum(s) + sum(t) + 1)^2 - 4(s[1]*s[2] + s[2]*t[1] + t[1]*t[2] + t[2] + s[1]), s, t) using moment(shortcuts = false)
+assert r.status == "solved" and r.iterations == 2 and approx(r.value, 4) and verify(r)`)
+}
+
+func TestSaddleOfAMatrixGame(t *testing.T) {
+	commandtest.Run(t, `var p[22], q[22]
+A = randn(22, 22)
+r = saddle(p'*A*q, p, q) subject to sum(p) == 1, sum(q) == 1, p >= 0, q >= 0
+assert r.status == "solved" and approx(max(A'*r[p]), min(A*r[q])) and verify(r)`)
+}
+
+func TestSaddleRefuses(t *testing.T) {
+	for code, want := range map[string]string{
+		"saddle(x*y, x, y) subject to x + y <= 1": "mixes x and y",
+		"saddle(sin(x)*y, x, y)":                  "sin(x) is not a polynomial",
+		"saddle(x*y*z, x, y)":                     "neither minimises nor maximises over z",
+		"saddle(x*y, x, [x, y])":                  "both minimise and maximise over x",
+		"saddle(x*k, x, k)":                       "k takes whole values",
+	} {
+		commandtest.Fails(t, "var x, y, z\nvar k in 0..3\n"+code, want)
+	}
+}

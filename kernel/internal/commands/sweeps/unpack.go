@@ -1,0 +1,247 @@
+package sweeps
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/nadir-kernel/nadir/kernel/internal/commands/builtin"
+	"github.com/nadir-kernel/nadir/kernel/internal/commands/values"
+	"github.com/nadir-kernel/nadir/kernel/internal/interp"
+	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/expr"
+)
+
+// An unpacker rebuilds the values of a parcel. It trusts the parcel, which the same program
+// wrote and whose digest has been checked.
+type unpacker struct {
+	thread   *interp.Thread
+	env      *builtin.Env
+	values   []interp.Value
+	declared []interp.Declared
+	// captures gives each function its parts, once all values exist.
+	captures []func()
+}
+
+func (p *parcel) unpack(t *interp.Thread, env *builtin.Env) (interp.Value, error) {
+	u := &unpacker{thread: t, env: env}
+	for _, n := range p.Nodes {
+		v, err := u.value(n)
+		if err != nil {
+			return nil, err
+		}
+		u.values = append(u.values, v)
+	}
+	for _, capture := range u.captures {
+		capture()
+	}
+	t.Globals.Variables.Restore(u.declared)
+	return u.values[p.Root], nil
+}
+
+func (u *unpacker) value(n node) (interp.Value, error) {
+	switch n.Kind {
+	case "number":
+		return interp.Number(n.Numbers[0]), nil
+	case "string":
+		return interp.String(n.Texts[0]), nil
+	case "true", "false":
+		return interp.Bool(n.Kind == "true"), nil
+	case "nothing":
+		return interp.Nothing{}, nil
+	case "missing":
+		return interp.Missing{Place: n.Texts[0]}, nil
+	case "list":
+		return u.list(n), nil
+	case "row":
+		return u.thread.Transpose(u.list(n))
+	case "variable":
+		return u.variable(n), nil
+	case "operation":
+		return interp.Expr{Expr: operation(expr.Op(n.Ints[0]), n.Numbers, u.exprs(n.Parts))}, nil
+	case "constraint":
+		return u.constraint(n), nil
+	case "function":
+		return u.function(n)
+	case "builtin":
+		return u.env.Names[n.Texts[0]], nil
+	case "call":
+		return u.thread.Invoke(u.env.Names[n.Texts[0]].(interp.Callable), interp.Args{Named: u.named(n)})
+	case "record":
+		return u.record(n), nil
+	case "table":
+		return &values.Table{Names: n.Texts[1:], Columns: partsOf[*interp.List](u, n.Parts)}, nil
+	case "graph":
+		return unpackGraph(n), nil
+	case "game":
+		return u.game(n), nil
+	case "problem":
+		return u.problem(n), nil
+	case "result":
+		return u.result(n)
+	case "point":
+		return &values.Point{Of: u.values[n.Parts[0]].(*values.Result), X: n.Numbers}, nil
+	}
+	return nil, fmt.Errorf("the parcel holds a value of the unknown kind %q", n.Kind)
+}
+
+func partsOf[T interp.Value](u *unpacker, places []int) []T {
+	parts := make([]T, len(places))
+	for i, place := range places {
+		parts[i] = u.values[place].(T)
+	}
+	return parts
+}
+
+// exprs gives nil for a part that is nothing.
+func (u *unpacker) exprs(places []int) []*expr.Expr {
+	exprs := make([]*expr.Expr, len(places))
+	for i, place := range places {
+		exprs[i], _ = interp.AsExpr(u.values[place])
+	}
+	return exprs
+}
+
+func (u *unpacker) named(n node) (named []interp.Named) {
+	for i, place := range n.Parts {
+		named = append(named, interp.Named{Name: n.Texts[i+1], Value: u.values[place]})
+	}
+	return named
+}
+
+func (u *unpacker) list(n node) *interp.List {
+	if n.Parts == nil {
+		return interp.Numbers(n.Numbers)
+	}
+	return interp.NewList(partsOf[interp.Value](u, n.Parts)...)
+}
+
+func (u *unpacker) variable(n node) interp.Value {
+	v := solvers.Variable{Symbol: expr.Var(n.Texts[0]), Lo: n.Numbers[0], Hi: n.Numbers[1], Kind: solvers.Kind(n.Ints[2])}
+	u.declared = append(u.declared, interp.Declared{Variable: v, Group: n.Ints[0], Position: n.Ints[1]})
+	return interp.Expr{Expr: v.Symbol}
+}
+
+// operation builds a node of an expression from a sum's coefficients, or from the one number of any other.
+func operation(op expr.Op, numbers []float64, args []*expr.Expr) *expr.Expr {
+	switch op {
+	case expr.OpConst:
+		return expr.Const(numbers[0])
+	case expr.OpSum:
+		return expr.Linear(numbers, args)
+	case expr.OpMul:
+		return expr.Mul(args[0], args[1])
+	case expr.OpDiv:
+		return expr.Div(args[0], args[1])
+	case expr.OpPow:
+		return expr.Pow(args[0], numbers[0])
+	case expr.OpMin:
+		return expr.Min(args...)
+	case expr.OpMax:
+		return expr.Max(args...)
+	case expr.OpNorm:
+		return expr.Norm(args, numbers[0])
+	case expr.OpElementary:
+		return expr.Elementary(args, int(numbers[0]))
+	}
+	return [...]func(*expr.Expr) *expr.Expr{
+		expr.OpAbs: expr.Abs, expr.OpSqrt: expr.Sqrt, expr.OpExp: expr.Exp, expr.OpLog: expr.Log,
+		expr.OpSin: expr.Sin, expr.OpCos: expr.Cos, expr.OpTan: expr.Tan, expr.OpTanh: expr.Tanh,
+	}[op](args[0])
+}
+
+func (u *unpacker) constraint(n node) interp.Value {
+	exprs := u.exprs(n.Parts)
+	c := &solvers.Constraint{Name: n.Texts[0], Relation: solvers.Relation(n.Ints[0]), Left: exprs[0], Right: exprs[1]}
+	if rows := n.Ints[1]; rows > 0 {
+		c.Matrix = slices.Collect(slices.Chunk(exprs[2:], rows))
+	}
+	return interp.Constraint{Constraint: c}
+}
+
+func (u *unpacker) function(n node) (interp.Value, error) {
+	f, capture, err := u.thread.Define("sweep", n.Texts[0])
+	u.captures = append(u.captures, func() {
+		for _, named := range u.named(n) {
+			capture(named)
+		}
+	})
+	return f, err
+}
+
+func (u *unpacker) record(n node) *values.Record {
+	r := &values.Record{Kind: n.Texts[0]}
+	for _, named := range u.named(n) {
+		r.Members = append(r.Members, values.Field(named.Name, named.Value))
+	}
+	return r
+}
+
+func unpackGraph(n node) interp.Value {
+	g := &solvers.Graph{Vertices: n.Ints[0], Edges: make([]solvers.Edge, len(n.Numbers))}
+	for k, weight := range n.Numbers {
+		g.Edges[k] = solvers.Edge{From: int32(n.Ints[2*k+1]), To: int32(n.Ints[2*k+2]), Weight: weight}
+	}
+	return values.NewGraph(g)
+}
+
+func (u *unpacker) game(n node) interp.Value {
+	part := func(name string) interp.Value { return u.values[n.Parts[slices.Index(n.Texts[1:], name)]] }
+	g := &solvers.Game{Title: part("title").String(), A: rowsOf(part("A")), B: rowsOf(part("B"))}
+	for player := range 2 {
+		g.Players[player] = part("players").(*interp.List).At(player).String()
+		for _, name := range part("strategies").(*interp.List).Row(player).All() {
+			g.Strategies[player] = append(g.Strategies[player], name.String())
+		}
+	}
+	return &values.Game{Game: g}
+}
+
+func floatsOf(v interp.Value) []float64 {
+	numbers, _ := v.(*interp.List).Floats()
+	return numbers
+}
+
+func rowsOf(v interp.Value) (rows [][]float64) {
+	for _, row := range v.(*interp.List).All() {
+		rows = append(rows, floatsOf(row))
+	}
+	return rows
+}
+
+func (u *unpacker) problem(n node) interp.Value {
+	p := &solvers.Problem{Name: n.Texts[0], Goal: solvers.Goal(n.Ints[0]), Objective: u.exprs(n.Parts[:1])[0]}
+	p.Maximizers = append(p.Maximizers, n.Ints[1:]...)
+	for _, c := range u.values[n.Parts[1]].(*interp.List).All() {
+		p.Constraints = append(p.Constraints, *c.(interp.Constraint).Constraint)
+	}
+	for i, symbol := range u.exprs(n.Parts[2:]) {
+		domain := n.Numbers[3*i:]
+		p.Vars = append(p.Vars, solvers.Variable{Symbol: symbol, Lo: domain[0], Hi: domain[1], Kind: solvers.Kind(domain[2])})
+	}
+	return &values.Problem{Problem: p}
+}
+
+func (u *unpacker) result(n node) (interp.Value, error) {
+	parts, c := partsOf[interp.Value](u, n.Parts), n.Course
+	answer := &solvers.Result{
+		Status: solvers.Status(n.Texts[0]), Method: n.Texts[1], Stopped: solvers.Stop(n.Texts[2]), Goal: solvers.Goal(n.Ints[0]),
+		Value: n.Numbers[0], Bound: n.Numbers[1], Gap: n.Numbers[2], Tol: n.Numbers[3],
+		X: floatsOf(parts[1]), Points: rowsOf(parts[2]), Duals: floatsOf(parts[3]),
+		Seconds: c.Seconds, Iterations: c.Iterations, Note: c.Note, Proof: solvers.Proof{Summary: c.Proof},
+		Path: c.Path.unpack(), Trace: c.Trace.unpack(),
+	}
+	if p, ok := parts[0].(*values.Problem); ok {
+		answer.Problem = p.Problem
+	}
+	r, err := values.NewResult(answer, nil)
+	r.Own, r.Verify = parts[4].(*values.Record).Members, nil
+	return r, err
+}
+
+func (s packedSeries) unpack() solvers.Series {
+	series := solvers.Series{Columns: s.Columns}
+	for _, row := range s.Rows {
+		series.Rows = append(series.Rows, row)
+	}
+	return series
+}

@@ -1,0 +1,196 @@
+package values
+
+import (
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/nadir-kernel/nadir/kernel/internal/interp"
+	"github.com/nadir-kernel/nadir/kernel/internal/syntax"
+	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/expr"
+)
+
+// A Point is one solution of a result. Indexing it evaluates an expression there.
+type Point struct {
+	Of *Result
+	X  []float64
+}
+
+// A layout says where each variable of a problem is in a point.
+type layout struct {
+	vars  []solvers.Variable
+	place map[*expr.Expr]int
+
+	once   sync.Once
+	groups map[int]bool // the declarations that the variables belong to
+}
+
+func newLayout(p *solvers.Problem) *layout {
+	l := &layout{place: map[*expr.Expr]int{}}
+	if p != nil {
+		l.vars = p.Vars
+	}
+	for i, v := range l.vars {
+		l.place[v.Symbol] = i
+	}
+	return l
+}
+
+func (*Point) Type() string { return "a point" }
+
+// Variables returns those of the problem, in the order of the coordinates.
+func (p *Point) Variables() []solvers.Variable { return p.Of.layout().vars }
+
+func (p *Point) String() string {
+	const shown = 12
+	var parts []string
+	for i, v := range p.Of.layout().vars {
+		if i == shown {
+			parts = append(parts, "...")
+			break
+		}
+		parts = append(parts, v.Symbol.Name()+" = "+interp.Number(p.X[i]).String())
+	}
+	if parts == nil {
+		return interp.Numbers(p.X).String()
+	}
+	return "(" + strings.Join(parts, ", ") + ")"
+}
+
+func (p *Point) Fields() []interp.Field {
+	fields := []interp.Field{Field("point", interp.Numbers(p.X))}
+	if problem := p.Of.Problem; problem != nil && problem.Objective != nil {
+		fields = append(fields, interp.Field{Name: "value", Get: func() interp.Value {
+			return interp.Number(expr.Eval(func(v *expr.Expr) float64 { return p.X[p.Of.layout().place[v]] }, problem.Objective)[0])
+		}})
+	}
+	return fields
+}
+
+func (p *Point) AdviseOn(field string) string {
+	if p.called(field) == nil {
+		return ""
+	}
+	return "the value of a variable is written r[" + field + "]"
+}
+
+func (p *Point) Index(t *interp.Thread, indices []interp.Value) (interp.Value, error) {
+	what := indices[0]
+	if len(indices) > 1 {
+		what = interp.NewList(indices...)
+	}
+	if e, ok := what.(interp.Expr); ok {
+		if i, ok := p.Of.layout().place[e.Expr]; ok {
+			return interp.Number(p.X[i]), nil
+		}
+	}
+	what, err := t.Map(what, p.resolve)
+	if err != nil {
+		return nil, err
+	}
+	return Transform(t, what, func(roots []*expr.Expr) ([]*expr.Expr, error) {
+		var failure error
+		values := expr.Eval(func(v *expr.Expr) float64 {
+			x, ok := p.coordinate(&t.Globals.Variables, v)
+			if !ok && failure == nil {
+				failure = p.stranger(v.Name())
+			}
+			return x
+		}, roots...)
+		constants := make([]*expr.Expr, len(values))
+		for i, x := range values {
+			constants[i] = expr.Const(x + 0) // adding 0 clears the sign of -0
+		}
+		return constants, failure
+	})
+}
+
+// coordinate returns the value of a variable. An entry of a vector that the problem never
+// mentions may be anything, and is given the value in its domain nearest to 0.
+func (p *Point) coordinate(known *interp.Variables, v *expr.Expr) (float64, bool) {
+	l := p.Of.layout()
+	if i, ok := l.place[v]; ok {
+		return p.X[i], true
+	}
+	l.once.Do(func() {
+		l.groups = map[int]bool{}
+		for _, v := range l.vars {
+			l.groups[known.Lookup(v.Symbol).Group] = true
+		}
+	})
+	declared := known.Lookup(v)
+	return declared.Nearest(0), l.groups[declared.Group]
+}
+
+func (p *Point) stranger(name string) error {
+	name = syntax.Clip(name, 60)
+	err := interp.Errorf("%s is not a variable of this result's problem", name)
+	base, _, _ := strings.Cut(name, "[")
+	if len(p.called(base)) > 0 {
+		return err.Suggest("it has another variable of that name, from a function or a file: write r[%q]", base)
+	}
+	return err.Suggest("its variables are %v", interp.Exprs(p.Of.Problem.Symbols()))
+}
+
+// resolve turns the name of a variable, vector or matrix into that.
+func (p *Point) resolve(v interp.Value) (interp.Value, error) {
+	name, ok := v.(interp.String)
+	if !ok {
+		if _, isScalar := interp.AsExpr(v); !isScalar {
+			return nil, interp.Wrong("the index of a result", "a variable, an expression, a variable's name or a list of them", v)
+		}
+		return v, nil
+	}
+	symbols := p.called(string(name))
+	switch {
+	case len(symbols) == 0:
+		return nil, p.stranger(string(name))
+	case symbols[0].Name() == string(name):
+		return interp.FromExpr(symbols[0]), nil
+	case !strings.Contains(symbols[0].Name(), ","):
+		return interp.Exprs(symbols), nil
+	}
+	var rows []interp.Value
+	for len(symbols) > 0 {
+		row, _, _ := strings.Cut(symbols[0].Name(), ",")
+		n := slices.IndexFunc(symbols, func(s *expr.Expr) bool { return !strings.HasPrefix(s.Name(), row+",") })
+		if n <= 0 {
+			n = len(symbols)
+		}
+		rows, symbols = append(rows, interp.Exprs(symbols[:n])), symbols[n:]
+	}
+	return interp.NewList(rows...), nil
+}
+
+// called returns the problem's variables that have a name, alone or before an index.
+func (p *Point) called(name string) (symbols []*expr.Expr) {
+	for _, v := range p.Of.layout().vars {
+		if rest, ok := strings.CutPrefix(v.Symbol.Name(), name); ok && (rest == "" || rest[0] == '[') {
+			symbols = append(symbols, v.Symbol)
+		}
+	}
+	return symbols
+}
+
+// Transform replaces all the expressions in v at once, so that what they share is worked on
+// once, and keeps the shape.
+func Transform(t *interp.Thread, v interp.Value, f func([]*expr.Expr) ([]*expr.Expr, error)) (interp.Value, error) {
+	var roots []*expr.Expr
+	for leaf := range interp.Leaves(v) {
+		e, ok := interp.AsExpr(leaf)
+		if !ok {
+			return nil, interp.Wrong("each entry", "a number or an expression", leaf)
+		}
+		roots = append(roots, e)
+	}
+	changed, err := interp.Detached(t, func() ([]*expr.Expr, error) { return f(roots) })
+	if err != nil {
+		return nil, err
+	}
+	next := -1
+	return t.Map(v, func(interp.Value) (interp.Value, error) {
+		next++
+		return interp.FromExpr(changed[next]), nil
+	})
+}
