@@ -60,11 +60,11 @@ func checkBorrowed(ctx context.Context, r *solvers.Result, c *cert.Borrowed) err
 	}
 	outside := math.Inf(1)
 	if c.Radius != 0 {
-		fence := confine.New(p)
-		if fence == nil {
+		confinement := confine.New(p)
+		if confinement == nil {
 			return errors.New("the problem cannot be confined to a box")
 		}
-		p, outside = fence.Inside(c.Radius), fence.Outside(ctx, c.Radius)
+		p, outside = confinement.Inside(c.Radius), confinement.Outside(ctx, c.Radius)
 	}
 	proved, err := provedCost(ctx, p, c.Result)
 	if err != nil || r.Status == solvers.Unbounded && c.Result.Status == solvers.Unbounded {
@@ -119,7 +119,8 @@ func checkEndlessRay(ctx context.Context, r *solvers.Result, ray *cert.Ray) erro
 	}
 	for i, v := range p.Vars {
 		origin, direction := ray.Origin[i], ray.Direction[i]
-		leaves := direction > 0 && scalar.Finite(v.Hi) || direction < 0 && scalar.Finite(v.Lo) || v.Kind != solvers.Real && !scalar.IsInteger(direction)
+		meetsBound := direction > 0 && scalar.Finite(v.Hi) || direction < 0 && scalar.Finite(v.Lo)
+		leaves := meetsBound || v.Kind != solvers.Real && !scalar.IsInteger(direction)
 		if ray.Powers[i] < 0 {
 			leaves = direction > 0 && origin == v.Hi || direction < 0 && origin == v.Lo || direction != 0 && v.Kind != solvers.Real
 		}

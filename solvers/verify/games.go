@@ -44,18 +44,22 @@ func checkGames(ctx context.Context, r *solvers.Result) error {
 }
 
 func isDistribution(weights []float64) bool {
+	const rounding = 1e-11 // of the sum of thousands of probabilities, each rounded
 	total := interval.Point(-1)
 	for _, w := range weights {
 		total = total.Shift(w)
 	}
-	return slices.Min(weights) >= 0 && total.Mag() <= 1e-11
+	return slices.Min(weights) >= 0 && total.Mag() <= rounding
 }
 
 // excessRegret bounds what a player could gain, beyond what the rounding of the
 // probabilities explains. It works with quarters of what each strategy loses
 // beside the best reply to each of the other's, which cannot overflow.
 func excessRegret(own, other []float64, payoff func(own, other int) float64) float64 {
-	const rounding = 1e-12
+	const (
+		rounding = 1e-12 // the relative error granted to each probability
+		quarter  = 0.25
+	)
 	loses := make([]interval.Interval, len(own))
 	for j, weight := range other {
 		if weight == 0 {
@@ -66,7 +70,7 @@ func excessRegret(own, other []float64, payoff func(own, other int) float64) flo
 			most = max(most, payoff(i, j))
 		}
 		for i := range own {
-			loses[i] = loses[i].Add(interval.Point(most).Scale(0.25).Sub(interval.Point(payoff(i, j)).Scale(0.25)).Scale(weight))
+			loses[i] = loses[i].Add(interval.Point(most).Scale(quarter).Sub(interval.Point(payoff(i, j)).Scale(quarter)).Scale(weight))
 		}
 	}
 	least, regret := loses[0], interval.Point(0)
@@ -76,5 +80,5 @@ func excessRegret(own, other []float64, payoff func(own, other int) float64) flo
 	for i, weight := range own {
 		regret = regret.Add(loses[i].Scale(1 - rounding).Sub(least).Scale(weight))
 	}
-	return max(0, regret.Scale(4).Hi)
+	return max(0, regret.Scale(1/quarter).Hi)
 }

@@ -46,8 +46,8 @@ func (p *exactLP) dualBound(ctx context.Context, c *cert.LinearDual) (float64, e
 	if slices.ContainsFunc(p.Vars, func(v solvers.Variable) bool { return v.Lo > v.Hi }) {
 		return math.Inf(1), nil
 	}
-	// Each coefficient of the Lagrangian lies within doubt of its value here.
-	lagrangian, doubt := exactForm{}, exactForm{}
+	// Each coefficient of the Lagrangian lies within its radius of its value here.
+	lagrangian, radii := exactForm{}, exactForm{}
 	if !c.Farkas {
 		lagrangian.addMultiple(big.NewRat(1, 1), p.cost)
 	}
@@ -60,11 +60,11 @@ func (p *exactLP) dualBound(ctx context.Context, c *cert.LinearDual) (float64, e
 		}
 	}
 	if c.Correction != nil {
-		if err := p.applyCorrection(ctx, c, lagrangian, doubt); err != nil {
+		if err := p.applyCorrection(ctx, c, lagrangian, radii); err != nil {
 			return 0, err
 		}
 	}
-	least, err := p.minimum(lagrangian, doubt)
+	least, err := p.minimum(lagrangian, radii)
 	switch {
 	case err != nil:
 		return 0, err
@@ -83,12 +83,12 @@ func (p *exactLP) allows(i int, y *big.Rat) bool {
 }
 
 // minimum returns the least value, within the bounds of the variables, of any
-// form whose coefficients lie within doubt of those of f.
-func (p *exactLP) minimum(f, doubt exactForm) (*big.Rat, error) {
-	sum := new(big.Rat).Sub(f.at(constantTerm), doubt.at(constantTerm))
+// form whose coefficients lie within the radii of those of f.
+func (p *exactLP) minimum(f, radii exactForm) (*big.Rat, error) {
+	sum := new(big.Rat).Sub(f.at(constantTerm), radii.at(constantTerm))
 	for j, v := range p.Vars {
 		var least *big.Rat
-		for _, coef := range []*big.Rat{new(big.Rat).Sub(f.at(j), doubt.at(j)), new(big.Rat).Add(f.at(j), doubt.at(j))} {
+		for _, coef := range []*big.Rat{new(big.Rat).Sub(f.at(j), radii.at(j)), new(big.Rat).Add(f.at(j), radii.at(j))} {
 			if coef.Sign() != 0 {
 				end := v.Lo
 				if coef.Sign() < 0 {
@@ -138,7 +138,8 @@ func (p *exactLP) checkMember(ctx context.Context, x []*big.Rat, weight float64)
 		if ctx.Err() != nil {
 			return ctx.Err()
 		}
-		if sign := p.rows[i].value(x, weight).Sign(); sign > 0 && c.Relation != solvers.AtLeast || sign < 0 && c.Relation != solvers.AtMost {
+		sign := p.rows[i].value(x, weight).Sign()
+		if sign > 0 && c.Relation != solvers.AtLeast || sign < 0 && c.Relation != solvers.AtMost {
 			return fmt.Errorf("violates constraint %d", i+1)
 		}
 	}

@@ -15,8 +15,8 @@ import (
 
 // applyCorrection confirms that the multipliers can move as the certificate
 // says. It then clears the coefficients of the Lagrangian that vanish, and
-// records in doubt how far the others may have moved.
-func (p *exactLP) applyCorrection(ctx context.Context, dual *cert.LinearDual, lagrangian, doubt exactForm) error {
+// records in radii how far the others may have moved.
+func (p *exactLP) applyCorrection(ctx context.Context, dual *cert.LinearDual, lagrangian, radii exactForm) error {
 	c := dual.Correction
 	if !p.wellFormed(c) {
 		return errors.New("the correction of the multipliers is malformed")
@@ -33,7 +33,7 @@ func (p *exactLP) applyCorrection(ctx context.Context, dual *cert.LinearDual, la
 		for j, coef := range p.rows[i] {
 			sizes[j] = new(big.Rat).Abs(coef)
 		}
-		doubt.addMultiple(radius, sizes)
+		radii.addMultiple(radius, sizes)
 	}
 	for j, k := range c.Opposites {
 		cancels := func(f exactForm) bool { return new(big.Rat).Add(f.at(j), f.at(k)).Sign() == 0 }
@@ -44,7 +44,7 @@ func (p *exactLP) applyCorrection(ctx context.Context, dual *cert.LinearDual, la
 	}
 	for _, j := range slices.AppendSeq(slices.Clone(c.Variables), maps.Keys(c.Opposites)) {
 		delete(lagrangian, j)
-		delete(doubt, j)
+		delete(radii, j)
 	}
 	return nil
 }
@@ -55,9 +55,7 @@ func (p *exactLP) wellFormed(c *cert.LinearCorrection) bool {
 		sorted := slices.Compact(slices.Sorted(slices.Values(list)))
 		return len(list) == k && len(sorted) == k && (k == 0 || sorted[0] >= 0 && sorted[k-1] < limit)
 	}
-	finite := func(v []float64) bool {
-		return len(v) == k && !slices.ContainsFunc(v, func(x float64) bool { return math.IsNaN(x - x) })
-	}
+	finite := func(v []float64) bool { return len(v) == k && allFinite(v) }
 	return distinct(c.Constraints, len(p.rows)) && distinct(c.Variables, len(p.Vars)) && finite(c.Radius) &&
 		len(c.Inverse) == k && !slices.ContainsFunc(c.Inverse, func(row []float64) bool { return !finite(row) })
 }
@@ -65,16 +63,13 @@ func (p *exactLP) wellFormed(c *cert.LinearCorrection) bool {
 // checkContraction is Krawczyk's test: δ ↦ Xr + (I - XM)δ must map the box of
 // the radii into its interior, for then Mδ = r has a solution there.
 func (p *exactLP) checkContraction(ctx context.Context, c *cert.LinearCorrection, lagrangian exactForm) error {
-	type entry struct {
-		variable int // its place in c.Variables
-		coef     interval.Interval
-	}
-	residual, columns := make([]interval.Interval, len(c.Variables)), make([][]entry, len(c.Constraints))
+	// The columns of M are indexed by the places in c.Variables.
+	residual, columns := make([]interval.Interval, len(c.Variables)), make([][]affineTerm, len(c.Constraints))
 	for b, j := range c.Variables {
 		residual[b] = encloseFraction(lagrangian.at(j))
 		for l, i := range c.Constraints {
 			if coef := p.rows[i][j]; coef != nil {
-				columns[l] = append(columns[l], entry{b, encloseFraction(coef)})
+				columns[l] = append(columns[l], affineTerm{Index: b, Value: encloseFraction(coef)})
 			}
 		}
 	}
@@ -83,7 +78,7 @@ func (p *exactLP) checkContraction(ctx context.Context, c *cert.LinearCorrection
 		for l, column := range columns {
 			var defect interval.Interval
 			for _, e := range column {
-				defect = defect.Sub(e.coef.Scale(inverse[e.variable]))
+				defect = defect.Sub(e.Value.Scale(inverse[e.Index]))
 			}
 			if l == a {
 				defect = defect.Shift(1)

@@ -11,7 +11,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
-	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
 )
 
 // An exactLP is a linear program in fractions. Row i is the left side of
@@ -42,7 +42,7 @@ func newExactLP(ctx context.Context, p *solvers.Problem, written bool) (*exactLP
 	}
 	exact := fraction
 	if written {
-		exact = cert.AsWritten
+		exact = func(v float64) *big.Rat { return rational.AsWritten(v).Rat() }
 	}
 	t := tape.Compile(p.Symbols(), roots)
 	forms := make([]exactForm, len(t.Nodes))

@@ -43,7 +43,9 @@ func lpCorrected() *solvers.Result {
 	r.Bound, r.Gap = 0.5-1e-8, 1e-8
 	r.Proof.Certificate = &cert.LinearDual{
 		Multipliers: lpFractions(0.5+1e-12, 1),
-		Correction:  &cert.LinearCorrection{Constraints: []int{0}, Variables: []int{0}, Radius: []float64{1e-10}, Inverse: [][]float64{{0.333}}},
+		Correction: &cert.LinearCorrection{
+			Constraints: []int{0}, Variables: []int{0}, Radius: []float64{1e-10}, Inverse: [][]float64{{0.333}},
+		},
 	}
 	return r
 }

@@ -13,6 +13,9 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/verify/internal/cuts"
 )
 
+// weightRounding is the relative error allowed in the weight that a result states: that of a long sum of floats.
+const weightRounding = 1e-12
+
 func checkMaxcut(ctx context.Context, r *solvers.Result) error {
 	switch c := r.Proof.Certificate.(type) {
 	case *cert.CutBound:
@@ -34,10 +37,10 @@ func checkCut(ctx context.Context, r *solvers.Result, c *cert.CutBound) error {
 	if err != nil {
 		return err
 	}
-	if !(weight.Shift(-r.Value).Mig() <= 1e-12*math.Abs(r.Value)) {
+	if !(weight.Shift(-r.Value).Mig() <= weightRounding*math.Abs(r.Value)) {
 		return fmt.Errorf("the weight of the cut lies in %v, and the result says %v", weight, r.Value)
 	}
-	bound, err := cuts.Bound(ctx, c.Graph, c.Parts, surelySemidefinite)
+	bound, err := cuts.Bound(ctx, c.Graph, c.Parts)
 	if err != nil {
 		return err
 	}
@@ -67,7 +70,7 @@ func checkSpins(ctx context.Context, r *solvers.Result, c *cert.SpinBound) error
 	if err := g.Validate(); err != nil {
 		return err
 	}
-	bound, err := cuts.Bound(ctx, g, c.Parts, surelySemidefinite)
+	bound, err := cuts.Bound(ctx, g, c.Parts)
 	if err != nil {
 		return err
 	}

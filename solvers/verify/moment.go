@@ -166,7 +166,7 @@ func squaresBound(ctx context.Context, p *solvers.Problem, more moreConstraints,
 
 // target returns the polynomial that the identity of c is about.
 func (e *expansion) target(c *cert.SumOfSquares) (poly.Poly, error) {
-	const highestDenominator = 10
+	const highestDenominator = 10 // far beyond any relaxation that can be solved
 	switch {
 	case c.Empty:
 		return nil, nil
@@ -223,7 +223,8 @@ func (q *polyProblem) checkBounds(ctx context.Context, f *cert.BoundingBox) erro
 	rho := interval.DivUp(reach, interval.AddDown(1, -steepest))
 	for i, z := range ends {
 		if !e.zBox[i].IsBounded() {
-			z = interval.New(interval.AddDown(z.Lo, -interval.MulUp(slopes[i][0], rho)), interval.AddUp(z.Hi, interval.MulUp(slopes[i][1], rho)))
+			below, above := interval.MulUp(slopes[i][0], rho), interval.MulUp(slopes[i][1], rho)
+			z = interval.New(interval.AddDown(z.Lo, -below), interval.AddUp(z.Hi, above))
 			box[i] = box[i].Intersect(z.Scale(frame.Scale[i]).Shift(frame.Center[i]))
 		}
 		if !box[i].IsEmpty() && !(f.Box[i].Lo <= box[i].Lo && box[i].Hi <= f.Box[i].Hi) {

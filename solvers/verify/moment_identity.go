@@ -68,7 +68,10 @@ func (q *polyProblem) expand(ctx context.Context, box []interval.Interval, level
 
 // premise returns the polynomial that f names, if the problem implies its sign.
 func (e *expansion) premise(f cert.Premise) (polyConstraint, error) {
-	const mostValues = 100
+	const (
+		mostValues   = 100     // keeps the product's degree within reach
+		largestWhole = 1 << 52 // up to twice this, whole numbers are floats
+	)
 	invalid := fmt.Errorf("the problem does not imply the premise %+v", f)
 	switch {
 	case f.Kind == cert.PremiseConstraint && f.Index >= 0 && f.Index < len(e.constraints):
@@ -87,7 +90,7 @@ func (e *expansion) premise(f cert.Premise) (polyConstraint, error) {
 	case f.Kind == cert.PremiseStep && kind != solvers.Real && f.At == math.Floor(f.At):
 		return scalarPoly(shifted.Mul(shifted.Sub(polyNumber(1))), false), nil
 	case f.Kind == cert.PremiseValues && kind != solvers.Real && f.At == math.Floor(f.At) &&
-		f.At <= box.Lo && box.Hi <= f.To && f.To-f.At <= mostValues && math.Abs(f.At) <= 1<<52:
+		f.At <= box.Lo && box.Hi <= f.To && f.To-f.At <= mostValues && math.Abs(f.At) <= largestWhole:
 		product := polyNumber(1)
 		for v := f.At; v <= f.To; v++ {
 			if v != 0 || kind != solvers.Spin {

@@ -38,7 +38,8 @@ func TestForgedSumsOfSquares(t *testing.T) {
 	circle := expr.Add(expr.Pow(x, 2), expr.Pow(y, 2))
 	minimize := func(f *expr.Expr, constraints ...solvers.Constraint) func() (*solvers.Result, error) {
 		return func() (*solvers.Result, error) {
-			p := &solvers.Problem{Objective: f, Vars: []solvers.Variable{solvers.Free(x), solvers.Free(y)}, Constraints: slices.Clone(constraints)}
+			vars := []solvers.Variable{solvers.Free(x), solvers.Free(y)}
+			p := &solvers.Problem{Objective: f, Vars: vars, Constraints: slices.Clone(constraints)}
 			return moment.Solve(t.Context(), p, moment.Options{})
 		}
 	}
@@ -60,10 +61,13 @@ func TestForgedSumsOfSquares(t *testing.T) {
 	rejectsForgeries(t, minimize(expr.Mul(x, y), solvers.Eq(circle, one)), map[string]forgery[c]{
 		"an equation made an inequality": func(r *solvers.Result, _ c) { r.Problem.Constraints[0].Relation = solvers.AtMost },
 		"a constraint that is not there": func(_ *solvers.Result, c c) { c.Identity.Multiples[0].Of.Index = 7 },
-		"values of a real variable":      func(_ *solvers.Result, c c) { c.Identity.Multiples[0].Of = cert.Premise{Kind: cert.PremiseValues} },
+		"values of a real variable": func(_ *solvers.Result, c c) {
+			c.Identity.Multiples[0].Of = cert.Premise{Kind: cert.PremiseValues}
+		},
 	})
 	xy := expr.Pow(expr.Mul(x, y), 2)
-	rejectsForgeries(t, minimize(expr.Sum(expr.Mul(xy, expr.Pow(x, 2)), expr.Mul(xy, expr.Pow(y, 2)), expr.Scale(-3, xy), one)), map[string]forgery[c]{
+	motzkin := expr.Sum(expr.Mul(xy, expr.Pow(x, 2)), expr.Mul(xy, expr.Pow(y, 2)), expr.Scale(-3, xy), one)
+	rejectsForgeries(t, minimize(motzkin), map[string]forgery[c]{
 		"no denominator":     func(_ *solvers.Result, c c) { c.Denominator = 0 },
 		"a numerator raised": func(r *solvers.Result, c c) { r.Bound, c.Offset = 1e-7, 1e-3 },
 	})

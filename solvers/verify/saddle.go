@@ -169,7 +169,7 @@ func (g *saddleGame) replyBound(ctx context.Context, s *saddleSide, check cert.R
 	if slices.ContainsFunc(box, func(b interval.Interval) bool { return !b.IsBounded() }) {
 		return 0, errors.New("optimality conditions are added on a set that is not shown to be bounded")
 	}
-	conditions, err := g.regular(ctx, s, check.Inverse, box)
+	conditions, err := g.kkt(ctx, s, check.Inverse, box)
 	if err != nil {
 		return 0, err
 	}
@@ -259,7 +259,7 @@ func (g *saddleGame) checkCritical(ctx context.Context, c *cert.NoSaddle, replie
 	var optimality [2][]polyConstraint
 	for k := 0; k < 2 && err == nil; k++ {
 		if c.Inverses[k] != nil {
-			optimality[k], err = g.regular(ctx, &g.sides[k], c.Inverses[k], box)
+			optimality[k], err = g.kkt(ctx, &g.sides[k], c.Inverses[k], box)
 		} else {
 			optimality[k], err = g.fritzJohn(ctx, &g.sides[k], p)
 		}

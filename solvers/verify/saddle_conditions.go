@@ -32,21 +32,21 @@ func (s *saddleSide) along(coefs []poly.Poly, f poly.Poly) poly.Poly {
 	return poly.Collect(terms)
 }
 
-// regular returns conditions that each minimiser of a player in box meets. Where
-// L·G = I + E with |E| < 1, the gradients of the active constraints are
+// kkt returns the conditions of Karush, Kuhn and Tucker, which each minimiser of a player in box meets.
+// Where L·G = I + E with |E| < 1, the gradients of the active constraints are
 // independent, so multipliers λ exist, and L·∇cost = λ + Eλ.
-func (g *saddleGame) regular(ctx context.Context, s *saddleSide, inverse *cert.LeftInverse, box []interval.Interval) ([]polyConstraint, error) {
+func (g *saddleGame) kkt(ctx context.Context, s *saddleSide, l *cert.LeftInverse, box []interval.Interval) ([]polyConstraint, error) {
 	cost, err := g.cost(ctx, s, nil)
 	if err != nil {
 		return nil, err
 	}
 	wrongLength := func(row []poly.Poly) bool { return len(row) != len(s.moves)+len(s.conditions) }
-	if len(inverse.Rows) != len(s.conditions) || slices.ContainsFunc(inverse.Rows, wrongLength) {
+	if len(l.Rows) != len(s.conditions) || slices.ContainsFunc(l.Rows, wrongLength) {
 		return nil, errors.New("the left inverse does not fit the constraints")
 	}
 	var multipliers []poly.Poly
 	defect, size := 0.0, 0.0
-	for k, row := range inverse.Rows {
+	for k, row := range l.Rows {
 		sum := 0.0
 		for j, c := range s.conditions {
 			entry := s.along(row, c.scalar()).Add(row[len(s.moves)+j].Mul(c.scalar()))

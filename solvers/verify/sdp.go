@@ -13,6 +13,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
+	"github.com/nadir-kernel/nadir/solvers/verify/internal/cholesky"
 )
 
 func checkSDP(ctx context.Context, r *solvers.Result) error {
@@ -149,7 +150,7 @@ func (p *pencil) dualBound(ctx context.Context, c *cert.SemidefiniteDual) (float
 					weight = -1
 				}
 				for _, t := range p.entries[b.at(i, j)] {
-					owner(t).terms = append(owner(t).terms, affineTerm{b.at(i, j), t.Coef.Scale(weight)})
+					owner(t).terms = append(owner(t).terms, affineTerm{Index: b.at(i, j), Value: t.Coef.Scale(weight)})
 				}
 			}
 		}
@@ -208,7 +209,7 @@ func (p *pencil) enclosePoint(ctx context.Context, c *cert.SemidefinitePoint, we
 // checkCone confirms that the blocks with these entries are semidefinite, equalities aside.
 func (p *pencil) checkCone(ctx context.Context, entries []interval.Interval) error {
 	for _, b := range p.blocks {
-		if !b.equality && !surelySemidefinite(ctx, b.size, func(i, j int) interval.Interval { return entries[b.at(i, j)] }) {
+		if !b.equality && !cholesky.Semidefinite(ctx, b.size, func(i, j int) interval.Interval { return entries[b.at(i, j)] }) {
 			return cmp.Or(ctx.Err(), errors.New("a matrix of the certificate is not positive semidefinite"))
 		}
 	}

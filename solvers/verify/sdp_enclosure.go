@@ -10,8 +10,11 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
-	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/exact"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
+	"github.com/nadir-kernel/nadir/solvers/verify/internal/cholesky"
 )
 
 // An affineForm is a constant plus terms in distinct unknowns.
@@ -20,10 +23,7 @@ type affineForm struct {
 	terms    []affineTerm
 }
 
-type affineTerm struct {
-	unknown int
-	coef    interval.Interval
-}
+type affineTerm = sparse.Entry[interval.Interval]
 
 // affineOf returns a polynomial of degree 1 with its constant multiplied by weight.
 func affineOf(p poly.Poly, weight float64) (f affineForm) {
@@ -31,7 +31,7 @@ func affineOf(p poly.Poly, weight float64) (f affineForm) {
 		if t.Monomial == poly.One {
 			f.constant = t.Coef.Scale(weight)
 		} else {
-			f.terms = append(f.terms, affineTerm{t.Monomial.At(0), t.Coef})
+			f.terms = append(f.terms, affineTerm{Index: t.Monomial.At(0), Value: t.Coef})
 		}
 	}
 	return f
@@ -40,38 +40,37 @@ func affineOf(p poly.Poly, weight float64) (f affineForm) {
 func (f affineForm) enclose(x []interval.Interval) interval.Interval {
 	var sum interval.Interval
 	for _, t := range f.terms {
-		sum = sum.Add(t.coef.Mul(x[t.unknown]))
+		sum = sum.Add(t.Value.Mul(x[t.Index]))
 	}
 	return sum.Add(f.constant)
 }
 
 // atCentre returns f at c.Values + c.Corrections: exactly for the middles of the coefficients,
 // and an interval for the rest.
-func (f affineForm) atCentre(c *cert.Enclosure) (exact *big.Float, rest interval.Interval) {
+func (f affineForm) atCentre(c *cert.Enclosure) (middles *big.Float, rest interval.Interval) {
 	const precision = 4400 // enough for any sum of products of two float64
-	exact, product := new(big.Float).SetPrec(precision).SetFloat64(f.constant.Mid()), new(big.Float).SetPrec(precision)
+	middles, product := new(big.Float).SetPrec(precision).SetFloat64(f.constant.Mid()), new(big.Float).SetPrec(precision)
 	rest = f.constant.Shift(-f.constant.Mid())
 	for _, t := range f.terms {
-		middle := t.coef.Mid()
-		for _, v := range [2]float64{c.Values[t.unknown], c.Corrections[t.unknown]} {
-			exact.Add(exact, product.Mul(big.NewFloat(middle), big.NewFloat(v)))
-			rest = rest.Add(t.coef.Shift(-middle).Scale(v))
+		middle := t.Value.Mid()
+		for _, v := range [2]float64{c.Values[t.Index], c.Corrections[t.Index]} {
+			middles.Add(middles, product.Mul(big.NewFloat(middle), big.NewFloat(v)))
+			rest = rest.Add(t.Value.Shift(-middle).Scale(v))
 		}
 	}
-	return exact, rest
+	return middles, rest
 }
 
 // shifted returns f as a function of the step from c.Values + c.Corrections.
 func (f affineForm) shifted(c *cert.Enclosure) affineForm {
-	exact, rest := f.atCentre(c)
-	value, _ := exact.Rat(nil)
+	centre, rest := f.atCentre(c)
+	value, _ := centre.Rat(nil)
 	return affineForm{encloseFraction(value).Add(rest), f.terms}
 }
 
 // encloseRoot returns a box that holds a point where all the forms vanish.
 func encloseRoot(ctx context.Context, forms []affineForm, c *cert.Enclosure) ([]interval.Interval, error) {
-	notFinite := func(v float64) bool { return !scalar.Finite(v) }
-	if len(c.Corrections) != len(c.Values) || slices.ContainsFunc(c.Values, notFinite) || slices.ContainsFunc(c.Corrections, notFinite) {
+	if len(c.Corrections) != len(c.Values) || !allFinite(c.Values) || !allFinite(c.Corrections) {
 		return nil, errors.New("the certificate's numbers are malformed")
 	}
 	nucleus, err := withoutPivots(forms, c)
@@ -89,11 +88,11 @@ func encloseRoot(ctx context.Context, forms []affineForm, c *cert.Enclosure) ([]
 	}
 	for _, pivot := range slices.Backward(c.Pivots) {
 		f := forms[pivot.Equation]
-		k := slices.IndexFunc(f.terms, func(t affineTerm) bool { return t.unknown == pivot.Unknown })
-		if k < 0 || f.terms[k].coef.Contains(0) {
+		k := slices.IndexFunc(f.terms, func(t affineTerm) bool { return t.Index == pivot.Unknown })
+		if k < 0 || f.terms[k].Value.Contains(0) {
 			return nil, errors.New("a pivot of the certificate is zero")
 		}
-		step[pivot.Unknown] = f.shifted(c).enclose(step).Neg().Div(f.terms[k].coef)
+		step[pivot.Unknown] = f.shifted(c).enclose(step).Neg().Div(f.terms[k].Value)
 	}
 	for u := range step {
 		step[u] = step[u].Shift(c.Corrections[u]).Shift(c.Values[u])
@@ -106,7 +105,7 @@ func encloseRoot(ctx context.Context, forms []affineForm, c *cert.Enclosure) ([]
 func withoutPivots(forms []affineForm, c *cert.Enclosure) (nucleus []affineForm, err error) {
 	pivoted, taken := make([]bool, len(forms)), make([]bool, len(c.Values))
 	holdsTaken := func(f affineForm) bool {
-		return slices.ContainsFunc(f.terms, func(t affineTerm) bool { return taken[t.unknown] })
+		return slices.ContainsFunc(f.terms, func(t affineTerm) bool { return taken[t.Index] })
 	}
 	disorder := errors.New("the certificate's pivots are not in a triangular order")
 	for _, p := range c.Pivots {
@@ -128,6 +127,7 @@ func withoutPivots(forms []affineForm, c *cert.Enclosure) (nucleus []affineForm,
 
 // leastSquaresStep encloses the shortest step to a root. For A s = r with A A' ⪰ λI, |s|² <= |r|²/λ.
 func leastSquaresStep(ctx context.Context, forms []affineForm, c *cert.Enclosure, step []interval.Interval) error {
+	const shortest = 0x1p-500 // a length whose inverse and its square are finite, for an equation without terms
 	gram := make([][]interval.Interval, len(forms))
 	columns := make([][]affineTerm, len(step))
 	var squares interval.Interval
@@ -135,22 +135,22 @@ func leastSquaresStep(ctx context.Context, forms []affineForm, c *cert.Enclosure
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		length := 0x1p-500
+		length := shortest
 		for _, t := range f.terms {
-			length = math.Hypot(length, t.coef.Mid())
+			length = math.Hypot(length, t.Value.Mid())
 		}
 		squares = squares.Add(f.shifted(c).constant.Scale(1 / length).Sqr())
 		gram[i] = make([]interval.Interval, i+1)
 		for _, t := range f.terms {
-			scaled := t.coef.Scale(1 / length)
-			columns[t.unknown] = append(columns[t.unknown], affineTerm{i, scaled})
-			for _, other := range columns[t.unknown] {
-				gram[i][other.unknown] = gram[i][other.unknown].Add(scaled.Mul(other.coef))
+			scaled := t.Value.Scale(1 / length)
+			columns[t.Index] = append(columns[t.Index], affineTerm{Index: i, Value: scaled})
+			for _, other := range columns[t.Index] {
+				gram[i][other.Index] = gram[i][other.Index].Add(scaled.Mul(other.Value))
 			}
 		}
 		gram[i][i] = gram[i][i].Shift(-c.Independence)
 	}
-	if !surelySemidefinite(ctx, len(forms), func(i, j int) interval.Interval { return gram[i][j] }) {
+	if !cholesky.Semidefinite(ctx, len(forms), func(i, j int) interval.Interval { return gram[i][j] }) {
 		return cmp.Or(ctx.Err(), errors.New("the equations are not as independent as the certificate says"))
 	}
 	radius := squares.Div(interval.Point(c.Independence)).Sqrt().Hi
@@ -162,54 +162,26 @@ func leastSquaresStep(ctx context.Context, forms []affineForm, c *cert.Enclosure
 	return nil
 }
 
-// eliminationStep finds a step to a root in fractions, pivoting on the largest coefficients.
+// eliminationStep finds a step to a root in fractions. It does not trust the elimination, but checks its answer.
 func eliminationStep(ctx context.Context, forms []affineForm, c *cert.Enclosure, step []interval.Interval) error {
-	var (
-		rows   []exactForm
-		pivots []int
-	)
-	for _, f := range forms {
-		value, rest := f.atCentre(c)
-		if !rest.IsZero() || slices.ContainsFunc(f.terms, func(t affineTerm) bool { return !t.coef.IsPoint() }) {
+	equations := make([]exact.Equation, len(forms))
+	for i, f := range forms {
+		centre, rest := f.atCentre(c)
+		if !rest.IsZero() || slices.ContainsFunc(f.terms, func(t affineTerm) bool { return !t.Value.IsPoint() }) {
 			return errors.New("the equations may be dependent, and their coefficients are not exact")
 		}
-		row := exactForm{}
-		row[constantTerm], _ = value.Rat(nil)
+		value, _ := centre.Rat(nil)
+		equations[i].Right = rational.FromRat(value).Neg()
 		for _, t := range f.terms {
-			row[t.unknown] = fraction(t.coef.Lo)
-		}
-		for k, earlier := range rows {
-			if coef := row[pivots[k]]; coef != nil && ctx.Err() == nil {
-				factor := new(big.Rat).Quo(coef, earlier[pivots[k]])
-				row.addMultiple(factor.Neg(factor), earlier)
-			}
-		}
-		pivot := largestUnknown(row)
-		if err := ctx.Err(); err != nil || pivot == constantTerm && row.at(constantTerm).Sign() != 0 {
-			return cmp.Or(err, errors.New("the certificate's equations contradict each other"))
-		}
-		if pivot != constantTerm {
-			rows, pivots = append(rows, row), append(pivots, pivot)
+			equations[i].Terms = append(equations[i].Terms, exact.Term{Index: t.Index, Value: rational.Float(t.Value.Lo)})
 		}
 	}
-	solution := slices.Repeat([]*big.Rat{new(big.Rat)}, len(step))
-	for k, row := range slices.Backward(rows) {
-		v := row.value(solution, 1)
-		solution[pivots[k]] = v.Neg(v.Quo(v, row[pivots[k]]))
-		step[pivots[k]] = encloseFraction(v)
+	solution, err := exact.Solve(ctx, equations, len(step), math.MaxInt64)
+	if err != nil || !exact.Holds(equations, solution) {
+		return cmp.Or(ctx.Err(), errors.New("the certificate's equations contradict each other"))
+	}
+	for u, v := range solution {
+		step[u] = encloseFraction(v.Rat())
 	}
 	return nil
-}
-
-// largestUnknown returns the first unknown whose coefficient is largest, or constantTerm if all are zero.
-func largestUnknown(f exactForm) int {
-	best, size := constantTerm, 0.0
-	for u, coef := range f {
-		if u != constantTerm && coef.Sign() != 0 {
-			if v, _ := coef.Float64(); best == constantTerm || math.Abs(v) > size || math.Abs(v) == size && u < best {
-				best, size = u, math.Abs(v)
-			}
-		}
-	}
-	return best
 }

@@ -103,8 +103,9 @@ func (a Interval) Log() Interval {
 // log is math.Log made safe for subnormal numbers, which not every
 // architecture's version handles.
 func log(v float64) float64 {
+	const shift = 200 // binary places: any number that makes every float normal will do
 	if v < nearUnderflow {
-		return math.Log(v*0x1p200) - 200*math.Ln2
+		return math.Log(v*(1<<shift)) - shift*math.Ln2
 	}
 	return math.Log(v)
 }
@@ -112,11 +113,18 @@ func log(v float64) float64 {
 // Tanh returns the hyperbolic tangent of a.
 func (a Interval) Tanh() Interval { return increasing(math.Tanh, a, 0).Intersect(Interval{-1, 1}) }
 
-// largestAngle is the size up to which the trigonometric functions are trusted.
-const largestAngle = 0x1p28
+const (
+	// largestAngle is the size up to which the trigonometric functions are trusted: below 2²⁹, package math
+	// reduces an angle by Cody and Waite's method, with π/4 in three parts.
+	largestAngle = 0x1p28
+	// reductionError bounds the absolute error of that reduction, relative to the angle.
+	reductionError = 0x1p-70
+	// fullTurn is a width that surely holds a period, however it was rounded.
+	fullTurn = 7
+)
 
 // Sin returns the sine of a.
-func (a Interval) Sin() Interval { return wave(math.Sin, a, 0.25) }
+func (a Interval) Sin() Interval { return wave(math.Sin, a, 1.0/4) }
 
 // Cos returns the cosine of a.
 func (a Interval) Cos() Interval { return wave(math.Cos, a, 0) }
@@ -127,7 +135,7 @@ func wave(f func(float64) float64, a Interval, crest float64) Interval {
 	switch {
 	case a.IsEmpty():
 		return Empty()
-	case a.Mag() > largestAngle || a.Hi-a.Lo > 7:
+	case a.Mag() > largestAngle || a.Hi-a.Lo > fullTurn:
 		return unit
 	}
 	result := waveAt(f, a.Lo).Hull(waveAt(f, a.Hi))
@@ -147,7 +155,7 @@ func waveAt(f func(float64) float64, angle float64) Interval {
 	if angle == 0 {
 		return Point(f(0))
 	}
-	reduction := math.Abs(angle) * 0x1p-70
+	reduction := math.Abs(angle) * reductionError
 	return around(f(angle)).Add(Interval{-reduction, reduction})
 }
 

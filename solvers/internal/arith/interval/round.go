@@ -85,9 +85,13 @@ func DivUp(a, b float64) float64 {
 // DivDown returns a/b rounded down, for b other than 0.
 func DivDown(a, b float64) float64 { return 0 - DivUp(-a, b) }
 
-// libraryError bounds the relative error of package math's elementary
-// functions: eight units in the last place, where their sources state two.
-const libraryError = 0x1p-49
+const (
+	// libraryError bounds the relative error of package math's elementary
+	// functions: eight units in the last place, where their sources state two.
+	libraryError = 0x1p-49
+	// libraryUnderflow bounds their absolute error where the result is subnormal, even if that is flushed to zero.
+	libraryUnderflow = 0x1p-1020
+)
 
 // around returns an interval that holds the true value of an elementary
 // function for which package math returned v.
@@ -98,6 +102,6 @@ func around(v float64) Interval {
 	if math.IsInf(v, -1) {
 		return Interval{v, -math.MaxFloat64 / 2}
 	}
-	slack := float64(math.Abs(v)*libraryError) + 0x1p-1020
+	slack := float64(math.Abs(v)*libraryError) + libraryUnderflow
 	return Interval{v - slack, v + slack}
 }

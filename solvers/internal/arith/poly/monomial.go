@@ -2,6 +2,7 @@ package poly
 
 import (
 	"cmp"
+	"encoding/binary"
 	"fmt"
 	"iter"
 	"strings"
@@ -11,14 +12,16 @@ import (
 // key. It lists each variable as often as it occurs, rising, in four bytes each.
 type Monomial string
 
-const width = 4
+const width = 4 // bytes for a variable, the highest first, so that strings compare as numbers do
 
 // One is the monomial of degree 0.
 const One Monomial = ""
 
 // Var returns the monomial that is variable i.
 func Var(i int) Monomial {
-	return Monomial([]byte{byte(i >> 24), byte(i >> 16), byte(i >> 8), byte(i)})
+	var b [width]byte
+	binary.BigEndian.PutUint32(b[:], uint32(i))
+	return Monomial(b[:])
 }
 
 // Degree returns the total degree of m.

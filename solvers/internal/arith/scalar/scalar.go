@@ -66,7 +66,8 @@ func Norm(u []float64, p float64) float64 {
 	}
 	_, exponent := math.Frexp(largest)
 	scale := math.Ldexp(1, exponent-1) // a power of two, so that dividing is exact
-	if p > 512 {
+	const largestPower = 512           // of a number below 2, which leaves room to add up many without overflow
+	if p > largestPower {
 		scale = largest
 	}
 	sum := 0.0

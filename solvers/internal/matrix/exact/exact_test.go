@@ -89,7 +89,7 @@ func TestSolveTellsDependenceFromContradiction(t *testing.T) {
 			equations = append(equations, Equation{row, Dot(row, planted)})
 		}
 		x, err := Solve(t.Context(), equations, n, ample)
-		if err != nil || slices.ContainsFunc(equations, func(q Equation) bool { return !q.Residual(x).IsZero() }) {
+		if err != nil || !Holds(equations, x) {
 			t.Fatalf("%v: error %v, solution %v", equations, err, x)
 		}
 		last := equations[0]

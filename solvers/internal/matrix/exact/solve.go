@@ -14,8 +14,8 @@ import (
 var ErrInconsistent = errors.New("the equations contradict each other")
 
 // Solve returns a solution of equations that may depend on each other. It takes them in order and pivots on the
-// largest coefficient, the lowest unknown among equals; the other unknowns are 0. A checker that follows this
-// rule finds the same solution.
+// largest coefficient, the lowest unknown among equals; the other unknowns are 0. So the solution depends on
+// the equations alone, and a method and its checker find the same one.
 func Solve(ctx context.Context, equations []Equation, unknowns int, budget int64) ([]rational.Number, error) {
 	e := newElimination(ctx, unknowns, budget)
 	for _, q := range equations {

@@ -3,6 +3,8 @@
 package exact
 
 import (
+	"slices"
+
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
@@ -39,3 +41,8 @@ type Equation struct {
 
 // Residual returns the right side less the left, at x.
 func (q Equation) Residual(x []rational.Number) rational.Number { return q.Right.Sub(Dot(q.Terms, x)) }
+
+// Holds reports whether x solves all of the equations.
+func Holds(equations []Equation, x []rational.Number) bool {
+	return !slices.ContainsFunc(equations, func(q Equation) bool { return !q.Residual(x).IsZero() })
+}

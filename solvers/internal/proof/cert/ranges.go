@@ -15,7 +15,7 @@ func (Ranges) Kind() string { return "interval enclosure" }
 // Implied returns the scalar constraints that stand for c in a proof by Ranges.
 // For a small matrix they are its principal minors of one and two rows.
 func Implied(c solvers.Constraint) []solvers.Constraint {
-	const mostRows = 8
+	const mostRows = 8 // the minors grow as the square of it
 	if c.IsScalar() {
 		return []solvers.Constraint{c}
 	}

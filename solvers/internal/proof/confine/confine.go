@@ -17,8 +17,8 @@ import (
 // mostWork limits the unbounded variables times the nodes of a problem.
 const mostWork = 200_000
 
-// A Fence confines one problem to boxes of any radius.
-type Fence struct {
+// A Confinement restricts one problem to boxes of any radius.
+type Confinement struct {
 	// Periodic says that some variable was cut down to one period.
 	Periodic bool
 
@@ -27,31 +27,34 @@ type Fence struct {
 	vars    []solvers.Variable // with one period of those that have one
 }
 
-// New returns the fence of p, or nil if p is too large or has a matrix constraint.
-func New(p *solvers.Problem) *Fence {
+// Fence is Confinement.
+type Fence = Confinement
+
+// New returns the confinement of p, or nil if p is too large or has a matrix constraint.
+func New(p *solvers.Problem) *Confinement {
 	if slices.ContainsFunc(p.Constraints, func(c solvers.Constraint) bool { return !c.IsScalar() }) {
 		return nil
 	}
-	f, work := &Fence{problem: p, program: cert.Program(p), vars: slices.Clone(p.Vars)}, 0
+	c, work := &Confinement{problem: p, program: cert.Program(p), vars: slices.Clone(p.Vars)}, 0
 	for i, v := range p.Vars {
 		if scalar.Finite(v.Lo) && scalar.Finite(v.Hi) {
 			continue
 		}
-		if work += len(f.program.Nodes); work > mostWork {
+		if work += len(c.program.Nodes); work > mostWork {
 			return nil
 		}
-		if length, ok := period(f.program, i); ok && v.Kind == solvers.Real {
-			f.vars[i], f.Periodic = onePeriod(v, length), true
+		if length, ok := period(c.program, i); ok && v.Kind == solvers.Real {
+			c.vars[i], c.Periodic = onePeriod(v, length), true
 		}
 	}
-	return f
+	return c
 }
 
 // Inside returns the problem with one period of each angle, and with ±radius for
 // every other infinite end of a domain.
-func (f *Fence) Inside(radius float64) *solvers.Problem {
-	inside := *f.problem
-	inside.Vars = slices.Clone(f.vars)
+func (c *Confinement) Inside(radius float64) *solvers.Problem {
+	inside := *c.problem
+	inside.Vars = slices.Clone(c.vars)
 	for i, v := range inside.Vars {
 		if math.IsInf(v.Lo, -1) {
 			inside.Vars[i].Lo = min(-radius, v.Hi)
@@ -65,7 +68,7 @@ func (f *Fence) Inside(radius float64) *solvers.Problem {
 
 // Outside returns a lower bound on the cost of the feasible points that Inside
 // leaves out: +∞ if there are none.
-func (f *Fence) Outside(ctx context.Context, radius float64) float64 {
+func (c *Confinement) Outside(ctx context.Context, radius float64) float64 {
 	if math.IsInf(radius, 1) {
 		return math.Inf(1)
 	}
@@ -74,8 +77,8 @@ func (f *Fence) Outside(ctx context.Context, radius float64) float64 {
 	}
 	// Of the coordinates that run towards an infinite end, the farthest is t or -t.
 	far, least := beyond(radius), math.Inf(1)
-	box := make([]span, len(f.vars))
-	for i, v := range f.vars {
+	box := make([]span, len(c.vars))
+	for i, v := range c.vars {
 		box[i] = span{end(v.Lo), end(v.Hi)}
 	}
 	for i, whole := range box {
@@ -85,7 +88,7 @@ func (f *Fence) Outside(ctx context.Context, radius float64) float64 {
 			}
 			if side.power > 0 {
 				box[i] = span{side, side}
-				least = min(least, f.onFace(far, box))
+				least = min(least, c.onFace(far, box))
 			}
 		}
 		box[i] = whole
@@ -101,10 +104,10 @@ func end(at float64) term {
 	return term{at, 0}
 }
 
-func (f *Fence) onFace(far beyond, box []span) float64 {
-	outputs := far.run(f.program, box)
-	for k, c := range f.problem.Constraints {
-		if body := far.values(outputs[k+1]); body.Lo > 0 || c.Relation == solvers.Equal && body.Hi < 0 {
+func (c *Confinement) onFace(far beyond, box []span) float64 {
+	outputs := far.run(c.program, box)
+	for k, constraint := range c.problem.Constraints {
+		if body := far.values(outputs[k+1]); body.Lo > 0 || constraint.Relation == solvers.Equal && body.Hi < 0 {
 			return math.Inf(1)
 		}
 	}

@@ -10,6 +10,7 @@ import (
 type term struct{ coef, power float64 }
 
 const (
+	// powerStep is a power of two, fine enough for the roots that problems hold.
 	powerStep = 1.0 / 64
 	// highestPower stands in for a growth or decay that is faster than any power.
 	highestPower = 32
@@ -139,6 +140,7 @@ func (r beyond) log(a term) span {
 	if a.coef <= 0 || math.IsInf(a.coef, 1) {
 		return constant(interval.Entire())
 	}
-	drift := span{hi: term{2 * r.at(-0.25).Hi, 0.25}}
+	const fourthRoot = 0.25 // the greatest value of log s / s^¼ is 4/e, below 2
+	drift := span{hi: term{2 * r.at(-fourthRoot).Hi, fourthRoot}}
 	return r.add(constant(r.at(a.power).Scale(a.coef).Log()), r.mul(drift, constant(interval.Point(a.power))))
 }

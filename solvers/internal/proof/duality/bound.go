@@ -35,11 +35,11 @@ func Bound(ctx context.Context, f *Form, c *cert.ConvexDual) (float64, error) {
 	}
 	within := f.Sublevel(original, level)
 	if c.Frame != nil {
-		if err := f.confine(ctx, within, cost, level, c.Frame, c.Spread); err != nil {
+		if err := f.narrowToEllipsoid(ctx, within, solvers.Le(cost, expr.Const(level)), c); err != nil {
 			return 0, err
 		}
 	}
-	lagrangian, doubt, err := f.lagrangian(ctx, cost, &c.At, within)
+	lagrangian, excess, err := f.lagrangian(ctx, cost, &c.At, within)
 	if err == nil && c.Supports != nil {
 		lagrangian, err = f.support(lagrangian, c.Supports)
 	}
@@ -47,7 +47,7 @@ func Bound(ctx context.Context, f *Form, c *cert.ConvexDual) (float64, error) {
 		return 0, err
 	}
 	t := tape.Compile(f.Symbols(), []*expr.Expr{lagrangian})
-	switch bound := interval.AddDown(convex.LowerBound(ctx, t, epigraph.Domain(f.Problem), within, c.At.Point), -doubt); {
+	switch bound := interval.AddDown(convex.LowerBound(ctx, t, epigraph.Domain(f.Problem), within, c.At.Point), -excess); {
 	case ctx.Err() != nil:
 		return 0, ctx.Err()
 	case c.Empty && bound > 0:
@@ -72,19 +72,19 @@ func conflicts(f *Form) bool {
 			bodies, allowed = append(bodies, c.Body()), append(allowed, interval.New(math.Inf(-1), 0))
 		}
 	}
-	if len(f.Vars) == 0 {
-		values := tape.Compile(nil, bodies).Intervals().Eval(nil)
-		return !slices.EqualFunc(values, allowed, func(v, a interval.Interval) bool { return !v.Intersect(a).IsEmpty() })
-	}
 	everywhere := slices.Repeat([]interval.Interval{interval.Entire()}, len(f.Vars))
 	return tape.Compile(f.Symbols(), bodies).Narrow(everywhere, allowed) == nil
+}
+
+func allFinite(values []float64) bool {
+	return !slices.ContainsFunc(values, func(v float64) bool { return !scalar.Finite(v) })
 }
 
 func (f *Form) validate(m *cert.DualPoint) error {
 	if len(m.Point) != len(f.Vars) || len(m.Weights) != len(f.Constraints) {
 		return errors.New("the certificate does not have a value for each variable and constraint")
 	}
-	if slices.ContainsFunc(slices.Concat(m.Point, m.Weights), func(v float64) bool { return !scalar.Finite(v) }) {
+	if !allFinite(m.Point) || !allFinite(m.Weights) {
 		return errors.New("a number of the certificate is not finite")
 	}
 	for k, c := range f.Constraints {
@@ -95,9 +95,9 @@ func (f *Form) validate(m *cert.DualPoint) error {
 	return nil
 }
 
-// lagrangian returns a function that is at most the cost plus doubt at the
+// lagrangian returns a function that is at most the cost plus an excess at the
 // feasible points within the box. The variables' bounds are left to the box.
-func (f *Form) lagrangian(ctx context.Context, cost *expr.Expr, m *cert.DualPoint, within []interval.Interval) (lagrangian *expr.Expr, doubt float64, err error) {
+func (f *Form) lagrangian(ctx context.Context, cost *expr.Expr, m *cert.DualPoint, box []interval.Interval) (*expr.Expr, float64, error) {
 	coefs, terms := []float64{1}, []*expr.Expr{cost}
 	total := newPlane(len(f.Vars))
 	for k, c := range f.Constraints[:f.FirstBound] {
@@ -117,7 +117,7 @@ func (f *Form) lagrangian(ctx context.Context, cost *expr.Expr, m *cert.DualPoin
 	for i, slope := range total.slopes {
 		if !slope.IsZero() {
 			coefs, terms = append(coefs, -slope.Mid()), append(terms, expr.Sub(f.Vars[i].Symbol, expr.Const(m.Point[i])))
-			spread = spread.Add(slope.Shift(-slope.Mid()).Mul(within[i].Shift(-m.Point[i])))
+			spread = spread.Add(slope.Shift(-slope.Mid()).Mul(box[i].Shift(-m.Point[i])))
 		}
 	}
 	return expr.Linear(coefs, terms), spread.Hi, nil

@@ -12,30 +12,30 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
 )
 
-// hyperbolicWall returns the weighted sum of the eigenvalues of x relative to
+// hyperbolicSlack returns the weighted sum of the eigenvalues of x relative to
 // an interior point w. With p(w + τd) = p(w)·∏(1 + τμ), the point w + d is in
 // the set when every 1 + μ ≥ 0; Σμ is ∇log p·d, and Σμ² is -d'∇²log p·d
 // (Güler, Hyperbolic polynomials and interior point methods, 1997).
 //
 // Near the boundary p is the small difference of large terms, so it and its
 // gradient are computed exactly.
-func hyperbolicWall(ctx context.Context, t *tape.Tape, weight float64, w []float64) (wall, error) {
+func hyperbolicSlack(ctx context.Context, t *tape.Tape, weight float64, w []float64) (slack, error) {
 	if weight == 0 {
-		return wall{plane: newPlane(len(w)), gram: func(gram) {}}, nil
+		return slack{plane: newPlane(len(w)), gram: func(gram) {}}, nil
 	}
 	if !Interior(ctx, t, w) {
-		return wall{}, cmp.Or(ctx.Err(), errors.New("the point of the certificate is not inside a hyperbolic constraint"))
+		return slack{}, cmp.Or(ctx.Err(), errors.New("the point of the certificate is not inside a hyperbolic constraint"))
 	}
 	series := exactSeries(ctx, t, w, 1)
 	if series == nil {
-		return wall{}, ctx.Err()
+		return slack{}, ctx.Err()
 	}
 	value, degree := series[t.Outputs[0]][0].Interval(), interval.Point(float64(t.Degrees()[t.Outputs[0]]))
 	sum := plane{value: degree}
 	for _, partial := range exactGradient(ctx, t, series) {
 		sum.slopes = append(sum.slopes, partial.Interval().Div(value))
 	}
-	result := wall{plane: sum.scale(weight), sag: degree.Sqrt().Scale(weight).Hi}
+	result := slack{plane: sum.scale(weight), offset: degree.Sqrt().Scale(weight).Hi}
 	result.gram = func(g gram) {
 		g.addOuter(result.slopes)
 		enclosures, factor := t.Intervals(), interval.Point(weight).Sqr().Div(value).Neg()

@@ -35,11 +35,11 @@ func NewPencil(ctx context.Context, vars []*expr.Expr, matrix [][]*expr.Expr) (P
 	return p, nil
 }
 
-// wall returns ⟨Z, M(x)⟩. For a semidefinite M(x) and any diagonal U, that is at
+// slack returns ⟨Z, M(x)⟩. For a semidefinite M(x) and any diagonal U, that is at
 // least λmin(UZU) times the Frobenius norm of U⁻¹M(x)U⁻¹.
-func (p Pencil) wall(z [][]float64, point []float64) (wall, error) {
+func (p Pencil) slack(z [][]float64, point []float64) (slack, error) {
 	if !slices.EqualFunc(p, z, func(a []poly.Poly, b []float64) bool { return len(a) == len(b) }) {
-		return wall{}, errors.New("a matrix of the certificate has the wrong shape")
+		return slack{}, errors.New("a matrix of the certificate has the wrong shape")
 	}
 	dual := make(gram, len(z))
 	for i, row := range z {
@@ -49,13 +49,13 @@ func (p Pencil) wall(z [][]float64, point []float64) (wall, error) {
 	least := dense.Threads(1).MinEigenvalueBound(dual.midpoints())
 	if !(least >= 0) {
 		if least = 0; !dense.Threads(1).ProvePSD(dual.midpoints()) {
-			return wall{}, errors.New("a matrix of the certificate is not positive semidefinite")
+			return slack{}, errors.New("a matrix of the certificate is not positive semidefinite")
 		}
 	}
 	weight := func(i, j int) interval.Interval {
 		return interval.Point(least).Scale(1 / units[i]).Scale(1 / units[j]).Sqr().Scale(copies(i, j))
 	}
-	w, at := wall{plane: newPlane(len(point))}, interval.Points(point)
+	w, at := slack{plane: newPlane(len(point))}, interval.Points(point)
 	var squares interval.Interval
 	for i, row := range p {
 		for j, entry := range row {
@@ -67,7 +67,7 @@ func (p Pencil) wall(z [][]float64, point []float64) (wall, error) {
 			}
 		}
 	}
-	w.sag, w.gram = squares.Sqrt().Hi, func(g gram) { p.addGram(g, weight) }
+	w.offset, w.gram = squares.Sqrt().Hi, func(g gram) { p.addGram(g, weight) }
 	return w, nil
 }
 

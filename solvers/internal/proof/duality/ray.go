@@ -14,7 +14,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
-	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/exact"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
@@ -22,8 +22,7 @@ import (
 // ray a convex function never rises faster than its limiting slope, so it is
 // enough that those of the constraints are not positive and the cost's is negative.
 func CheckRay(ctx context.Context, f *Form, c *cert.ConvexRay) error {
-	both := slices.Concat(c.Origin, c.Direction)
-	if len(c.Origin) != len(f.Vars) || len(c.Direction) != len(f.Vars) || slices.ContainsFunc(both, func(v float64) bool { return !scalar.Finite(v) }) {
+	if len(c.Origin) != len(f.Vars) || len(c.Direction) != len(f.Vars) || !allFinite(c.Origin) || !allFinite(c.Direction) {
 		return errors.New("the certificate does not have a finite value for each variable")
 	}
 	if term := convex.Obstacle(ctx, f.Problem); term != nil {
@@ -64,7 +63,7 @@ func CheckRay(ctx context.Context, f *Form, c *cert.ConvexRay) error {
 // onEquations encloses a vector next to x that solves the equations exactly,
 // with their constant terms or without them.
 func (f *Form) onEquations(ctx context.Context, x []float64, constants bool) ([]interval.Interval, error) {
-	const budget = 1e9
+	const budget = 1e9 // about a second of exact arithmetic
 	var bodies []*expr.Expr
 	for _, c := range f.Constraints {
 		if c.Relation == solvers.Equal {
@@ -75,32 +74,32 @@ func (f *Form) onEquations(ctx context.Context, x []float64, constants bool) ([]
 	if err != nil {
 		return nil, err
 	}
-	equations := make([]rational.Equation, len(forms))
+	equations := make([]exact.Equation, len(forms))
 	for k, form := range forms {
 		for _, t := range form {
 			switch coef := rational.Float(t.Coef.Lo); {
 			case !t.Coef.IsPoint() || t.Monomial.Degree() > 1:
 				return nil, errors.New("an equation does not have exact linear coefficients")
 			case t.Monomial != poly.One:
-				equations[k].Terms = append(equations[k].Terms, rational.Term{Index: t.Monomial.At(0), Coef: coef})
+				equations[k].Terms = append(equations[k].Terms, exact.Term{Index: t.Monomial.At(0), Value: coef})
 			case constants:
 				equations[k].Right = coef.Neg()
 			}
 		}
 	}
-	exact, units := rational.Floats(x), make([]float64, len(x))
+	solution, units := rational.Floats(x), make([]float64, len(x))
 	for i, v := range x {
 		if units[i] = math.Abs(v); constants {
 			units[i]++
 		}
 	}
-	if err := rational.Correct(ctx, equations, exact, units, budget); err != nil {
+	if err := exact.Correct(ctx, equations, solution, units, budget); err != nil {
 		return nil, err
 	}
-	if slices.ContainsFunc(equations, func(e rational.Equation) bool { return !rational.Dot(e.Terms, exact).Sub(e.Right).IsZero() }) {
+	if !exact.Holds(equations, solution) {
 		return nil, errors.New("the ray does not solve the equations")
 	}
-	return rational.Intervals(exact), nil
+	return rational.Intervals(solution), nil
 }
 
 // coneHolds reports whether a semidefinite or hyperbolic constraint holds on the ray.
@@ -129,20 +128,20 @@ func (f *Form) coneHolds(ctx context.Context, c solvers.Constraint, origin, dire
 // limitSlopes encloses, for each node, the limit of its value at origin + τ·direction
 // divided by τ; values are those at the origin. An end may be infinite.
 func limitSlopes(t *tape.Tape, values, direction []interval.Interval) []interval.Interval {
-	limits, still := t.Intervals(), make([]bool, len(t.Nodes))
+	limits, constant := t.Intervals(), make([]bool, len(t.Nodes))
 	slopes, logSlopes := limits.Values, map[int32]interval.Interval{}
 	for i, n := range t.Nodes {
-		still[i] = !slices.ContainsFunc(n.Args, func(arg int32) bool { return !still[arg] })
+		constant[i] = !slices.ContainsFunc(n.Args, func(arg int32) bool { return !constant[arg] })
 		switch {
 		case n.Op == expr.OpVar:
-			slopes[i], still[i] = direction[i], direction[i].IsZero()
-		case still[i]:
+			slopes[i], constant[i] = direction[i], direction[i].IsZero()
+		case constant[i]:
 		case n.Op == expr.OpSum, n.Op == expr.OpAbs, n.Op == expr.OpMin, n.Op == expr.OpMax, n.Op == expr.OpNorm:
 			slopes[i] = limits.Enclose(int32(i)) // these are positively homogeneous
-		case n.Op == expr.OpDiv && still[n.Args[1]]:
+		case n.Op == expr.OpDiv && constant[n.Args[1]]:
 			slopes[i] = slopes[n.Args[0]].Div(values[n.Args[1]])
 		default:
-			slopes[i] = curvedSlope(n, slopes[n.Args[len(n.Args)-1]], still[n.Args[0]])
+			slopes[i] = curvedSlope(n, slopes[n.Args[len(n.Args)-1]], constant[n.Args[0]])
 			if slope, ok := logSlopes[n.Args[0]]; ok && n.Op == expr.OpLog {
 				slopes[i] = slope
 			}
@@ -150,7 +149,7 @@ func limitSlopes(t *tape.Tape, values, direction []interval.Interval) []interval
 		if slopes[i].IsEmpty() {
 			slopes[i] = interval.Entire()
 		}
-		if still[i] && values[i].Lo > 0 {
+		if constant[i] && values[i].Lo > 0 {
 			logSlopes[int32(i)] = interval.Point(0)
 		} else if slope, ok := logSlope(n, slopes, logSlopes); ok {
 			logSlopes[int32(i)] = slope
@@ -180,11 +179,11 @@ func logSlope(n tape.Node, slopes []interval.Interval, known map[int32]interval.
 
 // curvedSlope is the limiting slope of a node that is not homogeneous, given
 // that of its last operand, and whether its first is constant on the ray.
-func curvedSlope(n tape.Node, operand interval.Interval, firstStill bool) interval.Interval {
+func curvedSlope(n tape.Node, operand interval.Interval, firstConstant bool) interval.Interval {
 	grows := operand.Lo > 0
 	switch {
 	case n.Op == expr.OpExp && operand.Hi < 0,
-		grows && (n.Op == expr.OpDiv && firstStill || n.Op == expr.OpPow && n.Value < 0),
+		grows && (n.Op == expr.OpDiv && firstConstant || n.Op == expr.OpPow && n.Value < 0),
 		grows && operand.IsBounded() && (n.Op == expr.OpLog || n.Op == expr.OpSqrt || n.Op == expr.OpPow && n.Value < 1):
 		return interval.Point(0)
 	case grows && (n.Op == expr.OpLog || n.Op == expr.OpSqrt || n.Op == expr.OpExp || n.Op == expr.OpPow):

@@ -28,9 +28,13 @@ const (
 	Partial    Class = 19 // with operations that are not defined everywhere
 )
 
+// partialPowers are exponents with a pole at 0, or undefined below it, or both.
+var partialPowers = []float64{-2, -1, -0.5, 0.3, 1.5}
+
 // Random returns an expression of the class in vars, at most depth operations deep.
 func Random(rng *rand.Rand, class Class, vars []*expr.Expr, depth int) *expr.Expr {
-	coef := func() float64 { return float64(rng.IntN(61)-30) / 10 }
+	const tenths = 30 // coefficients are decimals up to ±3, few of them floats
+	coef := func() float64 { return float64(rng.IntN(2*tenths+1)-tenths) / 10 }
 	if depth == 0 {
 		v := vars[rng.IntN(len(vars))]
 		if rng.IntN(2) == 0 {
@@ -58,7 +62,7 @@ func Random(rng *rand.Rand, class Class, vars []*expr.Expr, depth int) *expr.Exp
 		func() *expr.Expr { return expr.Log(sub()) },
 		func() *expr.Expr { return expr.Sqrt(sub()) },
 		func() *expr.Expr { return expr.Div(sub(), sub()) },
-		func() *expr.Expr { return expr.Pow(sub(), []float64{-2, -1, -0.5, 0.3, 1.5}[rng.IntN(5)]) },
+		func() *expr.Expr { return expr.Pow(sub(), partialPowers[rng.IntN(len(partialPowers))]) },
 		func() *expr.Expr { return expr.Tan(sub()) },
 	}[rng.IntN(int(class))]()
 }

@@ -15,24 +15,15 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
+	"github.com/nadir-kernel/nadir/solvers/verify/internal/cholesky"
 )
 
-// A Test reports whether every symmetric matrix with its lower triangle in the given intervals is semidefinite.
-type Test func(ctx context.Context, n int, entry func(i, j int) interval.Interval) bool
+// An accumulator encloses a long sum almost exactly.
+type accumulator struct{ sum interval.Staggered }
 
-// An accumulator encloses a long sum almost exactly, by keeping the errors of its additions.
-type accumulator struct {
-	sum    float64
-	errors interval.Interval
-}
+func (a *accumulator) add(x float64) { a.sum = a.sum.Add(interval.Staggered{Head: x}) }
 
-func (a *accumulator) add(x float64) {
-	sum := a.sum + x
-	part := sum - a.sum
-	a.sum, a.errors = sum, a.errors.Shift((a.sum-(sum-part))+(x-part))
-}
-
-func (a *accumulator) total() interval.Interval { return a.errors.Shift(a.sum) }
+func (a *accumulator) total() interval.Interval { return a.sum.Enclosure() }
 
 // Weigh encloses the weight of a cut.
 func Weigh(g *solvers.Graph, side []int8) (interval.Interval, error) {
@@ -72,7 +63,7 @@ func InSpins(ctx context.Context, p *solvers.Problem) (poly.Poly, error) {
 }
 
 // Bound returns the bound that some parts prove on the cuts of g.
-func Bound(ctx context.Context, g *solvers.Graph, parts []cert.CutPart, test Test) (float64, error) {
+func Bound(ctx context.Context, g *solvers.Graph, parts []cert.CutPart) (float64, error) {
 	owner, place := make([]int32, g.Vertices), make([]int32, g.Vertices)
 	for k, part := range parts {
 		for p, v := range part.Vertices {
@@ -93,7 +84,7 @@ func Bound(ctx context.Context, g *solvers.Graph, parts []cert.CutPart, test Tes
 		}
 	}
 	for k, part := range parts {
-		proved, err := partBound(ctx, part, inside[k], test)
+		proved, err := partBound(ctx, part, inside[k])
 		if err != nil {
 			return 0, cmp.Or(ctx.Err(), err)
 		}
@@ -151,16 +142,16 @@ func floor(bound float64, n int, edges []solvers.Edge) float64 {
 }
 
 // partBound takes the edges of a part as its lower triangle.
-func partBound(ctx context.Context, part cert.CutPart, edges []solvers.Edge, test Test) (float64, error) {
+func partBound(ctx context.Context, part cert.CutPart, edges []solvers.Edge) (float64, error) {
 	var total accumulator
 	for _, e := range edges {
 		total.add(e.Weight)
 	}
 	half := total.total().Scale(0.5)
 	if part.Tree != nil {
-		return newTied(len(part.Vertices), edges, half).bound(ctx, part.Tree, test)
+		return newTied(len(part.Vertices), edges, half).bound(ctx, part.Tree)
 	}
-	if len(part.Diagonal) != len(part.Vertices) || !sparseSemidefinite(ctx, edges, part.Diagonal) {
+	if len(part.Diagonal) != len(part.Vertices) || !cholesky.SparseDefinite(ctx, edges, part.Diagonal) {
 		return 0, errors.New("the dual solution is not shown to be feasible")
 	}
 	var trace accumulator

@@ -9,6 +9,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
+	"github.com/nadir-kernel/nadir/solvers/verify/internal/cholesky"
 )
 
 // A tied is a graph in which some vertices are tied together. Its cut x weighs constant - x'Wx/4.
@@ -55,28 +56,28 @@ func (t tied) tie(keep, drop int, sign float64) tied {
 }
 
 // bound returns the highest bound among the leaves below a node.
-func (t tied) bound(ctx context.Context, node *cert.CutNode, test Test) (float64, error) {
+func (t tied) bound(ctx context.Context, node *cert.CutNode) (float64, error) {
 	if node.Exhaustive {
 		return t.exhaust(ctx)
 	}
 	if node.Same == nil && node.Opposite == nil {
-		return t.leafBound(ctx, node, test)
+		return t.leafBound(ctx, node)
 	}
 	if node.Same == nil || node.Opposite == nil || node.Keep == node.Drop ||
 		min(node.Keep, node.Drop) < 0 || max(node.Keep, node.Drop) >= len(t.lower) {
 		return 0, errors.New("a node of the tree does not split its cuts in two")
 	}
-	same, err := t.tie(node.Keep, node.Drop, 1).bound(ctx, node.Same, test)
+	same, err := t.tie(node.Keep, node.Drop, 1).bound(ctx, node.Same)
 	if err != nil {
 		return 0, err
 	}
-	opposite, err := t.tie(node.Keep, node.Drop, -1).bound(ctx, node.Opposite, test)
+	opposite, err := t.tie(node.Keep, node.Drop, -1).bound(ctx, node.Opposite)
 	return max(same, opposite), err
 }
 
 // exhaust bounds the cuts by trying all, on the middles of the weights.
 func (t tied) exhaust(ctx context.Context) (float64, error) {
-	const mostVertices = 24
+	const mostVertices = 24 // two tables of 2²³ floats
 	n := len(t.lower)
 	if n == 0 || n > mostVertices || ctx.Err() != nil {
 		return 0, errors.New("a leaf of the tree is too large to try all of its cuts")
@@ -104,19 +105,21 @@ func (t tied) exhaust(ctx context.Context) (float64, error) {
 // energyError bounds how far an energy that exhaust computes is from the true one. A weight passes
 // through fewer than 2n roundings, and through none if all are whole numbers with a small sum.
 func (t tied) energyError() float64 {
+	const exactIntegers = 1 / interval.Roundoff // below it every whole number is a float
 	radius, mass, whole := 0.0, 0.0, true
 	for _, entry := range slices.Concat(t.lower...) {
 		radius, mass = interval.AddUp(radius, entry.Rad()), interval.AddUp(mass, entry.Mag())
 		whole = whole && entry.Mid() == math.Trunc(entry.Mid())
 	}
-	if whole && mass < 0x1p53 {
+	if whole && mass < exactIntegers {
 		return radius
 	}
-	return interval.AddUp(radius, interval.MulUp(mass, float64(len(t.lower))*0x1p-51))
+	roundings := float64(2 * len(t.lower))
+	return interval.AddUp(radius, interval.MulUp(mass, 2*roundings*interval.Roundoff)) // twice the first-order bound
 }
 
 // leafBound uses x'Wx >= -Σ Diagonal - Σ Weight·(size of the clique - 1).
-func (t tied) leafBound(ctx context.Context, leaf *cert.CutNode, test Test) (float64, error) {
+func (t tied) leafBound(ctx context.Context, leaf *cert.CutNode) (float64, error) {
 	if len(leaf.Diagonal) != len(t.lower) {
 		return 0, errors.New("a leaf of the tree lacks a multiplier for each vertex")
 	}
@@ -143,7 +146,7 @@ func (t tied) leafBound(ctx context.Context, leaf *cert.CutNode, test Test) (flo
 		}
 		return interval.Point(t.lower[i][j].Mid())
 	}
-	if !test(ctx, len(diagonal), middle) {
+	if !cholesky.Semidefinite(ctx, len(diagonal), middle) {
 		return 0, errors.New("the dual solution in a leaf of the tree is not shown to be feasible")
 	}
 	return t.constant.Add(sum.total().Scale(0.25)).Hi, nil

@@ -1,4 +1,8 @@
-package verify
+// Package cholesky proves matrices positive semidefinite, with code that no method uses.
+//
+// A Cholesky factorisation of B that ends in floating point shows that B + E ⪰ 0, where |Eᵢⱼ| <= γ·√(Bᵢᵢ·Bⱼⱼ)
+// with γ about n+1 roundoffs (Demmel, 1989; Rump, 2006). So B is the matrix with its diagonal lowered to cover E.
+package cholesky
 
 import (
 	"context"
@@ -7,13 +11,21 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 )
 
-// surelySemidefinite reports whether every symmetric matrix of order n with its lower triangle
-// in the given intervals is positive semidefinite. Rows that are exactly zero are allowed.
-//
-// A Cholesky factorisation of B that ends in floating point shows that B + E ⪰ 0, where
-// |Eᵢⱼ| <= g sqrt(Bᵢᵢ Bⱼⱼ) with g about (n+1) roundoffs (Demmel, 1989; Rump, 2006). B is the
-// middle of the intervals with its diagonal lowered by enough to cover E and their radii.
-func surelySemidefinite(ctx context.Context, n int, entry func(i, j int) interval.Interval) bool {
+// allowance returns the share of a diagonal entry, and the further amount, by which to lower it in a matrix
+// of order n whose largest diagonal entry is given.
+func allowance(n int, largest float64) (share, underflow float64) {
+	const (
+		secondOrder = 1.001     // covers γ's denominator, and the rounding of the share itself
+		subnormal   = 0x1p-1069 // 32 times the least float: more than an operation loses by underflow
+	)
+	order := float64(n)
+	return secondOrder * order * (order + 2) * interval.Roundoff, order * (order + 1 + largest) * subnormal
+}
+
+// Semidefinite reports whether every symmetric matrix of order n with its lower triangle in the given intervals
+// is surely semidefinite. It factors their middles, with the diagonal lowered to cover their radii too.
+// Rows that are exactly zero are allowed.
+func Semidefinite(ctx context.Context, n int, entry func(i, j int) interval.Interval) bool {
 	if n == 1 {
 		return entry(0, 0).Lo >= 0 && !entry(0, 0).IsEmpty()
 	}
@@ -38,19 +50,18 @@ func surelySemidefinite(ctx context.Context, n int, entry func(i, j int) interva
 			}
 		}
 	}
-	order := float64(n)
-	share, underflow := 1.001*order*(order+2)*0x1p-53, order*(order+1+largest)*0x1p-1000*0x1p-69
+	share, underflow := allowance(n, largest)
 	for i := range n {
 		if b[i][i] = 1; roots[i] > 0 {
 			least := entry(i, i).Lo
 			b[i][i] = interval.AddDown(least, -interval.AddUp(interval.MulUp(share, least), interval.AddUp(spread[i], underflow)))
 		}
 	}
-	return choleskyEnds(ctx, b)
+	return factorise(ctx, b)
 }
 
-// choleskyEnds factors the lower triangle b in place, and reports whether every pivot is positive.
-func choleskyEnds(ctx context.Context, b [][]float64) bool {
+// factorise factors the lower triangle b in place, and reports whether every pivot is positive.
+func factorise(ctx context.Context, b [][]float64) bool {
 	for i, row := range b {
 		first := 0 // leading zeros stay zero
 		for first < i && row[first] == 0 {

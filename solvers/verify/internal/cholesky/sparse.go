@@ -1,4 +1,4 @@
-package cuts
+package cholesky
 
 import (
 	"context"
@@ -15,20 +15,19 @@ type column struct {
 	values []float64
 }
 
-// sparseSemidefinite reports whether the matrix with the given diagonal, and the edges
-// below it, is surely semidefinite. It factors the matrix with its diagonal lowered by more
-// than the factorisation's rounding can amount to (Demmel, 1989; Rump, 2006).
-func sparseSemidefinite(ctx context.Context, edges []solvers.Edge, diagonal []float64) bool {
+// SparseDefinite reports whether the matrix with the given diagonal is surely definite. Its entries below
+// the diagonal are distinct edges, each From its row To its column.
+func SparseDefinite(ctx context.Context, edges []solvers.Edge, diagonal []float64) bool {
 	n := len(diagonal)
 	below := make([][]solvers.Edge, n)
 	for _, e := range edges {
 		below[e.To] = append(below[e.To], e)
 	}
-	order, largest := float64(n), 0.0
+	largest := 0.0
 	for _, d := range diagonal {
 		largest = max(largest, d)
 	}
-	share, underflow := 1.001*order*(order+2)*0x1p-53, order*(order+1+largest)*0x1p-1000*0x1p-69
+	share, underflow := allowance(n, largest)
 
 	// waiting lists, for each row, the columns whose next entry lies in it.
 	waiting, work, seen := make([][]column, n), make([]float64, n), make([]int, n)

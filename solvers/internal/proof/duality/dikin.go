@@ -17,15 +17,18 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
-// MaxFramed is the most variables for which a certificate can have a frame.
-const MaxFramed = 1500
+// MaxDikin is the most variables for which a certificate can use Dikin's ellipsoid, whose matrix is dense.
+const MaxDikin = 1500
 
-// A wall is an affine function that, at a feasible point d away from the point
-// of the multipliers, is not negative, and is at least √(d'Gd) - sag.
-type wall struct {
+// MaxFramed is MaxDikin.
+const MaxFramed = MaxDikin
+
+// A slack is an affine function that, at a feasible point d away from the point
+// of the multipliers, is not negative, and is at least √(d'Gd) - offset.
+type slack struct {
 	plane
-	sag  float64
-	gram func(g gram) // adds G
+	offset float64
+	gram   func(g gram) // adds G
 }
 
 // A gram is the lower triangle of a symmetric interval matrix.
@@ -82,36 +85,37 @@ func (g gram) midpoints() (dense.Matrix, dense.Error) {
 	return mid, dense.Error{Entries: radii}
 }
 
-// confine narrows a box of the feasible points whose cost is at most level.
+// narrowToEllipsoid narrows a box of the points that meet the constraints and level, which caps the cost.
 //
-// Adding up the walls gives σ|d| ≤ height + |r||d|, where σ² is the least
+// Adding up the slacks gives σ|d| ≤ height + |r||d|, where σ² is the least
 // eigenvalue of the sum of their matrices, and r the sum of their slopes. At a
 // point of the central path r is next to nothing. This is Dikin's ellipsoid.
-func (f *Form) confine(ctx context.Context, box []interval.Interval, cost *expr.Expr, level float64, m *cert.DualPoint, spread float64) error {
+func (f *Form) narrowToEllipsoid(ctx context.Context, box []interval.Interval, level solvers.Constraint, proof *cert.ConvexDual) error {
+	m := proof.Frame
 	if err := f.validate(m); err != nil {
 		return err
 	}
-	if len(box) > MaxFramed {
-		return fmt.Errorf("a frame is limited to %d variables", MaxFramed)
+	if len(box) > MaxDikin {
+		return fmt.Errorf("Dikin's ellipsoid is limited to %d variables", MaxDikin)
 	}
 	total, g := newPlane(len(box)), newGram(len(box))
-	build := func(w wall) {
+	build := func(w slack) {
 		total.add(w.plane)
-		total.value = total.value.Shift(w.sag)
+		total.value = total.value.Shift(w.offset)
 		w.gram(g)
 	}
-	if err := f.tangentWalls(ctx, solvers.Le(cost, expr.Const(level)), 1, m.Point, spread, build); err != nil {
+	if err := f.tangentSlacks(ctx, level, 1, proof, build); err != nil {
 		return err
 	}
 	for k, c := range f.Constraints {
 		var err error
 		if !c.IsScalar() {
-			var w wall
+			var w slack
 			if w, err = f.cone(ctx, k, m); err == nil {
 				build(w)
 			}
 		} else if m.Weights[k] != 0 || c.Relation == solvers.Equal {
-			err = f.tangentWalls(ctx, c, m.Weights[k], m.Point, spread, build)
+			err = f.tangentSlacks(ctx, c, m.Weights[k], proof, build)
 		}
 		if err != nil {
 			return err
@@ -123,7 +127,8 @@ func (f *Form) confine(ctx context.Context, box []interval.Interval, cost *expr.
 		total.slopes[i] = total.slopes[i].Scale(unit)
 	}
 	least := dense.Threads(1).MinEigenvalueBound(g.midpoints())
-	if margin := interval.Point(max(least, 0)).Sqrt().Sub(interval.Norm(total.slopes, 2)).Lo; margin > 0 && total.value.IsBounded() {
+	margin := interval.Point(max(least, 0)).Sqrt().Sub(interval.Norm(total.slopes, 2)).Lo
+	if margin > 0 && total.value.IsBounded() {
 		radius := interval.DivUp(height, margin)
 		for i, centre := range m.Point {
 			if narrower := box[i].Intersect(interval.New(-radius, radius).Scale(units[i]).Shift(centre)); !narrower.IsEmpty() {
@@ -146,9 +151,10 @@ func addBox(g gram, height float64, box []interval.Interval, point []float64) fl
 	return 2 * height
 }
 
-// tangentWalls builds the walls of the tangent planes of a scalar constraint:
+// tangentSlacks builds the slacks of the tangent planes of a scalar constraint:
 // at the point, or if the constraint is curved, at the spread from it along each axis.
-func (f *Form) tangentWalls(ctx context.Context, c solvers.Constraint, weight float64, point []float64, spread float64, build func(wall)) error {
+func (f *Form) tangentSlacks(ctx context.Context, c solvers.Constraint, weight float64, proof *cert.ConvexDual, build func(slack)) error {
+	point, spread := proof.Frame.Point, proof.Spread
 	t, domain := tape.Compile(f.Symbols(), []*expr.Expr{c.Body()}), epigraph.Domain(f.Problem)
 	curvature, enclosures := convex.Analyze(ctx, t, domain).Of(t.Outputs[0]), t.Intervals()
 	curved, count := curvature != convex.Affine, 1
@@ -163,30 +169,30 @@ func (f *Form) tangentWalls(ctx context.Context, c solvers.Constraint, weight fl
 		tangent.value = enclosures.Eval(interval.Points(at))[0]
 		inside := slices.EqualFunc(domain, at, interval.Interval.Contains)
 		if curved && (c.Relation == solvers.Equal || !curvature.IsConvex() || !inside) || !enclosures.Defined() {
-			return errors.New("a constraint is not convex round the point of the frame")
+			return errors.New("a constraint is not convex round the centre of the ellipsoid")
 		}
 		if enclosures.Gradient(0, tangent.slopes); count > 1 {
 			tangent.value = tangent.value.Add(tangent.slopes[axis].Mul(interval.Point(point[axis]).Shift(-at[axis])))
 		}
-		w := wall{plane: tangent.scale(-weight / float64(count))}
+		w := slack{plane: tangent.scale(-weight / float64(count))}
 		steep := w.plane
 		if c.Relation == solvers.Equal {
 			steep = tangent // the distance along its normal is known, whatever its weight
 		}
-		w.sag, w.gram = steep.value.Mag(), func(g gram) { g.addOuter(steep.slopes) }
+		w.offset, w.gram = steep.value.Mag(), func(g gram) { g.addOuter(steep.slopes) }
 		build(w)
 	}
 	return ctx.Err()
 }
 
-// cone returns the wall of semidefinite or hyperbolic constraint k.
-func (f *Form) cone(ctx context.Context, k int, m *cert.DualPoint) (wall, error) {
+// cone returns the slack of semidefinite or hyperbolic constraint k.
+func (f *Form) cone(ctx context.Context, k int, m *cert.DualPoint) (slack, error) {
 	if c := f.Constraints[k]; c.Relation == solvers.Hyperbolic {
-		return hyperbolicWall(ctx, tape.Compile(f.Symbols(), []*expr.Expr{c.Left}), m.Weights[k], m.Point)
+		return hyperbolicSlack(ctx, tape.Compile(f.Symbols(), []*expr.Expr{c.Left}), m.Weights[k], m.Point)
 	}
 	p, err := NewPencil(ctx, f.Symbols(), f.Constraints[k].Matrix)
 	if err != nil {
-		return wall{}, err
+		return slack{}, err
 	}
-	return p.wall(m.Matrices[k], m.Point)
+	return p.slack(m.Matrices[k], m.Point)
 }
