@@ -5,9 +5,6 @@ import (
 	"slices"
 )
 
-// areaOpacity lets the grid and other layers show through a shaded area.
-const areaOpacity = 0.28
-
 func areaSwatch(pg *page, area rect, color Color) {
 	shape := []path{area.inset(margins{left: 3, right: 3}).outline()}
 	pg.fill(shape, color.faded(areaOpacity))
@@ -28,7 +25,7 @@ func (b Bars) validate() error      { return sameLength(b.X, b.Y, nil) }
 func (b Bars) boxes() Boxes {
 	width := b.Width
 	if width <= 0 {
-		width = 0.8 * closest(b.X)
+		width = barShare * closest(b.X)
 	}
 	var boxes Boxes
 	for i, x := range b.X {
@@ -142,7 +139,7 @@ func (p Polygon) draw(c *chart, color Color) {
 	}
 	outline = thin(append(outline, outline[0]))
 	c.fill([]path{c.frame.clipPolygon(outline)}, color.faded(areaOpacity))
-	c.stroke(c.frame.clipLine(outline), pen{color: color, width: 1.25})
+	c.stroke(c.frame.clipLine(outline), pen{color: color, width: outlineWidth})
 }
 
 func (p Polygon) swatch(pg *page, area rect, color Color) { areaSwatch(pg, area, color) }

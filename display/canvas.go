@@ -11,8 +11,11 @@ import (
 	"gonum.org/v1/plot/vg/vgsvg"
 )
 
-// pointsPerPixel converts CSS pixels to the printer's points that all three formats use.
-const pointsPerPixel = 0.75
+const (
+	pixelsPerInch = 96
+	// pointsPerPixel converts CSS pixels to the printer's points that all three formats use.
+	pointsPerPixel = 72.0 / pixelsPerInch
+)
 
 // A canvas is the little that a figure needs of a file format.
 type canvas interface {
@@ -35,8 +38,9 @@ func (p pen) dashes() []float64 {
 	if !p.dashed {
 		return nil
 	}
-	unit := max(p.width, 1.2) * pointsPerPixel
-	return []float64{3.5 * unit, 2 * unit}
+	const dash, space, leastUnit = 3.5, 2, 1.2 // in widths of the line, which for a thin one would blur
+	unit := max(p.width, leastUnit) * pointsPerPixel
+	return []float64{dash * unit, space * unit}
 }
 
 // vgCanvas draws on one of gonum/plot's canvases.
@@ -104,17 +108,17 @@ type pngCanvas struct {
 }
 
 func newPNG(width, height float64, t *typeface) canvas {
-	image := vgimg.NewWith(vgimg.UseWH(length(width), length(height)), vgimg.UseDPI(2*96))
+	image := vgimg.NewWith(vgimg.UseWH(length(width), length(height)), vgimg.UseDPI(2*pixelsPerInch))
 	return pngCanvas{vgCanvas{image, t}, image}
 }
 
 // stroke works in short pieces, because the rasteriser's time is quadratic in
 // the number of times that one path crosses a row of pixels.
 func (c pngCanvas) stroke(paths []path, p pen) {
-	const batch = 8
-	piece := 24
+	const batch, solidPiece, dashedPiece = 8, 24, 400
+	piece := solidPiece
 	if p.dashed {
-		piece = 400 // each piece starts the pattern afresh
+		piece = dashedPiece // each piece starts the pattern afresh
 	}
 	var short []path
 	for _, line := range paths {

@@ -64,6 +64,7 @@ func (c Card) text() string {
 
 // html sets no colour, so the card follows the notebook's theme.
 func (c Card) html() string {
+	const inRow = `<div style="display:inline-block;vertical-align:top;`
 	var b strings.Builder
 	fmt.Fprintf(&b, `<div %s style="border-left:3px solid;padding:2px 12px;margin:4px 0;max-width:56em">`+"\n", noMath)
 	fmt.Fprintf(&b, `<div><strong style="font-size:1.15em">%s</strong>`, escapeHTML(c.Title))
@@ -72,12 +73,12 @@ func (c Card) html() string {
 	}
 	b.WriteString("</div>\n<div>\n")
 	for _, f := range c.Facts {
-		fmt.Fprintf(&b, `<div style="display:inline-block;vertical-align:top;margin:6px 24px 6px 0"><small>%s</small><br><strong>%s</strong></div>`+"\n",
+		fmt.Fprintf(&b, inRow+`margin:6px 24px 6px 0"><small>%s</small><br><strong>%s</strong></div>`+"\n",
 			escapeHTML(f.Name), escapeHTML(f.Value))
 	}
 	b.WriteString("</div>\n")
 	for _, t := range c.Tables {
-		fmt.Fprintf(&b, `<div style="display:inline-block;vertical-align:top;margin-right:24px;max-width:100%%;overflow-x:auto">%s</div>`+"\n", t.excerpt().html())
+		fmt.Fprintf(&b, inRow+`margin-right:24px;max-width:100%%;overflow-x:auto">%s</div>`+"\n", t.excerpt().html())
 	}
 	for _, f := range c.Notes {
 		fmt.Fprintf(&b, `<div style="margin:2px 0"><em>%s:</em> %s</div>`+"\n", escapeHTML(f.Name), escapeHTML(f.Value))
@@ -96,7 +97,7 @@ type Progress struct {
 
 // Bundle returns the line for a notebook.
 func (p Progress) Bundle() Bundle {
-	const barWidth = 20
+	const barWidth, percent = 20, 100
 	parts := []string{oneLine(p.Label), fmt.Sprintf("%.1f s", p.Elapsed.Seconds())}
 	for _, f := range shown(p.Facts) {
 		parts = append(parts, strings.TrimSpace(f.Name+" "+f.Value))
@@ -107,7 +108,7 @@ func (p Progress) Bundle() Bundle {
 		done := min(p.Fraction, 1)
 		filled := int(done * barWidth)
 		textBar = "[" + strings.Repeat("#", filled) + strings.Repeat(".", barWidth-filled) + "] "
-		htmlBar = fmt.Sprintf(`<progress max="100" value="%.0f" style="vertical-align:middle"></progress> `, 100*done)
+		htmlBar = fmt.Sprintf(`<progress max="100" value="%.0f" style="vertical-align:middle"></progress> `, percent*done)
 	}
 	return Bundle{Text: textBar + line, HTML: "<div " + noMath + ">" + htmlBar + escapeHTML(line) + "</div>"}
 }

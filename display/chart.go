@@ -5,13 +5,6 @@ import (
 	"math"
 )
 
-// Distances round the frame of a chart, in CSS pixels.
-const (
-	tickLength = 4.0
-	gap        = 4.0
-	lineHeight = 17.0
-)
-
 // A chart is a Panel being drawn.
 type chart struct {
 	*page
@@ -46,7 +39,7 @@ func newChart(pg *page, p Panel, cell rect) *chart {
 	}
 	e.shade.tight = true
 	c := &chart{page: pg, Panel: p, cell: cell, x: newScale(p.X, e.x), y: newScale(p.Y, e.y), shade: newScale(p.Color, e.shade)}
-	c.frame = cell.inset(margins{55, 15, 25, 40}) // a first guess, to choose the ticks by
+	c.frame = cell.inset(usualMargins)
 	c.blank = e.x.empty() || e.y.empty()
 	c.assignColors()
 	for _, layer := range p.Layers {
@@ -105,14 +98,14 @@ func (c *chart) yTicks() ([]tick, string) {
 	if len(c.Y.Names) > 0 {
 		return c.y.ticks(int(c.frame.height() / lineHeight))
 	}
-	return c.y.ticks(int(c.frame.height() / 38))
+	return c.y.ticks(int(c.frame.height() / yTickRoom))
 }
 
 // xTicks returns as many ticks as leave room between their labels.
 func (c *chart) xTicks() ([]tick, string) {
-	count := int(c.frame.width() / 52)
+	count := int(c.frame.width() / xTickRoom)
 	if len(c.X.Names) > 0 {
-		count = int(c.frame.width() / 14)
+		count = int(c.frame.width() / nameTickRoom)
 	}
 	for ; ; count-- {
 		if ticks, title := c.x.ticks(count); count <= 2 || !c.crowded(ticks) {
@@ -228,7 +221,7 @@ func (c *chart) excuse() string {
 	return "no finite values"
 }
 
-var axisPen = pen{color: 0xff444444, width: 0.8}
+var axisPen = pen{color: 0xff444444, width: hairlineWidth}
 
 func (c *chart) drawAxes() {
 	var marks, grid []path
@@ -246,7 +239,7 @@ func (c *chart) drawAxes() {
 		mark(t, at, c.within(t.at, 1), 0, -tickLength)
 		c.write(t.label, at.plus(0, -tickLength-lineHeight/2-1), textStyle{size: smallSize, align: centre})
 	}
-	at := c.within(0.5, 0).plus(0, -tickLength-1.5*lineHeight-gap/2)
+	at := c.within(0.5, 0).plus(0, -tickLength-lineHeight-lineHeight/2-gap/2)
 	c.write(c.fit(title, labelSize, c.frame.width()+6*gap), at, textStyle{size: labelSize, align: centre})
 
 	ticks, title = c.yTicks()
@@ -258,6 +251,6 @@ func (c *chart) drawAxes() {
 	at = c.within(0, 0.5).plus(-tickLength-2*gap-c.widest(ticks)-lineHeight/2, 0)
 	c.write(c.fit(title, labelSize, c.frame.height()+4*gap), at, textStyle{size: labelSize, align: centre, upright: true})
 
-	c.stroke(grid, pen{color: gridColor, width: 0.8})
+	c.stroke(grid, pen{color: gridColor, width: hairlineWidth})
 	c.stroke(marks, axisPen)
 }

@@ -34,13 +34,16 @@ func Palette(i int) Color {
 	return [PaletteSize]Color{Blue, Orange, Green, Red, Purple, Sky, Black}[uint(i)%PaletteSize]
 }
 
+// alphaShift is the place of a colour's opacity.
+const alphaShift = 24
+
 func (c Color) nrgba() color.NRGBA {
-	return color.NRGBA{A: uint8(c >> 24), R: uint8(c >> 16), G: uint8(c >> 8), B: uint8(c)}
+	return color.NRGBA{A: uint8(c >> alphaShift), R: uint8(c >> 16), G: uint8(c >> 8), B: uint8(c)}
 }
 
 // faded returns c with the given opacity.
 func (c Color) faded(opacity float64) Color {
-	return c&0xffffff | Color(255*opacity)<<24
+	return c&0xffffff | Color(math.MaxUint8*opacity)<<alphaShift
 }
 
 // blend returns the colour at t, from 0 to 1, along evenly spaced stops.

@@ -19,21 +19,26 @@ func (k Contours) swatch(*page, rect, Color) {}
 // spaced unless one band would then cover much of the picture, as in a narrow
 // valley or round a pole; in that case the bands get about equal areas.
 func (k Contours) levels() []float64 {
-	const bands = 12
+	const (
+		bands    = 12
+		flat     = 1e-13 // a relative range that is only rounding
+		dominant = 0.4   // the share of the picture that one band may cover
+		lowBias  = 1.5   // crowds the levels towards the low values, where the minima are
+	)
 	values := slices.DeleteFunc(slices.Clone(k.Z), func(z float64) bool { return !isFinite(z) })
 	slices.Sort(values)
 	if len(values) == 0 {
 		return nil
 	}
 	lo, hi := values[0], values[len(values)-1]
-	if hi/2-lo/2 <= 1e-13*math.Abs(lo) {
+	if hi/2-lo/2 <= flat*math.Abs(lo) {
 		return []float64{hi}
 	}
 	levels := slices.DeleteFunc(roundValues(lo, hi, bands+3, false), func(level float64) bool { return level <= lo })
-	if largestShare(values, levels) > 0.4 {
+	if largestShare(values, levels) > dominant {
 		levels = nil
 		quantile := func(i int) float64 {
-			return values[int(math.Pow(float64(i)/bands, 1.5)*float64(len(values)-1))]
+			return values[int(math.Pow(float64(i)/bands, lowBias)*float64(len(values)-1))]
 		}
 		for i := 1; i < bands; i++ {
 			levels = append(levels, roundNear(quantile(i), min(quantile(i)-quantile(i-1), quantile(i+1)-quantile(i))/2))
@@ -55,7 +60,7 @@ func largestShare(values, levels []float64) float64 {
 
 // roundNear returns a number of few digits that is within slack of v.
 func roundNear(v, slack float64) float64 {
-	if !isFinite(slack) || slack < 1e-300 {
+	if !isFinite(slack) || slack < tiniestRange {
 		return v
 	}
 	power := int(math.Floor(math.Log10(2 * slack)))
@@ -130,7 +135,7 @@ func (r Region) draw(c *chart, color Color) {
 	if !r.Outline {
 		c.fill(c.clipLoops(loops), color.faded(areaOpacity))
 	}
-	c.stroke(c.clipCurves(curves), pen{color: color, width: 1.5})
+	c.stroke(c.clipCurves(curves), pen{color: color, width: regionLineWidth})
 }
 
 func (r Region) swatch(pg *page, area rect, color Color) {
@@ -138,7 +143,7 @@ func (r Region) swatch(pg *page, area rect, color Color) {
 		color = gradient(gradientSteps / 2)
 	}
 	if r.Outline {
-		Line{Width: 1.5}.swatch(pg, area, color)
+		Line{Width: regionLineWidth}.swatch(pg, area, color)
 	} else {
 		areaSwatch(pg, area, color)
 	}

@@ -90,7 +90,7 @@ func (f Figure) String() string {
 		}
 	}
 	if about := cmp.Or(f.Title, strings.Join(parts, "; ")); about != "" {
-		return "figure: " + oneLine(shorten(about, 200))
+		return "figure: " + oneLine(shorten(about, longestMention))
 	}
 	return "figure"
 }
@@ -153,16 +153,16 @@ func (f Figure) grid() (rows, columns int) {
 
 func (f Figure) size() (width, height int) {
 	rows, columns := f.grid()
-	width, height = min(420*columns, 1020), min(320*rows, maxFigureSize)
+	width, height = min(cellWidth*columns, widestFigure), min(cellHeight*rows, maxFigureSize)
 	switch {
 	case len(f.Panels) == 1 && f.Panels[0].Equal:
-		width, height = 560, 460
+		width, height = squareWidth, squareHeight
 	case len(f.Panels) == 1:
-		width, height = 600, 400
+		width, height = plainWidth, plainHeight
 	case columns == 1:
-		width, height = 600, min(250*rows, maxFigureSize)
+		width, height = plainWidth, min(stackedHeight*rows, maxFigureSize)
 	case rows == 1:
-		height = 360
+		height = rowHeight
 	}
 	return cmp.Or(f.Width, width), cmp.Or(f.Height, height)
 }

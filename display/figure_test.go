@@ -150,7 +150,8 @@ func TestAwkwardData(t *testing.T) {
 			e.add(y...)
 			ticks, _ := newScale(p.Y, e).ticks(6)
 			ticks = slices.DeleteFunc(ticks, func(t tick) bool { return t.label == "" })
-			if distinct := slices.CompactFunc(slices.Clone(ticks), func(a, b tick) bool { return a.label == b.label }); len(ticks) < 2 || len(distinct) < len(ticks) {
+			distinct := slices.CompactFunc(slices.Clone(ticks), func(a, b tick) bool { return a.label == b.label })
+			if len(ticks) < 2 || len(distinct) < len(ticks) {
 				t.Errorf("%v, log %v: the ticks are %v", y, log, ticks)
 			}
 			p.Equal, p.X, p.Color = true, p.Y, p.Y

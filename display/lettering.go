@@ -10,13 +10,6 @@ import (
 	"gonum.org/v1/plot/font"
 )
 
-// Sizes of text in CSS pixels.
-const (
-	titleSize = 15.0
-	labelSize = 13.0
-	smallSize = 12.0
-)
-
 // A typeface is the one font of a figure. It is parsed for each drawing, which
 // touches only a few pages of it, so that a program that draws nothing pays nothing.
 type typeface struct {
@@ -69,7 +62,7 @@ type span struct {
 
 func (s span) size(base float64) float64 {
 	if s.shift != 0 {
-		return 0.75 * base
+		return scriptScale * base
 	}
 	return base
 }
@@ -96,11 +89,12 @@ func (t *typeface) spans(s string) []span {
 }
 
 func (t *typeface) spanWidth(s span, base float64) float64 {
+	const borrowed = 0.3 // a glyph from another font may be a full square
 	face := t.sized(s.size(base))
 	width := face.Width(s.text).Points() / pointsPerPixel
 	for _, r := range s.text {
 		if !t.has(r) {
-			width += 0.3 * base // a borrowed glyph may be a full square
+			width += borrowed * base
 		}
 	}
 	return width
@@ -146,11 +140,14 @@ func (pg *page) fit(s string, size, room float64) string {
 	return s
 }
 
+// baselines says how far a subscript, plain text and a superscript stand above the middle of a line, in units of its size.
+var baselines = [...]float64{-0.55, -0.35, 0.05}
+
 // write draws s with the middle of its height at the anchor.
 func (pg *page) write(s string, anchor point, style textStyle) {
 	along := -style.align * pg.measure(s, style.size)
 	for _, span := range pg.face.spans(s) {
-		across := style.size * [...]float64{-0.55, -0.35, 0.05}[span.shift+1]
+		across := style.size * baselines[span.shift+1]
 		at := anchor.plus(along, across)
 		if style.upright {
 			at = anchor.plus(-across, along)

@@ -19,8 +19,6 @@ type Layer interface {
 	swatch(pg *page, area rect, color Color)
 }
 
-const defaultLineWidth = 1.75
-
 // A Line joins points in order.
 type Line struct {
 	Label  string
@@ -79,6 +77,7 @@ func (l Line) drawPiece(c *chart, line path, color Color) {
 // drawShaded draws each stretch of one colour as a piece. A segment that spans
 // several colours is divided among them.
 func (l Line) drawShaded(c *chart, line path) {
+	const overlapEnd = 0.1 // a piece runs on under the next, to this far from its end, so that no seam shows
 	line, along := spread(line, maxStrokes), spread(l.Along, maxStrokes)
 	if len(line) == 0 {
 		return
@@ -89,7 +88,7 @@ func (l Line) drawShaded(c *chart, line path) {
 		parts := min(max(target-shade, shade-target), maxStrokes/len(line))
 		for k, from := 1, shade; k <= parts; k++ {
 			turn := line[i-1].towards(line[i], (float64(k)-0.5)/float64(parts))
-			overlap := line[i-1].towards(line[i], (float64(k)-0.1)/float64(parts))
+			overlap := line[i-1].towards(line[i], (float64(k)-overlapEnd)/float64(parts))
 			if l.Steps {
 				turn, overlap = line[i], line[i]
 			}
@@ -172,7 +171,7 @@ func (s Segments) draw(c *chart, color Color) {
 }
 
 func (s Segments) swatch(pg *page, area rect, color Color) {
-	Line{Dashed: s.Dashed, Width: max(s.Width, 1.25)}.swatch(pg, area, color)
+	Line{Dashed: s.Dashed, Width: max(s.Width, outlineWidth)}.swatch(pg, area, color)
 }
 
 // A Rule is a dashed line across the whole panel, grey unless it has a Color.
@@ -200,10 +199,10 @@ func (r Rule) draw(c *chart, color Color) {
 		line = path{c.within(c.x.fraction(r.At), 0), c.within(c.x.fraction(r.At), 1)}
 	}
 	if slices.ContainsFunc(line, c.frame.contains) {
-		c.stroke([]path{line}, pen{color, 1.1, true})
+		c.stroke([]path{line}, pen{color, ruleWidth, true})
 	}
 }
 
 func (r Rule) swatch(pg *page, area rect, color Color) {
-	Line{Dashed: true, Width: 1.1}.swatch(pg, area, color)
+	Line{Dashed: true, Width: ruleWidth}.swatch(pg, area, color)
 }

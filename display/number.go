@@ -6,6 +6,12 @@ import (
 	"strings"
 )
 
+// Numbers of a size between these two are written without an exponent.
+const (
+	leastPlain = 1e-4
+	mostPlain  = 1e15 // a float64 holds every whole number below it
+)
+
 // Number returns x in the shortest form that reads back exactly.
 func Number(x float64) string {
 	switch size := math.Abs(x); {
@@ -17,7 +23,7 @@ func Number(x float64) string {
 		return "inf"
 	case math.IsInf(x, -1):
 		return "-inf"
-	case 1e-4 <= size && size < 1e15:
+	case leastPlain <= size && size < mostPlain:
 		return strconv.FormatFloat(x, 'f', -1, 64)
 	}
 	mantissa, exponent, _ := strings.Cut(strconv.FormatFloat(x, 'e', -1, 64), "e")
@@ -28,7 +34,7 @@ func Number(x float64) string {
 // Rounded returns x to the given number of significant digits, without
 // trailing zeros. Below 1e15 the digits before the point are all kept.
 func Rounded(x float64, digits int) string {
-	if size := math.Abs(x); size < 1e15 && size >= math.Pow10(digits) {
+	if size := math.Abs(x); size < mostPlain && size >= math.Pow10(digits) {
 		return Number(math.Round(x))
 	}
 	rounded, err := strconv.ParseFloat(strconv.FormatFloat(x, 'e', max(digits, 1)-1, 64), 64)
@@ -48,6 +54,7 @@ func isNumber(s string) bool {
 // size they get the same number of decimals, so that their points line up.
 func columnText(numbers []float64) []string {
 	const digits, maxDecimals = 7, 6
+	const leastOrdinary, mostOrdinary = 1e-3, 1e9
 	cells := make([]string, len(numbers))
 	decimals, ordinary := 0, true
 	for i, x := range numbers {
@@ -57,7 +64,7 @@ func columnText(numbers []float64) []string {
 		} else if size := math.Abs(x); size != 0 && !math.IsInf(x, 0) {
 			_, fraction, _ := strings.Cut(cells[i], ".")
 			decimals = max(decimals, len(fraction))
-			ordinary = ordinary && 1e-3 <= size && size < 1e9
+			ordinary = ordinary && leastOrdinary <= size && size < mostOrdinary
 		}
 	}
 	for i, x := range numbers {

@@ -2,6 +2,7 @@ package display
 
 import (
 	"bytes"
+	"math"
 	"time"
 
 	"codeberg.org/go-fonts/liberation/liberationsansregular"
@@ -41,7 +42,7 @@ func (c pdfCanvas) setColor(color Color) {
 	c.doc.SetDrawColor(int(v.R), int(v.G), int(v.B))
 	c.doc.SetFillColor(int(v.R), int(v.G), int(v.B))
 	c.doc.SetTextColor(int(v.R), int(v.G), int(v.B))
-	c.doc.SetAlpha(float64(v.A)/255, "Normal")
+	c.doc.SetAlpha(float64(v.A)/math.MaxUint8, "Normal")
 }
 
 func (c pdfCanvas) paint(paths []path, operation string) {
@@ -77,13 +78,14 @@ func (c pdfCanvas) fill(loops []path, color Color) {
 }
 
 func (c pdfCanvas) text(s string, at point, size float64, upright bool) {
+	const rightAngle = 90
 	c.setColor(inkColor)
 	c.doc.SetFontSize(size * pointsPerPixel)
 	x, y := c.place(at)
 	if upright {
 		c.doc.TransformBegin()
 		defer c.doc.TransformEnd()
-		c.doc.TransformRotate(90, x, y)
+		c.doc.TransformRotate(rightAngle, x, y)
 	}
 	c.doc.Text(x, y, s)
 }

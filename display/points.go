@@ -23,18 +23,20 @@ const (
 
 // outline returns the closed outline of the marker round p.
 func (m Marker) outline(p point, radius float64) path {
+	// Each shape reaches further than a dot by as much as makes it look equally heavy.
+	const square, triangle, diamond, starWaist = 1.25, 1.35, 1.3, 0.45
 	corners, turn, inner := 16, 0.0, 1.0
 	switch m {
 	case Square:
-		corners, turn, radius = 4, math.Pi/4, 1.25*radius
+		corners, turn, radius = 4, math.Pi/4, square*radius
 	case Triangle:
-		corners, radius = 3, 1.35*radius
+		corners, radius = 3, triangle*radius
 	case Diamond:
-		corners, radius = 4, 1.3*radius
+		corners, radius = 4, diamond*radius
 	case Cross:
-		corners, turn, inner, radius = 8, math.Pi/4, 0, 1.25*radius
+		corners, turn, inner, radius = 8, math.Pi/4, 0, square*radius
 	case Star:
-		corners, inner = 10, 0.45
+		corners, inner = 10, starWaist
 	default:
 		if radius < 2 {
 			corners = 8
@@ -61,12 +63,12 @@ func (m Marker) draw(pg *page, places []point, size float64, color Color) {
 			outlines[i] = m.outline(p, size/2)
 		}
 		if m == Ring || m == Cross {
-			pg.stroke(outlines, pen{color: color, width: min(1.4, size/4)})
+			pg.stroke(outlines, pen{color: color, width: min(markerLineWidth, size/4)})
 			continue
 		}
 		pg.fill(outlines, color)
 		if m == Star {
-			pg.stroke(outlines, pen{color: inkColor, width: 0.8})
+			pg.stroke(outlines, pen{color: inkColor, width: hairlineWidth})
 		}
 	}
 }
@@ -90,20 +92,20 @@ func (p Points) size() float64 {
 	case p.Size > 0:
 		return p.Size
 	case p.Marker == Star:
-		return 16
-	case len(p.X) > 2000:
-		return 3
-	case len(p.X) > 200:
-		return 4.5
+		return starSize
+	case len(p.X) > densePoints:
+		return denseSize
+	case len(p.X) > crowdedPoints:
+		return crowdedSize
 	}
-	return 6
+	return usualSize
 }
 
 // draw leaves out the points that would be hidden under another.
 func (p Points) draw(c *chart, color Color) {
 	spacing := 0.5
 	if len(p.X) > maxStrokes {
-		spacing = max(p.size()/2, 1.5)
+		spacing = max(p.size(), denseSize) / 2
 	}
 	taken := map[cell]bool{}
 	var byShade [gradientSteps][]point

@@ -11,6 +11,9 @@ import (
 	"syscall"
 )
 
+// longestMention is how many characters of a path or a title a message repeats.
+const longestMention = 200
+
 // Save writes the whole table as .csv, .tsv, .md or .tex, by the extension of path.
 func (t Table) Save(path string) error {
 	var text string
@@ -24,7 +27,7 @@ func (t Table) Save(path string) error {
 	case ".tex":
 		text = t.LaTeX()
 	default:
-		return fmt.Errorf("cannot save a table as %q: the name must end in .csv, .tsv, .md or .tex", shorten(path, 200))
+		return fmt.Errorf("cannot save a table as %q: the name must end in .csv, .tsv, .md or .tex", shorten(path, longestMention))
 	}
 	return WriteFile(path, []byte(text))
 }
@@ -33,7 +36,7 @@ func (t Table) Save(path string) error {
 func (f Figure) Save(path string) error {
 	render, ok := map[string]func() ([]byte, error){".png": f.PNG, ".svg": f.SVG, ".pdf": f.PDF}[strings.ToLower(filepath.Ext(path))]
 	if !ok {
-		return fmt.Errorf("cannot save a figure as %q: the name must end in .png, .svg or .pdf", shorten(path, 200))
+		return fmt.Errorf("cannot save a figure as %q: the name must end in .png, .svg or .pdf", shorten(path, longestMention))
 	}
 	data, err := render()
 	if err != nil {
@@ -54,9 +57,9 @@ func WriteFile(path string, data []byte) error {
 		err = cause // without the name of the temporary file
 	}
 	if errors.Is(err, fs.ErrNotExist) {
-		return fmt.Errorf("cannot write %s: its folder does not exist (%w)", shorten(path, 200), err)
+		return fmt.Errorf("cannot write %s: its folder does not exist (%w)", shorten(path, longestMention), err)
 	}
-	return fmt.Errorf("cannot write %s: %w", shorten(path, 200), err)
+	return fmt.Errorf("cannot write %s: %w", shorten(path, longestMention), err)
 }
 
 func replace(path string, data []byte) error {

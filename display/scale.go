@@ -6,6 +6,20 @@ import (
 	"strings"
 )
 
+// What an axis can resolve.
+const (
+	tiniestRange = 1e-300 // a narrower one would underflow when it is divided into ticks
+	tiniestStep  = 1e-305 // between ticks; math.Pow10 loses digits below it
+	tiniestValue = 1e-290 // a lone value that is smaller is shown as 0
+	lastBit      = 2e-16  // the relative spacing of floats
+	leastDecades = 1e-12  // of a logarithmic axis
+	tickSlack    = 1e-9   // lets rounding keep a tick that lies on an end
+	// offsetRange is the relative range below which labels would differ only in their last digits.
+	offsetRange = 1e-5
+	// manyDigits is the size from which labels take an exponent.
+	manyDigits = 1e6
+)
+
 // A reach collects the range of the values that an axis can show.
 type reach struct {
 	log      bool
@@ -40,24 +54,24 @@ func newScale(a Axis, data reach) scale {
 	if a.Min < a.Max && data.admits(a.Min) && data.admits(a.Max) {
 		data.min, data.max, data.tight = a.Min, a.Max, true
 	} else if len(a.Names) > 0 {
-		data.add(0.6, float64(len(a.Names))+0.4)
+		data.add(1-barShare/2, float64(len(a.Names))+barShare/2)
 	} else if data.empty() {
 		data.add(0, 1)
 	}
 	s := scale{Axis: a, fixed: data.tight}
 	s.lo, s.hi = s.transform(data.min), s.transform(data.max)
 	switch size := max(math.Abs(s.lo), math.Abs(s.hi)); {
-	case s.halfSpan() > max(2e-16*size, 1e-300) && (!a.Log || s.halfSpan() > 1e-12):
+	case s.halfSpan() > max(lastBit*size, tiniestRange) && (!a.Log || s.halfSpan() > leastDecades):
 		if !data.tight {
-			s.widen(0.1 * s.halfSpan())
+			s.widen(axisRoom * s.halfSpan())
 		}
 		if data.grounded && data.min == 0 {
 			s.lo = 0
 		}
-	case a.Log || size < 1e-290 || a.Integer && size < 1e6:
+	case a.Log || size < tiniestValue || a.Integer && size < manyDigits:
 		s.widen(1)
 	default:
-		s.widen(0.1 * size)
+		s.widen(axisRoom * size)
 	}
 	return s
 }
@@ -137,10 +151,11 @@ func (s scale) ticks(count int) (ticks []tick, title string) {
 }
 
 func (s scale) namedTicks(count int) []tick {
+	const longestName = 24
 	var ticks []tick
 	for i := 0; i < len(s.Names); i += (len(s.Names) + count - 1) / count {
 		if at := s.fraction(float64(i + 1)); 0 <= at && at <= 1 {
-			ticks = append(ticks, tick{at, shorten(s.Names[i], 24)})
+			ticks = append(ticks, tick{at, shorten(s.Names[i], longestName)})
 		}
 	}
 	return ticks
@@ -149,14 +164,15 @@ func (s scale) namedTicks(count int) []tick {
 func (s scale) logTicks(count int) []tick {
 	decades := s.hi - s.lo
 	stride := int(math.Ceil(decades / float64(count)))
-	plain := s.lo >= -3.5 && s.hi <= 4.5
+	const lowestPlain, highestPlain = -3.5, 4.5 // 0.001 and 10000 read well without an exponent
+	plain := s.lo >= lowestPlain && s.hi <= highestPlain
 	var ticks []tick
 	for power := int(math.Floor(s.lo)); power <= int(math.Ceil(s.hi)); power++ {
 		for digit := 1; digit <= 9; digit++ {
 			t := tick{at: (float64(power) + math.Log10(float64(digit)) - s.lo) / (s.hi - s.lo)}
 			labelled := digit == 1 && power%stride == 0 || (digit == 2 || digit == 5) && (decades < 2 || 3*decades <= float64(count))
 			switch {
-			case t.at < -1e-9 || t.at > 1+1e-9 || !labelled && decades > 8:
+			case t.at < -tickSlack || t.at > 1+tickSlack || !labelled && decades > 8:
 				continue
 			case labelled && plain:
 				t.label = typeset(decimal(float64(digit), power))
@@ -172,7 +188,7 @@ func (s scale) logTicks(count int) []tick {
 // commonOffset returns 0, or for a range whose ends share many digits, a short
 // number close to it.
 func commonOffset(lo, hi float64) float64 {
-	if hi/2-lo/2 > 1e-5*math.Abs(lo) {
+	if hi/2-lo/2 > offsetRange*math.Abs(lo) {
 		return 0
 	}
 	for digits := range 17 {
@@ -192,17 +208,17 @@ func roundValues(lo, hi float64, count int, whole bool) []float64 {
 	if whole {
 		wanted = max(wanted, 1)
 	}
-	if !isFinite(wanted) || wanted < 1e-305 {
+	if !isFinite(wanted) || wanted < tiniestStep {
 		return nil
 	}
 	power, factor := int(math.Floor(math.Log10(wanted))), 1.0
 	for _, factor = range []float64{1, 2, 5, 10} {
-		if decimal(factor, power) >= wanted*(1-1e-9) {
+		if decimal(factor, power) >= wanted*(1-tickSlack) {
 			break
 		}
 	}
 	step := decimal(factor, power)
-	first, last := math.Ceil(lo/step-1e-9), math.Floor(hi/step+1e-9)
+	first, last := math.Ceil(lo/step-tickSlack), math.Floor(hi/step+tickSlack)
 	var values []float64
 	for i := 0; i <= count && first+float64(i) <= last; i++ {
 		if v := decimal((first+float64(i))*factor, power); isFinite(v) {
@@ -224,7 +240,7 @@ func decimal(digits float64, power int) float64 {
 // typeset writes a number with a true minus sign and a raised exponent.
 func typeset(v float64) string {
 	text := Number(v)
-	if short := strconv.FormatFloat(v, 'e', -1, 64); math.Abs(v) >= 1e6 && len(short) < len("-1.234e+06") {
+	if short := strconv.FormatFloat(v, 'e', -1, 64); math.Abs(v) >= manyDigits && len(short) < len("-1.234e+06") {
 		text = short
 	}
 	if mantissa, exponent, ok := strings.Cut(text, "e"); ok {

@@ -79,7 +79,8 @@ func TestTextStaysText(t *testing.T) {
 		t.Errorf("CSV reads as %q, %v", got, err)
 	}
 
-	if got, want := escapeLaTeX(`[\a{$}] <|γ² --`), `{[}\textbackslash{}a\{\$\}{]} \textless{}\textbar{}\ensuremath{\gamma}\ensuremath{{}^{2}} -{-}`; got != want {
+	const escaped = `{[}\textbackslash{}a\{\$\}{]} \textless{}\textbar{}\ensuremath{\gamma}\ensuremath{{}^{2}} -{-}`
+	if got, want := escapeLaTeX(`[\a{$}] <|γ² --`), escaped; got != want {
 		t.Errorf("LaTeX is %s", got)
 	}
 
@@ -113,7 +114,8 @@ func TestNumbers(t *testing.T) {
 			t.Errorf("%v prints as %s", x, Number(x))
 		}
 	})
-	for x, want := range map[float64]string{2.9999999: "3", 123456.7: "123457", -1.2345e-7: "-1.23e-7", math.Inf(-1): "-inf", 1e20: "1e20"} {
+	rounded := map[float64]string{2.9999999: "3", 123456.7: "123457", -1.2345e-7: "-1.23e-7", math.Inf(-1): "-inf", 1e20: "1e20"}
+	for x, want := range rounded {
 		if got := Rounded(x, 3); got != want {
 			t.Errorf("%v rounds to %s", x, got)
 		}

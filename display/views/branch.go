@@ -6,11 +6,12 @@ import (
 
 	"github.com/nadir-kernel/nadir/display"
 	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/series"
 )
 
 func branchPictures(r *solvers.Result) []Picture {
-	boxes := r.Series["boxes"]
-	if len(boxes.Rows) < 2 || !hasRegion(r) || len(r.Problem.Vars) != 2 {
+	boxes := series.Boxes.Read(r)
+	if len(boxes) < 2 || !hasRegion(r) || len(r.Problem.Vars) != 2 {
 		return nil
 	}
 	return []Picture{{"boxes", func(ctx context.Context) (display.Figure, error) {
@@ -30,13 +31,13 @@ func branchPictures(r *solvers.Result) []Picture {
 
 // boxLayers draws the boxes that were discarded, and those that were kept:
 // the ones still open, or else the smallest round the point.
-func boxLayers(boxes solvers.Series, point []float64) []display.Layer {
+func boxLayers(boxes []series.Box, point []float64) []display.Layer {
 	discarded := display.Segments{Label: "discarded", Color: display.Black, Width: 0.5}
 	kept := display.Boxes{Label: "kept", Color: display.Orange}
 	var smallest []display.Box
-	for _, row := range boxes.Rows {
-		b := display.Box{X0: row[0], Y0: row[1], X1: row[2], Y1: row[3]}
-		if row[5] != 0 {
+	for _, row := range boxes {
+		b := display.Box{X0: row.X0, Y0: row.Y0, X1: row.X1, Y1: row.Y1}
+		if row.Kept {
 			kept.Boxes = append(kept.Boxes, b)
 			continue
 		}

@@ -54,7 +54,8 @@ func meaning(r *solvers.Result) string {
 		return "the best point found; a better one is not ruled out"
 	case solvers.Solved:
 		if len(r.Points) > 1 {
-			return counted(len(r.Points), pick("solution", "solution", "solution", "saddle point")) + ", each checked against the definition"
+			noun := pick("solution", "solution", "solution", "saddle point")
+			return counted(len(r.Points), noun) + ", each checked against the definition"
 		}
 		return "checked against the definition"
 	case solvers.Infeasible:
@@ -172,9 +173,11 @@ func omissions(vars, points int) string {
 func Proof(r *solvers.Result) display.Card {
 	p := r.Proof
 	if p.Summary == "" {
-		return display.Card{Title: "no proof", Subtitle: fmt.Sprintf("the status is %s", r.Status), Notes: []display.Fact{{Name: "note", Value: r.Note}}}
+		note := display.Fact{Name: "note", Value: r.Note}
+		return display.Card{Title: "no proof", Subtitle: fmt.Sprintf("the status is %s", r.Status), Notes: []display.Fact{note}}
 	}
-	card := display.Card{Title: "proof", Subtitle: p.Summary, Facts: []display.Fact{{Name: "status", Value: string(r.Status)}, {Name: "method", Value: p.Method}}}
+	card := display.Card{Title: "proof", Subtitle: p.Summary}
+	card.Facts = []display.Fact{{Name: "status", Value: string(r.Status)}, {Name: "method", Value: p.Method}}
 	if finite(r.Bound) && optimises(r.Goal) {
 		card.Facts = append(card.Facts, display.Fact{Name: "bound", Value: display.Number(r.Bound)})
 	}

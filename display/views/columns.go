@@ -9,8 +9,8 @@ import (
 	"github.com/nadir-kernel/nadir/display"
 )
 
-// A series is one curve or group of points of a plotted table.
-type series struct {
+// A dataset is one curve or group of points of a plotted table.
+type dataset struct {
 	label string
 	x, y  []float64
 }
@@ -82,11 +82,11 @@ func plottedColumns(t display.Table, x, y, by string) (across display.Column, up
 	return across, ups, nil
 }
 
-func splitSeries(t display.Table, x []float64, ups []display.Column, by string) ([]series, error) {
-	var all []series
+func splitSeries(t display.Table, x []float64, ups []display.Column, by string) ([]dataset, error) {
+	var all []dataset
 	if by == "" {
 		for _, up := range ups[:min(len(ups), maxSeries)] {
-			all = append(all, series{legendLabel(up.Name, len(ups)), x, up.Numbers})
+			all = append(all, dataset{legendLabel(up.Name, len(ups)), x, up.Numbers})
 		}
 		return all, nil
 	}
@@ -95,7 +95,7 @@ func splitSeries(t display.Table, x []float64, ups []display.Column, by string) 
 		return nil, err
 	}
 	for _, name := range names {
-		all = append(all, series{label: name})
+		all = append(all, dataset{label: name})
 	}
 	for i, group := range groups {
 		s := &all[group]
@@ -104,8 +104,8 @@ func splitSeries(t display.Table, x []float64, ups []display.Column, by string) 
 	return all, nil
 }
 
-func numericLayers(all []series) []display.Layer {
-	scattered := slices.ContainsFunc(all, func(s series) bool {
+func numericLayers(all []dataset) []display.Layer {
+	scattered := slices.ContainsFunc(all, func(s dataset) bool {
 		reversed := slices.Clone(s.x)
 		slices.Reverse(reversed)
 		return !increasing(s.x) && !increasing(reversed)
@@ -122,17 +122,18 @@ func numericLayers(all []series) []display.Layer {
 }
 
 // categoryLayers sets the series side by side within each category.
-func categoryLayers(all []series) []display.Layer {
-	single := !slices.ContainsFunc(all, func(s series) bool { return !increasing(slices.Sorted(slices.Values(s.x))) })
-	width := 0.8 / float64(len(all))
+func categoryLayers(all []dataset) []display.Layer {
+	single := !slices.ContainsFunc(all, func(s dataset) bool { return !increasing(slices.Sorted(slices.Values(s.x))) })
+	const filled = 0.9 // of its place, by a bar
+	width := groupWidth / float64(len(all))
 	var layers []display.Layer
 	for i, s := range all {
 		x := slices.Clone(s.x)
 		for k := range x {
-			x[k] += (float64(i)+0.5)*width - 0.4
+			x[k] += groupOffset(i, len(all))
 		}
 		if single {
-			layers = append(layers, display.Bars{Label: s.label, X: x, Y: s.y, Width: 0.9 * width})
+			layers = append(layers, display.Bars{Label: s.label, X: x, Y: s.y, Width: filled * width})
 		} else {
 			layers = append(layers, display.Points{Label: s.label, X: x, Y: s.y, Marker: seriesMarker(i)})
 		}
@@ -188,7 +189,8 @@ func grouping(t display.Table, by string) (labels []string, groups []int, err er
 		return nil, nil, err
 	}
 	if labels, groups = distinct(c); len(labels) > maxSeries {
-		return nil, nil, fmt.Errorf("the column %.40q has %d different values, past the limit of %d series in a plot", by, len(labels), maxSeries)
+		return nil, nil, fmt.Errorf("the column %.40q has %d different values, past the limit of %d series in a plot",
+			by, len(labels), maxSeries)
 	}
 	for i := range labels {
 		if c.Text == nil {

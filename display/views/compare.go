@@ -89,7 +89,8 @@ func timeToReach(r *solvers.Result, target float64) float64 {
 // sharePanel draws the distribution function of each sample over a range. An
 // infinite value is a failure, which keeps its curve below 1.
 func sharePanel(x display.Axis, yLabel string, labels []string, samples [][]float64, over span) display.Panel {
-	panel := display.Panel{X: x, Y: display.Axis{Label: yLabel, Min: -0.03, Max: 1.03}}
+	const room = 0.03 // keeps a curve at 0 or 1 off the frame
+	panel := display.Panel{X: x, Y: display.Axis{Label: yLabel, Min: -room, Max: 1 + room}}
 	for i, sample := range samples {
 		at, share := []float64{over.lo}, []float64{0}
 		for k, v := range slices.Sorted(slices.Values(sample)) {
@@ -145,8 +146,9 @@ func Profile(t display.Table, cost, by string, instance []string) (display.Figur
 			ratios[g] = append(ratios[g], ratio)
 		}
 	}
+	const overrun = 1.2 // shows the last step of each curve
 	axis := display.Axis{Label: cost + " as a multiple of the best", Log: true}
-	return figure(sharePanel(axis, "share of instances", labels, ratios, span{1, 1.2 * worst})), nil
+	return figure(sharePanel(axis, "share of instances", labels, ratios, span{1, overrun * worst})), nil
 }
 
 // meanCosts returns each group's mean cost over the rows, infinite if it has none.
@@ -171,7 +173,8 @@ func runCosts(t display.Table, name string) ([]float64, error) {
 		return nil, err
 	}
 	settles := func(status string) bool {
-		return slices.Contains([]solvers.Status{solvers.Optimal, solvers.Solved, solvers.Infeasible, solvers.Unbounded}, solvers.Status(status))
+		settled := []solvers.Status{solvers.Optimal, solvers.Solved, solvers.Infeasible, solvers.Unbounded}
+		return slices.Contains(settled, solvers.Status(status))
 	}
 	status, err := column(t, "status")
 	judged := err == nil && status.Text != nil

@@ -41,12 +41,13 @@ func boundBeside(value, bound, tol float64, goal solvers.Goal) string {
 // direction is 0, up if it is 1 and down if it is -1.
 func roundTo(x, tol, direction float64) float64 {
 	const coarsest, finest = 1e-3, 1e-14
+	const logSlack, mostPlain = 1e-9, 1e15 // the logarithm of a power of ten may fall just short
 	tol = min(cmp.Or(tol, solvers.DefaultTol), coarsest)
 	if !finite(x) || !(tol >= finest) {
 		return x
 	}
-	place := int(math.Floor(math.Log10(tol*max(1, math.Abs(x))) + 1e-9))
-	if math.Abs(x) < 1e15 {
+	place := int(math.Floor(math.Log10(tol*max(1, math.Abs(x))) + logSlack))
+	if math.Abs(x) < mostPlain {
 		place = min(place, 0) // zeros in place of digits would be no shorter
 	}
 	units := math.Round(x / math.Pow10(place))
@@ -63,8 +64,9 @@ func roundTo(x, tol, direction float64) float64 {
 }
 
 func duration(seconds float64) string {
-	if seconds < 0.9995 {
-		return display.Rounded(1000*seconds, 2) + " ms"
+	const perSecond, roundsToASecond = 1000, 0.9995
+	if seconds < roundsToASecond {
+		return display.Rounded(perSecond*seconds, 2) + " ms"
 	}
 	return display.Rounded(seconds, 3) + " s"
 }

@@ -13,6 +13,17 @@ import (
 // maxEquations is the number of equations whose curves a picture shows.
 const maxEquations = 12
 
+// The room that a window leaves round what it must show.
+const (
+	leastRoom    = 1.5  // in the variable's own units
+	spreadRoom   = 0.6  // as a share of the spread of the solutions
+	distanceRoom = 0.2  // as a share of their distance from 0
+	trailRoom    = 0.02 // round the path, as a share of the part that is looked at
+	setRoom      = 0.2  // round the feasible set, as a share of its width
+	fixedRoom    = 1e-3 // round a fixed variable, as a share of its value
+	latticeRoom  = 0.4  // beyond the last whole value, short of the next
+)
+
 // A landscape is a problem in one or two variables, compiled for drawing.
 type landscape struct {
 	vars      []solvers.Variable
@@ -104,7 +115,8 @@ func semidefiniteExcess(vars []solvers.Variable, m [][]*expr.Expr) function {
 		}
 		return -eigen.Values(nil)[0] - solvers.FeasibilityTol
 	})
-	f.cost += 500 + n*n*n
+	const setUp = 500 // of an eigenvalue problem, in operations
+	f.cost += setUp + n*n*n
 	return f
 }
 
@@ -164,11 +176,11 @@ func surroundings(v solvers.Variable, i int, points, trail [][]float64) span {
 	if len(points) == 0 || s.padded(10).contains(origin) {
 		s = s.including(origin)
 	}
-	s = s.padded(max(1.5, 0.6*s.width(), 0.2*math.Abs(s.lo)))
+	s = s.padded(max(leastRoom, spreadRoom*s.width(), distanceRoom*math.Abs(s.lo)))
 	near := s.padded(s.width()) // a path may come from infinity
 	for _, x := range trail {
 		if near.contains(x[i]) {
-			margin := 0.02 * near.width()
+			margin := trailRoom * near.width()
 			s = s.including(x[i] - margin).including(x[i] + margin)
 		}
 	}
@@ -179,10 +191,10 @@ func surroundings(v solvers.Variable, i int, points, trail [][]float64) span {
 func inDomain(s span, v solvers.Variable) span {
 	s = span{max(s.lo, v.Lo), min(s.hi, v.Hi)}
 	if !(s.lo < s.hi) {
-		return span{min(s.lo, s.hi), max(s.lo, s.hi)}.padded(max(1, 1e-3*math.Abs(s.lo)))
+		return span{min(s.lo, s.hi), max(s.lo, s.hi)}.padded(max(1, fixedRoom*math.Abs(s.lo)))
 	}
 	if v.Kind != solvers.Real {
-		return s.padded(0.4)
+		return s.padded(latticeRoom)
 	}
 	return s
 }
@@ -211,6 +223,6 @@ func (l landscape) fitFeasibleSet(window []span, points [][]float64) {
 		for _, x := range points {
 			s = s.including(x[i])
 		}
-		window[i] = inDomain(s.padded(0.2*s.width()+wide[i].width()/coarse), v)
+		window[i] = inDomain(s.padded(setRoom*s.width()+wide[i].width()/coarse), v)
 	}
 }

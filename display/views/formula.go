@@ -120,7 +120,8 @@ func Problem(p *solvers.Problem) display.Formula {
 	var rows []display.Formula
 	section := func(heading string, lines ...display.Formula) {
 		for _, line := range lines {
-			rows = append(rows, display.Formula{LaTeX: `\text{` + heading + "} & " + line.LaTeX, Text: fmt.Sprintf("%-11s%s", heading, line.Text)})
+			line.LaTeX, line.Text = `\text{`+heading+"} & "+line.LaTeX, fmt.Sprintf("%-11s%s", heading, line.Text)
+			rows = append(rows, line)
 			heading = ""
 		}
 	}

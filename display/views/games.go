@@ -60,7 +60,7 @@ func NashPictures(r *games.Result) []Picture {
 func strategyPanel(r *games.Result, player int) display.Panel {
 	const mostNamed = 14
 	shown := r.Equilibria[:min(len(r.Equilibria), mostEquilibria)]
-	panel := display.Panel{Title: playerName(r.Game, player), X: display.Axis{Label: "strategy", Integer: true}, Y: display.Axis{Label: "probability"}}
+	panel := display.Panel{Title: playerName(r.Game, player), X: countAxis("strategy"), Y: display.Axis{Label: "probability"}}
 	strategies := make([]int, len(strategyOf(shown[0], player)))
 	for k := range strategies {
 		strategies[k] = k
@@ -73,14 +73,15 @@ func strategyPanel(r *games.Result, player int) display.Panel {
 			panel.X.Names = append(panel.X.Names, strategyName(r.Game, player, k))
 		}
 	}
-	width := 0.8 / float64(len(shown))
+	width := groupWidth / float64(len(shown))
 	for e, equilibrium := range shown {
 		bars := display.Bars{Color: display.Palette(e), Width: width}
 		if len(shown) > 1 {
 			bars.Label = fmt.Sprint("no. ", e+1)
 		}
 		for place, k := range strategies {
-			bars.X, bars.Y = append(bars.X, float64(place)+0.6+width*(float64(e)+0.5)), append(bars.Y, strategyOf(equilibrium, player)[k])
+			bars.X = append(bars.X, float64(place+1)+groupOffset(e, len(shown)))
+			bars.Y = append(bars.Y, strategyOf(equilibrium, player)[k])
 		}
 		panel.Layers = append(panel.Layers, bars)
 	}

@@ -26,7 +26,8 @@ func Graph(g *solvers.Graph) display.Card {
 	if weights.width() > 0 {
 		text = display.Rounded(weights.lo, 7) + " to " + display.Rounded(weights.hi, 7)
 	}
-	card.Facts = append(card.Facts, display.Fact{Name: "weights", Value: text}, display.Fact{Name: "total weight", Value: display.Rounded(total, 7)})
+	sum := display.Fact{Name: "total weight", Value: display.Rounded(total, 7)}
+	card.Facts = append(card.Facts, display.Fact{Name: "weights", Value: text}, sum)
 	return card
 }
 
@@ -40,7 +41,7 @@ func PlotGraph(g *solvers.Graph) (display.Figure, error) {
 	positive := display.Segments{Color: display.Grey}
 	negative := display.Segments{Color: display.Red, Dashed: len(g.Edges) <= crowd}
 	if len(g.Edges) > crowd {
-		positive.Color, positive.Width, negative.Width = display.LightGrey, 0.4, 0.4
+		positive.Color, positive.Width, negative.Width = display.LightGrey, faintEdge, faintEdge
 	}
 	for _, e := range g.Edges {
 		edges := &positive
@@ -64,6 +65,7 @@ func PlotGraph(g *solvers.Graph) (display.Figure, error) {
 // lets edges pull and vertices push from there (Fruchterman and Reingold).
 func graphLayout(g *solvers.Graph) (x, y []float64) {
 	const budget, mostRounds, fewestRounds = 40_000_000, 300, 30
+	const firstStep = 0.2 // of the circle's radius; the steps cool linearly to 0
 	n := g.Vertices
 	at := make([]complex128, n)
 	for v := range at {
@@ -71,7 +73,7 @@ func graphLayout(g *solvers.Graph) (x, y []float64) {
 	}
 	if rounds := min(budget/(n*n/2+len(g.Edges)+1), mostRounds); rounds >= fewestRounds {
 		for round := range rounds {
-			relax(g, at, 0.2*(1-float64(round)/float64(rounds)))
+			relax(g, at, firstStep*(1-float64(round)/float64(rounds)))
 		}
 	}
 	x, y = make([]float64, n), make([]float64, n)

@@ -27,6 +27,7 @@ func homotopyPictures(r *solvers.Result) []Picture {
 
 // deformationFigure shows the ball, every set on the way, and the feasible set in one plane.
 func deformationFigure(r *solvers.Result, d *homotopy.Deformation) display.Figure {
+	const width, height, onTheWay, atTheEnds = 620, 540, 1.3, 2.8 // the figure, and the lines round the sets
 	panel := deformationPanel(r, d)
 	panel.Color = display.Axis{Label: "share of the deformation still to come", Min: 0, Max: 1}
 	last := len(d.Outlines) - 1
@@ -36,9 +37,9 @@ func deformationFigure(r *solvers.Result, d *homotopy.Deformation) display.Figur
 		display.Polygon{Label: "feasible set", Color: display.Sky, X: target.X, Y: target.Y},
 	}
 	for k, o := range d.Outlines {
-		line := display.Line{X: o.X, Y: o.Y, Along: slices.Repeat([]float64{1 - float64(k)/float64(last)}, len(o.X)), Width: 1.3}
+		line := display.Line{X: o.X, Y: o.Y, Along: slices.Repeat([]float64{1 - float64(k)/float64(last)}, len(o.X)), Width: onTheWay}
 		if k == 0 || k == last {
-			line.Width = 2.8
+			line.Width = atTheEnds
 		}
 		panel.Layers = append(panel.Layers, line)
 	}
@@ -47,13 +48,13 @@ func deformationFigure(r *solvers.Result, d *homotopy.Deformation) display.Figur
 		end.Label = "end of the path"
 	}
 	panel.Layers = append(panel.Layers, trail, start, end)
-	return display.Figure{Panels: []display.Panel{panel}, Width: 620, Height: 540}
+	return display.Figure{Panels: []display.Panel{panel}, Width: width, Height: height}
 }
 
 // stagesFigure shows a few of the sets side by side, each with the trail so far.
 func stagesFigure(r *solvers.Result, d *homotopy.Deformation) display.Figure {
-	const stages = 5
-	figure := display.Figure{Columns: stages, Width: 900, Height: 210}
+	const stages, width, height = 5, 900, 210
+	figure := display.Figure{Columns: stages, Width: width, Height: height}
 	target := d.Outlines[len(d.Outlines)-1]
 	for k := range stages {
 		o, panel := d.Outlines[k*(len(d.Outlines)-1)/(stages-1)], deformationPanel(r, d)
@@ -70,6 +71,7 @@ func stagesFigure(r *solvers.Result, d *homotopy.Deformation) display.Figure {
 
 // deformationPanel frames the ball, the trail, and as much of the sets as lies near them.
 func deformationPanel(r *solvers.Result, d *homotopy.Deformation) display.Panel {
+	const margin = 0.06
 	const nearby = 12 // times the extent of the ball and the trail
 	panel := display.Panel{Equal: true, X: display.Axis{Label: "towards the optimum"}, Y: display.Axis{Label: "across"}}
 	if d.Slice {
@@ -84,13 +86,14 @@ func deformationPanel(r *solvers.Result, d *homotopy.Deformation) display.Panel 
 			x, y = append(x, o.X...), append(y, o.Y...)
 		}
 	}
-	frameSquare(&panel, x, y, 0.06)
+	frameSquare(&panel, x, y, margin)
 	return panel
 }
 
 // optimumTrail returns the way of the optimum up to t, with its ends marked.
 func optimumTrail(d *homotopy.Deformation, t float64) (trail display.Line, start, end display.Points) {
-	trail = display.Line{Color: display.Red, Width: 2.4, X: d.X, Y: d.Y}
+	const bold = 2.4
+	trail = display.Line{Color: display.Red, Width: bold, X: d.X, Y: d.Y}
 	if k := slices.IndexFunc(d.T, func(later float64) bool { return later > t }); k > 0 {
 		share := (t - d.T[k-1]) / (d.T[k] - d.T[k-1])
 		trail.X = append(slices.Clone(d.X[:k]), d.X[k-1]+share*(d.X[k]-d.X[k-1]))

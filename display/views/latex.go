@@ -20,12 +20,13 @@ type typesetter struct {
 }
 
 const (
+	maxSteps           = 5_000_000 // shared parts can make a walk exponentially long
 	maxDepth           = 24
 	lastOperandSymbols = 6 // granted to the last operand of the outermost chain
 	dots               = `\cdots`
 )
 
-func newTypesetter(symbols int) *typesetter { return &typesetter{symbols: symbols, steps: 5_000_000} }
+func newTypesetter(symbols int) *typesetter { return &typesetter{symbols: symbols, steps: maxSteps} }
 
 func latexNumber(x float64) string { return display.NumberLaTeX(display.Rounded(x, 10)) }
 

@@ -3,6 +3,7 @@ package views
 import (
 	"github.com/nadir-kernel/nadir/display"
 	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/series"
 )
 
 // lpPictures leaves the first place to the region, where there is one: it shows
@@ -18,8 +19,8 @@ func lpPictures(r *solvers.Result) []Picture {
 	if len(r.Duals) > 0 && len(r.X) > 0 {
 		pictures = append(pictures, Picture{"duals", ready(func() display.Figure { return figure(pointPanel(r), pricePanel(r)) })})
 	}
-	if len(r.Path.Rows) > 0 {
-		pictures = append(pictures, Picture{"pivots", ready(func() display.Figure { return pivotsFigure(r) })})
+	if pivots := series.SimplexPath.Read(r); len(pivots) > 0 {
+		pictures = append(pictures, Picture{"pivots", ready(func() display.Figure { return pivotsFigure(pivots) })})
 	}
 	return pictures
 }
@@ -27,19 +28,20 @@ func lpPictures(r *solvers.Result) []Picture {
 // pricePanel draws the dual value of each constraint.
 func pricePanel(r *solvers.Result) display.Panel {
 	return display.Panel{
-		X: display.Axis{Label: "constraint", Integer: true}, Y: display.Axis{Label: "dual value"},
+		X: countAxis("constraint"), Y: display.Axis{Label: "dual value"},
 		Layers: []display.Layer{display.Bars{Color: display.Orange, X: ordinals(len(r.Duals)), Y: r.Duals}},
 	}
 }
 
 // pivotsFigure follows the objective and the infeasibility from vertex to vertex.
-func pivotsFigure(r *solvers.Result) display.Figure {
-	pivots := r.Path.Column("pivot")
-	panel := func(column string, color display.Color) display.Panel {
-		return display.Panel{
-			X: display.Axis{Label: "pivot", Integer: true}, Y: display.Axis{Label: column},
-			Layers: []display.Layer{display.Line{Color: color, X: pivots, Y: r.Path.Column(column), Marker: markerFor(len(pivots))}},
-		}
+func pivotsFigure(pivots []series.Pivot) display.Figure {
+	x := each(pivots, func(p series.Pivot) float64 { return float64(p.Number) })
+	panel := func(label string, color display.Color, y func(series.Pivot) float64) display.Panel {
+		line := display.Line{Color: color, X: x, Y: each(pivots, y), Marker: markerFor(len(x))}
+		return display.Panel{X: countAxis("pivot"), Y: display.Axis{Label: label}, Layers: []display.Layer{line}}
 	}
-	return figure(panel("objective", display.Blue), panel("infeasibility", display.Orange))
+	return figure(
+		panel("objective", display.Blue, func(p series.Pivot) float64 { return p.Objective }),
+		panel("infeasibility", display.Orange, func(p series.Pivot) float64 { return p.Infeasibility }),
+	)
 }

@@ -16,8 +16,10 @@ func TestLinearProgramPictures(t *testing.T) {
 	sum := func(u, v float64) *expr.Expr { return expr.Linear([]float64{u, v}, []*expr.Expr{a, b}) }
 	r, err := lp.Solve(t.Context(), &solvers.Problem{
 		Goal: solvers.Maximize, Objective: sum(3, 5),
-		Vars:        []solvers.Variable{{Symbol: a, Hi: math.Inf(1)}, {Symbol: b, Hi: math.Inf(1)}},
-		Constraints: []solvers.Constraint{solvers.Le(a, expr.Const(4)), solvers.Le(sum(0, 2), expr.Const(12)), solvers.Le(sum(3, 2), expr.Const(18))},
+		Vars: []solvers.Variable{{Symbol: a, Hi: math.Inf(1)}, {Symbol: b, Hi: math.Inf(1)}},
+		Constraints: []solvers.Constraint{
+			solvers.Le(a, expr.Const(4)), solvers.Le(sum(0, 2), expr.Const(12)), solvers.Le(sum(3, 2), expr.Const(18)),
+		},
 	}, solvers.Options{})
 	if err != nil {
 		t.Fatal(err)

@@ -1,18 +1,21 @@
 package views
 
 import (
+	"maps"
 	"math"
 	"slices"
 
 	"github.com/nadir-kernel/nadir/display"
 	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/series"
 )
 
 func momentPictures(r *solvers.Result) []Picture {
 	if r.Goal == solvers.Saddle {
 		return saddlePictures(r)
 	}
-	if r.Path.Column("relaxation") == nil || r.Path.Column("order") == nil || len(r.Path.Rows) == 0 {
+	relaxations := series.MomentPath.Read(r)
+	if relaxations == nil {
 		return nil
 	}
 	var pictures []Picture
@@ -21,9 +24,9 @@ func momentPictures(r *solvers.Result) []Picture {
 		pictures, panels = append(pictures, Picture{kind, ready(func() display.Figure { return figure(panel) })}), append(panels, panel)
 	}
 	if r.Goal != solvers.Satisfy && r.Status != solvers.Infeasible {
-		add("orders", ordersPanel(r.Path))
+		add("orders", ordersPanel(relaxations))
 	}
-	if spectrum := r.Series["spectrum"]; len(spectrum.Rows) > 0 {
+	if spectrum := series.Spectrum.Read(r); spectrum != nil {
 		add("spectrum", spectrumPanel("Spectrum of the moment matrix", spectrum))
 	}
 	if len(panels) < 2 {
@@ -33,19 +36,19 @@ func momentPictures(r *solvers.Result) []Picture {
 }
 
 // ordersPanel draws the state after the last relaxation of each order.
-func ordersPanel(path solvers.Series) display.Panel {
+func ordersPanel(relaxations []series.Relaxation) display.Panel {
+	last := map[int]series.Relaxation{}
+	for _, r := range relaxations {
+		last[r.Order] = r
+	}
 	var orders, bounds, values []float64
-	all, bound, value := path.Column("order"), path.Column("bound"), path.Column("value")
-	for _, order := range slices.Compact(slices.Sorted(slices.Values(all))) {
-		last := len(all) - 1
-		for all[last] != order {
-			last--
-		}
-		orders, bounds, values = append(orders, order), append(bounds, bound[last]), append(values, value[last])
+	for _, order := range slices.Sorted(maps.Keys(last)) {
+		orders, bounds, values = append(orders, float64(order)), append(bounds, last[order].Bound), append(values, last[order].Value)
 	}
 	y := display.Axis{Label: "objective"}
+	const pixels = 1000 // more than any panel is high
 	// A gap within the tolerance is not magnified into a difference.
-	if size := 0.05 * max(1, math.Abs(values[0])); math.Abs(values[len(values)-1]-bounds[0]) < size/1000 {
+	if size := axisRoom * max(1, math.Abs(values[0])); math.Abs(values[len(values)-1]-bounds[0]) < size/pixels {
 		y.Min, y.Max = bounds[0]-size, bounds[0]+size
 	}
 	return display.Panel{
@@ -59,20 +62,19 @@ func ordersPanel(path solvers.Series) display.Panel {
 }
 
 // spectrumPanel tells the eigenvalues that make up the rank from those taken for zero.
-func spectrumPanel(title string, spectrum solvers.Series) display.Panel {
+func spectrumPanel(title string, spectrum []series.Eigenvalue) display.Panel {
 	const least = 1e-17
 	counted := display.Points{Label: "counted in the rank", Color: display.Blue}
 	rest := display.Points{Label: "taken for zero", Color: display.Grey, Marker: display.Ring}
-	index, counts := spectrum.Column("index"), spectrum.Column("counted")
-	for i, value := range spectrum.Column("eigenvalue") {
+	for _, e := range spectrum {
 		points := &rest
-		if counts[i] == 1 {
+		if e.Counted {
 			points = &counted
 		}
-		points.X, points.Y = append(points.X, index[i]), append(points.Y, max(math.Abs(value), least))
+		points.X, points.Y = append(points.X, float64(e.Index)), append(points.Y, max(math.Abs(e.Value), least))
 	}
 	panel := display.Panel{
-		Title: title, X: display.Axis{Label: "number", Integer: true}, Y: display.Axis{Label: "eigenvalue", Log: true},
+		Title: title, X: countAxis("number"), Y: display.Axis{Label: "eigenvalue", Log: true},
 		Layers: []display.Layer{counted},
 	}
 	if rest.X != nil {

@@ -24,7 +24,7 @@ type Picture struct {
 func Pictures(r *solvers.Result) []Picture {
 	return slices.Concat(
 		sphaPictures(r), homotopyPictures(r), momentPictures(r),
-		dcPictures(r), maxcutPictures(r), branchPictures(r),
+		dcPictures(r), hypercomplexPictures(r), branchPictures(r),
 		lpPictures(r), sdpPictures(r), generalPictures(r),
 	)
 }
@@ -102,6 +102,18 @@ func counted(n int, noun string) string {
 	}
 	return strconv.Itoa(n) + " " + noun
 }
+
+// each returns one number from each row of a series.
+func each[R any](rows []R, field func(R) float64) []float64 {
+	values := make([]float64, len(rows))
+	for i, row := range rows {
+		values[i] = field(row)
+	}
+	return values
+}
+
+// countAxis returns an axis of whole numbers.
+func countAxis(label string) display.Axis { return display.Axis{Label: label, Integer: true} }
 
 // ordinals returns 1, 2, ..., n.
 func ordinals(n int) []float64 {

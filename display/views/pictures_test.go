@@ -38,16 +38,19 @@ func TestRegions(t *testing.T) {
 	radius := expr.Add(square(x), square(y))
 	var all sheet
 	region := func(p solvers.Problem, path [][]float64, points ...[]float64) display.Panel {
-		r := &solvers.Result{Problem: &p, Goal: p.Goal, Status: solvers.Optimal, Points: points, Path: solvers.Series{Columns: []string{"x", "y"}, Rows: path}}
+		r := &solvers.Result{Problem: &p, Goal: p.Goal, Status: solvers.Optimal, Points: points}
+		r.Path = solvers.Series{Columns: []string{"x", "y"}, Rows: path}
 		if p.Goal == solvers.Satisfy {
 			r.Status = solvers.Solved
 		}
 		return all.add(t)(Plot(t.Context(), Pictures(r), "region"))
 	}
 
-	line := region(solvers.Problem{Vars: plane[:1], Objective: expr.Add(square(expr.Add(x, c(2))), c(3)), Constraints: []solvers.Constraint{solvers.Ge(square(x), c(1))}},
+	outside := []solvers.Constraint{solvers.Ge(square(x), c(1))}
+	line := region(solvers.Problem{Vars: plane[:1], Objective: expr.Add(square(expr.Add(x, c(2))), c(3)), Constraints: outside},
 		[][]float64{{1}, {0}, {-1.2}, {-1.8}}, []float64{-2})
-	if boxes := layersOf[display.Boxes](line)[0].Boxes; len(boxes) != 2 || math.Abs(boxes[0].X1+1) > 0.01 || math.Abs(boxes[1].X0-1) > 0.01 {
+	boxes := layersOf[display.Boxes](line)[0].Boxes
+	if len(boxes) != 2 || math.Abs(boxes[0].X1+1) > 0.01 || math.Abs(boxes[1].X0-1) > 0.01 {
 		t.Errorf("the feasible set is %v", boxes)
 	}
 
@@ -61,7 +64,8 @@ func TestRegions(t *testing.T) {
 		solvers.PSD([][]*expr.Expr{{expr.Add(c(1), x), y}, {y, expr.Sub(c(1), x)}}),
 		{Relation: solvers.Hyperbolic, Left: expr.Mul(expr.Sub(c(1), radius), expr.Sub(c(2), radius))},
 	} {
-		g := layersOf[display.Region](region(solvers.Problem{Vars: plane, Objective: x, Constraints: []solvers.Constraint{unitDisc}}, nil, []float64{-1, 0}))[0].Grid
+		inDisc := solvers.Problem{Vars: plane, Objective: x, Constraints: []solvers.Constraint{unitDisc}}
+		g := layersOf[display.Region](region(inDisc, nil, []float64{-1, 0}))[0].Grid
 		for k, excess := range g.Z {
 			if r := math.Hypot(g.X[k%len(g.X)], g.Y[k/len(g.X)]); math.Abs(r-1) > 1e-3 && (excess <= 0) != (r < 1) {
 				t.Fatalf("%v: the excess at radius %v is %v", unitDisc.Relation, r, excess)
@@ -70,13 +74,16 @@ func TestRegions(t *testing.T) {
 	}
 
 	integers := []solvers.Variable{{Symbol: x, Hi: 5, Kind: solvers.Integer}, {Symbol: y, Hi: 5, Kind: solvers.Integer}}
-	lattice := region(solvers.Problem{Vars: integers, Objective: expr.Neg(expr.Mul(x, y)), Constraints: []solvers.Constraint{solvers.Le(expr.Add(x, y), c(4))}}, nil, []float64{2, 2})
+	budget := []solvers.Constraint{solvers.Le(expr.Add(x, y), c(4))}
+	lattice := region(solvers.Problem{Vars: integers, Objective: expr.Neg(expr.Mul(x, y)), Constraints: budget}, nil, []float64{2, 2})
 	if count := len(layersOf[display.Points](lattice)[0].X); count != 15 {
 		t.Errorf("%d feasible points", count)
 	}
 
-	region(solvers.Problem{Goal: solvers.Satisfy, Vars: plane, Constraints: []solvers.Constraint{solvers.Eq(radius, c(2)), solvers.Eq(y, square(x))}}, nil, []float64{1, 1}, []float64{-1, 1})
-	region(solvers.Problem{Goal: solvers.Satisfy, Vars: plane[:1], Constraints: []solvers.Constraint{solvers.Eq(expr.Cos(x), x)}}, nil, []float64{0.739})
+	crossing := []solvers.Constraint{solvers.Eq(radius, c(2)), solvers.Eq(y, square(x))}
+	region(solvers.Problem{Goal: solvers.Satisfy, Vars: plane, Constraints: crossing}, nil, []float64{1, 1}, []float64{-1, 1})
+	fixedPoint := []solvers.Constraint{solvers.Eq(expr.Cos(x), x)}
+	region(solvers.Problem{Goal: solvers.Satisfy, Vars: plane[:1], Constraints: fixedPoint}, nil, []float64{0.739})
 	region(solvers.Problem{Vars: plane, Objective: expr.Sub(radius, expr.Log(expr.Add(x, y)))}, nil, []float64{0.5, 0.5})
 	region(solvers.Problem{Vars: []solvers.Variable{{Symbol: x, Lo: 1, Hi: 1}, {Symbol: y, Lo: 2, Hi: -2}}, Objective: radius}, nil)
 	look(t, "regions", all.figure())
@@ -142,11 +149,13 @@ func TestPlots(t *testing.T) {
 		{Name: "status", Text: []string{"optimal", "optimal", "optimal", "optimal", "optimal", "unknown"}},
 		{Name: "seconds", Numbers: []float64{1, 2, 12, 3, 20, 1}},
 	}}
-	if b := layersOf[display.Line](add(PlotTable(sweep, "n", "seconds", "method")))[1]; b.Label != "b" || !slices.Equal(b.Y, []float64{2, 3, 1}) {
+	byMethod := layersOf[display.Line](add(PlotTable(sweep, "n", "seconds", "method")))
+	if b := byMethod[1]; b.Label != "b" || !slices.Equal(b.Y, []float64{2, 3, 1}) {
 		t.Errorf("the second series is %+v", b)
 	}
 	add(PlotTable(sweep, "method", "seconds", "n"))
-	if b := layersOf[display.Line](add(Profile(sweep, "", "", nil)))[1]; !slices.Equal(b.X[:3], []float64{1, 1, 2}) || b.Y[len(b.Y)-1] != 2.0/3 {
+	profile := layersOf[display.Line](add(Profile(sweep, "", "", nil)))
+	if b := profile[1]; !slices.Equal(b.X[:3], []float64{1, 1, 2}) || b.Y[len(b.Y)-1] != 2.0/3 {
 		t.Errorf("the second profile is %v, %v", b.X, b.Y)
 	}
 	wheel := &solvers.Graph{Vertices: 9}

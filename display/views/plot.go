@@ -35,7 +35,8 @@ func PlotExprs(ctx context.Context, es []*expr.Expr, vars []solvers.Variable) (d
 		var f display.Figure
 		for i, e := range es {
 			contours := display.Contours{Label: label(i), Grid: compileOne(vars, e).hearing(ctx).grid(x, y, gridPoints)}
-			f.Panels = append(f.Panels, display.Panel{X: axis(vars[0]), Y: axis(vars[1]), Equal: alike(x, y), Layers: []display.Layer{contours}})
+			panel := display.Panel{X: axis(vars[0]), Y: axis(vars[1]), Equal: alike(x, y), Layers: []display.Layer{contours}}
+			f.Panels = append(f.Panels, panel)
 		}
 		return f, ctx.Err()
 	}
@@ -102,7 +103,7 @@ func seriesLine(i int, label string, x, y []float64) display.Line {
 func PlotVectors(x, y []float64) (display.Figure, error) {
 	panel := display.Panel{X: display.Axis{Label: "x"}, Y: display.Axis{Label: "y"}}
 	if x == nil {
-		x, panel.X, panel.Y.Label = ordinals(len(y)), display.Axis{Label: "index", Integer: true}, "value"
+		x, panel.X, panel.Y.Label = ordinals(len(y)), countAxis("index"), "value"
 	}
 	if len(x) != len(y) {
 		return display.Figure{}, fmt.Errorf("the vectors differ in length: x has %d entries and y has %d", len(x), len(y))

@@ -40,9 +40,11 @@ func regionPanel(ctx context.Context, r *solvers.Result) (display.Panel, error) 
 		if len(window) == 1 {
 			panel.Layers = append(panel.Layers, display.Points{Label: "path", Color: display.Black, X: x, Y: y, Size: 4})
 		} else {
-			panel.Layers = append(panel.Layers, display.Line{Label: "path", Color: display.Black, X: x, Y: y, Width: 1.25, Marker: markerFor(len(x))})
+			way := display.Line{Label: "path", Color: display.Black, X: x, Y: y, Width: trailWidth, Marker: markerFor(len(x))}
+			panel.Layers = append(panel.Layers, way)
 		}
-		panel.Layers = append(panel.Layers, display.Points{Label: "start", Color: display.Black, X: x[:1], Y: y[:1], Marker: display.Ring, Size: 10})
+		start := display.Points{Label: "start", Color: display.Black, X: x[:1], Y: y[:1], Marker: display.Ring, Size: 10}
+		panel.Layers = append(panel.Layers, start)
 	}
 	if x, y := placeAll(points, place); len(points) > 0 {
 		panel.Layers = append(panel.Layers, solutionMarks(r, x, y))
@@ -52,15 +54,13 @@ func regionPanel(ctx context.Context, r *solvers.Result) (display.Panel, error) 
 
 // trailOf returns the points of the path, if it has a column for each variable.
 func trailOf(r *solvers.Result) [][]float64 {
+	places := coordinateColumns(r.Path, variableNames(r))
+	if len(places) < len(r.Problem.Vars) {
+		return nil
+	}
 	trail := make([][]float64, len(r.Path.Rows))
-	for _, v := range r.Problem.Vars {
-		j := slices.Index(r.Path.Columns, v.Symbol.Name())
-		if j < 0 {
-			return nil
-		}
-		for k, row := range r.Path.Rows {
-			trail[k] = append(trail[k], row[j])
-		}
+	for k, row := range r.Path.Rows {
+		trail[k] = each(places, func(j int) float64 { return row[j] })
 	}
 	return trail
 }
@@ -75,7 +75,7 @@ func placeAll(points [][]float64, place func([]float64) (x, y float64)) (x, y []
 
 // markerFor returns a dot for a line of so few points that each is worth seeing.
 func markerFor(points int) display.Marker {
-	if points > 30 {
+	if points > mostMarked {
 		return 0
 	}
 	return display.Dot
@@ -189,10 +189,12 @@ func (l landscape) contourPanel(x, y span) display.Panel {
 		panel.Layers = append(panel.Layers, display.Contours{Label: "objective", Grid: l.objective.grid(x, y, gridPoints)})
 	}
 	if l.excess != nil {
-		panel.Layers = append(panel.Layers, display.Region{Label: l.shadeLabel(), Color: display.Orange, Grid: l.excess.grid(x, y, gridPoints)})
+		shaded := display.Region{Label: l.shadeLabel(), Color: display.Orange, Grid: l.excess.grid(x, y, gridPoints)}
+		panel.Layers = append(panel.Layers, shaded)
 	}
 	for i, equation := range l.equations {
-		panel.Layers = append(panel.Layers, display.Region{Label: l.equationLabel(i), Color: equationColor(i), Grid: equation.grid(x, y, gridPoints), Outline: true})
+		curve := display.Region{Label: l.equationLabel(i), Color: equationColor(i), Grid: equation.grid(x, y, gridPoints), Outline: true}
+		panel.Layers = append(panel.Layers, curve)
 	}
 	if lattice := l.lattice([]span{x, y}); len(lattice) > 0 {
 		x, y := placeAll(lattice, func(x []float64) (float64, float64) { return x[0], x[1] })
@@ -202,7 +204,10 @@ func (l landscape) contourPanel(x, y span) display.Panel {
 }
 
 // alike reports whether two ranges are close enough in width to share a unit.
-func alike(x, y span) bool { return x.width() < 2.5*y.width() && y.width() < 2.5*x.width() }
+func alike(x, y span) bool {
+	const longestSide = 2.5 // against the shorter
+	return x.width() < longestSide*y.width() && y.width() < longestSide*x.width()
+}
 
 // lattice returns the feasible points of a problem with discrete variables, a
 // real variable being sampled densely. It returns none if they would merge.

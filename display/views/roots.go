@@ -9,6 +9,7 @@ import (
 	"github.com/nadir-kernel/nadir/display"
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/roots"
+	"github.com/nadir-kernel/nadir/solvers/series"
 )
 
 // RootsCard returns the summary of the roots of a system, with the real ones as its points.
@@ -64,19 +65,20 @@ func RootsPictures(r *roots.Result) []Picture {
 // complexPlane shows variable j. The roots and the starts set the frame, out of
 // which a divergent path runs.
 func complexPlane(r *roots.Result, j int, paths bool) display.Panel {
+	const pathWidth, margin = 1.2, 0.2
 	name := r.Problem.Vars[j].Symbol.Name()
 	panel := display.Panel{X: display.Axis{Label: "Re " + name}, Y: display.Axis{Label: "Im " + name}, Equal: true}
 	starts := display.Points{Label: "start", Color: display.Grey, Marker: display.Ring, Size: 5}
 	if paths {
 		panel.Color = display.Axis{Label: "t", Min: 0, Max: 1}
-		trails := display.Line{Width: 1.2}
-		numbers, t, re, im := r.Path.Column("path"), r.Path.Column("t"), r.Path.Column(name+"_re"), r.Path.Column(name+"_im")
-		for i, number := range numbers {
-			if i == 0 || number != numbers[i-1] {
+		trails, points := display.Line{Width: pathWidth}, series.RootPaths.Read(&r.Result)
+		for i, p := range points {
+			re, im := p.Parts[2*j], p.Parts[2*j+1]
+			if i == 0 || p.Path != points[i-1].Path {
 				trails.X, trails.Y, trails.Along = append(trails.X, math.NaN()), append(trails.Y, math.NaN()), append(trails.Along, 0)
-				starts.X, starts.Y = append(starts.X, re[i]), append(starts.Y, im[i])
+				starts.X, starts.Y = append(starts.X, re), append(starts.Y, im)
 			}
-			trails.X, trails.Y, trails.Along = append(trails.X, re[i]), append(trails.Y, im[i]), append(trails.Along, t[i])
+			trails.X, trails.Y, trails.Along = append(trails.X, re), append(trails.Y, im), append(trails.Along, p.T)
 		}
 		panel.Layers = []display.Layer{trails, starts}
 	}
@@ -94,7 +96,7 @@ func complexPlane(r *roots.Result, j int, paths bool) display.Panel {
 			panel.Layers = append(panel.Layers, marks)
 		}
 	}
-	frameSquare(&panel, slices.Concat(starts.X, others.X, reals.X), slices.Concat(starts.Y, others.Y, reals.Y), 0.2)
+	frameSquare(&panel, slices.Concat(starts.X, others.X, reals.X), slices.Concat(starts.Y, others.Y, reals.Y), margin)
 	return panel
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/nadir-kernel/nadir/display"
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
+	"github.com/nadir-kernel/nadir/solvers/series"
 	"github.com/nadir-kernel/nadir/solvers/symbolic"
 )
 
@@ -21,14 +22,15 @@ func saddlePictures(r *solvers.Result) []Picture {
 			return f, ctx.Err()
 		}})
 	}
-	if len(r.Path.Rows) > 0 {
-		pictures = append(pictures, Picture{"rounds", ready(func() display.Figure { return figure(roundsPanel(r)) })})
+	if rounds := series.SaddlePath.Read(r); rounds != nil {
+		pictures = append(pictures, Picture{"rounds", ready(func() display.Figure { return figure(roundsPanel(r, rounds)) })})
 	}
 	var spectra []display.Panel
-	for _, s := range [][2]string{{"spectrum in x", "Minimiser's moment matrix"}, {"spectrum in y", "Maximiser's moment matrix"}} {
-		if spectrum := r.Series[s[0]]; len(spectrum.Rows) > 0 {
-			spectra = append(spectra, spectrumPanel(s[1], spectrum))
-		}
+	if spectrum := series.SpectrumInX.Read(r); spectrum != nil {
+		spectra = append(spectra, spectrumPanel("Minimiser's moment matrix", spectrum))
+	}
+	if spectrum := series.SpectrumInY.Read(r); spectrum != nil {
+		spectra = append(spectra, spectrumPanel("Maximiser's moment matrix", spectrum))
 	}
 	if spectra != nil {
 		pictures = append(pictures, Picture{"spectrum", ready(func() display.Figure { return figure(spectra...) })})
@@ -38,21 +40,25 @@ func saddlePictures(r *solvers.Result) []Picture {
 
 // roundsPanel draws how the estimates of the minimax and the maximin meet or
 // cross. The paper's algorithm has none, only the values of its candidates.
-func roundsPanel(r *solvers.Result) display.Panel {
-	rounds := r.Path.Column("round")
-	panel := display.Panel{X: display.Axis{Label: "round", Integer: true}, Y: display.Axis{Label: "F"}}
-	if minimax := r.Path.Column("minimax"); slices.ContainsFunc(minimax, finite) {
+func roundsPanel(r *solvers.Result, path []series.SaddleRound) display.Panel {
+	var rounds, values, minimax, maximin []float64
+	for _, row := range path {
+		rounds, values = append(rounds, float64(row.Round)), append(values, row.Value)
+		minimax, maximin = append(minimax, row.Minimax), append(maximin, row.Maximin)
+	}
+	panel := display.Panel{X: countAxis("round"), Y: display.Axis{Label: "F"}}
+	if slices.ContainsFunc(minimax, finite) {
 		panel.Title, panel.Layers = "Play against the replies so far", []display.Layer{
 			display.Line{Label: "minimax, from below", Color: display.Blue, X: rounds, Y: minimax, Marker: display.Dot},
-			display.Line{Label: "maximin, from above", Color: display.Orange, X: rounds, Y: r.Path.Column("maximin"), Marker: display.Triangle},
+			display.Line{Label: "maximin, from above", Color: display.Orange, X: rounds, Y: maximin, Marker: display.Triangle},
 		}
 	} else {
 		panel.Title, panel.Layers = "Candidates", []display.Layer{
-			display.Line{Color: display.Blue, X: rounds, Y: r.Path.Column("value"), Marker: display.Dot},
+			display.Line{Color: display.Blue, X: rounds, Y: values, Marker: display.Dot},
 		}
 	}
-	if level := r.Series["level"].Column("level"); level != nil {
-		panel.Layers = append(panel.Layers, display.Rule{Label: "proved to part them", Color: display.Black, At: level[0]})
+	if level := series.PartingLevel.Read(r); level != nil {
+		panel.Layers = append(panel.Layers, display.Rule{Label: "proved to part them", Color: display.Black, At: level[0].Value})
 	} else if r.Status == solvers.Solved {
 		panel.Layers = append(panel.Layers, display.Rule{Label: "saddle value", Color: display.Black, At: r.Value})
 	}
@@ -116,7 +122,7 @@ func newSlicer(p *solvers.Problem, maximiser bool) *slicer {
 // value returns F at a feasible point near base whose variable i is to, or NaN
 // if projecting on each constraint in turn finds none.
 func (s *slicer) value(base []float64, i int, to float64) float64 {
-	const sweeps, nudge = 60, 1e-3
+	const sweeps, nudge, level = 60, 1e-3, 1e-12 // level is a squared gradient that gives no direction
 	point := slices.Clone(base)
 	point[i] = to
 	for sweep := range sweeps {
@@ -130,7 +136,7 @@ func (s *slicer) value(base []float64, i int, to float64) float64 {
 			missed, gradient[slices.Index(s.own, i)] = true, 0
 			steepness := floats.Dot(gradient, gradient)
 			for m, j := range s.own {
-				if steepness > 1e-12 {
+				if steepness > level {
 					point[j] = s.problem.Vars[j].Nearest(point[j] - miss*gradient[m]/steepness)
 				} else if j != i && sweep == 0 {
 					point[j] = s.problem.Vars[j].Nearest(point[j] + nudge) // off a pole, where no direction is downhill

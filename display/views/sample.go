@@ -81,7 +81,8 @@ func (f function) values(x []float64) []float64 {
 }
 
 func (f function) abscissae(s span) []float64 {
-	return s.points(min(max(samplingBudget/f.cost, 50), 1200) | 1) // an odd number includes the middle
+	const fewest, most = 50, 1200                                      // the most is one to each device pixel
+	return s.points(min(max(samplingBudget/f.cost, fewest), most) | 1) // an odd number includes the middle
 }
 
 func (f function) grid(x, y span, finest int) display.Grid {
@@ -100,7 +101,8 @@ func (f function) curve(s span) (line display.Line, shown span) {
 		return line, emptySpan()
 	}
 	slices.Sort(sorted)
-	trim := len(sorted) / 30
+	const outliers = 30 // one in so many values, at each end
+	trim := len(sorted) / outliers
 	shown = span{sorted[0], sorted[len(sorted)-1]}
 	bulk := span{sorted[trim], sorted[len(sorted)-1-trim]}
 	if shown.width() <= 4*bulk.width() {
@@ -125,6 +127,7 @@ func (f function) curve(s span) (line display.Line, shown span) {
 // plunges tells a pole from a narrow well, which must stay in the picture: it
 // zooms in on the least value of sign*f, and sees whether that is out of all proportion.
 func (f function) plunges(s span, sign, proportion float64) bool {
+	const plunge, onThePole = 100, 1e13 // a sample that large missed the pole only by rounding
 	var levels []float64
 	for range 14 {
 		best, at := math.Inf(1), s.lo
@@ -136,12 +139,12 @@ func (f function) plunges(s span, sign, proportion float64) bool {
 		levels = append(levels, best)
 		s = span{max(at-s.width()/8, s.lo), min(at+s.width()/8, s.hi)}
 	}
-	return levels[0]-levels[len(levels)-1] > 100*proportion || math.Abs(levels[0]) > 1e13
+	return levels[0]-levels[len(levels)-1] > plunge*proportion || math.Abs(levels[0]) > onThePole
 }
 
 // axisOver returns an axis that shows the span with a little room.
 func axisOver(label string, s span) display.Axis {
-	s = s.padded(0.05 * s.width())
+	s = s.padded(axisRoom * s.width())
 	return display.Axis{Label: label, Min: s.lo, Max: s.hi}
 }
 

@@ -1,59 +1,54 @@
 package views
 
 import (
-	"context"
 	"math"
 
 	"github.com/nadir-kernel/nadir/display"
 	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/series"
 )
 
 func sdpPictures(r *solvers.Result) []Picture {
-	if r.Path.Column("dual residual") == nil || r.Method != "sdp" {
+	steps := series.InteriorPath.Read(r)
+	if steps == nil || r.Method != "sdp" {
 		return nil
 	}
 	var pictures []Picture
 	if hasRegion(r) {
-		pictures = append(pictures, Picture{"region", func(ctx context.Context) (display.Figure, error) {
-			panel, err := regionPanel(ctx, r)
-			return figure(panel), err
-		}})
+		pictures = generalPictures(r)[:1]
 	}
-	pictures = append(pictures, Picture{"convergence", ready(func() display.Figure { return figure(sdpConvergence(r.Path)) })})
-	if spectrum, ok := r.Series["spectrum"]; ok {
-		pictures = append(pictures, Picture{"spectrum", ready(func() display.Figure { return figure(sdpSpectrum(spectrum)) })})
+	pictures = append(pictures, Picture{"convergence", ready(func() display.Figure { return figure(sdpConvergence(steps)) })})
+	if pairs := series.Complementarity.Read(r); pairs != nil {
+		pictures = append(pictures, Picture{"spectrum", ready(func() display.Figure { return figure(sdpSpectrum(pairs)) })})
 	}
 	return pictures
 }
 
-// sdpMagnitudes keeps numbers that have fallen to rounding level, or to zero, on a logarithmic axis.
-func sdpMagnitudes(values []float64) []float64 {
-	for i, v := range values {
-		values[i] = max(math.Abs(v), 1e-16)
-	}
-	return values
-}
+// magnitude keeps a number that has fallen to rounding level, or to zero, on a logarithmic axis.
+func magnitude(v float64) float64 { return max(math.Abs(v), roundingLevel) }
 
-func sdpConvergence(path solvers.Series) display.Panel {
-	panel := display.Panel{X: display.Axis{Label: "iteration", Integer: true}, Y: display.Axis{Label: "relative error", Log: true}}
-	for i, name := range []string{"relative gap", "primal residual", "dual residual"} {
-		panel.Layers = append(panel.Layers, seriesLine(i, name, path.Column("iteration"), sdpMagnitudes(path.Column(name))))
+func sdpConvergence(steps []series.InteriorStep) display.Panel {
+	var x, gap, primal, dual []float64
+	for _, s := range steps {
+		x, gap = append(x, float64(s.Iteration)), append(gap, magnitude(s.Gap))
+		primal, dual = append(primal, magnitude(s.PrimalResidual)), append(dual, magnitude(s.DualResidual))
 	}
-	return panel
+	return display.Panel{X: countAxis("iteration"), Y: display.Axis{Label: "relative error", Log: true}, Layers: []display.Layer{
+		seriesLine(0, "relative gap", x, gap), seriesLine(1, "primal residual", x, primal), seriesLine(2, "dual residual", x, dual),
+	}}
 }
 
 // sdpSpectrum shows complementarity: of each pair of eigenvalues, one vanishes.
-func sdpSpectrum(spectrum solvers.Series) display.Panel {
-	places, constraints := ordinals(len(spectrum.Rows)), spectrum.Column("constraint")
-	panel := display.Panel{X: display.Axis{Label: "eigenvalue, by matrix", Integer: true}, Y: display.Axis{Label: "size", Log: true}}
-	for i := 1; i < len(constraints); i++ {
-		if constraints[i] != constraints[i-1] {
+func sdpSpectrum(pairs []series.EigenvaluePair) display.Panel {
+	panel := display.Panel{X: countAxis("eigenvalue, by matrix"), Y: display.Axis{Label: "size", Log: true}}
+	matrix := display.Points{Label: "matrix", Color: display.Blue, X: ordinals(len(pairs))}
+	multiplier := display.Points{Label: "multiplier", Color: display.Orange, Marker: display.Square, X: matrix.X}
+	for i, pair := range pairs {
+		if i > 0 && pair.Constraint != pairs[i-1].Constraint {
 			panel.Layers = append(panel.Layers, display.Rule{At: float64(i) + 0.5, Vertical: true})
 		}
+		matrix.Y, multiplier.Y = append(matrix.Y, magnitude(pair.Matrix)), append(multiplier.Y, magnitude(pair.Multiplier))
 	}
-	panel.Layers = append(panel.Layers,
-		display.Points{Label: "matrix", Color: display.Blue, X: places, Y: sdpMagnitudes(spectrum.Column("matrix"))},
-		display.Points{Label: "multiplier", Color: display.Orange, Marker: display.Square, X: places, Y: sdpMagnitudes(spectrum.Column("multiplier"))},
-	)
+	panel.Layers = append(panel.Layers, matrix, multiplier)
 	return panel
 }

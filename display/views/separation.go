@@ -68,7 +68,8 @@ func setsPanel(r *separation.Result, place func([]float64) (x, y float64), xLabe
 	bx, by := placeAll(r.Outside, place)
 	axis := func(label string, values []float64) display.Axis {
 		lo, hi := slices.Min(values), slices.Max(values)
-		room := 0.08*hi - 0.08*lo
+		const share = 0.08
+		room := share*hi - share*lo // hi - lo could overflow
 		if room == 0 {
 			room = max(1, math.Abs(lo)/10)
 		}
@@ -161,7 +162,8 @@ func witnessPanel(r *separation.Result) display.Panel {
 		x1, y1 := place(r.Inside[i])
 		spokes.Segments = append(spokes.Segments, display.Segment{X0: x, Y0: y, X1: x1, Y1: y1})
 	}
-	star := display.Points{Label: fmt.Sprintf("row %d of B", r.Witness+1), Color: display.Red, X: []float64{x}, Y: []float64{y}, Marker: display.Star}
+	label := fmt.Sprintf("row %d of B", r.Witness+1)
+	star := display.Points{Label: label, Color: display.Red, X: []float64{x}, Y: []float64{y}, Marker: display.Star}
 	panel.Layers = append(panel.Layers, star, spokes)
 	return panel
 }

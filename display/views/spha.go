@@ -1,43 +1,43 @@
 package views
 
 import (
-	"math"
 	"slices"
 
 	"github.com/nadir-kernel/nadir/display"
 	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/series"
 )
 
 func sphaPictures(r *solvers.Result) []Picture {
-	rounds, ok := r.Series["gamma"]
-	if r.Method != "spha" || !ok || len(r.Path.Rows) == 0 {
+	steps, rounds := series.SPHAPath.Read(r), series.Gammas.Read(r)
+	if r.Method != "spha" || steps == nil {
 		return nil
 	}
 	return []Picture{
-		{"spha", ready(func() display.Figure { return figure(append(stagePanels(r), gammaPanel(rounds))...) })},
-		{"stages", ready(func() display.Figure { return figure(stagePanels(r)...) })},
+		{"spha", ready(func() display.Figure { return figure(append(stagePanels(r, steps), gammaPanel(rounds))...) })},
+		{"stages", ready(func() display.Figure { return figure(stagePanels(r, steps)...) })},
 		{"gamma", ready(func() display.Figure { return figure(gammaPanel(rounds)) })},
 	}
 }
 
 // stagePanels draws the variables along both stages of the path, on one scale.
-func stagePanels(r *solvers.Result) []display.Panel {
+func stagePanels(r *solvers.Result, steps []series.SPHAStep) []display.Panel {
 	const mostLines = 6
 	panels := []display.Panel{
 		{Title: "First stage", X: display.Axis{Label: "first-stage parameter"}},
 		{Title: "Second stage", X: display.Axis{Label: "θ"}},
 	}
-	stages, parameter := r.Path.Column("stage"), r.Path.Column("parameter")
-	second := slices.Index(stages, 2)
+	parameter := each(steps, func(s series.SPHAStep) float64 { return s.Parameter })
+	second := slices.IndexFunc(steps, func(s series.SPHAStep) bool { return s.Stage == 2 })
 	if second < 0 {
-		second, panels = len(stages), panels[:1]
+		second, panels = len(steps), panels[:1]
 	}
 	var all []float64
 	vars := r.Problem.Vars[:min(len(r.Problem.Vars), mostLines)]
 	for i, v := range vars {
-		values := r.Path.Column(v.Symbol.Name())
+		values := each(steps, func(s series.SPHAStep) float64 { return s.X[i] })
 		all = append(all, values...)
-		for k, part := range [][2]int{{0, second}, {second, len(stages)}}[:len(panels)] {
+		for k, part := range [][2]int{{0, second}, {second, len(steps)}}[:len(panels)] {
 			line := display.Line{Color: display.Palette(i), X: parameter[part[0]:part[1]], Y: values[part[0]:part[1]]}
 			if k == 0 && len(vars) > 1 {
 				line.Label = v.Symbol.Name()
@@ -53,7 +53,7 @@ func stagePanels(r *solvers.Result) []display.Panel {
 	if len(vars) == 1 {
 		label = vars[0].Symbol.Name()
 	}
-	shown := span{math.Inf(1), math.Inf(-1)}
+	shown := emptySpan()
 	for _, v := range all {
 		if finite(v) {
 			shown = shown.including(v)
@@ -65,14 +65,17 @@ func stagePanels(r *solvers.Result) []display.Panel {
 	return panels
 }
 
-func gammaPanel(rounds solvers.Series) display.Panel {
-	x := rounds.Column("round")
+func gammaPanel(rounds []series.GammaRound) display.Panel {
+	var x, gamma, value, bound []float64
+	for _, r := range rounds {
+		x, gamma, value, bound = append(x, float64(r.Round)), append(gamma, r.Gamma), append(value, r.Value), append(bound, r.Bound)
+	}
 	return display.Panel{
-		Title: "Iteration on γ", X: display.Axis{Label: "round", Integer: true}, Y: display.Axis{Label: "objective"},
+		Title: "Iteration on γ", X: countAxis("round"), Y: display.Axis{Label: "objective"},
 		Layers: []display.Layer{
-			display.Line{Label: "best value", Color: display.Blue, X: x, Y: rounds.Column("value"), Marker: display.Dot},
-			display.Line{Label: "bound", Color: display.Orange, X: x, Y: rounds.Column("bound"), Marker: display.Triangle, Dashed: true},
-			display.Points{Label: "γ", Color: display.Black, X: x, Y: rounds.Column("gamma"), Marker: display.Ring, Size: 11},
+			display.Line{Label: "best value", Color: display.Blue, X: x, Y: value, Marker: display.Dot},
+			display.Line{Label: "bound", Color: display.Orange, X: x, Y: bound, Marker: display.Triangle, Dashed: true},
+			display.Points{Label: "γ", Color: display.Black, X: x, Y: gamma, Marker: display.Ring, Size: 11},
 		},
 	}
 }
