@@ -59,7 +59,8 @@ func (s *Session) Complete(code string, cursor int) (matches []string, start, en
 	case strings.HasSuffix(before, `\`):
 		return symbolsFor(prefix), start - 1, end
 	case strings.HasSuffix(before, ".") && !strings.HasSuffix(before, ".."):
-		candidates = slices.DeleteFunc(interp.FieldNames(s.valueEnding(before[:start-1])), func(name string) bool { return !syntax.IsName(name) })
+		fields := interp.FieldNames(s.valueEnding(before[:start-1]))
+		candidates = slices.DeleteFunc(fields, func(name string) bool { return !syntax.IsName(name) })
 	default:
 		candidates = s.namesAfter(before)
 	}

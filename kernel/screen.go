@@ -7,6 +7,7 @@ import (
 
 	"github.com/nadir-kernel/nadir/display"
 	"github.com/nadir-kernel/nadir/kernel/internal/interp"
+	"github.com/nadir-kernel/nadir/kernel/internal/syntax"
 )
 
 // Limits of what one cell or script may write.
@@ -67,7 +68,7 @@ func (s *screen) spend(bytes, displays int) error {
 	const hint = "write less, or put it in a file with save(value, path)"
 	switch {
 	case s.bytes > limit:
-		return interp.Limitf("the output is past the limit of %d MB", limit>>20).Suggest(hint)
+		return interp.Limitf("the output is past the limit of %d MB", limit/syntax.MB).Suggest(hint)
 	case s.displays > maxDisplays:
 		return interp.Limitf("the output is past the limit of %d displays in a cell", maxDisplays).Suggest(hint)
 	}

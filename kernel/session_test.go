@@ -107,7 +107,8 @@ func TestSettings(t *testing.T) {
 		t.Errorf("the unused settings are %v", got)
 	}
 	s = kernel.NewSession(kernel.Config{Set: map[string]string{"n": "1 +"}})
-	if e := failure(t, s.Execute(t.Context(), "cell", "n = 1", new(recorder)), "SyntaxError"); !strings.HasPrefix(e.Report, "--set n:1:4:") {
+	e := failure(t, s.Execute(t.Context(), "cell", "n = 1", new(recorder)), "SyntaxError")
+	if !strings.HasPrefix(e.Report, "--set n:1:4:") {
 		t.Error(e)
 	}
 }

@@ -52,7 +52,8 @@ func perform[T any](b browser, action chromedp.Action[T]) T {
 
 func (b browser) await(condition string) {
 	b.Helper()
-	perform(b, chromedp.Poll[bool]("Boolean("+condition+")", chromedp.WithPollingInterval(100*time.Millisecond), chromedp.WithPollingTimeout(0)))
+	often := chromedp.WithPollingInterval(100 * time.Millisecond)
+	perform(b, chromedp.Poll[bool]("Boolean("+condition+")", often, chromedp.WithPollingTimeout(0)))
 }
 
 func (b browser) photograph(name string) {
@@ -68,7 +69,8 @@ plot(r)`
 func TestNotebookShowsTheCardAndThePicture(t *testing.T) {
 	u, python := newJupyterUser(t, "notebook")
 	b := newBrowser(t)
-	u.write("new.ipynb", `{"nbformat": 4, "nbformat_minor": 4, "cells": [], "metadata": {"kernelspec": {"name": "nadir", "display_name": "Nadir"}}}`)
+	u.write("new.ipynb", `{"nbformat": 4, "nbformat_minor": 4, "cells": [],
+		"metadata": {"kernelspec": {"name": "nadir", "display_name": "Nadir"}}}`)
 	perform(b, chromedp.EmulateViewport(1100, 1300))
 	perform(b, chromedp.Navigate(startNotebook(u, python)+"/notebooks/new.ipynb?token="+token))
 	b.await(`window.Jupyter?.notebook?.kernel?.is_connected() && Jupyter.notebook.kernel.info_reply.status`)
@@ -79,8 +81,10 @@ func TestNotebookShowsTheCardAndThePicture(t *testing.T) {
 	b.photograph("notebook")
 
 	output := perform(b, chromedp.Evaluate[string](`document.querySelector(".output").innerText`))
-	found := perform(b, chromedp.Evaluate[bool](`!!document.querySelector(".output_html table") && !!document.querySelector(".output_png img")`))
-	if text := strings.ToLower(output); !found || !strings.Contains(text, "optimal") || !strings.Contains(strings.ReplaceAll(text, "−", "-"), "-2") {
+	const cardAndFigure = `!!document.querySelector(".output_html table") && !!document.querySelector(".output_png img")`
+	found := perform(b, chromedp.Evaluate[bool](cardAndFigure))
+	text := strings.ToLower(output)
+	if !found || !strings.Contains(text, "optimal") || !strings.Contains(strings.ReplaceAll(text, "−", "-"), "-2") {
 		t.Errorf("the cell shows no card and picture, but:\n%s", output)
 	}
 }

@@ -189,7 +189,8 @@ func TestAFailedNotebookIsStillWritten(t *testing.T) {
 		status, _, stderr := u.nadir("", "run", "a.ipynb", "-o", name)
 		written := u.read(name)
 		if status != 1 || !strings.HasPrefix(stderr, "a.ipynb:In[2]:1:1: ") ||
-			!strings.Contains(written, "42") || !strings.Contains(written, "In[2]:1:1") || strings.Contains(written, "\n56") || strings.Contains(written, `"56`) {
+			!strings.Contains(written, "42") || !strings.Contains(written, "In[2]:1:1") ||
+			strings.Contains(written, "\n56") || strings.Contains(written, `"56`) {
 			t.Errorf("%s: status %d, stderr %q, and\n%s", name, status, stderr, written)
 		}
 	}
@@ -274,7 +275,8 @@ func TestGallery(t *testing.T) {
 			if err := os.CopyFS(u.path("notebooks"), os.DirFS(gallery)); err != nil {
 				t.Fatal(err)
 			}
-			if committed := u.read(name); strings.Contains(committed, `"execution_count": null`) || !strings.Contains(committed, `"output_type"`) {
+			committed := u.read(name)
+			if strings.Contains(committed, `"execution_count": null`) || !strings.Contains(committed, `"output_type"`) {
 				t.Error("it is not committed with its outputs")
 			}
 			u.succeed(u.binary, "run", name, "-o", "page.html")

@@ -28,11 +28,13 @@ type page struct{ name, usage, help, example string }
 func keywordPages() []page {
 	return []page{{
 		"var in", "var x, y[3], X[2, 3] in DOMAIN",
-		"Declares variables. The domain is `[a, b]` for real numbers, `a..b` for integers, `{0, 1}` or `{-1, 1}`; without one they are free.",
+		"Declares variables. The domain is `[a, b]` for real numbers, `a..b` for integers, `{0, 1}` or `{-1, 1}`; " +
+			"without one they are free.",
 		"var x[3] in [0, inf]\nvar k in 0..10",
 	}, {
 		"subject to using", "COMMAND subject to C, C, ... using METHOD",
-		"Each `C` is a constraint, lists of them, or a generator. `METHOD` is a method's name, with or without options; the default is `auto`.",
+		"Each `C` is a constraint, lists of them, or a generator. " +
+			"`METHOD` is a method's name, with or without options; the default is `auto`.",
 		"var x[3] in [0, 1]\nproblem(sum(x)) subject to x[i] <= x[i+1] for i in 1..2",
 	}, {
 		"for while break continue end", "for NAME in LIST ... end",
@@ -53,8 +55,9 @@ func keywordPages() []page {
 	}}
 }
 
-const optionsHelp = "Every method takes `time` (seconds, default 60), `tol` (default 1e-6), `seed` (default 1) and `threads` (default all). " +
-	"`start` is a vector in the order of the problem's variables, and `restarts` the number of independent starts."
+const optionsHelp = "Every method takes `time` (seconds, default 60), `tol` (default 1e-6), `seed` (default 1) " +
+	"and `threads` (default all). `start` is a vector in the order of the problem's variables, " +
+	"and `restarts` the number of independent starts."
 
 func commandPage(c builtin.Command) page {
 	name, _, _ := strings.Cut(c.Usage, "(")
@@ -183,7 +186,7 @@ func Help(name string) (display.Bundle, error) {
 			return p.bundle(), nil
 		}
 	}
-	return display.Bundle{}, interp.Errorf("there is no help on %s", syntax.Clip(name, 60)).
+	return display.Bundle{}, interp.Errorf("there is no help on %s", syntax.ClipName(name)).
 		Suggest("help() lists every name").SuggestName(name, slices.AppendSeq(syntax.Keywords(), maps.Keys(names)))
 }
 

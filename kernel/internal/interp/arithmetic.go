@@ -17,7 +17,8 @@ func (t *Thread) Binary(op syntax.Token, a, b Value) (Value, error) {
 	case op == syntax.Times && leftIsList && rightIsList:
 		return t.product(left, right)
 	case op == syntax.Divide && rightIsList:
-		return nil, Errorf("cannot divide by %s", b.Type()).Suggest("write ./ to divide entry by entry, or linsolve(A, b) for a linear system")
+		return nil, Errorf("cannot divide by %s", b.Type()).
+			Suggest("write ./ to divide entry by entry, or linsolve(A, b) for a linear system")
 	case op == syntax.Power:
 		return t.listPower(a, b)
 	case leftIsList && rightIsList && left.row != right.row && left.IsFlat() && right.IsFlat():
@@ -124,7 +125,7 @@ func otherBinary(op syntax.Token, a, b Value) (Value, error) {
 // CheckString refuses a string of n bytes when that is past the limit.
 func CheckString(n int) error {
 	if n > MaxString {
-		return Limitf("a string is longer than the limit of %d MB", MaxString>>20)
+		return Limitf("a string is longer than the limit of %d MB", MaxString/syntax.MB)
 	}
 	return nil
 }

@@ -49,7 +49,7 @@ func (a Args) Match(function string, params []string, positions int) ([]int, err
 		k += len(a.Positional)
 		switch i := slices.Index(params, named.Name); {
 		case i < 0:
-			err := Errorf("%s has no argument called %s", function, syntax.Clip(named.Name, 60))
+			err := Errorf("%s has no argument called %s", function, syntax.ClipName(named.Name))
 			if len(params) > 0 {
 				err.Suggest("it takes %s", strings.Join(params, ", "))
 			}
@@ -190,5 +190,6 @@ func (t *Thread) notCallable(n *syntax.Call, callee Value) error {
 
 // text returns the start of a node as it was written.
 func (t *Thread) text(node syntax.Node) string {
-	return syntax.Clip(strings.Join(strings.Fields(syntax.Clip(t.source.Slice(node.Where()), 400)), " "), 120)
+	const withSpaces = 400 // enough to fill shownCode, however it is indented
+	return syntax.Clip(strings.Join(strings.Fields(syntax.Clip(t.source.Slice(node.Where()), withSpaces)), " "), shownCode)
 }

@@ -43,7 +43,7 @@ func (t *Thread) dimensions(d *syntax.Declare, s *scope) ([][]int, error) {
 	all, total, seen := make([][]int, len(d.Vars)), 0.0, map[string]bool{}
 	for i, shape := range d.Vars {
 		if seen[shape.Name.Name] {
-			return nil, t.locate(shape.Name, Errorf("%s is declared twice", syntax.Clip(shape.Name.Name, 60)))
+			return nil, t.locate(shape.Name, Errorf("%s is declared twice", syntax.ClipName(shape.Name.Name)))
 		}
 		if len(shape.Dims) > maxDimensions {
 			return nil, t.locate(shape.Name, Limitf("a variable has more indices than the limit of %d", maxDimensions))
@@ -62,7 +62,8 @@ func (t *Thread) dimensions(d *syntax.Declare, s *scope) ([][]int, error) {
 			all[i], count = append(all[i], n), count*float64(max(n, 1))
 		}
 		if total += count; total > MaxVariables {
-			return nil, t.locate(shape.Name, Limitf("%s variables are past the limit of %d in one declaration", Number(total), MaxVariables))
+			err := Limitf("%s variables are past the limit of %d in one declaration", Number(total), MaxVariables)
+			return nil, t.locate(shape.Name, err)
 		}
 	}
 	return all, nil
@@ -95,7 +96,8 @@ func newDomain(kind syntax.DomainKind, ends []float64) (solvers.Variable, error)
 	}
 	domain := solvers.Variable{Lo: ends[0], Hi: ends[1]}
 	if domain.Lo > domain.Hi || math.IsInf(domain.Lo, 1) || math.IsInf(domain.Hi, -1) {
-		return domain, Errorf("the domain from %v to %v is empty", Number(domain.Lo), Number(domain.Hi)).Suggest("the lower end comes first")
+		return domain, Errorf("the domain from %v to %v is empty", Number(domain.Lo), Number(domain.Hi)).
+			Suggest("the lower end comes first")
 	}
 	if kind == syntax.Integers {
 		domain.Kind = solvers.Integer

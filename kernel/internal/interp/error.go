@@ -86,7 +86,7 @@ func (e *Error) Report() string {
 			continue
 		}
 		text, _, _ := strings.Cut(call.Source.Slice(call.Span), "\n")
-		lines = append(lines, fmt.Sprintf("called from %s: %s", call.Source.Locate(call.Span.Start), syntax.Clip(text, 60)))
+		lines = append(lines, fmt.Sprintf("called from %s: %s", call.Source.Locate(call.Span.Start), syntax.ClipName(text)))
 	}
 	return strings.Join(lines, "\n")
 }
@@ -112,7 +112,7 @@ func AsError(err error) *Error {
 func Recovered(raised any) *Error {
 	return &Error{
 		Kind:    Internal,
-		Message: "internal error: " + syntax.Clip(fmt.Sprint(raised), 300),
+		Message: "internal error: " + syntax.Clip(fmt.Sprint(raised), shownPanic),
 		Hint:    "this is a fault in Nadir, not in your program; your definitions are unharmed",
 	}
 }
@@ -139,13 +139,14 @@ const missingHint = "leave such entries out, as in [v for v in list if v != miss
 
 // Nearest returns the candidate that is closest to a misspelt name, or "" when none is close.
 func Nearest(name string, candidates []string) string {
+	const longestTyped, longestCandidate = 40, 50 // the distance takes quadratic time
 	typed := []rune(strings.ToLower(name))
-	if len(typed) > 40 {
+	if len(typed) > longestTyped {
 		return ""
 	}
 	nearest, least := "", min(len(typed)/3, 3)+1
 	for _, candidate := range slices.Sorted(slices.Values(candidates)) {
-		if d := editDistance(typed, []rune(strings.ToLower(syntax.Clip(candidate, 50)))); d < least {
+		if d := editDistance(typed, []rune(strings.ToLower(syntax.Clip(candidate, longestCandidate)))); d < least {
 			nearest, least = candidate, d
 		}
 	}

@@ -246,13 +246,14 @@ func FieldOf(v Value, name string) (Value, error) {
 	if i := slices.IndexFunc(fields, func(f Field) bool { return f.Name == name }); i >= 0 {
 		return fields[i].Get(), nil
 	}
-	name = syntax.Clip(name, 60)
+	name = syntax.ClipName(name)
 	err := Errorf("%s has no field %s", v.Type(), name)
 	if _, isList := v.(*List); isList {
-		return nil, err.Suggest("write [item.%s for item in list] for each item's, len(list) for the length, and A' for the transpose", name)
+		const hint = "write [item.%s for item in list] for each item's, len(list) for the length, and A' for the transpose"
+		return nil, err.Suggest(hint, name)
 	}
 	if names := FieldNames(v); names != nil {
-		err.Suggest("it has %s", syntax.Clip(strings.Join(names, ", "), 300)).SuggestName(name, names)
+		err.Suggest("it has %s", syntax.Clip(strings.Join(names, ", "), shownList)).SuggestName(name, names)
 	}
 	if adviser, ok := v.(FieldAdviser); ok {
 		err.Hint = cmp.Or(adviser.AdviseOn(name), err.Hint)

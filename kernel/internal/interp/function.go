@@ -29,7 +29,7 @@ func (*Function) Type() string { return "a function" }
 
 func (f *Function) String() string {
 	if f.node.Name == "" {
-		return syntax.Clip(f.Text(), 200)
+		return syntax.Clip(f.Text(), shownValue)
 	}
 	return f.node.Name + "(" + strings.Join(f.params, ", ") + ")"
 }
@@ -100,7 +100,7 @@ func (f *Function) Call(t *Thread, args Args) (Value, error) {
 	return v, err
 }
 
-func (f *Function) name() string { return cmp.Or(syntax.Clip(f.node.Name, 60), "the function") }
+func (f *Function) name() string { return cmp.Or(syntax.ClipName(f.node.Name), "the function") }
 
 func (f *Function) bindArguments(t *Thread, frame *scope, args Args) error {
 	if len(args.Positional) == len(f.params) && args.Named == nil {

@@ -37,7 +37,8 @@ func TestCallsFromManyGoroutines(t *testing.T) {
 				return
 			}
 			vars := main.Globals.Variables.Of(v.(Expr).Expr)
-			if last := vars[n]; len(vars) != n+1 || vars[0].Hi != 1 || last.Hi != float64(n) || last.Symbol.Name() != fmt.Sprintf("x[%d]", n) {
+			last := vars[n]
+			if len(vars) != n+1 || vars[0].Hi != 1 || last.Hi != float64(n) || last.Symbol.Name() != fmt.Sprintf("x[%d]", n) {
 				t.Errorf("model(%d) has the variables %v", n, vars)
 			}
 		})

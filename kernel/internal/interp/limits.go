@@ -17,6 +17,16 @@ const (
 	maxDepth = 200_000
 )
 
+// How much of a value or of the program a message repeats.
+const (
+	shownValue  = 200 // bytes, also the least of any item of a list that is cut short
+	shownString = 40
+	leastString = 20 // of a string in a list that is cut short
+	shownCode   = 120
+	shownList   = 300 // of names
+	shownPanic  = 300
+)
+
 // CheckEntries refuses to make a list of n entries when that is past the limit, or when there is
 // no room for it. The count is a float64 so that a product of sizes cannot overflow.
 func CheckEntries(n float64) error {

@@ -27,8 +27,8 @@ func (r integers) list() (Value, error) {
 	return Numbers(numbers), nil
 }
 
-// maxInteger is where float64 stops holding every whole number.
-const maxInteger = 1 << 53
+// MaxInteger is where float64 stops holding every whole number.
+const MaxInteger = 1 << 53
 
 func (t *Thread) integers(n *syntax.Range, s *scope) (integers, error) {
 	var ends [2]int
@@ -39,9 +39,10 @@ func (t *Thread) integers(n *syntax.Range, s *scope) (integers, error) {
 		}
 		end, ok := AsInt(v)
 		if !ok {
-			return integers{}, t.locate(e, Wrong("an end of a..b", "a whole number", v).Suggest("round it with floor or ceil, or use linspace(a, b, n)"))
+			wrong := Wrong("an end of a..b", "a whole number", v).Suggest("round it with floor or ceil, or use linspace(a, b, n)")
+			return integers{}, t.locate(e, wrong)
 		}
-		if end > maxInteger || end < -maxInteger {
+		if end > MaxInteger || end < -MaxInteger {
 			return integers{}, t.locate(e, Limitf("an end of a..b is past the limit of 2^53"))
 		}
 		ends[i] = end
@@ -163,7 +164,7 @@ func (t *Thread) innerRounds(clauses []syntax.Clause, outer *scope) (rounds floa
 		if err != nil {
 			return 0, false // the loop reports it, if it gets that far
 		}
-		rounds = min(rounds*float64(items.Len()), maxInteger)
+		rounds = min(rounds*float64(items.Len()), MaxInteger)
 	}
 	return rounds, true
 }
@@ -176,11 +177,12 @@ type forecast struct {
 }
 
 func (f *forecast) check(done, entries int) error {
+	const longRun = 500_000 // entries
 	if done == 1 {
 		f.perRound = entries
 	}
 	f.uneven = f.uneven || entries != done*f.perRound
-	if f.uneven || done < 2 || entries < 500_000 || f.perRound < 2 {
+	if f.uneven || done < 2 || entries < longRun || f.perRound < 2 {
 		return nil
 	}
 	return checkCount(float64(f.rounds) * float64(f.perRound))

@@ -12,6 +12,8 @@ import (
 	"strings"
 	"sync"
 	"time"
+
+	"github.com/nadir-kernel/nadir/kernel/internal/syntax"
 )
 
 const (
@@ -23,6 +25,10 @@ const (
 	// so that the user can look at values and let go of them.
 	memorySlack  = 32 << 20
 	memoryPeriod = 20 * time.Millisecond
+	// The heap with its garbage, as a multiple of the budget: where the collector must work, and where a cell is stopped.
+	collectAt, withGarbage = 1.2, 1.4
+	// kB is the unit of the files in /proc.
+	kB = 1024
 )
 
 // GuardMemory returns a context that is cancelled, with the cause, when the heap passes its
@@ -58,7 +64,8 @@ func WatchMemory(ctx context.Context, budget float64) error {
 			return nil
 		case <-ticker.C:
 		}
-		if live, used := heapSizes(); live > max(budget, liveAtStart+memorySlack) || used > max(1.4*budget, usedAtStart+memorySlack) {
+		live, used := heapSizes()
+		if live > max(budget, liveAtStart+memorySlack) || used > max(withGarbage*budget, usedAtStart+memorySlack) {
 			return overBudget("passed", budget)
 		}
 	}
@@ -67,7 +74,7 @@ func WatchMemory(ctx context.Context, budget float64) error {
 // checkRoom refuses an allocation that would take the live heap over the budget. A few large
 // lists can exhaust the process between two looks of the guard.
 func checkRoom(bytes, budget float64) error {
-	if _, used := heapSizes(); used+bytes <= 1.4*budget {
+	if _, used := heapSizes(); used+bytes <= withGarbage*budget {
 		return nil
 	}
 	runtime.GC()
@@ -78,7 +85,7 @@ func checkRoom(bytes, budget float64) error {
 }
 
 func overBudget(verb string, budget float64) error {
-	return Limitf("the cell was stopped because its memory %s the limit of %.0f MB", verb, budget/(1<<20)).
+	return Limitf("the cell was stopped because its memory %s the limit of %.0f MB", verb, budget/syntax.MB).
 		Suggest(`vars() lists what is held, and forget("name") lets it go; %s sets the limit`, memoryVariable)
 }
 
@@ -93,23 +100,23 @@ func heapSizes() (live, used float64) {
 var memoryBudget = sync.OnceValue(func() float64 {
 	budget := availableMemory() / 2
 	if mb, err := strconv.ParseFloat(os.Getenv(memoryVariable), 64); err == nil && mb > 0 {
-		budget = min(mb*(1<<20), 1<<60)
+		budget = min(mb*syntax.MB, 1<<60)
 	}
-	debug.SetMemoryLimit(min(int64(1.2*budget), debug.SetMemoryLimit(-1)))
+	debug.SetMemoryLimit(min(int64(collectAt*budget), debug.SetMemoryLimit(-1)))
 	return budget
 })
 
 // availableMemory returns the least of the machine's memory and the limits on this process.
 func availableMemory() float64 {
-	available := 1024 * numberAfter("/proc/meminfo", "MemTotal:")
+	available := kB * numberAfter("/proc/meminfo", "MemTotal:")
 	if math.IsInf(available, 1) {
 		return assumedMemory
 	}
 	// Address space that is reserved but holds nothing counts against these two limits.
 	resident := numberAfter("/proc/self/status", "VmRSS:")
 	available = min(available,
-		numberAfter("/proc/self/limits", "Max address space")-1024*(numberAfter("/proc/self/status", "VmSize:")-resident),
-		numberAfter("/proc/self/limits", "Max data size")-1024*(numberAfter("/proc/self/status", "VmData:")-resident),
+		numberAfter("/proc/self/limits", "Max address space")-kB*(numberAfter("/proc/self/status", "VmSize:")-resident),
+		numberAfter("/proc/self/limits", "Max data size")-kB*(numberAfter("/proc/self/status", "VmData:")-resident),
 		groupLimit())
 	if !(available > 2*memorySlack) {
 		return 2 * memorySlack

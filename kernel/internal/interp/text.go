@@ -17,7 +17,7 @@ func Format(v Value, limit int) string {
 }
 
 // Brief returns v as it would be typed, short enough for a message.
-func Brief(v Value) string { return Format(v, 200) }
+func Brief(v Value) string { return Format(v, shownValue) }
 
 // Describe returns a short value as it is, and any other by its type.
 func Describe(v Value) string {
@@ -25,7 +25,7 @@ func Describe(v Value) string {
 	case Number, Bool:
 		return v.String()
 	case String:
-		return "the string " + Format(v, 40)
+		return "the string " + Format(v, shownString)
 	case Missing:
 		if v.Place != "" {
 			return "missing (" + v.Place + ")"
@@ -37,7 +37,7 @@ func Describe(v Value) string {
 func write(b *strings.Builder, v Value, limit int) {
 	switch v := v.(type) {
 	case String:
-		b.WriteString(quote(syntax.Clip(string(v), max(limit-b.Len(), 20))))
+		b.WriteString(quote(syntax.Clip(string(v), max(limit-b.Len(), leastString))))
 	case *List:
 		b.WriteByte('[')
 		for i := 0; i < v.Len(); i++ {
@@ -55,9 +55,9 @@ func write(b *strings.Builder, v Value, limit int) {
 			b.WriteByte('\'')
 		}
 	case formula:
-		b.WriteString(v.Text(min(max(limit-b.Len(), 200), maxFormula)))
+		b.WriteString(v.Text(min(max(limit-b.Len(), shownValue), maxFormula)))
 	default:
-		b.WriteString(syntax.Clip(v.String(), max(limit-b.Len(), 200)))
+		b.WriteString(syntax.Clip(v.String(), max(limit-b.Len(), shownValue)))
 	}
 }
 

@@ -186,7 +186,7 @@ func (t *Thread) undefined(name string, s *scope) *Error {
 			known = append(known, b.name)
 		}
 	}
-	name = syntax.Clip(name, 60)
+	name = syntax.ClipName(name)
 	err := Errorf("%s is not defined", name)
 	if ours := translate(name); ours != "" {
 		return err.Suggest("write %s", ours)

@@ -151,7 +151,8 @@ func AsInt(v Value) (int, bool) {
 	if !ok || x != math.Trunc(x) || math.IsInf(x, 0) {
 		return 0, false
 	}
-	return int(min(max(x, -1<<62), 1<<62)), true
+	const furthest = 1 << 62
+	return int(min(max(x, -furthest), furthest)), true
 }
 
 // HoldsVariable reports whether v is an expression, or a list with one at any depth.

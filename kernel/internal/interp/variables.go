@@ -124,7 +124,8 @@ func (vs *Variables) addLocal(symbol *expr.Expr, e entry) {
 	if vs.local == nil {
 		vs.local = map[weak.Pointer[expr.Expr]]entry{}
 	}
-	if len(vs.local) > 2*vs.afterSweep+10_000 {
+	const worthSweeping = 10_000
+	if len(vs.local) > 2*vs.afterSweep+worthSweeping {
 		maps.DeleteFunc(vs.local, func(p weak.Pointer[expr.Expr], _ entry) bool { return p.Value() == nil })
 		vs.afterSweep = len(vs.local)
 	}

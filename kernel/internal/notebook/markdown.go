@@ -211,7 +211,8 @@ func imageType(data []byte) string {
 			return format.mediaType
 		}
 	}
-	switch head := bytes.TrimSpace(data[:min(len(data), 1024)]); {
+	const headBytes = 1024 // room for an XML declaration and comments before <svg
+	switch head := bytes.TrimSpace(data[:min(len(data), headBytes)]); {
 	case bytes.HasPrefix(head, []byte("RIFF")) && bytes.Contains(head, []byte("WEBP")):
 		return "image/webp"
 	case bytes.HasPrefix(head, []byte("<")) && bytes.Contains(head, []byte("<svg")):

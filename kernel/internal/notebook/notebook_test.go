@@ -53,7 +53,8 @@ const executedSample = `{"nbformat": 4, "nbformat_minor": 5,
   {"cell_type": "code", "id": "cell-2", "source": ["<i>\n", "b"], "metadata": {}, "execution_count": 1, "outputs": [
    {"output_type": "stream", "name": "stdout", "text": ["<i>\n", "b\n"]},
    {"output_type": "display_data", "metadata": {}, "data": {"text/plain": ["x^2"], "text/latex": ["$\\displaystyle x^2$"]}}]},
-  {"cell_type": "code", "id": "cell-3", "source": ["skipped"], "metadata": {"tags": ["skip-execution"]}, "execution_count": null, "outputs": []},
+  {"cell_type": "code", "id": "cell-3", "source": ["skipped"], "metadata": {"tags": ["skip-execution"]},
+   "execution_count": null, "outputs": []},
   {"cell_type": "code", "id": "cell-4", "source": ["fail"], "metadata": {"tags": ["raises-exception"]}, "execution_count": 2, "outputs": [
    {"output_type": "stream", "name": "stdout", "text": ["fail\n"]},
    {"output_type": "error", "ename": "Error", "evalue": "In[2]", "traceback": ["Error: In[2]"]}]},

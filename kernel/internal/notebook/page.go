@@ -110,7 +110,8 @@ func (p *page) highlight(code string) string {
 	for _, match := range p.tokens.FindAllStringSubmatchIndex(code, -1) {
 		for i, class := range codeClasses {
 			if start, end := match[2*i+2], match[2*i+3]; start >= 0 {
-				fmt.Fprintf(&out, "%s<span class=%q>%s</span>", html.EscapeString(code[done:start]), class, html.EscapeString(code[start:end]))
+				before, word := html.EscapeString(code[done:start]), html.EscapeString(code[start:end])
+				fmt.Fprintf(&out, "%s<span class=%q>%s</span>", before, class, word)
 				done = end
 			}
 		}

@@ -23,6 +23,7 @@ const (
 	fileLag = time.Minute
 	// The controller is asked often at first, and more rarely as the sweep goes on.
 	shortestPoll, longestPoll = 250 * time.Millisecond, 10 * time.Second
+	pollsPerAge               = 20 // so that waiting adds at most a twentieth to a sweep's time
 )
 
 // A supervisor follows the job arrays of a sweep. The rows in the folder are the only record of
@@ -64,7 +65,7 @@ func (s *Sweep) OnSlurm(ctx context.Context, slurm Slurm, program string, parcel
 	for start := time.Now(); s.state.Done < len(s.Rows); {
 		err := v.poll(ctx)
 		if err == nil && s.state.Done < len(s.Rows) {
-			err = sleep(ctx, min(max(time.Since(start)/20, shortestPoll), longestPoll))
+			err = sleep(ctx, min(max(time.Since(start)/pollsPerAge, shortestPoll), longestPoll))
 		}
 		if err != nil {
 			return v.abandon(ctx, cmp.Or(context.Cause(ctx), err))

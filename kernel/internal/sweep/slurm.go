@@ -27,7 +27,9 @@ type Slurm struct {
 
 // Validate reports options that sbatch would take for the script, or that would hide the jobs.
 func (s Slurm) Validate() error {
-	reserved := []string{"--", "--array", "--job-name", "--wrap", "--wait", "--clusters", "--cluster", "--test-only", "-a", "-J", "-W", "-M"}
+	reserved := []string{
+		"--", "--array", "--job-name", "--wrap", "--wait", "--clusters", "--cluster", "--test-only", "-a", "-J", "-W", "-M",
+	}
 	mayBeValue := false
 	for _, option := range s.Options {
 		name, _, hasValue := strings.Cut(option, "=")

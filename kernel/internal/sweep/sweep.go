@@ -84,7 +84,8 @@ func (s *Sweep) reportProgress() (stop func()) {
 		return func() {}
 	}
 	var reporter sync.WaitGroup
-	ticker, stopped := time.NewTicker(250*time.Millisecond), make(chan struct{})
+	const period = 250 * time.Millisecond
+	ticker, stopped := time.NewTicker(period), make(chan struct{})
 	reporter.Go(func() {
 		for {
 			select {

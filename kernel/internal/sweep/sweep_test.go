@@ -91,7 +91,8 @@ const formatOne = `{"key":"k","cells":[["status","inf"],["value",[0.1,-0,{"numbe
 	`"history":{"maximize":true,"tol":0.5,"seconds":[1],"values":[2]},"inputs":[{"path":"a.csv","digest":"d"}]}`
 
 func TestRowFormat(t *testing.T) {
-	value := interp.NewList(interp.Number(0.1), interp.Number(math.Copysign(0, -1)), interp.Number(math.Inf(-1)), interp.Bool(true), interp.Nothing{})
+	minusZero := interp.Number(math.Copysign(0, -1))
+	value := interp.NewList(interp.Number(0.1), minusZero, interp.Number(math.Inf(-1)), interp.Bool(true), interp.Nothing{})
 	line, err := json.Marshal(entry{"k", &Row{
 		Cells: []Cell{NewCell("status", interp.String("inf")), NewCell("value", value)}, Error: "e",
 		History: &History{true, 0.5, []float64{1}, []float64{2}}, Inputs: []Input{{"a.csv", "d"}},

@@ -73,7 +73,8 @@ func (p *parser) constraints(subject item) []Expr {
 			p.fail(p.item.Span, "write `==` for an equation", "`=` assigns; a constraint needs `==`, `<=` or `>=`")
 		}
 		if p.inList && (generated || p.at(comma)) {
-			p.fail(subject.Span, "wrap the whole solve in parentheses", "inside a list or a call, it is not clear where these constraints end")
+			p.fail(subject.Span, "wrap the whole solve in parentheses",
+				"inside a list or a call, it is not clear where these constraints end")
 		}
 	}
 	return list

@@ -33,7 +33,8 @@ func (p *parser) refuseStrayConstraint(above Stmt) {
 	}
 	for ahead, it := p.lexer, p.item; it.token != newline && it.token != eof && it.token != assign; it = ahead.next() {
 		if ahead.brackets == 0 && it.token >= Less && it.token <= In {
-			p.fail(p.item.Span, "end the line before with a comma", "this line starts a new statement, and would not be a constraint of the problem above")
+			p.fail(p.item.Span, "end the line before with a comma",
+				"this line starts a new statement, and would not be a constraint of the problem above")
 		}
 	}
 }
@@ -48,7 +49,8 @@ func (p *parser) refuseSpacedRow(items []Expr) {
 		return
 	}
 	sign := sum.Links[0]
-	if strings.Trim(p.source.Slice(sum.Span), "0123456789.-− ") == "" && p.source.Text[sign.Start-1] == ' ' && sign.End == sign.X.Where().Start {
+	onlyNumbers := strings.Trim(p.source.Slice(sum.Span), "0123456789.-− ") == ""
+	if onlyNumbers && p.source.Text[sign.Start-1] == ' ' && sign.End == sign.X.Where().Start {
 		p.fail(sign.Span, "write [1, -2] for two numbers, or [1 - 2] for one", "a list such as [1 -2] is ambiguous")
 	}
 }

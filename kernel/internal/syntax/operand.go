@@ -100,7 +100,8 @@ func (p *parser) list() Expr {
 		p.refuseSpacedRow(items)
 		return &List{p.from(start), items}
 	case len(items) > 1:
-		p.fail(generated.Span, "give it brackets of its own, or join lists with concat", "a comprehension cannot share its brackets with other items")
+		p.fail(generated.Span, "give it brackets of its own, or join lists with concat",
+			"a comprehension cannot share its brackets with other items")
 	}
 	generated.Span = p.from(start)
 	return generated

@@ -7,8 +7,8 @@ import (
 
 // Limits of the text.
 const (
-	MaxNesting = 1000     // brackets, blocks and operators inside one another
-	MaxSource  = 64 << 20 // bytes in a cell or script
+	MaxNesting = 1000    // brackets, blocks and operators inside one another
+	MaxSource  = 64 * MB // bytes in a cell or script
 )
 
 // Parse reads a whole source. Its error is an *Error.
@@ -18,7 +18,7 @@ const (
 func Parse(source *Source) (*Program, error) {
 	if len(source.Text) > MaxSource {
 		return nil, &Error{Source: source, Hint: "keep data in a file, and read it",
-			Message: fmt.Sprintf("the text is longer than the limit of %d MB", MaxSource>>20)}
+			Message: fmt.Sprintf("the text is longer than the limit of %d MB", MaxSource/MB)}
 	}
 	shared := parser{lexer: lexer{source: source}}
 	program, err := shared.program()
@@ -160,7 +160,7 @@ func (p *parser) describe() string {
 	case newline:
 		return "the end of the line"
 	}
-	return "`" + Clip(p.source.Slice(p.item.Span), 30) + "`"
+	return "`" + Clip(p.source.Slice(p.item.Span), ShownToken) + "`"
 }
 
 func (p *parser) startsOperand() bool {

@@ -53,6 +53,18 @@ func (s *Source) Excerpt(span Span) string {
 		strings.Repeat(" ", columns(before)) + "^" + strings.Repeat("~", max(0, columns(marked)-1))
 }
 
+// How many characters of the user's text a message repeats.
+const (
+	ShownToken = 30
+	ShownName  = 60
+)
+
+// MB is the unit in which limits on size are stated.
+const MB = 1 << 20
+
+// ClipName shortens a name for a message.
+func ClipName(name string) string { return Clip(name, ShownName) }
+
 // Clip shortens text to n characters, so that a message never echoes a huge input.
 func Clip(text string, n int) string {
 	for i := range text {

@@ -147,7 +147,7 @@ func (p *parser) parameters(args []Arg) []Param {
 			p.fail(arg.Value.Where(), "write `==` for an equation; a function is defined as f(x, y) = ...", "a parameter must be a name")
 		}
 		if seen[n.Name] {
-			p.fail(n.Span, "", "the parameter %s is named twice", Clip(n.Name, 30))
+			p.fail(n.Span, "", "the parameter %s is named twice", Clip(n.Name, ShownToken))
 		}
 		params[i].Name, seen[n.Name] = n.Name, true
 	}
@@ -291,8 +291,8 @@ func (p *parser) definition(left Expr) Stmt {
 			return &Assign{f.Span, []*Name{target}, f}
 		}
 	case *Index, *Field:
-		p.fail(left.Where(), "build a new one, as in [5 if i == 2 else v[i] for i in 1..len(v)] or with(v, 2, 5); write `==` for an equation",
-			"values are immutable, so a part of one cannot be assigned")
+		const hint = "build a new one, as in [5 if i == 2 else v[i] for i in 1..len(v)] or with(v, 2, 5); write `==` for an equation"
+		p.fail(left.Where(), hint, "values are immutable, so a part of one cannot be assigned")
 	}
 	p.fail(p.item.Span, "write `==` for an equation", "only a name can stand on the left of `%s`", p.source.Slice(p.item.Span))
 	return nil

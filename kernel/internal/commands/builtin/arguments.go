@@ -119,10 +119,12 @@ func (a *Arguments) Integer(param string, lo, hi int) int {
 	return n
 }
 
+// Boolean returns true or false; false when it is absent.
 func (a *Arguments) Boolean(param string) bool {
 	return bool(Argument[interp.Bool](a, param, "true or false"))
 }
 
+// Text returns a string; "" when it is absent.
 func (a *Arguments) Text(param string) string {
 	return string(Argument[interp.String](a, param, "a string"))
 }
@@ -142,10 +144,12 @@ func (a *Arguments) Texts(param string) (texts []string) {
 	return texts
 }
 
+// List returns a list; nil when it is absent.
 func (a *Arguments) List(param string) *interp.List {
 	return Argument[*interp.List](a, param, "a list")
 }
 
+// Function returns something that can be called.
 func (a *Arguments) Function(param string) interp.Callable {
 	return Argument[interp.Callable](a, param, "a function")
 }
@@ -215,6 +219,7 @@ func (a *Arguments) finiteRows(param string, m *interp.List) [][]float64 {
 	return rows
 }
 
+// Finite returns l, a part of an argument, as finite numbers. A message puts row before the index of an entry.
 func (a *Arguments) Finite(param string, l *interp.List, row string) []float64 {
 	numbers, ok := l.Floats()
 	if ok && !slices.ContainsFunc(numbers, func(x float64) bool { return !interp.IsFinite(x) }) {
@@ -242,6 +247,7 @@ func (a *Arguments) Rectangle(param string) *interp.List {
 	return m
 }
 
+// Square returns a square matrix with entries of any kind.
 func (a *Arguments) Square(param string) *interp.List {
 	m := a.Rectangle(param)
 	if rows, columns, _ := m.Shape(); rows != columns {
@@ -263,10 +269,12 @@ func (a *Arguments) SquareExprs(param string) [][]*expr.Expr {
 	return rows
 }
 
+// Sequence returns a list or a table.
 func (a *Arguments) Sequence(param string) interp.Sequence {
 	return Argument[interp.Sequence](a, param, "a list or a table")
 }
 
+// FiniteNumber returns a finite number; 0 when it is absent.
 func (a *Arguments) FiniteNumber(param string) float64 {
 	x := a.Number(param)
 	if !interp.IsFinite(x) {
@@ -275,6 +283,7 @@ func (a *Arguments) FiniteNumber(param string) float64 {
 	return x
 }
 
+// Table returns a table.
 func (a *Arguments) Table(param string) *values.Table {
 	return Argument[*values.Table](a, param, "a table")
 }

@@ -34,7 +34,7 @@ type Command struct {
 	Help string
 	// Example is a cell that the tests run. A comment on its last line gives the value shown.
 	Example string
-	// SubjectTo and using say which clauses may follow the call.
+	// SubjectTo and Using say which clauses may follow the call.
 	SubjectTo, Using bool
 
 	Run func(c *Call) (interp.Value, error)
@@ -80,21 +80,21 @@ func NewFunction(c Command, env *Env) *Function {
 }
 
 func (*Function) Type() string     { return "a function" }
-func (b *Function) String() string { return b.Name }
+func (f *Function) String() string { return f.Name }
 
-func (b *Function) Call(t *interp.Thread, args interp.Args) (v interp.Value, err error) {
+func (f *Function) Call(t *interp.Thread, args interp.Args) (v interp.Value, err error) {
 	switch {
-	case args.Constraints != nil && !b.SubjectTo:
-		return nil, interp.Errorf("%s takes no `subject to`", b.Name)
-	case args.Method != nil && !b.Using:
-		return nil, interp.Errorf("%s takes no `using`", b.Name)
+	case args.Constraints != nil && !f.SubjectTo:
+		return nil, interp.Errorf("%s takes no `subject to`", f.Name)
+	case args.Method != nil && !f.Using:
+		return nil, interp.Errorf("%s takes no `using`", f.Name)
 	}
-	c := &Call{Thread: t, Env: b.env}
-	if err := c.Match(&b.Signature, args); err != nil {
+	c := &Call{Thread: t, Env: f.env}
+	if err := c.Match(&f.Signature, args); err != nil {
 		return nil, err
 	}
 	defer Catch(&err)
-	return b.Run(c)
+	return f.Run(c)
 }
 
 // A Call is one use of a command: its thread and its arguments.

@@ -19,6 +19,7 @@ type Signature struct {
 	open       bool           // it takes any further arguments by name
 }
 
+// ParseSignature reads a usage line, as Command describes it.
 func ParseSignature(usage string) Signature {
 	name, list, _ := strings.Cut(strings.TrimSuffix(usage, ")"), "(")
 	s := Signature{Name: name, Line: usage}
@@ -67,6 +68,7 @@ type Arguments struct {
 	Named []interp.Named // what `name = ...` collected, in order
 }
 
+// Match gives each parameter of s its argument, and fails if one is unknown, repeated or missing.
 func (a *Arguments) Match(s *Signature, args interp.Args) error {
 	a.Signature, a.Args = s, args
 	fixed := args

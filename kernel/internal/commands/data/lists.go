@@ -12,6 +12,7 @@ import (
 	"github.com/nadir-kernel/nadir/kernel/internal/syntax"
 )
 
+// Lists returns the commands that build and arrange lists.
 func Lists() builtin.Family {
 	return builtin.Family{Section: builtin.ListSection, Commands: []builtin.Command{{
 		Usage: "len(x)", Help: "The number of items of a list, rows of a matrix or table, or characters of a string.",

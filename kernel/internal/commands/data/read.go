@@ -11,6 +11,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/formats"
 )
 
+// Files returns read, and the command that builds a graph without a file.
 func Files() builtin.Family {
 	return builtin.Family{Section: builtin.DataSection, Commands: []builtin.Command{{
 		Usage: "read(path, format?, sheet?, delimiter?, decimal?, header?, skip?, footer?, text?, missing?, encoding?)",
@@ -108,7 +109,8 @@ func edge(number int, row interp.Value, vertices int) (solvers.Edge, *interp.Err
 	}
 	for _, v := range entries[:2] {
 		if v != math.Trunc(v) || v < 1 || v > float64(vertices) {
-			return solvers.Edge{}, interp.Errorf("edge %d names vertex %v, but the vertices are 1 to %d", number, interp.Number(v), vertices)
+			return solvers.Edge{}, interp.Errorf("edge %d names vertex %v, but the vertices are 1 to %d",
+				number, interp.Number(v), vertices)
 		}
 	}
 	e := solvers.Edge{From: int32(entries[0]) - 1, To: int32(entries[1]) - 1, Weight: 1}

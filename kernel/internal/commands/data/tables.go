@@ -11,6 +11,7 @@ import (
 	"github.com/nadir-kernel/nadir/kernel/internal/interp"
 )
 
+// Tables returns the commands that build, group and summarise tables.
 func Tables() builtin.Family {
 	summarise := builtin.Command{
 		Usage: "summarise(t, by?, name = ...)",
@@ -77,7 +78,8 @@ func makeTable(c *builtin.Call) (interp.Value, error) {
 			}
 		}
 		if column.Len() != rows {
-			return nil, c.Args.Blame(len(c.Rest)+k, interp.Errorf("the column %s has length %d, and %s has length %d", named.Name, column.Len(), first, rows))
+			err := interp.Errorf("the column %s has length %d, and %s has length %d", named.Name, column.Len(), first, rows)
+			return nil, c.Args.Blame(len(c.Rest)+k, err)
 		}
 		t.Set(named.Name, column)
 	}
@@ -158,7 +160,8 @@ func stack(c *builtin.Call, tables []*values.Table) (interp.Value, error) {
 		for k, t := range tables {
 			j := slices.Index(t.Names, name)
 			if j < 0 || len(t.Names) != len(tables[0].Names) {
-				return nil, c.Args.Blame(k, interp.Errorf("the columns do not match: %v and %v", interp.Strings(tables[0].Names), interp.Strings(t.Names)))
+				err := interp.Errorf("the columns do not match: %v and %v", interp.Strings(tables[0].Names), interp.Strings(t.Names))
+				return nil, c.Args.Blame(k, err)
 			}
 			parts[k] = t.Columns[j]
 		}

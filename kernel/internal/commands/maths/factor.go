@@ -96,10 +96,12 @@ func realEigenvalues(a *mat.Dense) (interp.Value, error) {
 		return nil, interp.Errorf("the eigenvalues did not converge")
 	}
 	var values []float64
-	rounding := 1e-7 * mat.Norm(a, 2) // a double eigenvalue splits by the root of the machine's precision
+	const split = 1e-7 // a double eigenvalue splits by the root of the machine's precision
+	rounding := split * mat.Norm(a, 2)
 	for _, z := range eigen.Values(nil) {
 		if math.Abs(imag(z)) > rounding {
-			return nil, interp.Errorf("the matrix has the complex eigenvalue %.6g", z).Suggest("for a quadratic form, take the symmetric part (A + A')/2")
+			return nil, interp.Errorf("the matrix has the complex eigenvalue %.6g", z).
+				Suggest("for a quadratic form, take the symmetric part (A + A')/2")
 		}
 		values = append(values, real(z))
 	}
@@ -181,7 +183,9 @@ func solveDense(c *builtin.Call, a *mat.Dense, b mat.Matrix) (interp.Value, erro
 	})
 }
 
+// NotSymmetric returns the error for a matrix whose entries below and above the diagonal differ at (i, j), from 0.
 func NotSymmetric(i, j int, below, above interp.Value) *interp.Error {
-	return interp.Errorf("the matrix is not symmetric: entry [%d, %d] is %s, and [%[2]d, %[1]d] is %[4]s", i+1, j+1, interp.Brief(below), interp.Brief(above)).
+	return interp.Errorf("the matrix is not symmetric: entry [%d, %d] is %s, and [%[2]d, %[1]d] is %[4]s",
+		i+1, j+1, interp.Brief(below), interp.Brief(above)).
 		Suggest("take its symmetric part, (M + M')/2")
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/expr"
 )
 
+// LinearAlgebra returns the commands on vectors and matrices.
 func LinearAlgebra() builtin.Family {
 	return builtin.Family{Section: "Linear algebra", Commands: []builtin.Command{{
 		Usage: "zeros(n, m?)", Help: "A vector of `n` zeros, or a matrix of `n` rows and `m` columns.", Example: "zeros(3)  # [0, 0, 0]",
@@ -215,7 +216,8 @@ func norm(c *builtin.Call) (interp.Value, error) {
 		return nil, err
 	}
 	if numbers, ok := entries.Floats(); ok && (p == 1 || p == 2) {
-		if squares := floats.Dot(numbers, numbers); p == 2 && 1e-200 < squares && squares < 1e200 {
+		const safe = 1e200 // far from where squares overflow or lose digits
+		if squares := floats.Dot(numbers, numbers); p == 2 && 1/safe < squares && squares < safe {
 			return interp.Number(math.Sqrt(squares)), nil // exact where a rescaled sum would round
 		}
 		return interp.Number(floats.Norm(numbers, p)), nil

@@ -9,6 +9,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/expr"
 )
 
+// Entrywise returns the functions that take numbers and expressions alike.
 func Entrywise() builtin.Family {
 	logTo := func(base float64) func(*expr.Expr) *expr.Expr {
 		return func(e *expr.Expr) *expr.Expr { return expr.Div(expr.Log(e), expr.Const(math.Log(base))) }
@@ -22,7 +23,8 @@ func Entrywise() builtin.Family {
 		entrywise("abs", "The absolute value.", "abs([-2, 3])  # [2, 3]", math.Abs, expr.Abs),
 		entrywise("sqrt", "The square root. A point where its argument is negative is infeasible.", "sqrt(9)  # 3", math.Sqrt, expr.Sqrt),
 		entrywise("exp", "The exponential function.", "exp(0)  # 1", math.Exp, expr.Exp),
-		entrywise("log", "The natural logarithm. A point where its argument is not positive is infeasible.", "log(1)  # 0", math.Log, expr.Log),
+		entrywise("log", "The natural logarithm. A point where its argument is not positive is infeasible.",
+			"log(1)  # 0", math.Log, expr.Log),
 		entrywise("log2", "The logarithm to base 2.", "log2(8)  # 3", math.Log2, logTo(2)),
 		entrywise("log10", "The logarithm to base 10.", "log10(1000)  # 3", log10, logTo(10)),
 		entrywise("sin", "The sine, of radians.", "sin(pi/2)  # 1", math.Sin, expr.Sin),
@@ -34,6 +36,7 @@ func Entrywise() builtin.Family {
 	}}
 }
 
+// Numbers returns the functions that take only numbers.
 func Numbers() builtin.Family {
 	return builtin.Family{Section: "Numbers", Commands: []builtin.Command{
 		{
@@ -129,14 +132,15 @@ func plainNumber(function string, v interp.Value) (float64, error) {
 }
 
 func round(c *builtin.Call) (interp.Value, error) {
-	digits := c.Integer("digits", -300, 300)
+	const mostDigits = 300 // their power of ten must be finite
+	digits := c.Integer("digits", -mostDigits, mostDigits)
 	scale := math.Pow10(max(digits, -digits))
 	return c.Map(c.Value("x"), func(v interp.Value) (interp.Value, error) {
 		x, err := plainNumber("round", v)
 		switch {
 		case digits < 0:
 			x = math.Round(x/scale) * scale
-		case math.Abs(x*scale) < 1<<52: // beyond that x has no such digits to lose
+		case math.Abs(x*scale) < interp.MaxInteger/2: // beyond that x has no such digits to lose
 			x = math.Round(x*scale) / scale
 		}
 		return interp.Number(x), err
@@ -173,7 +177,7 @@ func sign(x float64) float64 {
 
 func mod(a, b float64) float64 {
 	var r float64
-	if i, j := int64(a), int64(b); math.Abs(a) < 1<<53 && math.Abs(b) < 1<<53 && float64(i) == a && float64(j) == b && j != 0 {
+	if i, j := int64(a), int64(b); max(math.Abs(a), math.Abs(b)) < interp.MaxInteger && float64(i) == a && float64(j) == b && j != 0 {
 		r = float64(i % j) // many times faster than math.Mod
 	} else {
 		r = math.Mod(a, b)

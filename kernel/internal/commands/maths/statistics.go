@@ -13,6 +13,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/expr"
 )
 
+// Statistics returns the commands that reduce a list to one value.
 func Statistics() builtin.Family {
 	return builtin.Family{Section: builtin.ListSection, Commands: []builtin.Command{{
 		Usage: "sum(x)", Help: "Adds the items of a list, and so the rows of a matrix. An empty sum is 0, and `true` counts as 1.",

@@ -10,6 +10,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/symbolic"
 )
 
+// Symbolic returns the commands of algebra and calculus on expressions.
 func Symbolic() builtin.Family {
 	return builtin.Family{Section: "Symbolic", Commands: []builtin.Command{{
 		Usage: "diff(f, x)", Help: "The derivative by one variable, of an expression or of each in a list.",
@@ -132,7 +133,9 @@ func subs(c *builtin.Call) (interp.Value, error) {
 	if err != nil {
 		return nil, c.Blame("value", interp.AsError(err))
 	}
-	return values.Transform(c.Thread, c.Value("f"), func(roots []*expr.Expr) ([]*expr.Expr, error) { return symbolic.Subs(roots, replacements), nil })
+	return values.Transform(c.Thread, c.Value("f"), func(roots []*expr.Expr) ([]*expr.Expr, error) {
+		return symbolic.Subs(roots, replacements), nil
+	})
 }
 
 func variablesIn(c *builtin.Call) (interp.Value, error) {

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/nadir-kernel/nadir/kernel/internal/commands/values"
+	"github.com/nadir-kernel/nadir/kernel/internal/syntax"
 	"github.com/nadir-kernel/nadir/solvers/branch"
 )
 
@@ -26,6 +27,8 @@ func branchFamily() family {
 }
 
 func runBranch(ctx context.Context, t task, s settings) (*values.Result, error) {
-	options := branch.Options{Options: s.Options, Nodes: s.Integer("nodes", 1, math.MaxInt32), Memory: s.Integer("memory", 1, 1<<20) << 20}
+	const mostMB = 1 << 20 // a terabyte
+	options := branch.Options{Options: s.Options, Nodes: s.Integer("nodes", 1, math.MaxInt32)}
+	options.Memory = s.Integer("memory", 1, mostMB) * syntax.MB
 	return values.NewResult(branch.Solve(ctx, t.problem, options))
 }

@@ -98,7 +98,8 @@ func settingsFor(c *builtin.Call, s solver, m *Method, t task) (settings, error)
 	takes := append(sharedOptions(), s.ownOptions()...)
 	for _, o := range m.options {
 		if !slices.Contains(takes, o.Name) {
-			return settings{}, interp.Errorf("for %s, %s has no option %s", c.Signature.Name, s.method, o.Name).Suggest("it takes %s", strings.Join(takes, ", "))
+			return settings{}, interp.Errorf("for %s, %s has no option %s", c.Signature.Name, s.method, o.Name).
+				Suggest("it takes %s", strings.Join(takes, ", "))
 		}
 	}
 	a := new(builtin.Arguments)

@@ -54,8 +54,9 @@ func gameArgument(c *builtin.Call) *solvers.Game {
 }
 
 func nashSolver(name string, method games.Method, options string) solver {
-	return solver{command: "nash", method: name, options: options, run: func(ctx context.Context, t task, s settings) (*values.Result, error) {
-		solved, err := games.Solve(ctx, t.game, games.Options{Options: s.Options, Method: method, Label: max(s.Integer("label", 1, math.MaxInt32)-1, 0)})
+	run := func(ctx context.Context, t task, s settings) (*values.Result, error) {
+		label := max(s.Integer("label", 1, math.MaxInt32)-1, 0)
+		solved, err := games.Solve(ctx, t.game, games.Options{Options: s.Options, Method: method, Label: label})
 		if err != nil {
 			return nil, err
 		}
@@ -70,9 +71,13 @@ func nashSolver(name string, method games.Method, options string) solver {
 			return &values.Record{Kind: "an equilibrium", Members: equilibriumFields(solved.Equilibria[k])}
 		})))
 		return r, err
-	}}
+	}
+	return solver{command: "nash", method: name, options: options, run: run}
 }
 
 func equilibriumFields(e games.Equilibrium) []interp.Field {
-	return []interp.Field{values.Field("x", interp.Numbers(e.X)), values.Field("y", interp.Numbers(e.Y)), values.Field("payoffs", interp.Numbers(e.Payoffs[:]))}
+	return []interp.Field{
+		values.Field("x", interp.Numbers(e.X)), values.Field("y", interp.Numbers(e.Y)),
+		values.Field("payoffs", interp.Numbers(e.Payoffs[:])),
+	}
 }

@@ -51,7 +51,8 @@ func TestHomotopyValues(t *testing.T) {
 		{"maximize b subject to psd([[a, b], [b, w]]), a + w/1000 <= 1e4", "5000sqrt(1000)"},
 	} {
 		t.Run(c.problem, func(t *testing.T) {
-			commandtest.Run(t, homotopyNames+fmt.Sprintf("r = %s using homotopy\nassert r.status == \"optimal\"\nassert approx(r.value, %s) and verify(r)", c.problem, c.value))
+			const code = "r = %s using homotopy\nassert r.status == \"optimal\"\nassert approx(r.value, %s) and verify(r)"
+			commandtest.Run(t, homotopyNames+fmt.Sprintf(code, c.problem, c.value))
 		})
 	}
 }
@@ -93,7 +94,8 @@ func TestHomotopyStatuses(t *testing.T) {
 	} {
 		for _, problem := range problems {
 			t.Run(problem, func(t *testing.T) {
-				commandtest.Run(t, homotopyNames+fmt.Sprintf("r = %s using homotopy\nassert r.status == %q\nassert verify(r)", problem, status))
+				const code = "r = %s using homotopy\nassert r.status == %q\nassert verify(r)"
+				commandtest.Run(t, homotopyNames+fmt.Sprintf(code, problem, status))
 			})
 		}
 	}

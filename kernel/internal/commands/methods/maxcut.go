@@ -65,7 +65,10 @@ func maxcutFamily() family {
 			cutSolver(maxcut.GW, "restarts"),
 			cutSolver(maxcut.Tabu, "start, restarts"),
 			cutSolver(maxcut.Branch, "start"),
-			{command: "optimize", method: "hypercomplex", options: "start, restarts, dimension, epsilon", fits: fitsProblem(hypercomplex.Fits), run: runHypercomplex},
+			{
+				command: "optimize", method: "hypercomplex", options: "start, restarts, dimension, epsilon",
+				fits: fitsProblem(hypercomplex.Fits), run: runHypercomplex,
+			},
 		},
 	}
 }

@@ -127,7 +127,8 @@ func (m *Method) Equal(v interp.Value) bool {
 
 func (m *Method) Call(_ *interp.Thread, args interp.Args) (v interp.Value, err error) {
 	if args.Constraints != nil || args.Method != nil {
-		return nil, interp.Errorf("%s is a method, not a command", m.entry.name).Suggest("write: minimize f subject to ... using %s", m.entry.name)
+		return nil, interp.Errorf("%s is a method, not a command", m.entry.name).
+			Suggest("write: minimize f subject to ... using %s", m.entry.name)
 	}
 	var a builtin.Arguments
 	if err := a.Match(&m.entry.sig, args); err != nil {

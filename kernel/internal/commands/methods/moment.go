@@ -36,7 +36,8 @@ func momentFamily() family {
 			method: "moment", options: "start, order",
 			fits: fitsProblem(moment.Fits),
 			run: func(ctx context.Context, t task, s settings) (*values.Result, error) {
-				return values.NewResult(moment.Solve(ctx, t.problem, moment.Options{Options: s.Options, Order: s.Integer("order", 1, maxOrder)}))
+				options := moment.Options{Options: s.Options, Order: s.Integer("order", 1, maxOrder)}
+				return values.NewResult(moment.Solve(ctx, t.problem, options))
 			},
 		}), saddleSolver("moment", "start, shortcuts"), saddleSolver("auto", "start")),
 	}

@@ -32,7 +32,8 @@ func TestMomentProvesWhatIsKnown(t *testing.T) {
 		{"Chebyshev", "minimize 512x^10 - 1280x^8 + 1120x^6 - 400x^4 + 50x^2 - 1", "is(r, -1, 5)"},
 		{"Goldstein and Price", "minimize (1 + (x + y + 1)^2*(19 - 14x + 3x^2 - 14y + 6x*y + 3y^2))*" +
 			"(30 + (2x - 3y)^2*(18 - 32x + 12x^2 + 48y - 36x*y + 27y^2)) subject to -2 <= [x, y] <= 2", "is(r, 3, 1)"},
-		{"Robinson", "minimize x^6 + y^6 + 1 - (x^4*y^2 + x^2*y^4 + x^4 + x^2 + y^4 + y^2) + 3x^2*y^2 subject to x^2 + y^2 <= 4", "is(r, 0, 8)"},
+		{"Robinson", "minimize x^6 + y^6 + 1 - (x^4*y^2 + x^2*y^4 + x^4 + x^2 + y^4 + y^2) + 3x^2*y^2 subject to x^2 + y^2 <= 4",
+			"is(r, 0, 8)"},
 		{"Motzkin", "minimize x^4*y^2 + x^2*y^4 - 3x^2*y^2 + 1", "is(r, 0, 4)"},
 		{"degenerate", "minimize expand((x - 1)^4 + (y + 2)^4)", "is(r, 0, 1)"},
 		{"tiny", "minimize 1e16x^4 - 2e8x^2", "is(r, -1, 2)"},
@@ -72,7 +73,8 @@ func TestSaddleProvesWhatIsKnown(t *testing.T) {
 	answers := []knownAnswer{
 		{"bilinear", "saddle((x - 1)*(y - 2), x, y)", `solved(r, 0, 1) and r.note == ""`},
 		{"four wells", "saddle((x^2 - 1)^2 - (y^2 - 4)^2, x, y)", "solved(r, 0, 4)"},
-		{"isolated among all replies", "saddle((x^2 - 1)*y, x, y) subject to -2 <= x <= 2, -1 <= y <= 1", `solved(r, 0, 2) and r.note == ""`},
+		{"isolated among all replies", "saddle((x^2 - 1)*y, x, y) subject to -2 <= x <= 2, -1 <= y <= 1",
+			`solved(r, 0, 2) and r.note == ""`},
 		{"singular", "saddle(x - y^2, [x, z], y) subject to x^3 >= z^2, x <= 1, -1 <= y <= 1", "solved(r, 0, 1)"},
 		{"singular, and none", "saddle(x*y, x, y) subject to (x^2 - 1)^2 <= 0, y^2 == 1", none},
 		{"no critical point", "saddle(x + y, x, y)", none},

@@ -207,7 +207,8 @@ func appendConstraint(list []solvers.Constraint, v interp.Value) ([]solvers.Cons
 		}
 		return append(list, solvers.Le(expr.Const(1), expr.Const(0))), nil
 	}
-	return nil, interp.Errorf("%s is not a constraint", interp.Describe(v)).Suggest("a constraint compares two sides with `<=`, `>=` or `==`")
+	return nil, interp.Errorf("%s is not a constraint", interp.Describe(v)).
+		Suggest("a constraint compares two sides with `<=`, `>=` or `==`")
 }
 
 // alwaysHolds reports whether c bounds by infinity an expression that is defined everywhere.

@@ -6,6 +6,7 @@ import (
 	"github.com/nadir-kernel/nadir/kernel/internal/interp"
 )
 
+// Verification returns the command that checks a result again.
 func Verification() builtin.Family {
 	return builtin.Family{Section: builtin.ExperimentsSection, Commands: []builtin.Command{{
 		Usage: "verify(result, why = false)",

@@ -15,6 +15,7 @@ import (
 	"github.com/nadir-kernel/nadir/kernel/internal/interp"
 )
 
+// Text returns the commands that write values, and those that list and forget names.
 func Text() builtin.Family {
 	return builtin.Family{Section: builtin.OutputSection, Commands: []builtin.Command{{
 		Usage:   "print(values...)",

@@ -11,6 +11,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 )
 
+// Plots returns the command that draws figures.
 func Plots() builtin.Family {
 	return builtin.Family{Section: builtin.OutputSection, Commands: []builtin.Command{{
 		Usage: "plot(values..., kind?, x?, y?, by?, target?, title?, xlabel?, ylabel?, logx?, logy?, size?)",

@@ -25,6 +25,8 @@ const (
 	ShownString  = 100_000
 	shownRows    = 20
 	shownColumns = 12
+	shownCell    = 30 // bytes of an entry of a matrix
+	shownGlimpse = 80 // characters of a value in vars()
 )
 
 // Render returns v as a notebook shows it. It hears an interrupt that comes while it works.
@@ -138,7 +140,7 @@ func matrixCell(v interp.Value) string {
 	if x, ok := v.(interp.Number); ok {
 		return display.Rounded(float64(x), 7)
 	}
-	return interp.Format(v, 30)
+	return interp.Format(v, shownCell)
 }
 
 // excerpt returns the places from 0 to n-1, or at most limit of them with -1 for the middle.
@@ -162,7 +164,7 @@ func Glimpse(known *interp.Variables, v interp.Value) string {
 	case *values.Figure, *values.Report:
 		return ""
 	}
-	text := syntax.Clip(interp.Format(v, 60), 80)
+	text := syntax.Clip(interp.Format(v, syntax.ShownName), shownGlimpse)
 	if e, ok := v.(interp.Expr); ok && e.Name() != "" && known != nil {
 		text += " in " + domainText(known.Lookup(e.Expr).Variable)
 	}

@@ -172,7 +172,8 @@ func (p *packer) node(v interp.Value) node {
 	case *values.Point:
 		return node{Kind: "point", Numbers: v.X, Parts: []int{p.value(v.Of)}}
 	}
-	p.err = interp.Errorf("the sweep refers to %s, which cannot be stored or sent to a cluster", v.Type()).Suggest("make it inside the function")
+	p.err = interp.Errorf("the sweep refers to %s, which cannot be stored or sent to a cluster", v.Type()).
+		Suggest("make it inside the function")
 	return node{}
 }
 
@@ -290,7 +291,8 @@ func (p *packer) result(r *values.Result) node {
 		Ints: []int{int(r.Goal)}, Numbers: bits{r.Value, r.Bound, r.Gap, r.Tol},
 		Course: &course{r.Seconds, r.Iterations, r.Note, r.Proof.Summary, packSeries(r.Path), packSeries(r.Trace)},
 	}
-	for _, part := range []interp.Value{problem, interp.Numbers(r.X), interp.Matrix(r.Points), interp.Numbers(r.Duals), &values.Record{Members: r.Own}} {
+	own := &values.Record{Members: r.Own}
+	for _, part := range []interp.Value{problem, interp.Numbers(r.X), interp.Matrix(r.Points), interp.Numbers(r.Duals), own} {
 		n.Parts = append(n.Parts, p.value(part))
 	}
 	return n

@@ -62,7 +62,8 @@ func (e *experiment) run(ctx context.Context, i int) *sweep.Row {
 
 // wholeMicroseconds drops the digits of a time that are noise, and that would widen the table.
 func wholeMicroseconds(seconds float64) interp.Number {
-	return interp.Number(math.Ceil(seconds*1e6) / 1e6)
+	const perSecond = 1e6
+	return interp.Number(math.Ceil(seconds*perSecond) / perSecond)
 }
 
 // describe fills a row from what the function returned.
@@ -71,8 +72,9 @@ func describe(row *sweep.Row, v interp.Value) error {
 	switch v := v.(type) {
 	case *values.Result:
 		fields = []interp.Field{
-			values.Field("status", interp.String(v.Status)), values.Field("value", interp.Number(v.Value)), values.Field("bound", interp.Number(v.Bound)),
-			values.Field("gap", interp.Number(v.Gap)), values.Field("seconds", wholeMicroseconds(v.Seconds)),
+			values.Field("status", interp.String(v.Status)), values.Field("value", interp.Number(v.Value)),
+			values.Field("bound", interp.Number(v.Bound)), values.Field("gap", interp.Number(v.Gap)),
+			values.Field("seconds", wholeMicroseconds(v.Seconds)),
 		}
 		row.History = historyOf(v.Result)
 	case *values.Record:

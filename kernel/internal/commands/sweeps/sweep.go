@@ -15,6 +15,7 @@ import (
 	"github.com/nadir-kernel/nadir/kernel/internal/sweep"
 )
 
+// Family returns sweep, and the commands that say where it runs.
 func Family() builtin.Family {
 	return builtin.Family{Section: builtin.ExperimentsSection, Commands: []builtin.Command{{
 		Usage: "sweep(f, name = ...)",
@@ -36,8 +37,9 @@ func Family() builtin.Family {
 			"tasks, each with `cpus` cores, `time` (seconds, or text such as `\"2:00:00\"`) and `memory` (MB, or text such as " +
 			"`\"4G\"`). `options` is a list of further arguments for `sbatch`. An interrupt cancels the jobs; after a restart the " +
 			"same cell takes them over.",
-		Example: "cluster = slurm(folder = \"runs\", time = \"1:00:00\", options = [\"--qos=short\"])\n# sweep(f, seed = 1..100) using cluster",
-		Run:     slurmVenue,
+		Example: "cluster = slurm(folder = \"runs\", time = \"1:00:00\", options = [\"--qos=short\"])\n" +
+			"# sweep(f, seed = 1..100) using cluster",
+		Run: slurmVenue,
 	}}}
 }
 

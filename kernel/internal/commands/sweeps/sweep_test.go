@@ -140,7 +140,8 @@ func TestInterruptedSweep(t *testing.T) {
 		t.Fatalf("got %v", e)
 	}
 	out := new(commandtest.Output)
-	err := s.Execute(t.Context(), "cell", `assert t.status == ["done", "done", "interrupted", "interrupted"]`+code+"\nassert t.value == [1, 4, 9, 16]", out)
+	const halfDone = `assert t.status == ["done", "done", "interrupted", "interrupted"]`
+	err := s.Execute(t.Context(), "cell", halfDone+code+"\nassert t.value == [1, 4, 9, 16]", out)
 	if err != nil || out.String() != "3\n4\n" {
 		t.Errorf("the second time it printed %q: %v", out, err)
 	}

@@ -124,7 +124,7 @@ func (p *Point) coordinate(known *interp.Variables, v *expr.Expr) (float64, bool
 }
 
 func (p *Point) stranger(name string) error {
-	name = syntax.Clip(name, 60)
+	name = syntax.ClipName(name)
 	err := interp.Errorf("%s is not a variable of this result's problem", name)
 	base, _, _ := strings.Cut(name, "[")
 	if len(p.called(base)) > 0 {

@@ -17,7 +17,8 @@ import (
 // solvers.Result changes the parts below before it returns one.
 type Result struct {
 	*solvers.Result
-	// Own come after the shared ones, and replace any of the same name, such as points.
+	// Own are the fields of this kind of result. They come after the shared ones,
+	// and replace any of the same name, such as points.
 	Own      []interp.Field
 	Card     func() display.Card
 	Pictures func() []views.Picture
@@ -101,7 +102,8 @@ func (r *Result) AdviseOn(field string) string { return (&Point{Of: r, X: r.X}).
 
 func (r *Result) Index(t *interp.Thread, indices []interp.Value) (interp.Value, error) {
 	if r.Problem == nil {
-		return nil, interp.Errorf("this result has no variables to look up").Suggest("its answer is in its fields: %v", interp.Strings(interp.FieldNames(r)))
+		return nil, interp.Errorf("this result has no variables to look up").
+			Suggest("its answer is in its fields: %v", interp.Strings(interp.FieldNames(r)))
 	}
 	if r.X == nil && len(r.Problem.Vars) > 0 {
 		return nil, interp.Errorf("this result has no point: its status is %q", r.Status).Suggest("see r.note and r.proof")

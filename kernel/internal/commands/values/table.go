@@ -55,9 +55,11 @@ func columnList(c display.Column) *interp.List {
 }
 
 func cellPlace(row int, column string) string {
-	return fmt.Sprintf("row %d of column %s", row+1, syntax.Clip(column, 40))
+	const shownColumn = 40 // characters; a sweep's fingerprint covers the place of a missing value
+	return fmt.Sprintf("row %d of column %s", row+1, syntax.Clip(column, shownColumn))
 }
 
+// SeriesTable returns a result's path or trace as a table.
 func SeriesTable(s solvers.Series) *Table { return NewTable(views.Table(s).Columns) }
 
 // ResultsTable has a row for each result.
@@ -101,6 +103,7 @@ func (t *Table) Fields() []interp.Field {
 	return append([]interp.Field{{Name: "columns", Get: func() interp.Value { return interp.Strings(t.Names) }}}, t.ColumnFields()...)
 }
 
+// ColumnFields returns a field for each column.
 func (t *Table) ColumnFields() []interp.Field {
 	fields := make([]interp.Field, len(t.Names))
 	for j, name := range t.Names {
@@ -115,11 +118,12 @@ func (t *Table) Equal(v interp.Value) bool {
 		slices.EqualFunc(t.Columns, other.Columns, func(a, b *interp.List) bool { return interp.Equal(a, b) })
 }
 
+// Column returns the column of a name.
 func (t *Table) Column(name string) (*interp.List, error) {
 	if j := slices.Index(t.Names, name); j >= 0 {
 		return t.Columns[j], nil
 	}
-	return nil, interp.Errorf("the table has no column %s", interp.Format(interp.String(name), 60)).
+	return nil, interp.Errorf("the table has no column %s", interp.Format(interp.String(name), syntax.ShownName)).
 		Suggest("it has %v", interp.Strings(t.Names)).SuggestName(name, t.Names)
 }
 
@@ -192,6 +196,7 @@ func (t *Table) withColumns(names []interp.String) (*Table, error) {
 	return picked, nil
 }
 
+// WithRows returns the table of the rows at the given places.
 func (t *Table) WithRows(rows []int) *Table {
 	picked := &Table{Names: t.Names}
 	for _, column := range t.Columns {
@@ -205,6 +210,7 @@ func (t *Table) WithRows(rows []int) *Table {
 	return picked
 }
 
+// ItemsAt returns the items at the given places.
 func ItemsAt(s interp.Sequence, places []int) *interp.List {
 	return interp.Tabulate(len(places), func(k int) interp.Value { return s.At(places[k]) })
 }
@@ -243,6 +249,7 @@ func newRows(n, m int) [][]float64 {
 	return rows
 }
 
+// Display returns the table as it is shown and saved.
 func (t *Table) Display() display.Table {
 	var shown display.Table
 	for j, column := range t.Columns {

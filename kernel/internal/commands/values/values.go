@@ -38,6 +38,7 @@ func (p *Problem) Fields() []interp.Field {
 	}
 }
 
+// ConstraintList returns constraints as a list of values, which point into the slice.
 func ConstraintList(constraints []solvers.Constraint) *interp.List {
 	return interp.Tabulate(len(constraints), func(i int) interp.Value { return interp.Constraint{Constraint: &constraints[i]} })
 }
@@ -48,6 +49,7 @@ type Graph struct {
 	edges func() interp.Value
 }
 
+// NewGraph returns g as a value.
 func NewGraph(g *solvers.Graph) *Graph {
 	return &Graph{g, sync.OnceValue(func() interp.Value {
 		return interp.Tabulate(len(g.Edges), func(k int) interp.Value {
@@ -160,6 +162,7 @@ func Field(name string, v interp.Value) interp.Field {
 	return interp.Field{Name: name, Get: func() interp.Value { return v }}
 }
 
+// IsMissing reports whether v is missing.
 func IsMissing(v interp.Value) bool {
 	_, ok := v.(interp.Missing)
 	return ok

@@ -41,7 +41,7 @@ func (f font) letter(r rune) rune {
 	case f.capitalA != 0 && 'A' <= r && r <= 'Z':
 		r += f.capitalA - 'A'
 	case f.capitalA != 0 && 'a' <= r && r <= 'z':
-		r += f.capitalA + 26 - 'a'
+		r += f.capitalA + ('Z' - 'A' + 1) - 'a'
 	case f.smallAlpha != 0 && 'α' <= r && r <= 'ω':
 		r += f.smallAlpha - 'α'
 	case f.zero != 0 && isDigit(r):
