@@ -7,9 +7,11 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
 	"github.com/nadir-kernel/nadir/solvers/internal/engine/simplex"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
 	"github.com/nadir-kernel/nadir/solvers/internal/search/bilinear"
@@ -20,7 +22,7 @@ import (
 // bilinear program on which the search has run its course.
 func solveBilinear(search *run.Search, record func(escape.Step)) bool {
 	p := search.Problem
-	polys := bilinearPolys(search.Ctx, p)
+	polys := bilinearPolys(search.Ctx, search.Model)
 	if polys == nil {
 		return false
 	}
@@ -49,18 +51,11 @@ func solveBilinear(search *run.Search, record func(escape.Step)) bool {
 
 // bilinearPolys returns the cost and the bodies of the constraints if the cost
 // is quadratic, the constraints linear and the variables real, and otherwise nil.
-func bilinearPolys(ctx context.Context, p *solvers.Problem) []poly.Poly {
-	if slices.ContainsFunc(p.Vars, func(v solvers.Variable) bool { return v.Kind != solvers.Real }) {
+func bilinearPolys(ctx context.Context, m *model.Model) []poly.Poly {
+	if class := m.Class(); class.Integer || class.Matrix || class.Hyperbolic {
 		return nil
 	}
-	roots := []*expr.Expr{p.Cost()}
-	for _, c := range p.Constraints {
-		if !c.IsScalar() {
-			return nil
-		}
-		roots = append(roots, c.Body())
-	}
-	t := tape.Compile(p.Symbols(), roots)
+	t := m.Bodies()
 	degrees := t.Degrees()
 	for k, i := range t.Outputs {
 		if k == 0 && degrees[i] != 2 || k > 0 && degrees[i] != 0 && degrees[i] != 1 {
@@ -154,14 +149,13 @@ func (l layout) scatter(point []float64) []float64 {
 func (l layout) program(p *solvers.Problem, polys []poly.Poly) bilinear.Program {
 	var program bilinear.Program
 	for k, n := range l.sizes {
-		program.Sides[k] = bilinear.Side{Set: simplex.New(n), Cost: make([]float64, n), Coupling: make([]tape.Sparse, n)}
+		program.Sides[k] = bilinear.Side{Set: simplex.New(n), Cost: make([]float64, n), Coupling: make([]sparse.Vector, n)}
 	}
 	for i, v := range p.Vars {
 		program.Sides[l.side[i]].Set.SetBounds(l.place[i], v.Lo, v.Hi)
 	}
 	couple := func(i, j int, coef float64) {
-		row := &program.Sides[l.side[i]].Coupling[l.place[i]]
-		row.Index, row.Value = append(row.Index, int32(l.place[j])), append(row.Value, coef)
+		program.Sides[l.side[i]].Coupling[l.place[i]].Append(l.place[j], coef)
 	}
 	for _, t := range polys[0] {
 		switch m, coef := t.Monomial, t.Coef.Mid(); m.Degree() {

@@ -18,16 +18,16 @@ import (
 // It also proves the bound 0 for a cost that is a sum of squares and the like.
 func enclose(search *run.Search) []interval.Interval {
 	p := search.Problem
-	roots, allowed := []*expr.Expr{p.Cost()}, []interval.Interval{interval.Entire()}
+	allowed := []interval.Interval{interval.Entire()}
 	for _, c := range p.Constraints {
 		switch {
 		case c.Relation == solvers.Equal:
-			roots, allowed = append(roots, c.Body()), append(allowed, interval.Point(0))
+			allowed = append(allowed, interval.Point(0))
 		case c.IsScalar():
-			roots, allowed = append(roots, c.Body()), append(allowed, interval.New(math.Inf(-1), 0))
+			allowed = append(allowed, interval.New(math.Inf(-1), 0))
 		}
 	}
-	t, domain := tape.Compile(p.Symbols(), roots), epigraph.Domain(p)
+	t, domain := search.Model.Bodies(), epigraph.Domain(p)
 	tol := solvers.FeasibilityTol
 	if p.Goal == solvers.Satisfy {
 		tol = search.Options.Tol

@@ -14,6 +14,7 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
 	"github.com/nadir-kernel/nadir/solvers/internal/search/ray"
 	"github.com/nadir-kernel/nadir/solvers/internal/search/sos"
@@ -32,11 +33,13 @@ type Options struct {
 
 // Fits returns nil if p is a polynomial problem, and otherwise says why it is not.
 func Fits(p *solvers.Problem) error {
-	_, err := compile(p)
+	_, err := read(model.New(p))
 	return err
 }
 
-func compile(p *solvers.Problem) (*sos.Model, error) {
+// read returns a problem as the hierarchy takes it, or says why it does not fit.
+func read(compiled *model.Model) (*sos.Model, error) {
+	p := compiled.Problem
 	if err := p.Validate(); err != nil {
 		return nil, err
 	}
@@ -46,11 +49,11 @@ func compile(p *solvers.Problem) (*sos.Model, error) {
 	if i := slices.IndexFunc(p.Constraints, func(c solvers.Constraint) bool { return c.Relation == solvers.Hyperbolic }); i >= 0 {
 		return nil, solvers.Unfit(name, "%v is not a polynomial inequality", p.Constraints[i])
 	}
-	model := sos.NewModel(p)
-	if term := model.NonPolynomial(); term != nil {
+	m := sos.NewModel(compiled)
+	if term := m.NonPolynomial(); term != nil {
 		return nil, solvers.Unfit(name, "%v is not a polynomial", term)
 	}
-	return model, nil
+	return m, nil
 }
 
 // A Size measures a relaxation. The time to solve it grows as Cliques·Moments³.
@@ -64,11 +67,11 @@ type Size struct {
 // FirstSize measures the first relaxation that Solve would build for p. It
 // fails if p does not fit, or if that relaxation is past a limit.
 func FirstSize(ctx context.Context, p *solvers.Problem) (Size, error) {
-	model, err := compile(p)
+	m, err := read(model.Of(ctx, p))
 	if err != nil {
 		return Size{}, err
 	}
-	s, err := model.FirstSize(ctx, sos.Settings{})
+	s, err := m.FirstSize(ctx, sos.Settings{})
 	if err != nil {
 		return Size{}, err
 	}
@@ -81,11 +84,12 @@ func Solve(ctx context.Context, p *solvers.Problem, o Options) (*solvers.Result,
 	if o.Order < 0 || o.MaxMoments < 0 {
 		return nil, fmt.Errorf("order and the limit on moments must be positive, not %d", min(o.Order, o.MaxMoments))
 	}
-	model, err := compile(p)
+	compiled := model.Of(ctx, p)
+	m, err := read(compiled)
 	if err != nil {
 		return nil, err
 	}
-	s, err := run.NewSearch(ctx, name, p, o.Options)
+	s, err := run.NewSearch(model.NewContext(ctx, compiled), name, p, o.Options)
 	if err != nil {
 		return nil, err
 	}
@@ -93,20 +97,20 @@ func Solve(ctx context.Context, p *solvers.Problem, o Options) (*solvers.Result,
 	settings := sos.Settings{
 		Order: o.Order, MaxMoments: o.MaxMoments, Tol: s.Options.Tol, Seed: o.Seed, Threads: s.Options.Threads, AllPoints: true,
 		Visit:  func(x []float64) { s.OfferPolished(x) },
-		Report: func(so *sos.Outcome) { claim(s, model, so) },
+		Report: func(so *sos.Outcome) { claim(s, m, so) },
 	}
 	if o.Start != nil {
 		s.Offer(o.Start)
 		settings.Starts = [][]float64{o.Start}
 	}
-	outcome, err := model.Minimize(s.Ctx, settings)
+	outcome, err := m.Minimize(s.Ctx, settings)
 	if err != nil {
 		return nil, err
 	}
 	if math.IsInf(outcome.Bound, -1) && p.Goal != solvers.Satisfy && o.Order == 0 {
 		seekRay(s)
 	}
-	return conclude(s, model, outcome, o.Order), nil
+	return conclude(s, m, outcome, o.Order), nil
 }
 
 // seekRay is for a problem without a bound. It may be unbounded, and then a
@@ -114,38 +118,38 @@ func Solve(ctx context.Context, p *solvers.Problem, o Options) (*solvers.Result,
 func seekRay(s *run.Search) {
 	ray.Explore(s, func(x []float64) { s.OfferPolished(x) })
 	if best, _ := s.Best(); best == nil && !s.Closed() {
-		set := sos.NewModel(&solvers.Problem{Goal: solvers.Satisfy, Vars: s.Problem.Vars, Constraints: s.Problem.Constraints})
-		x, _ := set.Descend(s.Ctx, make([]float64, len(s.Problem.Vars)), false)
+		set := &solvers.Problem{Goal: solvers.Satisfy, Vars: s.Problem.Vars, Constraints: s.Problem.Constraints}
+		x, _ := sos.NewModel(model.New(set)).Descend(s.Ctx, make([]float64, len(s.Problem.Vars)), false)
 		s.Offer(x)
 	}
 }
 
 // claim hands the proof of an outcome to the search. A point that leans on the
 // tolerance of feasibility may lie below the bound, which then claims less.
-func claim(s *run.Search, model *sos.Model, o *sos.Outcome) {
+func claim(s *run.Search, m *sos.Model, o *sos.Outcome) {
 	switch _, value := s.Best(); {
 	case math.IsInf(o.Bound, 1):
-		s.ProveInfeasible(proof(model, o))
+		s.ProveInfeasible(proof(m, o))
 	case o.Proof != nil && s.Problem.Goal != solvers.Satisfy:
-		s.ProveBound(min(o.Bound, value), proof(model, o))
+		s.ProveBound(min(o.Bound, value), proof(m, o))
 	}
 }
 
 // conclude hands the outcome to the search, which decides what it earns.
-func conclude(s *run.Search, model *sos.Model, o *sos.Outcome, order int) *solvers.Result {
+func conclude(s *run.Search, m *sos.Model, o *sos.Outcome, order int) *solvers.Result {
 	record(s, o)
 	best, _ := s.Best()
 	for _, p := range o.Points {
-		if model.Same(best, p.X) {
+		if m.Same(best, p.X) {
 			p.X = best
 		}
 		s.Settle([][]float64{p.X})
 	}
-	claim(s, model, o)
+	claim(s, m, o)
 	explain(s, o, order)
 	result := s.Finish()
 	if result.Status == solvers.Solved {
-		result.Proof.Facts = model.Facts(&sos.Outcome{Steps: o.Steps, ProofAt: -1})
+		result.Proof.Facts = m.Facts(&sos.Outcome{Steps: o.Steps, ProofAt: -1})
 		result.Proof.Summary += summarise(result.Proof.Facts)
 	}
 	return result

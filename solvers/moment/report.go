@@ -8,6 +8,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
 	"github.com/nadir-kernel/nadir/solvers/internal/search/sos"
+	"github.com/nadir-kernel/nadir/solvers/series"
 )
 
 // record writes the path, which has a row for each relaxation, and the spectrum
@@ -17,24 +18,24 @@ func record(s *run.Search, o *sos.Outcome) {
 	if s.Problem.Goal == solvers.Maximize {
 		sense = -1
 	}
-	path := s.Path("order", "moments", "relaxation", "bound", "value", "rank", "building", "solving")
+	path := run.Path(s.Run, series.MomentPath)
 	for _, step := range o.Steps {
 		rank := math.NaN()
 		if len(step.Ranks) > 0 {
 			rank = float64(step.Ranks[len(step.Ranks)-1])
-			spectrum := s.Record("spectrum", "index", "eigenvalue", "counted")
-			for _, row := range step.SpectrumRows() {
-				spectrum.Add(row...)
-			}
+			run.Record(s.Run, series.Spectrum).Add(step.Eigenvalues()...)
 		}
-		path.Add(float64(step.Order), float64(step.Unknowns), sense*step.Estimate, sense*step.Bound, sense*step.Best,
-			rank, step.Building.Seconds(), step.Solving.Seconds())
+		path.Add(series.Relaxation{
+			Order: step.Order, Moments: step.Unknowns, Rank: rank,
+			Estimate: sense * step.Estimate, Bound: sense * step.Bound, Value: sense * step.Best,
+			Building: step.Building.Seconds(), Solving: step.Solving.Seconds(),
+		})
 		s.Count(step.Iterations)
 	}
 }
 
-func proof(model *sos.Model, o *sos.Outcome) solvers.Proof {
-	p := solvers.Proof{Facts: model.Facts(o), Certificate: o.Proof}
+func proof(m *sos.Model, o *sos.Outcome) solvers.Proof {
+	p := solvers.Proof{Facts: m.Facts(o), Certificate: o.Proof}
 	switch identity := o.Proof.Identity != nil; {
 	case math.IsInf(o.Bound, 1) && identity:
 		p.Summary = "A negative number is a sum of squares plus multiples of the constraints, so no point meets them all."

@@ -10,6 +10,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/gauss"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 )
 
@@ -43,74 +44,47 @@ func newKKTSolver(g *game) *kktSolver {
 // follows the smoothed equations from inside the sets, which leads to the solution
 // of a convex-concave game from anywhere.
 func (c *kktSolver) solve(ctx context.Context, start []float64) ([]float64, bool) {
-	const accepted = 1e-9
+	const (
+		// The residual must come to accepted. One above exact gets a second run of steps.
+		accepted, exact = 1e-9, 1e-13
+		// F is scaled down until its gradient is at most this, beside conditions of about 1.
+		steepest = 10
+		// The smoothing falls from about the size of a set to where it is lost in its square.
+		firstSmoothing, lastSmoothing, smoothingRatio = 0.3, 1e-7, 4
+		// Newton's method needs few steps from near a solution; a degenerate one takes more.
+		directSteps, smoothedSteps, finalSteps = 30, 12, 50
+	)
 	c.evaluator.Eval(start)
-	c.scale = 10 / max(10, floats.Norm(c.evaluator.Jacobian()[0].Value, math.Inf(1)))
-	first := append(slices.Clone(start), c.estimate(start)...)
-	w, miss := c.iterate(ctx, first, 0, 30)
+	c.scale = steepest / max(steepest, floats.Norm(c.evaluator.Jacobian()[0].Value, math.Inf(1)))
+	first := slices.Concat(start, c.estimate(start))
+	w := slices.Clone(first)
+	miss := c.iterate(ctx, w, 0, directSteps)
 	if !(miss <= accepted) && slices.Contains(c.equation, false) {
 		w = first
-		for smoothing := 0.3; smoothing > 1e-7; smoothing /= 4 {
-			w, _ = c.iterate(ctx, w, smoothing, 12)
+		for smoothing := firstSmoothing; smoothing > lastSmoothing; smoothing /= smoothingRatio {
+			c.iterate(ctx, w, smoothing, smoothedSteps)
 		}
 	}
-	if !(miss <= 1e-13) {
-		w, miss = c.iterate(ctx, w, 0, 50)
+	if !(miss <= exact) {
+		miss = c.iterate(ctx, w, 0, finalSteps)
 	}
-	return c.tidy(w[:len(start)]), miss <= accepted*max(1, length(w))
+	return c.tidy(w[:len(start)]), miss <= accepted*max(1, floats.Norm(w, 2))
 }
 
-// iterate takes damped Newton steps from w, and returns where they end and the
-// length of the residual there. With a smoothing s, each inequality times its
-// multiplier is to be s²/2.
-func (c *kktSolver) iterate(ctx context.Context, w []float64, smoothing float64, steps int) ([]float64, float64) {
-	const exact, nearlyExact = 1e-15, 1e-11
+// iterate moves w by damped Newton steps, and returns the length of the residual
+// there. With a smoothing s, each inequality times its multiplier is to be s²/2.
+func (c *kktSolver) iterate(ctx context.Context, w []float64, smoothing float64, steps int) float64 {
+	const rounding, nearlyRounding = 1e-15, 1e-11 // a residual that no step lowers, and one that may be such
 	c.smoothing = smoothing
-	size := len(w)
-	jacobian, normal, factor := dense.New(size, size), dense.New(size, size), dense.New(size, size)
-	residual := c.residual(w, &jacobian)
-	miss, damping, moved := length(residual), 0.01, true
-	for ; steps > 0 && miss > max(exact, smoothing/10) && damping < 1e12 && ctx.Err() == nil; steps-- {
-		if moved {
-			dense.Threads(1).Syrk(1, jacobian.T(), 0, normal)
-		}
-		factor.CopyFrom(normal)
-		factor.AddDiagonal(damping*min(miss, 1) + 1e-14)
-		var next []float64
-		if dense.Threads(1).Cholesky(factor) {
-			step := make([]float64, size)
-			for i, r := range residual {
-				dense.Axpy(-r, jacobian.Row(i), step)
-			}
-			dense.CholeskySolve(factor, step)
-			next = c.backtrack(w, step, miss)
-		}
-		if moved = next != nil; moved {
-			w, residual = next, c.residual(next, &jacobian)
-			miss, damping = length(residual), damping/8
-		} else if damping *= 10; miss < nearlyExact {
-			break
-		}
-	}
-	return w, miss
-}
-
-// backtrack returns the first of a few points along a step that misses the
-// equations by less than miss, or nil.
-func (c *kktSolver) backtrack(w, step []float64, miss float64) []float64 {
-	next := make([]float64, len(w))
-	for share := 1.0; share > 0.02; share /= 2 {
-		if length(c.residual(floats.AddScaledTo(next, w, share, step), nil)) < miss {
-			return next
-		}
-	}
-	return nil
+	equations := gauss.Equations{Eval: c.residual, Rows: len(w), Iterations: steps, Goal: max(rounding, smoothing/10), Tol: nearlyRounding}
+	return equations.Solve(ctx, w)
 }
 
 // estimate returns the multipliers of least squares for the conditions that are
 // active at a point, so that a start that is nearly critical is not left.
 func (c *kktSolver) estimate(point []float64) []float64 {
-	const active, ridge = 1e-4, 1e-10
+	const active = 1e-4 // a local search with a barrier may stop this far inside
+	const ridge = 1e-10 // for active conditions that are dependent
 	values, gradients := c.evaluator.Eval(point), c.evaluator.Jacobian()
 	multipliers := make([]float64, len(c.signs))
 	columns, normal := dense.New(len(c.signs), len(point)), dense.New(len(c.signs), len(c.signs))
@@ -162,12 +136,13 @@ func (c *kktSolver) residual(w []float64, jacobian *dense.Matrix) []float64 {
 }
 
 func (c *kktSolver) differentiate(w, values, weights []float64, jacobian dense.Matrix) {
+	const leastRadius = 1e-300 // at the kink of the function, where it gives a subgradient
 	n := len(c.vars)
 	jacobian.Zero()
 	for k, gradient := range c.evaluator.Jacobian()[1:] {
 		byValue := 1.0
 		if !c.equation[k] {
-			radius := math.Hypot(math.Hypot(values[k+1], w[n+k]), c.smoothing) + 1e-300
+			radius := math.Hypot(math.Hypot(values[k+1], w[n+k]), c.smoothing) + leastRadius
 			byValue -= values[k+1] / radius
 			jacobian.Set(n+k, n+k, 1-w[n+k]/radius)
 		}
@@ -190,14 +165,13 @@ func (c *kktSolver) differentiate(w, values, weights []float64, jacobian dense.M
 // decimals but for rounding. On an unbounded set the last bit can decide whether
 // the other player has a best reply at all.
 func (c *kktSolver) tidy(point []float64) []float64 {
+	const denominator, rounding = 1e6, 1e-12 // six places, and a relative error that Newton's method leaves
 	tidy := make([]float64, len(point))
 	for i, v := range point {
-		if short := math.Round(v*1e6) / 1e6; math.Abs(short-v) <= 1e-12*max(1, math.Abs(v)) {
+		if short := math.Round(v*denominator) / denominator; math.Abs(short-v) <= rounding*max(1, math.Abs(v)) {
 			v = short
 		}
 		tidy[i] = c.vars[i].Nearest(v)
 	}
 	return tidy
 }
-
-func length(v []float64) float64 { return math.Sqrt(dense.Dot(v, v)) }

@@ -140,7 +140,7 @@ func (g *game) holds(pl *player, point []float64) bool {
 func (g *game) separate(masters [2]*master, level float64, point []float64, last bool) (missed []float64) {
 	proof := &cert.NoSaddle{Level: level, Replies: [2][]cert.Witness{g.witnesses(g.players[0]), g.witnesses(g.players[1])}}
 	for k, pl := range g.players {
-		model := sos.NewModel(g.setOf(pl))
+		model := hierarchyOf(g.setOf(pl))
 		model.Extra = func(ctx context.Context, x []poly.Poly) (cuts []sos.Constraint, err error) {
 			for _, w := range proof.Replies[1-k] {
 				f, err := g.against(ctx, g.other(pl), w, x)
@@ -175,7 +175,7 @@ func (g *game) separate(masters [2]*master, level float64, point []float64, last
 // seekFeasible looks for a feasible point of the player by the hierarchy. It
 // reports whether it found one, and ends the game if it proves that there is none.
 func (g *game) seekFeasible(pl *player) (found bool) {
-	switch outcome := g.minimize(sos.NewModel(g.setOf(pl)), sos.Settings{}); {
+	switch outcome := g.minimize(hierarchyOf(g.setOf(pl)), sos.Settings{}); {
 	case outcome == nil:
 	case math.IsInf(outcome.Bound, 1):
 		g.none = &cert.NoSaddle{}

@@ -11,6 +11,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/feasible"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
@@ -18,22 +19,24 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
 	"github.com/nadir-kernel/nadir/solvers/internal/search/sos"
+	"github.com/nadir-kernel/nadir/solvers/series"
 )
 
 // A game is one run of Solve. Every point in it has a value for every variable.
 type game struct {
 	*run.Run
-	problem *solvers.Problem
-	players [2]*player
-	rng     *rand.Rand
-	plain   bool // the paper's algorithm alone
+	problem  *solvers.Problem
+	compiled *model.Model
+	players  [2]*player
+	rng      *rand.Rand
+	plain    bool // the paper's algorithm alone
 
 	payoff  *tape.Tape // F
 	f       poly.Poly  // F, expanded
 	checker *feasible.Checker
 	newton  *kktSolver
 	reach   float64 // how far out a local search goes where a set is unbounded
-	path    *run.Recorder
+	path    run.Log[series.SaddleRound]
 	rounds  int
 
 	found     *solution
@@ -60,7 +63,8 @@ type player struct {
 	inverseKnown bool
 }
 
-func splitPlayers(p *solvers.Problem) (players [2]*player, err error) {
+func splitPlayers(compiled *model.Model) (players [2]*player, err error) {
+	p := compiled.Problem
 	if err := p.Validate(); err != nil {
 		return players, err
 	}
@@ -91,7 +95,7 @@ func splitPlayers(p *solvers.Problem) (players [2]*player, err error) {
 		}
 		players[owner].constraints = append(players[owner].constraints, c)
 	}
-	if term := sos.NewModel(p).NonPolynomial(); term != nil {
+	if term := sos.NewModel(compiled).NonPolynomial(); term != nil {
 		return players, solvers.Unfit(name, "%v is not a polynomial", term)
 	}
 	return players, nil
@@ -116,20 +120,20 @@ func ownerOf(c solvers.Constraint, owners map[*expr.Expr]int) (int, error) {
 // large, and leaves it unprepared if a player plainly has no feasible point.
 func (g *game) prepare() error {
 	p := g.problem
-	g.payoff, g.checker, g.reach = tape.Compile(p.Symbols(), []*expr.Expr{p.Cost()}), feasible.New(p), firstReach
-	g.path = g.Path(append([]string{"round", "value", "minimax", "maximin"}, run.Coordinates(p)...)...)
+	g.payoff, g.checker, g.reach = g.compiled.Tape().Select(0), feasible.Of(g.compiled), firstReach
+	g.path = run.Path(g.Run, series.SaddlePath, run.Coordinates(p)...)
 	generic := make([]float64, len(p.Vars))
 	for i := range generic {
 		generic[i] = 0.5 + g.rng.Float64()
 	}
 	for _, pl := range g.players {
 		own := g.problemOf(pl, generic)
-		model := sos.NewModel(own)
-		if pl.box = model.Box(); pl.box == nil {
+		m := hierarchyOf(own)
+		if pl.box = m.Box(); pl.box == nil {
 			g.seekFeasible(pl)
 			return nil
 		}
-		if _, err := model.FirstSize(g.Ctx, sos.Settings{}); err != nil {
+		if _, err := m.FirstSize(g.Ctx, sos.Settings{}); err != nil {
 			return err
 		}
 		if err := pl.expand(g.Ctx, p); err != nil {
@@ -234,6 +238,9 @@ func (g *game) open() bool {
 	return g.found == nil && g.none == nil && g.candidate == nil && !g.Stopped()
 }
 
+// hierarchyOf compiles a problem that is derived from the game.
+func hierarchyOf(p *solvers.Problem) *sos.Model { return sos.NewModel(model.New(p)) }
+
 // minimize runs the hierarchy on a model. It returns nil if that cannot begin.
 func (g *game) minimize(m *sos.Model, s sos.Settings) *sos.Outcome {
 	s.Tol, s.Seed, s.Threads = g.Options.Tol/2, g.Options.Seed, g.Options.Threads
@@ -251,6 +258,6 @@ func (g *game) minimize(m *sos.Model, s sos.Settings) *sos.Outcome {
 func (g *game) record(point []float64, minimax, maximin float64) {
 	g.rounds++
 	g.Count(1)
-	row := []float64{float64(g.rounds), g.value(point), minimax, maximin}
-	g.path.Add(append(row, point[:len(run.Coordinates(g.problem))]...)...)
+	shown := point[:len(run.Coordinates(g.problem))]
+	g.path.Add(series.SaddleRound{Round: g.rounds, Value: g.value(point), Minimax: minimax, Maximin: maximin, X: shown})
 }

@@ -102,7 +102,7 @@ func (g *game) lowerLevel(pl *player, against []float64, allPoints bool) *replyB
 	cost := pl.sign * g.value(against)
 	first := g.plain && !allPoints
 	for _, critical := range []bool{first, !first} {
-		model := sos.NewModel(g.problemOf(pl, against))
+		model := hierarchyOf(g.problemOf(pl, against))
 		b := &replyBound{ReplyBound: cert.ReplyBound{Against: against}}
 		if critical {
 			if b.Inverse = g.addOptimality(pl, model); b.Inverse == nil {
@@ -164,7 +164,7 @@ func (g *game) supporting(pl *player, b *replyBound) *replyBound {
 	if len(g.other(pl).moves) > maxMoves {
 		return b
 	}
-	other, model := g.other(pl), sos.NewModel(g.problemOf(pl, b.Against))
+	other, model := g.other(pl), hierarchyOf(g.problemOf(pl, b.Against))
 	conditions, inverse := other.kkt(g.Ctx, g.cost(other), model.Box())
 	if inverse == nil {
 		return b

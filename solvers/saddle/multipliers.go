@@ -10,6 +10,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/search/sos"
 )
@@ -49,10 +50,6 @@ func (pl *player) inverseOfDegree(ctx context.Context, degree int) (inverse *cer
 		column   int
 		monomial poly.Monomial
 	}
-	type entry struct {
-		row, unknown int
-		value        float64
-	}
 	count, width := len(pl.conditions), len(pl.moves)+len(pl.conditions)
 	basis := sos.Monomials(pl.vars, degree)
 	unknowns := len(basis) * width // by monomial, so that low degrees are used first
@@ -60,7 +57,7 @@ func (pl *player) inverseOfDegree(ctx context.Context, degree int) (inverse *cer
 	for j := range count {
 		rows[equation{j, poly.One}] = j
 	}
-	var entries []entry
+	var entries []sparse.Triplet[float64]
 	for j := range count {
 		for place, g := range pl.column(j) {
 			for b, m := range basis {
@@ -69,7 +66,7 @@ func (pl *player) inverseOfDegree(ctx context.Context, degree int) (inverse *cer
 					if _, ok := rows[key]; !ok {
 						rows[key] = len(rows)
 					}
-					entries = append(entries, entry{rows[key], b*width + place, t.Coef.Mid()})
+					entries = append(entries, sparse.Triplet[float64]{Row: rows[key], Col: b*width + place, Value: t.Coef.Mid()})
 				}
 			}
 			if len(rows)*unknowns > maxInverseEntries {
@@ -79,7 +76,7 @@ func (pl *player) inverseOfDegree(ctx context.Context, degree int) (inverse *cer
 	}
 	system := dense.New(len(rows), unknowns+count)
 	for _, e := range entries {
-		system.Add(e.row, e.unknown, e.value)
+		system.Add(e.Row, e.Col, e.Value)
 	}
 	for j := range count {
 		system.Set(j, unknowns+j, 1)

@@ -7,6 +7,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
+	"github.com/nadir-kernel/nadir/solvers/series"
 )
 
 // maxPairs limits the saddle points that are listed.
@@ -73,6 +74,7 @@ func (g *game) describeFound(gain float64) solvers.Proof {
 		Summary:     fmt.Sprintf("Sums of squares show that neither player can gain more than %.2g by moving alone.", gain),
 		Certificate: certificate,
 	}
+	spectra := [2]series.Table[series.Eigenvalue]{series.SpectrumInX, series.SpectrumInY}
 	for k, side := range []string{"least F(x, y*)", "greatest F(x*, y)"} {
 		for _, b := range g.found.bounds[k] {
 			certificate.Checks[k] = append(certificate.Checks[k], b.ReplyBound)
@@ -89,10 +91,7 @@ func (g *game) describeFound(gain float64) solvers.Proof {
 		if steps := g.found.steps[k]; len(steps) > 0 {
 			last := steps[len(steps)-1]
 			proof.Facts = append(proof.Facts, solvers.Fact{Name: "ranks for the " + side, Value: last.DescribeRanks()})
-			spectrum := g.Record([]string{"spectrum in x", "spectrum in y"}[k], "index", "eigenvalue", "counted")
-			for _, row := range last.SpectrumRows() {
-				spectrum.Add(row...)
-			}
+			run.Record(g.Run, spectra[k]).Add(last.Eigenvalues()...)
 		}
 	}
 	return proof
@@ -115,7 +114,7 @@ func (g *game) describeNone() solvers.Proof {
 		}
 	case c.Apart[0] != nil && c.Apart[1] != nil:
 		proof.Summary = fmt.Sprintf("Sums of squares show that the minimax is above %.6g and the maximin below it.", c.Level)
-		g.Record("level", "level").Add(c.Level)
+		run.Record(g.Run, series.PartingLevel).Add(series.Level{Value: c.Level})
 	default:
 		proof.Summary, proof.Facts = "One of the players has no feasible point.", nil
 	}

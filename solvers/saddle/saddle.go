@@ -10,6 +10,7 @@ import (
 	"fmt"
 
 	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
 )
@@ -31,14 +32,15 @@ type Options struct {
 // Fits returns nil if p is a polynomial game on a product of two sets, and
 // otherwise says why it is not.
 func Fits(p *solvers.Problem) error {
-	_, err := splitPlayers(p)
+	_, err := splitPlayers(model.New(p))
 	return err
 }
 
 // Solve returns the saddle points of p, whose goal must be solvers.Saddle: all
 // of them when they are finitely many. The status Infeasible says that there is none.
 func Solve(ctx context.Context, p *solvers.Problem, o Options) (*solvers.Result, error) {
-	players, err := splitPlayers(p)
+	compiled := model.Of(ctx, p)
+	players, err := splitPlayers(compiled)
 	if err != nil {
 		return nil, err
 	}
@@ -50,7 +52,7 @@ func Solve(ctx context.Context, p *solvers.Problem, o Options) (*solvers.Result,
 		return nil, err
 	}
 	defer r.Close()
-	g := &game{Run: r, problem: p, players: players, rng: par.Rand(o.Seed, 0), plain: o.NoShortcuts}
+	g := &game{Run: r, problem: p, compiled: compiled, players: players, rng: par.Rand(o.Seed, 0), plain: o.NoShortcuts}
 	if err := g.solve(); err != nil && !r.Stopped() {
 		return nil, err
 	}

@@ -62,7 +62,7 @@ func (g *game) upperLevel() *upperLevel {
 	u := &upperLevel{game: g, whole: &solvers.Problem{
 		Objective: g.problem.Cost(), Vars: slices.Clone(g.problem.Vars), Constraints: g.problem.Constraints,
 	}}
-	box := sos.NewModel(u.whole).Box()
+	box := hierarchyOf(u.whole).Box()
 	for k, pl := range g.players {
 		if u.optimality[k], u.inverses[k] = pl.kkt(g.Ctx, g.cost(pl), box); u.inverses[k] == nil {
 			u.optimality[k] = pl.fritzJohn(u.whole, g.cost(pl))
@@ -73,7 +73,7 @@ func (g *game) upperLevel() *upperLevel {
 
 func (u *upperLevel) solve() *sos.Outcome {
 	u.replies = [2][]cert.Witness{u.witnesses(u.players[0]), u.witnesses(u.players[1])}
-	model := sos.NewModel(u.whole)
+	model := hierarchyOf(u.whole)
 	model.Extra, model.Polish = u.constraints, u.polish
 	return u.minimize(model, sos.Settings{Trust: true, NoMultistart: true})
 }

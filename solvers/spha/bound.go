@@ -136,8 +136,8 @@ func (b *bounder) enclosing() []float64 {
 	for k, r := range b.rows {
 		positive, negative := false, false
 		for _, e := range r.form {
-			if e.i == e.j && e.i > 0 {
-				positive, negative = positive || e.value.Lo > 0, negative || e.value.Hi < 0
+			if e.Row == e.Col && e.Row > 0 {
+				positive, negative = positive || e.Value.Lo > 0, negative || e.Value.Hi < 0
 			}
 		}
 		switch weight := b.cost.size() / r.size() / math.Exp2(float64(r.monomial.Degree())); {
@@ -217,14 +217,14 @@ func (b *bounder) certify(multipliers []float64, level float64) *cert.Multiplier
 	exact, sizes := make([]interval.Interval, packed(n, 0)), make([]float64, packed(n, 0))
 	add := func(f form, weight float64) {
 		for _, e := range f {
-			part := e.value.Scale(weight)
-			exact[packed(e.i, e.j)] = exact[packed(e.i, e.j)].Add(part)
-			sizes[packed(e.i, e.j)] += part.Mag()
+			part := e.Value.Scale(weight)
+			exact[packed(e.Row, e.Col)] = exact[packed(e.Row, e.Col)].Add(part)
+			sizes[packed(e.Row, e.Col)] += part.Mag()
 		}
 	}
 	c := &cert.Multipliers{Centre: b.centre, Scale: b.scale, Basis: b.monomials, Level: level, Empty: b.cost == nil}
 	add(b.cost, 1)
-	add(form{{0, 0, interval.Point(1)}}, -level)
+	add(form{term(0, 0, interval.Point(1))}, -level)
 	for k, r := range b.rows {
 		if !r.equation && multipliers[k] < 0 {
 			return nil

@@ -131,14 +131,14 @@ func (h *homotopy) linearizeFactors(stage int, at position, residual, rate []flo
 			change = -h.lastWeightFall(at)
 		}
 		for _, e := range a {
-			equation := w + packed(e.i, e.j)
-			rate[equation] += change * e.value
+			equation := w + packed(e.Row, e.Col)
+			rate[equation] += change * e.Value
 			if k < last {
-				jac.Add(equation, k, h.weightSlope(at, k)*e.value)
+				jac.Add(equation, k, h.weightSlope(at, k)*e.Value)
 				continue
 			}
 			for i := range last {
-				jac.Add(equation, i, -h.weightSlope(at, i)*e.value)
+				jac.Add(equation, i, -h.weightSlope(at, i)*e.Value)
 			}
 		}
 	}

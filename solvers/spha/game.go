@@ -9,6 +9,7 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers/internal/engine/track"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
 const (
@@ -32,15 +33,12 @@ type game struct {
 }
 
 // A matrix is a form in floating point.
-type matrix []struct {
-	i, j  int
-	value float64
-}
+type matrix []sparse.Triplet[float64]
 
 func (f form) times(factor float64) matrix {
 	m := make(matrix, len(f))
 	for k, e := range f {
-		m[k].i, m[k].j, m[k].value = e.i, e.j, factor*e.value.Mid()
+		m[k].Row, m[k].Col, m[k].Value = e.Row, e.Col, factor*e.Value.Mid()
 	}
 	return m
 }
@@ -49,8 +47,8 @@ func (f form) times(factor float64) matrix {
 func (a matrix) apply(x, ax []float64) float64 {
 	clear(ax)
 	for _, e := range a {
-		if ax[e.i] += e.value * x[e.j]; e.i != e.j {
-			ax[e.j] += e.value * x[e.i]
+		if ax[e.Row] += e.Value * x[e.Col]; e.Row != e.Col {
+			ax[e.Col] += e.Value * x[e.Row]
 		}
 	}
 	return floats.Dot(x, ax)
@@ -59,8 +57,8 @@ func (a matrix) apply(x, ax []float64) float64 {
 // addTo adds weight·A to the whole of m.
 func (a matrix) addTo(m dense.Matrix, weight float64) {
 	for _, e := range a {
-		if m.Add(e.i, e.j, weight*e.value); e.i != e.j {
-			m.Add(e.j, e.i, weight*e.value)
+		if m.Add(e.Row, e.Col, weight*e.Value); e.Row != e.Col {
+			m.Add(e.Col, e.Row, weight*e.Value)
 		}
 	}
 }

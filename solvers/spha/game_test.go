@@ -29,8 +29,8 @@ func TestPathsOfThePaper(t *testing.T) {
 	} {
 		for _, typeB := range []bool{false, true} {
 			g := game{p: 2, rows: []matrix{
-				{{0, 0, 1}, {1, 0, -c.a1}, {1, 1, c.a1*c.a1 + 3 - c.gamma}},
-				{{0, 0, -1}, {1, 1, 1}},
+				{{Value: 1}, {Row: 1, Value: -c.a1}, {Row: 1, Col: 1, Value: c.a1*c.a1 + 3 - c.gamma}},
+				{{Value: -1}, {Row: 1, Col: 1, Value: 1}},
 			}}
 			paper := constants{f1: 3, g1: -7, f0: []float64{-2, 4}, g0: []float64{1, 5}, y0: []float64{0.6, -0.8}, theta0: 0.8}
 			h := newHomotopy(g, paper, typeB)

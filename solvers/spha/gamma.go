@@ -97,7 +97,7 @@ func (it *iteration) run() error {
 }
 
 func (it *iteration) lift(near []float64) error {
-	s, err := newSQI(it.Ctx, it.Problem, near)
+	s, err := newSQI(it.Ctx, it.Model, near)
 	if err != nil {
 		return err
 	}
@@ -174,7 +174,7 @@ func (it *iteration) game(gamma float64) (game, func(weights []float64) (float64
 	p := len(it.monomials)
 	objective := it.sqi.cost.lessConstant(gamma)
 	if it.Problem.Goal == solvers.Satisfy {
-		objective = form{{0, 0, interval.Point(-1)}}
+		objective = form{term(0, 0, interval.Point(-1))}
 	}
 	g := game{p: p, rows: []matrix{objective.times(1 / objective.size())}}
 	for _, r := range it.rows {
@@ -182,9 +182,9 @@ func (it *iteration) game(gamma float64) (game, func(weights []float64) (float64
 			g.rows = append(g.rows, r.times(-1/r.size()))
 		}
 	}
-	far := form{{0, 0, interval.Point(-1)}}
+	far := form{term(0, 0, interval.Point(-1))}
 	for j := range p {
-		far = append(far, entry{j, j, interval.Point(horizon)})
+		far = append(far, term(j, j, interval.Point(horizon)))
 	}
 	g.rows = append(g.rows, far.times(1))
 

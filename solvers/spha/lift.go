@@ -5,6 +5,7 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
 // maxFullBasis is the most monomials for which all those of half the degree are
@@ -120,17 +121,14 @@ func (b *basis) split(m poly.Monomial) (i, j int, ok bool) {
 // A form is a symmetric matrix over a basis, as entries of its lower triangle that add up.
 type form []entry
 
-type entry struct {
-	i, j  int
-	value interval.Interval
-}
+type entry = sparse.Triplet[interval.Interval]
 
 // term returns the entry that contributes coef·x[i]·x[j] to a quadratic form.
 func term(i, j int, coef interval.Interval) entry {
 	if i != j {
 		coef = coef.Scale(0.5)
 	}
-	return entry{i, j, coef}
+	return entry{Row: i, Col: j, Value: coef}
 }
 
 // form returns p as a quadratic form in the basis, if it is one.
@@ -181,7 +179,7 @@ func (b *basis) at(u []float64) []float64 {
 func (f form) size() float64 {
 	largest := 0.0
 	for _, e := range f {
-		largest = max(largest, e.value.Mag())
+		largest = max(largest, e.Value.Mag())
 	}
 	if largest == 0 {
 		return 1
@@ -192,9 +190,9 @@ func (f form) size() float64 {
 // lessConstant returns the form of f - c.
 func (f form) lessConstant(c float64) form {
 	f = slices.Clone(f)
-	if len(f) > 0 && f[0].i == 0 {
-		f[0].value = f[0].value.Shift(-c)
+	if len(f) > 0 && f[0].Row == 0 {
+		f[0].Value = f[0].Value.Shift(-c)
 		return f
 	}
-	return append(f, entry{0, 0, interval.Point(-c)})
+	return append(f, term(0, 0, interval.Point(-c)))
 }

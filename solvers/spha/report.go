@@ -3,7 +3,6 @@ package spha
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
@@ -11,6 +10,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
+	"github.com/nadir-kernel/nadir/solvers/series"
 )
 
 // mostShown is the most multipliers that a proof lists.
@@ -21,13 +21,12 @@ const mostShown = 12
 type pathLog struct {
 	search *run.Search
 	names  []string
-	rounds *run.Recorder
-	paths  [][][]float64
+	rounds run.Log[series.GammaRound]
+	paths  [][]series.SPHAStep
 }
 
 func newPathLog(search *run.Search) *pathLog {
-	rounds := search.Record("gamma", "round", "gamma", "value", "bound")
-	return &pathLog{search: search, names: run.Coordinates(search.Problem), rounds: rounds}
+	return &pathLog{search: search, names: run.Coordinates(search.Problem), rounds: run.Record(search.Run, series.Gammas)}
 }
 
 // inGoal turns a cost into a value of the objective.
@@ -38,10 +37,6 @@ func inGoal(p *solvers.Problem, cost float64) float64 {
 	return cost
 }
 
-// pathColumns come before the coordinates. The parameter is θ̂ in stage 1 and θ in
-// stage 2; the weight is y₁², the share of the objective in the game.
-func pathColumns() []string { return []string{"round", "gamma", "stage", "parameter", "weight"} }
-
 func (l *pathLog) beginPath() { l.paths = append(l.paths, nil) }
 
 func (l *pathLog) step(round int, gamma float64, stage int, at position, weights, z []float64) {
@@ -49,22 +44,24 @@ func (l *pathLog) step(round int, gamma float64, stage int, at position, weights
 	if stage == 1 {
 		parameter = at.thetaHat
 	}
-	row := append([]float64{float64(round), inGoal(l.search.Problem, gamma), float64(stage), parameter, weights[0]}, z[:len(l.names)]...)
+	row := series.SPHAStep{
+		Round: round, Gamma: inGoal(l.search.Problem, gamma), Stage: stage, Parameter: parameter, Weight: weights[0], X: z[:len(l.names)],
+	}
 	l.paths[len(l.paths)-1] = append(l.paths[len(l.paths)-1], row)
 }
 
 func (l *pathLog) round(round int, gamma float64) {
 	p := l.search.Problem
 	_, value := l.search.Best()
-	l.rounds.Add(float64(round), inGoal(p, gamma), inGoal(p, value), inGoal(p, l.search.Bound()))
+	l.rounds.Add(series.GammaRound{Round: round, Gamma: inGoal(p, gamma), Value: inGoal(p, value), Bound: inGoal(p, l.search.Bound())})
 }
 
 // nearestPath returns the path that ends nearest to best, which may be nil, and how near that is.
-func (l *pathLog) nearestPath(best []float64) (shown [][]float64, nearest float64) {
+func (l *pathLog) nearestPath(best []float64) (shown []series.SPHAStep, nearest float64) {
 	for _, path := range l.paths {
 		distance := 0.0
 		if best != nil {
-			distance = floats.Distance(path[len(path)-1][len(pathColumns()):], best[:len(l.names)], 2)
+			distance = floats.Distance(path[len(path)-1].X, best[:len(l.names)], 2)
 		}
 		if distance <= nearest || shown == nil {
 			shown, nearest = path, distance
@@ -84,10 +81,7 @@ func (l *pathLog) reaches(z []float64) bool {
 func (l *pathLog) finish() {
 	best, _ := l.search.Best()
 	shown, _ := l.nearestPath(best)
-	recorder := l.search.Path(slices.Concat(pathColumns(), l.names)...)
-	for _, row := range shown {
-		recorder.Add(row...)
-	}
+	run.Path(l.search.Run, series.SPHAPath, l.names...).Add(shown...)
 	switch {
 	case l.search.Closed() || l.search.Stopped():
 	case l.search.Problem.Goal == solvers.Satisfy || best == nil:

@@ -14,6 +14,7 @@ import (
 	"fmt"
 
 	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
@@ -39,7 +40,10 @@ type Options struct {
 }
 
 // Fits returns nil if the method applies to p, and otherwise says why not.
-func Fits(p *solvers.Problem) error {
+func Fits(p *solvers.Problem) error { return fits(model.New(p)) }
+
+func fits(compiled *model.Model) error {
+	p := compiled.Problem
 	for _, c := range p.Constraints {
 		if !c.IsScalar() {
 			return solvers.Unfit(name, "it takes equations and inequalities, not %v", c)
@@ -53,7 +57,7 @@ func Fits(p *solvers.Problem) error {
 	if len(p.Vars)+len(p.Constraints) > maxUnknowns {
 		return errTooLarge
 	}
-	t := bodies(p)
+	t := compiled.SquaredBodies()
 	for i, degree := range t.Degrees() {
 		if degree == tape.NoDegree {
 			return solvers.Unfit(name, "%v is not a polynomial", t.Source(int32(i)))
@@ -75,7 +79,7 @@ func Solve(ctx context.Context, p *solvers.Problem, options Options) (*solvers.R
 		return nil, err
 	}
 	defer search.Close()
-	if err := Fits(p); err != nil {
+	if err := fits(search.Model); err != nil {
 		return nil, err
 	}
 	switch err := newIteration(search, options).run(); {

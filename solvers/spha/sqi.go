@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers"
-	"github.com/nadir-kernel/nadir/solvers/expr"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
@@ -46,18 +46,10 @@ type condition struct {
 	factors  []cert.Factor
 }
 
-func bodies(p *solvers.Problem) *tape.Tape {
-	roots := []*expr.Expr{p.Cost()}
-	for _, c := range p.Constraints {
-		roots = append(roots, c.SquaredBody())
-	}
-	return tape.Compile(p.Symbols(), roots)
-}
-
-// newSQI lifts p. Variables that the constraints bound are scaled to about
+// newSQI lifts a problem. Variables that the constraints bound are scaled to about
 // [-1, 1], and the others are centred on near, which may be nil.
-func newSQI(ctx context.Context, p *solvers.Problem, near []float64) (*sqi, error) {
-	t := bodies(p)
+func newSQI(ctx context.Context, compiled *model.Model, near []float64) (*sqi, error) {
+	p, t := compiled.Problem, compiled.SquaredBodies()
 	s := &sqi{}
 	coordinates := s.chooseCoordinates(impliedBox(p, t), near)
 	polys, err := t.Expand(ctx, coordinates)

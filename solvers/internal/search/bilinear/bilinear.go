@@ -12,9 +12,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
 	"github.com/nadir-kernel/nadir/solvers/internal/engine/simplex"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 	"github.com/nadir-kernel/nadir/solvers/internal/search/escape"
 )
 
@@ -23,7 +23,7 @@ type Side struct {
 	Set  *simplex.Solver // their polyhedron; its costs are overwritten
 	Cost []float64
 	// Coupling holds, for each variable, what a unit of it adds to the other side's costs.
-	Coupling []tape.Sparse
+	Coupling []sparse.Vector
 }
 
 // A Program minimises Offset + c'x + x'Qy + d'y over x in one polyhedron and y

@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
 	"github.com/nadir-kernel/nadir/solvers/internal/engine/simplex"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
 	"github.com/nadir-kernel/nadir/solvers/internal/search/escape"
 )
@@ -46,7 +46,7 @@ func mills(ctx context.Context, a, bt [][]float64) Program {
 // on what the rival can earn against it.
 func strategies(ctx context.Context, own, rival [][]float64) Side {
 	m, n := len(own), len(rival)
-	side := Side{Set: simplex.New(m + 1), Cost: make([]float64, m+1), Coupling: make([]tape.Sparse, m+1)}
+	side := Side{Set: simplex.New(m + 1), Cost: make([]float64, m+1), Coupling: make([]sparse.Vector, m+1)}
 	side.Cost[m] = 1
 	columns, replies := make([]int, m+1), make([]int32, n)
 	for i := range columns {
@@ -57,7 +57,7 @@ func strategies(ctx context.Context, own, rival [][]float64) Side {
 	}
 	for i := range m {
 		side.Set.SetBounds(i, 0, math.Inf(1))
-		side.Coupling[i] = tape.Sparse{Index: replies, Value: make([]float64, n)}
+		side.Coupling[i] = sparse.Vector{Index: replies, Value: make([]float64, n)}
 		for j := range n {
 			side.Coupling[i].Value[j] = -own[i][j] - rival[j][i]
 		}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
+	"github.com/nadir-kernel/nadir/solvers/series"
 )
 
 // Starts returns the number of starts that the options of r ask for. With a
@@ -34,16 +35,13 @@ func RecordPoints(s *run.Search) func(Step) {
 }
 
 func record(r *run.Run, sense float64, coordinates []string) func(Step) {
-	path := r.Path(append([]string{"search", "level", "value", "best", "escape"}, coordinates...)...)
-	searches := 0.0
+	path, searches := run.Path(r, series.EscapePath, coordinates...), 0
 	return func(step Step) {
 		searches++
-		escaped := 0.0
-		if step.Escaped {
-			escaped = 1
-		}
 		r.Count(1)
-		row := []float64{searches, step.Level, sense*step.Value + 0, sense*step.Best + 0, escaped}
-		path.Add(append(row, step.X[:len(coordinates)]...)...)
+		path.Add(series.LocalSearch{
+			Number: searches, Level: step.Level, Escaped: step.Escaped, X: step.X[:len(coordinates)],
+			Value: sense*step.Value + 0, Best: sense*step.Best + 0, // never -0
+		})
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
+	"github.com/nadir-kernel/nadir/solvers/series"
 )
 
 const (
@@ -56,12 +57,11 @@ func (m *Model) Facts(o *Outcome) []solvers.Fact {
 	return facts
 }
 
-// SpectrumRows returns a row for each eigenvalue in s.Spectrum: its place, its
-// value, and 1 if it counts towards the rank.
-func (s *Step) SpectrumRows() [][]float64 {
-	var rows [][]float64
+// Eigenvalues returns s.Spectrum as the rows of a series.
+func (s *Step) Eigenvalues() []series.Eigenvalue {
+	rows := make([]series.Eigenvalue, len(s.Spectrum))
 	for i, value := range s.Spectrum {
-		rows = append(rows, []float64{float64(i + 1), value, float64(min(1, max(0, s.Ranks[len(s.Ranks)-1]-i)))})
+		rows[i] = series.Eigenvalue{Index: i + 1, Value: value, Counted: i < s.Ranks[len(s.Ranks)-1]}
 	}
 	return rows
 }

@@ -22,7 +22,7 @@ func (r *relaxation) reduceFaces() {
 		clear(signs)
 		held[0], changed = true, false
 		for _, e := range cost {
-			held[e.index] = true
+			held[e.Index] = true
 		}
 		for _, m := range r.matrices {
 			for _, e := range m.Entries {

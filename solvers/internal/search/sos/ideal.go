@@ -7,6 +7,7 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
@@ -48,11 +49,7 @@ type rule struct {
 	divisor  float64
 }
 
-// An entry is one element of a sparse vector.
-type entry struct {
-	index int
-	value float64
-}
+type entry = sparse.Entry[float64]
 
 func newIdeal() *ideal {
 	d := &ideal{number: map[poly.Monomial]int{}}
@@ -84,10 +81,10 @@ func (d *ideal) add(equation *condition, by poly.Monomial) {
 		return
 	}
 	k := d.choosePivot(row)
-	r := rule{pivot: row[k].index, divisor: row[k].value, equation: equation, by: by, used: used}
+	r := rule{pivot: row[k].Index, divisor: row[k].Value, equation: equation, by: by, used: used}
 	r.rest = slices.Delete(row, k, k+1)
 	for k := range r.rest {
-		r.rest[k].value /= r.divisor
+		r.rest[k].Value /= r.divisor
 	}
 	d.ruleOf[r.pivot], d.rules = len(d.rules), append(d.rules, r)
 }
@@ -97,8 +94,8 @@ func (d *ideal) add(equation *condition, by poly.Monomial) {
 func (d *ideal) reduce() (used []entry) {
 	var pending []int // rules, the earliest last
 	for seen := 0; ; {
-		for ; seen < len(d.sum.touched); seen++ {
-			if j := d.ruleOf[d.sum.touched[seen]]; j >= 0 {
+		for ; seen < len(d.sum.Touched); seen++ {
+			if j := d.ruleOf[d.sum.Touched[seen]]; j >= 0 {
 				place, _ := slices.BinarySearchFunc(pending, j, func(a, b int) int { return cmp.Compare(b, a) })
 				pending = slices.Insert(pending, place, j)
 			}
@@ -108,35 +105,35 @@ func (d *ideal) reduce() (used []entry) {
 		}
 		j := pending[len(pending)-1]
 		r := &d.rules[j]
-		factor := d.sum.values[r.pivot]
-		pending, d.sum.values[r.pivot] = pending[:len(pending)-1], 0
+		factor := d.sum.Values[r.pivot]
+		pending, d.sum.Values[r.pivot] = pending[:len(pending)-1], 0
 		if math.Abs(factor) > epsilon*d.sum.peak {
-			used = append(used, entry{j, factor})
+			used = append(used, entry{Index: j, Value: factor})
 			d.sum.addAll(r.rest, -factor)
 		}
 	}
 }
 
 func (d *ideal) choosePivot(row []entry) int {
-	slices.SortFunc(row, func(a, b entry) int { return d.monomials[b.index].Compare(d.monomials[a.index]) })
-	if len(row) > 1 && row[len(row)-1].index == 0 {
+	slices.SortFunc(row, func(a, b entry) int { return d.monomials[b.Index].Compare(d.monomials[a.Index]) })
+	if len(row) > 1 && row[len(row)-1].Index == 0 {
 		row = row[:len(row)-1]
 	}
 	limit := degreeShare * largest(row)
-	first := slices.IndexFunc(row, func(e entry) bool { return math.Abs(e.value) >= limit })
-	degree, end := d.monomials[row[first].index].Degree(), first
-	for end < len(row) && d.monomials[row[end].index].Degree() == degree {
+	first := slices.IndexFunc(row, func(e entry) bool { return math.Abs(e.Value) >= limit })
+	degree, end := d.monomials[row[first].Index].Degree(), first
+	for end < len(row) && d.monomials[row[end].Index].Degree() == degree {
 		end++
 	}
 	limit = pivotShare * largest(row[first:end])
-	return first + slices.IndexFunc(row[first:end], func(e entry) bool { return math.Abs(e.value) >= limit })
+	return first + slices.IndexFunc(row[first:end], func(e entry) bool { return math.Abs(e.Value) >= limit })
 }
 
 // backSubstitute works out the form of every pivot. It must follow the last add.
 func (d *ideal) backSubstitute() {
 	for j := len(d.rules) - 1; j >= 0; j-- {
 		for _, e := range d.rules[j].rest {
-			d.addForm(e.index, -e.value)
+			d.addForm(e.Index, -e.Value)
 		}
 		d.rules[j].form = d.sum.take(noise)
 	}
@@ -168,7 +165,7 @@ func (d *ideal) redundant(m poly.Monomial) bool {
 	if !ok || d.ruleOf[i] < 0 {
 		return false
 	}
-	return !slices.ContainsFunc(d.rules[d.ruleOf[i]].form, func(e entry) bool { return d.monomials[e.index].Degree() > m.Degree() })
+	return !slices.ContainsFunc(d.rules[d.ruleOf[i]].form, func(e entry) bool { return d.monomials[e.Index].Degree() > m.Degree() })
 }
 
 // multiples returns those of the equations that leave f free of pivots, and their sum.
@@ -178,7 +175,7 @@ func (d *ideal) multiples(f poly.Poly) ([]cert.Multiple, poly.Poly) {
 	}
 	amounts := make([]float64, len(d.rules))
 	for _, e := range d.reduce() {
-		amounts[e.index] = e.value
+		amounts[e.Index] = e.Value
 	}
 	d.sum.take(0)
 
@@ -190,7 +187,7 @@ func (d *ideal) multiples(f poly.Poly) ([]cert.Multiple, poly.Poly) {
 			continue
 		}
 		for _, e := range r.used {
-			amounts[e.index] -= amount * e.value
+			amounts[e.Index] -= amount * e.Value
 		}
 		if terms[r.equation] == nil {
 			equations = append(equations, r.equation)
@@ -209,27 +206,19 @@ func (d *ideal) multiples(f poly.Poly) ([]cert.Multiple, poly.Poly) {
 func largest(row []entry) float64 {
 	top := 0.0
 	for _, e := range row {
-		top = max(top, math.Abs(e.value))
+		top = max(top, math.Abs(e.Value))
 	}
 	return top
 }
 
-// An accumulator adds up sparse vectors.
+// An accumulator is a sum of sparse vectors that knows how much cancelled in it.
 type accumulator struct {
-	values  []float64
-	present []bool
-	touched []int
-	peak    float64 // the largest amount added
+	sparse.Accumulator[float64]
+	peak float64 // the largest amount added
 }
 
 func (a *accumulator) add(i int, v float64) {
-	for i >= len(a.values) {
-		a.values, a.present = append(a.values, 0), append(a.present, false)
-	}
-	if !a.present[i] {
-		a.present[i], a.touched = true, append(a.touched, i)
-	}
-	a.values[i] += v
+	*a.At(i) += v
 	if size := math.Abs(v); size > a.peak {
 		a.peak = size
 	}
@@ -237,19 +226,13 @@ func (a *accumulator) add(i int, v float64) {
 
 func (a *accumulator) addAll(row []entry, scale float64) {
 	for _, e := range row {
-		a.add(e.index, scale*e.value)
+		a.add(e.Index, scale*e.Value)
 	}
 }
 
 // take returns the sum without its entries up to share of the peak, and starts anew.
 func (a *accumulator) take(share float64) []entry {
-	row := make([]entry, 0, len(a.touched))
-	for _, i := range a.touched {
-		if math.Abs(a.values[i]) > share*a.peak {
-			row = append(row, entry{i, a.values[i]})
-		}
-		a.values[i], a.present[i] = 0, false
-	}
-	a.touched, a.peak = a.touched[:0], 0
-	return row
+	limit := share * a.peak
+	a.peak = 0
+	return a.Take(func(v float64) bool { return math.Abs(v) > limit })
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/feasible"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
@@ -34,13 +35,14 @@ type Model struct {
 	// Polish, if not nil, replaces the local search from a start.
 	Polish func(ctx context.Context, start []float64) (Point, bool)
 
-	problem *solvers.Problem
-	tape    *tape.Tape
-	allowed []interval.Interval // for each output; the first is the cost
-	sizes   []float64           // for each output, the largest number written in it, or 1
-	checker *feasible.Checker
-	local   *nlp.Model
-	hull    []interval.Interval // the result of Box
+	compiled *model.Model
+	problem  *solvers.Problem
+	tape     *tape.Tape
+	allowed  []interval.Interval // for each output; the first is the cost
+	sizes    []float64           // for each output, the largest number written in it, or 1
+	checker  *feasible.Checker
+	local    *nlp.Model
+	hull     []interval.Interval // the result of Box
 }
 
 // A Constraint says that a polynomial is nonnegative, or that it is Zero.
@@ -55,24 +57,23 @@ type Point struct {
 	Value float64
 }
 
-// NewModel compiles a valid problem that has no hyperbolic constraint.
-func NewModel(p *solvers.Problem) *Model {
-	nonnegative := interval.New(0, math.Inf(1))
-	roots, allowed := []*expr.Expr{p.Cost()}, []interval.Interval{interval.Entire()}
+// NewModel reads a compiled problem that has no hyperbolic constraint.
+func NewModel(compiled *model.Model) *Model {
+	p, nonnegative := compiled.Problem, interval.New(0, math.Inf(1))
+	allowed := []interval.Interval{interval.Entire()}
 	for _, c := range p.Constraints {
 		switch c.Relation {
 		case solvers.Equal:
-			roots, allowed = append(roots, c.SquaredBody()), append(allowed, interval.Point(0))
+			allowed = append(allowed, interval.Point(0))
 		case solvers.Semidefinite:
-			for i, row := range c.Matrix {
-				roots = append(roots, row[:i+1]...)
+			for i := range c.Matrix {
 				allowed = append(append(allowed, slices.Repeat([]interval.Interval{interval.Entire()}, i)...), nonnegative)
 			}
 		default:
-			roots, allowed = append(roots, c.SquaredBody()), append(allowed, nonnegative.Neg())
+			allowed = append(allowed, nonnegative.Neg())
 		}
 	}
-	m := &Model{problem: p, tape: tape.Compile(p.Symbols(), roots), allowed: allowed}
+	m := &Model{compiled: compiled, problem: p, tape: compiled.SquaredBodies(), allowed: allowed}
 	sizes := make([]float64, len(m.tape.Nodes))
 	for i, node := range m.tape.Nodes {
 		if sizes[i] = 1; node.Op == expr.OpConst {
@@ -166,7 +167,7 @@ func (m *Model) narrowLeniently(box []interval.Interval, level float64) []interv
 
 func (m *Model) check(x []float64) feasible.Report {
 	if m.checker == nil {
-		m.checker = feasible.New(m.problem)
+		m.checker = feasible.Of(m.compiled)
 	}
 	return m.checker.Confirm(x, solvers.DefaultTol)
 }

@@ -227,7 +227,7 @@ func (r *relaxation) fill(ctx context.Context) error {
 			for j, col := range b.rows[:i+1] {
 				weight := b.weight.entries[triangle(row.Index, col.Index)]
 				for _, e := range r.ideal.form(weight, row.Monomial.Mul(col.Monomial), 1/b.weight.norm) {
-					entries = append(entries, conic.Entry{Var: e.index, Row: i, Col: j, Value: e.value})
+					entries = append(entries, conic.Entry{Var: e.Index, Row: i, Col: j, Value: e.Value})
 				}
 			}
 			if count+len(entries) > maxEntries {
@@ -262,12 +262,12 @@ func (r *relaxation) number() {
 func (r *relaxation) linearise(f poly.Poly) (constant float64, coefs []entry, ok bool) {
 	for _, e := range r.ideal.form(f, poly.One, 1) {
 		switch {
-		case e.index == 0:
-			constant = e.value
-		case e.index >= len(r.unknown) || r.unknown[e.index] == absent:
+		case e.Index == 0:
+			constant = e.Value
+		case e.Index >= len(r.unknown) || r.unknown[e.Index] == absent:
 			return 0, nil, false
 		default:
-			coefs = append(coefs, entry{r.unknown[e.index], e.value})
+			coefs = append(coefs, entry{Index: r.unknown[e.Index], Value: e.Value})
 		}
 	}
 	return constant, coefs, true
@@ -283,7 +283,7 @@ func (r *relaxation) moment(m poly.Monomial, y []float64) float64 {
 		return math.NaN()
 	}
 	for _, e := range coefs {
-		value += e.value * y[e.index]
+		value += e.Value * y[e.Index]
 	}
 	return value
 }

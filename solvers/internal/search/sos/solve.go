@@ -40,7 +40,7 @@ func (r *relaxation) pose(f poly.Poly) *solution {
 		s.norm = largest(coefs)
 	}
 	for _, e := range coefs {
-		s.problem.Cost[e.index] = e.value / s.norm
+		s.problem.Cost[e.Index] = e.Value / s.norm
 	}
 	return s
 }

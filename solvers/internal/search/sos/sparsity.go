@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/order"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
 // A Sparsity says how much of a moment matrix a relaxation keeps.
@@ -45,8 +47,44 @@ func (p *program) layout(sparsity Sparsity) *layout {
 	return l
 }
 
+// hopelessDegree is where elimination gives up and returns what is left as one
+// clique: no relaxation of that size fits, so its structure is of no use.
+const hopelessDegree = 200
+
+// A graph holds the lower neighbours of each vertex, perhaps with repeats.
+type graph [][]int32
+
+// join makes distinct vertices a clique.
+func (g graph) join(vertices ...int) {
+	for k, i := range vertices {
+		for _, j := range vertices[:k] {
+			g[max(i, j)] = append(g[max(i, j)], int32(min(i, j)))
+		}
+	}
+}
+
+// cliques returns the maximal cliques of a chordal extension.
+func (g graph) cliques() [][]int {
+	var lower sparse.Pattern
+	for _, neighbours := range g {
+		slices.Sort(neighbours)
+		lower.AppendLower(slices.Compact(neighbours))
+	}
+	extension := order.Analyze(lower, func(degree, _ int) bool { return degree > hopelessDegree })
+	return extension.Cliques()
+}
+
+// subset reports whether the sorted list b holds all of a.
+func subset(a, b []int) bool {
+	return !slices.ContainsFunc(a, func(i int) bool {
+		_, found := slices.BinarySearch(b, i)
+		return !found
+	})
+}
+
+// variableGraph is the correlative sparsity pattern.
 func (p *program) variableGraph() graph {
-	g := newGraph(len(p.box))
+	g := make(graph, len(p.box))
 	var vars []int
 	joinTerms := func(f poly.Poly) {
 		for _, t := range f {
@@ -194,7 +232,7 @@ func (s support) holds(m poly.Monomial) bool {
 // monomials are neighbours if their product with the weight meets the support.
 func (s support) split(ctx context.Context, weight *condition, basis []poly.Monomial) [][]poly.Monomial {
 	terms := slices.Concat(weight.entries...)
-	g := newGraph(len(basis))
+	g := make(graph, len(basis))
 	for i := 0; i < len(basis) && ctx.Err() == nil; i++ {
 		for j, b := range basis[:i] {
 			product := basis[i].Mul(b)
