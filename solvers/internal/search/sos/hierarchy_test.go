@@ -88,6 +88,20 @@ func TestOddCyclesCloseTheirKnownGap(t *testing.T) {
 	}
 }
 
+// Two spheres, or one sphere and the plane in which they meet, are the same set.
+func TestADegreeFallDoesNotLoseTheBound(t *testing.T) {
+	sphere := z(0).Pow(2).Add(z(1).Pow(2)).Add(z(2).Pow(2)).Sub(constant(2))
+	plane := z(0).Add(z(1)).Sub(z(2)).Sub(constant(0.5))
+	cost := z(0).Pow(3).Mul(z(1)).Add(z(1).Pow(3).Mul(z(2))).Add(z(0).Sub(z(2)).Mul(z(2).Pow(3)))
+	on := func(second poly.Poly) *Outcome {
+		in := instance{n: 3, reach: 2, cost: cost, constraints: []Constraint{{sphere, true}, {second, true}}}
+		return in.minimize(t, Settings{Order: 2})
+	}
+	if got, want := on(sphere.Add(plane)).Bound, on(plane).Points[0].Value; got > want || got < want-1e-3 {
+		t.Errorf("got the bound %v for the minimum %v", got, want)
+	}
+}
+
 func TestMotzkinsPolynomialNeedsADenominator(t *testing.T) {
 	o := instance{n: 2, reach: inf, cost: motzkin()}.minimize(t, Settings{AllPoints: true})
 	expect(t, o, 0, [][]float64{{1, 1}, {1, -1}, {-1, 1}, {-1, -1}})

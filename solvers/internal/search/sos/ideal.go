@@ -159,13 +159,18 @@ func (d *ideal) form(f poly.Poly, by poly.Monomial, scale float64) []entry {
 	return d.sum.take(noise)
 }
 
-// redundant reports whether m equals a combination of monomials of no higher degree.
-func (d *ideal) redundant(m poly.Monomial) bool {
+// redundant reports whether the multiples of the equations up to a degree make m
+// equal to a combination of monomials of no higher degree than its own.
+func (d *ideal) redundant(m poly.Monomial, degree int) bool {
 	i, ok := d.number[m]
 	if !ok || d.ruleOf[i] < 0 {
 		return false
 	}
-	return !slices.ContainsFunc(d.rules[d.ruleOf[i]].form, func(e entry) bool { return d.monomials[e.Index].Degree() > m.Degree() })
+	r := &d.rules[d.ruleOf[i]]
+	if r.equation.degree+r.by.Degree() > degree {
+		return false
+	}
+	return !slices.ContainsFunc(r.form, func(e entry) bool { return d.monomials[e.Index].Degree() > m.Degree() })
 }
 
 // multiples returns those of the equations that leave f free of pivots, and their sum.

@@ -27,8 +27,8 @@ type relaxation struct {
 	*program
 	Size
 	*layout
-	ideal        *ideal
-	signSymmetry signSymmetry
+	ideal    *ideal
+	symmetry signSymmetry
 
 	blocks   []block
 	matrices []conic.Block // one for each block
@@ -57,28 +57,52 @@ func (p *program) relax(ctx context.Context, s Size, plain bool) (*relaxation, e
 	} else if !plain && s.Sparsity != Term {
 		conditions = append(conditions, r.rltProducts()...)
 	}
-	r.signSymmetry = newSignSymmetry(p.objective, conditions)
+	r.symmetry = newSignSymmetry(p.objective, conditions)
+	anyFall := 2 * s.Order
+	bySymmetry := func(_ *condition, basis []poly.Monomial) [][]poly.Monomial { return r.symmetry.split(basis) }
 	if s.Sparsity == Term {
 		// Only low multiples are known to matter before the blocks are.
 		r.eliminate(ctx, conditions, func(vars []int, degree int) []poly.Monomial { return Monomials(vars, s.Order-degree) })
 		terms := p.support()
-		r.addBlocks(conditions, func(weight *condition, basis []poly.Monomial) [][]poly.Monomial {
+		r.setBlocks(conditions, anyFall, func(weight *condition, basis []poly.Monomial) [][]poly.Monomial {
 			return terms.split(ctx, weight, basis)
 		})
 		r.eliminate(ctx, conditions, r.divisors(conditions))
 	} else {
 		r.eliminate(ctx, conditions, func(vars []int, degree int) []poly.Monomial { return Monomials(vars, 2*s.Order-degree) })
-		r.addBlocks(conditions, func(_ *condition, basis []poly.Monomial) [][]poly.Monomial { return r.signSymmetry.split(basis) })
+		r.setBlocks(conditions, anyFall, bySymmetry)
 	}
 	if r.ideal.contradictory() {
 		return r, nil
 	}
+	err := r.assemble(ctx)
+	if err == nil && s.Sparsity != Term && r.losesCost() {
+		r.setBlocks(conditions, 0, bySymmetry)
+		err = r.assemble(ctx)
+	}
+	return r, err
+}
+
+// assemble turns the blocks into the matrices of a semidefinite program.
+func (r *relaxation) assemble(ctx context.Context) error {
 	if err := r.fill(ctx); err != nil {
-		return nil, err
+		return err
 	}
 	r.reduceFaces()
 	r.number()
-	return r, ctx.Err()
+	return ctx.Err()
+}
+
+// losesCost reports whether the cost needs a moment that no matrix holds, although
+// the variables are bounded. A degree fall does that: two spheres meet in a plane,
+// whose equation removes rows, and yet the ideal lacks its highest multiples. Such
+// rows must then stay, although they leave the program no interior.
+func (r *relaxation) losesCost() bool {
+	if len(r.ideal.rules) == 0 || r.hasFar() {
+		return false
+	}
+	_, _, held := r.linearise(r.objective)
+	return !held
 }
 
 // rltProducts returns those of pairs of linear conditions, as in the
@@ -134,7 +158,7 @@ func (r *relaxation) eliminate(ctx context.Context, conditions []*condition, mul
 		slices.SortFunc(all, poly.Monomial.Compare)
 		for _, by := range slices.Compact(all) {
 			degree := h.degree + by.Degree()
-			if degree <= r.Order || r.signSymmetry.class(by.Mul(h.entries[0][0].Monomial)) == poly.One {
+			if degree <= r.Order || r.symmetry.class(by.Mul(h.entries[0][0].Monomial)) == poly.One {
 				multiples = append(multiples, multiple{h, by, degree})
 			}
 		}
@@ -179,11 +203,15 @@ func (r *relaxation) divisors(conditions []*condition) func(vars []int, degree i
 	}
 }
 
-// addBlocks lists a moment matrix for each clique and a localising matrix for
-// each inequality, in the pieces into which split cuts their bases.
-func (r *relaxation) addBlocks(conditions []*condition, split func(*condition, []poly.Monomial) [][]poly.Monomial) {
+// setBlocks lists a moment matrix for each clique and a localising matrix for each
+// inequality, in the pieces into which split cuts their bases. It leaves out the
+// rows that the equations make redundant, by multiples whose degree passes that of
+// the basis by at most fall.
+func (r *relaxation) setBlocks(conditions []*condition, fall int, split func(*condition, []poly.Monomial) [][]poly.Monomial) {
+	r.blocks = nil
 	add := func(weight *condition, vars []int) {
-		basis := slices.DeleteFunc(Monomials(vars, r.Order-halfUp(weight.degree)), r.ideal.redundant)
+		degree := r.Order - halfUp(weight.degree)
+		basis := slices.DeleteFunc(Monomials(vars, degree), func(m poly.Monomial) bool { return r.ideal.redundant(m, degree+fall) })
 		for _, group := range split(weight, basis) {
 			b := block{weight: weight}
 			for i := range weight.size {
@@ -244,7 +272,7 @@ func (r *relaxation) fill(ctx context.Context) error {
 
 // number turns the monomials that stand in the matrices into unknowns.
 func (r *relaxation) number() {
-	r.unknown = slices.Repeat([]int{absent}, len(r.ideal.monomials))
+	r.unknown, r.unknowns = slices.Repeat([]int{absent}, len(r.ideal.monomials)), 0
 	r.unknown[0] = conic.Constant
 	for _, m := range r.matrices {
 		for k, e := range m.Entries {
@@ -277,7 +305,7 @@ func (r *relaxation) linearise(f poly.Poly) (constant float64, coefs []entry, ok
 func (r *relaxation) moment(m poly.Monomial, y []float64) float64 {
 	value, coefs, ok := r.linearise(poly.Of(m))
 	switch {
-	case !ok && r.signSymmetry.class(m) != poly.One:
+	case !ok && r.symmetry.class(m) != poly.One:
 		return 0
 	case !ok:
 		return math.NaN()

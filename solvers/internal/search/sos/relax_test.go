@@ -129,12 +129,12 @@ func TestEveryFeasiblePointIsInTheRelaxation(t *testing.T) {
 					y[unknown] = r.ideal.monomials[k].Eval(x)
 				}
 			}
-			// An equation can carry the cost out of term sparsity's blocks, which then bound nothing.
+			// An equation can carry the cost out of the blocks of a sparse relaxation, which then bound nothing.
 			if s := r.pose(r.objective); s != nil {
 				if got := s.offset + s.norm*dense.Dot(s.problem.Cost, y); math.Abs(got-in.cost.Eval(x)) > 1e-8 {
 					t.Errorf("seed %d, %v: the moments cost %v, want %v", seed, sparsity, got, in.cost.Eval(x))
 				}
-			} else if sparsity != Term || !in.hasEquations() {
+			} else if sparsity == Dense || !in.hasEquations() {
 				t.Errorf("seed %d, %v: the cost needs a moment that no matrix holds", seed, sparsity)
 			}
 			program := r.pose(nil).problem
