@@ -13,6 +13,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
 	"github.com/nadir-kernel/nadir/solvers/roots/internal/continuation"
+	"github.com/nadir-kernel/nadir/solvers/series"
 )
 
 // A Result is the solutions of a system. Its Points are the real ones, and its
@@ -120,6 +121,7 @@ func order(a, b continuation.Root) int {
 func selectPoints(r *run.Run, p *solvers.Problem, roots []Root) [][]float64 {
 	rest := feasible.New(&solvers.Problem{Goal: solvers.Satisfy, Vars: p.Vars, Constraints: slices.DeleteFunc(
 		slices.Clone(p.Constraints), func(c solvers.Constraint) bool { return c.Relation == solvers.Equal })})
+	const boundRounding = 1e-12 // relative: what computing a bound may have lost
 	var points [][]float64
 	left := 0
 	for _, root := range roots {
@@ -129,7 +131,7 @@ func selectPoints(r *run.Run, p *solvers.Problem, roots []Root) [][]float64 {
 		x, inside := make([]float64, len(p.Vars)), true
 		for j, v := range p.Vars {
 			x[j] = v.Nearest(real(root.X[j]))
-			inside = inside && math.Abs(x[j]-real(root.X[j])) <= root.Radius+1e-12*math.Abs(x[j])
+			inside = inside && math.Abs(x[j]-real(root.X[j])) <= root.Radius+boundRounding*math.Abs(x[j])
 		}
 		if inside && rest.Check(x).OK() {
 			points = append(points, x)
@@ -145,8 +147,8 @@ func selectPoints(r *run.Run, p *solvers.Problem, roots []Root) [][]float64 {
 
 func explain(r *run.Run, p *solvers.Problem, o *continuation.Outcome, points int) {
 	if o.Curve != nil {
-		r.Notef("The solutions are not all isolated: a curve of them, or a larger set, passes through %s. Only isolated solutions are listed.",
-			describePoint(p, o.Curve))
+		r.Notef("The solutions are not all isolated: a curve of them, or a larger set, passes through %s.", describePoint(p, o.Curve))
+		r.Notef("Only isolated solutions are listed.")
 	}
 	switch {
 	case o.Complete && len(o.Roots) == 0:
@@ -165,10 +167,10 @@ func explain(r *run.Run, p *solvers.Problem, o *continuation.Outcome, points int
 }
 
 func describePoint(p *solvers.Problem, x []complex128) string {
-	const shown = 6
+	const shown, digits, bits = 6, 4, 128
 	var entries []string
 	for j, z := range x[:min(len(x), shown)] {
-		value := strings.Trim(strconv.FormatComplex(z, 'g', 4, 128), "()")
+		value := strings.Trim(strconv.FormatComplex(z, 'g', digits, bits), "()")
 		entries = append(entries, fmt.Sprintf("%v = %s", p.Vars[j].Symbol, strings.TrimSuffix(value, "+0i")))
 	}
 	if len(x) > shown {
@@ -187,7 +189,8 @@ func proof(r *Result, rounds int) solvers.Proof {
 			reals++
 		}
 	}
-	summary := fmt.Sprintf("An interval Newton test proves %s, which is as many as the %s count allows.", counted(simple, "distinct root"), r.StartSystem)
+	summary := fmt.Sprintf("An interval Newton test proves %s, which is as many as the %s count allows.",
+		counted(simple, "distinct root"), r.StartSystem)
 	if simple < r.Paths {
 		summary = fmt.Sprintf("An interval Newton test proves %s. Of the %s, %d end at multiple roots and %d diverge; "+
 			"that is a numerical finding, on which independent homotopies agree.",
@@ -205,12 +208,12 @@ func proof(r *Result, rounds int) solvers.Proof {
 func recordTrails(r *run.Run, p *solvers.Problem, trails []continuation.Trail) {
 	const maxRows = 4000 // below the length at which a path is thinned, which would cut trails short
 	names := run.Coordinates(p)
-	path := r.Path(append([]string{"path", "t"}, partNames(names)...)...)
+	path := run.Path(r, series.RootPaths, partNames(names)...)
 	for k, trail := range trails {
 		count := min(len(trail), maxRows/len(trails))
 		for i := range count {
 			point := trail[i*(len(trail)-1)/max(1, count-1)]
-			path.Add(append([]float64{float64(k + 1), point.T}, parts(point.X[:len(names)])...)...)
+			path.Add(series.TrackedPoint{Path: k + 1, T: point.T, Parts: parts(point.X[:len(names)])})
 		}
 	}
 }

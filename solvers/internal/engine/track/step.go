@@ -9,10 +9,10 @@ const (
 	maxGrowth      = 3   // of the step length, from one step to the next
 	minGrowth      = 0.2
 
-	// contractionPerDrift sets the ratio of the first two corrections that the
+	// ContractionPerDrift sets the ratio of the first two corrections that the
 	// step length aims at. The ratio is the distance to the path in units of
 	// the radius of Newton's basin, so it shortens steps where paths are close.
-	contractionPerDrift = 20
+	ContractionPerDrift = 20
 )
 
 // start corrects the first point of a path and finds its slope.
@@ -95,7 +95,7 @@ func (tr *Tracker[T]) correct(t float64) (growth float64, ok bool) {
 				return 0.5, false
 			}
 			if k == 1 {
-				excess = max(excess, contraction/(contractionPerDrift*o.Drift))
+				excess = max(excess, contraction/(ContractionPerDrift*o.Drift))
 			}
 			left = size * contraction
 		}
@@ -111,7 +111,11 @@ func (tr *Tracker[T]) correct(t float64) (growth float64, ok bool) {
 // growthFor turns a predictor's excess error into a factor for the step, by
 // the fifth-order law of its local error.
 func growthFor(excess float64) float64 {
-	return max(minGrowth, min(maxGrowth, 0.9*math.Exp(-0.2*math.Log(excess))))
+	const (
+		order  = 5
+		safety = 0.9 // the usual margin (Hairer, Nørsett and Wanner, section II.4)
+	)
+	return max(minGrowth, min(maxGrowth, safety*math.Exp(-math.Log(excess)/order)))
 }
 
 // newton leaves the Newton correction at x, to be subtracted, in tr.h and

@@ -50,14 +50,28 @@ type Options[T Scalar] struct {
 	Visit func(x []T, t float64) bool
 }
 
+// The defaults of Options.
+const (
+	defaultTol       = 1e-8  // half the digits, which one more Newton step doubles
+	defaultDrift     = 1e-3  // from which Newton's method needs two steps to the tolerance
+	defaultMinStep   = 1e-13 // of the distance: a few hundred units in the parameter's last place
+	defaultFirstStep = 0.05  // of the distance
+	defaultMaxSteps  = 10000 // a hundred times what a usual path takes
+)
+
+const (
+	lastStepStretch = 1.1   // a step grows by this to reach the end, rather than leave a sliver
+	fullAccuracy    = 1e-15 // a correction below it moves only last places
+)
+
 // withDefaults fills the zero fields for a path over the given distance.
 func (o Options[T]) withDefaults(distance float64) Options[T] {
-	o.Tol = cmp.Or(o.Tol, 1e-8)
-	o.Drift = cmp.Or(o.Drift, 1e-3)
+	o.Tol = cmp.Or(o.Tol, defaultTol)
+	o.Drift = cmp.Or(o.Drift, defaultDrift)
 	o.MaxStep = cmp.Or(o.MaxStep, distance)
-	o.MinStep = cmp.Or(o.MinStep, 1e-13*distance)
-	o.FirstStep = min(cmp.Or(o.FirstStep, distance/20), o.MaxStep)
-	o.MaxSteps = cmp.Or(o.MaxSteps, 10000)
+	o.MinStep = cmp.Or(o.MinStep, defaultMinStep*distance)
+	o.FirstStep = min(cmp.Or(o.FirstStep, defaultFirstStep*distance), o.MaxStep)
+	o.MaxSteps = cmp.Or(o.MaxSteps, defaultMaxSteps)
 	if o.Norm == nil {
 		o.Norm = mixedNorm[T]
 	}
@@ -145,7 +159,7 @@ func (tr *Tracker[T]) Follow(ctx context.Context, x []T, from, to float64) End {
 	}
 	for end.T != to && !end.over(ctx, o.MinStep, o.MaxSteps) {
 		t := end.T + math.Copysign(end.Step, to-from)
-		if math.Abs(to-end.T) <= 1.1*end.Step {
+		if math.Abs(to-end.T) <= lastStepStretch*end.Step {
 			t = to
 		}
 		length := math.Abs(t - end.T)
@@ -179,7 +193,7 @@ func (tr *Tracker[T]) Refine(x []T, t float64, iterations int) float64 {
 			return size
 		}
 		addScaled(x, x, -1, tr.h)
-		if last = size; size < 1e-15 {
+		if last = size; size < fullAccuracy {
 			break
 		}
 	}

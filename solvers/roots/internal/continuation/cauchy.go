@@ -8,15 +8,19 @@ import (
 )
 
 const (
-	maxWinding  = 1024
-	loopSamples = 8 // in one turn
+	maxWinding  = 1024 // turns after which a loop is given up
+	loopSamples = 8    // in one turn
+
+	leastError  = 1e-12 // relative, of a point of a loop: no estimate is trusted below it
+	maxFlaw     = 1e-7  // relative: beyond it the path is no power series inside the loop
+	maxResidual = 1e-11 // of a singular end, relative to the terms of each equation
+	closingGap  = 30    // between the ends of a loop that closes, in units of their noise
 )
 
 // cauchy finds a singular end as the mean of the path over circles round
 // s = 0, taken until it closes (Morgan, Sommese and Wampler, 1991). The mean
 // counts only if it solves the system and the deepest samples still head for it.
 func (w *follower) cauchy(ctx context.Context, from *sample, deepest []sample) {
-	const maxResidual = 1e-11
 	points, noise := w.circle(ctx, from)
 	if points == nil {
 		return
@@ -26,11 +30,11 @@ func (w *follower) cauchy(ctx context.Context, from *sample, deepest []sample) {
 	for j := range n {
 		var flaw, reach float64
 		root.Centre[j], flaw, sizes[j] = cauchyMean(points, j)
-		root.Radii[j] = flaw + max(10*noise, 1e-12)*sizes[j]
+		root.Radii[j] = flaw + max(10*noise, leastError)*sizes[j]
 		for _, s := range deepest {
-			reach = max(reach, (4*float64(winding)*cmplx.Abs(s.orders[j])+100*s.noise)*cmplx.Abs(s.x[j]))
+			reach = max(reach, (4*float64(winding)*cmplx.Abs(s.orders[j])+noiseMargin*s.noise)*cmplx.Abs(s.x[j]))
 		}
-		if flaw > max(1e-7, 10*noise)*sizes[j] || cmplx.Abs(deepest[1].x[j]-root.Centre[j]) > root.Radii[j]+min(reach, 2*sizes[j]) {
+		if flaw > max(maxFlaw, 10*noise)*sizes[j] || cmplx.Abs(deepest[1].x[j]-root.Centre[j]) > root.Radii[j]+min(reach, 2*sizes[j]) {
 			return
 		}
 	}
@@ -68,7 +72,7 @@ func (w *follower) circle(ctx context.Context, from *sample) (points [][]complex
 	at, gap := *from, make([]complex128, w.target.n)
 	for range maxWinding {
 		for k := range loopSamples {
-			if at.x, at.noise = w.creep(ctx, at.x, float64(k)*arc, float64(k+1)*arc, &at); at.x == nil || at.noise > maxNoise {
+			if at.x, at.noise = w.carry(ctx, at.x, float64(k)*arc, float64(k+1)*arc, &at); at.x == nil || at.noise > maxNoise {
 				return nil, 0
 			}
 			points = append(points, at.x)
@@ -76,7 +80,7 @@ func (w *follower) circle(ctx context.Context, from *sample) (points [][]complex
 		for j, z := range at.x {
 			gap[j] = z - from.x[j]
 		}
-		if relativeNorm(gap, from.x) <= max(30*at.noise, 1e-12) {
+		if relativeNorm(gap, from.x) <= max(closingGap*at.noise, leastError) {
 			return points, at.noise
 		}
 	}

@@ -5,13 +5,14 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/engine/track"
 )
 
 const (
-	roundoff  = 0x1p-53
+	roundoff  = interval.Roundoff
 	roundUp   = 1 + 16*roundoff // covers the rounding of a radius's own few operations
-	underflow = 0x1p-960
+	underflow = 0x1p-960        // covers what subnormal numbers lose in one operation
 )
 
 // A ball is a disc in the complex plane. Unlike a rectangle it does not grow
@@ -29,9 +30,10 @@ func (b ball) upper() float64 { return (b.modulus + b.radius) * roundUp }
 // mulAdd encloses a·b + c. A complex product is off by at most √5 roundoffs
 // (Brent, Percival and Zimmermann, 2007).
 func mulAdd(a, b, c ball) ball {
+	const sqrt5 = 2.25 // rounded up
 	result := exactly(a.centre*b.centre + c.centre)
 	spread := a.modulus*b.radius + a.radius*(b.modulus+b.radius) + c.radius
-	result.radius = (spread+roundoff*(2.25*a.modulus*b.modulus+result.modulus))*roundUp + underflow
+	result.radius = (spread+roundoff*(sqrt5*a.modulus*b.modulus+result.modulus))*roundUp + underflow
 	return result
 }
 
@@ -64,7 +66,10 @@ func newCertifier(m *machine) *certifier {
 // rootNear proves a root next to the point near. Newton's method must contract
 // by the given factor from its first step, or the root could be another path's.
 func (c *certifier) rootNear(near []complex128, contraction float64) (Root, bool) {
-	const converged = 1e-9
+	const (
+		converged = 1e-9  // a correction that may be mere rounding
+		accurate  = 1e-12 // a relative radius that is not worth twice the precision
+	)
 	x := slices.Clone(near)
 	c.near = near
 	first := c.newton.Refine(x, 0, 1)
@@ -74,7 +79,7 @@ func (c *certifier) rootNear(near []complex128, contraction float64) (Root, bool
 	c.newton.Refine(x, 0, 12)
 	c.newton.Refine(x, 0, 1)
 	radii, ok := c.krawczyk(x, false)
-	precise := !ok || relativeRadius(radii, near) > 1e-12
+	precise := !ok || relativeRadius(radii, near) > accurate
 	if precise && (ok || c.resolved(x)) {
 		c.polishPrecisely(x)
 		radii, ok = c.krawczyk(x, precise)

@@ -18,6 +18,13 @@ const (
 	maxNoise     = 1e-5 // relative error of a point, beyond which the descent ends
 	restingSpeed = 1e-12
 	minDivergent = 6 // decades that a path must be followed to be called infinite
+
+	settlingSpeed = 0.1 // an order below which a coordinate has nearly arrived
+	noiseMargin   = 100 // a tolerance stays this far above the noise, or steps would fail by chance
+	visibleMotion = 1e3 // in units of the noise: a slower path cannot be told from one at rest
+
+	// The steps of the endgame, in log s. One decade takes a few of them, unless rounding has won.
+	firstLogStep, minLogStep, maxLogSteps = 0.01, 1e-7, 300
 )
 
 // A sample is a path at s = 10^-decade.
@@ -37,7 +44,8 @@ const vanishing = 0.8
 // settling reports whether each coordinate is nearly at rest or falling to
 // zero, as all are near a regular root.
 func (s *sample) settling() bool {
-	return !slices.ContainsFunc(s.orders, func(order complex128) bool { return cmplx.Abs(order) > 0.1 && real(order) < vanishing })
+	moving := func(order complex128) bool { return cmplx.Abs(order) > settlingSpeed && real(order) < vanishing }
+	return !slices.ContainsFunc(s.orders, moving)
 }
 
 // headsFor reports whether the motion of the path explains its distance from x.
@@ -45,14 +53,14 @@ func (s *sample) headsFor(x []complex128) bool {
 	for j, z := range s.x {
 		size := cmplx.Abs(z)
 		falling := real(s.orders[j]) > vanishing && cmplx.Abs(x[j]) < size
-		if !falling && cmplx.Abs(x[j]-z) > min(0.5, 10*s.speed+1e3*s.noise)*size {
+		if !falling && cmplx.Abs(x[j]-z) > min(0.5, 10*s.speed+visibleMotion*s.noise)*size {
 			return false
 		}
 	}
 	return true
 }
 
-// endgame decides the fate of the path from the checkpoint on.
+// endgame decides the fate of the path from the endgame's boundary on.
 func (w *follower) endgame(ctx context.Context) {
 	samples := w.descend(ctx)
 	if w.end.fate == regular || len(samples) < 3 || ctx.Err() != nil {
@@ -83,7 +91,7 @@ func (w *follower) descend(ctx context.Context) []sample {
 	s := sample{x: w.end.via, speed: 1, noise: roundoff}
 	for s.decade < maxDecades {
 		next := sample{decade: s.decade + 1}
-		next.x, next.noise = w.creep(ctx, s.x, min(s.logS(), -math.Ln10), next.logS(), &s)
+		next.x, next.noise = w.carry(ctx, s.x, min(s.logS(), -math.Ln10), next.logS(), &s)
 		if s = next; s.x == nil || !w.observe(&s) {
 			break
 		}
@@ -109,7 +117,7 @@ func exhausted(samples []sample) bool {
 	last := &samples[len(samples)-1]
 	slowing := len(samples) > 1 && last.speed < samples[len(samples)-2].speed
 	return last.noise > maxNoise || last.noise > maxNoise/10 && diverges(samples) ||
-		slowing && last.speed < max(1e3*last.noise, restingSpeed)
+		slowing && last.speed < max(visibleMotion*last.noise, restingSpeed)
 }
 
 func (w *follower) steerEndgame(r route) {
@@ -121,16 +129,16 @@ func (w *follower) steerEndgame(r route) {
 	}
 }
 
-// creep follows the path through x between two parameters of the route, and
+// carry follows the path through x between two parameters of the route, and
 // returns the polished point and its rounding error, or nil. Paths with a common
 // end are about as far apart as they still move, so the steps' errors shrink
 // with the speed of the last sample.
-func (w *follower) creep(ctx context.Context, x []complex128, from, to float64, last *sample) ([]complex128, float64) {
+func (w *follower) carry(ctx context.Context, x []complex128, from, to float64, last *sample) ([]complex128, float64) {
 	drift := w.drift * min(1, 10*last.speed)
-	tol := max(1e-4*drift, 100*last.noise)
+	tol := max(tolPerDrift*drift, noiseMargin*last.noise)
 	w.closer.Options = track.Options[complex128]{
 		Drift: max(drift, 3*tol), Tol: tol, Stiff: true, Norm: absoluteNorm,
-		FirstStep: max(w.stride, 0.01), MinStep: 1e-7, MaxSteps: 300,
+		FirstStep: max(w.stride, firstLogStep), MinStep: minLogStep, MaxSteps: maxLogSteps,
 	}
 	y := make([]complex128, len(x))
 	w.near.base = x
@@ -165,8 +173,8 @@ func (w *follower) observe(s *sample) bool {
 // falls by the factor 10^(1/m) in each decade.
 func diverges(samples []sample) bool {
 	const (
-		slowest = -0.01
-		wobble  = 0.04
+		slowest = -0.01 // the order of a path that winds a hundred times round infinity
+		wobble  = 0.04  // the relative change in a decade of an order that has settled
 	)
 	last := samples[len(samples)-1]
 	if last.decade < minDivergent {

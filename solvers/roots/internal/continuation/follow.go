@@ -23,7 +23,7 @@ type ending struct {
 	fate    fate
 	root    Root
 	winding int          // of a singular end: the paths that circle it together
-	via     []complex128 // the path at s = checkpoint
+	via     []complex128 // the path at s = endgameBoundary
 	stray   []Root       // a root seen from the path that may not be its end
 	trail   []Waypoint
 	steps   int
@@ -35,8 +35,22 @@ type Waypoint struct {
 	X []complex128
 }
 
-// checkpoint is the parameter at which the paths are compared and the endgame begins.
-const checkpoint = 0.1
+// endgameBoundary is the parameter at which the paths are compared and the endgame begins.
+const endgameBoundary = 0.1
+
+// The control of the steps.
+const (
+	firstDrift  = 3e-3 // the predictor error allowed on a first attempt; a path seldom jumps at it
+	tolPerDrift = 1e-4 // what two Newton steps leave of a predictor's error
+	firstStep   = 0.1
+
+	// A regular end is a few long steps from the endgame's boundary.
+	minDirectStep, maxDirectSteps = endgameBoundary / 100, 12
+	// maxToricStep is less than the span of log v in which one term fades in.
+	maxToricStep = 1.5
+	// The steps of a trail are short, so that it looks smooth.
+	trailRefinement, maxTrailStep = 30, 0.04
+)
 
 // A follower is one goroutine's means to follow paths.
 type follower struct {
@@ -70,7 +84,7 @@ func newFollower(f *target) *follower {
 // follow takes one solution of the start system to its end. Each level of care
 // shortens the steps. A path that is drawn leaves a trail.
 func (w *follower) follow(ctx context.Context, g start, index, care int, draw bool) ending {
-	w.end, w.drift, w.drawing = ending{}, 3e-3*math.Pow(10, -float64(care)), draw
+	w.end, w.drift, w.drawing = ending{}, firstDrift*math.Pow(10, -float64(care)), draw
 	x := make([]complex128, w.target.n)
 	if !g.solution(ctx, w, index, x) {
 		return w.end
@@ -79,7 +93,7 @@ func (w *follower) follow(ctx context.Context, g start, index, care int, draw bo
 	w.space.family, w.blend.start = w.blend, g
 	w.blend.steer(route{}, nil)
 	w.mark(1, x)
-	if !w.advance(ctx, 1, checkpoint, track.Options[complex128]{FirstStep: 0.1, Visit: w.visitor()}) {
+	if !w.advance(ctx, 1, endgameBoundary, track.Options[complex128]{FirstStep: firstStep, Visit: w.visitor()}) {
 		return w.end
 	}
 	w.end.via = w.affine()
@@ -92,8 +106,8 @@ func (w *follower) follow(ctx context.Context, g start, index, care int, draw bo
 
 // finishDirectly tries a few steps to s = 0, which is all that most paths need.
 func (w *follower) finishDirectly(ctx context.Context) bool {
-	options := track.Options[complex128]{FirstStep: checkpoint, MinStep: checkpoint / 100, MaxSteps: 12, Visit: w.visitor()}
-	if !w.advance(ctx, checkpoint, 0, options) {
+	options := track.Options[complex128]{FirstStep: endgameBoundary, MinStep: minDirectStep, MaxSteps: maxDirectSteps, Visit: w.visitor()}
+	if !w.advance(ctx, endgameBoundary, 0, options) {
 		return false
 	}
 	root, ok := w.rootAhead(w.affine())
@@ -104,22 +118,24 @@ func (w *follower) finishDirectly(ctx context.Context) bool {
 }
 
 // rootAhead returns the regular root to which Newton's method leads straight from x.
-func (w *follower) rootAhead(x []complex128) (Root, bool) { return w.certifier.rootNear(x, 20*w.drift) }
+func (w *follower) rootAhead(x []complex128) (Root, bool) {
+	return w.certifier.rootNear(x, track.ContractionPerDrift*w.drift)
+}
 
 // followToric carries x along the toric homotopy that is set up.
 func (w *follower) followToric(ctx context.Context, x []complex128) bool {
 	w.place(x)
 	w.space.family = w.toric
-	ok := w.advance(ctx, w.toric.from, w.toric.to, track.Options[complex128]{FirstStep: 1, MaxStep: 1.5})
+	ok := w.advance(ctx, w.toric.from, w.toric.to, track.Options[complex128]{FirstStep: 1, MaxStep: maxToricStep})
 	dehomogenise(x, w.point)
 	return ok
 }
 
 // advance moves the point between two values of the current family's parameter.
 func (w *follower) advance(ctx context.Context, from, to float64, options track.Options[complex128]) bool {
-	options.Drift, options.Tol, options.Norm = w.drift, 1e-4*w.drift, relativeNorm
-	if options.Visit != nil { // the steps of a trail are short, so that it looks smooth
-		options.Drift, options.MaxStep = w.drift/30, 0.04
+	options.Drift, options.Tol, options.Norm = w.drift, tolPerDrift*w.drift, relativeNorm
+	if options.Visit != nil {
+		options.Drift, options.MaxStep = w.drift/trailRefinement, maxTrailStep
 	}
 	w.tracker.Options = options
 	end := w.tracker.Follow(ctx, w.point, from, to)

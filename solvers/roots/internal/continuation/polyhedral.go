@@ -143,8 +143,10 @@ type toric struct {
 	coefs, rates, scratch []complex128
 }
 
-// invisible is the exponent beyond which a term no longer counts.
-const invisible = 20
+const (
+	invisible     = 20   // the exponent beyond which a term no longer counts
+	leastExponent = -500 // keeps the terms clear of subnormal numbers, which are slow
+)
 
 func newToric(f *target) *toric {
 	return &toric{
@@ -184,7 +186,7 @@ func (c *toric) evaluate(x []complex128, t float64, h, ht, jac []complex128) {
 		done := math.Exp(-v)
 		for k, height := range c.heights {
 			logModulus := c.start.logModuli[k]
-			c.coefs[k] = times(math.Exp(max(done*logModulus-height*v, -500)), c.start.phases[k])
+			c.coefs[k] = times(math.Exp(max(done*logModulus-height*v, leastExponent)), c.start.phases[k])
 			c.rates[k] = times(-pace*(done*logModulus+height), c.coefs[k])
 		}
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 )
 
 // A program computes the scaled system and its Jacobian as they were written,
@@ -46,7 +47,7 @@ func (d dual) partial(j int) slot {
 // compile returns the program of x ↦ rowScale·t(columnScale·x).
 func compile(t *tape.Tape, rowScale, columnScale []float64) *program {
 	p := &program{n: t.NumVars, initial: make([]wideBall, int(firstUnknown)+t.NumVars)}
-	p.initial[one].re.hi = 1
+	p.initial[one].re.Hi = 1
 	nodes := make([]dual, len(t.Nodes))
 	for i, node := range t.Nodes {
 		switch {
@@ -82,7 +83,7 @@ func (p *program) constant(v float64) dual {
 	if v == 1 {
 		return dual{value: one}
 	}
-	return p.store(wideBall{re: wide{hi: v}})
+	return p.store(wideBall{re: interval.Double{Hi: v}})
 }
 
 func (p *program) store(b wideBall) dual {
@@ -145,8 +146,8 @@ type machine struct {
 func (p *program) newMachine() *machine {
 	m := &machine{program: p}
 	for _, b := range p.initial {
-		constant := exactly(complex(b.re.hi, 0))
-		constant.radius = (b.radius + math.Abs(b.re.lo)) * roundUp
+		constant := exactly(complex(b.re.Hi, 0))
+		constant.radius = (b.radius + math.Abs(b.re.Lo)) * roundUp
 		m.numbers, m.balls = append(m.numbers, constant.centre), append(m.balls, constant)
 	}
 	return m

@@ -56,11 +56,12 @@ func (r *Root) meets(other *Root) bool {
 // shadow returns an interval that holds the image of the polydisc under a
 // fixed linear function, whose weights no symmetry of a system will share.
 func (r *Root) shadow() (lo, hi float64) {
+	const rounding = 1e-13 // covers that of a sum over a few hundred coordinates
 	var centre, radius float64
 	for j, z := range r.Centre {
 		sin, cos := math.Sincos(float64(j + 1))
 		centre += cos*real(z) + sin*imag(z)
-		radius += 2*r.Radii[j] + 1e-13*taxicab(z)
+		radius += 2*r.Radii[j] + rounding*taxicab(z)
 	}
 	return centre - radius, centre + radius
 }

@@ -47,10 +47,10 @@ func (s *solver) play(ctx context.Context, class structure, number int) (*round,
 }
 
 // suspects returns the paths that were lost or may have jumped: those that
-// meet another at the checkpoint or at a regular root.
+// meet another at the endgame's boundary or at a regular root.
 func suspects(ends []ending) []int {
 	var found []int
-	for _, group := range slices.Concat(clusterEnds(ends, atCheckpoint), clusterEnds(ends, withFate(regular))) {
+	for _, group := range slices.Concat(clusterEnds(ends, atBoundary), clusterEnds(ends, withFate(regular))) {
 		if len(group) > 1 {
 			found = append(found, group...)
 		}
@@ -64,10 +64,11 @@ func suspects(ends []ending) []int {
 	return slices.Compact(found)
 }
 
-func atCheckpoint(e *ending) (Root, bool) {
+func atBoundary(e *ending) (Root, bool) {
+	const together = 1e-6 // relative: a few times the tolerance of the tracker
 	place := Root{Centre: e.via}
 	for _, z := range e.via {
-		place.Radii = append(place.Radii, 1e-6*taxicab(z))
+		place.Radii = append(place.Radii, together*taxicab(z))
 	}
 	return place, e.via != nil
 }
@@ -96,7 +97,7 @@ func clusterEnds(ends []ending, place func(*ending) (Root, bool)) [][]int {
 
 // tally accounts for every path.
 func (s *solver) tally(ctx context.Context, ends []ending) (*round, error) {
-	for _, group := range clusterEnds(ends, atCheckpoint) {
+	for _, group := range clusterEnds(ends, atBoundary) {
 		for _, i := range group[1:] {
 			ends[i].fate = lost
 		}
