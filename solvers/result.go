@@ -43,6 +43,9 @@ type Result struct {
 	X      []float64
 	Points [][]float64 // every solution found, once, best first
 	Duals  []float64   // per constraint, the rate at which the optimum grows with its right side; or nil
+	// Exact says that a point that meets every constraint exactly is proved to lie
+	// within Tol of X, relative to the size of each variable.
+	Exact bool
 
 	Method string // the method that found the point
 	Note   string // a remark for the user

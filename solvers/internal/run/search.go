@@ -185,6 +185,9 @@ func (s *Search) ProveUnbounded(proof solvers.Proof) {
 	s.unbounded, s.proof = true, proof
 }
 
+// Slack returns how far below a cost a bound may lie for the search to be over.
+func (s *Search) Slack(value, bound float64) float64 { return s.Tolerance(value, 1) }
+
 // Closed reports whether the problem is settled, so that more work adds nothing.
 func (s *Search) Closed() bool {
 	s.guard.Lock()

@@ -1,6 +1,7 @@
 package run
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/nadir-kernel/nadir/solvers"
@@ -14,7 +15,11 @@ type Evidence struct {
 	// Value. For Satisfy and Saddle it misses the definition by Residual.
 	Checked  bool
 	Value    float64
-	Residual float64
+	Residual float64 // relative to the size of the task's numbers
+	// Exact says that a true answer is proved to lie within the tolerance of the one checked.
+	Exact bool
+	// Scale is the size of the objective's terms, or 0 if it is not known. Below 1, it narrows the gap that is optimal.
+	Scale float64
 
 	// Bound is a proved bound on the optimum; it counts only with Bounded.
 	Bounded bool
@@ -31,7 +36,7 @@ type Evidence struct {
 // Conclude ends the run, and returns a result with the status that the evidence earns.
 func (r *Run) Conclude(e Evidence) *solvers.Result {
 	worst := r.sense() * math.Inf(1)
-	result := &solvers.Result{Value: worst, Bound: -worst, Proof: e.Proof}
+	result := &solvers.Result{Value: worst, Bound: -worst, Proof: e.Proof, Exact: e.Checked && e.Exact && !e.Infeasible}
 	if e.Checked = e.Checked && scalar.Finite(e.Value); e.Checked {
 		result.Value = e.Value + 0 // adding 0 clears the sign of -0
 	}
@@ -71,7 +76,7 @@ func (r *Run) status(e Evidence, gap float64) solvers.Status {
 		return solvers.Unbounded
 	case !e.Checked:
 		return solvers.Unknown
-	case optimising && gap <= r.Options.Tol:
+	case optimising && gap <= r.Options.Tol && math.Abs(e.Value-e.Bound) <= r.Tolerance(e.Value, e.Scale):
 		return solvers.Optimal
 	case optimising:
 		return solvers.Feasible
@@ -79,6 +84,11 @@ func (r *Run) status(e Evidence, gap float64) solvers.Status {
 		return solvers.Solved
 	}
 	return solvers.Unknown
+}
+
+// Tolerance returns how far from a value its bound may lie, if it is to be optimal. The scale is as in Evidence.
+func (r *Run) Tolerance(value, scale float64) float64 {
+	return r.Options.Tol * max(math.Abs(value), min(cmp.Or(scale, 1), 1))
 }
 
 // Gap returns the relative distance between a value and a bound.
