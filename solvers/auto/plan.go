@@ -30,7 +30,7 @@ const (
 func (f *portfolio) solveWhole() error {
 	c := f.class
 	switch {
-	case c.integer && !c.linear() && qubo.Fits(f.Problem) == nil:
+	case c.integer && !c.linear() && qubo.Fits(f.Model) == nil:
 		if f.try(1, cuts(f.Timed)); f.latest != nil {
 			return nil
 		}

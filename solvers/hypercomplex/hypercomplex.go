@@ -13,6 +13,8 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
 	"github.com/nadir-kernel/nadir/solvers/internal/engine/nlp"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
@@ -38,7 +40,10 @@ const maxEpsilon = 100
 
 // Fits returns a *solvers.UnfitError unless p is a quadratic optimisation in which
 // every variable has bounds or occurs in a constraint.
-func Fits(p *solvers.Problem) error {
+func Fits(p *solvers.Problem) error { return fits(model.New(p)) }
+
+func fits(m *model.Model) error {
+	p := m.Problem
 	if p.Goal != solvers.Minimize && p.Goal != solvers.Maximize {
 		return solvers.Unfit(method, "it has no objective to optimise")
 	}
@@ -49,14 +54,13 @@ func Fits(p *solvers.Problem) error {
 		}
 		bodies = c.AppendExprs(bodies)
 	}
-	t := compile(p)
-	degrees := t.Degrees()
-	for k, output := range t.Outputs {
-		switch quadratic := degrees[output] >= 0 && degrees[output] <= 2; {
-		case !quadratic && k == 0:
-			return solvers.Unfit(method, "the objective is not quadratic")
-		case !quadratic:
-			return solvers.Unfit(method, "the constraint %v is not quadratic", p.Constraints[k-1])
+	quadratic := func(output int) bool { return m.Degree(output) != tape.NoDegree && m.Degree(output) <= 2 }
+	if !quadratic(0) {
+		return solvers.Unfit(method, "the objective is not quadratic")
+	}
+	for k, c := range p.Constraints {
+		if left, _ := m.Span(k); !quadratic(left) || !quadratic(left+1) {
+			return solvers.Unfit(method, "the constraint %v is not quadratic", c)
 		}
 	}
 	constrained := map[*expr.Expr]bool{}
@@ -79,17 +83,17 @@ func Solve(ctx context.Context, p *solvers.Problem, o Options) (*solvers.Result,
 	}
 	defer s.Close()
 	o.Dimension, o.Epsilon = cmp.Or(o.Dimension, 2), cmp.Or(o.Epsilon, 1)
-	if err := cmp.Or(Fits(p), validate(p, o)); err != nil {
+	if err := cmp.Or(fits(s.Model), validate(p, o)); err != nil {
 		return nil, err
 	}
-	m, err := newModel(s.Ctx, p)
+	m, err := newQP(s.Ctx, p)
 	if s.Stopped() {
 		return s.Finish(), nil
 	}
 	if err != nil {
 		return nil, solvers.Unfit(method, "%v", err)
 	}
-	h := &heuristic{Search: s, model: m, uses: m.uses(), dimension: o.Dimension, epsilon: o.Epsilon}
+	h := &heuristic{Search: s, qp: m, uses: m.uses(), dimension: o.Dimension, epsilon: o.Epsilon}
 	if err := h.restart(); err != nil {
 		return nil, err
 	}
@@ -110,7 +114,7 @@ func validate(p *solvers.Problem, o Options) error {
 
 type heuristic struct {
 	*run.Search
-	model     *model
+	qp        *qp
 	uses      [][]use
 	dimension int
 	epsilon   float64
@@ -119,7 +123,7 @@ type heuristic struct {
 // restarts returns the number of starts: those asked for, all that the time allows,
 // the user's own alone, or about a second's worth.
 func (h *heuristic) restarts() int {
-	const usualWork, workPerTerm, most = 1e9, 2000, 64
+	const usualWork, workPerTerm, most = 1e9, 2000, 64 // operations in a second; those of one start for each term; starts
 	switch {
 	case h.Options.Restarts > 0:
 		return h.Options.Restarts
@@ -128,7 +132,7 @@ func (h *heuristic) restarts() int {
 	case h.Options.Start != nil:
 		return 1
 	}
-	return max(2, min(usualWork/workPerTerm/((h.model.size()+1)*h.dimension), most))
+	return max(2, min(usualWork/workPerTerm/((h.qp.size()+1)*h.dimension), most))
 }
 
 // restart offers the points of the starts in their order, so that the number of cores does not matter.
@@ -159,11 +163,11 @@ func (h *heuristic) restart() error {
 
 // relax runs one start through the relaxation, and returns the real point where it ends.
 func (h *heuristic) relax(number int) []float64 {
-	r, random := newRelaxation(h.model, h.dimension), par.Rand(h.Options.Seed, number)
+	r, random := newRelaxation(h.qp, h.dimension), par.Rand(h.Options.Seed, number)
 	r.epsilon = h.epsilon
 	given := number == 0 && h.Options.Start != nil
 	if given {
-		for i, v := range h.model.variables {
+		for i, v := range h.qp.variables {
 			r.z.axes[0][i] = v.scaled(h.Options.Start[i])
 		}
 		r.project(r.z)
@@ -185,7 +189,7 @@ func (h *heuristic) relax(number int) []float64 {
 
 // finish searches locally among real points, and returns the candidates.
 func (h *heuristic) finish(x []float64, polisher **nlp.Model) [][]float64 {
-	newWalker(h.model, h.uses, x).walk(h.Ctx)
+	newExchange(h.qp, h.uses, x).improve(h.Ctx)
 	if h.Stopped() || !slices.ContainsFunc(h.Problem.Vars, func(v solvers.Variable) bool { return v.Kind == solvers.Real }) {
 		return [][]float64{x}
 	}

@@ -83,7 +83,7 @@ func TestTheTunnelLeadsDownhill(t *testing.T) {
 func TestTheMonotonePath(t *testing.T) {
 	const n = 8
 	random, vars := rand.New(rand.NewPCG(1, 1)), spins(n)
-	m, err := newModel(t.Context(), &solvers.Problem{Objective: randomQuadratic(vars, random), Vars: vars})
+	m, err := newQP(t.Context(), &solvers.Problem{Objective: randomQuadratic(vars, random), Vars: vars})
 	if err != nil {
 		t.Fatal(err)
 	}

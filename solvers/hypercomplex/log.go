@@ -5,23 +5,25 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
+	"github.com/nadir-kernel/nadir/solvers/series"
 )
 
 // A log records one start for the result's path and pictures.
 type log struct {
-	path, plane *run.Recorder
-	shown       int     // the number of variables in the path
-	sense       float64 // turns the cost into the objective
-	steps       int
+	path  run.Log[series.HypercomplexStep]
+	plane run.Log[series.ComplexVariable]
+	shown int     // the number of variables in the path
+	sense float64 // turns the cost into the objective
+	steps int
 }
 
 func newLog(s *run.Search) *log {
 	names := run.Coordinates(s.Problem)
-	columns := append([]string{"step", "epsilon", "objective"}, names...)
-	for _, name := range names {
-		columns = append(columns, "Im "+name)
+	l := &log{plane: run.Record(s.Run, series.ComplexPlane), shown: len(names), sense: 1}
+	for _, name := range names[:l.shown] {
+		names = append(names, "Im "+name)
 	}
-	l := &log{path: s.Path(columns...), plane: s.Record("plane", "epsilon", "variable", "real", "imaginary"), shown: len(names), sense: 1}
+	l.path = run.Path(s.Run, series.HypercomplexPath, names...)
 	if s.Problem.Goal == solvers.Maximize {
 		l.sense = -1
 	}
@@ -30,14 +32,15 @@ func newLog(s *run.Search) *log {
 
 // step records an iterate, in the units of the problem.
 func (l *log) step(r *relaxation) {
-	row := []float64{float64(l.steps), r.epsilon, l.sense * r.objective.size * r.objective.eval(r.z.axes, r.epsilon*r.epsilon)}
+	row := series.HypercomplexStep{Step: l.steps, Epsilon: r.epsilon}
+	row.Objective = l.sense * r.objective.size * r.objective.eval(r.z.axes, r.epsilon*r.epsilon)
 	for i, v := range r.variables[:l.shown] {
-		row = append(row, v.centre+v.radius*r.z.axes[0][i])
+		row.Parts = append(row.Parts, v.centre+v.radius*r.z.axes[0][i])
 	}
 	for i, v := range r.variables[:l.shown] {
-		row = append(row, v.radius*r.imaginary(i))
+		row.Parts = append(row.Parts, v.radius*r.imaginary(i))
 	}
-	l.path.Add(row...)
+	l.path.Add(row)
 	l.steps++
 }
 
@@ -46,7 +49,7 @@ func (l *log) level(r *relaxation) {
 	const most = 80
 	n := len(r.variables)
 	for i := 0; i < n; i += (n + most - 1) / most {
-		l.plane.Add(r.epsilon, float64(i+1), r.z.axes[0][i], r.imaginary(i))
+		l.plane.Add(series.ComplexVariable{Epsilon: r.epsilon, Variable: i + 1, Real: r.z.axes[0][i], Imaginary: r.imaginary(i)})
 	}
 }
 

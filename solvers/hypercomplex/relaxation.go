@@ -26,7 +26,7 @@ func newPoint(variables, dimension int) point {
 // A relaxation is a local search on QP_M^ε (Mori, 2.2.2), by projected gradients
 // on an augmented Lagrangian.
 type relaxation struct {
-	*model
+	*qp
 	z, gradient, trial, trialGradient point
 
 	epsilon float64
@@ -40,10 +40,11 @@ type relaxation struct {
 	visit       func(*relaxation) // sees each iterate; may be nil
 }
 
-func newRelaxation(m *model, dimension int) *relaxation {
+func newRelaxation(m *qp, dimension int) *relaxation {
 	n := len(m.variables)
 	return &relaxation{
-		model: m, z: newPoint(n, dimension), gradient: newPoint(n, dimension), trial: newPoint(n, dimension), trialGradient: newPoint(n, dimension),
+		qp: m, z: newPoint(n, dimension), gradient: newPoint(n, dimension),
+		trial: newPoint(n, dimension), trialGradient: newPoint(n, dimension),
 		penalty: 1, step: 1, multipliers: make([]float64, len(m.constraints)), prices: make([]float64, len(m.constraints)),
 	}
 }
@@ -88,7 +89,13 @@ func (r *relaxation) contract(ctx context.Context, epsilon float64, settled func
 
 // descend lowers the Lagrangian with the step lengths of Barzilai and Borwein, and then updates the multipliers.
 func (r *relaxation) descend(ctx context.Context, steps int) {
-	const still, sufficient = 1e-5, 1e-4
+	const (
+		still      = 1e-5 // a move this short ends the descent
+		sufficient = 1e-4 // Armijo's share of the predicted decrease
+		// The forms are scaled to about 1, so a step beyond the longest is an accident of the
+		// quotient, and the next descent starts no lower than the shortest.
+		shortestStep, longestStep = 1e-3, 1e3
+	)
 	value := r.eval(r.z, r.gradient)
 	for k := 0; k < steps && ctx.Err() == nil; k++ {
 		moved := r.advance()
@@ -104,13 +111,13 @@ func (r *relaxation) descend(ctx context.Context, steps int) {
 		for i, z := range r.z.flat {
 			curvature += (r.trial.flat[i] - z) * (r.trialGradient.flat[i] - r.gradient.flat[i])
 		}
-		r.step = min(moved/max(curvature, moved/(2*r.step)), 1e3)
+		r.step = min(moved/max(curvature, moved/(2*r.step)), longestStep)
 		r.z, r.trial, r.gradient, r.trialGradient, value = r.trial, r.z, r.trialGradient, r.gradient, next
 		if r.visit != nil {
 			r.visit(r)
 		}
 	}
-	r.step = max(r.step, 1e-3)
+	r.step = max(r.step, shortestStep)
 	r.eval(r.z, r.gradient)
 	copy(r.multipliers, r.prices)
 }
@@ -118,7 +125,7 @@ func (r *relaxation) descend(ctx context.Context, steps int) {
 // advance sets the trial point, and returns the square of its distance. No variable with
 // bounds moves far, so that the iterates follow a path.
 func (r *relaxation) advance() (moved float64) {
-	const stride = 0.25
+	const stride, undershoot = 0.25, 0.8 // a step that is cut aims short, since the projection is not linear
 	for {
 		copy(r.trial.flat, r.z.flat)
 		dense.Axpy(-r.step, r.gradient.flat, r.trial.flat)
@@ -137,12 +144,12 @@ func (r *relaxation) advance() (moved float64) {
 		if !(longest > stride) || len(r.z.axes) == 1 {
 			return moved
 		}
-		r.step *= 0.8 * stride / longest
+		r.step *= undershoot * stride / longest
 	}
 }
 
 func (r *relaxation) project(p point) {
-	const farthest = 1e9
+	const farthest = 1e9 // keeps the squares of a variable without bounds from overflowing
 	for i, v := range r.variables {
 		squares := 0.0
 		for _, axis := range p.axes {

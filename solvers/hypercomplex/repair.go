@@ -7,10 +7,10 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 )
 
-// A walker is the local search in dimension 1: it steps whole-numbered variables to
-// their next values, first to meet the constraints and then to lower the objective.
-type walker struct {
-	*model
+// An exchange is the local search in dimension 1 (1-opt and 2-opt): it steps whole-numbered
+// variables to their next values, first to meet the constraints and then to lower the objective.
+type exchange struct {
+	*qp
 	uses   [][]use   // per variable
 	x, z   []float64 // the point, as given and scaled
 	values []float64 // of the objective and the constraints
@@ -25,7 +25,7 @@ type use struct {
 }
 
 // uses lists the forms' terms by variable.
-func (m *model) uses() [][]use {
+func (m *qp) uses() [][]use {
 	uses := make([][]use, len(m.variables))
 	for k := range len(m.constraints) + 1 {
 		of := func(i int) *use {
@@ -50,60 +50,60 @@ func (m *model) uses() [][]use {
 	return uses
 }
 
-func (m *model) form(k int) *form {
+func (m *qp) form(k int) *form {
 	if k == 0 {
 		return &m.objective
 	}
 	return &m.constraints[k-1].form
 }
 
-func newWalker(m *model, uses [][]use, x []float64) *walker {
-	w := &walker{model: m, uses: uses, x: x, z: make([]float64, len(x)), values: make([]float64, len(m.constraints)+1)}
+func newExchange(m *qp, uses [][]use, x []float64) *exchange {
+	e := &exchange{qp: m, uses: uses, x: x, z: make([]float64, len(x)), values: make([]float64, len(m.constraints)+1)}
 	for i, v := range m.variables {
-		w.z[i] = v.scaled(x[i])
+		e.z[i] = v.scaled(x[i])
 	}
-	w.refresh()
-	return w
+	e.refresh()
+	return e
 }
 
 // refresh clears the rounding that moves have gathered.
-func (w *walker) refresh() {
-	w.miss = 0
-	for k := range w.values {
-		w.values[k] = w.form(k).eval([][]float64{w.z}, 0)
-		w.miss += w.violation(k)
+func (e *exchange) refresh() {
+	e.miss = 0
+	for k := range e.values {
+		e.values[k] = e.form(k).eval([][]float64{e.z}, 0)
+		e.miss += e.violation(k)
 	}
 }
 
-func (w *walker) violation(k int) float64 {
+func (e *exchange) violation(k int) float64 {
 	switch {
 	case k == 0:
 		return 0
-	case w.constraints[k-1].equal:
-		return math.Abs(w.values[k])
+	case e.constraints[k-1].equal:
+		return math.Abs(e.values[k])
 	}
-	return max(w.values[k], 0)
+	return max(e.values[k], 0)
 }
 
 // set moves variable i to x.
-func (w *walker) set(i int, x float64) {
-	z := w.variables[i].scaled(x)
-	for _, u := range w.uses[i] {
-		slope := u.linear + u.square*(z+w.z[i])
+func (e *exchange) set(i int, x float64) {
+	z := e.variables[i].scaled(x)
+	for _, u := range e.uses[i] {
+		slope := u.linear + u.square*(z+e.z[i])
 		for _, t := range u.products {
-			slope += t.coef * w.z[t.j]
+			slope += t.coef * e.z[t.j]
 		}
-		w.miss -= w.violation(u.form)
-		w.values[u.form] += slope * (z - w.z[i])
-		w.miss += w.violation(u.form)
+		e.miss -= e.violation(u.form)
+		e.values[u.form] += slope * (z - e.z[i])
+		e.miss += e.violation(u.form)
 	}
-	w.x[i], w.z[i] = x, z
+	e.x[i], e.z[i] = x, z
 }
 
 // neighbours sets variable i to each value next to its own, until accept approves of one.
 // If none passes, the variable is put back.
-func (w *walker) neighbours(i int, accept func() bool) bool {
-	v, x := w.variables[i], w.x[i]
+func (e *exchange) neighbours(i int, accept func() bool) bool {
+	v, x := e.variables[i], e.x[i]
 	if v.Kind == solvers.Real {
 		return false
 	}
@@ -113,37 +113,41 @@ func (w *walker) neighbours(i int, accept func() bool) bool {
 	}
 	for _, next := range [2]float64{x - stride, x + stride} {
 		if next >= v.Lo && next <= v.Hi {
-			if w.set(i, next); accept() {
+			if e.set(i, next); accept() {
 				return true
 			}
-			w.set(i, x)
+			e.set(i, x)
 		}
 	}
 	return false
 }
 
-// walk takes improving steps of one variable, and under constraints of two, until there is none.
-func (w *walker) walk(ctx context.Context) {
-	const noise, mostPasses, mostPairWork = 1e-10, 1000, 3e7
+// improve takes improving steps of one variable, and under constraints of two, until there is none.
+func (e *exchange) improve(ctx context.Context) {
+	const (
+		noise        = 1e-10 // of a scaled form, which the rounding of a few moves explains
+		mostPasses   = 1000
+		mostPairWork = 3e7 // terms that a pass over the pairs may visit
+	)
 	var cost, miss float64
-	better := func() bool { return w.miss < miss-noise || w.miss <= max(miss, noise) && w.values[0] < cost-noise }
+	better := func() bool { return e.miss < miss-noise || e.miss <= max(miss, noise) && e.values[0] < cost-noise }
 	paired := func() bool {
-		for j := range w.x {
-			if w.neighbours(j, better) {
+		for j := range e.x {
+			if e.neighbours(j, better) {
 				return true
 			}
 		}
 		return false
 	}
 	pass := func(accept func() bool) (moved bool) {
-		w.refresh()
-		for i := 0; i < len(w.x) && ctx.Err() == nil; i++ {
-			cost, miss = w.values[0], w.miss
-			moved = w.neighbours(i, accept) || moved
+		e.refresh()
+		for i := 0; i < len(e.x) && ctx.Err() == nil; i++ {
+			cost, miss = e.values[0], e.miss
+			moved = e.neighbours(i, accept) || moved
 		}
 		return moved
 	}
-	pairs := len(w.constraints) > 0 && float64(len(w.x))*float64(w.size()) <= mostPairWork
+	pairs := len(e.constraints) > 0 && float64(len(e.x))*float64(e.size()) <= mostPairWork
 	for range mostPasses {
 		if !pass(better) && !(pairs && pass(paired)) {
 			return

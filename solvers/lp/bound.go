@@ -9,6 +9,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
 	"github.com/nadir-kernel/nadir/solvers/internal/engine/simplex"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/exact"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
@@ -16,7 +17,9 @@ const (
 	// distant is the size of a bound that turns rounding errors in a reduced
 	// cost into a visible loss, as an infinite one does.
 	distant = 1e6
-	// The budgets of rational.Correct, from the first try to the last resort.
+	// dataRoundoff is the relative error of a coefficient that a few roundings explain: 32 units of roundoff.
+	dataRoundoff = 0x1p-48
+	// The budgets of exact.Correct, from the first try to the last resort.
 	quickBudget, budgetPerColumn = 4e6, 3e4
 	fairBudget, fullBudget       = 5e8, 1e10
 )
@@ -29,7 +32,7 @@ type dual struct {
 }
 
 func (p *program) certificate(d dual, farkas bool) *cert.LinearDual {
-	return &cert.LinearDual{Multipliers: rational.Rats(d.y), Farkas: farkas, Correction: d.correction, Written: p.written}
+	return &cert.LinearDual{Multipliers: rational.Rats(d.y), Farkas: farkas, Correction: d.correction, Written: p.written()}
 }
 
 // multipliers returns y without the entries that point to an infinite side.
@@ -65,10 +68,10 @@ func (p *program) bound(ctx context.Context, d dual) float64 {
 		if vanishes[j] {
 			continue
 		}
-		reduced := p.cost[j].Interval().Sub(rational.Enclose(p.cols[j], y))
+		reduced := p.cost[j].Interval().Sub(exact.Enclose(p.cols[j], y))
 		doubtful := !reduced.IsZero() && reduced.Contains(0) && p.box(j).Mag() > distant
 		if doubtful && d.correction == nil && ctx.Err() == nil {
-			reduced = p.cost[j].Sub(rational.Dot(p.cols[j], d.y)).Interval()
+			reduced = p.cost[j].Sub(exact.Dot(p.cols[j], d.y)).Interval()
 		}
 		sum = interval.AddDown(sum, p.least(reduced, j))
 	}
@@ -78,16 +81,16 @@ func (p *program) bound(ctx context.Context, d dual) float64 {
 	return sum
 }
 
-// blur returns how much the rounding of the program's numbers to floats can
+// dataError returns how much the rounding of the program's numbers to floats can
 // move the weighted sum of its rows near the point x.
-func (p *program) blur(d dual, x []float64) float64 {
+func (p *program) dataError(d dual, x []float64) float64 {
 	sum := 0.0
 	for i, row := range p.rows {
 		for _, t := range row {
-			sum += math.Abs(d.y[i].Float() * t.Coef.Float() * x[t.Index])
+			sum += math.Abs(d.y[i].Float() * t.Value.Float() * x[t.Index])
 		}
 	}
-	return 0x1p-48 * sum
+	return dataRoundoff * sum
 }
 
 func (p *program) box(k int) interval.Interval {
@@ -110,13 +113,13 @@ func (p *program) duals(ctx context.Context, s *simplex.Solver) iter.Seq[dual] {
 			return
 		}
 		dropDistantBounds(s)
-		var costly []pinning
-		for _, margin := range margins() {
-			pin := p.pin(s, s.InteriorDuals(ctx, margin))
-			d, err := pin.exactly(ctx, quickBudget+budgetPerColumn*int64(len(pin.columns)))
-			if errors.Is(err, rational.ErrBudget) {
-				if enclosed, ok := pin.enclose(ctx); !ok {
-					d, err = pin.exactly(ctx, fairBudget)
+		var costly []dualRepair
+		for _, shift := range costShifts {
+			repair := p.newRepair(s, s.InteriorDuals(ctx, shift))
+			d, err := repair.exactly(ctx, quickBudget+budgetPerColumn*int64(len(repair.columns)))
+			if errors.Is(err, exact.ErrBudget) {
+				if enclosed, ok := repair.enclose(ctx); !ok {
+					d, err = repair.exactly(ctx, fairBudget)
 				} else if !yield(enclosed) {
 					return
 				}
@@ -125,20 +128,20 @@ func (p *program) duals(ctx context.Context, s *simplex.Solver) iter.Seq[dual] {
 				return
 			}
 			if err != nil {
-				costly = append(costly, pin)
+				costly = append(costly, repair)
 			}
 		}
-		for _, pin := range costly {
-			if d, err := pin.exactly(ctx, fullBudget); err != nil || !yield(d) {
+		for _, repair := range costly {
+			if d, err := repair.exactly(ctx, fullBudget); err != nil || !yield(d) {
 				return
 			}
 		}
 	}
 }
 
-// margins lists the relative shifts of the costs to try. Wider ones survive a
+// costShifts are the relative shifts of the costs to try. Wider ones survive a
 // worse condition, and narrower ones lose less of the bound.
-func margins() []float64 { return []float64{1e-13, 1e-11, 1e-9, 2e-15} }
+var costShifts = [...]float64{1e-13, 1e-11, 1e-9, 2e-15}
 
 // dropDistantBounds makes infinite the bounds that are far from the solution.
 func dropDistantBounds(s *simplex.Solver) {

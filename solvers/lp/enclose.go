@@ -6,20 +6,33 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
-	"github.com/nadir-kernel/nadir/solvers/internal/matrix/lu"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/exact"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
-// maxEnclosed limits the order of the dense inverse that enclose keeps.
-const maxEnclosed = 3000
+const (
+	// maxEnclosed limits the order of the dense inverse that enclose keeps.
+	maxEnclosed = 3000
+
+	// A radius is twice its Newton step, and further the inflationDivisor-th part of the largest
+	// step, which counts as at least leastStep: Rump's epsilon inflation.
+	inflationDivisor, leastStep = 100, 1e-100
+	// termRoundoff is the relative error allowed for each term of a sum: 8 units of roundoff.
+	termRoundoff = 0x1p-50
+	// sumSafety covers the rounding of sums of positive terms.
+	sumSafety = 1.25
+	// underflow covers what a product loses below the normal floats, and leastRadius keeps that negligible.
+	underflow, leastRadius = 1e-300, 1e-250
+)
 
 // enclose shows that the task has a solution close to y, without finding it.
 // That is much cheaper than exact arithmetic when the columns are dense, but
 // needs them to be independent, apart from pairs of opposites.
-func (p pinning) enclose(ctx context.Context) (dual, bool) {
+func (p dualRepair) enclose(ctx context.Context) (dual, bool) {
 	// A column that is zero on the rows that may move is left to the bound.
 	p.columns = slices.DeleteFunc(slices.Clone(p.columns), func(j int) bool {
-		return !slices.ContainsFunc(p.cols[j], func(t rational.Term) bool { return p.unit[t.Index] > 0 })
+		return !slices.ContainsFunc(p.cols[j], func(t exact.Term) bool { return p.unit[t.Index] > 0 })
 	})
 	var opposites map[int]int
 	p.columns, opposites = p.withoutOpposites()
@@ -36,13 +49,13 @@ func (p pinning) enclose(ctx context.Context) (dual, bool) {
 
 // withoutOpposites returns the columns that are not minus an earlier one, cost
 // included, and maps each of the others to that earlier one.
-func (p pinning) withoutOpposites() (kept []int, opposites map[int]int) {
-	cancel := func(a, b rational.Term) bool { return a.Index == b.Index && a.Coef.Add(b.Coef).IsZero() }
+func (p dualRepair) withoutOpposites() (kept []int, opposites map[int]int) {
+	cancel := func(a, b exact.Term) bool { return a.Index == b.Index && a.Value.Add(b.Value).IsZero() }
 	opposites, byHash := map[int]int{}, map[float64]int{}
 	for _, j := range p.columns {
 		hash := p.cost[j].Float()
 		for _, t := range p.cols[j] {
-			hash += t.Coef.Float() * math.Sqrt(float64(t.Index+2))
+			hash += t.Value.Float() * math.Sqrt(float64(t.Index+2))
 		}
 		if k, ok := byHash[-hash]; ok && p.cost[j].Add(p.cost[k]).IsZero() && slices.EqualFunc(p.cols[j], p.cols[k], cancel) {
 			opposites[j] = k
@@ -55,7 +68,7 @@ func (p pinning) withoutOpposites() (kept []int, opposites map[int]int) {
 
 // invert chooses one row for each column and inverts that square matrix
 // approximately. It returns nil if the columns are dependent.
-func (p pinning) invert(ctx context.Context) *cert.LinearCorrection {
+func (p dualRepair) invert(ctx context.Context) *cert.LinearCorrection {
 	factors, columnOf, sizes := p.factorize()
 	c := &cert.LinearCorrection{}
 	for i, b := range columnOf {
@@ -86,27 +99,26 @@ func (p pinning) invert(ctx context.Context) *cert.LinearCorrection {
 // krawczyk sets the radii ρ and tests |X|·|r| + |I - XM|·ρ < ρ, where M is the
 // square matrix, X its approximate inverse and r the reduced costs. Then Mδ = r
 // has a solution with |δ| ≤ ρ (Krawczyk, 1969; Rump, 1983).
-func (p pinning) krawczyk(ctx context.Context, c *cert.LinearCorrection) bool {
+func (p dualRepair) krawczyk(ctx context.Context, c *cert.LinearCorrection) bool {
 	k, y := len(c.Variables), rational.Intervals(p.y)
-	residual := make([]lu.Entry, k)
+	residual := make([]sparse.Entry[float64], k)
 	for b, j := range c.Variables {
-		residual[b] = lu.Entry{Index: b, Value: p.cost[j].Interval().Sub(rational.Enclose(p.cols[j], y)).Mag()}
+		residual[b] = sparse.Entry[float64]{Index: b, Value: p.cost[j].Interval().Sub(exact.Enclose(p.cols[j], y)).Mag()}
 	}
-	step, largest := make([]float64, k), 1e-100
+	step, largest := make([]float64, k), leastStep
 	for a, row := range c.Inverse {
 		step[a] = absDot(residual, row)
 		largest = max(largest, step[a]/p.unit[c.Constraints[a]])
 	}
 	for a, i := range c.Constraints {
-		c.Radius = append(c.Radius, 2*step[a]+largest*p.unit[i]/100)
+		c.Radius = append(c.Radius, 2*step[a]+largest*p.unit[i]/inflationDivisor)
 	}
 
-	// Rounding M and the product XM errs by less than gamma·|X||M|. The factor
-	// 1.25 covers the rounding of the sums of positive terms.
-	gamma := float64(k+2) * 0x1p-50
-	matrix, spread := p.square(c), make([]lu.Entry, k)
+	// Rounding M and the product XM errs by less than gamma·|X||M|.
+	gamma := float64(k+2) * termRoundoff
+	matrix, spread := p.square(c), make([]sparse.Entry[float64], k)
 	for b, row := range matrix {
-		spread[b] = lu.Entry{Index: b, Value: absDot(row, c.Radius) + 1e-300}
+		spread[b] = sparse.Entry[float64]{Index: b, Value: absDot(row, c.Radius) + underflow}
 	}
 	defect := make([]float64, k)
 	for a, row := range c.Inverse {
@@ -119,9 +131,9 @@ func (p pinning) krawczyk(ctx context.Context, c *cert.LinearCorrection) bool {
 		defect[a]--
 		image := step[a] + gamma*absDot(spread, row)
 		for l, v := range defect {
-			image += (math.Abs(v) + 1e-300) * c.Radius[l]
+			image += (math.Abs(v) + underflow) * c.Radius[l]
 		}
-		if !(1.25*image < c.Radius[a] && c.Radius[a] > 1e-250) || math.IsInf(c.Radius[a], 0) || ctx.Err() != nil {
+		if !(sumSafety*image < c.Radius[a] && c.Radius[a] > leastRadius) || math.IsInf(c.Radius[a], 0) || ctx.Err() != nil {
 			return false
 		}
 	}
@@ -130,23 +142,23 @@ func (p pinning) krawczyk(ctx context.Context, c *cert.LinearCorrection) bool {
 
 // square returns M by rows: one for each variable of c, with an entry for each
 // of its constraints.
-func (p pinning) square(c *cert.LinearCorrection) [][]lu.Entry {
+func (p dualRepair) square(c *cert.LinearCorrection) [][]sparse.Entry[float64] {
 	place := make([]int, len(p.rows))
 	for a, i := range c.Constraints {
 		place[i] = a + 1
 	}
-	matrix := make([][]lu.Entry, len(c.Variables))
+	matrix := make([][]sparse.Entry[float64], len(c.Variables))
 	for b, j := range c.Variables {
 		for _, t := range p.cols[j] {
 			if place[t.Index] > 0 {
-				matrix[b] = append(matrix[b], lu.Entry{Index: place[t.Index] - 1, Value: t.Coef.Float()})
+				matrix[b] = append(matrix[b], sparse.Entry[float64]{Index: place[t.Index] - 1, Value: t.Value.Float()})
 			}
 		}
 	}
 	return matrix
 }
 
-func absDot(v []lu.Entry, x []float64) float64 {
+func absDot(v []sparse.Entry[float64], x []float64) float64 {
 	sum := 0.0
 	for _, e := range v {
 		sum += math.Abs(e.Value * x[e.Index])

@@ -9,10 +9,14 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/expr"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
 	"github.com/nadir-kernel/nadir/solvers/internal/engine/simplex"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
+	"github.com/nadir-kernel/nadir/solvers/series"
 )
 
 const method = "lp"
@@ -23,8 +27,31 @@ func Fits(p *solvers.Problem) error {
 	if err := p.Validate(); err != nil {
 		return err
 	}
-	_, err := compile(p)
-	return err
+	return fits(model.New(p))
+}
+
+func fits(m *model.Model) error {
+	p := m.Problem
+	if p.Goal == solvers.Saddle {
+		return solvers.Unfit(method, "it asks for a saddle point")
+	}
+	if err := run.NeedReals(method, p); err != nil {
+		return err
+	}
+	if k := slices.IndexFunc(p.Constraints, func(c solvers.Constraint) bool { return !c.IsScalar() }); k >= 0 {
+		return solvers.Unfit(method, "%v is not linear", p.Constraints[k])
+	}
+	// This is stricter than degree 1, since verify multiplies by no constant that cancellation left.
+	t := m.Tape()
+	for i, node := range t.Nodes {
+		switch {
+		case node.Op == expr.OpVar, node.Op == expr.OpSum, node.Op == expr.OpConst && scalar.Finite(node.Value):
+		case node.Op == expr.OpDiv && !t.Partial(int32(i)):
+		default:
+			return solvers.Unfit(method, "%v is not linear", t.Source(int32(i)))
+		}
+	}
+	return nil
 }
 
 // Solve solves the linear program p. At an optimum the result has Duals.
@@ -34,15 +61,14 @@ func Solve(ctx context.Context, p *solvers.Problem, options solvers.Options) (*s
 		return nil, err
 	}
 	defer search.Close()
-	t, err := compile(p)
-	if err != nil {
+	if err := fits(search.Model); err != nil {
 		return nil, err
 	}
 	// Rounding can tilt a level ray, or part two equal rows. Where the floats
 	// allow no proof, the decimals that they stand for may.
-	a := &attempt{Search: search, path: search.Path(append([]string{"pivot", "objective", "infeasibility"}, run.Coordinates(p)...)...)}
-	for _, written := range []bool{false, true} {
-		if a.program, err = extract(search.Ctx, p, t, written); err != nil && !search.Stopped() {
+	a := &attempt{Search: search, path: run.Path(search.Run, series.SimplexPath, run.Coordinates(p)...)}
+	for _, reading := range []model.Reading{model.AsFloats, model.AsWritten} {
+		if a.program, err = newProgram(search.Ctx, search.Model, reading); err != nil && !search.Stopped() {
 			return nil, err
 		}
 		if err != nil || a.solve() {
@@ -59,7 +85,7 @@ type attempt struct {
 	*run.Search
 	*program
 	prices []float64
-	path   *run.Recorder
+	path   run.Log[series.Pivot]
 	pivots int
 	basis  simplex.Basis
 }
@@ -82,25 +108,31 @@ func (a *attempt) solve() bool {
 			return true
 		}
 	}
-	if a.written {
+	if a.written() {
 		a.Notef("%s", doubt)
 	}
 	return false
 }
 
-// tolerances lists those of the simplex method to try. The wide ones let it pass
-// rows that only rounding sets against each other.
+// The simplex method's tolerances of feasibility and optimality, in the order in which they are tried.
+const (
+	usualTol = 1e-9
+	tightTol = 1e-12 // for a basis that was optimal only by the usual tolerance
+	// These let it pass rows that only rounding sets against each other.
+	wideTol, widestTol = 1e-7, 1e-5
+)
+
 func (a *attempt) tolerances() []float64 {
-	if a.written {
-		return []float64{1e-9, 1e-12, 1e-7, 1e-5}
+	if a.written() {
+		return []float64{usualTol, tightTol, wideTol, widestTol}
 	}
-	return []float64{1e-9, 1e-12}
+	return []float64{usualTol, tightTol}
 }
 
 // proof adds to a summary how the numbers were read.
 func (a *attempt) proof(summary string, certificate solvers.Certificate) solvers.Proof {
 	proof := solvers.Proof{Summary: summary, Certificate: certificate}
-	if a.written {
+	if a.written() {
 		proof.Facts = []solvers.Fact{{Name: "numbers", Value: "the decimals as written, so that 0.1 is exactly a tenth"}}
 	}
 	return proof
@@ -110,8 +142,8 @@ func (a *attempt) proof(summary string, certificate solvers.Certificate) solvers
 func (a *attempt) follow(s *simplex.Solver) simplex.Status {
 	shown := len(run.Coordinates(a.Problem))
 	s.Observe = func() {
-		row := []float64{float64(a.pivots + s.Iterations()), a.sense() * (s.Objective() + a.constant.Float()), s.Infeasibility()}
-		a.path.Add(append(row, s.X()[:shown]...)...)
+		objective := a.sense() * (s.Objective() + a.constant.Float())
+		a.path.Add(series.Pivot{Number: a.pivots + s.Iterations(), Objective: objective, Infeasibility: s.Infeasibility(), X: s.X()[:shown]})
 	}
 	status := s.Solve(a.Ctx)
 	s.Observe()
@@ -133,7 +165,8 @@ func (a *attempt) conclude(s *simplex.Solver, status simplex.Status) (doubt stri
 	switch status {
 	case simplex.Optimal:
 		a.proveOptimal(s)
-		return "The simplex method ended at an optimum, but rounding errors prevent a proof; rescaling the problem or bounding its variables may help."
+		return "The simplex method ended at an optimum, but rounding errors prevent a proof; " +
+			"rescaling the problem or bounding its variables may help."
 	case simplex.Infeasible:
 		a.proveInfeasible(s)
 		return "The problem looks infeasible, but rounding errors prevent a proof."
@@ -173,9 +206,9 @@ func (a *attempt) offerVertex(x []float64) (feasible bool) {
 	if _, feasible = a.Offer(x); feasible {
 		return true
 	}
-	if exact, ok := a.snap(a.Ctx, x, fairBudget); ok {
-		nearest := make([]float64, len(exact))
-		for j, v := range exact {
+	if vertex, ok := a.snap(a.Ctx, x, fairBudget); ok {
+		nearest := make([]float64, len(vertex))
+		for j, v := range vertex {
 			nearest[j] = v.Float()
 		}
 		_, feasible = a.Offer(nearest)
@@ -193,13 +226,14 @@ func (a *attempt) proveInfeasible(s *simplex.Solver) {
 	question := a.withoutCost()
 	proves := func(d dual) bool {
 		margin := 0.0
-		if !a.written {
-			margin = a.blur(d, s.X())
+		if !a.written() {
+			margin = a.dataError(d, s.X())
 		}
 		if !(question.bound(a.Ctx, d) > margin) {
 			return false
 		}
-		a.ProveInfeasible(a.proof("A weighted sum of the constraints holds nowhere within the bounds of the variables (Farkas's lemma).", a.certificate(d, true)))
+		const summary = "A weighted sum of the constraints holds nowhere within the bounds of the variables (Farkas's lemma)."
+		a.ProveInfeasible(a.proof(summary, a.certificate(d, true)))
 		return true
 	}
 	if proves(dual{y: a.multipliers(s.Farkas())}) {
@@ -233,7 +267,7 @@ func (a *attempt) proveUnbounded(s *simplex.Solver) {
 		return
 	}
 	if point, ok := a.exactPoint(a.Ctx, s.X()); ok {
-		ray := &cert.LinearRay{Point: rational.Rats(point), Direction: rational.Rats(direction), Written: a.written}
+		ray := &cert.LinearRay{Point: rational.Rats(point), Direction: rational.Rats(direction), Written: a.written()}
 		a.ProveUnbounded(a.proof("The objective improves for ever along a ray that is feasible in exact arithmetic.", ray))
 	}
 }

@@ -6,10 +6,15 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
 	"github.com/nadir-kernel/nadir/solvers/internal/engine/simplex"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/exact"
 )
 
 // touching is the relative distance within which a value is taken to lie on its bound.
 const touching = 1e-10
+
+// interiorDepths are the relative depths inside the inequalities at which exactPoint looks:
+// one that leaves rounding no say, and one for a thin set.
+var interiorDepths = [...]float64{1e-3, 1e-7}
 
 // exactPoint returns a point that satisfies p exactly, given one that does so
 // in floating point.
@@ -18,7 +23,7 @@ func (p *program) exactPoint(ctx context.Context, near []float64) ([]rational.Nu
 		return x, true
 	}
 	// Further inside, fewer rows are tight, and rounding decides less.
-	for _, depth := range []float64{1e-3, 1e-7} {
+	for _, depth := range interiorDepths {
 		if s := p.shrunk(depth); s.Solve(ctx) == simplex.Optimal {
 			if x, ok := p.snap(ctx, s.X(), fullBudget); ok {
 				return x, true
@@ -47,7 +52,7 @@ func (p *program) shrunk(depth float64) *simplex.Solver {
 			value[0] = 1 + math.Abs(hi)
 		}
 		for _, t := range row {
-			index, value = append(index, t.Index), append(value, t.Coef.Float())
+			index, value = append(index, t.Index), append(value, t.Value.Float())
 		}
 		s.AddRow(index, value, lo, hi)
 	}
@@ -72,20 +77,20 @@ func (p *program) snap(ctx context.Context, near []float64, budget int64) ([]rat
 	if p.holds(ctx, x) {
 		return x, true
 	}
-	var equations, inequalities []rational.Equation
+	var equations, inequalities []exact.Equation
 	for i, row := range p.rows {
 		value, size := 0.0, 0.0
 		for _, t := range row {
-			term := t.Coef.Float() * x[t.Index].Float()
+			term := t.Value.Float() * x[t.Index].Float()
 			value, size = value+term, size+math.Abs(term)
 		}
 		if side, ok := p.touches(n+i, value, size); ok && p.lower[n+i].Less(p.upper[n+i]) {
-			inequalities = append(inequalities, rational.Equation{Terms: row, Right: side})
+			inequalities = append(inequalities, exact.Equation{Terms: row, Right: side})
 		} else if ok {
-			equations = append(equations, rational.Equation{Terms: row, Right: side})
+			equations = append(equations, exact.Equation{Terms: row, Right: side})
 		}
 	}
-	err := rational.Correct(ctx, append(equations, inequalities...), x, unit, budget)
+	err := exact.Correct(ctx, append(equations, inequalities...), x, unit, budget)
 	return x, err == nil && p.holds(ctx, x)
 }
 
@@ -107,9 +112,9 @@ func (p *program) holds(ctx context.Context, x []rational.Number) bool {
 	}
 	box := rational.Intervals(x)
 	for i, row := range p.rows {
-		k, value := len(x)+i, rational.Enclose(row, box)
+		k, value := len(x)+i, exact.Enclose(row, box)
 		plainly := within(k, rational.Float(value.Lo)) && within(k, rational.Float(value.Hi))
-		if !plainly && (ctx.Err() != nil || !within(k, rational.Dot(row, x))) {
+		if !plainly && (ctx.Err() != nil || !within(k, exact.Dot(row, x))) {
 			return false
 		}
 	}

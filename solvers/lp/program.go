@@ -3,8 +3,13 @@ package lp
 import (
 	"math"
 
+	"context"
+
+	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
 	"github.com/nadir-kernel/nadir/solvers/internal/engine/simplex"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/exact"
 )
 
 // A program is a linear program in exact numbers: minimise constant + cost'x,
@@ -12,12 +17,42 @@ import (
 type program struct {
 	constant     rational.Number
 	cost         []rational.Number
-	rows, cols   [][]rational.Term
+	rows, cols   [][]exact.Term
 	lower, upper []rational.Number
-	written      bool // its numbers are the decimals that were written, not their floats
+	reading      model.Reading
 }
 
-func (p *program) addRow(terms []rational.Term, lower, upper rational.Number) {
+// newProgram returns the linear problem of m, with its numbers read in the given way.
+func newProgram(ctx context.Context, m *model.Model, reading model.Reading) (*program, error) {
+	data, err := m.Exact(ctx, reading)
+	if err != nil {
+		return nil, err
+	}
+	p := &program{reading: reading, constant: data.Cost.Constant, cost: make([]rational.Number, len(m.Problem.Vars))}
+	for _, t := range data.Cost.Linear {
+		p.cost[t.Index] = t.Value
+	}
+	for _, v := range m.Problem.Vars {
+		p.lower, p.upper = append(p.lower, reading.Exact(v.Lo)), append(p.upper, reading.Exact(v.Hi))
+	}
+	for _, c := range data.Constraints {
+		lower, upper := c.Form.Constant.Neg(), c.Form.Constant.Neg()
+		switch c.Relation {
+		case solvers.AtMost:
+			lower = rational.Float(math.Inf(-1))
+		case solvers.AtLeast:
+			upper = rational.Float(math.Inf(1))
+		}
+		p.addRow(c.Form.Linear, lower, upper)
+	}
+	p.transpose()
+	return p, nil
+}
+
+// written reports whether the numbers are the decimals that were written, not their floats.
+func (p *program) written() bool { return p.reading == model.AsWritten }
+
+func (p *program) addRow(terms []exact.Term, lower, upper rational.Number) {
 	p.rows, p.lower, p.upper = append(p.rows, terms), append(p.lower, lower), append(p.upper, upper)
 }
 
@@ -30,14 +65,14 @@ func (p *program) transpose() {
 		}
 		total += len(row)
 	}
-	memory := make([]rational.Term, total)
-	p.cols = make([][]rational.Term, len(p.cost))
+	memory := make([]exact.Term, total)
+	p.cols = make([][]exact.Term, len(p.cost))
 	for j, count := range counts {
 		p.cols[j], memory = memory[:0:count], memory[count:]
 	}
 	for i, row := range p.rows {
 		for _, t := range row {
-			p.cols[t.Index] = append(p.cols[t.Index], rational.Term{Index: i, Coef: t.Coef})
+			p.cols[t.Index] = append(p.cols[t.Index], exact.Term{Index: i, Value: t.Value})
 		}
 	}
 }
@@ -62,7 +97,7 @@ func (p *program) rounded() *simplex.Solver {
 	for i, row := range p.rows {
 		index, value = index[:0], value[:0]
 		for _, t := range row {
-			index, value = append(index, t.Index), append(value, t.Coef.Float())
+			index, value = append(index, t.Index), append(value, t.Value.Float())
 		}
 		s.AddRow(index, value, p.lower[n+i].Float(), p.upper[n+i].Float())
 	}
@@ -80,7 +115,7 @@ func (p *program) elastic() *simplex.Solver {
 			sign  float64
 		}{{p.lower[n+i], 1}, {p.upper[n+i], -1}} {
 			if !side.limit.IsInf() {
-				row = append(row[:len(row):len(row)], rational.Term{Index: len(q.cost), Coef: rational.Float(side.sign)})
+				row = append(row[:len(row):len(row)], exact.Term{Index: len(q.cost), Value: rational.Float(side.sign)})
 				q.cost = append(q.cost, rational.Float(1))
 				q.lower, q.upper = append(q.lower, rational.Number{}), append(q.upper, rational.Float(math.Inf(1)))
 			}
@@ -104,10 +139,10 @@ func (p *program) descents() *program {
 	for k := range p.lower {
 		q.lower, q.upper = append(q.lower, homogeneous(p.lower[k])), append(q.upper, homogeneous(p.upper[k]))
 	}
-	var slope []rational.Term
+	var slope []exact.Term
 	for j, c := range p.cost {
 		if !c.IsZero() {
-			slope = append(slope, rational.Term{Index: j, Coef: c})
+			slope = append(slope, exact.Term{Index: j, Value: c})
 		}
 	}
 	q.addRow(slope, rational.Float(math.Inf(-1)), rational.Float(-1))

@@ -9,6 +9,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/engine/conic"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
+	"github.com/nadir-kernel/nadir/solvers/series"
 )
 
 // explain says why the status is weaker than it might be.
@@ -25,7 +26,9 @@ func (a *attempt) explain(s *conic.Solution) {
 	case math.IsInf(a.Bound(), -1) && s.Gap > nearOptimal:
 		a.Notef("The iteration stalled far from an optimum; the problem may be unbounded, or have no strictly feasible point.")
 	case math.IsInf(a.Bound(), -1):
-		a.Notef("The iteration reached a relative gap of %.1g, but no bound is proved: the dual program seems to have no strictly feasible point, or its equalities depend on one another. Finite bounds on the variables cure both.", s.Gap)
+		a.Notef("The iteration reached a relative gap of %.1g, but no bound is proved: "+
+			"the dual program seems to have no strictly feasible point, "+
+			"or its equalities depend on one another. Finite bounds on the variables cure both.", s.Gap)
 	default:
 		a.Notef("Rounding errors keep the proved gap above the tolerance; rescaling the problem may help.")
 	}
@@ -55,19 +58,20 @@ func (a *attempt) recordSpectrum() {
 	if y == nil || a.dual == nil {
 		return
 	}
-	var spectrum *run.Recorder
+	var pairs []series.EigenvaluePair
 	room := mostEigenvalues
 	for k, block := range a.program.Blocks {
 		if block.Size == 1 || block.Size > room {
 			continue
 		}
-		if room -= block.Size; spectrum == nil {
-			spectrum = a.Record("spectrum", "constraint", "matrix", "multiplier")
-		}
+		room -= block.Size
 		slack, _, _ := dense.EigenSym(a.program.Slack(k, y))
 		multiplier, _, _ := dense.EigenSym(a.dual[k])
 		for i, value := range slack {
-			spectrum.Add(float64(k+1), value, multiplier[block.Size-1-i])
+			pairs = append(pairs, series.EigenvaluePair{Constraint: k + 1, Matrix: value, Multiplier: multiplier[block.Size-1-i]})
 		}
+	}
+	if pairs != nil {
+		run.Record(a.Run, series.Complementarity).Add(pairs...)
 	}
 }

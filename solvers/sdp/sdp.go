@@ -10,21 +10,34 @@ import (
 	"time"
 
 	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/engine/conic"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
+	"github.com/nadir-kernel/nadir/solvers/series"
 )
 
 const method = "sdp"
 
-// grace is how long a run that was stopped may go on to prove a bound from its best iterate.
-const grace = 100 * time.Millisecond
+const (
+	// grace is how long a run that was stopped may go on to prove a bound from its best iterate.
+	grace = 100 * time.Millisecond
+	// An iteration that stalled has found the optimum if its relative gap is within
+	// nearOptimal, and its dual residual within nearFeasible.
+	nearOptimal, nearFeasible = 1e-3, 1e-5
+	// safelyFeasible is a violation that stays within the tolerance when the original problem is evaluated.
+	safelyFeasible = solvers.FeasibilityTol / 10
+	// The iteration aims proofRoom times below the caller's tolerance, since a proof gives
+	// some of the gap back, and never above loosestTol, since a proof needs small residuals.
+	proofRoom, loosestTol = 100, 1e-8
+)
 
-// nearOptimal is the relative gap within which an iteration that stalled has found the optimum.
-const nearOptimal = 1e-3
+// retryScales multiply the first slack after a run that stalled. Its size decides how far
+// the iterates wander, and with them rounding errors.
+var retryScales = [...]float64{1e-4, 1e3}
 
 // Fits returns nil if p is a semidefinite or linear program in real variables, and otherwise
 // a *solvers.UnfitError that says why not.
@@ -32,8 +45,26 @@ func Fits(p *solvers.Problem) error {
 	if err := p.Validate(); err != nil {
 		return err
 	}
-	_, err := compile(p)
-	return err
+	return fits(model.New(p))
+}
+
+func fits(m *model.Model) error {
+	p := m.Problem
+	if p.Goal == solvers.Saddle {
+		return solvers.Unfit(method, "it asks for a saddle point")
+	}
+	if err := run.NeedReals(method, p); err != nil {
+		return err
+	}
+	for _, c := range p.Constraints {
+		if c.Relation == solvers.Hyperbolic {
+			return solvers.Unfit(method, "%v is not a linear matrix inequality", c)
+		}
+	}
+	if term := m.Above(1); term != nil {
+		return solvers.Unfit(method, "%v is not linear", term)
+	}
+	return nil
 }
 
 // Solve solves the semidefinite program p. With a feasible point the result has Duals: for a
@@ -62,12 +93,11 @@ func solve(ctx context.Context, p *solvers.Problem, options solvers.Options) (*s
 		return nil, err
 	}
 	defer search.Close()
-	t, err := compile(p)
-	if err != nil {
+	if err := fits(search.Model); err != nil {
 		return nil, err
 	}
 	a := &attempt{Search: search}
-	if a.model, err = newModel(search.Ctx, p, t); err == nil {
+	if a.blocks, err = newBlocks(search.Ctx, search.Model); err == nil {
 		err = a.solve()
 	}
 	if err != nil && !search.Stopped() {
@@ -83,7 +113,7 @@ func solve(ctx context.Context, p *solvers.Problem, options solvers.Options) (*s
 // An attempt turns the findings of the interior-point method into proofs.
 type attempt struct {
 	*run.Search
-	*model
+	*blocks
 	dual      []dense.Matrix // the most accurate so far
 	dualMerit float64
 }
@@ -93,8 +123,7 @@ func (a *attempt) solve() error {
 	if err == nil && a.open() && math.IsInf(a.Bound(), -1) && !a.nearlySolved(s) {
 		err = a.diagnose(s)
 	}
-	// The size of the first slack decides how far the iterates wander, and with them rounding errors.
-	for _, slackScale := range []float64{1e-4, 1e3} {
+	for _, slackScale := range retryScales {
 		if err == nil && a.open() && s.Outcome == conic.Stalled && !(math.IsInf(a.Bound(), -1) && a.nearlySolved(s)) {
 			s, err = a.try(slackScale)
 		}
@@ -111,7 +140,7 @@ func (a *attempt) open() bool { return !a.Closed() && !a.Stopped() }
 // nearlySolved reports whether s is optimal as far as floating point can tell.
 func (a *attempt) nearlySolved(s *conic.Solution) bool {
 	_, value := a.Best()
-	return s.Outcome != conic.Unbounded && s.DualResidual < 1e-5 && s.Gap < nearOptimal &&
+	return s.Outcome != conic.Unbounded && s.DualResidual < nearFeasible && s.Gap < nearOptimal &&
 		run.Gap(s.Primal+a.offset.Mid(), value) < nearOptimal
 }
 
@@ -143,21 +172,24 @@ func (a *attempt) try(slackScale float64) (*conic.Solution, error) {
 // feasible, since the last one of a run that stalls may not be.
 func (a *attempt) follow(slackScale float64) (s *conic.Solution, fallback []float64, err error) {
 	coordinates := run.Coordinates(a.Problem)
-	path := a.Path(append([]string{"iteration", "primal objective", "dual objective", "relative gap", "primal residual", "dual residual"}, coordinates...)...)
+	path := run.Path(a.Run, series.InteriorPath, coordinates...)
 	sense, offset, least := 1.0, a.offset.Mid(), math.Inf(1)
 	if a.Problem.Goal == solvers.Maximize {
 		sense = -1
 	}
 	observe := func(it conic.Iteration) {
-		row := []float64{float64(it.Number), sense * (it.Primal + offset), sense * (it.Dual + offset), it.Gap, it.PrimalResidual, it.DualResidual}
-		path.Add(append(row, it.Y[:len(coordinates)]...)...)
-		if it.Violation <= solvers.FeasibilityTol/10 && it.Primal < least {
+		step := series.InteriorStep{
+			Iteration: it.Number, Primal: sense * (it.Primal + offset), Dual: sense * (it.Dual + offset), Gap: it.Gap,
+			PrimalResidual: it.PrimalResidual, DualResidual: it.DualResidual, X: it.Y[:len(coordinates)],
+		}
+		path.Add(step)
+		if it.Violation <= safelyFeasible && it.Primal < least {
 			least, fallback = it.Primal, append(fallback[:0], it.Y...)
-			a.Report(row[1], -sense*math.Inf(1))
+			a.Report(step.Primal, -sense*math.Inf(1))
 		}
 	}
 	s, err = conic.Solve(a.Ctx, &a.program, conic.Options{
-		Tol: min(a.Options.Tol/100, 1e-8), Offset: offset, Polish: true, SlackScale: slackScale,
+		Tol: min(a.Options.Tol/proofRoom, loosestTol), Offset: offset, Polish: true, SlackScale: slackScale,
 		Threads: a.Options.Threads, Observe: observe,
 	})
 	if err == nil {
@@ -181,7 +213,8 @@ func (a *attempt) proveBound(s *conic.Solution) {
 		return
 	}
 	a.ProveBound(interval.AddDown(proof.Bound, a.offset.Lo), solvers.Proof{
-		Summary:     "An exact solution of the dual program is enclosed in intervals that lie inside the semidefinite cone; its objective is the bound.",
+		Summary: "An exact solution of the dual program is enclosed in intervals that lie inside the semidefinite cone; " +
+			"its objective is the bound.",
 		Facts:       a.facts(),
 		Certificate: &proof.Certificate,
 	})

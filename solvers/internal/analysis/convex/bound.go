@@ -8,6 +8,13 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 )
 
+const (
+	// tightTangent is the relative loss of the tangent plane's bound below which curvature is not consulted.
+	tightTangent = 1e-9
+	// shrinkage reduces the first neighbourhood in dip when the Hessian is not definite all over it.
+	shrinkage = 1e-8
+)
+
 // LowerBound returns a proved lower bound on output 0 of t over the points of
 // within at which it is defined, or -∞. The output must be recognisably convex
 // on domain, which holds both within and the point x. The nearer x is to a
@@ -34,7 +41,7 @@ func LowerBound(ctx context.Context, t *tape.Tape, domain, within []interval.Int
 	if tangent.IsEmpty() {
 		return math.Inf(-1)
 	}
-	if value.Lo-tangent.Lo <= 1e-9*max(1, value.Mag()) {
+	if value.Lo-tangent.Lo <= tightTangent*max(1, value.Mag()) {
 		return tangent.Lo
 	}
 	return max(tangent.Lo, interval.AddDown(value.Lo, -dip(ctx, t, domain, x, gradient)))
@@ -52,7 +59,7 @@ func dip(ctx context.Context, t *tape.Tape, domain []interval.Interval, x []floa
 		}
 		m := modulus(near)
 		if !(m > 0) {
-			if radius *= 1e-8; tries == 0 {
+			if radius *= shrinkage; tries == 0 {
 				continue
 			}
 			break

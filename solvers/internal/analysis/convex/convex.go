@@ -8,9 +8,11 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/expr"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
 // A Curvature is the set of shapes that a function is known to have.
@@ -44,7 +46,7 @@ type Analysis struct {
 	ranges    []interval.Interval
 	degrees   []int
 	curvature []Curvature
-	expander  *tape.Expander
+	forms     *model.Extractor[interval.Interval]
 }
 
 // Analyze applies the rules of composition to t over box.
@@ -53,7 +55,7 @@ func Analyze(ctx context.Context, t *tape.Tape, box []interval.Interval) *Analys
 	enclosures.Eval(box)
 	a := &Analysis{
 		tape: t, ranges: enclosures.Values, degrees: t.Degrees(),
-		curvature: make([]Curvature, len(t.Nodes)), expander: t.Expander(nil),
+		curvature: make([]Curvature, len(t.Nodes)), forms: model.Enclosing(t, model.AsFloats),
 	}
 	for i := range int32(len(t.Nodes)) {
 		a.curvature[i] = a.node(ctx, i)
@@ -133,11 +135,11 @@ func (a *Analysis) all(nodes []int32) Curvature {
 // sum judges the quadratic terms together when they disagree one by one.
 func (a *Analysis) sum(ctx context.Context, n *tape.Node) Curvature {
 	quadratic, rest := Affine, Affine
-	var part tape.Sparse
+	var part sparse.Vector
 	for k, arg := range n.Args {
 		if c := a.Of(arg).Times(n.Coefs[k]); a.degrees[arg] == 2 {
 			quadratic &= c
-			part.Index, part.Value = append(part.Index, arg), append(part.Value, n.Coefs[k])
+			part.Append(int(arg), n.Coefs[k])
 		} else {
 			rest &= c
 		}

@@ -6,8 +6,10 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/expr"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
 // maxHessianWork limits the nodes visited to enclose one Hessian.
@@ -17,10 +19,10 @@ const maxHessianWork = 100_000_000
 // output 0 over a box. The quadratic terms, which may be many, are expanded once.
 func moduli(ctx context.Context, t *tape.Tape) func(box []interval.Interval) float64 {
 	quadratic, rest := separate(t)
-	constant, err := constantHessian(ctx, t, t.Expander(nil), quadratic)
+	constant, err := constantHessian(ctx, model.Enclosing(t, model.AsFloats), quadratic)
 	return func(box []interval.Interval) float64 {
 		varying, ok := hessianEntries(ctx, rest, box)
-		entries, n := merge(append(varying, constant...))
+		entries, n := renumber(sparse.Merge(len(box), append(varying, constant...)))
 		if err != nil || !ok || n < max(1, len(box)) {
 			return math.Inf(-1)
 		}
@@ -29,19 +31,19 @@ func moduli(ctx context.Context, t *tape.Tape) func(box []interval.Interval) flo
 }
 
 // separate splits output 0 into its terms of degree 2, and a tape of the others.
-func separate(t *tape.Tape) (quadratic tape.Sparse, rest *tape.Tape) {
+func separate(t *tape.Tape) (quadratic sparse.Vector, rest *tape.Tape) {
 	top, degrees := t.Outputs[0], t.Degrees()
 	sum := t.Nodes[top]
 	if sum.Op != expr.OpSum {
 		sum = tape.Node{Args: []int32{top}, Coefs: []float64{1}}
 	}
-	var others tape.Sparse
+	var others sparse.Vector
 	for k, arg := range sum.Args {
 		side := &others
 		if degrees[arg] == 2 {
 			side = &quadratic
 		}
-		side.Index, side.Value = append(side.Index, arg), append(side.Value, sum.Coefs[k])
+		side.Append(int(arg), sum.Coefs[k])
 	}
 	return quadratic, t.Combination(others)
 }
@@ -74,9 +76,9 @@ func hessianEntries(ctx context.Context, t *tape.Tape, box []interval.Interval) 
 		}
 		enclosures.HessianProduct(0, direction, product)
 		for i := range n {
-			for _, j := range pattern.Index[pattern.Start[i]:pattern.Start[i+1]] {
+			for _, j := range pattern.Columns(i) {
 				if colours[j] == c {
-					entries = append(entries, entry{i, int(j), product[i]})
+					entries = append(entries, entry{Row: i, Col: int(j), Value: product[i]})
 				}
 			}
 		}
@@ -86,11 +88,11 @@ func hessianEntries(ctx context.Context, t *tape.Tape, box []interval.Interval) 
 
 // colour groups the columns of a symmetric pattern so that no row has two of
 // one group. One product with the matrix then gives all the columns of a group.
-func colour(p *tape.Pattern) (colours []int, count int) {
-	n := len(p.Start) - 1
+func colour(p *sparse.Pattern) (colours []int, count int) {
+	n := p.Rows()
 	neighbours := make([][]int32, n)
 	for i := range int32(n) {
-		for _, j := range p.Index[p.Start[i]:p.Start[i+1]] {
+		for _, j := range p.Columns(int(i)) {
 			if neighbours[i] = append(neighbours[i], j); j != i {
 				neighbours[j] = append(neighbours[j], i)
 			}

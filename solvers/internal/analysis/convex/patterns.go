@@ -6,6 +6,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
 // This file knows the convex functions that the rules of composition miss
@@ -26,7 +27,7 @@ func (a *Analysis) product(ctx context.Context, i int32) Curvature {
 	const fewTerms = 8
 	left, right := len(a.tape.Nodes[n.Args[0]].Args), len(a.tape.Nodes[n.Args[1]].Args)
 	if a.degrees[i] == 2 && left+right > 0 && max(left, right) <= fewTerms {
-		return a.quadratic(ctx, tape.Sparse{Index: []int32{i}, Value: []float64{1}})
+		return a.quadratic(ctx, sparse.Unit(int(i)))
 	}
 	return a.monomial(i)
 }
@@ -72,10 +73,13 @@ func (a *Analysis) isLogConvex(i int32) bool {
 	return a.isPositiveSum(i, func(n *tape.Node) bool { return n.Op == expr.OpExp && a.Of(n.Args[0]).IsConvex() })
 }
 
+// maxFactors limits the nodes that monomial visits, which shared factors can make exponentially many.
+const maxFactors = 256
+
 // monomial judges node i as a product of powers of nonnegative affine functions.
 func (a *Analysis) monomial(i int32) Curvature {
 	exponents := map[int32]interval.Interval{}
-	budget := 256
+	budget := maxFactors
 	if !a.factor(i, interval.Point(1), exponents, &budget) {
 		return Unknown
 	}

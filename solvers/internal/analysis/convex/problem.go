@@ -6,27 +6,29 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/epigraph"
-	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
 )
 
 // Obstacle returns a term that keeps the cost and the scalar constraints of p
 // from being known convex, or nil if there is none.
 func Obstacle(ctx context.Context, p *solvers.Problem) *expr.Expr {
-	roots, equation := []*expr.Expr{p.Cost()}, []bool{false}
-	for _, c := range p.Constraints {
-		if c.IsScalar() {
-			roots, equation = append(roots, c.Body()), append(equation, c.Relation == solvers.Equal)
-		}
-	}
-	t := tape.Compile(p.Symbols(), roots)
+	t := model.Of(ctx, p).Bodies()
 	a := Analyze(ctx, t, epigraph.Domain(p))
-	for k, i := range t.Outputs {
-		if !a.Of(i).IsConvex() {
-			return a.Blame(i)
+	if cost := t.Outputs[0]; !a.Of(cost).IsConvex() {
+		return a.Blame(cost)
+	}
+	bodies := t.Outputs[1:]
+	for _, c := range p.Constraints {
+		if !c.IsScalar() {
+			continue
 		}
-		if equation[k] && a.Of(i) != Affine {
-			return roots[k]
+		switch body := bodies[0]; {
+		case !a.Of(body).IsConvex():
+			return a.Blame(body)
+		case c.Relation == solvers.Equal && a.Of(body) != Affine:
+			return c.Body()
 		}
+		bodies = bodies[1:]
 	}
 	return nil
 }

@@ -4,84 +4,44 @@ import (
 	"context"
 	"maps"
 	"math"
-	"math/big"
 	"slices"
 
-	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
-	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/exact"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
-// The largest matrices that are tested in floating point, and in exact arithmetic.
 const (
-	maxDenseSize = 3000
-	maxExactSize = 40
+	// These are the largest matrices that are tested in floating point, and in exact arithmetic.
+	maxDenseSize, maxExactSize = 3000, 40
+	// nearlySingular is the negative eigenvalue, relative to the first entry, beyond which
+	// floating point rules out a semidefinite matrix and spares the exact test.
+	nearlySingular = 1e-6
+	// leastEigenvalue tries shares of the least diagonal entry, from firstShare in steps
+	// of shareStep, for as long as rounding can tell them from 0.
+	firstShare, shareStep, lastShare = 1e-2, 1e-3, 1e-15
 )
 
-// An entry is an enclosure of entry (Row, Col), and (Col, Row), of a symmetric matrix.
-type entry struct {
-	Row, Col int
-	Value    interval.Interval
+// An entry is an enclosure of entry (Row, Col), and (Col, Row), of a symmetric matrix, with Row >= Col.
+type entry = sparse.Triplet[interval.Interval]
+
+// constantHessian returns the Hessian of a combination of nodes of degree 2.
+func constantHessian(ctx context.Context, forms *model.Extractor[interval.Interval], sum sparse.Vector) ([]entry, error) {
+	f, err := forms.Form(ctx, sum)
+	for k, t := range f.Products {
+		if t.Row == t.Col {
+			t.Value = t.Value.Scale(2)
+		}
+		f.Products[k] = entry{Row: t.Col, Col: t.Row, Value: t.Value}
+	}
+	return f.Products, err
 }
 
-// constantHessian returns entries that add up to the Hessian of a combination of
-// nodes of degree 2.
-func constantHessian(ctx context.Context, t *tape.Tape, expander *tape.Expander, sum tape.Sparse) ([]entry, error) {
-	var entries []entry
-	for k, i := range sum.Index {
-		// A product is left in its factors, which spares a dense form its monomials.
-		left, right := poly.One, i
-		if n := t.Nodes[i]; n.Op == expr.OpMul && t.Nodes[n.Args[0]].Op == expr.OpVar {
-			left, right = poly.Var(int(n.Args[0])), n.Args[1]
-		}
-		p, err := expander.Node(ctx, right)
-		if err != nil {
-			return nil, err
-		}
-		entries = slices.Grow(entries, len(p))
-		for _, term := range p {
-			if m := left + term.Monomial; m.Degree() == 2 {
-				e := entry{max(m.At(0), m.At(1)), min(m.At(0), m.At(1)), term.Coef.Scale(sum.Value[k])}
-				if e.Row == e.Col {
-					e.Value = e.Value.Scale(2)
-				}
-				entries = append(entries, e)
-			}
-		}
-	}
-	return entries, nil
-}
-
-// merge adds up the entries of the lower triangle that share a place, and drops
-// the zeros. It numbers the rows that are left from 0, and returns how many there are.
-func merge(entries []entry) (merged []entry, n int) {
-	for _, e := range entries {
-		n = max(n, e.Row+1)
-	}
-	if len(entries) < n/8 { // a few entries of a large matrix
-		entries, n = renumber(slices.Clone(entries))
-	}
-	rows := make([][]int32, n)
-	for k, e := range entries {
-		rows[e.Row] = append(rows[e.Row], int32(k))
-	}
-	sums := make([]interval.Interval, n)
-	for i, row := range rows {
-		for _, k := range row {
-			sums[entries[k].Col] = sums[entries[k].Col].Add(entries[k].Value)
-		}
-		for _, k := range row {
-			if j := entries[k].Col; !sums[j].IsZero() {
-				merged, sums[j] = append(merged, entry{i, j, sums[j]}), interval.Interval{}
-			}
-		}
-	}
-	return renumber(merged)
-}
-
+// renumber numbers the rows that have entries from 0, and returns how many there are.
 func renumber(entries []entry) ([]entry, int) {
 	numbers := map[int]int{}
 	for _, e := range entries {
@@ -97,12 +57,12 @@ func renumber(entries []entry) ([]entry, int) {
 }
 
 // quadratic returns the curvature of a combination of nodes of degree 2.
-func (a *Analysis) quadratic(ctx context.Context, sum tape.Sparse) Curvature {
-	entries, err := constantHessian(ctx, a.tape, a.expander, sum)
+func (a *Analysis) quadratic(ctx context.Context, sum sparse.Vector) Curvature {
+	entries, err := constantHessian(ctx, a.forms, sum)
 	if err != nil {
 		return Unknown
 	}
-	entries, n := merge(entries)
+	entries, n := renumber(entries)
 	if n == 0 {
 		return Affine
 	}
@@ -110,7 +70,7 @@ func (a *Analysis) quadratic(ctx context.Context, sum tape.Sparse) Curvature {
 	for k := range entries {
 		entries[k].Value = entries[k].Value.Scale(sign)
 	}
-	if gershgorin(n, entries) >= 0 || exceeds(n, entries, 0) || exactlyPSD(n, entries) {
+	if gershgorin(n, entries) >= 0 || exceeds(n, entries, 0) || exactlyPSD(ctx, n, entries) {
 		return Convex.Times(sign)
 	}
 	return Unknown
@@ -140,7 +100,7 @@ func leastEigenvalue(n int, entries []entry) float64 {
 			diagonal = min(diagonal, e.Value.Lo)
 		}
 	}
-	for share := 1e-2; share > 1e-15 && !(bound > 0) && diagonal > 0; share *= 1e-3 {
+	for share := firstShare; share > lastShare && !(bound > 0) && diagonal > 0; share *= shareStep {
 		if exceeds(n, entries, share*diagonal) {
 			return share * diagonal
 		}
@@ -168,34 +128,17 @@ func exceeds(n int, entries []entry, least float64) bool {
 
 // exactlyPSD decides the singular case, which rounding leaves open, by symmetric
 // elimination in rational numbers.
-func exactlyPSD(n int, entries []entry) bool {
-	if n > maxExactSize || !exceeds(n, entries, -1e-6*entries[0].Value.Mag()) {
+func exactlyPSD(ctx context.Context, n int, entries []entry) bool {
+	if n > maxExactSize || !exceeds(n, entries, -nearlySingular*entries[0].Value.Mag()) {
 		return false
 	}
-	m := make([]big.Rat, n*n)
-	for _, e := range entries {
-		if !e.Value.IsPoint() || m[e.Row*n+e.Col].SetFloat64(e.Value.Lo) == nil {
+	triangle := make([]sparse.Triplet[rational.Number], len(entries))
+	for k, e := range entries {
+		if !e.Value.IsPoint() || !e.Value.IsBounded() {
 			return false
 		}
+		triangle[k] = sparse.Triplet[rational.Number]{Row: e.Row, Col: e.Col, Value: rational.Float(e.Value.Lo)}
 	}
-	var ratio, product big.Rat
-	for k := range n {
-		pivot := &m[k*n+k]
-		if pivot.Sign() < 0 {
-			return false
-		}
-		for i := k + 1; i < n; i++ {
-			if m[i*n+k].Sign() == 0 {
-				continue
-			}
-			if pivot.Sign() == 0 {
-				return false
-			}
-			ratio.Quo(&m[i*n+k], pivot)
-			for j := k + 1; j <= i; j++ {
-				m[i*n+j].Sub(&m[i*n+j], product.Mul(&ratio, &m[j*n+k]))
-			}
-		}
-	}
-	return true
+	ok, err := exact.Semidefinite(ctx, n, triangle, math.MaxInt64)
+	return ok && err == nil
 }

@@ -28,8 +28,11 @@ func (c Class) Linear() bool { return c.Polynomial() && c.Degree <= 1 }
 // Class returns the class of the problem.
 func (m *Model) Class() Class { return m.class() }
 
+// Degree returns that of an output of Tape as it is written, or tape.NoDegree.
+func (m *Model) Degree(output int) int { return m.degrees()[m.Tape().Outputs[output]] }
+
 func (m *Model) classify() Class {
-	p, degrees := m.Problem, m.Tape().Degrees()
+	p, degrees := m.Problem, m.degrees()
 	c := Class{Degree: slices.Max(degrees), TwoValued: len(p.Vars) > 0}
 	if slices.Contains(degrees, tape.NoDegree) {
 		c.Degree = tape.NoDegree

@@ -10,6 +10,8 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
 )
 
 // A Model is a compiled problem. It is safe for concurrent use, and what it
@@ -20,7 +22,10 @@ type Model struct {
 
 	first                  []int // per constraint its first output in sides, and then their number
 	sides, bodies, squared func() *tape.Tape
+	degrees                func() []int // per node of sides
 	class                  func() Class
+	exact                  [readings]lazy[Program[rational.Number]]
+	enclosed               [readings]lazy[Program[interval.Interval]]
 }
 
 // New returns a model of p, which must be valid.
@@ -28,6 +33,7 @@ func New(p *solvers.Problem) *Model {
 	m := &Model{Problem: p}
 	m.sides, m.bodies = sync.OnceValue(m.compileSides), sync.OnceValue(m.compileBodies)
 	m.squared, m.class = sync.OnceValue(m.compileSquared), sync.OnceValue(m.classify)
+	m.degrees = sync.OnceValue(func() []int { return m.Tape().Degrees() })
 	return m
 }
 

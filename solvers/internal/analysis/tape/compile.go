@@ -218,8 +218,9 @@ func (c *compiler) constant(v float64, source *expr.Expr) int32 {
 
 // intern returns the node equal to n, adding it if it is new.
 func (c *compiler) intern(n Node, source *expr.Expr) int32 {
+	const shift, goldenRatio = 29, 0x9e3779b97f4a7c15 // of a multiplicative hash that folds its high bits back in
 	key := uint64(n.Op) + 1
-	stir := func(v uint64) { key = (key ^ v ^ key>>29) * 0x9e3779b97f4a7c15 }
+	stir := func(v uint64) { key = (key ^ v ^ key>>shift) * goldenRatio }
 	stir(math.Float64bits(n.Value) >> 32)
 	stir(math.Float64bits(n.Value))
 	for i, arg := range n.Args {

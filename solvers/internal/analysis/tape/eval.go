@@ -6,6 +6,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
 // An Evaluator runs a tape in floating point. Derivatives refer to the point
@@ -21,10 +22,10 @@ type Evaluator struct {
 	partials [][]float64 // per node, its derivative by each operand
 	adjoints []float64
 
-	gradients []Sparse // per node, by the variables
-	jacobian  []Sparse
+	gradients []sparse.Vector // per node, by the variables
+	jacobian  []sparse.Vector
 	dense     []float64
-	pattern   *Pattern
+	pattern   *sparse.Pattern
 
 	errors []interval.Interval // per node, what rounding lost
 	exact  *Intervals
@@ -57,7 +58,7 @@ func (ev *Evaluator) value(n *Node) float64 {
 	case expr.OpConst:
 		return n.Value
 	case expr.OpSum:
-		return Sparse{n.Args, n.Coefs}.Dot(v)
+		return sparse.Vector{Index: n.Args, Value: n.Coefs}.Dot(v)
 	case expr.OpMul:
 		return v[n.Args[0]] * v[n.Args[1]]
 	case expr.OpDiv:

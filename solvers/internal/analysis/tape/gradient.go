@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/expr"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
 // Gradient stores in g the gradient of Σ weights[k]·output k.
@@ -22,20 +23,20 @@ func (ev *Evaluator) Adjoints(weights []float64) []float64 {
 	}
 	for i := len(t.Nodes) - 1; i >= t.NumVars; i-- {
 		if a := ev.adjoints[i]; a != 0 {
-			Sparse{t.Nodes[i].Args, ev.partials[i]}.AddTo(ev.adjoints, a)
+			sparse.Vector{Index: t.Nodes[i].Args, Value: ev.partials[i]}.AddTo(ev.adjoints, a)
 		}
 	}
 	return ev.adjoints
 }
 
 // Jacobian returns the gradient of each output. Their indices never change.
-func (ev *Evaluator) Jacobian() []Sparse {
+func (ev *Evaluator) Jacobian() []sparse.Vector {
 	ev.propagateGradients()
 	return ev.jacobian
 }
 
 // NodeGradient returns the gradient of node i.
-func (ev *Evaluator) NodeGradient(i int32) Sparse {
+func (ev *Evaluator) NodeGradient(i int32) sparse.Vector {
 	ev.propagateGradients()
 	return ev.gradients[i]
 }
@@ -107,14 +108,14 @@ func (ev *Evaluator) layOutGradients() {
 	}
 	t := ev.tape
 	ev.dense = make([]float64, t.NumVars)
-	ev.gradients = make([]Sparse, len(t.Nodes))
+	ev.gradients = make([]sparse.Vector, len(t.Nodes))
 	for i, support := range t.Supports() {
-		ev.gradients[i] = Sparse{support, make([]float64, len(support))}
+		ev.gradients[i] = sparse.Vector{Index: support, Value: make([]float64, len(support))}
 		if i < t.NumVars {
 			ev.gradients[i].Value[0] = 1
 		}
 	}
-	ev.jacobian = make([]Sparse, len(t.Outputs))
+	ev.jacobian = make([]sparse.Vector, len(t.Outputs))
 	for k, i := range t.Outputs {
 		ev.jacobian[k] = ev.gradients[i]
 	}

@@ -5,19 +5,17 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/expr"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
-// A Pattern says where the lower triangle of a symmetric matrix may be nonzero:
-// row i has the columns Index[Start[i]:Start[i+1]], rising and ending in i.
-type Pattern struct {
-	Start []int
-	Index []int32
-}
+// Below p = 2 the curvature of a norm is infinite where an entry is 0. So that a large
+// number stands in, an entry counts as at least leastShare of a norm of at least leastNorm.
+const leastShare, leastNorm = 1e-16, 1e-300
 
 // Curvature gives the Hessian of Σ weights[k]·output k as a sum of terms
 // scale·(u·v' + v·u')/2, calling visit for each. The terms show structure that
 // the assembled matrix hides: that of a norm is diagonal plus rank one.
-func (ev *Evaluator) Curvature(weights []float64, visit func(scale float64, u, v Sparse)) {
+func (ev *Evaluator) Curvature(weights []float64, visit func(scale float64, u, v sparse.Vector)) {
 	adjoints := ev.Adjoints(weights)
 	ev.propagateGradients()
 	for i := ev.tape.NumVars; i < len(adjoints); i++ {
@@ -47,8 +45,7 @@ func (ev *Evaluator) secondPartials(i int32, visit func(scale float64, u, v int3
 			scale = (n.Value - 1) / v[i]
 		}
 		for _, arg := range n.Args {
-			// Below p = 2 the curvature is infinite where an entry is 0; a large number stands in.
-			share := max(math.Abs(v[arg])/max(v[i], 1e-300), 1e-16)
+			share := max(math.Abs(v[arg])/max(v[i], leastNorm), leastShare)
 			visit(scale*power(share, n.Value-2), arg, arg)
 		}
 		visit(-scale, i, i)
@@ -72,7 +69,7 @@ func (ev *Evaluator) HessianSize() int {
 
 // HessianPattern returns where the Hessian of any weighted sum of the outputs
 // may be nonzero. It includes the whole diagonal.
-func (ev *Evaluator) HessianPattern() *Pattern {
+func (ev *Evaluator) HessianPattern() *sparse.Pattern {
 	if ev.pattern != nil {
 		return ev.pattern
 	}
@@ -91,7 +88,7 @@ func (ev *Evaluator) HessianPattern() *Pattern {
 			}
 		})
 	}
-	p := &Pattern{Start: make([]int, n+1)}
+	p := &sparse.Pattern{Start: make([]int, n+1)}
 	seenAt := make([]int32, n)
 	for row := range int32(n) {
 		for _, node := range partners[row] {
@@ -118,30 +115,12 @@ func (ev *Evaluator) HessianPattern() *Pattern {
 func (ev *Evaluator) Hessian(weights, values []float64) {
 	p := ev.HessianPattern()
 	clear(values)
-	ev.Curvature(weights, func(scale float64, u, v Sparse) {
-		if len(u.Index) > 0 && len(v.Index) > 0 && &u.Value[0] == &v.Value[0] {
-			p.addOuter(values, scale, u, u)
+	ev.Curvature(weights, func(scale float64, u, v sparse.Vector) {
+		if sparse.Same(u, v) {
+			p.AddOuter(values, scale, u, u)
 			return
 		}
-		p.addOuter(values, scale/2, u, v)
-		p.addOuter(values, scale/2, v, u)
+		p.AddOuter(values, scale/2, u, v)
+		p.AddOuter(values, scale/2, v, u)
 	})
-}
-
-// addOuter adds the lower triangle of scale·u·v' to values.
-func (p *Pattern) addOuter(values []float64, scale float64, u, v Sparse) {
-	for k, row := range u.Index {
-		cols, entries := p.Index[p.Start[row]:p.Start[row+1]], values[p.Start[row]:p.Start[row+1]]
-		factor, full := scale*u.Value[k], len(cols) == int(row)+1
-		for l, col := range v.Index {
-			if col > row {
-				break
-			}
-			place := int(col)
-			if !full {
-				place, _ = slices.BinarySearch(cols, col)
-			}
-			entries[place] += factor * v.Value[l]
-		}
-	}
 }

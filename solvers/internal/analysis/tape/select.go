@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/expr"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
 // Select returns the tape of some outputs of t, given by their places.
@@ -21,7 +22,7 @@ func (t *Tape) Slice(first, end int) *Tape {
 }
 
 // Combination returns a tape whose one output is a linear combination of nodes of t.
-func (t *Tape) Combination(of Sparse) *Tape {
+func (t *Tape) Combination(of sparse.Vector) *Tape {
 	sum := Node{Op: expr.OpSum, Args: of.Index, Coefs: of.Value}
 	part := &Tape{
 		NumVars: t.NumVars, Nodes: append(slices.Clip(t.Nodes), sum), Outputs: []int32{int32(len(t.Nodes))},

@@ -2,7 +2,10 @@
 // values, exact first and second derivatives, and interval enclosures.
 package tape
 
-import "github.com/nadir-kernel/nadir/solvers/expr"
+import (
+	"github.com/nadir-kernel/nadir/solvers/expr"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
+)
 
 // A Node is one operation on earlier nodes. Its fields mean what those of an
 // expr.Expr mean, but the operation is never expr.OpElementary.
@@ -42,24 +45,8 @@ func (t *Tape) Partial(i int32) bool {
 	return false
 }
 
-// A Sparse vector lists its entries by rising index.
-type Sparse struct {
-	Index []int32
-	Value []float64
-}
-
-// Dot returns the inner product of s and the dense vector x.
-func (s Sparse) Dot(x []float64) float64 {
-	sum := 0.0
-	for k, i := range s.Index {
-		sum += s.Value[k] * x[i]
-	}
-	return sum
-}
-
-// AddTo adds scale·s to the dense vector x.
-func (s Sparse) AddTo(x []float64, scale float64) {
-	for k, i := range s.Index {
-		x[i] += scale * s.Value[k]
-	}
-}
+// Sparse and Pattern stay until their users name package sparse.
+type (
+	Sparse  = sparse.Vector
+	Pattern = sparse.Pattern
+)

@@ -7,8 +7,7 @@ import (
 	"math"
 
 	"github.com/nadir-kernel/nadir/solvers"
-	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
@@ -22,8 +21,9 @@ const method = "maxcut"
 // provable is the most variables for which Solve spends all of its time on a proof.
 const provable = 300
 
-// Fits returns a *solvers.UnfitError unless p has the form that Solve takes. It does not expand p.
-func Fits(p *solvers.Problem) error {
+// Fits returns a *solvers.UnfitError unless the problem has the form that Solve takes. It multiplies nothing out.
+func Fits(m *model.Model) error {
+	p := m.Problem
 	if p.Goal != solvers.Minimize && p.Goal != solvers.Maximize || len(p.Constraints) > 0 {
 		return solvers.Unfit(method, "it is not an optimisation without constraints")
 	}
@@ -32,14 +32,11 @@ func Fits(p *solvers.Problem) error {
 			return solvers.Unfit(method, "%v does not have two values", v.Symbol)
 		}
 	}
-	t := compile(p)
-	if degree := t.Degrees()[t.Outputs[0]]; degree < 0 || degree > 2 {
+	if m.Above(2) != nil {
 		return solvers.Unfit(method, "the objective is not quadratic")
 	}
 	return nil
 }
-
-func compile(p *solvers.Problem) *tape.Tape { return tape.Compile(p.Symbols(), []*expr.Expr{p.Cost()}) }
 
 // values returns the two values of v, which are equal if it is fixed.
 func values(v solvers.Variable) (lo, hi float64, ok bool) {
@@ -61,10 +58,10 @@ func Solve(ctx context.Context, p *solvers.Problem, options solvers.Options) (*s
 		return nil, err
 	}
 	defer s.Close()
-	if err := Fits(p); err != nil {
+	if err := Fits(s.Model); err != nil {
 		return nil, err
 	}
-	g, constant, err := convert(s.Ctx, p)
+	g, constant, err := convert(s.Ctx, s.Model)
 	if s.Stopped() {
 		s.Offer(make([]float64, len(p.Vars)))
 		return s.Finish(), nil
@@ -108,14 +105,16 @@ func newCutSearch(s *run.Search, g *ising.Graph, constant float64) *search.Searc
 
 // convert returns a graph and a constant such that the cost is at least the constant less the cut,
 // and differs from that by rounding alone. Vertex 0 stands for the number 1.
-func convert(ctx context.Context, p *solvers.Problem) (g *ising.Graph, constant float64, err error) {
+// The bound leaves no margin, so the cost is expanded just as verify does it, to the last bit.
+func convert(ctx context.Context, m *model.Model) (g *ising.Graph, constant float64, err error) {
+	p := m.Problem
 	inSpins := make([]poly.Poly, len(p.Vars))
 	for i, v := range p.Vars {
 		lo, hi, _ := values(v)
 		low, high := interval.Point(lo).Scale(0.5), interval.Point(hi).Scale(0.5)
 		inSpins[i] = poly.Constant(high.Add(low)).Add(poly.Of(poly.Var(i)).Scale(high.Sub(low)))
 	}
-	cost, err := compile(p).Expand(ctx, inSpins)
+	cost, err := m.Tape().Expand(ctx, inSpins)
 	if err != nil {
 		return nil, 0, solvers.Unfit(method, "%v", err)
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/feasible"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
 	"github.com/nadir-kernel/nadir/solvers/internal/search/qubo"
 	"github.com/nadir-kernel/nadir/solvers/verify"
 )
@@ -73,7 +74,7 @@ func TestFits(t *testing.T) {
 		"real":        {Objective: x, Vars: []solvers.Variable{{Symbol: x, Hi: 1}}},
 		"constrained": {Objective: x, Vars: binary, Constraints: []solvers.Constraint{solvers.Le(x, expr.Const(0))}},
 	} {
-		if qubo.Fits(p) == nil {
+		if qubo.Fits(model.New(p)) == nil {
 			t.Errorf("a %s problem fits", name)
 		}
 	}

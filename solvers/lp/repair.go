@@ -7,45 +7,47 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
 	"github.com/nadir-kernel/nadir/solvers/internal/engine/simplex"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/exact"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/lu"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
-// A pinning is the task of moving y a little, so that the reduced costs of
+// A dualRepair is the task of moving y a little, so that the reduced costs of
 // some columns become exactly zero.
-type pinning struct {
+type dualRepair struct {
 	*program
 	y       []rational.Number
 	unit    []float64 // per row: a modest change of y, or 0 if it must stay
 	columns []int
 }
 
-func (p *program) pin(s *simplex.Solver, interior simplex.Interior) pinning {
-	pin := pinning{program: p, y: p.multipliers(interior.Duals), unit: make([]float64, len(p.rows))}
-	for i := range pin.unit {
-		pin.unit[i] = 1 / s.Unit(s.Cols()+i)
+func (p *program) newRepair(s *simplex.Solver, interior simplex.Interior) dualRepair {
+	repair := dualRepair{program: p, y: p.multipliers(interior.Duals), unit: make([]float64, len(p.rows))}
+	for i := range repair.unit {
+		repair.unit[i] = 1 / s.Unit(s.Cols()+i)
 	}
-	for _, k := range interior.Pinned {
+	for _, k := range interior.Vanishing {
 		if i := k - s.Cols(); i >= 0 {
-			pin.y[i], pin.unit[i] = rational.Number{}, 0
+			repair.y[i], repair.unit[i] = rational.Number{}, 0
 		} else if k < len(p.cost) {
-			pin.columns = append(pin.columns, k)
+			repair.columns = append(repair.columns, k)
 		}
 	}
-	return pin
+	return repair
 }
 
 // exactly does the task in rational arithmetic.
-func (p pinning) exactly(ctx context.Context, budget int64) (dual, error) {
+func (p dualRepair) exactly(ctx context.Context, budget int64) (dual, error) {
 	d := dual{y: slices.Clone(p.y), how: "multipliers for slightly shifted costs"}
-	equations := make([]rational.Equation, len(p.columns))
+	equations := make([]exact.Equation, len(p.columns))
 	for k, j := range p.columns {
-		equations[k] = rational.Equation{Terms: p.cols[j], Right: p.cost[j]}
+		equations[k] = exact.Equation{Terms: p.cols[j], Right: p.cost[j]}
 		d.how = "multipliers corrected in exact arithmetic"
 	}
-	return d, rational.Correct(ctx, equations, d.y, p.movable(), budget)
+	return d, exact.Correct(ctx, equations, d.y, p.movable(), budget)
 }
 
-func (p pinning) nonzeros() (count int) {
+func (p dualRepair) nonzeros() (count int) {
 	for _, j := range p.columns {
 		count += len(p.cols[j])
 	}
@@ -55,8 +57,8 @@ func (p pinning) nonzeros() (count int) {
 // movable returns the units of the multipliers that exact elimination works
 // on. Sparse columns leave it the choice, to avoid fill; of long ones it gets
 // no more rows than it needs.
-func (p pinning) movable() []float64 {
-	const long = 20
+func (p dualRepair) movable() []float64 {
+	const long = 20 // entries of a column, on average
 	if p.nonzeros() <= long*len(p.columns) {
 		return p.unit
 	}
@@ -72,16 +74,16 @@ func (p pinning) movable() []float64 {
 
 // factorize pairs the independent columns with rows that may move. The rows
 // are scaled by their units, and each column is divided by its size.
-func (p pinning) factorize() (factors *lu.Factors, columnOf []int, sizes []float64) {
-	columns := make([][]lu.Entry, len(p.columns))
+func (p dualRepair) factorize() (factors *lu.Factors, columnOf []int, sizes []float64) {
+	columns := make([][]sparse.Entry[float64], len(p.columns))
 	sizes = make([]float64, len(p.columns))
 	for b, j := range p.columns {
 		for _, t := range p.cols[j] {
-			sizes[b] = max(sizes[b], math.Abs(t.Coef.Float()*p.unit[t.Index]))
+			sizes[b] = max(sizes[b], math.Abs(t.Value.Float()*p.unit[t.Index]))
 		}
 		for _, t := range p.cols[j] {
 			if p.unit[t.Index] > 0 {
-				columns[b] = append(columns[b], lu.Entry{Index: t.Index, Value: t.Coef.Float() * p.unit[t.Index] / sizes[b]})
+				columns[b] = append(columns[b], sparse.Entry[float64]{Index: t.Index, Value: t.Value.Float() * p.unit[t.Index] / sizes[b]})
 			}
 		}
 	}

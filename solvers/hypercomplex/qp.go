@@ -6,14 +6,13 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers"
-	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
-	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/search/ising"
 )
 
-// A model is the problem in the form QP of Mori's section 2.1, in variables z with x = centre + radius·z.
-type model struct {
+// A qp is the problem in the form QP of Mori's section 2.1, in variables z with x = centre + radius·z.
+type qp struct {
 	variables   []variable
 	objective   form
 	constraints []constraint
@@ -53,45 +52,43 @@ type constraint struct {
 	equal bool
 }
 
-func compile(p *solvers.Problem) *tape.Tape {
-	roots := []*expr.Expr{p.Cost()}
-	for _, c := range p.Constraints {
-		roots = append(roots, c.Body())
-	}
-	return tape.Compile(p.Symbols(), roots)
-}
-
-func newModel(ctx context.Context, p *solvers.Problem) (*model, error) {
-	polys, err := compile(p).Expand(ctx, nil)
+func newQP(ctx context.Context, p *solvers.Problem) (*qp, error) {
+	data, err := model.Of(ctx, p).Enclosed(ctx, model.AsFloats)
 	if err != nil {
 		return nil, err
 	}
 	domains := slices.Clone(p.Vars)
-	var kept []int
-	for k, c := range p.Constraints {
-		if !absorb(domains, polys[k+1], c.Relation == solvers.Equal) {
-			kept = append(kept, k)
+	var kept []model.Constraint[interval.Interval]
+	for _, c := range data.Constraints {
+		if c.Relation == solvers.Equal || !absorb(domains, c.Body()) {
+			kept = append(kept, c)
 		}
 	}
-	m := new(model)
+	m := new(qp)
 	for _, v := range domains {
 		m.variables = append(m.variables, newVariable(v))
 	}
-	m.objective = m.newForm(polys[0])
-	for _, k := range kept {
-		m.constraints = append(m.constraints, constraint{m.newForm(polys[k+1]), p.Constraints[k].Relation == solvers.Equal})
+	m.objective = m.newForm(data.Cost)
+	for _, c := range kept {
+		m.constraints = append(m.constraints, constraint{m.newForm(c.Body()), c.Relation == solvers.Equal})
 	}
 	return m, nil
 }
 
 // absorb turns a convex inequality in one real variable, such as x² <= 1, into its bounds.
-func absorb(domains []solvers.Variable, body poly.Poly, equal bool) bool {
+func absorb(domains []solvers.Variable, body model.Form[interval.Interval]) bool {
 	vars := body.Vars()
-	if equal || len(vars) != 1 || domains[vars[0]].Kind != solvers.Real {
+	if len(vars) != 1 || domains[vars[0]].Kind != solvers.Real {
 		return false
 	}
-	x, v := poly.Var(vars[0]), &domains[vars[0]]
-	a, b, c := body.Coef(x.Pow(2)).Mid(), body.Coef(x).Mid(), body.Coef(poly.One).Mid()
+	var a, b float64
+	for _, t := range body.Products {
+		a = t.Value.Mid()
+	}
+	for _, t := range body.Linear {
+		b = t.Value.Mid()
+	}
+	v, c := &domains[vars[0]], body.Constant.Mid()
 	lo, hi := v.Lo, v.Hi
 	switch root := math.Sqrt(b*b - 4*a*c); {
 	case a > 0:
@@ -140,24 +137,17 @@ func (v variable) value(z float64) float64 {
 	return v.Nearest(v.centre + v.radius*z)
 }
 
-// newForm writes a polynomial of degree at most 2 in z. On a sphere, z·z is the constant 1.
-func (m *model) newForm(p poly.Poly) form {
-	f := form{size: 1}
+// newForm writes p in z. On a sphere, z·z is the constant 1.
+func (m *qp) newForm(p model.Form[interval.Interval]) form {
+	f := form{size: 1, constant: p.Constant.Mid()}
 	linear, reach := map[int]float64{}, map[int]float64{}
-	for _, t := range p {
-		c := t.Coef.Mid()
-		if t.Monomial.Degree() == 0 {
-			f.constant += c
-			continue
-		}
-		i := t.Monomial.At(0)
-		u := m.variables[i]
-		if t.Monomial.Degree() == 1 {
-			f.constant, linear[i] = f.constant+c*u.centre, linear[i]+c*u.radius
-			continue
-		}
-		j := t.Monomial.At(1)
-		v := m.variables[j]
+	for _, t := range p.Linear {
+		c, u := t.Value.Mid(), m.variables[t.Index]
+		f.constant, linear[t.Index] = f.constant+c*u.centre, c*u.radius
+	}
+	for _, t := range p.Products {
+		i, j, c := t.Row, t.Col, t.Value.Mid()
+		u, v := m.variables[i], m.variables[j]
 		f.constant += c * u.centre * v.centre
 		linear[i] += c * u.radius * v.centre
 		linear[j] += c * u.centre * v.radius
@@ -223,8 +213,8 @@ func (f *form) addGradient(z [][]float64, imaginary, weight float64, gradient []
 	}
 }
 
-// size returns the number of terms in the model.
-func (m *model) size() int {
+// size returns the number of terms in the qp.
+func (m *qp) size() int {
 	size := len(m.variables) + len(m.objective.linear) + len(m.objective.products)
 	for _, c := range m.constraints {
 		size += 1 + len(c.linear) + len(c.products)
