@@ -130,7 +130,7 @@ func encloses(r interval.Interval, v *big.Rat) bool {
 
 func enclosure(v *big.Rat) interval.Interval {
 	near, isExact := v.Float64()
-	if isExact {
+	if isExact && (near != 0 || v.Sign() == 0) { // Float64 can call an underflow to zero exact
 		return interval.Point(near)
 	}
 	return interval.New(interval.Down(near), interval.Up(near))

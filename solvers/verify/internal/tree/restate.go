@@ -107,7 +107,7 @@ func (t *terms) isWellFormed(k int) bool {
 	if slices.ContainsFunc(term.Args, func(arg int) bool { return arg < 0 || arg >= k }) {
 		return false
 	}
-	isNumber := func(c interval.Interval) bool { return c.Lo <= c.Hi }
+	isNumber := func(c interval.Interval) bool { return c.Lo <= c.Hi && !math.IsInf(c.Lo, 1) && !math.IsInf(c.Hi, -1) }
 	switch term.Op {
 	case cert.TermVariable:
 		return true
