@@ -41,6 +41,8 @@ func provedCost(ctx context.Context, p *solvers.Problem, other *solvers.Result) 
 		return math.Inf(-1), nil
 	case r.Proof.Certificate == nil:
 		return 0, errors.New("no certificate was kept")
+	case r.Status == solvers.Unbounded, r.Status == solvers.Solved: // their certificates do not speak of Bound
+		return math.Inf(-1), certificate(ctx, &r)
 	}
 	return claimedCost(&r), certificate(ctx, &r)
 }

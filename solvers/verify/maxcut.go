@@ -27,7 +27,7 @@ func checkMaxcut(ctx context.Context, r *solvers.Result) error {
 }
 
 func checkCut(ctx context.Context, r *solvers.Result, c *cert.CutBound) error {
-	if r.Problem != nil || r.Goal != solvers.Maximize || c.Graph == nil {
+	if r.Goal != solvers.Maximize || c.Graph == nil {
 		return errors.New("the certificate is of a cut, and the result is not")
 	}
 	if err := c.Graph.Validate(); err != nil {

@@ -77,7 +77,8 @@ func multiplierRow(p *solvers.Problem, row cert.Product, slacks, coordinates []p
 			continue
 		}
 		product = product.Mul(poly.Constant(interval.Point(v.Hi)).Sub(coordinates[f.Index]))
-		onlyEnds := v.Kind == solvers.Spin || v.Lo == v.Hi || v.Kind == solvers.Integer && scalar.IsInteger(v.Lo) && v.Hi-v.Lo == 1
+		neighbours := scalar.IsInteger(v.Lo) && scalar.IsInteger(v.Hi) && v.Hi-v.Lo == 1
+		onlyEnds := v.Kind == solvers.Spin || v.Lo == v.Hi || v.Kind == solvers.Integer && neighbours
 		vanishes = vanishes || onlyEnds && slices.Contains(row.Factors, cert.Factor{Side: cert.AboveLower, Index: f.Index})
 	}
 	square := true

@@ -71,7 +71,21 @@ func claims(ctx context.Context, r *solvers.Result) error {
 	return certificate(ctx, r)
 }
 
+// suits reports whether the certificate of r is about r's kind of task. A checker sees to the rest.
+func suits(r *solvers.Result) bool {
+	switch r.Proof.Certificate.(type) {
+	case *cert.Equilibria, *cert.Polyhedron, *cert.Mixture, *cert.CutBound:
+		return r.Problem == nil // these carry their own data
+	case *cert.SaddlePoints:
+		return true
+	}
+	return r.Problem == nil || r.Problem.Goal != solvers.Saddle || r.Status == solvers.Infeasible
+}
+
 func certificate(ctx context.Context, r *solvers.Result) error {
+	if !suits(r) {
+		return fmt.Errorf("a certificate of the kind %q says nothing of this task", r.Proof.Certificate.Kind())
+	}
 	for _, check := range checkers() {
 		if err := check(ctx, r); !errors.Is(err, errOtherKind) {
 			return err
