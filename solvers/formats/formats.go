@@ -40,6 +40,9 @@ type Options struct {
 	Missing   []string // further spellings of a missing number
 }
 
+// A reader reads the files of one format.
+type reader func(ctx context.Context, f *source.File, o Options) (*Data, error)
+
 // A format is one entry in the list of what Read understands.
 type format struct {
 	name       string
@@ -49,7 +52,7 @@ type format struct {
 
 	// sniff recognises the format by the start of the text. It may be nil.
 	sniff func(head string) bool
-	read  func(ctx context.Context, f *source.File, o Options) (*Data, error)
+	read  reader
 }
 
 // headSize is how much of a file a format sees to recognise it.
@@ -110,7 +113,8 @@ func choose(f *source.File, name string) (format, error) {
 	if c, ok := find(func(c format) bool { return c.sniff != nil && (c.binary || !f.Binary) && c.sniff(head) }); ok {
 		return c, nil
 	}
-	return format{}, f.Errorf(0, `neither the extension nor the content shows what this file is; say it with format = "...", one of %s`, names(formats))
+	return format{}, f.Errorf(0, `neither the extension nor the content shows what this file is; say it with format = "...", one of %s`,
+		names(formats))
 }
 
 func names(formats []format) string {

@@ -17,7 +17,7 @@ func graphFormats() []format {
 	}
 }
 
-func graphReader(read func(context.Context, *source.File) (*solvers.Graph, error)) func(context.Context, *source.File, Options) (*Data, error) {
+func graphReader(read func(context.Context, *source.File) (*solvers.Graph, error)) reader {
 	return func(ctx context.Context, f *source.File, _ Options) (*Data, error) {
 		g, err := read(ctx, f)
 		if err != nil {

@@ -16,7 +16,7 @@ func lpFormats() []format {
 	}
 }
 
-func linearReader(read func(context.Context, *source.File) (*solvers.Problem, error)) func(context.Context, *source.File, Options) (*Data, error) {
+func linearReader(read func(context.Context, *source.File) (*solvers.Problem, error)) reader {
 	return func(ctx context.Context, f *source.File, _ Options) (*Data, error) {
 		p, err := read(ctx, f)
 		if err != nil {

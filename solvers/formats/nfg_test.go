@@ -25,7 +25,8 @@ func TestGamesInEveryForm(t *testing.T) {
 				t.Fatal(err)
 			}
 			g := data.Game
-			if g.Title != `Café "A"` || !reflect.DeepEqual(g.A, [][]float64{{1, 0, 0}, {1. / 3, 1, 100}}) || !reflect.DeepEqual(g.B, [][]float64{{-1, 0, 0}, {2.5, -1, 7}}) {
+			a, b := [][]float64{{1, 0, 0}, {1. / 3, 1, 100}}, [][]float64{{-1, 0, 0}, {2.5, -1, 7}}
+			if g.Title != `Café "A"` || !reflect.DeepEqual(g.A, a) || !reflect.DeepEqual(g.B, b) {
 				t.Errorf("got %+v", g)
 			}
 		})

@@ -17,8 +17,9 @@ type Column = table.Column
 // tableFormats lists the formats of tables. They share one reader, because
 // programs often give a table the extension of another.
 func tableFormats() []format {
+	workbooks := []string{".xlsx", ".xlsm", ".xls"}
 	return []format{
-		{name: "xlsx", extensions: []string{".xlsx", ".xlsm", ".xls"}, binary: true, verbatim: true, sniff: table.IsWorkbook, read: readTable},
+		{name: "xlsx", extensions: workbooks, binary: true, verbatim: true, sniff: table.IsWorkbook, read: readTable},
 		{name: "tsv", extensions: []string{".tsv", ".tab"}, binary: true, verbatim: true, read: readTable},
 		{name: "csv", extensions: []string{".csv", ".table"}, binary: true, verbatim: true, sniff: table.IsDelimited, read: readTable},
 	}

@@ -50,7 +50,7 @@ func TestTableInEveryForm(t *testing.T) {
 		"sep line":           "sep=!\n" + strings.ReplaceAll(cleanTable, ",", "!"),
 		"thousands":          "name,größe,n\nAnn,\"1,234.5\",3\nBob,−0.25,NA\nCy,7,5\n",
 		"spaced thousands":   "name;größe;n\nAnn;1\u00a0234,5;3\nBob;-2,5E-01;#N/A\nCy;7;5\n",
-		"quotes":             `"name","größe","n"` + "\n" + `"Ann", "1234.5" ,"3"` + "\n" + `"Bob","-0.25",""` + "\n" + `"Cy","7","5"` + "\n",
+		"quotes":             strings.ReplaceAll(`"name","größe","n"/"Ann", "1234.5" ,"3"/"Bob","-0.25",""/"Cy","7","5"/`, "/", "\n"),
 		"titles":             "\"Sizes\" of people\nMeasured in May, 2020\n" + cleanTable,
 		"padded titles":      "Sizes,,\nYear,2020,\n,,\n" + cleanTable + ",,\n",
 		"comments":           "# made by hand\n" + strings.Replace(cleanTable, "Bob", "# late\nBob", 1),
@@ -152,7 +152,8 @@ func TestTableByContent(t *testing.T) {
 	if got := tableAt(t, formattest.Write(t, "a.mps", cleanTable), Options{Format: "CSV"}); got != cleanValue {
 		t.Errorf("got %s", got)
 	}
-	if got := tableAt(t, formattest.Write(t, "a.txt", "Dear reader\nthis is a letter\n"), Options{}); !strings.Contains(got, `format = "..."`) {
+	letter := formattest.Write(t, "a.txt", "Dear reader\nthis is a letter\n")
+	if got := tableAt(t, letter, Options{}); !strings.Contains(got, `format = "..."`) {
 		t.Errorf("got %s", got)
 	}
 }
@@ -275,7 +276,8 @@ func FuzzTable(f *testing.F) {
 
 // FuzzWorkbook varies the parts, since a changed archive only fails its checksum.
 func FuzzWorkbook(f *testing.F) {
-	f.Add(`<sheetData><row r="2"><c r="B2" t="s"><v>0</v></c><c s="0"><v>45000.5</v></c></row><row><c t="inlineStr"><is><t>a</t></is></c></row></sheetData>`,
+	f.Add(`<sheetData><row r="2"><c r="B2" t="s"><v>0</v></c><c s="0"><v>45000.5</v></c></row>`+
+		`<row><c t="inlineStr"><is><t>a</t></is></c></row></sheetData>`,
 		`<si><t>x</t></si>`, `<numFmts><numFmt numFmtId="164" formatCode="[red]yy"/></numFmts><cellXfs><xf numFmtId="164"/></cellXfs>`)
 	f.Fuzz(func(t *testing.T, sheet, texts, styles string) {
 		var content bytes.Buffer

@@ -60,7 +60,8 @@ func ReadMarket(ctx context.Context, f *source.File) (*solvers.Graph, error) {
 
 func (r *reader) banner() (banner, error) {
 	if !r.next() || len(r.fields) != 5 || !isBanner(r.fields[0]) || !strings.EqualFold(r.fields[1], "matrix") {
-		return banner{}, r.Errorf(`expected a banner such as "%%%%MatrixMarket matrix coordinate real symmetric", found %s`, source.Quote(r.Line()))
+		const example = "%%MatrixMarket matrix coordinate real symmetric"
+		return banner{}, r.Errorf("expected a banner such as %q, found %s", example, source.Quote(r.Line()))
 	}
 	layout, values, symmetry := strings.ToLower(r.fields[2]), strings.ToLower(r.fields[3]), strings.ToLower(r.fields[4])
 	b := banner{array: layout == "array", pattern: values == "pattern", symmetric: symmetry == "symmetric"}
@@ -152,10 +153,12 @@ func (r *reader) checkMirror(b banner, lines []int32) error {
 		}
 		line, i, j := int(lines[en.place]), max(e.From, e.To)+1, min(e.From, e.To)+1
 		if b.symmetric && below != 0 && above != 0 {
-			return r.file.Errorf(line, "entries [%d, %d] and [%[2]d, %[1]d] are both given, but a symmetric file holds one triangle; call it general", i, j)
+			return r.file.Errorf(line, "entries [%d, %d] and [%[2]d, %[1]d] are both given, but a symmetric file holds one triangle; "+
+				"call it general", i, j)
 		}
 		if !b.symmetric && below != above {
-			return r.file.Errorf(line, "the matrix is not symmetric: entry [%d, %d] is %s, and [%[2]d, %[1]d] is %[4]s", i, j, number(below), number(above))
+			return r.file.Errorf(line, "the matrix is not symmetric: entry [%d, %d] is %s, and [%[2]d, %[1]d] is %[4]s",
+				i, j, number(below), number(above))
 		}
 		below, above = 0, 0
 	}

@@ -98,7 +98,8 @@ func (m *model) problem(f *source.File) (*solvers.Problem, error) {
 		left := r.expr()
 		add := func(relation solvers.Relation, side float64) {
 			if !math.IsInf(side, 0) {
-				p.Constraints = append(p.Constraints, solvers.Constraint{Relation: relation, Left: left, Right: expr.Const(side), Name: r.name})
+				c := solvers.Constraint{Relation: relation, Left: left, Right: expr.Const(side), Name: r.name}
+				p.Constraints = append(p.Constraints, c)
 			}
 		}
 		if r.lo == r.hi {

@@ -15,8 +15,8 @@ func IsMPS(head string) bool {
 	for line := range strings.Lines(head) {
 		fields := strings.Fields(strings.ToUpper(line))
 		if len(fields) > 0 && fields[0][0] != '*' {
-			return fields[0] == "ROWS" && len(fields) == 1 ||
-				(fields[0] == "NAME" || fields[0] == "OBJSENSE") && slices.Contains(strings.Fields(strings.ToUpper(head)), "ROWS") && !strings.Contains(line, ",")
+			opens := (fields[0] == "NAME" || fields[0] == "OBJSENSE") && !strings.Contains(line, ",")
+			return fields[0] == "ROWS" && len(fields) == 1 || opens && slices.Contains(strings.Fields(strings.ToUpper(head)), "ROWS")
 		}
 	}
 	return false
@@ -153,24 +153,29 @@ func (r *mpsReader) noData([]string) error {
 	return r.Errorf("expected a section such as ROWS, found %s", source.Quote(strings.TrimSpace(r.Line())))
 }
 
-// fixedFields returns the fields of the line that are not blank. They start in
-// columns 2, 5, 15, 25, 40 and 50; a $ in column 15 or 40 starts a comment.
+// fixedColumns are the offsets of the fields in the fixed format. The last only marks the gap before a card's number.
+var fixedColumns = [...]struct {
+	from, to int
+	remark   bool // a $ here starts a comment
+}{{1, 3, false}, {4, 12, false}, {14, 22, true}, {24, 36, false}, {39, 47, true}, {49, 61, false}, {62, 62, false}}
+
+// fixedFields returns the fields of the line that are not blank.
 func (r *mpsReader) fixedFields() ([]string, error) {
 	line, previous := r.Line(), 0
 	cut := func(from, to int) string { return strings.TrimSpace(line[min(from, len(line)):min(to, len(line))]) }
 	r.buffer = r.buffer[:0]
-	for _, span := range [...][2]int{{1, 3}, {4, 12}, {14, 22}, {24, 36}, {39, 47}, {49, 61}, {62, 62}} {
-		field := cut(span[0], span[1])
-		if cut(previous, span[0]) != "" {
+	for _, span := range fixedColumns {
+		field := cut(span.from, span.to)
+		if cut(previous, span.from) != "" {
 			return nil, r.Errorf("%s does not keep to the fixed columns of MPS", source.Quote(line))
 		}
-		if (span[0] == 14 || span[0] == 39) && strings.HasPrefix(field, "$") {
+		if span.remark && strings.HasPrefix(field, "$") {
 			break
 		}
 		if field != "" {
 			r.buffer = append(r.buffer, field)
 		}
-		previous = span[1]
+		previous = span.to
 	}
 	if len(r.buffer) == 0 {
 		return nil, r.Errorf("the line has no data in columns 2 to 61")

@@ -45,7 +45,7 @@ func (r *reader) word(what string) string {
 		r.failf("the file ends where %s should be", what)
 		return ""
 	}
-	if r.taken++; r.taken%4096 == 0 {
+	if r.taken++; r.taken%source.ItemsPerCheck == 0 {
 		r.err = r.ctx.Err()
 	}
 	rest := r.file.Text[r.next:]

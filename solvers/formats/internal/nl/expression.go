@@ -14,7 +14,7 @@ const maxDepth = 1_000_000
 // listed is the arity of an operator whose number of operands follows it.
 const listed = -1
 
-// operator builds an expression from its operands.
+// An operator builds an expression from its operands.
 type operator struct {
 	arity int
 	build func(args ...*expr.Expr) *expr.Expr
@@ -28,71 +28,55 @@ func binaryOperator(f func(a, b *expr.Expr) *expr.Expr) operator {
 	return operator{2, func(args ...*expr.Expr) *expr.Expr { return f(args[0], args[1]) }}
 }
 
-// operatorOf returns the operator with the given code; its arity is 0 if Nadir lacks it.
-func operatorOf(code int) operator {
-	switch code {
-	case 0:
-		return binaryOperator(expr.Add)
-	case 1:
-		return binaryOperator(expr.Sub)
-	case 2:
-		return binaryOperator(expr.Mul)
-	case 3:
-		return binaryOperator(expr.Div)
-	case 5, 76, 78:
-		return binaryOperator(expr.Power)
-	case 6:
-		return binaryOperator(less)
-	case 11:
-		return operator{listed, expr.Min}
-	case 12:
-		return operator{listed, expr.Max}
-	case 54:
-		return operator{listed, expr.Sum}
-	}
-	if f := functionOf(code); f != nil {
-		return unary(f)
-	}
-	return operator{}
+// operators are those that Nadir has, by their codes (Gay, Writing .nl Files).
+var operators = map[int]operator{
+	0:  binaryOperator(expr.Add),
+	1:  binaryOperator(expr.Sub),
+	2:  binaryOperator(expr.Mul),
+	3:  binaryOperator(expr.Div),
+	5:  binaryOperator(expr.Power),
+	6:  binaryOperator(less),
+	11: {listed, expr.Min},
+	12: {listed, expr.Max},
+	15: unary(expr.Abs),
+	16: unary(expr.Neg),
+	37: unary(expr.Tanh),
+	38: unary(expr.Tan),
+	39: unary(expr.Sqrt),
+	40: unary(sinh),
+	41: unary(expr.Sin),
+	42: unary(log10),
+	43: unary(expr.Log),
+	44: unary(expr.Exp),
+	45: unary(cosh),
+	46: unary(expr.Cos),
+	47: unary(atanh),
+	50: unary(asinh),
+	52: unary(acosh),
+	54: {listed, expr.Sum},
+	76: binaryOperator(expr.Power), // with a constant exponent
+	77: unary(square),
+	78: binaryOperator(expr.Power), // with a constant base
 }
 
-func functionOf(code int) func(*expr.Expr) *expr.Expr {
-	switch code {
-	case 15:
-		return expr.Abs
-	case 16:
-		return expr.Neg
-	case 37:
-		return expr.Tanh
-	case 38:
-		return expr.Tan
-	case 39:
-		return expr.Sqrt
-	case 40:
-		return func(x *expr.Expr) *expr.Expr { return expr.Scale(0.5, expr.Sub(expr.Exp(x), expr.Exp(expr.Neg(x)))) }
-	case 41:
-		return expr.Sin
-	case 42:
-		return func(x *expr.Expr) *expr.Expr { return expr.Scale(math.Log10E, expr.Log(x)) }
-	case 43:
-		return expr.Log
-	case 44:
-		return expr.Exp
-	case 45:
-		return func(x *expr.Expr) *expr.Expr { return expr.Scale(0.5, expr.Add(expr.Exp(x), expr.Exp(expr.Neg(x)))) }
-	case 46:
-		return expr.Cos
-	case 47:
-		return atanh
-	case 50:
-		return func(x *expr.Expr) *expr.Expr { return areaFunction(x, 1) }
-	case 52:
-		return func(x *expr.Expr) *expr.Expr { return areaFunction(x, -1) }
-	case 77:
-		return func(x *expr.Expr) *expr.Expr { return expr.Pow(x, 2) }
-	}
-	return nil
+// lacked has AMPL's names for the other operators.
+var lacked = map[int]string{
+	4: "mod", 13: "floor", 14: "ceil", 20: "or", 21: "and", 22: "<", 23: "<=", 24: "=", 28: ">=", 29: ">", 30: "!=",
+	34: "not", 35: "if-then-else", 48: "atan2", 49: "atan", 51: "asin", 53: "acos", 55: "div", 56: "precision",
+	57: "round", 58: "trunc", 59: "count", 60: "numberof", 61: "numberof", 62: "atleast", 63: "atmost",
+	64: "piecewise-linear term", 65: "if-then-else", 66: "exactly", 70: "forall", 71: "exists", 72: "==>", 73: "<==>", 74: "alldiff",
 }
+
+func square(x *expr.Expr) *expr.Expr { return expr.Pow(x, 2) }
+func log10(x *expr.Expr) *expr.Expr  { return expr.Scale(math.Log10E, expr.Log(x)) }
+func sinh(x *expr.Expr) *expr.Expr {
+	return expr.Scale(0.5, expr.Sub(expr.Exp(x), expr.Exp(expr.Neg(x))))
+}
+func cosh(x *expr.Expr) *expr.Expr {
+	return expr.Scale(0.5, expr.Add(expr.Exp(x), expr.Exp(expr.Neg(x))))
+}
+func asinh(x *expr.Expr) *expr.Expr { return areaFunction(x, 1) }
+func acosh(x *expr.Expr) *expr.Expr { return areaFunction(x, -1) }
 
 func less(a, b *expr.Expr) *expr.Expr { return expr.Max(expr.Sub(a, b), expr.Const(0)) }
 
@@ -108,13 +92,7 @@ func areaFunction(x *expr.Expr, c float64) *expr.Expr {
 
 // lackedName returns AMPL's name for an operator that Nadir lacks.
 func lackedName(code int) string {
-	names := map[int]string{
-		4: "mod", 13: "floor", 14: "ceil", 20: "or", 21: "and", 22: "<", 23: "<=", 24: "=", 28: ">=", 29: ">", 30: "!=",
-		34: "not", 35: "if-then-else", 48: "atan2", 49: "atan", 51: "asin", 53: "acos", 55: "div", 56: "precision",
-		57: "round", 58: "trunc", 59: "count", 60: "numberof", 61: "numberof", 62: "atleast", 63: "atmost",
-		64: "piecewise-linear term", 65: "if-then-else", 66: "exactly", 70: "forall", 71: "exists", 72: "==>", 73: "<==>", 74: "alldiff",
-	}
-	if name, ok := names[code]; ok {
+	if name, ok := lacked[code]; ok {
 		return name + " (o" + strconv.Itoa(code) + ")"
 	}
 	return "o" + strconv.Itoa(code)
@@ -155,7 +133,7 @@ func (p *parser) expression() *expr.Expr {
 
 func (p *parser) operator() operator {
 	code := p.count()
-	op := operatorOf(code)
+	op := operators[code]
 	switch op.arity {
 	case 0:
 		p.failf("the problem uses the operator %s, which Nadir lacks", lackedName(code))

@@ -33,7 +33,8 @@ func Sniff(head string) bool {
 	isCounts := func(s string) bool {
 		return !strings.ContainsFunc(s, func(r rune) bool { return !unicode.IsDigit(r) && !unicode.IsSpace(r) })
 	}
-	return len(first) > 1 && (first[0] == 'g' || first[0] == 'b') && isCounts(first[1:]) && isCounts(second) && len(strings.Fields(second)) >= 5
+	signed := len(first) > 1 && (first[0] == 'g' || first[0] == 'b') && isCounts(first[1:])
+	return signed && isCounts(second) && len(strings.Fields(second)) >= 5
 }
 
 // open reads the header, and returns the tokens after it.
@@ -85,7 +86,8 @@ func interpret(f *source.File, lines [headerLines][6]int) (*header, error) {
 	case lines[2][2] > 0:
 		return nil, f.Errorf(3, "the problem has complementarity constraints, which Nadir lacks")
 	case h.vars+h.constraints+h.objectives+h.defined > len(f.Raw):
-		return nil, f.Errorf(2, "the header announces %d variables and %d constraints, more than the file can hold", h.vars+h.defined, h.constraints)
+		return nil, f.Errorf(2, "the header announces %d variables and %d constraints, more than the file can hold",
+			h.vars+h.defined, h.constraints)
 	case h.vars+h.defined > MaxSize || h.constraints+h.objectives > MaxSize:
 		return nil, f.Errorf(2, "the problem has more than the limit of %d variables or constraints", MaxSize)
 	}

@@ -268,7 +268,8 @@ func (p *parser) checkComplete() {
 	case p.vars > 0 && !p.seen['b'], p.constraints > 0 && !p.seen['r']:
 		p.failf("%s: the bounds (segment b or r) are missing", cutOff)
 	case p.entries != [2]int{p.jacobian, p.gradient}:
-		p.failf("%s, or its header is wrong: it announces %d coefficients, and there are %d", cutOff, p.jacobian+p.gradient, p.entries[0]+p.entries[1])
+		p.failf("%s, or its header is wrong: it announces %d coefficients, and there are %d",
+			cutOff, p.jacobian+p.gradient, p.entries[0]+p.entries[1])
 	}
 }
 

@@ -155,7 +155,7 @@ func (t *binaryTokens) letter() byte {
 }
 
 func (t *binaryTokens) record() {
-	if t.records++; t.records%1024 == 0 && t.fault == nil {
+	if t.records++; t.records%source.ItemsPerCheck == 0 && t.fault == nil {
 		t.fault = t.ctx.Err()
 	}
 }

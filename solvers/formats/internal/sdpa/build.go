@@ -64,7 +64,8 @@ func (r *reader) sortEntries() error {
 	})
 	for k, e := range r.entries[1:] {
 		if before := r.entries[k]; comparePlaces(before, e) == 0 && before.matrix == e.matrix {
-			return r.file.Errorf(int(e.line), "entry (%d, %d) of matrix %d, block %d, is on line %d already; give one triangle only, each entry once",
+			return r.file.Errorf(int(e.line), "entry (%d, %d) of matrix %d, block %d, is on line %d already; "+
+				"give one triangle only, each entry once",
 				e.col+1, e.row+1, e.matrix, e.block+1, before.line)
 		}
 	}

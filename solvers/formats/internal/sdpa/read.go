@@ -185,7 +185,8 @@ func (r *reader) bodyLine() error {
 		return r.Errorf("block %d is diagonal, so it has no entry (%d, %d)", block, row, col)
 	}
 	value, err := r.Float(r.fields[4])
-	r.entries = append(r.entries, entry{int32(block - 1), int32(max(row, col) - 1), int32(min(row, col) - 1), int32(matrix), int32(r.Number()), value})
+	below, left := int32(max(row, col)-1), int32(min(row, col)-1)
+	r.entries = append(r.entries, entry{int32(block - 1), below, left, int32(matrix), int32(r.Number()), value})
 	return err
 }
 

@@ -28,7 +28,8 @@ func (f *File) decode(name string) error {
 	case name != "":
 		var err error
 		if enc, err = htmlindex.Get(name); err != nil {
-			return f.Errorf(0, `unknown encoding %s; some known ones are "utf-8", "windows-1250", "windows-1251", "shift_jis" and "gbk"`, Quote(name))
+			const examples = `"utf-8", "windows-1250", "windows-1251", "shift_jis" and "gbk"`
+			return f.Errorf(0, "unknown encoding %s; some known ones are %s", Quote(name), examples)
 		}
 	case !utf8.Valid(f.Raw):
 		enc = charmap.Windows1252
@@ -71,7 +72,8 @@ func wideEncoding(data []byte) (encoding.Encoding, int) {
 // UTF-16 each digit, space and line end has one, always on the same side.
 // Both counts are 0 if they are too few for that, or if a whole unit is zero.
 func zeroBytes(data []byte) (even, odd int) {
-	data = data[:min(len(data), 4096)]
+	const sampleBytes = 4096
+	data = data[:min(len(data), sampleBytes)]
 	for i := 0; i+1 < len(data); i += 2 {
 		switch {
 		case data[i] == 0 && data[i+1] == 0:

@@ -16,8 +16,11 @@ import (
 	"strings"
 )
 
-// MaxSize is the largest size of a file in bytes, after decompression.
-const MaxSize = 512 << 20
+// The largest size of a file after decompression, in mebibytes and in bytes.
+const (
+	MaxMiB  = 512
+	MaxSize = MaxMiB << 20
+)
 
 // A File is the content of a file, unpacked and decoded.
 type File struct {
@@ -119,7 +122,7 @@ func readAll(ctx context.Context, r io.Reader, size int) ([]byte, error) {
 	return buffer.Bytes(), err
 }
 
-var errTooLarge = fmt.Errorf("the content is larger than the limit of %d MiB for a file", MaxSize>>20)
+var errTooLarge = fmt.Errorf("the content is larger than the limit of %d MiB for a file", MaxMiB)
 
 // A guardedReader fails once its context ends or MaxSize bytes have passed.
 type guardedReader struct {
@@ -132,7 +135,8 @@ func (g *guardedReader) Read(p []byte) (int, error) {
 	if err := g.ctx.Err(); err != nil {
 		return 0, err
 	}
-	n, err := g.r.Read(p[:min(len(p), 8<<20)])
+	const longestRead = 8 << 20 // bytes between two looks at the context
+	n, err := g.r.Read(p[:min(len(p), longestRead)])
 	if g.total += n; g.total > MaxSize {
 		return 0, errTooLarge
 	}

@@ -9,6 +9,9 @@ import (
 	"unicode/utf8"
 )
 
+// ItemsPerCheck is the number of lines or tokens that a reader takes between two looks at its context.
+const ItemsPerCheck = 1024
+
 // A Scanner walks over the lines of a file that are not blank. The strings it
 // returns share the memory of the file: clone those that a result keeps.
 type Scanner struct {
@@ -30,7 +33,7 @@ func (f *File) Scan(ctx context.Context) *Scanner {
 // of the file and when the context has ended, which Err tells apart.
 func (s *Scanner) Next() bool {
 	for s.rest != "" {
-		if s.number%1024 == 0 {
+		if s.number%ItemsPerCheck == 0 {
 			if s.err = s.ctx.Err(); s.err != nil {
 				break
 			}
@@ -99,12 +102,13 @@ func (s *Scanner) Int(field string, lo, hi int, what string) (int, error) {
 	if n, err := strconv.Atoi(field); err == nil && lo <= n && n <= hi {
 		return n, nil
 	}
+	const firstInexact = 1 << 53 // from here on, a float64 stands for several whole numbers
 	x, ok := ParseFloat(field)
 	if !ok || x != math.Trunc(x) {
 		return 0, s.Errorf("%s: expected a whole number, found %s", what, Quote(field))
 	}
-	if x < float64(lo) || x > float64(hi) || math.Abs(x) >= 1<<53 {
-		return 0, s.Errorf("%s %s is out of range: expected %d to %d", what, clip(field, 40), lo, hi)
+	if x < float64(lo) || x > float64(hi) || math.Abs(x) >= firstInexact {
+		return 0, s.Errorf("%s %s is out of range: expected %d to %d", what, clip(field, longestQuote), lo, hi)
 	}
 	return int(x), nil
 }

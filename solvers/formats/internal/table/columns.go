@@ -25,7 +25,7 @@ func readAs(ctx context.Context, cells []string, decimal rune, missing []string)
 		if slices.Contains(missing, cell) {
 			x, ok = math.NaN(), true
 		}
-		if !ok || i%(1<<16) == 0 && ctx.Err() != nil {
+		if !ok || i%source.ItemsPerCheck == 0 && ctx.Err() != nil {
 			return reading{failed: i}
 		}
 		if i == sureRows {
@@ -119,13 +119,15 @@ func (b *body) usesComma(g grid, points, commas []reading) (bool, error) {
 			needsPoint, needsComma = &place{comma.failed, j}, &place{point.failed, j}
 		}
 		if needsPoint != nil && needsComma != nil {
-			return false, g.file.Errorf(b.line(*needsComma), `%s has a decimal comma, but %s on line %d has a decimal point; say decimal = "," or decimal = "." to read the others as text`,
+			return false, g.file.Errorf(b.line(*needsComma), `%s has a decimal comma, but %s on line %d has a decimal point; `+
+				`say decimal = "," or decimal = "." to read the others as text`,
 				source.Quote(b.cell(*needsComma)), source.Quote(b.cell(*needsPoint)), b.line(*needsPoint))
 		}
 	}
 	unsettled := needsPoint == nil && needsComma == nil
 	if doubtful != nil && (unsettled && !b.obvious(g, *doubtful) || g.workbook && needsComma != nil) {
-		return false, g.file.Errorf(b.line(*doubtful), `%s in column %s is ambiguous: its mark may set off decimals or thousands; say decimal = "," or decimal = "."`,
+		return false, g.file.Errorf(b.line(*doubtful), `%s in column %s is ambiguous: its mark may set off decimals or thousands; `+
+			`say decimal = "," or decimal = "."`,
 			source.Quote(b.cell(*doubtful)), source.Quote(b.names[doubtful.column]))
 	}
 	return needsComma != nil, nil

@@ -14,6 +14,9 @@ import (
 // anySpace is the delimiter that stands for runs of spaces and tabs.
 const anySpace = " "
 
+// leastRegularity is the share of rows that must be of one width for a file of unknown kind to pass for a table.
+const leastRegularity = 0.6
+
 // A splitter cuts delimited text into rows.
 type splitter struct {
 	file      *source.File
@@ -27,7 +30,8 @@ func openDelimited(ctx context.Context, f *source.File, o Options) (grid, error)
 	case o.Sheet != "":
 		return grid{}, f.Errorf(0, "sheet applies to a workbook, and this file is text")
 	case f.Garbled > 0:
-		return grid{}, f.Errorf(f.Garbled, `this line is neither UTF-8 nor Western European text; name its encoding, as in encoding = "windows-1251"`)
+		return grid{}, f.Errorf(f.Garbled, `this line is neither UTF-8 nor Western European text; `+
+			`name its encoding, as in encoding = "windows-1251"`)
 	case o.Delimiter == `\t` || o.Delimiter == "tab":
 		o.Delimiter = "\t"
 	case utf8.RuneCountInString(o.Delimiter) > 1 || o.Delimiter == `"` || o.Delimiter == "\n":
@@ -130,7 +134,7 @@ func IsDelimited(head string) bool {
 		return false
 	}
 	if delimiter, regularity := s.guessDelimiter(context.Background(), ""); delimiter != "" {
-		return regularity >= 0.6
+		return regularity >= leastRegularity
 	}
 	rows, _ := sample(s.rows(context.Background()))
 	return len(rows) > 1 && !slices.ContainsFunc(rows[1:], func(r row) bool { return kindOf(r.cells[0]) == word })
@@ -149,7 +153,7 @@ func (s splitter) rows(ctx context.Context) iter.Seq2[row, error] {
 		s := s // each walk starts afresh
 		var r row
 		for count := 0; s.text != ""; count++ {
-			if count%256 == 0 && ctx.Err() != nil {
+			if count%source.ItemsPerCheck == 0 && ctx.Err() != nil {
 				yield(row{}, ctx.Err())
 				return
 			}

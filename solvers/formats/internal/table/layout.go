@@ -130,10 +130,6 @@ func (p profile) isHeader(r row) bool {
 // isNumberedHeader recognises columns that are named by rising years, above
 // values that are no years, or by 0, 1, 2, ... after an empty corner.
 func (p profile) isNumberedHeader(r row) bool {
-	isYear := func(cell string) bool {
-		year, err := strconv.Atoi(cell)
-		return err == nil && 1800 <= year && year <= 2200
-	}
 	var years []string
 	counting := r.cells[0] == "" && len(r.cells) > 2
 	for j, cell := range r.cells {
@@ -146,6 +142,12 @@ func (p profile) isNumberedHeader(r row) bool {
 		}
 	}
 	return counting || len(years) > 1 && len(years) < len(r.cells) && slices.IsSorted(years)
+}
+
+func isYear(cell string) bool {
+	const first, last = 1800, 2200 // what statistics and forecasts span
+	year, err := strconv.Atoi(cell)
+	return err == nil && first <= year && year <= last
 }
 
 // isUnits reports whether a row has nothing but words above numbers.
@@ -193,8 +195,10 @@ func findLayout(g grid, o Options) (layout, error) {
 	if i := slices.IndexFunc(rows[:top], func(r row) bool { return !p.isRemark(r) }); i >= 0 {
 		top = i
 	}
-	if top > 0 && o.Delimiter == "" && o.Decimal == "" && o.Header == nil && !isComment(rows[top-1]) && couldBeOneColumn(g, rows[top:]) {
-		return layout{}, g.file.Errorf(rows[top].line, `%s could be one number under a name or %d numbers under a title; say delimiter = ";" for one column or delimiter = %q`,
+	unaided := o.Delimiter == "" && o.Decimal == "" && o.Header == nil
+	if top > 0 && unaided && !isComment(rows[top-1]) && couldBeOneColumn(g, rows[top:]) {
+		return layout{}, g.file.Errorf(rows[top].line, `%s could be one number under a name or %d numbers under a title; `+
+			`say delimiter = ";" for one column or delimiter = %q`,
 			source.Quote(strings.Join(rows[top].cells, g.delimiter)), len(rows[top].cells), g.delimiter)
 	}
 	l.firstLine, l.width = rows[top].line, usualWidth(rows[top:])
@@ -243,12 +247,14 @@ func (p profile) startsWithHeader(g grid, rows []row) (bool, error) {
 	words, numbers := p.over(first)
 	switch {
 	case p.isHeader(first) && len(rows) > 2 && (p.isHeader(rows[1]) || p.isUnits(rows[1])) && !recurs(rows[1], rows[2:]):
-		return false, g.file.Errorf(rows[1].line, "this row and line %d both look like the header; say skip = %d to take this one, or header = true to take the first",
+		return false, g.file.Errorf(rows[1].line, "this row and line %d both look like the header; "+
+			"say skip = %d to take this one, or header = true to take the first",
 			first.line, rows[1].line-1)
 	case p.isHeader(first):
 		return true, nil
 	case words > 0 && numbers > 0:
-		return false, g.file.Errorf(first.line, "this row has both words and numbers above columns of numbers; say header = true or header = false")
+		return false, g.file.Errorf(first.line, "this row has both words and numbers above columns of numbers; "+
+			"say header = true or header = false")
 	}
 	return words > 0, nil
 }

@@ -89,7 +89,8 @@ func (r *sheetReader) visit(token xml.Token, within string) error {
 	case xml.StartElement:
 		switch {
 		case t.Name.Local == "row" && within == "sheetData":
-			next, err := strconv.ParseInt(attribute(t, "r"), 10, 31)
+			const rowBits = 31 // so that the row after it still fits an int32
+			next, err := strconv.ParseInt(attribute(t, "r"), 10, rowBits)
 			if err != nil {
 				next = int64(r.row) + 1
 			}
@@ -124,7 +125,7 @@ func columnOf(reference string) int32 {
 		if letter < 'A' || letter > 'Z' {
 			break
 		}
-		column = 26*column + letter - 'A' + 1
+		column = ('Z'-'A'+1)*column + letter - 'A' + 1
 	}
 	return column
 }
@@ -150,7 +151,8 @@ func (r *sheetReader) text() (string, error) {
 	kind, value := attribute(r.start, "t"), cellText(r.value)
 	switch {
 	case value == "" && r.formula && (kind != "str" || !r.stored):
-		return "", r.file.Errorf(int(r.row), "cell %s of sheet %s has a formula that was never calculated; open the workbook in a spreadsheet and save it",
+		return "", r.file.Errorf(int(r.row), "cell %s of sheet %s has a formula that was never calculated; "+
+			"open the workbook in a spreadsheet and save it",
 			source.Quote(attribute(r.start, "r")), source.Quote(r.name))
 	case value == "":
 		return "", nil
@@ -183,11 +185,14 @@ func cellText(data []byte) string {
 	return strings.TrimSpace(strings.ReplaceAll(string(data), "_x000D_", ""))
 }
 
+// builtInDates are the ranges of the built-in number formats that show dates: the general ones, then the East Asian.
+var builtInDates = [][2]int{{14, 22}, {27, 36}, {50, 58}}
+
 // isDateFormat reports whether a number format, built in or given by its code,
 // shows a date or a time of day.
 func isDateFormat(id, code string) bool {
 	if n, _ := strconv.Atoi(id); code == "" {
-		return 14 <= n && n <= 22 || 27 <= n && n <= 36 || 50 <= n && n <= 58
+		return slices.ContainsFunc(builtInDates, func(ids [2]int) bool { return ids[0] <= n && n <= ids[1] })
 	}
 	if code = strings.ToLower(code); strings.Contains(code, "[h") {
 		return false // a duration
@@ -209,16 +214,22 @@ func isDateFormat(id, code string) bool {
 	return false
 }
 
+// The days from which workbooks count.
+var (
+	usualEpoch = time.Date(1899, 12, 30, 0, 0, 0, 0, time.UTC)
+	macEpoch   = time.Date(1904, 1, 1, 0, 0, 0, 0, time.UTC)
+)
+
 // dateText writes a spreadsheet's count of days in the form of ISO 8601.
 func dateText(days float64, from1904 bool) (string, bool) {
-	const secondsPerDay, year10000 = 86400, 2958466
+	const secondsPerDay, leapDay1900, year10000 = 86400, 60, 2958466
 	if days < 0 || days >= year10000 {
 		return "", false
 	}
-	epoch := time.Date(1899, 12, 30, 0, 0, 0, 0, time.UTC)
+	epoch := usualEpoch
 	if from1904 {
-		epoch = time.Date(1904, 1, 1, 0, 0, 0, 0, time.UTC)
-	} else if days < 60 {
+		epoch = macEpoch
+	} else if days < leapDay1900 {
 		epoch = epoch.AddDate(0, 0, 1) // spreadsheets count a 29 February 1900
 	}
 	seconds := int64(math.Round(days * secondsPerDay))

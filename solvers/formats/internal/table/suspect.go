@@ -44,7 +44,8 @@ func (b *body) refuseStrayWord(g grid, j int, o Options) error {
 	if first == len(cells)-1 {
 		advice += ", footer = 1 to leave out the last row"
 	}
-	return g.file.Errorf(b.line(place{first, j}), "%s stands among the numbers of column %s; mend it, or say %s, or text = %[2]s to keep the column as text", cell, name, advice)
+	return g.file.Errorf(b.line(place{first, j}), "%s stands among the numbers of column %s; "+
+		"mend it, or say %s, or text = %[2]s to keep the column as text", cell, name, advice)
 }
 
 // isDisguised reports whether a cell is a number with something round it, as in (0.25), 12 kg and
@@ -65,7 +66,8 @@ func (b *body) refuseTotals(g grid, t *Table) error {
 	}
 	labelled := slices.ContainsFunc(t.Columns, func(c Column) bool { return c.Text != nil && isTotalLabel(c.Text[last]) })
 	if labelled && slices.ContainsFunc(t.Columns, func(c Column) bool { return c.Text == nil && endsInSum(c.Numbers) }) {
-		return g.file.Errorf(int(b.lines[last]), "this row holds the totals of those above; say footer = 1 to leave it out, or footer = 0 to keep it")
+		return g.file.Errorf(int(b.lines[last]), "this row holds the totals of those above; "+
+			"say footer = 1 to leave it out, or footer = 0 to keep it")
 	}
 	return nil
 }
@@ -77,13 +79,14 @@ func isTotalLabel(cell string) bool {
 
 // endsInSum reports whether the last number is the sum of the others, as far as rounding lets it be.
 func endsInSum(numbers []float64) bool {
+	const printedDigits = 1e-3 // the terms may have been rounded for show
 	sum, last := 0.0, numbers[len(numbers)-1]
 	for _, x := range numbers[:len(numbers)-1] {
 		if !math.IsNaN(x) {
 			sum += x
 		}
 	}
-	return math.Abs(sum-last) <= 1e-3*math.Abs(last)
+	return math.Abs(sum-last) <= printedDigits*math.Abs(last)
 }
 
 // withoutLast yields all rows but the last n.

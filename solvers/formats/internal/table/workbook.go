@@ -83,7 +83,7 @@ func (w *workbook) open(name string) (*xml.Decoder, io.Closer, error) {
 	}
 	part := w.archive.File[i]
 	if part.UncompressedSize64 > w.room { // package zip holds a part to the size that it declares
-		return nil, nil, w.file.Errorf(0, "the workbook unpacks to more than the limit of %d MiB for a file", source.MaxSize>>20)
+		return nil, nil, w.file.Errorf(0, "the workbook unpacks to more than the limit of %d MiB for a file", source.MaxMiB)
 	}
 	w.room -= part.UncompressedSize64
 	r, err := part.Open()
@@ -112,7 +112,7 @@ func (w *workbook) walk(name string, visit func(token xml.Token, within string) 
 			return fmt.Errorf("%s is cut off", name)
 		case err != nil:
 			return err
-		case count%1024 == 0 && w.ctx.Err() != nil:
+		case count%source.ItemsPerCheck == 0 && w.ctx.Err() != nil:
 			return w.ctx.Err()
 		}
 		switch t := token.(type) {
@@ -172,7 +172,8 @@ func (w *workbook) readIndex() error {
 	}
 	err = w.elements("xl/workbook.xml", func(e xml.StartElement, _ string) {
 		if e.Name.Local == "sheet" {
-			w.sheets = append(w.sheets, sheetEntry{attribute(e, "name"), byID[attribute(e, "id")], strings.Contains(strings.ToLower(attribute(e, "state")), "hidden")})
+			hidden := strings.Contains(strings.ToLower(attribute(e, "state")), "hidden")
+			w.sheets = append(w.sheets, sheetEntry{attribute(e, "name"), byID[attribute(e, "id")], hidden})
 		} else if from1904, err := strconv.ParseBool(attribute(e, "date1904")); err == nil {
 			w.from1904 = from1904
 		}
