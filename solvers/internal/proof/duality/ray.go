@@ -25,6 +25,9 @@ func CheckRay(ctx context.Context, f *Form, c *cert.ConvexRay) error {
 	if len(c.Origin) != len(f.Vars) || len(c.Direction) != len(f.Vars) || !allFinite(c.Origin) || !allFinite(c.Direction) {
 		return errors.New("the certificate does not have a finite value for each variable")
 	}
+	if slices.ContainsFunc(f.Vars, func(v solvers.Variable) bool { return v.Kind != solvers.Real }) {
+		return errors.New("a ray of a convex problem says nothing of whole variables")
+	}
 	if term := convex.Obstacle(ctx, f.Problem); term != nil {
 		return fmt.Errorf("%v is not known to be convex", term)
 	}
