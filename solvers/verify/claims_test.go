@@ -28,10 +28,11 @@ func TestACertificateBacksOnlyItsOwnClaim(t *testing.T) {
 	}
 	game := &cert.Equilibria{Game: &solvers.Game{A: [][]float64{{1}}, B: [][]float64{{1}}}, Profiles: [][2][]float64{{{1}, {1}}}}
 	unbounded := result(line, solvers.Unbounded, 0, ray)
+	parts := cert.Parts{{Terms: []int{0}, Vars: []int{0}, Result: unbounded}}
 	payoff := &solvers.Problem{Goal: solvers.Saddle, Objective: x, Vars: line.Vars}
 	for name, r := range map[string]*solvers.Result{
 		"the bound of an unbounded result": result(line, solvers.Optimal, 0, &cert.Borrowed{Result: unbounded}),
-		"the bound of an unbounded part":   result(line, solvers.Optimal, 0, cert.Parts{{Terms: []int{0}, Vars: []int{0}, Result: unbounded}}),
+		"the bound of an unbounded part":   result(line, solvers.Optimal, 0, parts),
 		"a mixture for a problem":          result(line, solvers.Infeasible, math.Inf(1), mixture),
 		"the bound of a game":              result(line, solvers.Optimal, 0, &cert.Borrowed{Result: result(nil, solvers.Solved, 0, game)}),
 		"no bound for a saddle point":      result(payoff, solvers.Solved, math.Inf(-1), cert.Ranges{}),

@@ -9,6 +9,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/testkit/exprtest"
 )
 
@@ -52,5 +53,37 @@ func TestPeriods(t *testing.T) {
 		if turns := (v.Hi - v.Lo) / (2 * math.Pi); f.Periodic != (c.want > 0) || f.Periodic && !(c.want <= turns && turns < c.want+1e-12) {
 			t.Errorf("%v: x lies in [%v, %v], want %v turns", c.e, v.Lo, v.Hi, c.want)
 		}
+	}
+}
+
+func TestNoPointOutsideCostsLessThanTheBound(t *testing.T) {
+	rng, vars := rand.New(rand.NewPCG(3, 4)), exprtest.Vars(2)
+	domains := []interval.Interval{interval.Entire(), interval.New(3, math.Inf(1)), interval.New(math.Inf(-1), 0), interval.New(-20, 1)}
+	finite := 0
+	for range 3000 {
+		growth := expr.Norm(vars, 2)
+		random := func() *expr.Expr { return exprtest.Random(rng, exprtest.Partial, vars, rng.IntN(3)) }
+		p := &solvers.Problem{Objective: expr.Add(expr.Pow(growth, float64(1+rng.IntN(3))), random())}
+		p.Constraints = []solvers.Constraint{solvers.Le(random(), expr.Const(5))}[:rng.IntN(2)]
+		for _, v := range vars {
+			domain := domains[rng.IntN(len(domains))]
+			p.Vars = append(p.Vars, solvers.Variable{Symbol: v, Lo: domain.Lo, Hi: domain.Hi})
+		}
+		c, radius, ranges := New(p), math.Ldexp(1, rng.IntN(5)), cert.Program(p).Intervals()
+		bound, inside := c.Outside(t.Context(), radius), c.Inside(radius).Vars
+		if !math.IsInf(bound, 0) {
+			finite++
+		}
+		for range 20 {
+			x := []float64{p.Vars[0].Nearest(2 * radius * rng.NormFloat64()), p.Vars[1].Nearest(2 * radius * rng.NormFloat64())}
+			values := ranges.Eval(interval.Points(x))
+			kept := inside[0].Nearest(x[0]) == x[0] && inside[1].Nearest(x[1]) == x[1]
+			if feasible := ranges.Defined() && (len(values) == 1 || values[1].Hi <= 0); feasible && !kept && values[0].Hi < bound {
+				t.Fatalf("%v under %v is %v at %v, below the bound %v beyond %v", p.Objective, p.Constraints, values[0], x, bound, radius)
+			}
+		}
+	}
+	if finite < 1000 {
+		t.Errorf("only %d bounds were finite, which tests little", finite)
 	}
 }

@@ -134,7 +134,7 @@ func TestNoMultipliersProveAFalseBound(t *testing.T) {
 // The triangle inequality is what brings the bound on a triangle down from 9/4 to 2.
 func TestCliquesAndPartsAreChecked(t *testing.T) {
 	const w = 1.001 // with the weight 1 on the other edges, no rounding of the bound helps
-	g := &solvers.Graph{Vertices: 3, Edges: []solvers.Edge{{From: 0, To: 1, Weight: 1}, {From: 1, To: 2, Weight: 1}, {From: 0, To: 2, Weight: w}}}
+	g := &solvers.Graph{Vertices: 3, Edges: []solvers.Edge{{To: 1, Weight: 1}, {From: 1, To: 2, Weight: 1}, {To: 2, Weight: w}}}
 	leaf := func(weight float64, members ...int16) []cert.CutPart {
 		clique := cert.Clique{Weight: weight}
 		copy(clique.Members[:], members)
@@ -173,7 +173,9 @@ func TestCliquesAndPartsAreChecked(t *testing.T) {
 func TestInSpinsKeepsTheCost(t *testing.T) {
 	rng, vars := rand.New(rand.NewPCG(4, 4)), exprtest.Vars(3)
 	p := &solvers.Problem{Vars: []solvers.Variable{
-		{Symbol: vars[0], Lo: -1, Hi: 1, Kind: solvers.Spin}, {Symbol: vars[1], Lo: 1.5, Hi: 3, Kind: solvers.Integer}, {Symbol: vars[2], Lo: 7, Hi: 7},
+		{Symbol: vars[0], Lo: -1, Hi: 1, Kind: solvers.Spin},
+		{Symbol: vars[1], Lo: 1.5, Hi: 3, Kind: solvers.Integer},
+		{Symbol: vars[2], Lo: 7, Hi: 7},
 	}}
 	for range 100 {
 		p.Objective = exprtest.Random(rng, exprtest.Polynomial, vars, 2)

@@ -277,8 +277,9 @@ func TestACutCannotRestOnItself(t *testing.T) {
 
 // The cut -εs >= 0 with s = εx is false, by less than the least float for each unit of x.
 func TestAnExpansionKeepsWhatUnderflows(t *testing.T) {
-	e := example{table{between(0, 1e300), between(0, 1), []cert.Term{sum(0, []int{0}, 0x1p-700)}}, cert.Cut{Rule: cert.ByExpansion, Term: 2}}
-	if e.cut.Affine = affine(0, []int{2}, -0x1p-700); e.accepted(e.grid()) {
+	const epsilon = 0x1p-700
+	e := example{table{between(0, 1e300), between(0, 1), []cert.Term{sum(0, []int{0}, epsilon)}}, cert.Cut{Rule: cert.ByExpansion, Term: 2}}
+	if e.cut.Affine = affine(0, []int{2}, -epsilon); e.accepted(e.grid()) {
 		t.Error("the cut passes")
 	}
 }

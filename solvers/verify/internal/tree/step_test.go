@@ -76,7 +76,7 @@ func TestNoStepLosesAPoint(t *testing.T) {
 func TestDefinitionsNarrowBothWays(t *testing.T) {
 	line, wide, whole := interval.Entire(), between(-9, 9), wholeBetween(-9, 9)
 	type box = []interval.Interval
-	span := interval.New
+	span, product := interval.New, []cert.Term{op(cert.TermProduct, 0, 1)}
 	for name, test := range map[string]struct {
 		table
 		box  box
@@ -86,7 +86,7 @@ func TestDefinitionsNarrowBothWays(t *testing.T) {
 		"a sum":        {table{wide, wide, []cert.Term{sum(1, []int{0, 1}, 2, -1)}}, box{span(0, 1), span(0, 2), line}, 2, span(-1, 3)},
 		"a summand":    {table{wide, wide, []cert.Term{sum(1, []int{0, 1}, 2, -1)}}, box{line, span(0, 2), span(1, 3)}, 0, span(0, 2)},
 		"a stride":     {table{whole, whole, []cert.Term{sum(1, []int{0, 1}, 6, 9)}}, box{line, line, span(-1, 9)}, 2, span(1, 7)},
-		"a factor":     {table{wide, wide, []cert.Term{op(cert.TermProduct, 0, 1)}}, box{span(0, 9), span(-1, 2), span(4, 6)}, 0, span(2, 9)},
+		"a factor":     {table{wide, wide, product}, box{span(0, 9), span(-1, 2), span(4, 6)}, 0, span(2, 9)},
 		"a numerator":  {table{wide, wide, []cert.Term{op(cert.TermQuotient, 0, 1)}}, box{line, span(1, 2), span(3, 4)}, 0, span(3, 8)},
 		"the greatest": {table{wide, wide, []cert.Term{op(cert.TermMax, 0, 1)}}, box{line, span(0, 1), span(2, 3)}, 0, span(2, 3)},
 		"a whole base": {table{whole, wide, []cert.Term{power(0, 2)}}, box{line, line, span(0, 15)}, 0, span(-3, 3)},
@@ -124,7 +124,8 @@ func TestNormBoundsNeedDominance(t *testing.T) {
 		c.box = []interval.Interval{interval.Entire(), interval.Entire(), interval.New(math.Inf(-1), 1), interval.New(math.Inf(-1), 1)}
 		bound := &cert.NormBound{Radius: test.radius}
 		for k := range 2 {
-			bound.Sides = append(bound.Sides, cert.NormSide{Term: k, Sign: 1, By: &cert.Combination{Parts: []cert.Part{{Weight: -1, Sum: 2 + k}}}})
+			row := &cert.Combination{Parts: []cert.Part{{Weight: -1, Sum: 2 + k}}}
+			bound.Sides = append(bound.Sides, cert.NormSide{Term: k, Sign: 1, By: row})
 		}
 		if got := c.normBound(bound) == nil; got != test.want {
 			t.Errorf("%+v: got %v", test, got)
@@ -132,7 +133,7 @@ func TestNormBoundsNeedDominance(t *testing.T) {
 	}
 }
 
-// The minimiser of f(x) + |x - kink|·steep is the kink, and the boxes often end there.
+// The minimiser of a positive weight times a bowl is the bottom of the bowl, often a kink at an end of the box.
 func TestCalculusNeverLosesAMinimiser(t *testing.T) {
 	rng, vars := rand.New(rand.NewPCG(3, 3)), exprtest.Vars(1)
 	refuted := 0
@@ -142,7 +143,8 @@ func TestCalculusNeverLosesAMinimiser(t *testing.T) {
 		square := expr.Pow(d, 2)
 		bowls := []*expr.Expr{square, expr.Abs(d), expr.Max(d, expr.Scale(-2, d)), expr.Sqrt(square), expr.Norm([]*expr.Expr{d, square}, 2)}
 		weight := expr.Exp(expr.Tanh(exprtest.Random(rng, exprtest.Nonsmooth, vars, rng.IntN(2))))
-		p := &solvers.Problem{Objective: expr.Mul(weight, bowls[rng.IntN(len(bowls))]), Vars: []solvers.Variable{{Symbol: vars[0], Lo: -2, Hi: 2}}}
+		p := &solvers.Problem{Objective: expr.Mul(weight, bowls[rng.IntN(len(bowls))])}
+		p.Vars = append(p.Vars, solvers.Variable{Symbol: vars[0], Lo: -2, Hi: 2})
 		box := interval.New(least-float64(rng.IntN(2))/8, least+float64(rng.IntN(2))/8).Intersect(interval.New(-2, 2))
 		reason := []*cert.Reason{
 			{Monotone: true},
