@@ -1,5 +1,4 @@
-// Package rational is exact arithmetic that costs little while the numbers
-// happen to be floats, and an exact solver for sparse linear equations.
+// Package rational is exact arithmetic that costs little while the numbers happen to be floats.
 package rational
 
 import (
@@ -162,32 +161,6 @@ func (a Number) Words() int {
 		return 0
 	}
 	return len(a.exact.Num().Bits()) + len(a.exact.Denom().Bits())
-}
-
-// A Term is one nonzero of a sparse vector.
-type Term struct {
-	Index int
-	Coef  Number
-}
-
-// Dot returns the product of a sparse and a dense vector.
-func Dot(terms []Term, x []Number) Number {
-	var sum Number
-	for _, t := range terms {
-		sum = sum.Add(t.Coef.Mul(x[t.Index]))
-	}
-	return sum
-}
-
-// Enclose returns an enclosure of Dot for every vector in the box x.
-func Enclose(terms []Term, x []interval.Interval) interval.Interval {
-	var sum interval.Interval
-	for _, t := range terms {
-		if v := x[t.Index]; !v.IsZero() {
-			sum = sum.Add(t.Coef.Interval().Mul(v))
-		}
-	}
-	return sum
 }
 
 // Intervals returns an enclosure of each number.

@@ -34,3 +34,32 @@ func TestNumbersBeyondFloatsKeepTheirSigns(t *testing.T) {
 		}
 	}
 }
+
+func TestArithmeticAgreesWithFractions(t *testing.T) {
+	numbers := Floats([]float64{0, 1, -3, 0.1, 0.5, 1e-320, -1e-200, 1e200, math.MaxFloat64})
+	for _, a := range numbers {
+		numbers = append(numbers, a.Div(Float(3)), a.Mul(a))
+	}
+	for _, a := range numbers {
+		box := a.Interval()
+		if a.Less(Float(box.Lo)) || Float(box.Hi).Less(a) || !a.Less(Float(math.Inf(1))) {
+			t.Errorf("%v does not enclose %v", box, a.Rat())
+		}
+		for _, b := range numbers {
+			check := func(got Number, op func(z, x, y *big.Rat) *big.Rat) {
+				if want := op(new(big.Rat), a.Rat(), b.Rat()); got.Rat().Cmp(want) != 0 {
+					t.Errorf("%v and %v give %v", a.Float(), b.Float(), got.Float())
+				}
+			}
+			check(a.Add(b), (*big.Rat).Add)
+			check(a.Sub(b), (*big.Rat).Sub)
+			check(a.Mul(b), (*big.Rat).Mul)
+			if !b.IsZero() {
+				check(a.Div(b), (*big.Rat).Quo)
+			}
+			if a.Less(b) != (a.Rat().Cmp(b.Rat()) < 0) {
+				t.Errorf("%v and %v compare wrongly", a.Float(), b.Float())
+			}
+		}
+	}
+}

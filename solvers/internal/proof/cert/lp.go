@@ -1,13 +1,6 @@
 package cert
 
-import (
-	"math/big"
-
-	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
-)
-
-// AsWritten is rational.AsWritten as a fraction.
-func AsWritten(v float64) *big.Rat { return rational.AsWritten(v).Rat() }
+import "math/big"
 
 // A LinearDual bounds a linear program by weak duality. With constraint i
 // written as left - right, the cost is at least the least value of
