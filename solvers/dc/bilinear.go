@@ -9,7 +9,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
-	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/engine/simplex"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
@@ -22,16 +22,16 @@ import (
 // bilinear program on which the search has run its course.
 func solveBilinear(search *run.Search, record func(escape.Step)) bool {
 	p := search.Problem
-	polys := bilinearPolys(search.Ctx, search.Model)
-	if polys == nil {
+	q := quadraticProgram(search.Ctx, search.Model)
+	if q == nil {
 		return false
 	}
-	sides := twoSides(len(p.Vars), polys)
+	sides := twoSides(len(p.Vars), q)
 	if sides == nil {
 		return false
 	}
 	l := newLayout(sides)
-	searcher := bilinear.NewSearcher(search.Ctx, l.program(p, polys), l.gather(search.Options.Start), par.Rand(search.Options.Seed, 0))
+	searcher := bilinear.NewSearcher(search.Ctx, l.program(p, q), l.gather(search.Options.Start), par.Rand(search.Options.Seed, 0))
 	escape.Search(search.Ctx, searcher, escape.Settings{
 		Starts: escape.Starts(search.Run, bilinearStarts), Patience: bilinearPatience.of(len(p.Vars)), Target: math.Inf(-1),
 		Record: func(step escape.Step) {
@@ -49,46 +49,42 @@ func solveBilinear(search *run.Search, record func(escape.Step)) bool {
 	return true
 }
 
-// bilinearPolys returns the cost and the bodies of the constraints if the cost
-// is quadratic, the constraints linear and the variables real, and otherwise nil.
-func bilinearPolys(ctx context.Context, m *model.Model) []poly.Poly {
-	if class := m.Class(); class.Integer || class.Matrix || class.Hyperbolic {
+// quadraticProgram returns the coefficients of a problem whose cost is quadratic,
+// with no power in it, its constraints linear and its variables real; otherwise nil.
+func quadraticProgram(ctx context.Context, m *model.Model) *model.Program[interval.Interval] {
+	t, class := m.Tape(), m.Class()
+	if class.Degree != 2 || class.Integer || class.Matrix || class.Hyperbolic {
 		return nil
 	}
-	t := m.Bodies()
-	degrees := t.Degrees()
-	for k, i := range t.Outputs {
-		if k == 0 && degrees[i] != 2 || k > 0 && degrees[i] != 0 && degrees[i] != 1 {
+	for output := 1; output < len(t.Outputs); output++ {
+		if m.Degree(output) > 1 {
 			return nil
 		}
 	}
 	if slices.ContainsFunc(t.Nodes, func(n tape.Node) bool { return n.Op == expr.OpPow }) {
 		return nil
 	}
-	polys, err := t.Expand(ctx, nil)
-	if err != nil || polys[0].Degree() != 2 {
+	q, err := m.Enclosed(ctx, model.AsFloats)
+	if err != nil || len(q.Cost.Products) == 0 {
 		return nil
 	}
-	return polys
+	return q
 }
 
 // twoSides returns a side, 0 or 1, for each variable, such that each product of
 // the cost joins the sides and no constraint does. It returns nil if there is no way.
-func twoSides(n int, polys []poly.Poly) []int {
+func twoSides(n int, q *model.Program[interval.Interval]) []int {
 	type link struct{ to, flip int }
 	links := make([][]link, n)
 	join := func(i, j, flip int) {
 		links[i], links[j] = append(links[i], link{j, flip}), append(links[j], link{i, flip})
 	}
-	for _, t := range polys[0] {
-		if t.Monomial.Degree() == 2 {
-			join(t.Monomial.At(0), t.Monomial.At(1), 1)
-		}
+	for _, t := range q.Cost.Products {
+		join(t.Row, t.Col, 1)
 	}
-	for _, row := range polys[1:] {
-		vars := row.Vars()
-		for _, j := range vars {
-			join(vars[0], j, 0)
+	for _, c := range q.Constraints {
+		for _, t := range c.Form.Linear {
+			join(c.Form.Linear[0].Index, t.Index, 0)
 		}
 	}
 	sides := slices.Repeat([]int{-1}, n)
@@ -146,48 +142,38 @@ func (l layout) scatter(point []float64) []float64 {
 	return x
 }
 
-func (l layout) program(p *solvers.Problem, polys []poly.Poly) bilinear.Program {
-	var program bilinear.Program
+func (l layout) program(p *solvers.Problem, q *model.Program[interval.Interval]) bilinear.Program {
+	program := bilinear.Program{Offset: q.Cost.Constant.Mid()}
 	for k, n := range l.sizes {
 		program.Sides[k] = bilinear.Side{Set: simplex.New(n), Cost: make([]float64, n), Coupling: make([]sparse.Vector, n)}
 	}
 	for i, v := range p.Vars {
 		program.Sides[l.side[i]].Set.SetBounds(l.place[i], v.Lo, v.Hi)
 	}
-	couple := func(i, j int, coef float64) {
-		program.Sides[l.side[i]].Coupling[l.place[i]].Append(l.place[j], coef)
+	for _, t := range q.Cost.Linear {
+		program.Sides[l.side[t.Index]].Cost[l.place[t.Index]] = t.Value.Mid()
 	}
-	for _, t := range polys[0] {
-		switch m, coef := t.Monomial, t.Coef.Mid(); m.Degree() {
-		case 0:
-			program.Offset = coef
-		case 1:
-			program.Sides[l.side[m.At(0)]].Cost[l.place[m.At(0)]] = coef
-		default:
-			couple(m.At(0), m.At(1), coef)
-			couple(m.At(1), m.At(0), coef)
-		}
+	for _, t := range q.Cost.Products {
+		program.Sides[l.side[t.Row]].Coupling[l.place[t.Row]].Append(l.place[t.Col], t.Value.Mid())
+		program.Sides[l.side[t.Col]].Coupling[l.place[t.Col]].Append(l.place[t.Row], t.Value.Mid())
 	}
-	for k, row := range polys[1:] {
-		l.addRow(program, row, p.Constraints[k].Relation == solvers.Equal)
+	for _, c := range q.Constraints {
+		l.addRow(program, c.Body(), c.Relation == solvers.Equal)
 	}
 	return program
 }
 
 // addRow adds the constraint that a linear body is at most 0, or is 0.
-func (l layout) addRow(program bilinear.Program, body poly.Poly, equation bool) {
+func (l layout) addRow(program bilinear.Program, body model.Form[interval.Interval], equation bool) {
 	var (
 		side   int
 		index  []int
 		values []float64
 	)
-	for _, t := range body {
-		if t.Monomial != poly.One {
-			i := t.Monomial.At(0)
-			side, index, values = l.side[i], append(index, l.place[i]), append(values, t.Coef.Mid())
-		}
+	for _, t := range body.Linear {
+		side, index, values = l.side[t.Index], append(index, l.place[t.Index]), append(values, t.Value.Mid())
 	}
-	lo, hi := math.Inf(-1), -body.Coef(poly.One).Mid()
+	lo, hi := math.Inf(-1), -body.Constant.Mid()
 	if equation {
 		lo = hi
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
 	"github.com/nadir-kernel/nadir/solvers/internal/engine/gauss"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
 // A kktSolver solves both players' conditions of Karush, Kuhn and Tucker at
@@ -151,7 +152,7 @@ func (c *kktSolver) differentiate(w, values, weights []float64, jacobian dense.M
 			jacobian.Set(int(i), n+k, -c.signs[k]*gradient.Value[l])
 		}
 	}
-	c.evaluator.Curvature(weights, func(scale float64, u, v tape.Sparse) {
+	c.evaluator.Curvature(weights, func(scale float64, u, v sparse.Vector) {
 		for l, i := range u.Index {
 			v.AddTo(jacobian.Row(int(i)), scale/2*u.Value[l])
 		}
