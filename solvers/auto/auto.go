@@ -6,6 +6,8 @@ package auto
 import (
 	"context"
 
+	"sync"
+
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
 )
@@ -36,7 +38,8 @@ func solve(ctx context.Context, p *solvers.Problem, options solvers.Options, wor
 		return nil, err
 	}
 	defer search.Close()
-	f := &portfolio{Search: search, class: classify(p)}
+	f := &portfolio{Search: search, class: search.Model.Class()}
+	f.convex, f.moments = sync.OnceValue(f.provesConvex), sync.OnceValue(f.relaxationSize)
 	if options.Start != nil {
 		f.Offer(options.Start)
 	}

@@ -10,42 +10,38 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/confine"
 )
 
-// tryConfined branches in a box, if it can prove that nothing better lies outside.
-// It reports whether there was such a box.
-func (f *portfolio) tryConfined() bool {
-	if !f.class.free || f.over() {
-		return false
+// confinedTree branches in a box, if it can prove that nothing better lies outside.
+func confinedTree(f *portfolio, share float64) {
+	region := confine.New(f.Problem)
+	if region == nil {
+		return
 	}
-	fence := confine.New(f.Problem)
-	if fence == nil {
-		return false
+	radius := f.sufficientRadius(region)
+	if math.IsInf(radius, 1) && !region.Periodic {
+		return
 	}
-	radius := f.sufficientRadius(fence)
-	if math.IsInf(radius, 1) && !fence.Periodic {
-		return false
-	}
-	outside, began := fence.Outside(f.Ctx, radius), f.Elapsed().Seconds()
-	inside, err := tree(0)(f.Ctx, fence.Inside(radius), f.optionsFor(1))
+	outside, began := region.Outside(f.Ctx, radius), f.Elapsed().Seconds()
+	inside, err := tree(ownLimit)(f.Ctx, region.Inside(radius), f.optionsFor(share))
 	if err != nil {
-		return false
+		return
 	}
 	whole := *inside
 	if bound := f.inCost(inside.Bound); outside < bound {
 		whole.Status, whole.Bound = solvers.Unknown, f.inCost(outside)
 	}
-	if fence.Periodic {
+	if region.Periodic {
 		whole.Proof.Summary += " One period of each angle stands for all."
 	}
-	if !math.IsInf(outside, 1) || !fence.Periodic {
+	if !math.IsInf(outside, 1) || !region.Periodic {
 		whole.Proof.Summary += fmt.Sprintf(" Beyond ±%g, the growth of the terms leaves nothing better.", radius)
 	}
 	f.absorb(&whole, began, &cert.Borrowed{Result: inside, Radius: radius})
-	return true
+	f.confined = true
 }
 
 // sufficientRadius returns a radius outside which no point beats the best one, or +∞.
-func (f *portfolio) sufficientRadius(fence *confine.Fence) float64 {
-	const doublings = 14
+func (f *portfolio) sufficientRadius(region *confine.Confinement) float64 {
+	const doublings = 14 // a box larger than that is no help to the tree
 	best, needed := f.Best()
 	if f.Problem.Goal == solvers.Satisfy {
 		best, needed = nil, math.Inf(1)
@@ -57,7 +53,7 @@ func (f *portfolio) sufficientRadius(fence *confine.Fence) float64 {
 		}
 	}
 	for range doublings {
-		if fence.Outside(f.Ctx, radius) >= needed-f.Options.Tol/2 {
+		if region.Outside(f.Ctx, radius) >= needed-f.Options.Tol/2 {
 			return radius
 		}
 		radius *= 2

@@ -10,15 +10,20 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/expr"
 )
 
-// mostNamed is the most constraints that a message lists.
-const mostNamed = 12
+const (
+	// mostNamed is the most constraints that a message lists.
+	mostNamed = 12
+	// A trial without some constraints may take trialFactor times as long as the solve, or
+	// leastTrial, which a user hardly notices. All together may take as long as trialsInTime.
+	trialFactor, leastTrial, trialsInTime = 2, 300 * time.Millisecond, 10
+)
 
 // explainConflict notes a small set of constraints that cannot hold together. It
 // drops ever smaller runs of constraints for as long as the rest is still proved
 // infeasible, and stops when that has taken several times as long as the solve.
 func (f *portfolio) explainConflict() {
-	each := max(2*f.Elapsed(), 300*time.Millisecond)
-	deadline := f.Elapsed() + 10*each
+	each := max(trialFactor*f.Elapsed(), leastTrial)
+	deadline := f.Elapsed() + trialsInTime*each
 	kept := f.Problem.Constraints
 	for length := (len(kept) + 1) / 2; length > 0; length /= 2 {
 		for at := 0; at < len(kept) && f.Elapsed() < deadline && !f.Stopped(); {

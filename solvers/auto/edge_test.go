@@ -33,7 +33,8 @@ func TestCurvesPolesAndCusps(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if err := verify.Result(t.Context(), r); err != nil || r.Status != c.status || r.Status == solvers.Optimal && math.Abs(r.Value) > 1e-6 {
+		wrongValue := r.Status == solvers.Optimal && math.Abs(r.Value) > 1e-6
+		if err := verify.Result(t.Context(), r); err != nil || r.Status != c.status || wrongValue {
 			t.Errorf("%s: %s, %v with the bound %v: %v", name, r.Status, r.Value, r.Bound, err)
 		}
 	}
@@ -47,7 +48,8 @@ func TestCancellationSolvesNothing(t *testing.T) {
 		e.Sub(e.Sub(e.Pow(e.Add(x, k(1)), 2), e.Pow(x, 2)), e.Scale(2, x)),
 		e.Sub(e.Pow(e.Add(up, down), 2), e.Pow(e.Sub(up, down), 2)),
 	} {
-		p := &solvers.Problem{Goal: solvers.Satisfy, Vars: []solvers.Variable{solvers.Free(x)}, Constraints: []solvers.Constraint{solvers.Eq(left, k(0))}}
+		equation := []solvers.Constraint{solvers.Eq(left, k(0))}
+		p := &solvers.Problem{Goal: solvers.Satisfy, Vars: []solvers.Variable{solvers.Free(x)}, Constraints: equation}
 		r, err := auto.Solve(t.Context(), p, solvers.Options{Time: time.Second / 2})
 		if err != nil || r.Status == solvers.Solved {
 			t.Errorf("%v == 0: %+v, %v", left, r, err)
@@ -114,7 +116,8 @@ func TestAnAsymptoteIsNoSolution(t *testing.T) {
 		{solvers.PSD([][]*e.Expr{{x, k(1)}, {k(1), y}}), solvers.Le(y, k(0))},
 	} {
 		for _, goal := range []solvers.Goal{solvers.Satisfy, solvers.Minimize} {
-			p := &solvers.Problem{Goal: goal, Objective: y, Vars: []solvers.Variable{solvers.Free(x), solvers.Free(y)}, Constraints: constraints}
+			plane := []solvers.Variable{solvers.Free(x), solvers.Free(y)}
+			p := &solvers.Problem{Goal: goal, Objective: y, Vars: plane, Constraints: constraints}
 			for name, solve := range methods() {
 				r, err := solve(t.Context(), p, solvers.Options{Time: time.Second / 10})
 				if err != nil || r.Status == solvers.Unknown {

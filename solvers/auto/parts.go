@@ -9,10 +9,24 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 	"github.com/nadir-kernel/nadir/solvers/symbolic"
+)
+
+const (
+	// passes limits the visits to one part.
+	passes = 3
+	// The first pass leaves time for the hard parts, whichever they turn out to be,
+	// and tightens the tolerance by no more than firstPassTightening.
+	firstPassShare, firstPassTightening = 0.75, 10
+	// leastShare of the time goes to a part however many there are, since most are quick.
+	leastShare = 0.01
+	// The parts' gaps may use tolShare of the tolerance, which leaves the rest for the
+	// rounding of their sum. No method proves a gap below finestTol.
+	tolShare, finestTol = 0.9, 1e-11
 )
 
 // A part is a group of variables that no term or constraint ties to the others.
@@ -43,8 +57,8 @@ func (g groups) join(i, j int) int {
 
 // split returns the independent parts of p. It returns none for a system of
 // equations, or for a problem that one method takes faster in one piece.
-func split(p *solvers.Problem, c class) []part {
-	if p.Goal == solvers.Satisfy || len(p.Vars) < 2 || c.linear() && !c.integer || c.hyperbolic {
+func split(p *solvers.Problem, c model.Class) []part {
+	if p.Goal == solvers.Satisfy || len(p.Vars) < 2 || c.Linear() && !c.Integer || c.Hyperbolic {
 		return nil
 	}
 	terms := symbolic.Terms(p.Cost())
@@ -120,15 +134,14 @@ func pick[T any](list []T, places []int) []T {
 
 // solveParts solves each part, and returns to those whose gaps keep the sum from closing.
 func (f *portfolio) solveParts(parts []part) error {
-	if !f.class.matrix {
-		f.descendFirst()
+	if !f.class.Matrix {
+		f.follow(descent)
 	}
 	open := make([]*part, len(parts))
 	for k := range parts {
 		open[k] = &parts[k]
 	}
-	// The first pass leaves time for the hard parts, whichever they turn out to be.
-	for pass := 0; pass < 3 && len(open) > 0 && !f.over(); pass++ {
+	for pass := 0; pass < passes && len(open) > 0 && !f.over(); pass++ {
 		if err := f.solveEach(open, len(parts), pass); err != nil {
 			return err
 		}
@@ -146,12 +159,11 @@ func (f *portfolio) solveParts(parts []part) error {
 
 // partTolerance returns the gap that a part may keep, if all of count parts do likewise.
 func (f *portfolio) partTolerance(q *part, count int) float64 {
-	const finest = 1e-11
 	tol := f.Options.Tol / float64(count)
 	if _, total := f.Best(); q.Result != nil && !math.IsInf(total, 1) {
 		tol *= max(1, math.Abs(total)) / max(1, math.Abs(q.Result.Value))
 	}
-	return min(max(0.9*tol, finest), f.Options.Tol)
+	return min(max(tolShare*tol, finestTol), f.Options.Tol)
 }
 
 func (f *portfolio) solveEach(open []*part, count, pass int) error {
@@ -164,12 +176,13 @@ func (f *portfolio) solveEach(open []*part, count, pass int) error {
 		if f.Stopped() {
 			return nil
 		}
-		share := min(1, max(float64(workers)/float64(len(open)-k), 0.01))
+		share := min(1, max(float64(workers)/float64(len(open)-k), leastShare))
 		options := f.Options
-		options.Time, options.Progress, options.Threads = max(1, time.Duration(share*float64(f.Remaining()))), nil, f.Options.Threads/workers
+		options.Time = max(1, time.Duration(share*float64(f.Remaining())))
+		options.Progress, options.Threads = nil, f.Options.Threads/workers
 		if options.Tol = f.partTolerance(q, count); pass == 0 {
-			options.Tol = max(options.Tol, f.Options.Tol/10)
-			options.Time = max(1, options.Time*3/4)
+			options.Tol = max(options.Tol, f.Options.Tol/firstPassTightening)
+			options.Time = max(1, time.Duration(firstPassShare*float64(options.Time)))
 		}
 		if q.Result != nil && q.Result.X != nil {
 			options.Start = q.Result.X
@@ -224,7 +237,7 @@ func (f *portfolio) combine(parts []part) {
 		})
 	}
 	if slices.ContainsFunc(parts, func(q part) bool { return q.Result.Status == solvers.Unbounded }) {
-		f.explore()
+		explore(f, 1)
 	}
 }
 

@@ -3,24 +3,29 @@ package auto
 import (
 	"errors"
 	"maps"
-	"slices"
 	"time"
 
 	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
+	"github.com/nadir-kernel/nadir/solvers/series"
 )
 
 // A portfolio is a search that gathers the results of other methods.
 type portfolio struct {
 	*run.Search
-	class class
+	class model.Class
+	// These cost some work, and are found when the plan first asks.
+	convex  func() bool
+	moments func() int // in the first relaxation
 
 	finder, prover, latest *solvers.Result
 	infeasible             bool
+	confined               bool  // the tree has run in a box outside which nothing is better
 	refusal                error // why the last method that refused did so
-	trace                  [][]float64
+	trace                  []series.Improvement
 }
 
 // over reports whether no further method should run.
@@ -112,10 +117,10 @@ func (f *portfolio) take(x []float64, source *solvers.Result) {
 // extendTrace appends the trace of r on the portfolio's clock, never falling behind what is known.
 func (f *portfolio) extendTrace(r *solvers.Result, began float64) {
 	_, value := f.Best()
-	for _, row := range r.Trace.Rows {
-		f.trace = append(f.trace, []float64{
-			began + row[0], f.inCost(min(value, f.inCost(row[1]))), f.inCost(max(f.Bound(), f.inCost(row[2]))),
-		})
+	for _, row := range series.Trace.Read(r) {
+		row.Seconds += began
+		row.Value, row.Bound = f.inCost(min(value, f.inCost(row.Value))), f.inCost(max(f.Bound(), f.inCost(row.Bound)))
+		f.trace = append(f.trace, row)
 	}
 }
 
@@ -134,9 +139,13 @@ func (f *portfolio) result() *solvers.Result {
 		r.Stopped = solvers.StopTime
 	}
 	if len(f.trace) > 0 {
-		r.Trace.Rows = append(f.trace, r.Trace.Rows[len(r.Trace.Rows)-1])
+		own := series.Trace.Read(r)
+		series.Trace.Write(r, append(f.trace, own[len(own)-1]))
 	}
-	for _, source := range slices.DeleteFunc([]*solvers.Result{f.latest, f.prover, f.finder}, func(r *solvers.Result) bool { return r == nil }) {
+	for _, source := range []*solvers.Result{f.latest, f.prover, f.finder} {
+		if source == nil {
+			continue
+		}
 		r.Method, r.Path = source.Method, source.Path
 		maps.Copy(r.Series, source.Series)
 		if len(source.Duals) >= len(f.Problem.Constraints) && source.X != nil && r.X != nil && run.SamePoint(r.X, source.X[:len(r.X)]) {

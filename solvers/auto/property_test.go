@@ -41,11 +41,14 @@ type solver func(context.Context, *solvers.Problem, solvers.Options) (*solvers.R
 func methods() map[string]solver {
 	return map[string]solver{
 		"auto": auto.Solve, "local": local.Solve, "lp": lp.Solve, "sdp": sdp.Solve, "newton": newton.Solve, "homotopy": homotopy.Solve,
-		"dc":           plain(dc.Solve, func(o solvers.Options) dc.Options { o.Restarts = 1; return dc.Options{Options: o} }),
-		"branch":       plain(branch.Solve, func(o solvers.Options) branch.Options { return branch.Options{Options: o} }),
-		"moment":       plain(moment.Solve, func(o solvers.Options) moment.Options { return moment.Options{Options: o} }),
-		"hypercomplex": plain(hypercomplex.Solve, func(o solvers.Options) hypercomplex.Options { o.Restarts = 2; return hypercomplex.Options{Options: o} }),
-		"spha":         plain(spha.Solve, func(o solvers.Options) spha.Options { return spha.Options{Options: o} }),
+		"dc":     plain(dc.Solve, func(o solvers.Options) dc.Options { o.Restarts = 1; return dc.Options{Options: o} }),
+		"branch": plain(branch.Solve, func(o solvers.Options) branch.Options { return branch.Options{Options: o} }),
+		"moment": plain(moment.Solve, func(o solvers.Options) moment.Options { return moment.Options{Options: o} }),
+		"hypercomplex": plain(hypercomplex.Solve, func(o solvers.Options) hypercomplex.Options {
+			o.Restarts = 2
+			return hypercomplex.Options{Options: o}
+		}),
+		"spha": plain(spha.Solve, func(o solvers.Options) spha.Options { return spha.Options{Options: o} }),
 	}
 }
 
@@ -76,7 +79,8 @@ func randomInstance(rng *rand.Rand) instance {
 		case integers && kind < 4:
 			v.Kind = solvers.Integer
 		case integers && kind < 9:
-			v = [2]solvers.Variable{{Symbol: symbol, Hi: 1, Kind: solvers.Integer}, {Symbol: symbol, Lo: -1, Hi: 1, Kind: solvers.Spin}}[kind%2]
+			binary := solvers.Variable{Symbol: symbol, Hi: 1, Kind: solvers.Integer}
+			v = [2]solvers.Variable{binary, {Symbol: symbol, Lo: -1, Hi: 1, Kind: solvers.Spin}}[kind%2]
 		case kind == 11:
 			unit = math.Pow(10, float64(rng.IntN(11)-5))
 			v.Lo, v.Hi = unit*v.Lo, unit*v.Hi
@@ -91,7 +95,9 @@ func randomInstance(rng *rand.Rand) instance {
 		in.Vars = append(in.Vars, v)
 	}
 	kind := rng.IntN(7)
-	class := []exprtest.Class{1, exprtest.Polynomial, exprtest.Polynomial, exprtest.Smooth, exprtest.Nonsmooth, exprtest.Nonsmooth, exprtest.Partial}[kind]
+	class := []exprtest.Class{
+		1, exprtest.Polynomial, exprtest.Polynomial, exprtest.Smooth, exprtest.Nonsmooth, exprtest.Nonsmooth, exprtest.Partial,
+	}[kind]
 	in.compact = in.compact && class != exprtest.Partial
 	function := func(depth int) *expr.Expr {
 		f := exprtest.Random(rng, class, inputs, depth)
@@ -135,7 +141,8 @@ func (in instance) search(rng *rand.Rand) truth {
 		}
 		values := f.Eval(x)
 		for k, c := range in.Constraints {
-			if body := values[k+1]; c.Relation == solvers.Equal && !(planted && math.Abs(body) < 1e-9) || c.Relation != solvers.Equal && !(body < -1e-9) {
+			body, equation := values[k+1], c.Relation == solvers.Equal
+			if equation && !(planted && math.Abs(body) < 1e-9) || !equation && !(body < -1e-9) {
 				return
 			}
 		}
@@ -220,7 +227,8 @@ func TestNoMethodMakesAFalseClaim(t *testing.T) {
 				}
 			}
 			if err != nil {
-				t.Errorf("problem %d, %s: %v\n\tgoal %d: %v\n\tsubject to %v\n\tover %v", number, name, err, in.Goal, in.Objective, in.Constraints, in.Vars)
+				t.Errorf("problem %d, %s: %v\n\tgoal %d: %v\n\tsubject to %v\n\tover %v",
+					number, name, err, in.Goal, in.Objective, in.Constraints, in.Vars)
 			}
 		}
 	}

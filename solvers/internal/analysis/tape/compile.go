@@ -4,13 +4,21 @@ import (
 	"math"
 	"slices"
 
+	"sync/atomic"
+
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 )
 
+var compilations atomic.Int64
+
+// Compilations returns the number of calls of Compile so far, by which tests hold that work is not repeated.
+func Compilations() int64 { return compilations.Load() }
+
 // Compile returns the tape of the roots as functions of vars. A variable that
 // is not among vars has the value NaN.
 func Compile(vars, roots []*expr.Expr) *Tape {
+	compilations.Add(1)
 	c := compiler{
 		Tape:  &Tape{NumVars: len(vars), Outputs: make([]int32, len(roots))},
 		graph: make(map[*expr.Expr]*usage, len(vars)+len(roots)),
