@@ -191,8 +191,9 @@ func fold(e *Expr) *Expr {
 }
 
 func exactProduct(a, b float64) bool {
+	const underflow = 0x1p-900 // near it, the error of a product need not be a float
 	p := float64(a * b)
-	return a == 0 || b == 0 || math.Abs(p) > 0x1p-900 && math.FMA(a, b, -p) == 0
+	return a == 0 || b == 0 || math.Abs(p) > underflow && math.FMA(a, b, -p) == 0
 }
 
 func finite(v float64) bool { return v-v == 0 }

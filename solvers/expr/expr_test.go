@@ -47,7 +47,8 @@ func TestHugeGraphsPrintShort(t *testing.T) {
 
 func TestOutsideTheDomainIsNaN(t *testing.T) {
 	x := e.Var("x")
-	for _, f := range []*e.Expr{e.Log(x), e.Div(e.Const(1), x), e.Pow(x, -2), e.Scale(0, e.Log(x)), e.Max(e.Log(x), x), e.Pow(e.Log(x), 0)} {
+	log := e.Log(x)
+	for _, f := range []*e.Expr{log, e.Div(e.Const(1), x), e.Pow(x, -2), e.Scale(0, log), e.Max(log, x), e.Pow(log, 0)} {
 		if got := e.Eval(func(*e.Expr) float64 { return 0 }, f)[0]; !math.IsNaN(got) {
 			t.Errorf("%v at 0 is %v", f, got)
 		}

@@ -46,7 +46,8 @@ func (p *printer) text(s string) {
 }
 
 func (p *printer) number(v float64) {
-	if size := math.Abs(v); 1e-4 <= size && size < 1e15 {
+	const leastPlain, mostPlain = 1e-4, 1e15 // beyond them, zeros are hard to count
+	if size := math.Abs(v); leastPlain <= size && size < mostPlain {
 		p.text(strconv.FormatFloat(v, 'f', -1, 64))
 		return
 	}

@@ -168,7 +168,8 @@ func TestRealVariablesUnderANonconvexConstraint(t *testing.T) {
 func TestThreadsAndInterrupts(t *testing.T) {
 	vars := variables(30, solvers.Variable{Lo: -2, Hi: 3})
 	p := &solvers.Problem{Objective: randomQuadratic(vars, rand.New(rand.NewPCG(4, 4))), Vars: vars}
-	one, many := solve(t, p, Options{Options: solvers.Options{Restarts: 9, Threads: 1}}), solve(t, p, Options{Options: solvers.Options{Restarts: 9}})
+	one := solve(t, p, Options{Options: solvers.Options{Restarts: 9, Threads: 1}})
+	many := solve(t, p, Options{Options: solvers.Options{Restarts: 9}})
 	if !slices.Equal(one.X, many.X) {
 		t.Errorf("%v on one thread, and %v on all", one.Value, many.Value)
 	}

@@ -17,8 +17,12 @@ import (
 
 const name = "local"
 
-// rescues is the number of further starts that are tried while no point is feasible.
-const rescues = 10
+const (
+	// rescues is the number of further starts that are tried while no point is feasible.
+	rescues = 10
+	// maxIterations limits one descent, far above the tens of steps that one which converges takes.
+	maxIterations = 3000
+)
 
 // Fits returns nil if the method applies to p, and otherwise says why not.
 func Fits(p *solvers.Problem) error {
@@ -61,7 +65,10 @@ func Solve(ctx context.Context, p *solvers.Problem, options solvers.Options) (*s
 	}
 
 	var best descent
-	for k := 0; k == 0 || !search.Closed() && !search.Stopped() && (k < options.Restarts || !best.feasible && options.Restarts == 0 && k <= rescues); k++ {
+	wanted := func(k int) bool {
+		return k < options.Restarts || options.Restarts == 0 && !best.feasible && k <= rescues
+	}
+	for k := 0; k == 0 || wanted(k) && !search.Closed() && !search.Stopped(); k++ {
 		d := descend(search, model, starts.Nth(p, options, k))
 		if k > 0 && !(d.feasible && (!best.feasible || d.Value < best.Value)) {
 			continue
@@ -78,7 +85,8 @@ func Solve(ctx context.Context, p *solvers.Problem, options solvers.Options) (*s
 	case !best.Converged && !search.Stopped():
 		search.Notef("The iterates ended at a point that is not shown to be locally optimal.")
 	case obstacle != nil:
-		search.Notef("The point is a local optimum. Because of %v the problem is not known to be convex, so a better one may exist; auto looks for it.", obstacle)
+		search.Notef("The point is a local optimum. Because of %v the problem is not known to be convex, "+
+			"so a better one may exist; auto looks for it.", obstacle)
 	case !search.Stopped():
 		search.Notef("No bound within tol could be proved; bounds on the variables may help.")
 	}
@@ -111,7 +119,7 @@ func descend(search *run.Search, model *nlp.Model, start []float64) descent {
 		d.path = append(d.path, append([]float64{float64(len(d.path)), cost, violation}, x[:shown]...))
 	}
 	record(start, math.NaN(), math.NaN())
-	d.Solution = model.Solve(search.Ctx, start, nlp.Settings{MaxIter: 3000, Visit: func(x []float64, cost, violation float64) {
+	d.Solution = model.Solve(search.Ctx, start, nlp.Settings{MaxIter: maxIterations, Visit: func(x []float64, cost, violation float64) {
 		if record(x, cost, violation); violation == 0 {
 			search.Offer(x)
 		}

@@ -142,8 +142,8 @@ func (a *attempt) proof(summary string, certificate solvers.Certificate) solvers
 func (a *attempt) follow(s *simplex.Solver) simplex.Status {
 	shown := len(run.Coordinates(a.Problem))
 	s.Observe = func() {
-		objective := a.sense() * (s.Objective() + a.constant.Float())
-		a.path.Add(series.Pivot{Number: a.pivots + s.Iterations(), Objective: objective, Infeasibility: s.Infeasibility(), X: s.X()[:shown]})
+		number, objective := a.pivots+s.Iterations(), a.sense()*(s.Objective()+a.constant.Float())
+		a.path.Add(series.Pivot{Number: number, Objective: objective, Infeasibility: s.Infeasibility(), X: s.X()[:shown]})
 	}
 	status := s.Solve(a.Ctx)
 	s.Observe()

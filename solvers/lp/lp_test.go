@@ -127,7 +127,8 @@ func (p *planting) addRow() {
 	for j := range row {
 		p.cost[j] += (1 - slack) * y * row[j]
 	}
-	p.Constraints = append(p.Constraints, solvers.Constraint{Relation: relation, Left: p.disguise(row, dot(row, p.x)-slack), Right: expr.Const(0)})
+	left := p.disguise(row, dot(row, p.x)-slack)
+	p.Constraints = append(p.Constraints, solvers.Constraint{Relation: relation, Left: left, Right: expr.Const(0)})
 }
 
 func dot(a, b []float64) (sum float64) {
@@ -174,7 +175,8 @@ func TestPlantedRaysAreProvedUnbounded(t *testing.T) {
 		for range len(p.x) {
 			row, relation := p.randomRow(), solvers.Relation(p.rng.IntN(3))
 			row[p.rng.IntN(len(row))] -= dot(row, ones)
-			p.Constraints = append(p.Constraints, solvers.Constraint{Relation: relation, Left: p.disguise(row, dot(row, p.x)), Right: expr.Const(0)})
+			left := p.disguise(row, dot(row, p.x))
+			p.Constraints = append(p.Constraints, solvers.Constraint{Relation: relation, Left: left, Right: expr.Const(0)})
 		}
 		p.cost[0] -= dot(p.cost, ones) + 1
 		p.Objective = p.disguise(p.cost, 0)
@@ -312,7 +314,8 @@ func wild(seed uint64, span float64) *solvers.Problem {
 		}
 	}
 	for range rng.IntN(12) {
-		p.Constraints = append(p.Constraints, solvers.Constraint{Relation: solvers.Relation(rng.IntN(7) % 3), Left: sum(), Right: expr.Const(number())})
+		relation := solvers.Relation(rng.IntN(7) % 3)
+		p.Constraints = append(p.Constraints, solvers.Constraint{Relation: relation, Left: sum(), Right: expr.Const(number())})
 	}
 	p.Objective = sum()
 	return p

@@ -10,6 +10,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/engine/gauss"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
 	"github.com/nadir-kernel/nadir/solvers/internal/search/starts"
+	"github.com/nadir-kernel/nadir/solvers/series"
 )
 
 const name = "newton"
@@ -54,11 +55,11 @@ func Solve(ctx context.Context, p *solvers.Problem, options solvers.Options) (*s
 		count = usualStarts
 	}
 	coordinates := run.Coordinates(p)
-	path := search.Path(append([]string{"start", "residual"}, coordinates...)...)
+	path := run.Path(search.Run, series.NewtonPath, coordinates...)
 	for k := 0; k == 0 || k < count && !search.Closed() && !search.Stopped(); k++ {
 		visit := func(x []float64, residual float64) {
 			search.Count(1)
-			path.Add(append([]float64{float64(k + 1), residual}, x[:len(coordinates)]...)...)
+			path.Add(series.NewtonStep{Start: k + 1, Residual: residual, X: x[:len(coordinates)]})
 		}
 		x, _ := system.Solve(search.Ctx, starts.Nth(p, options, k), gauss.Settings{Tol: search.Options.Tol, Visit: visit})
 		search.Offer(x)

@@ -53,13 +53,22 @@ func TestSystems(t *testing.T) {
 		"undamped diverges": {system(vars, is(expr.Tanh(x), 0), is(y, 1)), []float64{3, 0}, []float64{0, 1}, solvers.Solved},
 		"leaves the domain": {system(vars, is(expr.Log(x), 0), is(y, 1)), []float64{30, 0}, []float64{1, 1}, solvers.Solved},
 		"underdetermined":   {system(vars, is(circle, 2)), []float64{5, 5}, []float64{1, 1}, solvers.Solved},
-		"overdetermined":    {system(vars, is(circle, 5), is(expr.Mul(x, y), 2), is(expr.Sub(x, y), 1)), []float64{4, 3}, []float64{2, 1}, solvers.Solved},
-		"inconsistent":      {system(vars, is(x, 0), is(expr.Scale(2, x), 5), is(y, 1)), []float64{9, 9}, []float64{2, 1}, solvers.Unknown},
-		"singular root":     {system(vars, is(expr.Pow(expr.Sub(x, y), 2), 0), is(y, 1)), []float64{4, 0}, []float64{1, 1}, solvers.Solved},
-		"badly scaled":      {system(vars, is(expr.Scale(1e8, expr.Add(x, y)), 3e8), is(expr.Scale(1e-8, expr.Sub(x, y)), 1e-8)), []float64{0, 0}, []float64{2, 1}, solvers.Solved},
-		"inequality":        {system(vars, is(expr.Sub(x, y), 0), solvers.Ge(x, expr.Const(2))), []float64{0, 0}, []float64{2, 2}, solvers.Solved},
-		"bound":             {bounded, []float64{2.9, 0.5}, []float64{3, 4}, solvers.Solved},
-		"undefined":         {system(vars, is(expr.Log(x), 0), is(y, 1)), []float64{-1, 0}, nil, solvers.Unknown},
+		"overdetermined": {
+			system(vars, is(circle, 5), is(expr.Mul(x, y), 2), is(expr.Sub(x, y), 1)),
+			[]float64{4, 3}, []float64{2, 1}, solvers.Solved,
+		},
+		"inconsistent":  {system(vars, is(x, 0), is(expr.Scale(2, x), 5), is(y, 1)), []float64{9, 9}, []float64{2, 1}, solvers.Unknown},
+		"singular root": {system(vars, is(expr.Pow(expr.Sub(x, y), 2), 0), is(y, 1)), []float64{4, 0}, []float64{1, 1}, solvers.Solved},
+		"badly scaled": {
+			system(vars, is(expr.Scale(1e8, expr.Add(x, y)), 3e8), is(expr.Scale(1e-8, expr.Sub(x, y)), 1e-8)),
+			[]float64{0, 0}, []float64{2, 1}, solvers.Solved,
+		},
+		"inequality": {
+			system(vars, is(expr.Sub(x, y), 0), solvers.Ge(x, expr.Const(2))),
+			[]float64{0, 0}, []float64{2, 2}, solvers.Solved,
+		},
+		"bound":     {bounded, []float64{2.9, 0.5}, []float64{3, 4}, solvers.Solved},
+		"undefined": {system(vars, is(expr.Log(x), 0), is(y, 1)), []float64{-1, 0}, nil, solvers.Unknown},
 	} {
 		r, err := newton.Solve(t.Context(), c.problem, solvers.Options{Start: c.start})
 		if err != nil {

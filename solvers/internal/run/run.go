@@ -15,6 +15,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
+	"github.com/nadir-kernel/nadir/solvers/series"
 )
 
 // progressPeriod is the time between two reports to Options.Progress.
@@ -55,7 +56,7 @@ func Start(ctx context.Context, method string, goal solvers.Goal, options solver
 	r := &Run{
 		Options: options, Timed: options.Time > 0,
 		method: method, goal: goal, began: time.Now(), stop: solvers.StopDone,
-		path: newRecorder(), trace: newRecorder("seconds", "value", "bound"), series: map[string]*Recorder{},
+		path: newRecorder(), trace: newRecorder(series.Trace.Columns()...), series: map[string]*Recorder{},
 	}
 	r.shownValue, r.shownBound = r.sense()*math.Inf(1), r.sense()*math.Inf(-1)
 	if !r.Timed {

@@ -66,7 +66,8 @@ func TestALongPathIsThinned(t *testing.T) {
 	for i := range 100_000 {
 		r.Add(float64(i))
 	}
-	if steps := r.Series().Column("step"); len(steps) < maxRows/2 || len(steps) > maxRows+1 || steps[0] != 0 || steps[len(steps)-1] != 99_999 {
+	steps := r.Series().Column("step")
+	if len(steps) < maxRows/2 || len(steps) > maxRows+1 || steps[0] != 0 || steps[len(steps)-1] != 99_999 {
 		t.Errorf("%d rows, from %v to %v", len(steps), steps[0], steps[len(steps)-1])
 	}
 }

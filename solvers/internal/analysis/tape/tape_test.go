@@ -42,7 +42,8 @@ func TestDerivativesAgree(t *testing.T) {
 			ahead[i], behind[i] = x[i]+1e-6, x[i]-1e-6
 			ev.Jacobian()[0].AddTo(sparse, 1)
 			difference := (exprtest.At(f, vars, ahead) - exprtest.At(f, vars, behind)) / 2e-6
-			if exact := exprtest.At(slope, vars, x); !near(gradient[i], exact, 1e-8) || !near(sparse[i], exact, 1e-8) || !near(difference, exact, 1e-4) {
+			exact := exprtest.At(slope, vars, x)
+			if !near(gradient[i], exact, 1e-8) || !near(sparse[i], exact, 1e-8) || !near(difference, exact, 1e-4) {
 				t.Fatalf("the slope of %v in %v at %v: %v, %v, %v and %v", f, vars[i], x, gradient[i], sparse[i], exact, difference)
 			}
 			row := make([]float64, 3)

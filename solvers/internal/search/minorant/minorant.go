@@ -17,8 +17,14 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
 )
 
-// mostShown is the most multipliers that a proof lists.
-const mostShown = 12
+const (
+	// mostShown is the most multipliers that a proof lists.
+	mostShown = 12
+	// leastSlope stands for a smaller gradient of a constraint, which keeps a penalty's rate finite.
+	leastSlope = 1e-8
+	// activeTol is the distance within which a polished solution lies on a bound.
+	activeTol = 1e-9
+)
 
 // A term is a penalty with the function g that it penalises.
 type term struct {
@@ -79,7 +85,7 @@ func curved(p *solvers.Problem, at nlp.Solution) []term {
 		terms = append(terms, term{cert.Penalty{Factor: f, Weight: slope / rate, Rate: rate}, g})
 	}
 	for k, t := range plain {
-		rate := 1 / max(floats.Norm(evaluator.Jacobian()[k+1].Value, 2), 1e-8)
+		rate := 1 / max(floats.Norm(evaluator.Jacobian()[k+1].Value, 2), leastSlope)
 		if p.Constraints[t.Factor.Index].Relation == solvers.Equal {
 			bend(t.Factor, t.g, max(t.Weight, 0)+rate, rate)
 			bend(t.Factor, t.g, min(t.Weight, 0)-rate, -rate)
@@ -94,10 +100,10 @@ func curved(p *solvers.Problem, at nlp.Solution) []term {
 		if v.Lo == v.Hi {
 			spare = 1
 		}
-		if slope := max(gradient[i], 0) + spare; slope > 0 && at.Lifted[i]-v.Lo <= 1e-9 {
+		if slope := max(gradient[i], 0) + spare; slope > 0 && at.Lifted[i]-v.Lo <= activeTol {
 			bend(cert.Factor{Side: cert.AboveLower, Index: i}, expr.Sub(expr.Const(v.Lo), v.Symbol), slope, 1)
 		}
-		if slope := max(-gradient[i], 0) + spare; slope > 0 && v.Hi-at.Lifted[i] <= 1e-9 {
+		if slope := max(-gradient[i], 0) + spare; slope > 0 && v.Hi-at.Lifted[i] <= activeTol {
 			bend(cert.Factor{Side: cert.BelowUpper, Index: i}, expr.Sub(v.Symbol, expr.Const(v.Hi)), slope, 1)
 		}
 	}
@@ -111,7 +117,8 @@ func describe(p *solvers.Problem, at nlp.Solution, c *cert.ConvexMinorant) solve
 	}
 	for k, y := range at.Multipliers {
 		if y != 0 && len(proof.Facts) < mostShown {
-			proof.Facts = append(proof.Facts, solvers.Fact{Name: fmt.Sprint("multiplier of ", p.Constraints[k]), Value: fmt.Sprintf("%.6g", y)})
+			name := fmt.Sprint("multiplier of ", p.Constraints[k])
+			proof.Facts = append(proof.Facts, solvers.Fact{Name: name, Value: fmt.Sprintf("%.6g", y)})
 		}
 	}
 	return proof

@@ -16,7 +16,9 @@ import (
 
 func randomProblem(random *rand.Rand, coef func() float64) *solvers.Problem {
 	p := &solvers.Problem{Goal: solvers.Goal(random.IntN(2)), Objective: expr.Const(coef())}
-	domains := []solvers.Variable{{Lo: -1, Hi: 1, Kind: solvers.Spin}, {Hi: 1, Kind: solvers.Integer}, {Lo: 2.5, Hi: 4, Kind: solvers.Integer}, {Lo: 0.3, Hi: 0.3}}
+	domains := []solvers.Variable{
+		{Lo: -1, Hi: 1, Kind: solvers.Spin}, {Hi: 1, Kind: solvers.Integer}, {Lo: 2.5, Hi: 4, Kind: solvers.Integer}, {Lo: 0.3, Hi: 0.3},
+	}
 	for i := range 1 + random.IntN(10) {
 		v := domains[random.IntN(7)/2]
 		v.Symbol = expr.Var(fmt.Sprint("x", i))

@@ -18,7 +18,14 @@ const (
 	mostLeaders = 4
 	// highestPower limits the powers of a curve, which a proof multiplies out.
 	highestPower = 12
+	// A coordinate closes in on a bound, or on a multiple of 1/roundGrid, that is within arrived of it.
+	roundGrid, arrived = 1000, 1e-6
+	// coefficientGrid keeps eight binary digits of a curve's coefficient, so that its products are exact.
+	coefficientGrid = 256
 )
+
+// slacks are the factors that curveThrough is tried with: none, and one to each side.
+var slacks = [...]float64{1, 4, 0.25}
 
 // tryCurves reads a curve off a point that has run far along it. Each coordinate
 // that is extreme in turn stands for t or t², and the others for the nearest powers.
@@ -33,7 +40,7 @@ func tryCurves(search *run.Search, program *tape.Tape, x []float64) {
 	slices.Sort(leaders)
 	for _, size := range leaders[max(0, len(leaders)-mostLeaders):] {
 		for _, t := range []float64{size, math.Sqrt(size)} {
-			for _, slack := range []float64{1, 4, 0.25} {
+			for _, slack := range slacks {
 				if search.Closed() || search.Stopped() || prove(search, program, curveThrough(x, origin, t, slack)) {
 					return
 				}
@@ -44,15 +51,15 @@ func tryCurves(search *run.Search, program *tape.Tape, x []float64) {
 
 // anchor returns the round number or bound from which a coordinate moves away, or on which it closes in.
 func anchor(v solvers.Variable, x float64) float64 {
-	for _, round := range []float64{v.Lo, v.Hi, math.Round(x*1000) / 1000} {
-		if math.Abs(x-round) < 1e-6 && math.Abs(x) <= remote {
+	for _, round := range []float64{v.Lo, v.Hi, math.Round(x*roundGrid) / roundGrid} {
+		if math.Abs(x-round) < arrived && math.Abs(x) <= remote {
 			return v.Nearest(round)
 		}
 	}
 	if math.Abs(x) > remote {
 		return v.Nearest(0)
 	}
-	return v.Nearest(math.Round(x*64) / 64)
+	return v.Nearest(math.Round(x*originGrid) / originGrid)
 }
 
 // curveThrough returns a curve with round coefficients that passes near x at t.
@@ -66,7 +73,8 @@ func curveThrough(x, origin []float64, t, slack float64) *cert.Ray {
 			continue
 		}
 		fraction, exponent := math.Frexp(offset / math.Pow(t, power))
-		if ray.Direction[i], ray.Powers[i] = math.Ldexp(math.Round(256*fraction)/256, exponent), int(power); power != 1 {
+		fraction = math.Round(coefficientGrid*fraction) / coefficientGrid
+		if ray.Direction[i], ray.Powers[i] = math.Ldexp(fraction, exponent), int(power); power != 1 {
 			ray.Direction[i] *= slack
 		}
 	}

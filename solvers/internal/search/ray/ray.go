@@ -19,28 +19,40 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
 )
 
+const (
+	// Explore makes usualStarts descents of at most maxIterations steps, and only one above manyVariables.
+	usualStarts, maxIterations, manyVariables = 12, 100, 50
+	// A descent has run off when a coordinate passes distant, or the cost falls below abysmal.
+	distant, abysmal = 1e6, -1e12
+	// originGrid is the denominator of an origin's coordinates, which keeps sums with them exact.
+	originGrid = 64
+)
+
+// denominators are those to which the entries of a direction are rounded: 1, and
+// the least common multiples of the numbers up to 4 and up to 16.
+var denominators = [...]float64{1, 12, 720720}
+
 // Explore descends from starts of many sizes. A descent that runs far suggests a
 // ray, and a ray that is proved closes the search. The others end at local minima,
 // which go to found. Explore does nothing for a problem with a matrix constraint.
 func Explore(search *run.Search, found func(x []float64)) {
-	const manyVariables = 50
-	p, starts := search.Problem, 12
+	p, starts := search.Problem, usualStarts
 	if len(p.Vars) > manyVariables {
 		starts = 1
 	}
-	if !scalarOnly(p) {
+	if !scalarOnly(search) {
 		return
 	}
-	program, model, rng := cert.Program(p), nlp.New(p), par.Rand(search.Options.Seed, 0)
+	program, local, rng := search.Model.Bodies(), nlp.New(p), par.Rand(search.Options.Seed, 0)
 	for k := 0; k < starts && !search.Closed() && !search.Stopped(); k++ {
 		start := make([]float64, len(p.Vars))
 		for i := range start {
 			start[i] = math.Pow(4, float64(k%4)) * rng.NormFloat64()
 		}
-		end := model.Solve(search.Ctx, start, nlp.Settings{MaxIter: 100})
+		end := local.Solve(search.Ctx, start, nlp.Settings{MaxIter: maxIterations})
 		search.Count(end.Iterations)
 		switch size := floats.Norm(end.X, math.Inf(1)); {
-		case (size > 1e6 || end.Value < -1e12) && scalar.Finite(size):
+		case (size > distant || end.Value < abysmal) && scalar.Finite(size):
 			tryRays(search, program, start, end.X, size)
 			tryCurves(search, program, end.X)
 		case end.Converged:
@@ -52,24 +64,26 @@ func Explore(search *run.Search, found func(x []float64)) {
 // Beyond tries the curves that the best point may lie on, when a search has
 // ended without any bound: towards infinity, or into a pole.
 func Beyond(search *run.Search) {
-	if best, _ := search.Best(); best != nil && math.IsInf(search.Bound(), -1) && search.Problem.Goal != solvers.Satisfy && scalarOnly(search.Problem) {
-		tryCurves(search, cert.Program(search.Problem), best)
+	best, _ := search.Best()
+	if best != nil && math.IsInf(search.Bound(), -1) && search.Problem.Goal != solvers.Satisfy && scalarOnly(search) {
+		tryCurves(search, search.Model.Bodies(), best)
 	}
 }
 
-func scalarOnly(p *solvers.Problem) bool {
-	return !slices.ContainsFunc(p.Constraints, func(c solvers.Constraint) bool { return !c.IsScalar() })
+func scalarOnly(search *run.Search) bool {
+	class := search.Model.Class()
+	return !class.Matrix && !class.Hyperbolic
 }
 
 // tryRays rounds the direction of a point far out until it lies exactly in the feasible set.
 func tryRays(search *run.Search, program *tape.Tape, start, end []float64, size float64) {
-	vars := search.Problem.Vars
-	for _, grain := range []float64{1, 12, 720720} {
-		for _, origin := range [][]float64{make([]float64, len(vars)), start, end} {
-			ray := &cert.Ray{Origin: make([]float64, len(vars)), Direction: make([]float64, len(vars)), Powers: slices.Repeat([]int{1}, len(vars))}
+	vars, n := search.Problem.Vars, len(start)
+	for _, denominator := range denominators {
+		for _, origin := range [][]float64{make([]float64, n), start, end} {
+			ray := &cert.Ray{Origin: make([]float64, n), Direction: make([]float64, n), Powers: slices.Repeat([]int{1}, n)}
 			for i, v := range vars {
-				if ray.Direction[i] = math.Round(grain*end[i]/size) + 0; math.Abs(origin[i]) < 1e6 {
-					ray.Origin[i] = math.Round(origin[i]*64) / 64
+				if ray.Direction[i] = math.Round(denominator*end[i]/size) + 0; math.Abs(origin[i]) < distant {
+					ray.Origin[i] = math.Round(origin[i]*originGrid) / originGrid
 				}
 				ray.Origin[i] = v.Nearest(ray.Origin[i])
 			}
@@ -111,7 +125,8 @@ func prove(search *run.Search, program *tape.Tape, ray *cert.Ray) bool {
 		Facts:       []solvers.Fact{{Name: "direction", Value: brief(ray.Direction)}, {Name: "from", Value: brief(ray.Origin)}},
 	}
 	if slices.ContainsFunc(ray.Powers, func(k int) bool { return k != 1 }) {
-		proof.Summary = "Far enough along a curve, on which each coordinate moves by a power of t, every point is feasible and the objective improves without end."
+		proof.Summary = "Far enough along a curve, on which each coordinate moves by a power of t, " +
+			"every point is feasible and the objective improves without end."
 		proof.Facts = append(proof.Facts, solvers.Fact{Name: "powers", Value: brief(ray.Powers)})
 	}
 	search.ProveUnbounded(proof)
