@@ -10,6 +10,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
 // A Family is the problems between a ball and a program.
@@ -119,8 +120,8 @@ func (f *Family) downhill(cost *tape.Evaluator) (direction []float64, slope floa
 		if err != nil {
 			return nil, 0, err
 		}
-		for i := range int32(f.n) {
-			m.add(1, unit(i), unit(i))
+		for i := range f.n {
+			m.add(1, sparse.Unit(i), sparse.Unit(i))
 		}
 		for _, a := range equations.Jacobian() {
 			m.constrain(a, stiff/max(floats.Dot(a.Value, a.Value), least))
@@ -135,8 +136,6 @@ func (f *Family) downhill(cost *tape.Evaluator) (direction []float64, slope floa
 	floats.Scale(1/slope, direction)
 	return direction, slope, nil
 }
-
-func unit(i int32) tape.Sparse { return tape.Sparse{Index: []int32{i}, Value: []float64{1}} }
 
 // chooseRadius keeps the paper's unit ball unless the set has another scale, or
 // the start would break a constraint that must hold all the way.

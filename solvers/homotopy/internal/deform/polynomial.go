@@ -9,6 +9,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
 // A polynomial is the cone of a real zero polynomial, evaluated as it was written.
@@ -98,7 +99,7 @@ func (p *polynomial) locate(y []float64, precise bool) (ratio float64, negative,
 func (p *polynomial) differentiate(alpha, beta float64, gradient, derived []float64, hessian dense.Matrix) {
 	b := p.evaluator.Values[p.pair.Outputs[0]]
 	hessian.Zero()
-	p.evaluator.Curvature([]float64{alpha / b, beta / b}, func(scale float64, u, v tape.Sparse) {
+	p.evaluator.Curvature([]float64{alpha / b, beta / b}, func(scale float64, u, v sparse.Vector) {
 		addSymmetric(hessian, scale, u, v, p.scratch)
 	})
 	if p.precise {

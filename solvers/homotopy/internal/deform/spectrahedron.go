@@ -7,6 +7,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/duality"
 )
 
@@ -33,10 +34,7 @@ type spectrahedron struct {
 }
 
 // An entry stands for itself and its mirror image.
-type entry struct {
-	row, col int
-	value    float64
-}
+type entry = sparse.Triplet[float64]
 
 func newSpectrahedron(ctx context.Context, vars []*expr.Expr, matrix [][]*expr.Expr) (*spectrahedron, error) {
 	m := len(matrix)
@@ -48,7 +46,7 @@ func newSpectrahedron(ctx context.Context, vars []*expr.Expr, matrix [][]*expr.E
 	for i, row := range pencil {
 		for j, form := range row {
 			for _, t := range form {
-				if e := (entry{i, j, t.Coef.Mid()}); t.Monomial == poly.One {
+				if e := (entry{Row: i, Col: j, Value: t.Coef.Mid()}); t.Monomial == poly.One {
 					k.constant = append(k.constant, e)
 				} else {
 					k.coefs[t.Monomial.At(0)] = append(k.coefs[t.Monomial.At(0)], e)
@@ -71,8 +69,8 @@ func (k *spectrahedron) at(y []float64, weight float64) dense.Matrix {
 
 func accumulate(m dense.Matrix, entries []entry, weight float64) {
 	for _, e := range entries {
-		m.Add(e.row, e.col, weight*e.value)
-		m.Set(e.col, e.row, m.At(e.row, e.col))
+		m.Add(e.Row, e.Col, weight*e.Value)
+		m.Set(e.Col, e.Row, m.At(e.Row, e.Col))
 	}
 }
 
@@ -166,8 +164,8 @@ func (k *spectrahedron) rotate(i int) {
 	clear(diagonal)
 	clear(below)
 	for _, e := range k.coefs[i] {
-		p, q, value := k.vectors.Row(e.row), k.vectors.Row(e.col), e.value
-		if e.row == e.col {
+		p, q, value := k.vectors.Row(e.Row), k.vectors.Row(e.Col), e.Value
+		if e.Row == e.Col {
 			value /= 2
 		}
 		for j := range m {

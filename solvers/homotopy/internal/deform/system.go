@@ -5,8 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
 const (
@@ -74,7 +74,7 @@ func newLagrange(f *Family) (*lagrange, error) {
 			terms.count(a, a)
 		}
 	}
-	f.evaluator.Curvature(l.weights, func(_ float64, u, v tape.Sparse) {
+	f.evaluator.Curvature(l.weights, func(_ float64, u, v sparse.Vector) {
 		u, _ = l.split(u, setting{})
 		v, _ = l.split(v, setting{})
 		terms.count(u, v)
@@ -85,7 +85,7 @@ func newLagrange(f *Family) (*lagrange, error) {
 }
 
 // split separates a gradient on the tape into its part by x and its rate in τ.
-func (l *lagrange) split(g tape.Sparse, rates setting) (byX tape.Sparse, rate float64) {
+func (l *lagrange) split(g sparse.Vector, rates setting) (byX sparse.Vector, rate float64) {
 	k := len(g.Index)
 	for ; k > 0 && int(g.Index[k-1]) >= l.n; k-- {
 		if int(g.Index[k-1]) == l.n {
@@ -94,7 +94,7 @@ func (l *lagrange) split(g tape.Sparse, rates setting) (byX tape.Sparse, rate fl
 			rate += g.Value[k-1] * rates.delta
 		}
 	}
-	return tape.Sparse{Index: g.Index[:k], Value: g.Value[:k]}, rate
+	return sparse.Vector{Index: g.Index[:k], Value: g.Value[:k]}, rate
 }
 
 func (l *lagrange) Linearize(z []float64, tau float64, h, ht []float64) bool {
@@ -130,7 +130,7 @@ func (l *lagrange) Linearize(z []float64, tau float64, h, ht []float64) bool {
 		l.weights[i+1], h[l.n+i], ht[l.n+i] = -lambda, values[i+1]-slack, rate-slackRate
 		a.AddTo(h, -lambda)
 	}
-	l.evaluator.Curvature(l.weights, func(scale float64, u, v tape.Sparse) {
+	l.evaluator.Curvature(l.weights, func(scale float64, u, v sparse.Vector) {
 		u, uRate := l.split(u, rates)
 		v, vRate := l.split(v, rates)
 		if len(u.Index) > 0 && len(v.Index) > 0 {

@@ -115,7 +115,7 @@ func newDualProver(ctx context.Context, p *Problem, x []dense.Matrix, box []floa
 		if e.Row != e.Col {
 			coef = coef.Scale(2)
 		}
-		q.terms = append(q.terms, term{d.of(b, e.Row, e.Col), coef})
+		q.terms = append(q.terms, term{Index: d.of(b, e.Row, e.Col), Value: coef})
 	}
 	for i := range d.equations {
 		q := &d.equations[i]
@@ -196,7 +196,7 @@ func (d *dualProver) keepsZeroRows(values []float64) bool {
 func (q *equation) miss(x []interval.Interval) interval.Interval {
 	sum := q.side
 	for _, t := range q.terms {
-		sum = sum.Sub(t.coef.Mul(x[t.unknown]))
+		sum = sum.Sub(t.Value.Mul(x[t.Index]))
 	}
 	return sum
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
 // A system approximates the Newton equations, with E the coefficients of the equalities:
@@ -60,7 +61,7 @@ func (d *denseSystem) factor(ctx context.Context, ratios []float64) bool {
 	}
 	d.coupling.Zero()
 	for e := range d.penalty {
-		d.rows.addTo(len(ratios)+e, 1, d.coupling.Row(e))
+		sparse.Axpy(1, d.rows.Row(len(ratios)+e), d.coupling.Row(e))
 	}
 	d.threads.SolveLower(k.N(), d.coupling.T())
 	d.threads.Syrk(1, d.coupling.N(), 0, d.outer.a)
@@ -75,24 +76,23 @@ func (d *denseSystem) addPenalties(first int) {
 		d.penalty[e] = 1 / d.compliance(first+e, func(i int) float64 { return k.At(i, i) })
 	}
 	for e, penalty := range d.penalty {
-		index, value := d.rows.at(first + e)
-		for f, i := range index {
-			d.rows.addTo(first+e, penalty*value[f], k.Row(int(i)))
+		row := d.rows.Row(first + e)
+		for f, i := range row.Index {
+			sparse.Axpy(penalty*row.Value[f], row, k.Row(int(i)))
 		}
 	}
 }
 
 // compliance returns a'D⁻¹a for a row a and the diagonal D of M, skipping its zeros.
 func (s *schur) compliance(row int, diagonal func(i int) float64) float64 {
-	index, value := s.rows.at(row)
-	sum := 0.0
-	for e, i := range index {
+	a, sum := s.rows.Row(row), 0.0
+	for e, i := range a.Index {
 		if d := diagonal(int(i)); d > 0 {
-			sum += value[e] * value[e] / d
+			sum += a.Value[e] * a.Value[e] / d
 		}
 	}
 	if sum == 0 {
-		return 1 + dense.Dot(value, value)
+		return 1 + dense.Dot(a.Value, a.Value)
 	}
 	return sum
 }
@@ -100,7 +100,7 @@ func (s *schur) compliance(row int, diagonal func(i int) float64) float64 {
 func (d *denseSystem) solve(v []float64) {
 	h, e := v[:len(d.cost)], v[len(d.cost):]
 	for k, penalty := range d.penalty {
-		d.rows.addTo(d.firstEquality-d.firstRow+k, penalty*e[k], h)
+		sparse.Axpy(penalty*e[k], d.rows.Row(d.firstEquality-d.firstRow+k), h)
 	}
 	dense.Forward(d.inner.a, h)
 	for k := range e {

@@ -74,7 +74,7 @@ func (n numbering) semidefinite(t dense.Threads, entries []interval.Interval) bo
 			continue
 		}
 		middle, radii := dense.New(block.Size, block.Size), dense.New(block.Size, block.Size)
-		margin := float64(block.Size*(block.Size/64+4)) * roundoff
+		margin := float64(block.Size*(block.Size/64+4)) * interval.Roundoff
 		for i := range block.Size {
 			for j, v := range own[:i+1] {
 				if middle.Set(i, j, v.Lo); !v.IsPoint() {
@@ -92,13 +92,13 @@ func (n numbering) semidefinite(t dense.Threads, entries []interval.Interval) bo
 	return true
 }
 
-func (e Entry) coefficient() interval.Interval { return around(e.Value, e.Radius) }
+func (e Entry) coefficient() interval.Interval { return interval.Ball(e.Value, e.Radius) }
 
 func (p *Problem) cost(i int) interval.Interval {
 	if p.CostRadius == nil {
 		return interval.Point(p.Cost[i])
 	}
-	return around(p.Cost[i], p.CostRadius[i])
+	return interval.Ball(p.Cost[i], p.CostRadius[i])
 }
 
 // WithoutCost returns the problem of finding any feasible point of p.

@@ -2,21 +2,15 @@ package conic
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
-// roundoff is the largest relative error of one operation.
-const roundoff = 0x1p-53
-
-type term struct {
-	unknown int
-	coef    interval.Interval
-}
+type term = sparse.Entry[interval.Interval]
 
 // An equation says that its terms add up to its side.
 type equation struct {
@@ -26,55 +20,27 @@ type equation struct {
 
 // tidy sorts the terms, adds up those of one unknown and leaves out zeros.
 func (q *equation) tidy() {
-	slices.SortFunc(q.terms, func(a, b term) int { return a.unknown - b.unknown })
+	slices.SortFunc(q.terms, func(a, b term) int { return a.Index - b.Index })
 	merged := q.terms[:0]
 	for _, t := range q.terms {
-		if last := len(merged) - 1; last >= 0 && merged[last].unknown == t.unknown {
-			merged[last].coef = merged[last].coef.Add(t.coef)
+		if last := len(merged) - 1; last >= 0 && merged[last].Index == t.Index {
+			merged[last].Value = merged[last].Value.Add(t.Value)
 		} else {
 			merged = append(merged, t)
 		}
 	}
-	q.terms = slices.DeleteFunc(merged, func(t term) bool { return t.coef.IsZero() })
+	q.terms = slices.DeleteFunc(merged, func(t term) bool { return t.Value.IsZero() })
 }
 
 // residual encloses the side less the terms, at values + corrections. It works in twice the
-// precision (Ogita, Rump and Oishi, 2005), so that ill-conditioned equations lose nothing.
+// precision, so that ill-conditioned equations lose nothing.
 func (q *equation) residual(values, corrections []float64) interval.Interval {
-	head := q.side.Mid()
-	var tail, tailSize, doubt float64
+	var sum interval.Dot2
+	sum.Add(q.side, interval.Double{Hi: 1})
 	for _, t := range q.terms {
-		a, u, v := t.coef.Lo, values[t.unknown], corrections[t.unknown]
-		if !t.coef.IsPoint() {
-			a, doubt = t.coef.Mid(), doubt+t.coef.Rad()*(math.Abs(u)+math.Abs(v))
-		}
-		product := float64(a * u)
-		var sumError float64
-		head, sumError = twoSum(head, -product)
-		productError, small := math.FMA(a, u, -product), a*v
-		tail += sumError - productError - small
-		tailSize += math.Abs(sumError) + math.Abs(productError) + math.Abs(small)
+		sum.Add(t.Value.Neg(), interval.Double{Hi: values[t.Index], Lo: corrections[t.Index]})
 	}
-	count := float64(len(q.terms) + 2)
-	radius := (doubt+q.side.Rad())*(1+8*count*roundoff) + 8*count*roundoff*tailSize + count*0x1p-1000
-	return around(tail, radius).Shift(head)
-}
-
-// twoSum returns a + b and its rounding error (Knuth).
-func twoSum(a, b float64) (sum, err float64) {
-	sum = a + b
-	part := sum - a
-	return sum, (a - (sum - part)) + (b - part)
-}
-
-func around(middle, radius float64) interval.Interval {
-	if radius == 0 {
-		return interval.Point(middle)
-	}
-	if !(radius <= math.MaxFloat64 && math.Abs(middle) <= math.MaxFloat64) {
-		return interval.Entire()
-	}
-	return interval.New(-radius, radius).Shift(middle)
+	return sum.Enclosure()
 }
 
 // An encloser finds exact solutions of linear equations near approximate ones.
@@ -95,8 +61,8 @@ func newEncloser(ctx context.Context, t dense.Threads, equations []equation, roo
 	done := make([]bool, len(equations))
 	for i, q := range equations {
 		for _, t := range q.terms {
-			count[t.unknown]++
-			owner[t.unknown] ^= int32(i)
+			count[t.Index]++
+			owner[t.Index] ^= int32(i)
 		}
 		if done[i] = len(q.terms) == 0 && q.side.IsZero(); !done[i] {
 			queue = append(queue, i)
@@ -115,9 +81,9 @@ func newEncloser(ctx context.Context, t dense.Threads, equations []equation, roo
 		}
 		done[i], e.pivots = true, append(e.pivots, cert.Pivot{Equation: i, Unknown: pivot})
 		for _, t := range equations[i].terms {
-			count[t.unknown]--
-			owner[t.unknown] ^= int32(i)
-			if next := owner[t.unknown]; count[t.unknown] == 1 && !queued[next] {
+			count[t.Index]--
+			owner[t.Index] ^= int32(i)
+			if next := owner[t.Index]; count[t.Index] == 1 && !queued[next] {
 				queue, queued[next] = append(queue, int(next)), true
 			}
 		}
@@ -138,11 +104,11 @@ func newEncloser(ctx context.Context, t dense.Threads, equations []equation, roo
 func (q *equation) bestPivot(count []int32, room []float64) int {
 	pivot, best, largest := -1, -1.0, 0.0
 	for _, t := range q.terms {
-		largest = max(largest, t.coef.Mag())
+		largest = max(largest, t.Value.Mag())
 	}
 	for _, t := range q.terms {
-		if size := t.coef.Mig(); count[t.unknown] == 1 && size > 1e-8*largest && size*room[t.unknown] > best {
-			pivot, best = t.unknown, size*room[t.unknown]
+		if size := t.Value.Mig(); count[t.Index] == 1 && size > 1e-8*largest && size*room[t.Index] > best {
+			pivot, best = t.Index, size*room[t.Index]
 		}
 	}
 	return pivot
@@ -164,10 +130,10 @@ func (e *encloser) enclose(values []float64) (cert.Enclosure, []interval.Interva
 		rest := q.residual(values, found.Corrections)
 		var coef interval.Interval
 		for _, t := range q.terms {
-			if t.unknown == pivot.Unknown {
-				coef = t.coef
-			} else if !moves[t.unknown].IsZero() {
-				rest = rest.Sub(t.coef.Mul(moves[t.unknown]))
+			if t.Index == pivot.Unknown {
+				coef = t.Value
+			} else if !moves[t.Index].IsZero() {
+				rest = rest.Sub(t.Value.Mul(moves[t.Index]))
 			}
 		}
 		moves[pivot.Unknown] = rest.Div(coef)

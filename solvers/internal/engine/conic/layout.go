@@ -4,6 +4,9 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
 // A layout is a problem arranged for the iteration. Each place in the lower triangle of a block
@@ -14,15 +17,15 @@ type layout struct {
 	cost     []float64
 	constant []float64 // F₀, by slot
 	patterns []*pattern
-	rows     sparse // the coefficients of the inequalities and equalities, by row
-	rowBlock []int  // the block that each row stands for
+	rows     sparse.Matrix // the coefficients of the inequalities and equalities, by row
+	rowBlock []int         // the block that each row stands for
 
 	firstRow, firstEquality, slots int
 	order                          int // of all blocks but the equalities together
 
-	uses    [][]use   // for each variable, the matrices that it appears in
-	columns sparse    // the transpose of rows
-	norms   []float64 // of each Fᵢ, with the rows scaled to length 1
+	uses    [][]use       // for each variable, the matrices that it appears in
+	columns sparse.Matrix // the transpose of rows
+	norms   []float64     // of each Fᵢ, with the rows scaled to length 1
 }
 
 // A use is the place of a variable in a pattern's list.
@@ -38,9 +41,9 @@ type pattern struct {
 	block, size int
 	offset      int // of its first slot among all
 	places      []place
-	vars        []int32 // by rank
-	coefs       sparse  // by rank, over the pattern's own slots
-	reach       []int32 // by rank, the number of slots used so far
+	vars        []int32       // by rank
+	coefs       sparse.Matrix // by rank, over the pattern's own slots
+	reach       []int32       // by rank, the number of slots used so far
 }
 
 // of returns the pattern's part of a vector over all slots.
@@ -68,12 +71,12 @@ func newLayout(p *Problem) *layout {
 	l.addRows(p.Blocks, true)
 	l.slots = len(l.constant)
 	l.order += l.firstEquality - l.firstRow
-	l.columns = l.rows.transpose(m)
-	for k := range l.rows.len() {
-		index, value := l.rows.at(k)
-		length := l.rows.norm(k)
-		for e, i := range index {
-			l.norms[i] = math.Hypot(l.norms[i], value[e]/length)
+	l.columns = l.rows.Transpose(m)
+	for k := range l.rows.Rows() {
+		row := l.rows.Row(k)
+		length := dense.Norm(row.Value)
+		for e, i := range row.Index {
+			l.norms[i] = math.Hypot(l.norms[i], row.Value[e]/length)
 		}
 	}
 	for i, n := range l.norms {
@@ -127,7 +130,7 @@ func (l *layout) addPattern(b int, block Block) {
 		}
 		return int(*number) - 1
 	}
-	p.coefs.index, p.coefs.value = make([]int32, 0, len(block.Entries)), make([]float64, 0, len(block.Entries))
+	p.coefs.Index, p.coefs.Value = make([]int32, 0, len(block.Entries)), make([]float64, 0, len(block.Entries))
 	groups := byVariable(block.Entries)
 	slices.SortStableFunc(groups[1:], func(a, b []Entry) int { return len(a) - len(b) })
 	for rank, group := range groups[1:] {
@@ -138,7 +141,7 @@ func (l *layout) addPattern(b int, block Block) {
 		i := group[0].Var
 		p.vars, p.reach = append(p.vars, int32(i)), append(p.reach, int32(len(p.places)))
 		l.uses[i] = append(l.uses[i], use{int32(len(l.patterns)), int32(rank)})
-		l.norms[i] = math.Hypot(l.norms[i], p.coefs.norm(rank))
+		l.norms[i] = math.Hypot(l.norms[i], dense.Norm(p.coefs.Row(rank).Value))
 	}
 	for _, e := range groups[0] {
 		s := slot(e.Row, e.Col)
@@ -156,15 +159,15 @@ func (l *layout) addPattern(b int, block Block) {
 func (p *pattern) addCoefficients(entries []Entry) {
 	slices.SortFunc(entries, func(a, b Entry) int { return a.Row - b.Row })
 	next := entries[0].Row
-	full := len(entries) >= longRun && 2*len(entries) > entries[len(entries)-1].Row-next
+	full := len(entries) >= sparse.LongRun && 2*len(entries) > entries[len(entries)-1].Row-next
 	for _, e := range entries {
 		for ; full && next < e.Row; next++ {
-			p.coefs.push(next, 0)
+			p.coefs.Append(next, 0)
 		}
-		p.coefs.push(e.Row, e.Value)
+		p.coefs.Append(e.Row, e.Value)
 		next++
 	}
-	p.coefs.finish()
+	p.coefs.EndRow()
 }
 
 func (l *layout) addRows(blocks []Block, equalities bool) {
@@ -177,9 +180,9 @@ func (l *layout) addRows(blocks []Block, equalities bool) {
 			constant = groups[0][0].Value
 		}
 		for _, group := range groups[1:] {
-			l.rows.push(group[0].Var, group[0].Value)
+			l.rows.Append(group[0].Var, group[0].Value)
 		}
-		l.rows.finish()
+		l.rows.EndRow()
 		l.constant, l.rowBlock = append(l.constant, constant), append(l.rowBlock, b)
 	}
 }
@@ -190,23 +193,23 @@ func (l *layout) combine(y, v []float64) {
 	for _, p := range l.patterns {
 		part := p.of(v)
 		for rank, i := range p.vars {
-			p.coefs.addTo(rank, y[i], part)
+			sparse.Axpy(y[i], p.coefs.Row(rank), part)
 		}
 	}
-	for k := range l.rows.len() {
-		v[l.firstRow+k] = l.rows.dot(k, y)
+	for k := range l.rows.Rows() {
+		v[l.firstRow+k] = l.rows.RowDot(k, y)
 	}
 }
 
 // measure sets outᵢ to <Fᵢ, X>, where x holds X by slot, doubled off the diagonal.
 func (l *layout) measure(x, out []float64) {
 	for i := range out {
-		out[i] = l.columns.dot(i, x[l.firstRow:])
+		out[i] = l.columns.RowDot(i, x[l.firstRow:])
 	}
 	for _, p := range l.patterns {
 		part := p.of(x)
 		for rank, i := range p.vars {
-			out[i] += p.coefs.dot(rank, part)
+			out[i] += p.coefs.RowDot(rank, part)
 		}
 	}
 }

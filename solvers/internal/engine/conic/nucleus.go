@@ -3,11 +3,13 @@ package conic
 import (
 	"context"
 	"math"
-	"math/big"
-	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/exact"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
 // maxNucleus bounds the equations that a proof has to solve together, with a dense Gram matrix.
@@ -16,8 +18,8 @@ const maxNucleus = 6000
 // A nucleus is equations A u = b that are solved by least squares.
 type nucleus struct {
 	equations []equation
-	rows      sparse    // A W, each row scaled to length 1
-	weights   []float64 // W, or nil for the identity
+	rows      sparse.Matrix // A W, each row scaled to length 1
+	weights   []float64     // W, or nil for the identity
 	lengths   []float64
 	gram      dense.Matrix // of the rows; its factor is below the diagonal, and it is above
 
@@ -31,24 +33,21 @@ func newNucleus(t dense.Threads, equations []equation, weights []float64, unknow
 	}
 	for i, q := range equations {
 		for _, term := range q.terms {
-			n.rows.push(term.unknown, term.coef.Mid()*n.weight(term.unknown))
+			n.rows.Append(term.Index, term.Value.Mid()*n.weight(term.Index))
 		}
-		n.rows.finish()
-		n.lengths = append(n.lengths, max(n.rows.norm(i), 1e-150))
-		_, row := n.rows.at(i)
+		n.rows.EndRow()
+		row := n.rows.Row(i).Value
+		n.lengths = append(n.lengths, max(dense.Norm(row), 1e-150))
 		dense.Scale(1/n.lengths[i], row)
 	}
-	columns := n.rows.transpose(unknowns)
+	columns := n.rows.Transpose(unknowns)
 	n.gram = dense.New(len(equations), len(equations))
 	floor := make([]float64, len(equations))
-	t.For(float64(len(equations)*len(n.rows.index))).Each(len(equations), func(_, i int) {
+	t.For(float64(len(equations)*len(n.rows.Index))).Each(len(equations), func(_, i int) {
 		floor[i] = 1e-14
-		row := n.gram.Row(i)
-		index, value := n.rows.at(i)
-		for e, u := range index {
-			others, coefs := columns.at(int(u))
-			own, _ := slices.BinarySearch(others, int32(i))
-			addSparse(value[e], others[:own+1], coefs, row)
+		row := n.rows.Row(i)
+		for e, u := range row.Index {
+			sparse.Axpy(row.Value[e], columns.Row(int(u)).Before(i+1), n.gram.Row(i))
 		}
 	})
 	n.gram.Mirror()
@@ -72,14 +71,14 @@ func (n *nucleus) project(values, corrections []float64) {
 		}
 		dense.CholeskySolve(n.gram, r)
 		for i := range r {
-			index, value := n.rows.at(i)
-			for e, u := range index {
-				corrections[u] += r[i] * value[e] * n.weight(int(u))
+			row := n.rows.Row(i)
+			for e, u := range row.Index {
+				corrections[u] += r[i] * row.Value[e] * n.weight(int(u))
 			}
 		}
 		for i := range r {
 			for _, t := range n.equations[i].terms {
-				values[t.unknown], corrections[t.unknown] = twoSum(values[t.unknown], corrections[t.unknown])
+				values[t.Index], corrections[t.Index] = interval.TwoSum(values[t.Index], corrections[t.Index])
 			}
 		}
 	}
@@ -96,9 +95,9 @@ func (n *nucleus) proveIndependent(t dense.Threads) {
 	for i, q := range n.equations[:order] {
 		spread := 0.0
 		for _, term := range q.terms {
-			spread += term.coef.Rad()
+			spread += term.Value.Rad()
 		}
-		doubt = max(doubt, spread/n.lengths[i]+float64(2*len(q.terms)+8)*roundoff)
+		doubt = max(doubt, spread/n.lengths[i]+float64(2*len(q.terms)+8)*interval.Roundoff)
 		if n.gram.At(i, i) == dense.Dropped || !(doubt < 0.01) {
 			return
 		}
@@ -119,117 +118,49 @@ func (n *nucleus) proveIndependent(t dense.Threads) {
 // solution. The shortest step is no longer than the residual over the least singular value.
 func (n *nucleus) enclose(ctx context.Context, values, corrections []float64, moves []interval.Interval) bool {
 	if n.independence == 0 {
-		return encloseExactly(ctx, n.equations, values, corrections, moves)
+		return len(n.equations) == 0 || encloseExactly(ctx, n.equations, values, corrections, moves)
 	}
 	squares := 0.0
 	for i, q := range n.equations {
 		r := interval.DivUp(q.residual(values, corrections).Mag(), n.lengths[i])
 		squares = interval.AddUp(squares, interval.MulUp(r, r))
 	}
-	move := around(0, interval.Up(math.Sqrt(interval.DivUp(squares, n.independence))))
-	for _, u := range n.rows.index {
+	move := interval.Ball(0, interval.Up(math.Sqrt(interval.DivUp(squares, n.independence))))
+	for _, u := range n.rows.Index {
 		moves[u] = move
 	}
 	return true
 }
 
-// maxExactWork bounds the effort of rational elimination, in machine words touched.
-const maxExactWork = 3_000_000
-
-// sideKey is where an exactRow keeps its right side.
-const sideKey = -1
-
-// An exactRow is an equation in rational numbers, by unknown, without zeros.
-type exactRow map[int]*big.Rat
+// exactBudget bounds the effort of rational elimination, at a few seconds.
+const exactBudget = 4e9
 
 // encloseExactly is enclose by Gaussian elimination in rational arithmetic, which alone can
 // tell that dependent equations agree. It needs exact coefficients.
 func encloseExactly(ctx context.Context, equations []equation, values, corrections []float64, moves []interval.Interval) bool {
-	var (
-		rows   []exactRow
-		pivots []int
-		work   int
-	)
-	for _, q := range equations {
-		row := exactResidual(q, values, corrections)
-		if row == nil || ctx.Err() != nil {
+	known := func(v interval.Interval) bool { return v.IsPoint() && scalar.Finite(v.Lo) }
+	system, centre := make([]exact.Equation, len(equations)), map[int]rational.Number{}
+	for i, q := range equations {
+		if !known(q.side) || ctx.Err() != nil {
 			return false
 		}
-		for k := 0; k < len(rows) && work <= maxExactWork; k++ {
-			work += 1 + row.eliminate(pivots[k], rows[k])
-		}
-		pivot := row.largest()
-		if work > maxExactWork || pivot == sideKey && len(row) > 0 {
-			return false
-		}
-		if pivot != sideKey {
-			rows, pivots = append(rows, row), append(pivots, pivot)
-		}
-	}
-	step := exactRow{sideKey: big.NewRat(-1, 1)}
-	for k := len(rows) - 1; k >= 0; k-- {
-		sum := new(big.Rat)
-		for u, coef := range rows[k] {
-			if known := step[u]; known != nil {
-				sum.Sub(sum, new(big.Rat).Mul(coef, known))
+		forStep := exact.Equation{Right: rational.Float(q.side.Lo)}
+		for _, t := range q.terms {
+			u, coef := t.Index, rational.Float(t.Value.Lo)
+			if !known(t.Value) || !scalar.Finite(values[u]) || !scalar.Finite(corrections[u]) {
+				return false
 			}
+			if _, ok := centre[u]; !ok {
+				centre[u] = rational.Float(values[u]).Add(rational.Float(corrections[u]))
+			}
+			forStep.Terms = append(forStep.Terms, exact.Term{Index: u, Value: coef})
+			forStep.Right = forStep.Right.Sub(coef.Mul(centre[u]))
 		}
-		step[pivots[k]] = sum.Quo(sum, rows[k][pivots[k]])
-		nearest, _ := sum.Float64()
-		moves[pivots[k]] = interval.New(interval.Down(nearest), interval.Up(nearest))
+		system[i] = forStep
 	}
-	return true
-}
-
-// exactResidual returns the equation for the step from values + corrections, or nil if a
-// number in it is not known exactly.
-func exactResidual(q equation, values, corrections []float64) exactRow {
-	exact := func(v float64) *big.Rat { return new(big.Rat).SetFloat64(v) }
-	row, side := exactRow{}, exact(q.side.Lo)
-	if !q.side.IsPoint() || side == nil {
-		return nil
+	step, err := exact.Solve(ctx, system, len(values), exactBudget)
+	for u, move := range step {
+		moves[u] = move.Interval()
 	}
-	for _, t := range q.terms {
-		coef, value, correction := exact(t.coef.Lo), exact(values[t.unknown]), exact(corrections[t.unknown])
-		if !t.coef.IsPoint() || coef == nil || value == nil || correction == nil {
-			return nil
-		}
-		row[t.unknown] = coef
-		side.Sub(side, value.Mul(coef, value.Add(value, correction)))
-	}
-	if side.Sign() != 0 {
-		row[sideKey] = side
-	}
-	return row
-}
-
-// eliminate takes a multiple of other from r to remove an unknown, and returns the work done.
-func (r exactRow) eliminate(unknown int, other exactRow) (work int) {
-	if r[unknown] == nil {
-		return 0
-	}
-	factor := new(big.Rat).Quo(r[unknown], other[unknown])
-	for u, coef := range other {
-		v := new(big.Rat).Mul(factor, coef)
-		if v.Neg(v); r[u] != nil {
-			v.Add(v, r[u])
-		}
-		work += 4 + len(v.Num().Bits()) + len(v.Denom().Bits())
-		if r[u] = v; v.Sign() == 0 {
-			delete(r, u)
-		}
-	}
-	return work
-}
-
-// largest returns the first unknown with a coefficient of the largest size, or sideKey.
-func (r exactRow) largest() int {
-	best, size := sideKey, -1.0
-	for u, coef := range r {
-		v, _ := coef.Float64()
-		if v = math.Abs(v); u != sideKey && (v > size || v == size && u < best) {
-			best, size = u, v
-		}
-	}
-	return best
+	return err == nil
 }

@@ -33,7 +33,7 @@ func ProveUnbounded(ctx context.Context, p *Problem, origin, guess []float64, th
 			return ray, true
 		}
 	}
-	descent := Block{Size: 1, Zero: true, Entries: []Entry{{Var: Constant, Value: norm(p.Cost)}}}
+	descent := Block{Size: 1, Zero: true, Entries: []Entry{{Var: Constant, Value: dense.Norm(p.Cost)}}}
 	for i, c := range p.Cost {
 		descent.Entries = append(descent.Entries, Entry{Var: i, Value: c})
 	}
@@ -63,7 +63,7 @@ func provePoint(ctx context.Context, t dense.Threads, p *Problem, y []float64) (
 		if q := &entries[n.of(b, e.Row, e.Col)]; e.Var == Constant {
 			q.side = q.side.Add(e.coefficient())
 		} else {
-			q.terms = append(q.terms, term{e.Var, e.coefficient().Neg()})
+			q.terms = append(q.terms, term{Index: e.Var, Value: e.coefficient().Neg()})
 		}
 	}
 	for e := range entries {
@@ -96,13 +96,13 @@ func provePoint(ctx context.Context, t dense.Threads, p *Problem, y []float64) (
 // up to, and returns the equations that make their rows and the equalities vanish.
 func tighten(n numbering, entries []equation, y []float64, tolerance float64) (tight []int, equations []equation) {
 	equations = make([]equation, len(entries))
-	point, length := interval.Points(y), norm(y)
+	point, length := interval.Points(y), dense.Norm(y)
 	for b, block := range n.blocks {
 		for i := range block.Size {
 			q := entries[n.of(b, i, i)]
 			size := q.side.Mag()
 			for _, t := range q.terms {
-				size += t.coef.Mag() * length
+				size += t.Value.Mag() * length
 			}
 			if !block.Zero && q.miss(point).Lo > tolerance*math.Abs(size) {
 				continue

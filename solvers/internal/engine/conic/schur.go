@@ -2,9 +2,9 @@ package conic
 
 import (
 	"context"
-	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
 // An assembler forms rows of the Schur complement Mᵢⱼ = <Fⱼ, Z⁻¹ Fᵢ X>. Each pair of variables
@@ -29,12 +29,12 @@ type schur struct {
 }
 
 func newSchur(l *layout, cones []*cone, threads dense.Threads) *schur {
-	size, slots, work := 0, 0, float64(len(l.rows.index))
+	size, slots, work := 0, 0, float64(len(l.rows.Index))
 	for _, p := range l.patterns {
 		size, slots = max(size, p.size), max(slots, len(p.places))
-		work += float64(len(p.vars)) * float64(len(p.coefs.index)+100)
+		work += float64(len(p.vars)) * float64(len(p.coefs.Index)+100)
 	}
-	s := &schur{layout: l, cones: cones, weights: make([]float64, l.rows.len()), threads: threads.For(20 * work)}
+	s := &schur{layout: l, cones: cones, weights: make([]float64, l.rows.Rows()), threads: threads.For(20 * work)}
 	for range s.threads {
 		s.assemblers = append(s.assemblers, assembler{position: make([]int32, size), slots: make([]float64, slots)})
 	}
@@ -59,29 +59,25 @@ func (s *schur) addRow(worker, i int, row []float64) {
 		c, rank := s.cones[u.pattern], int(u.rank)
 		products := a.products(c, rank)
 		addProducts(row, c.vars[:rank], &c.coefs, products)
-		row[i] += c.coefs.dot(rank, products) / 2
+		row[i] += c.coefs.RowDot(rank, products) / 2
 	}
-	rows, coefs := s.columns.at(i)
-	for e, k := range rows {
-		scale := s.weights[k] * coefs[e]
-		if scale == 0 {
-			continue
+	column := s.columns.Row(i)
+	for e, k := range column.Index {
+		if scale := s.weights[k] * column.Value[e]; scale != 0 {
+			sparse.Axpy(scale, s.rows.Row(int(k)).Before(i), row)
+			row[i] += scale * column.Value[e] / 2
 		}
-		index, value := s.rows.at(int(k))
-		before, _ := slices.BinarySearch(index, int32(i))
-		addSparse(scale, index[:before], value, row)
-		row[i] += scale * coefs[e] / 2
 	}
 }
 
 // addProducts adds to each variable's entry of row the inner product of its coefficients with x.
-func addProducts(row []float64, vars []int32, coefs *sparse, x []float64) {
-	index, value, ends := coefs.index, coefs.value[:len(coefs.index)], coefs.start[1:][:len(vars)]
+func addProducts(row []float64, vars []int32, coefs *sparse.Matrix, x []float64) {
+	index, value, ends := coefs.Index, coefs.Value[:len(coefs.Index)], coefs.Start[1:][:len(vars)]
 	e := 0
 	for rank, j := range vars {
-		sum, end := 0.0, int(ends[rank])
-		if end-e >= longRun {
-			sum, e = coefs.dot(rank, x), end
+		sum, end := 0.0, ends[rank]
+		if end-e >= sparse.LongRun {
+			sum, e = coefs.RowDot(rank, x), end
 		}
 		for ; e < end; e++ {
 			sum += value[e] * x[index[e]]
@@ -127,7 +123,8 @@ func addOuter(out []float64, places []place, u, v []float64) {
 
 // timesX returns the rows of Fᵢ X that are not zero, and lists them in a.support.
 func (a *assembler) timesX(c *cone, rank int) dense.Matrix {
-	slots, values := c.coefs.at(rank)
+	coefs := c.coefs.Row(rank)
+	slots, values := coefs.Index, coefs.Value
 	for _, i := range a.support {
 		a.position[i] = 0
 	}

@@ -86,13 +86,13 @@ func (s *solver) eachCone(task func(dense.Threads, *cone)) {
 
 func (s *solver) setScales() {
 	for _, c := range s.cones {
-		scale := 1 / (1 + norm(c.of(s.constant)))
+		scale := 1 / (1 + dense.Norm(c.of(s.constant)))
 		for k := c.offset; k < c.offset+len(c.places); k++ {
 			s.slotScales[k], s.blockScales[k] = 1, scale
 		}
 	}
 	for k := s.firstRow; k < s.slots; k++ {
-		length := cmp.Or(s.rows.norm(k-s.firstRow), 1)
+		length := cmp.Or(dense.Norm(s.rows.Row(k-s.firstRow).Value), 1)
 		s.slotScales[k], s.blockScales[k] = 1/length, 1/(length+math.Abs(s.constant[k]))
 	}
 	s.constantSize = scaledNorm(s.constant, s.slotScales)
@@ -145,7 +145,7 @@ func (s *solver) assess(number int, offset float64) Iteration {
 		Number: number, Y: s.y, Primal: dense.Dot(s.cost, s.y), Dual: -dense.Dot(s.constant, s.x),
 		PrimalResidual: scaledNorm(s.residual, s.blockScales),
 		DualResidual:   s.size(s.dualResidual),
-		Violation:      norm(s.residual),
+		Violation:      dense.Norm(s.residual),
 	}
 	gap := max(s.gapAfter([2]float64{}), math.Abs(now.Primal-now.Dual))
 	now.Gap = gap / max(1, (math.Abs(now.Primal+offset)+math.Abs(now.Dual+offset))/2)

@@ -2,9 +2,10 @@ package gauss
 
 import (
 	"math"
+	"slices"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
-	"github.com/nadir-kernel/nadir/solvers/internal/matrix/ldl"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/kkt"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
 // MaxFactorSize is the most entries that the factor of a step may have.
@@ -13,6 +14,7 @@ const MaxFactorSize = 20_000_000
 const (
 	workPerEntry = 50  // operations that loading, scaling and refining spend on an entry of J
 	leastPivot   = 0.1 // in units of δ, which no pivot falls below but by rounding
+	refinements  = 2   // rounds that repair what the small pivots lose
 
 	steepSlope    = 1e6   // stands for an infinite derivative, as that of √x at 0
 	steepestSlope = 1e150 // its square does not overflow
@@ -25,29 +27,17 @@ const (
 //
 // which is as sparse as J, and has a factorisation in any order.
 type stepper struct {
-	n       int
-	start   []int
-	index   []int32
-	values  []float64 // the lower triangle by rows, each ending in its diagonal
-	factors *ldl.Factor
-	work    float64
+	*kkt.System
+	work float64
 }
 
 // newStepper returns nil if the factor would be too large.
-func newStepper(n int, jacobian []tape.Sparse) *stepper {
-	s := &stepper{n: n, start: []int{0}}
-	for i := range n + len(jacobian) {
-		if i >= n {
-			s.index = append(s.index, jacobian[i-n].Index...)
-		}
-		s.index = append(s.index, int32(i))
-		s.start = append(s.start, len(s.index))
-	}
-	if s.factors = ldl.Analyze(len(s.start)-1, s.start, s.index); s.factors.Size() > MaxFactorSize {
+func newStepper(n int, jacobian []sparse.Vector) *stepper {
+	s := kkt.New(sparse.Identity(n), jacobian)
+	if s.FactorSize() > MaxFactorSize {
 		return nil
 	}
-	s.values, s.work = make([]float64, len(s.index)), s.factors.Flops()+workPerEntry*float64(len(s.index))
-	return s
+	return &stepper{s, s.Flops() + workPerEntry*float64(len(s.Index))}
 }
 
 // step returns the damped least-squares step from x. The columns are
@@ -64,7 +54,7 @@ func (d *descent) step(damping float64) []float64 {
 		right[n+i] = -weight * d.f[i]
 		for k, j := range row.Index {
 			entry := weight * tame(row.Value[k])
-			s.values[s.start[n+i]+k] = entry
+			s.A(i)[k] = entry
 			scales[j], gradient[j] = scales[j]+entry*entry, gradient[j]-entry*right[n+i]
 		}
 	}
@@ -83,41 +73,17 @@ func (d *descent) step(damping float64) []float64 {
 	return step
 }
 
-// solve returns p for the loaded J with its columns scaled. Two rounds of
-// refinement repair what the small pivots lose.
+// solve returns p, in the memory of right, for the loaded J with its columns scaled.
 func (s *stepper) solve(scales []float64, delta float64, right []float64) []float64 {
+	s.Scale(append(scales, slices.Repeat([]float64{1}, s.M)...))
 	for i := range right {
-		last := s.start[i+1] - 1
-		for k := s.start[i]; k < last; k++ {
-			s.values[k] *= scales[s.index[k]]
-		}
-		if s.values[last] = delta; i >= s.n {
-			s.values[last] = -delta
+		if *s.OnDiagonal(i) = delta; i >= s.N {
+			*s.OnDiagonal(i) = -delta
 		}
 	}
-	s.factors.Factor(s.values, nil, leastPivot*delta)
-	solution, miss := make([]float64, len(right)), make([]float64, len(right))
-	for range 3 {
-		s.residual(right, solution, miss)
-		s.factors.Solve(miss)
-		for i, v := range miss {
-			solution[i] += v
-		}
-	}
-	return solution[:s.n]
-}
-
-// residual sets miss to right less the matrix times x.
-func (s *stepper) residual(right, x, miss []float64) {
-	copy(miss, right)
-	for i := range right {
-		for k := s.start[i]; k < s.start[i+1]; k++ {
-			j := int(s.index[k])
-			if miss[i] -= s.values[k] * x[j]; j != i {
-				miss[j] -= s.values[k] * x[i]
-			}
-		}
-	}
+	s.Factor(leastPivot * delta)
+	s.SolveRefined(right, refinements, 0)
+	return right[:s.N]
 }
 
 // tame replaces a derivative that does not exist by one that a step can use.

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 )
 
 // armijo is the share of the predicted decrease that a step must achieve.
@@ -56,7 +58,7 @@ func (s *solver) lineSearch() bool {
 	longest := s.longestStep()
 	shortest := 1e-12 * longest
 	if !nearlyFeasible {
-		shortest = max(shortest, 5e-7*min(1, 1e-3*here.theta/max(-slope, 0), 1/max(1, maxNorm(s.step))))
+		shortest = max(shortest, 5e-7*min(1, 1e-3*here.theta/max(-slope, 0), 1/max(1, dense.MaxNorm(s.step))))
 	}
 	for alpha := longest; alpha >= shortest && alpha > 0; alpha /= 2 {
 		defined := s.try(alpha)

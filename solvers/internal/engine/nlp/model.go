@@ -12,7 +12,11 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/epigraph"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/kkt"
 )
+
+// MaxFactorSize is the most entries that the factor of a Newton system may have.
+const MaxFactorSize = 20_000_000
 
 // Settings adjust one solve. The zero value gives the defaults.
 type Settings struct {
@@ -49,10 +53,11 @@ type Model struct {
 	lifted   epigraph.Lifted
 	factors  []matrixFactor
 
-	lo, hi    []float64 // of all variables: the lifted problem's, then the factors'
-	equation  []bool    // per row: the lifted problem's constraints, then the factors' entries
-	evaluator *tape.Evaluator
-	kkt       *kktSystem // nil when the model is too large
+	lo, hi      []float64 // of all variables: the lifted problem's, then the factors'
+	equation    []bool    // per row: the lifted problem's constraints, then the factors' entries
+	evaluator   *tape.Evaluator
+	kkt         *kkt.System // nil when the model is too large
+	derivatives []float64   // the Hessian and the Jacobian, in the slots of kkt
 }
 
 // New compiles p, which must be valid.
@@ -78,13 +83,27 @@ func New(p *solvers.Problem) *Model {
 	}
 	m.evaluator = tape.Compile(symbols, roots).Evaluator()
 	m.evaluator.Eval(make([]float64, len(vars)))
-	m.kkt = newKKT(m.evaluator)
+	if m.evaluator.HessianSize() > MaxFactorSize {
+		return m
+	}
+	if system := kkt.New(*m.evaluator.HessianPattern(), m.evaluator.Jacobian()[1:]); system.FactorSize() <= MaxFactorSize {
+		m.kkt, m.derivatives = system, make([]float64, len(system.Value))
+	}
 	return m
 }
 
 // TooLarge reports whether the model passes MaxFactorSize or MaxMatrixSize, so
 // that Solve returns its start.
 func (m *Model) TooLarge() bool { return m.kkt == nil }
+
+// Flops returns about the number of operations in one factorisation, of which
+// an iteration takes a few.
+func (m *Model) Flops() float64 {
+	if m.TooLarge() {
+		return 0
+	}
+	return m.kkt.Flops()
+}
 
 // rowOf returns the expression that stands for c among the rows.
 func rowOf(c solvers.Constraint) *expr.Expr {

@@ -1,10 +1,54 @@
 package nlp
 
-import "math"
+import (
+	"math"
 
-// regularisation keeps the Newton system quasi-definite, so that it can be
-// factored in any order and dependent rows do no harm.
-const regularisation = 1e-10
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
+)
+
+const (
+	// regularisation keeps the Newton system quasi-definite, so that it can be
+	// factored in any order and dependent rows do no harm.
+	regularisation = 1e-10
+	// leastPivot only guards a division: scaling and regularisation make genuine pivots tiny too.
+	leastPivot = 1e-100
+	// Iterative refinement makes up for the pivots that a fixed order cannot avoid, down to rounding errors.
+	refinements, refinementTol = 5, 1e-13
+	// steepest stands in for an infinite derivative. Products of a few of them stay finite.
+	steepest = 1e40
+)
+
+// loadDerivatives takes the Hessian of the Lagrangian and the scaled Jacobian from the evaluator's point.
+func (s *solver) loadDerivatives() {
+	s.evaluator.Hessian(s.weights, s.derivatives[:s.kkt.Start[s.n]])
+	for r, row := range s.evaluator.Jacobian()[1:] {
+		floats.ScaleTo(s.derivatives[s.kkt.Start[s.n+r]:][:len(row.Value)], s.rowScale[r], row.Value)
+	}
+	for slot, v := range s.derivatives {
+		s.derivatives[slot] = tame(v)
+	}
+}
+
+// tame replaces a derivative that does not exist by one that Newton's method can use.
+func tame(v float64) float64 {
+	if math.IsNaN(v) {
+		return 0
+	}
+	return min(max(v, -steepest), steepest)
+}
+
+// factor factors the derivatives plus s.diagonal, with a step of 0 for the held unknowns.
+// It reports whether the inertia is that of a minimum.
+func (s *solver) factor() bool {
+	copy(s.kkt.Value, s.derivatives)
+	for i, d := range s.diagonal {
+		*s.kkt.OnDiagonal(i) += d
+	}
+	s.kkt.Fix(s.held)
+	return s.kkt.Factor(leastPivot)
+}
 
 // stiffness returns the curvature that the bounds add to unknown i.
 func (s *solver) stiffness(i int) float64 {
@@ -27,14 +71,14 @@ func (s *solver) factorBarrier(softness float64) bool {
 // it tries, that gives the inertia of a minimum (Wächter and Biegler, algorithm IC).
 // The shift is relative to each variable's size.
 func (s *solver) factorConvex(stiffness func(i int) float64) bool {
-	s.kkt.load(s.evaluator, s.weights, s.rowScale)
+	s.loadDerivatives()
 	for s.shift = 0; s.shift < 1e60 && s.ctx.Err() == nil; {
 		for i, v := range s.at.v[:s.n] {
 			if !s.held[i] {
 				s.diagonal[i] = stiffness(i) + (s.shift+regularisation)/max(1, v*v)
 			}
 		}
-		if s.kkt.factor(s.diagonal, s.held) {
+		if s.factor() {
 			if s.shift > 0 {
 				s.lastShift = s.shift
 			}
@@ -67,7 +111,7 @@ func (s *solver) direction(c []float64) {
 			s.rhs[s.n+r] -= force(s.n+r) / s.stiffness(s.n+r)
 		}
 	}
-	s.kkt.solve(s.rhs)
+	s.kkt.SolveRefined(s.rhs, refinements, refinementTol)
 	copy(s.step, s.rhs[:s.n])
 	copy(s.dy, s.rhs[s.n:])
 	for r, equation := range s.equation {
@@ -84,7 +128,7 @@ func (s *solver) reach() float64 { return max(0.99, 1-s.mu) }
 // inside the bounds and within a sane multiple of the point's own size.
 func (s *solver) longestStep() float64 {
 	const leap = 1e8
-	alpha, size := 1.0, max(1, maxNorm(s.at.v))
+	alpha, size := 1.0, max(1, dense.MaxNorm(s.at.v))
 	for i, d := range s.step {
 		room := s.upper[i] - s.at.v[i]
 		if d < 0 {

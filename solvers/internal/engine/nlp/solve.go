@@ -3,6 +3,8 @@ package nlp
 import (
 	"math"
 	"slices"
+
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 )
 
 const (
@@ -73,7 +75,7 @@ func (s *solver) descend() outcome {
 	const leastMu = tolerance / 100
 	s.shift = 0
 	for first := true; !s.spent(); first = false {
-		if maxNorm(s.at.v[:s.n]) > infinity {
+		if dense.MaxNorm(s.at.v[:s.n]) > infinity {
 			return diverged
 		}
 		s.differentiate(s.costScale)
@@ -94,7 +96,7 @@ func (s *solver) descend() outcome {
 			s.differentiate(s.costScale)
 		case s.lineSearch():
 			continue
-		case maxNorm(s.at.c) > tolerance && s.kktError(0) > acceptable:
+		case dense.MaxNorm(s.at.c) > tolerance && s.kktError(0) > acceptable:
 			if s.restore() {
 				continue
 			}
@@ -139,7 +141,7 @@ func (s *solver) kktError(mu float64) float64 {
 		total += math.Abs(y)
 	}
 	size := max(1, total/float64(100*max(1, len(s.at.v))))
-	return max(dual/size, complementary/size, maxNorm(s.at.c))
+	return max(dual/size, complementary/size, dense.MaxNorm(s.at.c))
 }
 
 // finish takes the point from just inside its active bounds and inequalities onto
@@ -169,7 +171,7 @@ func (s *solver) finish() {
 		defined = s.newtonOnFace()
 	}
 	slack := 1e-8 * (1 + math.Abs(before.cost()))
-	if !defined || s.violation() > max(before.violation(), 1e-12) || s.cost() > before.cost()+slack+before.violation()*maxNorm(before.multipliers()) {
+	if !defined || s.violation() > max(before.violation(), 1e-12) || s.cost() > before.cost()+slack+before.violation()*dense.MaxNorm(before.multipliers()) {
 		s.at, s.y = before.at, before.y
 		s.evaluate(&s.at)
 	}
@@ -214,7 +216,7 @@ func (s *solver) newtonOnFace() bool {
 				s.rhs[i] = -s.body(i - s.n)
 			}
 		}
-		s.kkt.solve(s.rhs)
+		s.kkt.SolveRefined(s.rhs, refinements, refinementTol)
 		size := 0.0
 		for i, d := range s.rhs[:s.n] {
 			size = max(size, math.Abs(d)/max(1, math.Abs(s.at.v[i])))

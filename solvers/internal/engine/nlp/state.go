@@ -64,7 +64,7 @@ const (
 )
 
 func newSolver(ctx context.Context, model *Model, settings Settings) *solver {
-	n, m := model.kkt.n, model.kkt.m
+	n, m := model.kkt.N, model.kkt.M
 	s := &solver{Model: model, Settings: settings, ctx: ctx, n: n, m: m, rng: par.Rand(0, 0), costScale: 1}
 	for _, v := range []*[]float64{&s.lower, &s.upper, &s.at.v, &s.trial.v, &s.zl, &s.zu, &s.gradient, &s.stationarity, &s.step, &s.diagonal, &s.rhs} {
 		*v = make([]float64, n+m)

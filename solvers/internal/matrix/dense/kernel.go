@@ -1,5 +1,7 @@
 package dense
 
+import "math"
+
 // kernel names a set of inner loops for one instruction set.
 type kernel int
 
@@ -54,6 +56,18 @@ func (k kernel) masked() bool { return k == avx512 }
 
 // Dot returns the inner product of x and the first len(x) entries of y.
 func Dot(x, y []float64) float64 { return fastest.dot(x, y[:len(x)]) }
+
+// Norm returns the Euclidean length of x, with no guard against overflow.
+func Norm(x []float64) float64 { return math.Sqrt(Dot(x, x)) }
+
+// MaxNorm returns the largest absolute value in x, or NaN if it holds one.
+func MaxNorm(x []float64) float64 {
+	largest := 0.0
+	for _, v := range x {
+		largest = max(largest, math.Abs(v))
+	}
+	return largest
+}
 
 // Axpy adds a times x to the first len(x) entries of y.
 func Axpy(a float64, x, y []float64) { fastest.axpy(a, x, y[:len(x)]) }

@@ -34,11 +34,6 @@ type Factor struct {
 // those of the eigenvalues, when no pivot was replaced.
 type Inertia struct{ Positive, Negative, Replaced int }
 
-// Analyze is New for the pattern with these fields.
-func Analyze(_ int, start []int, index []int32) *Factor {
-	return New(sparse.Pattern{Start: start, Index: index}, nil)
-}
-
 // New prepares for symmetric matrices of the given pattern; stop is that of order.Analyze.
 // It allocates nothing of the size of the factor, so that Size can be looked at first.
 func New(lower sparse.Pattern, stop order.Stop) *Factor {

@@ -25,6 +25,9 @@ func Symmetric(below [][]int32) Pattern {
 	return p
 }
 
+// Identity returns the symmetric pattern of a diagonal matrix of order n.
+func Identity(n int) Pattern { return Symmetric(make([][]int32, n)) }
+
 // Rows returns the number of rows.
 func (p *Pattern) Rows() int { return max(len(p.Start)-1, 0) }
 
@@ -33,6 +36,12 @@ func (p *Pattern) Columns(i int) []int32 { return p.Index[p.Start[i]:p.Start[i+1
 
 // Diagonal returns the slot of entry (i, i) of a symmetric matrix.
 func (p *Pattern) Diagonal(i int) int { return p.Start[i+1] - 1 }
+
+// Slot returns that of entry (i, j), and whether there is one.
+func (p *Pattern) Slot(i, j int) (int, bool) {
+	k, ok := slices.BinarySearch(p.Columns(i), int32(j))
+	return p.Start[i] + k, ok
+}
 
 // EndRow makes a row of what was appended to Index since the last one.
 func (p *Pattern) EndRow() {
@@ -103,11 +112,11 @@ func (m *Matrix) Transpose(cols int) Matrix {
 	return t
 }
 
-// longRun is the length from which consecutive indices repay a call of the dense kernels.
-const longRun = 24
+// LongRun is the length from which consecutive indices repay a call of the dense kernels.
+const LongRun = 24
 
 func isRun(index []int32) bool {
-	return len(index) >= longRun && int(index[len(index)-1]-index[0]) == len(index)-1
+	return len(index) >= LongRun && int(index[len(index)-1]-index[0]) == len(index)-1
 }
 
 // RowDot is Row(i).Dot(x), made faster by summing in another order.

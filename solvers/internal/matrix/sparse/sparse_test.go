@@ -27,7 +27,7 @@ func randomMatrix(rng *rand.Rand, rows, cols int) (m Matrix, full [][]float64) {
 func TestProductsAgreeWithFullMatrices(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for range 100 {
-		rows, cols := rng.IntN(8), 1+rng.IntN(3*longRun)
+		rows, cols := rng.IntN(8), 1+rng.IntN(3*LongRun)
 		m, full := randomMatrix(rng, rows, cols)
 		x := make([]float64, cols)
 		for j := range x {

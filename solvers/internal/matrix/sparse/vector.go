@@ -3,6 +3,8 @@
 // any kind of number, and leave the arithmetic to their users.
 package sparse
 
+import "slices"
+
 // A Vector lists entries with distinct indices. They rise, unless its owner says otherwise.
 type Vector struct {
 	Index []int32
@@ -15,6 +17,12 @@ func Unit(i int) Vector { return Vector{[]int32{int32(i)}, []float64{1}} }
 // Append adds an entry at an index that v does not hold yet.
 func (v *Vector) Append(i int, value float64) {
 	v.Index, v.Value = append(v.Index, int32(i)), append(v.Value, value)
+}
+
+// Before returns the entries whose indices are less than i.
+func (v Vector) Before(i int) Vector {
+	k, _ := slices.BinarySearch(v.Index, int32(i))
+	return Vector{v.Index[:k], v.Value[:k]}
 }
 
 // Dot returns the inner product of v and the dense vector x.

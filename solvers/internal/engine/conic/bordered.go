@@ -5,8 +5,11 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
-	"github.com/nadir-kernel/nadir/solvers/internal/matrix/ldl"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/kkt"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
 const (
@@ -26,7 +29,7 @@ const (
 func newSystem(s *schur, threads dense.Threads) (system, error) {
 	n := len(s.cost) + s.slots - s.firstEquality
 	if n > smallSystem && (n == len(s.cost) || n > smallBordered) {
-		if sp := newSparseSystem(s, min(n*n/6, maxSparseEntries)); sp != nil && sp.ldl.Size() <= maxSparseEntries &&
+		if sp := newSparseSystem(s, min(n*n/6, maxSparseEntries)); sp != nil && sp.kkt.FactorSize() <= maxSparseEntries &&
 			(sp.flops() < choleskyFlops(n) || n > MaxDenseVariables) {
 			return sp, nil
 		}
@@ -43,16 +46,12 @@ func newSystem(s *schur, threads dense.Threads) (system, error) {
 type sparseSystem struct {
 	*schur
 	border []int // the rows in B
-	ldl    *ldl.Factor
+	kkt    *kkt.System
 
 	// The pattern of all of H, by rows, and the place of each entry's mirror image.
-	half   sparse
+	half   sparse.Matrix
 	mirror []int32
 
-	start  []int // the lower triangle of the whole matrix
-	index  []int32
-	values []float64
-	signs  []int8
 	scales []float64
 	shift  float64
 
@@ -61,38 +60,30 @@ type sparseSystem struct {
 
 // newSparseSystem returns nil if M has more than the given number of entries.
 func newSparseSystem(s *schur, budget int) *sparseSystem {
-	sp := &sparseSystem{schur: s, start: []int{0}}
+	sp := &sparseSystem{schur: s}
 	if !sp.findPattern(budget) {
 		return nil
 	}
+	var lower sparse.Pattern
 	for i := range s.cost {
-		index, _ := sp.half.at(i)
-		diagonal, _ := slices.BinarySearch(index, int32(i))
-		sp.appendRow(index[:diagonal], 1)
+		lower.AppendLower(sp.half.Row(i).Before(i).Index)
 	}
-	for k := range s.rows.len() {
+	var border []sparse.Vector
+	for k := range s.rows.Rows() {
 		if sp.inBorder(k) {
-			index, _ := s.rows.at(k)
-			sp.border = append(sp.border, k)
-			sp.appendRow(index, -1)
+			sp.border, border = append(sp.border, k), append(border, s.rows.Row(k))
 		}
 	}
-	sp.values, sp.scales = make([]float64, len(sp.index)), make([]float64, len(sp.signs))
-	sp.ldl = ldl.Analyze(len(sp.signs), sp.start, sp.index)
+	sp.kkt = kkt.New(lower, border)
+	sp.scales = make([]float64, sp.kkt.Rows())
 	for range s.threads {
-		sp.scratch = append(sp.scratch, make([]float64, len(sp.signs)))
+		sp.scratch = append(sp.scratch, make([]float64, len(s.cost)))
 	}
 	return sp
 }
 
 func (sp *sparseSystem) inBorder(row int) bool {
-	index, _ := sp.rows.at(row)
-	return row >= sp.firstEquality-sp.firstRow || len(index) >= longRow
-}
-
-func (sp *sparseSystem) appendRow(beforeDiagonal []int32, sign int8) {
-	sp.index = append(append(sp.index, beforeDiagonal...), int32(len(sp.signs)))
-	sp.start, sp.signs = append(sp.start, len(sp.index)), append(sp.signs, sign)
+	return row >= sp.firstEquality-sp.firstRow || len(sp.rows.Columns(row)) >= longRow
 }
 
 // findPattern pairs the variables that share a block, and reports whether the budget sufficed.
@@ -102,11 +93,11 @@ func (sp *sparseSystem) findPattern(budget int) bool {
 	}
 	seen, h := make([]int, len(sp.cost)), &sp.half
 	for i := range sp.cost {
-		first := len(h.index)
+		first := len(h.Index)
 		meet := func(vars ...int32) {
 			for _, j := range vars {
 				if seen[j] != i+1 {
-					seen[j], h.index = i+1, append(h.index, j)
+					seen[j], h.Index = i+1, append(h.Index, j)
 				}
 			}
 		}
@@ -114,21 +105,20 @@ func (sp *sparseSystem) findPattern(budget int) bool {
 		for _, u := range sp.uses[i] {
 			meet(sp.patterns[u.pattern].vars...)
 		}
-		rows, _ := sp.columns.at(i)
-		for _, k := range rows {
-			if index, _ := sp.rows.at(int(k)); !sp.inBorder(int(k)) {
-				meet(index...)
+		for _, k := range sp.columns.Columns(i) {
+			if !sp.inBorder(int(k)) {
+				meet(sp.rows.Columns(int(k))...)
 			}
 		}
-		slices.Sort(h.index[first:])
-		if h.finish(); len(h.index) > budget {
+		slices.Sort(h.Index[first:])
+		if h.EndRow(); len(h.Index) > budget {
 			return false
 		}
 	}
-	h.value, sp.mirror = make([]float64, len(h.index)), make([]int32, len(h.index))
-	next := slices.Clone(h.start)
-	for e, j := range h.index {
-		sp.mirror[e] = next[j]
+	h.Value, sp.mirror = make([]float64, len(h.Index)), make([]int32, len(h.Index))
+	next := slices.Clone(h.Start)
+	for e, j := range h.Index {
+		sp.mirror[e] = int32(next[j])
 		next[j]++
 	}
 	return true
@@ -143,19 +133,19 @@ func (sp *sparseSystem) factor(ctx context.Context, ratios []float64) bool {
 	sp.eachVariable(ctx, func(worker, i int) {
 		row := sp.scratch[worker]
 		sp.addRow(worker, i, row)
-		index, value := sp.half.at(i)
-		for e, j := range index {
-			value[e], row[j] = row[j], 0
+		kept := sp.half.Row(i)
+		for e, j := range kept.Index {
+			kept.Value[e], row[j] = row[j], 0
 		}
 	})
 	sp.fill(ratios)
 	for ; sp.shift < 1e-4 && ctx.Err() == nil; sp.shift = nextShift(sp.shift) {
 		for i := range sp.cost {
-			if last := sp.start[i+1] - 1; sp.values[last] > 0.5 {
-				sp.values[last] = 1 + sp.shift
+			if d := sp.kkt.OnDiagonal(i); *d > 0.5 { // it is 1 or more, unless it is a regularisation
+				*d = 1 + sp.shift
 			}
 		}
-		if sp.ldl.Factor(sp.values, sp.signs, 1e-17).Replaced == 0 {
+		if sp.kkt.FactorQuasiDefinite(1e-17) {
 			return true
 		}
 	}
@@ -168,10 +158,10 @@ func (sp *sparseSystem) fill(ratios []float64) {
 	m := len(sp.cost)
 	diagonal, typical := make([]float64, m), 0.0
 	for i := range m {
-		row := sp.values[sp.start[i]:sp.start[i+1]]
+		row := sp.kkt.Row(i).Value
 		for e := range row {
-			at := int(sp.half.start[i]) + e
-			row[e] = sp.half.value[at] + sp.half.value[sp.mirror[at]]
+			at := sp.half.Start[i] + e
+			row[e] = sp.half.Value[at] + sp.half.Value[sp.mirror[at]]
 		}
 		if diagonal[i] = row[len(row)-1]; diagonal[i] > 0 {
 			typical += math.Log(diagonal[i]/(sp.norms[i]*sp.norms[i])) / float64(m)
@@ -180,47 +170,36 @@ func (sp *sparseSystem) fill(ratios []float64) {
 	for i, d := range diagonal {
 		if !(d > 0) { // the variable is in the border alone
 			diagonal[i] = math.Exp(typical) * sp.norms[i] * sp.norms[i]
-			sp.values[sp.start[i+1]-1] = regularisation * diagonal[i]
+			*sp.kkt.OnDiagonal(i) = regularisation * diagonal[i]
 		}
 		sp.scales[i] = 1 / math.Sqrt(diagonal[i])
 	}
 	for b, k := range sp.border {
-		_, value := sp.rows.at(k)
-		row := sp.values[sp.start[m+b]:sp.start[m+b+1]]
-		copy(row, value)
+		copy(sp.kkt.A(b), sp.rows.Row(k).Value)
 		compliance := sp.compliance(k, func(i int) float64 { return diagonal[i] })
-		if row[len(value)] = -regularisation * compliance; k < len(ratios) {
-			row[len(value)] = -1 / ratios[k]
+		if *sp.kkt.OnDiagonal(m + b) = -regularisation * compliance; k < len(ratios) {
+			*sp.kkt.OnDiagonal(m + b) = -1 / ratios[k]
 		}
 		sp.scales[m+b] = 1 / math.Sqrt(compliance)
 	}
-	for i, scale := range sp.scales {
-		for e := sp.start[i]; e < sp.start[i+1]; e++ {
-			sp.values[e] *= scale * sp.scales[sp.index[e]]
-		}
-	}
+	sp.kkt.Scale(sp.scales)
 }
 
 func (sp *sparseSystem) solve(v []float64) {
 	m := len(sp.cost)
-	all := make([]float64, len(sp.signs))
+	all := make([]float64, len(sp.scales))
 	equalities := all[len(all)-len(v[m:]):]
 	copy(all, v[:m])
 	copy(equalities, v[m:])
-	rescale := func() {
-		for i, scale := range sp.scales {
-			all[i] *= scale
-		}
-	}
-	rescale()
-	sp.ldl.Solve(all)
-	rescale()
+	floats.Mul(all, sp.scales)
+	sp.kkt.Solve(all)
+	floats.Mul(all, sp.scales)
 	dense.Scale(-1, equalities)
 	copy(v, all[:m])
 	copy(v[m:], equalities)
 }
 
-func (sp *sparseSystem) flops() float64 { return denseAdvantage * sp.ldl.Flops() }
+func (sp *sparseSystem) flops() float64 { return denseAdvantage * sp.kkt.Flops() }
 
 // dependent is empty: the regularisation makes dependent rows harmless instead.
 func (sp *sparseSystem) dependent() []int { return nil }

@@ -5,10 +5,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
 	"github.com/nadir-kernel/nadir/solvers/internal/engine/track"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
-	"github.com/nadir-kernel/nadir/solvers/internal/matrix/ldl"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/kkt"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
 const (
@@ -34,7 +34,7 @@ type matrix struct {
 }
 
 type row struct {
-	tape.Sparse
+	sparse.Vector
 	weight float64
 	border int // its place among the borders, or -1
 }
@@ -48,17 +48,17 @@ type border struct {
 // A core is a symmetric positive definite matrix.
 type core interface {
 	reset()
-	// add adds scale·(u·v' + v·u')/2.
-	add(scale float64, u, v tape.Sparse)
+	// AddOuter adds scale·(u·v' + v·u')/2.
+	AddOuter(scale float64, u, v sparse.Vector)
 	// factor decomposes the matrix with its diagonal enlarged by the given fraction.
 	factor(shift float64) bool
-	solve(b []float64)
+	Solve(b []float64)
 }
 
 // A census counts the terms of a matrix, to choose how it is held.
 type census struct{ entries, borders int }
 
-func (c *census) count(u, v tape.Sparse) {
+func (c *census) count(u, v sparse.Vector) {
 	if isBorder(u, v) {
 		c.borders++
 	} else {
@@ -66,15 +66,15 @@ func (c *census) count(u, v tape.Sparse) {
 	}
 }
 
-func isBorder(u, v tape.Sparse) bool {
-	return len(u.Index) > short && len(v.Index) == len(u.Index) && &u.Value[0] == &v.Value[0]
+func isBorder(u, v sparse.Vector) bool {
+	return len(u.Index) > short && sparse.Same(u, v)
 }
 
 func newMatrix(n int, c census, full bool) (*matrix, error) {
-	sparse := !full && n > 2*short && c.borders <= n/8 && c.entries <= n*n/8 && c.entries+2*n*c.borders <= maxEntries
+	isSparse := !full && n > 2*short && c.borders <= n/8 && c.entries <= n*n/8 && c.entries+2*n*c.borders <= maxEntries
 	switch {
-	case sparse:
-		return &matrix{n: n, core: &sparseCore{diagonal: make([]float64, n), places: map[[2]int32]int{}}}, nil
+	case isSparse:
+		return &matrix{n: n, core: sparseCore{kkt.New(sparse.Identity(n), nil)}}, nil
 	case n <= MaxDense:
 		return &matrix{n: n, core: &denseCore{sum: dense.New(n, n), lower: dense.New(n, n), scratch: make([]float64, n)}}, nil
 	}
@@ -87,9 +87,9 @@ func (m *matrix) reset() {
 }
 
 // add adds scale·(u·v' + v·u')/2 to H, and returns its place among the borders, or -1.
-func (m *matrix) add(scale float64, u, v tape.Sparse) int {
+func (m *matrix) add(scale float64, u, v sparse.Vector) int {
 	if _, full := m.core.(*denseCore); full || !isBorder(u, v) {
-		m.core.add(scale, u, v)
+		m.core.AddOuter(scale, u, v)
 		return -1
 	}
 	if m.used == len(m.borders) {
@@ -103,7 +103,7 @@ func (m *matrix) add(scale float64, u, v tape.Sparse) int {
 }
 
 // constrain appends a row to A, with its entry of W. The matrix keeps a until it is reset.
-func (m *matrix) constrain(a tape.Sparse, weight float64) {
+func (m *matrix) constrain(a sparse.Vector, weight float64) {
 	m.rows = append(m.rows, row{a, weight, m.add(weight, a, a)})
 }
 
@@ -120,7 +120,7 @@ func (m *matrix) factor() bool {
 	for i := range m.borders[:k] {
 		b := &m.borders[i]
 		copy(b.solved, b.vector)
-		m.core.solve(b.solved)
+		m.core.Solve(b.solved)
 		for j, other := range m.borders[:i+1] {
 			product := dense.Dot(other.vector, b.solved)
 			m.schur.A[i*k+j], m.schur.A[j*k+i] = product, product
@@ -140,7 +140,7 @@ func (m *matrix) solve(x, y []float64) {
 			r.AddTo(x, r.weight*y[i])
 		}
 	}
-	m.core.solve(x)
+	m.core.Solve(x)
 	for i := range onBorder {
 		onBorder[i] += dense.Dot(m.borders[i].vector, x)
 	}
@@ -167,12 +167,14 @@ type denseCore struct {
 
 func (c *denseCore) reset() { c.sum.Zero() }
 
-func (c *denseCore) add(scale float64, u, v tape.Sparse) { addSymmetric(c.sum, scale, u, v, c.scratch) }
+func (c *denseCore) AddOuter(scale float64, u, v sparse.Vector) {
+	addSymmetric(c.sum, scale, u, v, c.scratch)
+}
 
 // addSymmetric adds scale·(u·v' + v·u')/2 to the lower triangle of m. The
 // scratch vector is zero before and after.
-func addSymmetric(m dense.Matrix, scale float64, u, v tape.Sparse, scratch []float64) {
-	half := func(scale float64, u, v tape.Sparse) {
+func addSymmetric(m dense.Matrix, scale float64, u, v sparse.Vector, scratch []float64) {
+	half := func(scale float64, u, v sparse.Vector) {
 		if long := 4*len(v.Index) > m.Cols && len(u.Index) > 4; long {
 			v.AddTo(scratch, 1)
 			for k, i := range u.Index {
@@ -191,7 +193,7 @@ func addSymmetric(m dense.Matrix, scale float64, u, v tape.Sparse, scratch []flo
 			}
 		}
 	}
-	if len(u.Index) > 0 && len(v.Index) == len(u.Index) && &u.Value[0] == &v.Value[0] {
+	if sparse.Same(u, v) {
 		half(scale, u, u)
 		return
 	}
@@ -207,73 +209,26 @@ func (c *denseCore) factor(shift float64) bool {
 	return dense.Threads(1).Cholesky(c.lower)
 }
 
-func (c *denseCore) solve(b []float64) { dense.CholeskySolve(c.lower, b) }
+func (c *denseCore) Solve(b []float64) { dense.CholeskySolve(c.lower, b) }
 
-// A sparseCore learns its pattern as terms arrive, and orders it again when it has grown.
-type sparseCore struct {
-	diagonal []float64
-	places   map[[2]int32]int // of the entries below the diagonal, in values
-	values   []float64
+// A sparseCore learns its pattern as terms arrive.
+type sparseCore struct{ *kkt.System }
 
-	factors *ldl.Factor
-	sources []int // for each entry of the analysed pattern, its place in values, or -1 - its row
-	packed  []float64
+func (c sparseCore) reset() {
+	c.Grow()
+	clear(c.Value)
 }
 
-func (c *sparseCore) reset() {
-	clear(c.diagonal)
-	clear(c.values)
+func (c sparseCore) factor(shift float64) bool {
+	c.Grow()
+	diagonal := make([]float64, c.N)
+	for i := range diagonal {
+		diagonal[i] = *c.OnDiagonal(i)
+		*c.OnDiagonal(i) = (1+shift)*diagonal[i] + least
+	}
+	ok := c.FactorSize() <= maxEntries && c.Factor(least/2)
+	for i, d := range diagonal {
+		*c.OnDiagonal(i) = d
+	}
+	return ok
 }
-
-func (c *sparseCore) add(scale float64, u, v tape.Sparse) {
-	for k, i := range u.Index {
-		for l, j := range v.Index {
-			product := scale * u.Value[k] * v.Value[l]
-			if i == j {
-				c.diagonal[i] += product
-				continue
-			}
-			key := [2]int32{max(i, j), min(i, j)}
-			place, known := c.places[key]
-			if !known {
-				place, c.factors = len(c.values), nil
-				c.places[key], c.values = place, append(c.values, 0)
-			}
-			c.values[place] += product / 2
-		}
-	}
-}
-
-func (c *sparseCore) analyse() {
-	columns := make([][]int32, len(c.diagonal))
-	for key := range c.places {
-		columns[key[0]] = append(columns[key[0]], key[1])
-	}
-	start, index := []int{0}, []int32(nil)
-	c.sources = c.sources[:0]
-	for i, row := range columns {
-		slices.Sort(row)
-		for _, j := range row {
-			c.sources = append(c.sources, c.places[[2]int32{int32(i), j}])
-		}
-		index, c.sources = append(append(index, row...), int32(i)), append(c.sources, -1-i)
-		start = append(start, len(index))
-	}
-	c.factors, c.packed = ldl.Analyze(len(columns), start, index), make([]float64, len(index))
-}
-
-func (c *sparseCore) factor(shift float64) bool {
-	if c.factors == nil {
-		c.analyse()
-	}
-	for k, source := range c.sources {
-		if source >= 0 {
-			c.packed[k] = c.values[source]
-		} else {
-			c.packed[k] = (1+shift)*c.diagonal[-1-source] + least
-		}
-	}
-	return c.factors.Size() <= maxEntries && c.factors.Factor(c.packed, nil, least/2).Positive == len(c.diagonal)
-}
-
-func (c *sparseCore) solve(b []float64) { c.factors.Solve(b) }
