@@ -114,7 +114,7 @@ func knownRealZero(p *expr.Expr) bool {
 // origin. Rounding splits a multiple real root into complex ones too, but the
 // polynomial stays tiny between those.
 func hasComplexRoot(ctx context.Context, t *tape.Tape, direction []float64) bool {
-	const negligible = 1e-9
+	const negligible, widths = 1e-9, 100 // noise is this share of the coefficients, plus so many of their radii
 	line := make([]poly.Poly, len(direction))
 	for i, d := range direction {
 		line[i] = poly.Of(poly.Var(0)).Scale(interval.Point(d))
@@ -144,7 +144,7 @@ func hasComplexRoot(ctx context.Context, t *tape.Tape, direction []float64) bool
 		var noise float64
 		for _, c := range coefs {
 			value = value*complex(real(root), imag(root)/2) + complex(c.Mid(), 0)
-			noise = noise*cmplx.Abs(root) + negligible*c.Mag() + 100*c.Rad()
+			noise = noise*cmplx.Abs(root) + negligible*c.Mag() + widths*c.Rad()
 		}
 		return imag(root) != 0 && cmplx.Abs(value) > noise
 	})

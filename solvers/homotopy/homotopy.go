@@ -158,7 +158,8 @@ func (s *solver) explain() {
 	case s.path != nil && s.path.Escaped():
 		s.Notef("The optimum ran off to infinity, so the problem seems unbounded, or its optimum is not attained; no ray proves it.")
 	case s.flat:
-		s.Notef("The feasible set seems to have no interior, or no point at all, and a homotopy needs one; write tight constraints as equations.")
+		s.Notef("The feasible set seems to have no interior, or no point at all, and a homotopy needs one; " +
+			"write tight constraints as equations.")
 	case x == nil:
 	case math.IsInf(s.Bound(), -1):
 		s.Notef("No bound could be proved; bounds on the variables may help.")

@@ -161,7 +161,8 @@ func TestElementaryCones(t *testing.T) {
 
 func TestPathStaysOnTheDeformedBoundary(t *testing.T) {
 	x := variables(2)
-	r := settled(t, maximize([]float64{3, 4}, x, solvers.Le(expr.Add(expr.Pow(x[0], 4), expr.Pow(x[1], 4)), expr.Const(16))), solvers.Optimal)
+	quartic := solvers.Le(expr.Add(expr.Pow(x[0], 4), expr.Pow(x[1], 4)), expr.Const(16))
+	r := settled(t, maximize([]float64{3, 4}, x, quartic), solvers.Optimal)
 	if first := r.Path.Rows[0]; !floats.EqualApprox(first, []float64{0, 5, 0.6, 0.8}, 1e-12) {
 		t.Errorf("the path begins with %v", first)
 	}
@@ -200,7 +201,8 @@ func TestTamperedCertificatesAreRejected(t *testing.T) {
 			"a short point":   func(_ *solvers.Result, d *cert.ConvexDual) { d.At.Point = d.At.Point[1:] },
 			"no points":       func(r *solvers.Result, d *cert.ConvexDual) { r.Status, d.Empty = solvers.Infeasible, true },
 			"no limit": func(r *solvers.Result, _ *cert.ConvexDual) {
-				r.Status, r.Proof.Certificate = solvers.Unbounded, &cert.ConvexRay{Origin: floats.ScaleTo(slices.Clone(c), 0.01, c), Direction: c}
+				ray := &cert.ConvexRay{Origin: floats.ScaleTo(slices.Clone(c), 0.01, c), Direction: c}
+				r.Status, r.Proof.Certificate = solvers.Unbounded, ray
 			},
 		} {
 			r := settled(t, maximize(c, x, constraint), solvers.Optimal)

@@ -22,11 +22,20 @@ const (
 	lastStage
 )
 
-// touching is the slack below which a point does not count as inside.
-const touching = 1e-9
+const (
+	// touching is the slack below which a point does not count as inside.
+	touching = 1e-9
+	// equationTol is the residual, relative to the point, that the Newton matrix's finite penalty leaves.
+	equationTol = 1e-8
+	// boundPush is how far a guess is moved inside a large bound, as a share of it.
+	boundPush = 0.1
+)
 
-// A survey measures by how much points miss the constraints of a form.
-type survey struct {
+// prices are those of the exact penalty, relative to the cost: a well-conditioned one first.
+var prices = []float64{1e3, 1e8}
+
+// A phaseOne measures by how much points miss the constraints of a form, in the search for an interior point.
+type phaseOne struct {
 	constraints []solvers.Constraint
 	stages      []int
 	evaluator   *tape.Evaluator
@@ -34,8 +43,8 @@ type survey struct {
 	hyperbolic  *deform.Region
 }
 
-func (s *solver) newSurvey() (*survey, error) {
-	v := &survey{constraints: s.form.Constraints}
+func (s *solver) newPhaseOne() (*phaseOne, error) {
+	v := &phaseOne{constraints: s.form.Constraints}
 	var roots []*expr.Expr
 	var hyperbolic []solvers.Constraint
 	for _, c := range v.constraints {
@@ -75,7 +84,7 @@ func (s *solver) newSurvey() (*survey, error) {
 // excesses returns the body of each constraint up to a stage at x; for a matrix,
 // minus its least eigenvalue. It is NaN for the rest, and where it is undefined.
 // Hyperbolic constraints hold from the origin on, and count as met.
-func (v *survey) excesses(x []float64, stage int) []float64 {
+func (v *phaseOne) excesses(x []float64, stage int) []float64 {
 	values, excesses := v.evaluator.Eval(x), make([]float64, len(v.constraints))
 	for k, c := range v.constraints {
 		switch {
@@ -100,8 +109,8 @@ func (v *survey) excesses(x []float64, stage int) []float64 {
 }
 
 // met reports whether no excess that is known keeps x from being inside.
-func (v *survey) met(x, excesses []float64) bool {
-	tolerance := 1e-8 * (1 + floats.Norm(x, math.Inf(1)))
+func (v *phaseOne) met(x, excesses []float64) bool {
+	tolerance := equationTol * (1 + floats.Norm(x, math.Inf(1)))
 	for k, c := range v.constraints {
 		if c.Relation == solvers.Equal && math.Abs(excesses[k]) > tolerance || c.Relation != solvers.Equal && excesses[k] > -touching {
 			return false
@@ -114,7 +123,7 @@ func (v *survey) met(x, excesses []float64) bool {
 // the point that came nearest, or nil if there is none or provably no feasible one.
 func (s *solver) interior() (x []float64, inside bool, err error) {
 	const rounds = 8 // of one stage, when domains are nested or excesses are huge
-	v, err := s.newSurvey()
+	v, err := s.newPhaseOne()
 	if err != nil {
 		return nil, false, err
 	}
@@ -141,11 +150,11 @@ func (s *solver) interior() (x []float64, inside bool, err error) {
 
 // guess returns the user's start or the origin, moved inside the bounds unless
 // that leaves a hyperbolic constraint.
-func (s *solver) guess(v *survey) []float64 {
+func (s *solver) guess(v *phaseOne) []float64 {
 	x := make([]float64, len(s.form.Vars))
 	copy(x, s.Options.Start)
 	for i, variable := range s.Problem.Vars {
-		room := min((variable.Hi-variable.Lo)/2, max(1, 0.1*math.Abs(variable.Nearest(x[i]))))
+		room := min((variable.Hi-variable.Lo)/2, max(1, boundPush*math.Abs(variable.Nearest(x[i]))))
 		if x[i] < variable.Lo+touching {
 			x[i] = variable.Lo + room
 		} else if x[i] > variable.Hi-touching {
@@ -159,7 +168,7 @@ func (s *solver) guess(v *survey) []float64 {
 }
 
 // extend sets the lifted variables, as loosely as the constraints allow.
-func (s *solver) extend(v *survey, x []float64) []float64 {
+func (s *solver) extend(v *phaseOne, x []float64) []float64 {
 	const loosest, tightest = 0.25, 1e-7
 	extended := func(margin float64) []float64 {
 		point := s.form.Extend(x[:len(s.Problem.Vars)], margin)
@@ -181,7 +190,7 @@ func (s *solver) extend(v *survey, x []float64) []float64 {
 // reduce minimises the shift of the constraints up to a stage, until it is
 // below 0. It returns the best point, and whether that is worth going on from.
 // Where the shift stays positive, it tries to prove the problem infeasible.
-func (s *solver) reduce(v *survey, x []float64, stage int) (best []float64, again bool, err error) {
+func (s *solver) reduce(v *phaseOne, x []float64, stage int) (best []float64, again bool, err error) {
 	const unresolved, huge = 1e-6, 1e3
 	shift := s.newShift(x, v.excesses(x, stage), -1)
 	family, err := deform.NewFamily(s.Ctx, shift.Program, 0)
@@ -189,7 +198,8 @@ func (s *solver) reduce(v *survey, x []float64, stage int) (best []float64, agai
 		return nil, false, err
 	}
 	path, err := family.Follow(s.Ctx, func(p *deform.Point) bool {
-		if candidate := shift.inside(p.X); candidate != nil && v.met(candidate, v.excesses(candidate, stage)) && v.hyperbolic.Contains(candidate) {
+		candidate := shift.inside(p.X)
+		if candidate != nil && v.met(candidate, v.excesses(candidate, stage)) && v.hyperbolic.Contains(candidate) {
 			best = candidate
 			return p.Gap > -p.Cost && p.Cost > -0.5
 		}
@@ -217,7 +227,7 @@ func (s *solver) reduce(v *survey, x []float64, stage int) (best []float64, agai
 // penalised solves a problem without an interior, by shifting its constraints
 // and paying dearly for the shift. That is exact if the price exceeds the multipliers.
 func (s *solver) penalised(x []float64) error {
-	v, err := s.newSurvey()
+	v, err := s.newPhaseOne()
 	if err != nil {
 		return err
 	}
@@ -227,7 +237,7 @@ func (s *solver) penalised(x []float64) error {
 	if !scalar.Finite(cost) || floats.HasNaN(excesses) {
 		return nil
 	}
-	for _, price := range []float64{1e3, 1e8} {
+	for _, price := range prices {
 		shift := s.newShift(x, excesses, 0)
 		shift.Cost = expr.Add(s.form.Cost(), expr.Scale(price*max(1, math.Abs(cost)), shift.Cost))
 		family, err := deform.NewFamily(s.Ctx, shift.Program, 0)

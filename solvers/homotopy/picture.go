@@ -13,14 +13,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/homotopy/internal/deform"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/duality"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
-)
-
-// The series of a result. The plane has a row for each variable; it passes
-// through the centre of the ball, and the trail is the path projected on it.
-const (
-	ballSeries  = "ball"  // radius
-	planeSeries = "plane" // centre, u, v
-	trailSeries = "trail" // t, u, v
+	"github.com/nadir-kernel/nadir/solvers/series"
 )
 
 // addSeries puts the path, and what Deform needs, into a result.
@@ -41,16 +34,18 @@ func (s *solver) addSeries(r *solvers.Result) {
 	if u == nil {
 		return
 	}
-	plane, trail := solvers.Series{Columns: []string{"centre", "u", "v"}}, solvers.Series{Columns: []string{"t", "u", "v"}}
+	var plane []series.SliceCoordinate
 	for i, c := range centre {
-		plane.Rows = append(plane.Rows, []float64{c, u[i], v[i]})
+		plane = append(plane, series.SliceCoordinate{Centre: c, U: u[i], V: v[i]})
 	}
+	var trail []series.SlicePoint
 	for _, p := range s.path.Points {
 		offset := floats.SubTo(make([]float64, len(centre)), p.X[:len(centre)], centre)
-		trail.Rows = append(trail.Rows, []float64{p.T(), floats.Dot(offset, u), floats.Dot(offset, v)})
+		trail = append(trail, series.SlicePoint{T: p.T(), U: floats.Dot(offset, u), V: floats.Dot(offset, v)})
 	}
-	r.Series[planeSeries], r.Series[trailSeries] = plane, trail
-	r.Series[ballSeries] = solvers.Series{Columns: []string{"radius"}, Rows: [][]float64{{s.family.Radius}}}
+	series.Slice.Write(r, plane)
+	series.SliceTrail.Write(r, trail)
+	series.Ball.Write(r, []series.Radius{{Length: s.family.Radius}})
 }
 
 // plane returns orthonormal directions in which the deformation is best seen:
@@ -68,7 +63,8 @@ func (s *solver) plane(centre []float64) (u, v []float64) {
 		return nil, nil
 	}
 	floats.Scale(1/length, u)
-	widest := 1e-6 * length
+	const straight = 1e-6 // a path that strays less from the line gives no second direction
+	widest := straight * length
 	consider := func(w []float64) {
 		floats.AddScaled(w, -floats.Dot(w, u), u)
 		if width := floats.Norm(w, 2); width > widest {
@@ -108,8 +104,7 @@ type Outline struct {
 
 // HasDeformation reports whether Deform can draw r.
 func HasDeformation(r *solvers.Result) bool {
-	_, ok := r.Series[planeSeries]
-	return ok && r.Method == method && r.Problem != nil
+	return r.Method == method && r.Problem != nil && len(series.Slice.Read(r)) > 0 && len(series.Ball.Read(r)) > 0
 }
 
 // Deform traces the sets through which a result of Solve passed.
@@ -117,8 +112,11 @@ func Deform(ctx context.Context, r *solvers.Result) (*Deformation, error) {
 	if !HasDeformation(r) {
 		return nil, errors.New("the result has no deformation in a plane")
 	}
-	plane, trail, radius := r.Series[planeSeries], r.Series[trailSeries], r.Series[ballSeries].Rows[0][0]
-	centre, u, v := plane.Column("centre"), plane.Column("u"), plane.Column("v")
+	var centre, u, v []float64
+	for _, c := range series.Slice.Read(r) {
+		centre, u, v = append(centre, c.Centre), append(u, c.U), append(v, c.V)
+	}
+	radius := series.Ball.Read(r)[0].Length
 	form := duality.Restate(ctx, r.Problem, false)
 	family, err := deform.NewFamily(ctx, &deform.Program{
 		Vars: form.Symbols(), Cost: form.Cost(), Constraints: form.Constraints,
@@ -127,11 +125,14 @@ func Deform(ctx context.Context, r *solvers.Result) (*Deformation, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &Deformation{Slice: len(centre) > 2, T: trail.Column("t"), X: trail.Column("u"), Y: trail.Column("v")}
-	view := outliner{ctx, family, u, v, 50 * max(radius, floats.Norm(d.X, math.Inf(1)), floats.Norm(d.Y, math.Inf(1)))}
-	levels, angles, bits := []float64{0, 0.25, 0.5, 0.75, 1}, 72, 9
+	d := &Deformation{Slice: len(centre) > 2}
+	for _, p := range series.SliceTrail.Read(r) {
+		d.T, d.X, d.Y = append(d.T, p.T), append(d.X, p.U), append(d.Y, p.V)
+	}
+	view := outliner{ctx, family, u, v, horizon * max(radius, floats.Norm(d.X, math.Inf(1)), floats.Norm(d.Y, math.Inf(1)))}
+	levels, angles, bits := floats.Span(make([]float64, coarseLevels+1), 0, 1), coarseAngles, coarseBits
 	if family.Size() <= costly {
-		levels, angles, bits = view.evenLevels(16), 360, 14
+		levels, angles, bits = view.evenLevels(fineLevels), fineAngles, fineBits
 	}
 	for _, t := range levels {
 		d.Outlines = append(d.Outlines, view.outline(t, angles, bits))
@@ -145,8 +146,15 @@ func Deform(ctx context.Context, r *solvers.Result) (*Deformation, error) {
 	return d, nil
 }
 
-// costly is the size of a family beyond which it is drawn coarsely.
-const costly = 4000
+const (
+	// costly is the size of a family beyond which it is drawn coarsely.
+	costly = 4000
+	// The steps from the ball to the set, the corners of each outline, and the bits of each corner's distance.
+	coarseLevels, coarseAngles, coarseBits = 4, 72, 9
+	fineLevels, fineAngles, fineBits       = 16, 360, 14
+	// horizon is where an unbounded set is cut off, in lengths of the trail.
+	horizon = 50
+)
 
 // An outliner traces the sets of a family in the plane of u and v.
 type outliner struct {
@@ -174,9 +182,10 @@ func (o outliner) outline(t float64, angles, bits int) Outline {
 // equally far. Most of a large set appears just before t = 1.
 func (o outliner) evenLevels(count int) []float64 {
 	const samples, angles, bits = 48, 12, 9
+	const leastMove = 1e-3 // in radii; it makes the distance moved rise strictly
 	times, moved, last := []float64{0}, []float64{0}, o.outline(0, angles, bits)
 	for k := 1; k <= samples; k++ {
-		next, step := o.outline(1-math.Pow(1-float64(k)/samples, 2), angles, bits), 1e-3*o.family.Radius
+		next, step := o.outline(1-math.Pow(1-float64(k)/samples, 2), angles, bits), leastMove*o.family.Radius
 		for i := range min(len(next.X), len(last.X)) {
 			if math.Hypot(next.X[i], next.Y[i]) < o.limit/4 {
 				step += math.Hypot(next.X[i]-last.X[i], next.Y[i]-last.Y[i])

@@ -16,6 +16,23 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/duality"
 )
 
+const (
+	// A bound is tried from the points whose gaps are tol/wellWithin, tol/2 and tol·wellShort.
+	wellWithin, wellShort = 50, 100
+	// The relative gaps of the central points that give a Dikin ellipsoid: a round one, then a small one.
+	wideFrame, tightFrame = 1e-2, 1e-5
+	// insideDualBall shortens a support by more than the rounding of its norm.
+	insideDualBall = 1 - 1e-13
+	// The bits of a rounded number: so few that products of them are exact, or all.
+	quarterBits, halfBits, allBits = 12, 24, 53
+)
+
+// The summaries of proofs.
+const (
+	infeasibleSummary = "The problem is convex, and a weighted sum of its constraints holds nowhere, allowing for rounding."
+	boundSummary      = "The problem is convex, and the multipliers at the end of the path give a dual bound, allowing for rounding."
+)
+
 // evidence is a path from which certificates can be drawn.
 type evidence struct {
 	path  *deform.Path
@@ -79,7 +96,7 @@ func (s *solver) certificates(e evidence) iter.Seq[*cert.ConvexDual] {
 		cones, tol := hasCones(s.Problem), s.Options.Tol
 		// Next to a cone's boundary or a norm's tip the multipliers lose their
 		// digits, so the best point may be no further than the tolerance needs.
-		ends := []*deform.Point{e.path.Last(), e.within(tol / 50), e.within(tol / 2), e.within(tol * 100)}
+		ends := []*deform.Point{e.path.Last(), e.within(tol / wellWithin), e.within(tol / 2), e.within(tol * wellShort)}
 		if cones {
 			ends = ends[1:]
 		}
@@ -122,7 +139,7 @@ func (s *solver) frames(e evidence) iter.Seq[cert.ConvexDual] {
 		if n > duality.MaxFramed {
 			return
 		}
-		for _, from := range slices.Compact([]*deform.Point{e.within(1e-2), e.within(1e-5)}) {
+		for _, from := range slices.Compact([]*deform.Point{e.within(wideFrame), e.within(tightFrame)}) {
 			at, m := s.dual(e, from, true)
 			if m == nil {
 				continue
@@ -152,7 +169,7 @@ func (s *solver) variants(c cert.ConvexDual, delta float64) []cert.ConvexDual {
 	supported, values := c, tape.Compile(s.form.Symbols(), operands).Evaluator().Eval(c.At.Point)
 	for _, norm := range norms {
 		support := deform.Support(values[:len(norm.Args())], norm.Value(), delta)
-		floats.Scale((1-1e-13)/max(1, duality.DualNorm(support, norm.Value())), support)
+		floats.Scale(insideDualBall/max(1, duality.DualNorm(support, norm.Value())), support)
 		supported.Supports, values = append(supported.Supports, support), values[len(support):]
 	}
 	return []cert.ConvexDual{supported, c}
@@ -165,7 +182,7 @@ func rounded(c cert.ConvexDual) cert.ConvexDual {
 	if largest := floats.Norm(c.At.Weights, math.Inf(1)); c.Empty && largest > 0 && len(c.At.Matrices) == 0 {
 		floats.Scale(simpleMultiple/largest, c.At.Weights)
 	}
-	c.At.Weights = shorten(c.At.Weights, 24)
+	c.At.Weights = shorten(c.At.Weights, halfBits)
 	return c
 }
 
@@ -188,9 +205,9 @@ func (s *solver) submit(c *cert.ConvexDual) {
 	switch {
 	case err != nil || s.Stopped() || math.IsInf(bound, -1) || !s.realZeroAlong(c.At.Point):
 	case math.IsInf(bound, 1):
-		s.ProveInfeasible(s.describe("The problem is convex, and a weighted sum of its constraints holds nowhere, allowing for rounding.", c, nil))
+		s.ProveInfeasible(s.describe(infeasibleSummary, c, nil))
 	default:
-		s.ProveBound(bound, s.describe("The problem is convex, and the multipliers at the end of the path give a dual bound, allowing for rounding.", c, c.At.Weights))
+		s.ProveBound(bound, s.describe(boundSummary, c, c.At.Weights))
 	}
 }
 
@@ -198,7 +215,8 @@ func (s *solver) submit(c *cert.ConvexDual) {
 // that a proof leans on most.
 func (s *solver) realZeroAlong(x []float64) bool {
 	for _, c := range s.Problem.Constraints {
-		if c.Relation == solvers.Hyperbolic && !knownRealZero(c.Left) && hasComplexRoot(s.Ctx, tape.Compile(s.form.Symbols(), []*expr.Expr{c.Left}), x) {
+		declared := c.Relation == solvers.Hyperbolic && !knownRealZero(c.Left)
+		if declared && hasComplexRoot(s.Ctx, tape.Compile(s.form.Symbols(), []*expr.Expr{c.Left}), x) {
 			s.Notef("%v is not a real zero polynomial: it has complex roots on the line through the point.", c.Left)
 			return false
 		}
@@ -209,18 +227,20 @@ func (s *solver) realZeroAlong(x []float64) bool {
 // proveConstant settles a problem without variables.
 func (s *solver) proveConstant() {
 	_, feasible := s.Offer(nil)
-	s.submit(&cert.ConvexDual{At: cert.DualPoint{Weights: make([]float64, len(s.form.Constraints))}, Level: math.MaxFloat64, Empty: !feasible})
+	zero := cert.DualPoint{Weights: make([]float64, len(s.form.Constraints))}
+	s.submit(&cert.ConvexDual{At: zero, Level: math.MaxFloat64, Empty: !feasible})
 }
 
 func (s *solver) describe(summary string, c solvers.Certificate, weights []float64) solvers.Proof {
 	const mostShown, negligible = 12, 1e-7
 	proof := solvers.Proof{Summary: summary, Certificate: c}
+	state := func(name, value string) { proof.Facts = append(proof.Facts, solvers.Fact{Name: name, Value: value}) }
 	for k, constraint := range s.Problem.Constraints {
 		switch {
 		case constraint.Relation == solvers.Hyperbolic && !knownRealZero(constraint.Left):
-			proof.Facts = append(proof.Facts, solvers.Fact{Name: "taken to be real zero, as declared and as it is on the lines tested", Value: constraint.Left.String()})
+			state("taken to be real zero, as declared and as it is on the lines tested", constraint.Left.String())
 		case constraint.IsScalar() && weights != nil && math.Abs(weights[k]) > negligible && len(proof.Facts) < mostShown:
-			proof.Facts = append(proof.Facts, solvers.Fact{Name: fmt.Sprint("multiplier of ", constraint), Value: fmt.Sprintf("%.6g", weights[k])})
+			state(fmt.Sprint("multiplier of ", constraint), fmt.Sprintf("%.6g", weights[k]))
 		}
 	}
 	return proof

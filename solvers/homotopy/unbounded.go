@@ -44,7 +44,7 @@ func (s *solver) tryRay(form *duality.Form, centre, far []float64) bool {
 	n := len(form.Vars)
 	direction := floats.SubTo(make([]float64, n), far[:n], centre[:n])
 	floats.Scale(simpleMultiple/floats.Norm(direction, math.Inf(1)), direction)
-	for _, bits := range []int{12, 24, 53} {
+	for _, bits := range []int{quarterBits, halfBits, allBits} {
 		c := &cert.ConvexRay{Origin: centre[:n], Direction: shorten(direction, bits)}
 		if duality.CheckRay(s.Ctx, form, c) == nil && !s.Stopped() {
 			s.ProveUnbounded(s.describe("The problem is convex, and along a feasible ray the objective improves without limit.", c, nil))

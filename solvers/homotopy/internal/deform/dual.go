@@ -11,6 +11,9 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
+// settleStep is the first step of Settle, which is long since the point hardly moves.
+const settleStep = 0.5
+
 // Settle removes what is left of the ball from a point, and keeps its
 // smoothing. That leads to the central path of the program itself, where the
 // multipliers are those of a dual solution. It returns nil if it does not get
@@ -19,7 +22,7 @@ func (p *Path) Settle(ctx context.Context, from *Point) (*Point, *cert.DualPoint
 	const vanished = 36 // the τ over which the ball fades
 	z := slices.Clone(from.unknowns)
 	p.system.schedule = schedule{first: from.setting, power: setting{s: -1}}
-	p.tracker.Options = p.options(0.5, 1e-3, 150)
+	p.tracker.Options = p.options(settleStep, settling)
 	end := p.tracker.Follow(ctx, z, 0, vanished)
 	if p.Steps += end.Steps + end.Rejected; end.Reason != track.Reached {
 		return nil, nil

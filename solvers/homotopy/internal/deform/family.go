@@ -30,13 +30,13 @@ type Family struct {
 	rows      []condition
 	cones     []*smoothedCone
 
-	exact    bool      // μ is 0, and the path is on the boundary
-	scale    float64   // of the change in cost over the ball
-	atCentre float64   // the cost
-	mu       float64   // at s = 1
-	delta    float64   // the width of the smoothing at s = 1
-	start    []float64 // the optimum at s = 1
-	lean     []float64 // the cost at s = 1 is lean·x
+	exact     bool      // μ is 0, and the path is on the boundary
+	scale     float64   // of the change in cost over the ball
+	atCentre  float64   // the cost
+	mu        float64   // at s = 1
+	delta     float64   // the width of the smoothing at s = 1
+	start     []float64 // the optimum at s = 1
+	startCost []float64 // the cost at s = 1 is startCost·x
 }
 
 // A condition is a scalar constraint of the family.
@@ -46,9 +46,26 @@ type condition struct {
 	scale    float64 // the program's body is about minus this times the slack
 }
 
-// tether is the weight of a slight pull towards the centre, which keeps the path
-// from drifting along an unbounded face of optima.
-const tether = 1e-3
+const (
+	// proximalWeight is that of a slight pull towards the centre, which keeps the path
+	// from drifting along an unbounded face of optima.
+	proximalWeight = 1e-3
+
+	// The unit ball suits a set that ends between nearEnd and farEnd downhill from the centre.
+	nearEnd, farEnd = 0.4, 8
+	// clearance is the factor by which a distance is overshot, to be sure of what lies beyond it.
+	clearance = 1.5
+	// reachBits is enough for the choice of a scale.
+	reachBits = 3
+
+	// The start lies this share of the radius from the centre; further from the boundary with cones, which bend more.
+	startDepth, startDepthInCones = 0.95, 0.88
+	// liftedSlopeShare is how much the slope by the variables outside the ball counts towards the scale of the cost.
+	liftedSlopeShare = 0.1
+
+	// Kinks are smoothed over at most kinkWidth radii, and so that each slack keeps the share keptSlack.
+	kinkWidth, keptSlack = 0.03, 0.8
+)
 
 // NewFamily chooses the ball of a program, and solves the problem on it. A
 // radius that is not 0 is taken as given.
@@ -97,7 +114,8 @@ func (f *Family) blended() int {
 // downhill returns the unit direction of steepest descent from the centre that
 // keeps the equations and the variables outside the ball, and the slope there.
 func (f *Family) downhill(cost *tape.Evaluator) (direction []float64, slope float64, err error) {
-	const stiff = 1e10
+	const stiff = 1e10 // the weight of the equations in the projection
+	const flat = 1e-9  // the share of the slope that this weight may leave across them
 	var bodies []*expr.Expr
 	for _, c := range f.program.Constraints {
 		if c.Relation == solvers.Equal {
@@ -112,7 +130,7 @@ func (f *Family) downhill(cost *tape.Evaluator) (direction []float64, slope floa
 	if len(bodies) > 0 {
 		equations := tape.Compile(f.program.Vars, bodies).Evaluator()
 		equations.Eval(f.Centre)
-		var terms census
+		var terms termCount
 		for _, a := range equations.Jacobian() {
 			terms.count(a, a)
 		}
@@ -130,7 +148,7 @@ func (f *Family) downhill(cost *tape.Evaluator) (direction []float64, slope floa
 			m.solve(direction, make([]float64, len(bodies)))
 		}
 	}
-	if slope = floats.Norm(direction, 2); !(slope > 1e-9*full) || math.IsInf(slope, 1) {
+	if slope = floats.Norm(direction, 2); !(slope > flat*full) || math.IsInf(slope, 1) {
 		return make([]float64, f.n), 0, nil
 	}
 	floats.Scale(1/slope, direction)
@@ -142,13 +160,14 @@ func (f *Family) downhill(cost *tape.Evaluator) (direction []float64, slope floa
 func (f *Family) chooseRadius(downhill []float64) float64 {
 	const unbounded = 1e100
 	p := f.program
-	reach := Reach(f.region.Contains, f.Centre, downhill, unbounded, 3)
+	reach := Reach(f.region.Contains, f.Centre, downhill, unbounded, reachBits)
 	// Far along a ray, a logarithm of exponentials underflows and only seems to end the set.
-	beyond := f.region.bodies.Eval(floats.AddScaledTo(make([]float64, f.n), f.Centre, 1.5*reach, downhill))
+	beyond := f.region.bodies.Eval(floats.AddScaledTo(make([]float64, f.n), f.Centre, clearance*reach, downhill))
+	undefined := floats.HasNaN(beyond) && !slices.ContainsFunc(beyond, func(v float64) bool { return v > 0 })
 	radius := 1.0
-	if reach == unbounded || reach > 8 && floats.HasNaN(beyond) && !slices.ContainsFunc(beyond, func(v float64) bool { return v > 0 }) {
+	if reach == unbounded || reach > farEnd && undefined {
 		radius = max(1, floats.Norm(f.Centre[:f.Round], math.Inf(1)))
-	} else if reach < 0.4 || reach > 8 {
+	} else if reach < nearEnd || reach > farEnd {
 		radius = reach / 2
 	}
 	var guards []*expr.Expr
@@ -156,17 +175,17 @@ func (f *Family) chooseRadius(downhill []float64) float64 {
 		guards = append(guards, p.Constraints[k].Body())
 	}
 	guarded := &Region{bodies: tape.Compile(p.Vars, guards).Evaluator()}
-	return Reach(guarded.Contains, f.Centre, downhill, 1.5*radius, 3) / 1.5
+	return Reach(guarded.Contains, f.Centre, downhill, clearance*radius, reachBits) / clearance
 }
 
 // place sets the start, just inside the ball unless the path is exact, and the
 // μ under which that is the optimum of the cost's linear part.
 func (f *Family) place(cost *tape.Evaluator, downhill []float64, slope float64) {
-	depth := 0.95
+	depth := startDepth
 	if f.exact {
 		depth = 1
 	} else if len(f.cones) > 0 {
-		depth = 0.88
+		depth = startDepthInCones
 	}
 	f.start = floats.AddScaledTo(make([]float64, f.n), f.Centre, depth*f.Radius, downhill)
 	atCentre := cost.Eval(f.Centre)[0]
@@ -177,7 +196,7 @@ func (f *Family) place(cost *tape.Evaluator, downhill []float64, slope float64) 
 	f.atCentre = atCentre
 	if gradient := make([]float64, f.n); f.Round < f.n {
 		cost.Gradient([]float64{1}, gradient)
-		f.scale = max(f.scale, 0.1*f.Radius*floats.Norm(gradient, 2))
+		f.scale = max(f.scale, liftedSlopeShare*f.Radius*floats.Norm(gradient, 2))
 	}
 	balls := len(f.cones) + f.blended()
 	if f.blended() > 1 || balls == 0 {
@@ -196,14 +215,14 @@ func (f *Family) compile() {
 
 	roots := []*expr.Expr{expr.Mul(t, smoothed[0])}
 	if !f.exact {
-		roots[0] = expr.Add(roots[0], expr.Mul(s, expr.Scale(tether*f.scale, depth)))
+		roots[0] = expr.Add(roots[0], expr.Mul(s, expr.Scale(proximalWeight*f.scale, depth)))
 	}
 	add := func(c condition, e *expr.Expr) { f.rows, roots = append(f.rows, c), append(roots, e) }
 	switch count := float64(f.blended()); {
 	case count > 1:
-		stand := expr.Var("p₀")
-		add(condition{index: -1}, expr.Sub(ball, stand))
-		vars, ball = append(vars, stand), stand
+		ballVar := expr.Var("p₀")
+		add(condition{index: -1}, expr.Sub(ball, ballVar))
+		vars, ball = append(vars, ballVar), ballVar
 		f.start, f.n = append(f.start, (1-f.depth(f.start))*count/(count+1)), f.n+1
 	case count == 0 && len(f.cones) == 0:
 		add(condition{index: -1}, expr.Add(expr.Mul(s, ball), t))
@@ -251,12 +270,12 @@ func (f *Family) smoothed(delta *expr.Expr) (smoothed []*expr.Expr, slacks []flo
 		return floats.ScaleTo(make([]float64, len(roots)), -1, bodies.Eval(append(slices.Clip(x), width)))
 	}
 	slacks = slacksAt(f.Centre, 0)
-	f.delta = 0.03 * f.Radius
+	f.delta = kinkWidth * f.Radius
 	for _, x := range [][]float64{f.Centre, f.start} {
 		sharp := slacksAt(x, 0)
 		for ; f.delta > 0; f.delta /= 4 {
 			soft := slacksAt(x, f.delta)
-			if !slices.ContainsFunc(inequalities, func(k int) bool { return sharp[k+1] > 0 && !(soft[k+1] > 0.8*sharp[k+1]) }) {
+			if !slices.ContainsFunc(inequalities, func(k int) bool { return sharp[k+1] > 0 && !(soft[k+1] > keptSlack*sharp[k+1]) }) {
 				break
 			}
 		}
@@ -285,7 +304,8 @@ func (f *Family) Contains(x []float64, t float64) bool {
 // Inward returns a point of the path, drawn towards the centre by about what the
 // family's set can overhang the program's, if that is feasible; or nil.
 func (f *Family) Inward(p *Point) []float64 {
-	if p.s > 0.3 && f.region.Contains(p.X) {
+	const early = 0.3 // above this s, the point itself is often feasible
+	if p.s > early && f.region.Contains(p.X) {
 		return p.X
 	}
 	x := slices.Clone(p.X)
@@ -300,7 +320,10 @@ func (f *Family) Inward(p *Point) []float64 {
 
 // onSheet reports whether the last point is on the innermost sheet. Smoothing
 // moves that outward by at most ε.
-func (c *smoothedCone) onSheet(s float64) bool { return c.contains(c.y, 1.01*s*(1-s)+1e-13) }
+func (c *smoothedCone) onSheet(s float64) bool {
+	const margin, rounding = 1.01, 1e-13
+	return c.contains(c.y, margin*s*(1-s)+rounding)
+}
 
 // Level returns a cost that is comfortably above that at the centre.
 func (f *Family) Level() float64 { return f.atCentre + f.scale }

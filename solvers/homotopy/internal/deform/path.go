@@ -43,12 +43,39 @@ type Path struct {
 }
 
 const (
-	drift    = 0.04
-	looseTol = 2e-3
+	// The tracker's tolerances, in lagrange.norm. They are loose, since only the end of the path is polished.
+	drift, looseTol = 0.04, 2e-3
+	// firstStep is a cautious step in τ.
+	firstStep = 0.05
+
 	// Far is the distance, in radii, at which an optimum may be running off.
-	Far      = 100
+	Far = 100
+	// farthest is the distance at which the ball is lost in rounding.
 	farthest = 1e15
+	// unsettledGap is the relative gap of an optimum that is still moving.
+	unsettledGap = 1e-4
+
+	// The relative accuracy at which a path ends. The distance to a cone's boundary must keep some digits.
+	finalAccuracy, finalAccuracyInCones = 1e-13, 1e-10
 )
+
+// An effort is how hard the tracker tries on one leg.
+type effort struct {
+	minStep  float64
+	maxSteps int
+}
+
+// Steps may be tiny at first, where the set is thin in some direction. Near
+// the end, short steps mean that only rounding errors are left.
+var (
+	opening  = effort{1e-15, 1000}
+	closing  = effort{1e-6, 120} // within closingAccuracy
+	rounding = effort{0.02, 30}  // within roundingAccuracy
+	settling = effort{1e-3, 150}
+	receding = effort{1e-9, 300}
+)
+
+const closingAccuracy, roundingAccuracy = 1e-5, 1e-8
 
 // Follow tracks the optimum until it has converged as far as rounding allows,
 // or until visit, which sees each point, returns false.
@@ -61,15 +88,15 @@ func (f *Family) Follow(ctx context.Context, visit func(*Point) bool) (*Path, er
 	z := l.first()
 	path := &Path{system: l, cost: tape.Compile(f.program.Vars, []*expr.Expr{f.program.Cost}).Evaluator()}
 	path.tracker = track.New(l, len(z), track.Options[float64]{})
-	accuracy := 1e-13
+	accuracy := finalAccuracy
 	if len(f.cones) > 0 {
-		accuracy = 1e-10 // the distance to a cone's boundary must keep some digits
+		accuracy = finalAccuracyInCones
 	}
 	record := func(z []float64, tau float64) bool {
 		path.record(z, tau)
 		return visit(path.Last()) && path.Last().Radii < farthest && !path.within(accuracy)
 	}
-	end := track.End{Reason: track.Reached, Step: 0.05}
+	end := track.End{Reason: track.Reached, Step: firstStep}
 	for leg, going := 0, record(z, 0); going && end.Reason == track.Reached && leg < maxLegs; leg++ {
 		length := path.plan(end.Step)
 		path.tracker.Options.Visit = record
@@ -81,16 +108,20 @@ func (f *Family) Follow(ctx context.Context, visit func(*Point) bool) (*Path, er
 
 // plan sets the schedule and the tracker for the next leg, and returns its length.
 func (p *Path) plan(step float64) float64 {
-	const drawn = 100 // up to this many variables, the first steps are short enough to draw
+	const (
+		drawn, drawnStep = 100, 0.06 // up to this many variables, the first steps in t are short enough to draw
+
+		early, late, endgame = 0.05, 0.01, 1e-3 // values of s
+		lagging, farBehind   = 5, 100           // ratios of the gap to the part of it that is due to μ
+		straightLeg          = 0.9              // takes s down by a decade
+	)
 	l, last, length := p.system, p.Last(), 1.0
 	l.schedule = schedule{first: last.setting, power: setting{-1, -1, -1}}
-	// Steps may be tiny at first, where the set is thin in some direction. Near
-	// the end, short steps mean that only rounding errors are left.
-	options := p.options(step, 1e-15, 1000)
-	if p.within(1e-8) {
-		options = p.options(max(step, 0.02), 0.02, 30)
-	} else if p.within(1e-5) {
-		options = p.options(step, 1e-6, 120)
+	options := p.options(step, opening)
+	if p.within(roundingAccuracy) {
+		options = p.options(max(step, rounding.minStep), rounding)
+	} else if p.within(closingAccuracy) {
+		options = p.options(step, closing)
 	}
 	// While the optimum has much farther to go than the smoothing keeps it from
 	// the boundary, μ must not fall, or the path would creep along that.
@@ -99,28 +130,28 @@ func (p *Path) plan(step float64) float64 {
 		lag = last.Gap / p.smoothingGap(last.mu)
 	}
 	switch {
-	case lag > 100:
+	case lag > farBehind:
 		l.power.mu = 1
-	case lag > 5 && last.s < 0.01:
+	case lag > lagging && last.s < late:
 		l.power.mu, length = 0, 2
-	case last.s > 0.05:
+	case last.s > early:
 		if l.n <= drawn {
-			options.MaxStep = 0.06 / last.s
+			options.MaxStep = drawnStep / last.s
 		}
 	case len(l.cones) > 0:
 		// The distance to a cone's boundary is about linear in s.
-		l.straight, length = true, 0.9
-	case last.s < 1e-3:
+		l.straight, length = true, straightLeg
+	case last.s < endgame:
 		length = 3
 	}
 	p.tracker.Options = options
 	return length
 }
 
-func (p *Path) options(firstStep, minStep float64, maxSteps int) track.Options[float64] {
+func (p *Path) options(step float64, e effort) track.Options[float64] {
 	l := p.system
 	return track.Options[float64]{
-		Tol: looseTol, Drift: drift, FirstStep: firstStep, MinStep: minStep, MaxSteps: maxSteps, Norm: l.norm,
+		Tol: looseTol, Drift: drift, FirstStep: step, MinStep: e.minStep, MaxSteps: e.maxSteps, Norm: l.norm,
 		Accept: func(_ []float64, tau float64) bool {
 			now, _ := l.at(tau)
 			return !slices.ContainsFunc(l.cones, func(c *smoothedCone) bool { return !c.onSheet(now.s) })
@@ -140,7 +171,7 @@ func (p *Path) within(accuracy float64) bool {
 // Escaped reports whether the optimum was still running off when the path ended.
 func (p *Path) Escaped() bool {
 	last := p.Last()
-	return last.Radii > Far && last.Gap > 1e-4*max(math.Abs(last.Cost), p.system.scale)
+	return last.Radii > Far && last.Gap > unsettledGap*max(math.Abs(last.Cost), p.system.scale)
 }
 
 func (p *Path) record(z []float64, tau float64) {
@@ -188,7 +219,7 @@ func Recede(ctx context.Context, p *Program) []float64 {
 	}
 	z := path.Last().unknowns
 	path.system.schedule = schedule{first: path.Last().setting, power: setting{s: -1}}
-	path.tracker.Options = path.options(0.05, 1e-9, 300)
+	path.tracker.Options = path.options(firstStep, receding)
 	path.tracker.Options.MaxStep = 3
 	path.tracker.Follow(ctx, z, 0, grown)
 	return z[:len(f.Centre)]

@@ -85,13 +85,14 @@ func Reach(inside func(x []float64) bool, from, direction []float64, limit float
 		}
 		return inside(x)
 	}
+	const shortest = 1e-150 // its square does not underflow
 	near, far := 0.0, min(1, limit)
 	for holds(far) {
 		if near, far = far, min(4*far, limit); near == limit {
 			return limit
 		}
 	}
-	for near == 0 && far > 1e-150 {
+	for near == 0 && far > shortest {
 		if holds(far / 4) {
 			near = far / 4
 		} else {

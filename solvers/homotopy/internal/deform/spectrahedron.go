@@ -39,7 +39,8 @@ type entry = sparse.Triplet[float64]
 func newSpectrahedron(ctx context.Context, vars []*expr.Expr, matrix [][]*expr.Expr) (*spectrahedron, error) {
 	m := len(matrix)
 	if size := float64(len(vars)) * float64(m) * float64(m); size > MaxPencil {
-		return nil, fmt.Errorf("%d variables times a %d×%[2]d matrix are past the limit of %d entries; sdp takes larger ones", len(vars), m, MaxPencil)
+		return nil, fmt.Errorf(
+			"%d variables times a %d×%[2]d matrix are past the limit of %d entries; sdp takes larger ones", len(vars), m, MaxPencil)
 	}
 	pencil, err := duality.NewPencil(ctx, vars, matrix)
 	k := &spectrahedron{order: m, coefs: make([][]entry, len(vars))}

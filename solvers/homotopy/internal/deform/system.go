@@ -10,12 +10,14 @@ import (
 )
 
 const (
-	// stiffness is the weight, relative to the curvature of the problem, with
+	// penalty is the weight, relative to the curvature of the problem, with
 	// which the Newton matrix holds a row that has no slack. A finite one lets
 	// the equations be dependent, and costs nothing at the solution.
-	stiffness = 1e9
+	penalty = 1e9
 	// preciseBelow is the level of smoothing from which polynomials need care.
 	preciseBelow = 1e-3
+	// leastForce is the share of the cost's first slope by which residuals are measured where its gradient vanishes.
+	leastForce = 1e-3
 )
 
 // A setting is the parameters of one problem of a family.
@@ -63,11 +65,12 @@ type lagrange struct {
 }
 
 func newLagrange(f *Family) (*lagrange, error) {
-	l := &lagrange{Family: f, schedule: schedule{first: setting{1, f.mu, f.delta}}, point: make([]float64, f.n+2), weights: make([]float64, 1+len(f.rows))}
+	l := &lagrange{Family: f, schedule: schedule{first: setting{1, f.mu, f.delta}}}
+	l.point, l.weights = make([]float64, f.n+2), make([]float64, 1+len(f.rows))
 	copy(l.point, f.start)
 	l.point[f.n], l.point[f.n+1] = 0.5, f.delta
 	f.evaluator.Eval(l.point)
-	var terms census
+	var terms termCount
 	for i, a := range f.evaluator.Jacobian() {
 		if l.weights[i] = 1; i > 0 {
 			a, _ = l.split(a, setting{})
@@ -107,22 +110,22 @@ func (l *lagrange) Linearize(z []float64, tau float64, h, ht []float64) bool {
 		return false
 	}
 	l.matrix.reset()
-	floats.ScaleTo(h[:l.n], s, l.lean)
-	floats.ScaleTo(ht[:l.n], rates.s, l.lean)
+	floats.ScaleTo(h[:l.n], s, l.startCost)
+	floats.ScaleTo(ht[:l.n], rates.s, l.startCost)
 	gradients := l.evaluator.Jacobian()
 	cost, _ := l.split(gradients[0], rates)
 	cost.AddTo(h, 1)
-	force := max(floats.Norm(h[:l.n], math.Inf(1)), 1e-3*l.scale/l.Radius)
+	force := max(floats.Norm(h[:l.n], math.Inf(1)), leastForce*l.scale/l.Radius)
 
 	for i, r := range l.rows {
 		a, rate := l.split(gradients[i+1], rates)
 		lambda, slack, slackRate := z[l.n+i], 0.0, 0.0
 		if r.equation {
-			l.matrix.constrain(a, stiffness*force/l.extent(x)/max(floats.Dot(a.Value, a.Value), least))
+			l.matrix.constrain(a, penalty*force/l.extent(x)/max(floats.Dot(a.Value, a.Value), least))
 		} else {
 			lambda = math.Exp(lambda)
 			if slack, slackRate = mu/lambda, muRate/lambda; l.exact {
-				l.matrix.constrain(a, stiffness*lambda)
+				l.matrix.constrain(a, penalty*lambda)
 			} else {
 				l.matrix.constrain(a, lambda/slack)
 			}
@@ -212,8 +215,8 @@ func (l *lagrange) first() []float64 {
 		}
 	}
 	h, ht := make([]float64, len(z)), make([]float64, len(z))
-	l.lean = make([]float64, l.n)
+	l.startCost = make([]float64, l.n)
 	l.Linearize(z, 0, h, ht)
-	floats.ScaleTo(l.lean, -1, h[:l.n])
+	floats.ScaleTo(l.startCost, -1, h[:l.n])
 	return z
 }

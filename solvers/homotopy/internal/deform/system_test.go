@@ -16,10 +16,11 @@ import (
 func TestLinearizationMatchesDifferences(t *testing.T) {
 	x, y, z, one := e.Var("x"), e.Var("y"), e.Var("z"), e.Const(1)
 	vars := []*e.Expr{x, y, z}
+	disc := e.Sub(one, e.Add(e.Pow(x, 2), e.Pow(y, 2)))
 	for name, constraints := range map[string][]solvers.Constraint{
 		"scalar":     {solvers.Le(e.Norm(vars, 1.5), e.Const(2)), solvers.Le(e.Add(e.Exp(x), e.Abs(y)), e.Const(3))},
 		"pencil":     {solvers.PSD([][]*e.Expr{{one, x, y}, {x, e.Add(one, e.Sum(vars...)), z}, {y, z, one}})},
-		"polynomial": {{Relation: solvers.Hyperbolic, Left: e.Mul(e.Add(one, e.Div(z, e.Const(3))), e.Sub(one, e.Add(e.Pow(x, 2), e.Pow(y, 2))))}},
+		"polynomial": {{Relation: solvers.Hyperbolic, Left: e.Mul(e.Add(one, e.Div(z, e.Const(3))), disc)}},
 	} {
 		cost := e.Add(e.Linear([]float64{1, 2, -1}, vars), e.Pow(x, 4))
 		f, err := NewFamily(t.Context(), &Program{vars, cost, constraints, len(constraints), 3, []float64{0.1, 0.2, -0.1}}, 0)

@@ -23,7 +23,8 @@ const (
 // A matrix is the Newton system [H A'; A -W⁻¹], where H is a sum of outer
 // products and W is diagonal and positive. Either all of H + A'WA is held in
 // full, or its sparse part is, and the outer products of long vectors become
-// borders. For a norm that is a diagonal and two borders, at linear cost.
+// borders, by the formula of Sherman, Morrison and Woodbury. For a norm that is
+// a diagonal and two borders, at linear cost.
 type matrix struct {
 	n       int
 	core    core
@@ -55,10 +56,10 @@ type core interface {
 	Solve(b []float64)
 }
 
-// A census counts the terms of a matrix, to choose how it is held.
-type census struct{ entries, borders int }
+// A termCount counts the terms of a matrix, to choose how it is held.
+type termCount struct{ entries, borders int }
 
-func (c *census) count(u, v sparse.Vector) {
+func (c *termCount) count(u, v sparse.Vector) {
 	if isBorder(u, v) {
 		c.borders++
 	} else {
@@ -70,7 +71,7 @@ func isBorder(u, v sparse.Vector) bool {
 	return len(u.Index) > short && sparse.Same(u, v)
 }
 
-func newMatrix(n int, c census, full bool) (*matrix, error) {
+func newMatrix(n int, c termCount, full bool) (*matrix, error) {
 	isSparse := !full && n > 2*short && c.borders <= n/8 && c.entries <= n*n/8 && c.entries+2*n*c.borders <= maxEntries
 	switch {
 	case isSparse:
@@ -78,7 +79,8 @@ func newMatrix(n int, c census, full bool) (*matrix, error) {
 	case n <= MaxDense:
 		return &matrix{n: n, core: &denseCore{sum: dense.New(n, n), lower: dense.New(n, n), scratch: make([]float64, n)}}, nil
 	}
-	return nil, fmt.Errorf("the Newton systems of this problem are dense, and its %d variables are past the limit of %d for that", n, MaxDense)
+	return nil, fmt.Errorf(
+		"the Newton systems of this problem are dense, and its %d variables are past the limit of %d for that", n, MaxDense)
 }
 
 func (m *matrix) reset() {
@@ -107,10 +109,12 @@ func (m *matrix) constrain(a sparse.Vector, weight float64) {
 	m.rows = append(m.rows, row{a, weight, m.add(weight, a, a)})
 }
 
-// factor prepares solve. Rounding can make a flat direction look concave, which
-// a slightly larger diagonal mends.
+// Rounding can make a flat direction look concave, which a diagonal larger by one of these shares mends.
+var diagonalShifts = []float64{0, 1e-14, 1e-11}
+
+// factor prepares solve.
 func (m *matrix) factor() bool {
-	if !slices.ContainsFunc([]float64{0, 1e-14, 1e-11}, m.core.factor) {
+	if !slices.ContainsFunc(diagonalShifts, m.core.factor) {
 		return false
 	}
 	k := m.used

@@ -23,6 +23,10 @@ const (
 	denseAdvantage = 25
 	// maxSparseEntries bounds the entries of a sparse Schur complement, and of its factor.
 	maxSparseEntries = 40_000_000
+	// regularisation stands in for a 0 on the scaled diagonal. Near the root of the precision, it does as little harm as its pivot.
+	regularisation = 1e-9
+	// leastPivot is below the last place of the unit diagonal.
+	leastPivot = 1e-17
 )
 
 // newSystem chooses the cheaper form of the Newton equations.
@@ -139,13 +143,13 @@ func (sp *sparseSystem) factor(ctx context.Context, ratios []float64) bool {
 		}
 	})
 	sp.fill(ratios)
-	for ; sp.shift < 1e-4 && ctx.Err() == nil; sp.shift = nextShift(sp.shift) {
+	for ; sp.shift < maxShift && ctx.Err() == nil; sp.shift = nextShift(sp.shift) {
 		for i := range sp.cost {
 			if d := sp.kkt.OnDiagonal(i); *d > 0.5 { // it is 1 or more, unless it is a regularisation
 				*d = 1 + sp.shift
 			}
 		}
-		if sp.kkt.FactorQuasiDefinite(1e-17) {
+		if sp.kkt.FactorQuasiDefinite(leastPivot) {
 			return true
 		}
 	}
@@ -154,7 +158,6 @@ func (sp *sparseSystem) factor(ctx context.Context, ratios []float64) bool {
 
 // fill computes the scaled matrix from H.
 func (sp *sparseSystem) fill(ratios []float64) {
-	const regularisation = 1e-9
 	m := len(sp.cost)
 	diagonal, typical := make([]float64, m), 0.0
 	for i := range m {

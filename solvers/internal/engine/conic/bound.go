@@ -90,8 +90,9 @@ func (d *dualProver) leastMixture(last, inner []float64) (best *DualProof) {
 		dense.Axpy(share, inner, mixed)
 		return d.attempt(mixed)
 	}
+	const leastExponent, resolution = -32.0, 0.25 // a smaller share, or a finer one, would not show in the bound
 	best = mix(0)
-	for outside, inside := -32.0, 0.0; best != nil && inside-outside > 0.25 && d.ctx.Err() == nil; {
+	for outside, inside := leastExponent, 0.0; best != nil && inside-outside > resolution && d.ctx.Err() == nil; {
 		middle := (outside + inside) / 2
 		if proof := mix(middle); proof == nil {
 			outside = middle
@@ -131,7 +132,8 @@ func newDualProver(ctx context.Context, p *Problem, x []dense.Matrix, box []floa
 
 // roomIn returns sqrt(xᵢᵢ xⱼⱼ) for each entry, and more than any of those for an equality.
 func (d *dualProver) roomIn(x []dense.Matrix) []float64 {
-	room, largest := make([]float64, 0, d.total), 1e-100
+	const leastRoom = 1e-100 // an equality can move even if all of x is 0
+	room, largest := make([]float64, 0, d.total), leastRoom
 	for _, m := range x {
 		roots := make([]float64, m.Rows)
 		for i := range roots {

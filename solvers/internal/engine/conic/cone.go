@@ -12,8 +12,12 @@ const (
 	dual
 )
 
-// lanczosSize is the order of a block from which step lengths are estimated, not computed.
-const lanczosSize = 48
+const (
+	// lanczosSize is the order of a block from which step lengths are estimated, not computed.
+	lanczosSize = 48
+	// lanczosSteps limits an estimate; advance makes up for one that falls short.
+	lanczosSteps = 45
+)
 
 // A cone holds the dense matrices of the iteration for one pattern.
 type cone struct {
@@ -41,7 +45,7 @@ func newCone(p *pattern) *cone {
 	for side := range c.vectors {
 		c.vectors[side] = make([]float64, 3*n)
 		if n >= lanczosSize {
-			c.lanczos[side] = dense.NewLanczos(n, 45)
+			c.lanczos[side] = dense.NewLanczos(n, lanczosSteps)
 		}
 	}
 	if c.isSparse(p.places) {

@@ -24,9 +24,15 @@ type system interface {
 	flops() float64
 }
 
-// dependence is the share of its diagonal entry below which a pivot of the first
-// factorisation, when M is a Gram matrix of the data, marks a dependent row.
-const dependence = 1e-13
+const (
+	// dependence is the share of its diagonal entry below which a pivot of the first
+	// factorisation, when M is a Gram matrix of the data, marks a dependent row.
+	dependence = 1e-13
+	// tiny stands in for a length or pivot of 0. Neither its square nor that of its reciprocal leaves the range of floats.
+	tiny = 1e-150
+	// maxShift is the share of the diagonal beyond which a shifted factor is no use as a preconditioner.
+	maxShift = 1e-4
+)
 
 // denseSystem factors K = M + E'ρE, which is definite even when a variable appears in
 // equalities alone, and then E K⁻¹ E'.
@@ -151,7 +157,7 @@ func (g *gram) factor(ctx context.Context, t dense.Threads) bool {
 	for _, i := range g.dropped {
 		g.diagonal[i] = dense.Dropped * dense.Dropped
 	}
-	for ; g.shift < 1e-4 && ctx.Err() == nil; g.shift = nextShift(g.shift) {
+	for ; g.shift < maxShift && ctx.Err() == nil; g.shift = nextShift(g.shift) {
 		for i, d := range g.diagonal {
 			g.a.Set(i, i, d+g.shift*d)
 		}
@@ -169,16 +175,20 @@ func (g *gram) factor(ctx context.Context, t dense.Threads) bool {
 
 // nextShift grows slowly at the level of rounding errors, where every excess costs refinement steps.
 func nextShift(shift float64) float64 {
-	if shift > 1e-13 {
-		return 30 * shift
+	const (
+		lastPlace, rounding = 2e-16, 1e-13
+		slow, fast          = 3, 30
+	)
+	if shift > rounding {
+		return fast * shift
 	}
-	return max(3*shift, 2e-16)
+	return max(slow*shift, lastPlace)
 }
 
 func (g *gram) findDependent(ctx context.Context, t dense.Threads) bool {
 	g.diagonal = make([]float64, g.a.Rows)
 	for i := range g.diagonal {
-		g.diagonal[i] = max(dependence*g.a.At(i, i), 1e-150)
+		g.diagonal[i] = max(dependence*g.a.At(i, i), tiny)
 	}
 	ok := t.CholeskyUntil(ctx, g.a, g.diagonal)
 	for i := range g.diagonal {

@@ -51,8 +51,8 @@ type encloser struct {
 	nucleus   *nucleus
 }
 
-// newEncloser takes equations off one at a time while some unknown belongs to one alone. Among
-// such unknowns it prefers those with room to move.
+// newEncloser pivots on column singletons, the unknowns that belong to one equation alone, while there are any.
+// Among them it prefers those with room to move.
 func newEncloser(ctx context.Context, t dense.Threads, equations []equation, room []float64) *encloser {
 	e := &encloser{ctx: ctx, equations: equations}
 	// While count[u] is 1, owner[u] is the one equation left that holds u.
@@ -102,12 +102,13 @@ func newEncloser(ctx context.Context, t dense.Threads, equations []equation, roo
 // bestPivot returns the unknown of q alone that can take up the most, or -1. One whose
 // coefficient is small beside the others would magnify their errors.
 func (q *equation) bestPivot(count []int32, room []float64) int {
+	const threshold = 1e-8 // twice the precision can afford to lose that much
 	pivot, best, largest := -1, -1.0, 0.0
 	for _, t := range q.terms {
 		largest = max(largest, t.Value.Mag())
 	}
 	for _, t := range q.terms {
-		if size := t.Value.Mig(); count[t.Index] == 1 && size > 1e-8*largest && size*room[t.Index] > best {
+		if size := t.Value.Mig(); count[t.Index] == 1 && size > threshold*largest && size*room[t.Index] > best {
 			pivot, best = t.Index, size*room[t.Index]
 		}
 	}

@@ -14,7 +14,7 @@ import (
 type face [][]bool
 
 // proveOnFaces proves a bound above floor from s or, failing that, from solving p again on
-// ever smaller faces.
+// ever smaller faces (facial reduction).
 func proveOnFaces(ctx context.Context, p *Problem, s *Solution, box []float64, threads int, floor float64) (*DualProof, bool) {
 	const rounds = 3
 	f := make(face, len(p.Blocks))
@@ -67,6 +67,7 @@ func (f face) addForced(p *Problem, box []float64) (added bool) {
 
 // addSmall holds at zero the rows that nearly vanish in x, and reports whether there were any.
 func (f face) addSmall(p *Problem, x []dense.Matrix) (added bool) {
+	const vanishing = 1e-6 // beside the largest diagonal entry; a hundred times what a converged solve leaves
 	largest := 0.0
 	for _, m := range x {
 		for i := range m.Rows {
@@ -75,7 +76,7 @@ func (f face) addSmall(p *Problem, x []dense.Matrix) (added bool) {
 	}
 	for b, m := range x {
 		for i := range m.Rows {
-			if !p.Blocks[b].Zero && !f[b][i] && m.At(i, i) < 1e-6*largest {
+			if !p.Blocks[b].Zero && !f[b][i] && m.At(i, i) < vanishing*largest {
 				f[b][i], added = true, true
 			}
 		}

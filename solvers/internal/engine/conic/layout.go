@@ -201,8 +201,8 @@ func (l *layout) combine(y, v []float64) {
 	}
 }
 
-// measure sets outᵢ to <Fᵢ, X>, where x holds X by slot, doubled off the diagonal.
-func (l *layout) measure(x, out []float64) {
+// adjoint sets outᵢ to <Fᵢ, X>, where x holds X by slot, doubled off the diagonal.
+func (l *layout) adjoint(x, out []float64) {
 	for i := range out {
 		out[i] = l.columns.RowDot(i, x[l.firstRow:])
 	}

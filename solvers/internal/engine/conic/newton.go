@@ -6,7 +6,10 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 )
 
-// direction finds the step towards XZ = target I in the scaling of Helmberg, Kojima and Monteiro:
+// The kinds of direction.
+const firstOrder, secondOrder = false, true
+
+// direction finds the step towards XZ = target I in the scaling of Helmberg, Kojima and Monteiro (HKM):
 //
 //	dZ = R + Σ dyᵢ Fᵢ
 //	dX = target Z⁻¹ - X - sym(Z⁻¹ (dZ X + C))
@@ -42,7 +45,7 @@ func (s *solver) direction(target float64, corrector bool) {
 	copy(s.work[s.firstEquality:], s.x[s.firstEquality:])
 
 	m, step := len(s.cost), make([]float64, len(s.scales))
-	s.measure(s.work, step[:m])
+	s.adjoint(s.work, step[:m])
 	dense.Axpy(-1, s.cost, step)
 	for k, r := range s.residual[s.firstEquality:] {
 		step[m+k] = -r
@@ -80,12 +83,12 @@ func (s *solver) addStep(amount float64, v []float64, update func(dense.Threads,
 func (s *solver) refine(goal float64) bool {
 	m := len(s.cost)
 	miss := make([]float64, len(s.scales))
-	s.measure(s.dx, miss[:m])
+	s.adjoint(s.dx, miss[:m])
 	dense.Axpy(-1, s.dualResidual, miss)
 	for k, r := range s.dz[s.firstEquality:] {
 		miss[m+k] = -r
 	}
-	directions, amounts := s.krylov(miss, goal)
+	directions, amounts := s.fgmres(miss, goal)
 	// Adding the directions one by one repeats the rounding errors that their images were
 	// measured with. Their sum would bring new ones, as large as the miss.
 	for k, direction := range directions {
@@ -97,25 +100,35 @@ func (s *solver) refine(goal float64) bool {
 	return len(directions) > 0
 }
 
-// krylov solves the Newton equations for the right side r, which it overwrites, by flexible
+const (
+	// Steps of GMRES that are cheap, in themselves or beside a factorisation, may be many. Beyond the fewest they
+	// get the operations of one factorisation and freeFlops, and each pays unknownFlops for an unknown.
+	fewestSteps, mostSteps  = 20, 150
+	freeFlops, unknownFlops = 1e9, 4000
+	// stagnation is the share of the residual that a slow step leaves.
+	stagnation = 0.9
+	// cancellation is the share of a vector below which what is left of it has lost half its digits.
+	cancellation = 1e-8
+)
+
+// fgmres solves the Newton equations for the right side r, which it overwrites, by flexible
 // GMRES (Saad, 1993) in the form of conjugate residuals, with the factor as preconditioner.
 // The solution is a combination of the directions; there are none if r is within goal already.
-func (s *solver) krylov(r []float64, goal float64) (directions [][]float64, amounts []float64) {
-	// Steps that are cheap, in themselves or beside a factorisation, may be many.
-	maxSteps := int(min(150, 20+(1e9+s.system.flops())/(1+s.coneFlops+4000*float64(len(r)))))
-	patience := 4 + maxSteps/7
+func (s *solver) fgmres(r []float64, goal float64) (directions [][]float64, amounts []float64) {
+	maxSteps := int(min(mostSteps, fewestSteps+(freeFlops+s.system.flops())/(1+s.coneFlops+unknownFlops*float64(len(r)))))
+	window := 4 + maxSteps/7 // the steps in which the residual must halve
 	var (
 		basis    [][]float64 // orthonormal, and spanning the images of the directions
 		overlaps [][]float64 // each image in that basis
 		sizes    = []float64{s.size(r)}
 	)
 	for k := 0; k < maxSteps && sizes[k] > goal && s.ctx.Err() == nil; k++ {
-		if k >= patience && sizes[k] > sizes[k-patience]/2 {
+		if k >= window && sizes[k] > sizes[k-window]/2 {
 			break
 		}
 		// Unlike the residual, the newest basis vector keeps changing when progress is slow.
 		direction := slices.Clone(r)
-		if k > 0 && sizes[k] > 0.9*sizes[k-1] {
+		if k > 0 && sizes[k] > stagnation*sizes[k-1] {
 			copy(direction, basis[k-1])
 		}
 		s.system.solve(direction)
@@ -125,7 +138,7 @@ func (s *solver) krylov(r []float64, goal float64) (directions [][]float64, amou
 			overlap[j] = s.inner(image, earlier)
 			dense.Axpy(-overlap[j], earlier, image)
 		}
-		if overlap[k] = s.size(image); !(overlap[k] > 1e-8*before) {
+		if overlap[k] = s.size(image); !(overlap[k] > cancellation*before) {
 			break
 		}
 		dense.Scale(1/overlap[k], image)
@@ -155,7 +168,7 @@ func (s *solver) apply(v []float64) []float64 {
 	for k, multiplier := range v[m:] {
 		image[m+k], s.work[s.firstEquality+k] = s.work[s.firstEquality+k], -multiplier
 	}
-	s.measure(s.work, image[:m])
+	s.adjoint(s.work, image[:m])
 	return image
 }
 
@@ -180,7 +193,7 @@ func (s *solver) contradiction() (Outcome, []float64) {
 		for _, i := range suspects {
 			ray[i] = image[i] - side[i]
 		}
-		if s.size(ray) > 1e-8*s.size(side) {
+		if s.size(ray) > cancellation*s.size(side) {
 			rest := s.apply(ray)
 			s.system.solve(rest)
 			dense.Axpy(-1, rest, ray)

@@ -12,10 +12,19 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
-// maxNucleus bounds the equations that a proof has to solve together, with a dense Gram matrix.
-const maxNucleus = 6000
+const (
+	// maxNucleus bounds the equations that a proof has to solve together, with a dense Gram matrix.
+	maxNucleus = 6000
+	// dependentPivot is what rounding leaves of the unit diagonal in a dependent row.
+	dependentPivot = 1e-14
+	// maxDoubt keeps the square of a row's error well below the error itself.
+	maxDoubt = 0.01
+	// The bounds tried for the least eigenvalue fall by independenceStep, until rounding would hide them.
+	independenceStep, leastIndependence = 1e3, 1e-13
+)
 
-// A nucleus is equations A u = b that are solved by least squares.
+// A nucleus is the equations A u = b that are left when the singletons are gone, as in a sparse
+// LU factorisation. They are solved by least squares.
 type nucleus struct {
 	equations []equation
 	rows      sparse.Matrix // A W, each row scaled to length 1
@@ -37,14 +46,14 @@ func newNucleus(t dense.Threads, equations []equation, weights []float64, unknow
 		}
 		n.rows.EndRow()
 		row := n.rows.Row(i).Value
-		n.lengths = append(n.lengths, max(dense.Norm(row), 1e-150))
+		n.lengths = append(n.lengths, max(dense.Norm(row), tiny))
 		dense.Scale(1/n.lengths[i], row)
 	}
 	columns := n.rows.Transpose(unknowns)
 	n.gram = dense.New(len(equations), len(equations))
 	floor := make([]float64, len(equations))
 	t.For(float64(len(equations)*len(n.rows.Index))).Each(len(equations), func(_, i int) {
-		floor[i] = 1e-14
+		floor[i] = dependentPivot
 		row := n.rows.Row(i)
 		for e, u := range row.Index {
 			sparse.Axpy(row.Value[e], columns.Row(int(u)).Before(i+1), n.gram.Row(i))
@@ -98,12 +107,12 @@ func (n *nucleus) proveIndependent(t dense.Threads) {
 			spread += term.Value.Rad()
 		}
 		doubt = max(doubt, spread/n.lengths[i]+float64(2*len(q.terms)+8)*interval.Roundoff)
-		if n.gram.At(i, i) == dense.Dropped || !(doubt < 0.01) {
+		if n.gram.At(i, i) == dense.Dropped || !(doubt < maxDoubt) {
 			return
 		}
 	}
 	g.Transpose(n.gram)
-	for bound := 1e-3; order > 0 && bound > 1e-13; bound /= 1e3 {
+	for bound := 1 / independenceStep; order > 0 && bound > leastIndependence; bound /= independenceStep {
 		for i := range order {
 			g.Set(i, i, 1-2*bound)
 		}

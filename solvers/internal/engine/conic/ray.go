@@ -53,6 +53,9 @@ func (p *Problem) recession() *Problem {
 	return q
 }
 
+// vanishingTols run from exact zeros to the accuracy of a solve that stalled.
+var vanishingTols = []float64{0, 1e-11, 1e-8, 1e-5}
+
 // provePoint encloses a feasible point near y. The rows of F(y) that nearly vanish, by ever
 // looser measures, are made to vanish exactly.
 func provePoint(ctx context.Context, t dense.Threads, p *Problem, y []float64) (cert.SemidefinitePoint, []interval.Interval, bool) {
@@ -69,7 +72,7 @@ func provePoint(ctx context.Context, t dense.Threads, p *Problem, y []float64) (
 	for e := range entries {
 		entries[e].tidy()
 	}
-	for _, tolerance := range []float64{0, 1e-11, 1e-8, 1e-5} {
+	for _, tolerance := range vanishingTols {
 		if ctx.Err() != nil {
 			break
 		}

@@ -21,8 +21,25 @@ type record struct {
 	idle   int        // iterations since one of them fell
 }
 
-// rayTol is the relative residual at which a diverging iterate counts as a ray.
-const rayTol = 1e-9
+const (
+	// rayTol is the relative residual at which a diverging iterate counts as a ray.
+	rayTol = 1e-9
+	// feasibleShare is the share of the tolerance within which a problem without a cost counts as solved.
+	feasibleShare = 1e-4
+	// dataRange is the size of the data up to which a violation is judged in absolute terms.
+	dataRange = 1e4
+
+	// An inner iterate is wanted with a residual of innerResidual times its gap, and may have innerReach times that gap.
+	innerResidual, innerReach = 1e-4, 2e3
+
+	// A measure makes progress when it falls to progress times its record, unless it is already minor beside the merit.
+	progress, minor = 0.8, 0.1
+	// The iterations without progress that end a solve: fewer once the merit is below nearOptimum.
+	patience, patienceNearOptimum, nearOptimum = 20, 5, 1e-4
+)
+
+// innerGaps are those of Solution.inner: one that costs a bound almost nothing, and one well inside the cone.
+var innerGaps = [2]float64{5e-8, 1e-4}
 
 func newRecord(p *Problem, tol float64) *record {
 	inf := math.Inf(1)
@@ -32,7 +49,7 @@ func newRecord(p *Problem, tol float64) *record {
 // note takes in an iterate, and reports whether and how the iteration ends with it.
 func (r *record) note(s *solver, now Iteration) (outcome Outcome, over bool) {
 	r.best.Iterations = now.Number
-	if s.costSize == 0 && now.PrimalResidual <= 1e-4*r.tol {
+	if s.costSize == 0 && now.PrimalResidual <= feasibleShare*r.tol {
 		// Without a cost every feasible point is optimal, and X = 0 shows it.
 		r.keep(s, Iteration{PrimalResidual: now.PrimalResidual})
 		clear(r.x)
@@ -47,9 +64,9 @@ func (r *record) note(s *solver, now Iteration) (outcome Outcome, over bool) {
 		r.merit = merit
 		r.keep(s, now)
 	}
-	for k, gap := range [2]float64{5e-8, 1e-4} {
+	for k, gap := range innerGaps {
 		// The latest iterate with that gap wins, unless its residual is too large for it.
-		if depth := min(now.Gap, gap) / max(now.DualResidual, 1e-4*gap); depth >= r.depths[k] && now.Gap < 2e3*gap {
+		if depth := min(now.Gap, gap) / max(now.DualResidual, innerResidual*gap); depth >= r.depths[k] && now.Gap < innerReach*gap {
 			r.depths[k] = depth
 			r.best.inner[k] = s.packDual(r.numbering, r.best.inner[k])
 		}
@@ -63,7 +80,7 @@ func (r *record) note(s *solver, now Iteration) (outcome Outcome, over bool) {
 // meritOf returns how far an iterate is from optimal. Feasibility is judged in absolute terms
 // too, as far as the size of the data allows.
 func meritOf(it Iteration) float64 {
-	return max(it.Gap, it.PrimalResidual, it.DualResidual, min(it.Violation/10, 1e4*it.PrimalResidual))
+	return max(it.Gap, it.PrimalResidual, it.DualResidual, min(it.Violation/10, dataRange*it.PrimalResidual))
 }
 
 // stuck reports whether the iterates have stopped improving. Far from the optimum that
@@ -71,11 +88,11 @@ func meritOf(it Iteration) float64 {
 func (r *record) stuck(now Iteration) bool {
 	r.idle++
 	for k, v := range [3]float64{now.Gap, now.PrimalResidual, now.DualResidual} {
-		if v < 0.8*r.lowest[k] && r.lowest[k] > 0.1*r.merit {
+		if v < progress*r.lowest[k] && r.lowest[k] > minor*r.merit {
 			r.lowest[k], r.idle = v, 0
 		}
 	}
-	return r.idle >= 20 || r.idle >= 5 && r.merit < 1e-4
+	return r.idle >= patience || r.idle >= patienceNearOptimum && r.merit < nearOptimum
 }
 
 // ray reports whether one side has grown so far that its equations' right sides no longer matter.

@@ -7,6 +7,17 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
+// Rough costs, in units of one entry's product, about a nanosecond.
+const (
+	pairCost     = 100 // of beginning on a variable in a block
+	flopsPerUnit = 20  // what the dense kernels do in that time
+
+	// A dense product costs a call and, for each entry of the result, a pass and a share of the depth.
+	gemmCall, gemmPass, gemmSpeed = 400, 0.15, 30
+	// gemmEntries is the number of coefficients that repay such a call.
+	gemmEntries = 40
+)
+
 // An assembler forms rows of the Schur complement Mᵢⱼ = <Fⱼ, Z⁻¹ Fᵢ X>. Each pair of variables
 // in a block is computed once, from the denser of the two, by whichever formula is cheaper
 // for it (Fujisawa, Kojima and Nakata, 1997). A row so formed is a row of H, where M = H + H'.
@@ -32,9 +43,9 @@ func newSchur(l *layout, cones []*cone, threads dense.Threads) *schur {
 	size, slots, work := 0, 0, float64(len(l.rows.Index))
 	for _, p := range l.patterns {
 		size, slots = max(size, p.size), max(slots, len(p.places))
-		work += float64(len(p.vars)) * float64(len(p.coefs.Index)+100)
+		work += float64(len(p.vars)) * float64(len(p.coefs.Index)+pairCost)
 	}
-	s := &schur{layout: l, cones: cones, weights: make([]float64, l.rows.Rows()), threads: threads.For(20 * work)}
+	s := &schur{layout: l, cones: cones, weights: make([]float64, l.rows.Rows()), threads: threads.For(flopsPerUnit * work)}
 	for range s.threads {
 		s.assemblers = append(s.assemblers, assembler{position: make([]int32, size), slots: make([]float64, slots)})
 	}
@@ -91,9 +102,8 @@ func (a *assembler) products(c *cone, rank int) []float64 {
 	right := a.timesX(c, rank)
 	places := c.places[:c.reach[rank]]
 	out := a.slots[:len(places)]
-	// The costs are in units of one entry's product, about a nanosecond.
 	n, depth := float64(c.size), float64(len(a.support))
-	if (depth-1)*float64(len(places)) > 400+n*n*(0.15+depth/30) {
+	if (depth-1)*float64(len(places)) > gemmCall+n*n*(gemmPass+depth/gemmSpeed) {
 		left, full := matrixIn(&a.left, right.Rows, c.size), matrixIn(&a.full, c.size, c.size)
 		for k, i := range a.support {
 			copy(left.Row(k), c.zInverse.Row(int(i)))
@@ -139,7 +149,7 @@ func (a *assembler) timesX(c *cone, rank int) dense.Matrix {
 	}
 	depth := len(a.support)
 	right := matrixIn(&a.right, depth, c.size)
-	if len(slots) > 40 && float64(2*len(slots)) > denseShare*float64(depth*c.size) {
+	if len(slots) > gemmEntries && float64(2*len(slots)) > denseShare*float64(depth*c.size) {
 		f := matrixIn(&a.left, depth, c.size)
 		clear(f.Data)
 		for e, slot := range slots {

@@ -11,13 +11,20 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
 )
 
+const (
+	// defaultTol is about the square root of the precision, which is what the Schur complement leaves.
+	defaultTol = 1e-8
+	// defaultMaxIterations is several times what a problem with an interior needs.
+	defaultMaxIterations = 100
+)
+
 // Solve follows the central path from an infeasible start. It fails only on a problem that is
 // malformed or too large: when it cannot converge, or the context ends, it returns its best iterate.
 func Solve(ctx context.Context, p *Problem, o Options) (solution *Solution, err error) {
 	if err := p.validate(); err != nil {
 		return nil, err
 	}
-	o.Tol, o.MaxIterations = cmp.Or(o.Tol, 1e-8), cmp.Or(o.MaxIterations, 100)
+	o.Tol, o.MaxIterations = cmp.Or(o.Tol, defaultTol), cmp.Or(o.MaxIterations, defaultMaxIterations)
 	err = par.Guard(func() error {
 		s, err := newSolver(ctx, p, dense.Threads(par.Threads(o.Threads)))
 		if err != nil {
@@ -71,44 +78,72 @@ func (s *solver) run(r *record, o Options) Outcome {
 	return Stalled
 }
 
-// iterate takes one predictor-corrector step (Mehrotra, 1992), with the rules for centring
-// and for the distance to the boundary of Toh, Todd and Tütüncü (1999).
+// The step rules of Toh, Todd and Tütüncü (1999), which grow bolder with the predictor's step length α.
+const (
+	centringExponent            = 3         // σ is the predicted share of the gap to the power 3α², or to the power 1
+	leastCentring               = 1e-3      // a σ that keeps the iterates near the central path
+	leastFraction, fractionGain = 0.9, 0.09 // a step goes 0.9 + 0.09α of the way to the boundary
+
+	// The relative accuracy of a step length. The predictor's only sets σ; the other is within the fraction's margin.
+	roughLength, fineLength = 0.03, 0.003
+)
+
+// A direction may miss the equalities by a share of what the iterate still misses.
+const (
+	residualShare = 1e-2 // of the dual residual; for the predictor, of the gap too
+	gapShare      = 1e-5 // of the gap, or of the tolerance: a proof pays for the residual many times over
+
+	// A larger gap counts as this much, since early errors would stay.
+	predictorGapCap, correctorGapCap = 1e-3, 1e-4
+)
+
+// iterate takes one step of Mehrotra's predictor-corrector method (1992).
 func (s *solver) iterate(now Iteration, tol float64) bool {
 	gap := s.gapAfter([2]float64{})
-	if s.direction(0, false); s.ctx.Err() != nil {
+
+	// The predictor, or affine-scaling direction, aims at a gap of 0.
+	if s.direction(0, firstOrder); s.ctx.Err() != nil {
 		return false
 	}
 	if s.inexact {
-		s.refine(1e-2 * max(now.DualResidual, min(now.Gap, 1e-3)))
+		s.refine(residualShare * max(now.DualResidual, min(now.Gap, predictorGapCap)))
 	}
-	lengths := s.stepLengths(1, 0.03)
-	shorter := min(lengths[primal], lengths[dual])
-	centring := math.Pow(min(1, max(0, s.gapAfter(lengths))/gap), max(1, 3*shorter*shorter))
+	affine := s.stepLengths(1, roughLength)
+
+	// The further it could go, the smaller the centring parameter.
+	alpha := min(affine[primal], affine[dual])
+	sigma := math.Pow(min(1, max(0, s.gapAfter(affine))/gap), max(1, centringExponent*alpha*alpha))
 	if s.ctx.Err() != nil {
 		return false
 	}
 
-	s.direction(max(centring, 1e-3)*gap/float64(max(s.order, 1)), true)
-	s.inexact = s.refine(max(1e-2*now.DualResidual, 1e-5*min(now.Gap, 1e-4), 1e-5*tol))
-	return s.ctx.Err() == nil && s.advance(s.stepLengths(0.9+0.09*shorter, 0.003))
+	// The corrector aims at σμ, and allows for the predictor's second-order term.
+	s.direction(max(sigma, leastCentring)*gap/float64(max(s.order, 1)), secondOrder)
+	s.inexact = s.refine(max(residualShare*now.DualResidual, gapShare*min(now.Gap, correctorGapCap), gapShare*tol))
+	return s.ctx.Err() == nil && s.advance(s.stepLengths(leastFraction+fractionGain*alpha, fineLength))
 }
 
 // polish takes Newton steps to the central path. Away from it, the error of an iterate can be
 // as large as the square root of its gap. A large problem is not worth the time.
 func (s *solver) polish(r *record, now Iteration, o Options) {
-	const steps, mostFlops = 4, 2e7
+	const (
+		steps, mostFlops = 4, 2e7
+		firstCentring    = 0.2   // the first step makes room below the tolerance
+		fraction         = 0.95  // of the way to the boundary
+		harmlessResidual = 1e-12 // the dual residual may grow to this
+	)
 	for step := 0; step < steps && s.system.flops()+s.coneFlops < mostFlops && s.factor(); step++ {
-		centring := 1.0
+		sigma := 1.0
 		if step == 0 {
-			centring = 0.2
+			sigma = firstCentring
 		}
-		s.direction(centring*s.gapAfter([2]float64{})/float64(max(s.order, 1)), false)
-		s.refine(1e-5 * o.Tol)
-		if !s.advance(s.stepLengths(0.95, 0.003)) {
+		s.direction(sigma*s.gapAfter([2]float64{})/float64(max(s.order, 1)), firstOrder)
+		s.refine(gapShare * o.Tol)
+		if !s.advance(s.stepLengths(fraction, fineLength)) {
 			return
 		}
-		before := now
-		if now = s.assess(now.Number, o.Offset); meritOf(now) > o.Tol || now.DualResidual > max(before.DualResidual, 1e-12) {
+		allowed := max(now.DualResidual, harmlessResidual)
+		if now = s.assess(now.Number, o.Offset); meritOf(now) > o.Tol || now.DualResidual > allowed {
 			return
 		}
 		r.keep(s, now)
@@ -136,6 +171,7 @@ func (s *solver) gapAfter(lengths [2]float64) float64 {
 
 // stepLengths returns for each side the given fraction of the way to the boundary, at most 1.
 func (s *solver) stepLengths(fraction, accuracy float64) (lengths [2]float64) {
+	const fullStep = 1 - 1e-12 // 1 but for rounding; only an exact 1 removes a residual
 	var limits [2]float64
 	for side, pair := range [2][2][]float64{{s.z, s.dz}, {s.x, s.dx}} {
 		limits[side] = 1 / fraction
@@ -157,7 +193,7 @@ func (s *solver) stepLengths(fraction, accuracy float64) (lengths [2]float64) {
 		limits[task%2] = min(limits[task%2], length)
 	}
 	for side, limit := range limits {
-		if lengths[side] = fraction * limit; lengths[side] > 1-1e-12 {
+		if lengths[side] = fraction * limit; lengths[side] > fullStep {
 			lengths[side] = 1
 		}
 	}
@@ -166,10 +202,11 @@ func (s *solver) stepLengths(fraction, accuracy float64) (lengths [2]float64) {
 
 // advance takes the step, shortened until Cholesky factors confirm that it stays in the cone.
 func (s *solver) advance(lengths [2]float64) bool {
-	const attempts, shrink = 12, 0.8
+	const attempts, shrink = 12, 0.8 // they allow for an estimated length ten times too long
+	const stalled = 1e-8             // steps that change nothing
 	pending := []int{primal, dual}
 	for attempt := 0; len(pending) > 0; attempt++ {
-		if attempt == attempts || s.ctx.Err() != nil || !(lengths[primal]+lengths[dual] > 1e-8) {
+		if attempt == attempts || s.ctx.Err() != nil || !(lengths[primal]+lengths[dual] > stalled) {
 			return false
 		}
 		pending = s.factorAt(pending, lengths)

@@ -37,6 +37,9 @@ type solver struct {
 	inexact  bool // the last step needed refinement
 }
 
+// residualRounding is the relative residual that rounding alone leaves.
+const residualRounding = 1e-15
+
 // Cones are grouped by the sum of the cubes of their orders. One that fills a group alone
 // shares out its own work; smaller ones run side by side.
 const groupWork = 100 * 100 * 100
@@ -107,12 +110,13 @@ func (s *solver) setScales() {
 // start puts X and Z at multiples of the identity, large enough to dominate a solution of the
 // size that the data suggest: an infeasible method is slow to grow them.
 func (s *solver) start(slackScale float64) {
+	const slackMargin = 50 // too large a slack costs an iteration or two; too small a one, many
 	largest := 0.0
 	for i, c := range s.cost {
 		largest = max(largest, math.Abs(c)/s.norms[i])
 	}
 	order := float64(max(s.order, 1))
-	x, z := math.Sqrt(order)*cmp.Or(largest, 1), 50*slackScale*(1+s.constantSize)
+	x, z := math.Sqrt(order)*cmp.Or(largest, 1), slackMargin*slackScale*(1+s.constantSize)
 	for _, c := range s.cones {
 		c.x.AddDiagonal(x)
 		c.factors[dual].AddDiagonal(math.Sqrt(x))
@@ -133,7 +137,7 @@ func (s *solver) assess(number int, offset float64) Iteration {
 	for _, c := range s.cones {
 		gather(c.x, c.places, c.of(s.x))
 	}
-	s.measure(s.x, s.dualResidual)
+	s.adjoint(s.x, s.dualResidual)
 	for i, c := range s.cost {
 		s.dualResidual[i] = c - s.dualResidual[i]
 	}
@@ -149,7 +153,7 @@ func (s *solver) assess(number int, offset float64) Iteration {
 	}
 	gap := max(s.gapAfter([2]float64{}), math.Abs(now.Primal-now.Dual))
 	now.Gap = gap / max(1, (math.Abs(now.Primal+offset)+math.Abs(now.Dual+offset))/2)
-	if s.feasible = scaledNorm(s.residual[:s.firstRow], s.blockScales) < 1e-15; s.feasible {
+	if s.feasible = scaledNorm(s.residual[:s.firstRow], s.blockScales) < residualRounding; s.feasible {
 		clear(s.residual[:s.firstRow])
 	}
 	return now

@@ -124,7 +124,7 @@ func (m *Model) Solve(ctx context.Context, start []float64, settings Settings) S
 		return Solution{X: slices.Clone(start), Value: math.Inf(1), Violation: math.Inf(1)}
 	}
 	if settings.MaxIter <= 0 {
-		settings.MaxIter = 1000
+		settings.MaxIter = defaultMaxIter
 	}
 	s := newSolver(ctx, m, settings)
 	s.solve(start)
@@ -149,7 +149,7 @@ func (m *Model) extend(x []float64, margin float64) []float64 {
 // variables rounded and held.
 func (m *Model) Polish(ctx context.Context, x []float64) Solution {
 	vars := m.original.Vars
-	settings := Settings{Lo: make([]float64, len(vars)), Hi: make([]float64, len(vars)), Warm: true, MaxIter: 200}
+	settings := Settings{Lo: make([]float64, len(vars)), Hi: make([]float64, len(vars)), Warm: true, MaxIter: polishMaxIter}
 	for i, v := range vars {
 		if settings.Lo[i], settings.Hi[i] = v.Lo, v.Hi; v.Kind != solvers.Real {
 			settings.Lo[i], settings.Hi[i] = v.Nearest(x[i]), v.Nearest(x[i])

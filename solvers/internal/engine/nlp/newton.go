@@ -50,32 +50,32 @@ func (s *solver) factor() bool {
 	return s.kkt.Factor(leastPivot)
 }
 
-// stiffness returns the curvature that the bounds add to unknown i.
-func (s *solver) stiffness(i int) float64 {
+// sigma returns Σᵢ, the curvature that the bounds add to unknown i.
+func (s *solver) sigma(i int) float64 {
 	return s.zl[i]/(s.at.v[i]-s.lower[i]) + s.zu[i]/(s.upper[i]-s.at.v[i])
 }
 
 // factorBarrier factors the Newton system of the barrier problem, with the
-// slacks eliminated. The rows give way by softness times their multipliers.
-func (s *solver) factorBarrier(softness float64) bool {
+// slacks eliminated. The rows give way by deltaC times their multipliers.
+func (s *solver) factorBarrier(deltaC float64) bool {
 	copy(s.held, s.fixed[:s.n])
 	for r, equation := range s.equation {
-		if s.held[s.n+r], s.diagonal[s.n+r] = false, -softness; !equation {
-			s.diagonal[s.n+r] -= 1 / s.stiffness(s.n+r)
+		if s.held[s.n+r], s.diagonal[s.n+r] = false, -deltaC; !equation {
+			s.diagonal[s.n+r] -= 1 / s.sigma(s.n+r)
 		}
 	}
-	return s.factorConvex(s.stiffness)
+	return s.correctInertia(s.sigma)
 }
 
-// factorConvex factors the system with the least shift of the Hessian, of those
+// correctInertia factors the system with the least shift of the Hessian, of those
 // it tries, that gives the inertia of a minimum (Wächter and Biegler, algorithm IC).
 // The shift is relative to each variable's size.
-func (s *solver) factorConvex(stiffness func(i int) float64) bool {
+func (s *solver) correctInertia(sigma func(i int) float64) bool {
 	s.loadDerivatives()
-	for s.shift = 0; s.shift < 1e60 && s.ctx.Err() == nil; {
+	for s.shift = 0; s.shift < maxShift && s.ctx.Err() == nil; {
 		for i, v := range s.at.v[:s.n] {
 			if !s.held[i] {
-				s.diagonal[i] = stiffness(i) + (s.shift+regularisation)/max(1, v*v)
+				s.diagonal[i] = sigma(i) + (s.shift+regularisation)/max(1, v*v)
 			}
 		}
 		if s.factor() {
@@ -86,13 +86,13 @@ func (s *solver) factorConvex(stiffness func(i int) float64) bool {
 		}
 		switch {
 		case s.shift == 0 && s.lastShift == 0:
-			s.shift = 1e-4
+			s.shift = firstShift
 		case s.shift == 0:
-			s.shift = max(regularisation, s.lastShift/3)
+			s.shift = max(regularisation, s.lastShift/shiftDecay)
 		case s.lastShift == 0:
-			s.shift *= 100
+			s.shift *= firstShiftGrowth
 		default:
-			s.shift *= 8
+			s.shift *= shiftGrowth
 		}
 	}
 	return false
@@ -108,7 +108,7 @@ func (s *solver) direction(c []float64) {
 	}
 	for r, equation := range s.equation {
 		if s.rhs[s.n+r] = -c[r]; !equation {
-			s.rhs[s.n+r] -= force(s.n+r) / s.stiffness(s.n+r)
+			s.rhs[s.n+r] -= force(s.n+r) / s.sigma(s.n+r)
 		}
 	}
 	s.kkt.SolveRefined(s.rhs, refinements, refinementTol)
@@ -116,18 +116,18 @@ func (s *solver) direction(c []float64) {
 	copy(s.dy, s.rhs[s.n:])
 	for r, equation := range s.equation {
 		if s.step[s.n+r] = 0; !equation {
-			s.step[s.n+r] = (force(s.n+r) - s.dy[r]) / s.stiffness(s.n+r)
+			s.step[s.n+r] = (force(s.n+r) - s.dy[r]) / s.sigma(s.n+r)
 		}
 	}
 }
 
-// reach is the fraction of the way to a bound that one step may cover.
-func (s *solver) reach() float64 { return max(0.99, 1-s.mu) }
+// tau is the fraction of the way to a bound that one step may cover (equation 8).
+func (s *solver) tau() float64 { return max(tauMin, 1-s.mu) }
 
 // longestStep returns the longest multiple of the step, up to 1, that stays
 // inside the bounds and within a sane multiple of the point's own size.
 func (s *solver) longestStep() float64 {
-	const leap = 1e8
+	const leap = 1e8 // a flat direction must not carry the point to overflow at once
 	alpha, size := 1.0, max(1, dense.MaxNorm(s.at.v))
 	for i, d := range s.step {
 		room := s.upper[i] - s.at.v[i]
@@ -135,7 +135,7 @@ func (s *solver) longestStep() float64 {
 			room = s.at.v[i] - s.lower[i]
 		}
 		if d != 0 {
-			alpha = min(alpha, min(s.reach()*room, leap*size)/math.Abs(d))
+			alpha = min(alpha, min(s.tau()*room, leap*size)/math.Abs(d))
 		}
 	}
 	return alpha
@@ -170,14 +170,16 @@ func (s *solver) advance(alpha float64) {
 			continue
 		}
 		if dz := change(s.zl[i], v-s.lower[i], -s.step[i]); dz < 0 {
-			dual = min(dual, -s.reach()*s.zl[i]/dz)
+			dual = min(dual, -s.tau()*s.zl[i]/dz)
 		}
 		if dz := change(s.zu[i], s.upper[i]-v, s.step[i]); dz < 0 {
-			dual = min(dual, -s.reach()*s.zu[i]/dz)
+			dual = min(dual, -s.tau()*s.zu[i]/dz)
 		}
 	}
 	// A multiplier stays within a wide band round its value on the central path.
-	banded := func(z, distance float64) float64 { return min(max(z, 1e-10*s.mu/distance), 1e10*s.mu/distance) }
+	banded := func(z, distance float64) float64 {
+		return min(max(z, 1/kappaSigma*s.mu/distance), kappaSigma*s.mu/distance)
+	}
 	for i, v := range s.at.v {
 		if next := s.trial.v[i]; !s.fixed[i] {
 			s.zl[i] = banded(s.zl[i]+dual*change(s.zl[i], v-s.lower[i], -s.step[i]), next-s.lower[i])
@@ -202,10 +204,10 @@ func (s *solver) count() {
 
 func (s *solver) spent() bool { return s.iterations >= s.MaxIter || s.ctx.Err() != nil }
 
-// negligible reports whether the step is lost in the rounding of the point.
-func (s *solver) negligible() bool {
+// tinyStep reports whether the step is lost in the rounding of the point.
+func (s *solver) tinyStep() bool {
 	for i, d := range s.step {
-		if math.Abs(d) > 4e-15*math.Abs(s.at.v[i]) && math.Abs(d) > 1e-18 {
+		if math.Abs(d) > roundingOfPoint*math.Abs(s.at.v[i]) && math.Abs(d) > roundingNearZero {
 			return false
 		}
 	}

@@ -10,9 +10,15 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
 )
 
-// slackRoom is how far below 0 a slack may go, which gives an interior to
-// inequalities that pin a point between them.
-const slackRoom = 1e-10
+const (
+	// slackRoom is how far below 0 a slack may go, which gives an interior to
+	// inequalities that leave no room between them.
+	slackRoom = 1e-10
+	// narrowest is the width of bounds whose barrier terms would overflow.
+	narrowest = 1e-200
+	// leastScale keeps a function in the problem when its derivative at the start is all but infinite.
+	leastScale = 1e-12
+)
 
 // A point holds the n variables and then a slack for each of the m rows, with
 // the scaled functions there. Row r says scale·body + slack = 0; the slack of
@@ -66,7 +72,10 @@ const (
 func newSolver(ctx context.Context, model *Model, settings Settings) *solver {
 	n, m := model.kkt.N, model.kkt.M
 	s := &solver{Model: model, Settings: settings, ctx: ctx, n: n, m: m, rng: par.Rand(0, 0), costScale: 1}
-	for _, v := range []*[]float64{&s.lower, &s.upper, &s.at.v, &s.trial.v, &s.zl, &s.zu, &s.gradient, &s.stationarity, &s.step, &s.diagonal, &s.rhs} {
+	byUnknown := []*[]float64{
+		&s.lower, &s.upper, &s.at.v, &s.trial.v, &s.zl, &s.zu, &s.gradient, &s.stationarity, &s.step, &s.diagonal, &s.rhs,
+	}
+	for _, v := range byUnknown {
 		*v = make([]float64, n+m)
 	}
 	s.at.c, s.trial.c, s.y, s.dy = make([]float64, m), make([]float64, m), make([]float64, m), make([]float64, m)
@@ -77,7 +86,8 @@ func newSolver(ctx context.Context, model *Model, settings Settings) *solver {
 	copy(s.lower, settings.Lo)
 	copy(s.upper, settings.Hi)
 	for i := range n {
-		s.fixed[i] = s.upper[i]-s.lower[i] <= 1e-14*min(math.Abs(s.lower[i]), math.Abs(s.upper[i]))+1e-200 && scalar.Finite(s.upper[i]-s.lower[i])
+		width, size := s.upper[i]-s.lower[i], min(math.Abs(s.lower[i]), math.Abs(s.upper[i]))
+		s.fixed[i] = width <= roundingOfValue*size+narrowest && scalar.Finite(width)
 	}
 	for r, equation := range model.equation {
 		if s.fixed[n+r] = equation; !equation {
@@ -184,13 +194,13 @@ func (s *solver) inside(i int, v, push float64) float64 {
 	return v
 }
 
-// scaleFor returns the factor that brings a gradient of this size down to 100.
+// scaleFor returns the factor that brings a gradient of this size down to gMax.
 func scaleFor(gradient []float64) float64 {
 	size := 0.0
 	for _, v := range gradient {
 		size = max(size, math.Abs(tame(v)))
 	}
-	return max(min(1, 100/size), 1e-12)
+	return max(min(1, gMax/size), leastScale)
 }
 
 // begin scales the functions at the current point, and sets the slacks and the
@@ -252,22 +262,21 @@ func (s *solver) barrier(p *point) float64 {
 		if above := s.upper[i] - v; above <= math.MaxFloat64 {
 			sum -= math.Log(above)
 		}
-		sum += s.tether(i) * v
+		sum += s.damping(i) * v
 	}
 	return sum
 }
 
-// tether is the slope of a term that keeps the barrier from pushing a variable
+// damping is the slope of a term that keeps the barrier from pushing a variable
 // with one bound off to infinity (Wächter and Biegler, section 3.7).
-func (s *solver) tether(i int) float64 {
-	const strength = 1e-5
+func (s *solver) damping(i int) float64 {
 	switch below, above := scalar.Finite(s.lower[i]), scalar.Finite(s.upper[i]); {
 	case i >= s.n || below == above:
 		return 0
 	case below:
-		return strength
+		return kappaD
 	}
-	return -strength
+	return -kappaD
 }
 
 // barrierSlope returns the derivative of barrier by unknown i.
@@ -275,5 +284,5 @@ func (s *solver) barrierSlope(i int) float64 {
 	if s.fixed[i] {
 		return 0
 	}
-	return 1/(s.upper[i]-s.at.v[i]) - 1/(s.at.v[i]-s.lower[i]) + s.tether(i)
+	return 1/(s.upper[i]-s.at.v[i]) - 1/(s.at.v[i]-s.lower[i]) + s.damping(i)
 }

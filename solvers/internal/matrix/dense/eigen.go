@@ -99,7 +99,8 @@ func tridiagonalMin(diagonal, beside []float64) float64 {
 	}
 	x -= 4 * epsilon * size
 	n := float64(len(diagonal))
-	for range 100 {
+	const maxSteps = 100 // only a cluster of eigenvalues takes more than a few
+	for range maxSteps {
 		g, h, below := logDerivatives(diagonal, beside, x)
 		step := n / (g + math.Sqrt(max(0, (n-1)*(n*h-g*g))))
 		if !below || !(step > epsilon*size) {
@@ -149,6 +150,7 @@ func NewLanczos(n, steps int) *Lanczos {
 // Min returns an estimate from above of the smallest eigenvalue of the operator that sets y
 // to A x. It stops once enough accepts the estimate and its fall over the last three steps.
 func (l *Lanczos) Min(apply func(x, y []float64), enough func(estimate, fall float64) bool) float64 {
+	const breakdown = 1e-26 // the share of its squared length that rounding leaves of a vector in the basis
 	estimate := math.Inf(1)
 	for k := range l.diagonal {
 		v, w := l.basis.Row(k), l.basis.Row(k+1)
@@ -161,7 +163,7 @@ func (l *Lanczos) Min(apply func(x, y []float64), enough func(estimate, fall flo
 			}
 		}
 		after := Dot(w, w)
-		exhausted := k+1 == len(l.diagonal) || !(after > 1e-26*before)
+		exhausted := k+1 == len(l.diagonal) || !(after > breakdown*before)
 		if exhausted || k%3 == 2 {
 			previous := estimate
 			estimate = tridiagonalMin(l.diagonal[:k+1], l.beside[:k])

@@ -24,7 +24,10 @@ func operand(op blas.Transpose, rows, cols int, a []float64, stride int) Operand
 	return Matrix{Rows: cols, Cols: rows, Stride: stride, Data: a}.T()
 }
 
-func (r routed) Dgemm(opA, opB blas.Transpose, m, n, k int, alpha float64, a []float64, lda int, b []float64, ldb int, beta float64, c []float64, ldc int) {
+func (r routed) Dgemm(
+	opA, opB blas.Transpose, m, n, k int,
+	alpha float64, a []float64, lda int, b []float64, ldb int, beta float64, c []float64, ldc int,
+) {
 	if alpha == 0 {
 		k = 0
 	}
@@ -32,7 +35,10 @@ func (r routed) Dgemm(opA, opB blas.Transpose, m, n, k int, alpha float64, a []f
 	product{r.kernel, whole, alpha, operand(opA, m, k, a, lda), operand(opB, k, n, b, ldb), beta, result}.run(1)
 }
 
-func (r routed) Dsyrk(half blas.Uplo, op blas.Transpose, n, k int, alpha float64, a []float64, lda int, beta float64, c []float64, ldc int) {
+func (r routed) Dsyrk(
+	half blas.Uplo, op blas.Transpose, n, k int,
+	alpha float64, a []float64, lda int, beta float64, c []float64, ldc int,
+) {
 	if alpha == 0 {
 		k = 0
 	}
@@ -44,7 +50,10 @@ func (r routed) Dsyrk(half blas.Uplo, op blas.Transpose, n, k int, alpha float64
 	product{r.kernel, written, alpha, factor, factor.flip(), beta, Matrix{Rows: n, Cols: n, Stride: ldc, Data: c}}.run(1)
 }
 
-func (r routed) Dtrsm(side blas.Side, half blas.Uplo, op blas.Transpose, diagonal blas.Diag, m, n int, alpha float64, a []float64, lda int, b []float64, ldb int) {
+func (r routed) Dtrsm(
+	side blas.Side, half blas.Uplo, op blas.Transpose, diagonal blas.Diag, m, n int,
+	alpha float64, a []float64, lda int, b []float64, ldb int,
+) {
 	if m*n <= tinyProduct || alpha == 0 {
 		r.Implementation.Dtrsm(side, half, op, diagonal, m, n, alpha, a, lda, b, ldb)
 		return

@@ -26,7 +26,7 @@ func (k kernel) String() string { return [...]string{"portable", "AVX2", "AVX-51
 func (k kernel) shape() (rows, cols int) {
 	switch k {
 	case avx512:
-		return 8, 24
+		return maxTileRows, maxTileCols
 	case avx2:
 		return 6, 8
 	}

@@ -96,10 +96,11 @@ func (p product) run(t Threads) {
 func (p product) share(t Threads) {
 	m, n := p.c.Rows, p.c.Cols
 	tileRows, tileCols := p.kernel.shape()
+	const leastWidth, leastHeight = 48, 64 // of a block that repays its packing
 	tasks := 4 * int(t)
-	width := min(blockCols, roundUp(max(n/tasks, 48), tileCols))
+	width := min(blockCols, roundUp(max(n/tasks, leastWidth), tileCols))
 	across := (n + width - 1) / width
-	height := roundUp(max(m*across/tasks, 64), tileRows)
+	height := roundUp(max(m*across/tasks, leastHeight), tileRows)
 	down := (m + height - 1) / height
 	t.Each(across*down, func(_, task int) {
 		i, j := task%down*height, task/down*width

@@ -84,7 +84,8 @@ func (tr triangle) substitute(b Operand) {
 		for i := 0; i < n; i += tileRows {
 			rest := Matrix{Rows: tileRows, Cols: tileCols, Stride: tileCols, Data: panel.Data[i*tileCols:]}
 			if i > 0 {
-				tr.kernel.tile(&tile{depth: i, alpha: -1, a: strip{l.Data[i*l.Stride:], l.Stride, 1}, b: panel.Data, bStride: tileCols, c: rest})
+				solved := strip{l.Data[i*l.Stride:], l.Stride, 1}
+				tr.kernel.tile(&tile{depth: i, alpha: -1, a: solved, b: panel.Data, bStride: tileCols, c: rest})
 			}
 			rows := min(tileRows, n-i)
 			tr.kernel.substitute(l.View(i, i, rows, rows), rest.Data)

@@ -16,12 +16,16 @@ type Error struct {
 // floating-point Cholesky factorisation of b runs to its end, in any order of summation, then
 // b + e is positive semidefinite for some e with |e_ij| <= g sqrt(b_ii b_jj), underflow aside.
 
+// nearUnderflow is just above the subnormal numbers.
+const nearUnderflow = 0x1p-1000
+
 // choleskyError returns g for a matrix of order n.
 func choleskyError(n int) float64 { return above(float64(n+2)*epsilon, 2*n) }
 
 // underflowError bounds the 2-norm of what underflow adds to e.
 func underflowError(n int, largest float64) float64 {
-	return float64(n) * (float64(n) + 1 + largest) * 0x1p-1000 * 0x1p-68
+	const toSubnormal = 0x1p-68 // makes it 64 times the least float, in a second step so that only the result is rounded there
+	return float64(n) * (float64(n) + 1 + largest) * nearUnderflow * toSubnormal
 }
 
 // above returns an upper bound on a nonnegative quantity that came out as x after at most
@@ -108,7 +112,7 @@ func (t Threads) MinEigenvalueBound(a Matrix, e Error) float64 {
 	b := New(n, n)
 	estimate, margin := estimateMin(a, b, size)
 	bound := -size
-	for margin += 0x1p-1000; estimate-margin > -size; margin *= 16 {
+	for margin += nearUnderflow; estimate-margin > -size; margin *= 16 {
 		if proved, ok := t.boundNear(a, b, estimate-margin); ok {
 			bound = max(bound, proved)
 			break
