@@ -71,7 +71,8 @@ func TestKnownMinima(t *testing.T) {
 func TestEndsWithoutAMinimum(t *testing.T) {
 	x := e.Var("x")
 	empty := &Problem{Objective: x, Vars: []Variable{Free(x)}, Constraints: []Constraint{Le(e.Pow(x, 2), e.Const(-1))}}
-	if got := New(empty).Solve(t.Context(), []float64{3}, Settings{}); got.Converged || math.Abs(got.Violation-1) > 1e-3 || got.Iterations > 200 {
+	got := New(empty).Solve(t.Context(), []float64{3}, Settings{})
+	if got.Converged || math.Abs(got.Violation-1) > 1e-3 || got.Iterations > 200 {
 		t.Errorf("infeasible: got %+v", got)
 	}
 	endless := &Problem{Objective: x, Vars: []Variable{Free(x)}}
