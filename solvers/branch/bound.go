@@ -32,6 +32,7 @@ func (w *worker) bound(rounds int) {
 		if w.cutOff(); !d.Propagate() || w.ctx.Err() != nil || !w.narrowByDerivatives() {
 			return
 		}
+		w.lp.Measure(d.Box)
 		w.lp.Fit(d.Box)
 		if w.touch != nil {
 			w.lp.Touch(w.touch, d.Box)
@@ -60,7 +61,7 @@ func (w *worker) relax(rounds int) bool {
 	last, stalls := math.Inf(-1), 0
 	for round := 0; w.lp.Solve(w.ctx, w.domain); round++ {
 		value := w.lp.Values[w.model.Objective]
-		gap := min(w.limit-value, max(1, math.Abs(value)))
+		gap := min(w.limit-value, w.costSize(value))
 		switch gain := value - last; {
 		case round == 0:
 		case gain > briskGain*gap:
@@ -88,7 +89,7 @@ func (w *worker) relax(rounds int) bool {
 func (w *worker) holdsSolution() bool {
 	for k, r := range w.domain.Box {
 		v := w.lp.Values[k]
-		if w.lp.Has(k) && max(r.Lo-v, v-r.Hi) > driftTol*max(1, math.Abs(v))+driftShare*min(r.Hi-r.Lo, 1) {
+		if w.lp.Has(k) && max(r.Lo-v, v-r.Hi) > driftTol*w.lp.Size(k)+driftShare*min(r.Hi-r.Lo, w.lp.Units.Of[k]) {
 			return false
 		}
 	}
@@ -102,5 +103,8 @@ func (w *worker) violation(k int) float64 {
 	if !w.model.Needs[k].Enforces(excess) && !math.IsInf(excess, 0) || math.Abs(excess) <= evaluationNoise*math.Abs(w.lp.Values[k]) {
 		return 0
 	}
-	return min(math.Abs(excess), maxViolation)
+	return min(math.Abs(excess), maxViolation*w.lp.Units.Of[k])
 }
+
+// costSize returns what a change of the objective from the given value is measured against.
+func (w *worker) costSize(value float64) float64 { return w.lp.Units.Size(w.model.Objective, value) }

@@ -22,8 +22,9 @@ const (
 	// midpointPull draws a cut from the solution towards the middle of the range, so that both halves shrink
 	// (the convex combination of Belotti and others).
 	midpointPull = 0.6
-	// A real range is not cut once it is narrower than minRelativeWidth of its size plus minWidth.
-	minRelativeWidth, minWidth = 1e-13, 1e-15
+	// A real range is not cut once it is narrower than minRelativeWidth of its size plus minWidth of its first unit.
+	// The latter ends the descent to a pole at zero, well below any ratio of sizes that data can have.
+	minRelativeWidth, minWidth = 1e-13, 1e-40
 	// poleMargin is the relative distance from an end within which a pole counts as being at that end.
 	poleMargin = 1e-9
 	// upFraction is the fraction from which the upper half comes first: rounding up more often leads to a point.
@@ -65,7 +66,7 @@ func (w *worker) choose() *candidate {
 	}
 	if objective := w.model.Objective; w.solved && w.domain.Box[objective] == interval.Entire() {
 		// The upper half has a bound at once, and the lower one a cutoff to find ranges with.
-		return &candidate{term: objective, at: w.relaxed() + 10*max(1, math.Abs(w.relaxed())), spatial: true}
+		return &candidate{term: objective, at: w.relaxed() + 10*w.costSize(w.relaxed()), spatial: true}
 	}
 	if w.solved {
 		candidates := w.fractional(integerTol)
@@ -150,12 +151,12 @@ func (w *worker) violated() (candidates []candidate) {
 
 // extent is the size that an error in term k is measured against.
 func (w *worker) extent(k int) float64 {
-	return max(minExtent, min(w.setting.root[k].Width(), maxExtent*max(1, math.Abs(w.lp.Values[k]))))
+	return max(minExtent*w.lp.Units.Of[k], min(w.setting.root[k].Width(), maxExtent*w.lp.Size(k)))
 }
 
 // gap is the gain that would close the box, or failing a point, a typical one.
 func (w *worker) gap() float64 {
-	return max(minGap, min(w.limit-w.relaxed(), max(1, math.Abs(w.relaxed()))))
+	return max(minGap*w.costSize(0), min(w.limit-w.relaxed(), w.costSize(w.relaxed())))
 }
 
 // blame shares a weight among the terms whose cutting would tighten term k.
@@ -174,10 +175,10 @@ func (w *worker) blame(k int, weight float64) {
 	})
 	widest := 0.0
 	for _, j := range suspects {
-		widest = max(widest, share(w.domain.Box[j], w.setting.root[j]))
+		widest = max(widest, w.share(j, w.setting.root))
 	}
 	for _, j := range suspects {
-		w.scores[j] += weight * share(w.domain.Box[j], w.setting.root[j]) / max(widest, minDivisor)
+		w.scores[j] += weight * w.share(j, w.setting.root) / max(widest, minDivisor)
 	}
 }
 
@@ -186,19 +187,19 @@ func (w *worker) blame(k int, weight float64) {
 func (w *worker) cutPoint(k int, value float64) (at float64, ok bool) {
 	r := w.domain.Box[k]
 	value = min(max(value, r.Lo), r.Hi)
-	reach := max(1, math.Abs(value))
+	reach := w.units.Size(k, value)
 	if r.Hi-r.Lo > vastRange*reach {
 		if value-r.Lo > farFromEnd*reach && r.Hi-value > farFromEnd*reach {
 			return value, math.Abs(value) < farthest
 		}
-		reach *= max(10, math.Sqrt(reach))
+		reach *= max(10, math.Sqrt(reach/w.units.Of[k]))
 		r = r.Intersect(interval.New(value-reach, value+reach))
 	}
 	at = midpointPull*r.Mid() + (1-midpointPull)*value
 	if w.model.Integer[k] {
 		return at, r.Lo < r.Hi && math.Abs(at) < lift.MaxWhole
 	}
-	return at, r.Hi-r.Lo > minRelativeWidth*r.Mag()+minWidth && math.Abs(at) < farthest
+	return at, r.Hi-r.Lo > minRelativeWidth*r.Mag()+minWidth*w.units.Of[k] && math.Abs(at) < farthest
 }
 
 // widest is the choice when the relaxation suggests none.
@@ -212,13 +213,13 @@ func (w *worker) widest() *candidate {
 	var best *candidate
 	for k, r := range w.domain.Box[:w.model.Vars] {
 		value := r.Mid()
-		if r.Hi-r.Lo > vastRange*max(1, r.Mig()) {
+		if r.Hi-r.Lo > vastRange*w.units.Size(k, r.Mig()) {
 			value = min(max(0, r.Lo), r.Hi)
 		}
 		at, ok := w.cutPoint(k, value)
-		score := share(r, w.setting.root[k])
+		score := w.share(k, w.setting.root)
 		if !r.IsBounded() {
-			score += 1 / (1 + r.Mig())
+			score += 1 / (1 + r.Mig()/w.units.Of[k])
 		}
 		if ok && (matters[k] || r == interval.Entire()) && (best == nil || score > best.score) {
 			best = &candidate{term: k, at: at, spatial: true, score: score, prefersAbove: at < 0}
@@ -227,14 +228,15 @@ func (w *worker) widest() *candidate {
 	return best
 }
 
-// share returns the width of r as a share of the range that it is part of.
-func share(r, whole interval.Interval) float64 {
+// share returns the width of term k as a share of that in an earlier box.
+func (w *worker) share(k int, earlier []interval.Interval) float64 {
+	r, whole := w.domain.Box[k], earlier[k]
 	switch width := r.Hi - r.Lo; {
 	case math.IsInf(width, 1):
 		return 1
 	case width <= 0:
 		return 0
 	default:
-		return min(1, width/min(whole.Hi-whole.Lo, vastRange*max(1, r.Mig())))
+		return min(1, width/min(whole.Hi-whole.Lo, vastRange*w.units.Size(k, r.Mig())))
 	}
 }

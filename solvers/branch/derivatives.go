@@ -4,9 +4,11 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/branch/internal/lift"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
@@ -29,7 +31,7 @@ type derivativeFacts struct {
 
 // newDerivativeFacts returns nil for a problem that these tests cannot help.
 func newDerivativeFacts(s *setting, box []interval.Interval) *derivativeFacts {
-	if s.model.IsRescaled() || !slices.ContainsFunc(s.model.Terms, func(t cert.Term) bool { return t.Op > cert.TermSum }) {
+	if s.model.HasSpins() || !slices.ContainsFunc(s.model.Terms, func(t cert.Term) bool { return t.Op > cert.TermSum }) {
 		return nil
 	}
 	c := &derivativeFacts{}
@@ -89,7 +91,8 @@ func (w *worker) narrowByDerivatives() bool {
 // objective falls that way all over the box.
 func (w *worker) monotonicityTest() {
 	for i, slope := range w.scratch.gradient {
-		if v := w.problem.Vars[i]; w.derivatives.unconstrained[i] && slope.Mig() > evaluationNoise*min(1, slope.Mag()) {
+		noise := evaluationNoise * min(w.costSize(0)/w.lp.Units.Of[i], slope.Mag())
+		if v := w.problem.Vars[i]; w.derivatives.unconstrained[i] && slope.Mig() > noise {
 			end := interval.New(math.Inf(-1), v.Lo)
 			if slope.Hi < 0 {
 				end = interval.New(v.Hi, math.Inf(1))
@@ -144,18 +147,22 @@ func (w *worker) intervalNewton(functions, unknowns []int, like cert.Centred) {
 		}
 		return c
 	}
-	jacobian := mat.NewDense(n, n, nil)
+	// The Jacobian is inverted in units, or they alone could make it look singular.
+	jacobian, rowUnits := mat.NewDense(n, n, nil), make([]float64, n)
 	for row := range n {
 		w.differentiate(combine(func(i int) float64 { return indicator(i == row) }))
+		slopes := jacobian.RawRowView(row)
 		for column, i := range unknowns {
-			jacobian.Set(row, column, w.scratch.gradient[i].Mid())
+			slopes[column] = w.scratch.gradient[i].Mid() * w.lp.Units.Of[i]
 		}
+		rowUnits[row] = lift.UnitFor(floats.Norm(slopes, math.Inf(1)))
+		floats.Scale(1/rowUnits[row], slopes)
 	}
 	if jacobian.Inverse(jacobian) != nil {
 		return
 	}
 	for row := range n {
-		w.expand(combine(func(i int) float64 { return jacobian.At(row, i) }))
+		w.expand(combine(func(i int) float64 { return jacobian.At(row, i) / rowUnits[i] }))
 	}
 }
 

@@ -95,7 +95,7 @@ func (w *worker) trySolution() {
 
 // isSettled reports whether cuts and branches have nothing left to improve at the solution.
 func (w *worker) isSettled() bool {
-	isViolated := func(k int) bool { return w.violation(k) > settledTol*max(1, math.Abs(w.lp.Values[k])) }
+	isViolated := func(k int) bool { return w.violation(k) > settledTol*w.lp.Size(k) }
 	return !slices.ContainsFunc(w.lp.Curved(), isViolated)
 }
 
@@ -117,8 +117,8 @@ func (w *worker) tryCentre() {
 func (w *worker) inside(box []interval.Interval, at func() float64) []float64 {
 	values := make([]float64, w.model.Vars)
 	for i, r := range box[:w.model.Vars] {
-		if near := min(max(0, r.Lo), r.Hi); r.Width() > vastStart*max(1, r.Mig()) {
-			reach := 2 * max(1, math.Abs(near))
+		if near := min(max(0, r.Lo), r.Hi); r.Width() > vastStart*w.units.Size(i, near) {
+			reach := 2 * w.units.Size(i, near)
 			r = r.Intersect(interval.New(near-reach, near+reach))
 		}
 		share := at()

@@ -1,7 +1,6 @@
 package branch
 
 import (
-	"math"
 	"slices"
 )
 
@@ -27,7 +26,7 @@ func (w *worker) obbt(share float64) bool {
 	if w.bound(nodeRounds); d.Empty {
 		return true
 	}
-	gap := min(before.Width(), max(1, math.Abs(before.Lo)))
+	gap := min(before.Width(), w.costSize(before.Lo))
 	return d.Box[w.model.Objective].Lo-before.Lo > share*gap || w.size(terms) < (1-share)*size
 }
 
@@ -35,7 +34,7 @@ func (w *worker) obbt(share float64) bool {
 func (w *worker) size(terms []int) float64 {
 	total := 0.0
 	for _, k := range terms {
-		total += share(w.domain.Box[k], w.natural[k])
+		total += w.share(k, w.natural)
 	}
 	return total
 }

@@ -93,7 +93,7 @@ func (w *worker) strongBranch(c *candidate, side int) float64 {
 
 // observe notes what the branch that made n has gained.
 func (w *worker) observe(n *node) {
-	gap := min(w.limit-n.parent.value, max(1, math.Abs(n.parent.value)))
+	gap := min(w.limit-n.parent.value, w.costSize(n.parent.value))
 	gained := gap
 	if !w.domain.Empty {
 		gained = min(gap, w.relaxed()-n.parent.value)

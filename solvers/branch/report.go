@@ -44,7 +44,7 @@ func (s *search) report() {
 func (s *search) proof(bound float64) solvers.Proof {
 	tree := *s.tree
 	tree.Bound, tree.Nodes = bound, s.known.nodes
-	tree.Terms, tree.Units, tree.Names = s.model.Terms, s.model.Units, s.model.Names
+	tree.Terms, tree.Names = s.model.Terms, s.model.Names
 	boxes := "one box"
 	if tree.Nodes > 1 {
 		boxes = fmt.Sprintf("%d boxes", tree.Nodes)

@@ -35,6 +35,7 @@ func (w *worker) root(proof *cert.Node) *outcome {
 	w.firstPoints()
 	if w.cutOff(); d.Propagate() && w.ctx.Err() == nil {
 		w.derivatives = newDerivativeFacts(w.setting, d.Box)
+		w.lp.Measure(d.Box)
 		w.lp.Fit(d.Box)
 		w.lp.Seed(d.Box)
 		w.boundRoot()
@@ -58,6 +59,7 @@ func (w *worker) prepare() {
 	w.setting.root = w.natural
 	w.support = supports(w.model)
 	w.lp, w.trial = relax.New(w.model, w.natural), w.domain.Fork()
+	w.units = w.lp.Units.Clone()
 	w.costs = make([]pseudocost, 2+2*len(w.model.Terms))
 	w.out.slots = len(w.costs)
 }
@@ -146,7 +148,7 @@ func (w *worker) separateRounding() {
 		w.bound(nodeRounds)
 		if w.solved {
 			w.lp.Prune(1)
-			if gain := w.relaxed() - before; gain < stalledRounding*min(w.limit-before, max(1, before, -before)) {
+			if gain := w.relaxed() - before; gain < stalledRounding*min(w.limit-before, w.costSize(before)) {
 				stalls++
 			}
 		}

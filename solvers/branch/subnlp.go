@@ -60,11 +60,11 @@ func (w *worker) descend(x []float64, box []interval.Interval, near bool) bool {
 func (w *worker) localBounds(box []interval.Interval) (lo, hi []float64) {
 	for i, v := range w.problem.Vars {
 		r := w.model.Variable(i, box[i])
-		if r.IsBounded() && box[i].Width() <= fixedWidth*max(1, box[i].Mag()) {
+		if r.IsBounded() && box[i].Width() <= fixedWidth*w.units.Size(i, box[i].Mag()) {
 			r = interval.Point(snap(r))
 		} else if v.Kind == solvers.Real {
 			// A bound that the constraints imply would make their multipliers ambiguous.
-			margin := impliedMargin * min(r.Width(), max(1, r.Mig()))
+			margin := impliedMargin * min(r.Width(), w.units.Size(i, r.Mig()))
 			r = interval.New(max(v.Lo, loosen(r.Lo, -margin)), min(v.Hi, loosen(r.Hi, margin)))
 		}
 		lo, hi = append(lo, r.Lo), append(hi, r.Hi)

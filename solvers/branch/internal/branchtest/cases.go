@@ -31,7 +31,7 @@ func ForEach(t *testing.T, count int, check func(t *testing.T, c Case)) {
 				if family.Make(m); m.Validate() != nil {
 					continue
 				}
-				lifted, err := lift.New(t.Context(), &m.Problem, model.New(&m.Problem).Bodies(), slices.Repeat([]float64{1}, len(m.Vars)))
+				lifted, err := lift.New(t.Context(), &m.Problem, model.New(&m.Problem).Bodies())
 				if err != nil {
 					t.Fatal(err)
 				}

@@ -9,8 +9,11 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
-// The errors of a few library calls stay far below relativeMargin of the value plus absoluteMargin.
-const relativeMargin, absoluteMargin = 1e-12, 1e-14
+// The errors of a few library calls stay far below relativeMargin of the value plus unitMargin of its unit.
+const relativeMargin, unitMargin = 1e-12, 1e-14
+
+// smallestUnit makes a margin cover underflow and no more.
+const smallestUnit = 1e-290
 
 // Curve is a function of one variable.
 type Curve struct {
@@ -112,11 +115,11 @@ func (c Curve) entropyRange(x interval.Interval) interval.Interval {
 	}
 	lo := max(x.Lo, 0)
 	least, most := c.At(min(max(1/math.E, lo), x.Hi)), max(c.At(lo), c.At(x.Hi))
-	return interval.Interval{Lo: least - margin(least), Hi: most + margin(most)}
+	return interval.Interval{Lo: least - margin(least, smallestUnit), Hi: most + margin(most, smallestUnit)}
 }
 
-// margin covers the rounding errors of a few library calls on values of the given size.
-func margin(size float64) float64 { return relativeMargin*math.Abs(size) + absoluteMargin }
+// margin covers the rounding errors of a few library calls on values of the given size and unit.
+func margin(size, unit float64) float64 { return relativeMargin*math.Abs(size) + unitMargin*unit }
 
 // Direction returns 1 where f rises on x, -1 where it falls, and otherwise 0.
 func (c Curve) Direction(x interval.Interval) float64 {

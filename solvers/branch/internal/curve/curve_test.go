@@ -40,7 +40,7 @@ func eachPiece(check func(c Curve, x interval.Interval, grid []float64, random *
 func TestLinesStayBelowAndTouch(t *testing.T) {
 	eachPiece(func(c Curve, x interval.Interval, grid []float64, random *rand.Rand) {
 		side := float64(2*random.IntN(2) - 1)
-		line, _, ok := c.Below(side, x, grid[random.IntN(len(grid))], false)
+		line, _, ok := c.Below(side, x, grid[random.IntN(len(grid))], Axes{X: 1, Y: 1})
 		if !ok {
 			return
 		}

@@ -13,18 +13,25 @@ type Line struct{ Slope, Offset float64 }
 const (
 	// maxAngle is where a period is no longer resolved well enough for a cut.
 	maxAngle = 1e6
-	// maxSlope is the steepest tangent that a linear program takes well. A large power may be steeper:
+	// maxSlope is the steepest tangent that a linear program takes well, in units. A large power may be steeper:
 	// it is as large as its slope, and scaling evens that out.
 	maxSlope, maxPowerSlope = 1e7, 9e9
 	// The halvings that find where a slope is reached, and the slope of the envelope.
 	placeBisections, slopeBisections = 60, 24
 )
 
+// Axes holds the units of a function's argument and of its value.
+type Axes struct {
+	X, Y float64
+	// Whole says that the argument is an integer.
+	Whole bool
+}
+
 // Below returns the line under side·f on x that is highest at t: a tangent
 // where the graph is convex, the secant where it is concave, and a piece of the
 // convex envelope in between. If the argument is whole, the line need only pass
 // under the integer points. Tangent says that a smaller x cannot improve it.
-func (c Curve) Below(side float64, x interval.Interval, t float64, whole bool) (line Line, tangent, ok bool) {
+func (c Curve) Below(side float64, x interval.Interval, t float64, axes Axes) (line Line, tangent, ok bool) {
 	if c.NeedsNonnegative() {
 		x.Lo = max(x.Lo, 0)
 	}
@@ -37,16 +44,17 @@ func (c Curve) Below(side float64, x interval.Interval, t float64, whole bool) (
 	} else if x.Hi == 0 {
 		x.Hi = math.Copysign(0, -1)
 	}
-	g := graph{c, side, x, whole && !periodic && x.Lo < x.Hi}
+	axes.Whole = axes.Whole && !periodic && x.Lo < x.Hi
+	g := graph{c, axes, side, x}
 	t = g.tame(min(max(t, x.Lo), x.Hi))
-	if g.whole {
+	if g.Whole {
 		k := min(math.Floor(t), x.Hi-1)
-		if chord, _ := g.support(side * (c.At(k+1) - c.At(k))); reaches(chord, k, side*c.At(k)) {
+		if chord, _ := g.support(side * (c.At(k+1) - c.At(k))); g.reaches(chord, k, side*c.At(k)) {
 			return chord, true, true
 		}
 	}
 	touching, _ := g.support(side * c.slope(t))
-	if reaches(touching, t, side*c.At(t)) {
+	if g.reaches(touching, t, side*c.At(t)) {
 		return touching, true, true
 	}
 	line = g.envelope(t, touching)
@@ -54,28 +62,28 @@ func (c Curve) Below(side float64, x interval.Interval, t float64, whole bool) (
 }
 
 // reaches reports whether the line passes through (t, value), up to its safety margin.
-func reaches(l Line, t, value float64) bool {
-	return !math.IsInf(l.Offset, 0) && value-l.Slope*t-l.Offset <= 10*margin(math.Abs(value)+math.Abs(l.Slope*t))
+func (g graph) reaches(l Line, t, value float64) bool {
+	return !math.IsInf(l.Offset, 0) && value-l.Slope*t-l.Offset <= 10*margin(math.Abs(value)+math.Abs(l.Slope*t), g.Y)
 }
 
 // graph is side·f over x.
 type graph struct {
 	Curve
-	side  float64
-	x     interval.Interval
-	whole bool
+	Axes
+	side float64
+	x    interval.Interval
 }
 
 // tame moves t away from where the slope is too steep for a linear program.
 func (g graph) tame(t float64) float64 {
-	steep := maxSlope
-	if g.op == cert.TermPower && math.Abs(t) > 1 {
-		steep = maxPowerSlope
+	steep := maxSlope * g.Y / g.X
+	if g.op == cert.TermPower && math.Abs(t) > g.X {
+		steep = maxPowerSlope * g.Y / g.X
 	}
 	if math.Abs(g.slope(t)) <= steep {
 		return t
 	}
-	gentle := min(max(math.Copysign(1, g.x.Hi), g.x.Lo), g.x.Hi)
+	gentle := min(max(math.Copysign(g.X, g.x.Hi), g.x.Lo), g.x.Hi)
 	if math.Abs(g.slope(gentle)) > steep {
 		return t
 	}
@@ -95,7 +103,7 @@ func (g graph) envelope(t float64, best Line) Line {
 	lo, hi := g.x.Lo, g.x.Hi
 	height := func(l Line) float64 { return l.Slope*t + l.Offset }
 	secant, _ := g.support(g.side * (g.At(hi) - g.At(lo)) / (hi - lo))
-	if reaches(secant, lo, g.side*g.At(lo)) && reaches(secant, hi, g.side*g.At(hi)) {
+	if g.reaches(secant, lo, g.side*g.At(lo)) && g.reaches(secant, hi, g.side*g.At(hi)) {
 		return secant
 	}
 	if math.IsInf(best.Offset, 0) || height(secant) > height(best) {
@@ -145,7 +153,7 @@ func (g graph) support(slope float64) (line Line, touch float64) {
 	var buffer [12]float64
 	line = Line{slope, math.Inf(1)}
 	places := g.withSlope(g.side*slope, append(buffer[:0], g.x.Lo, g.x.Hi))
-	if g.whole {
+	if g.Whole {
 		for i, t := range places {
 			places[i] = math.Floor(t)
 			places = append(places, math.Ceil(t))
@@ -165,7 +173,7 @@ func (g graph) support(slope float64) (line Line, touch float64) {
 		if math.IsInf(f, 1) {
 			continue
 		}
-		if offset := f - slope*t - margin(math.Abs(f)+math.Abs(slope*t)); offset < line.Offset {
+		if offset := f - slope*t - margin(math.Abs(f)+math.Abs(slope*t), g.Y); offset < line.Offset {
 			line.Offset, touch = offset, t
 		}
 	}

@@ -13,16 +13,20 @@ import (
 // interval evaluation of the slab that it removes, so none has to be rigorous.
 func (c Curve) Preimage(x, y interval.Interval) interval.Interval {
 	var buffer [8]float64
+	unit := 1.0 // of an angle or an exponent
+	if c.op == cert.TermPower || c.op == cert.TermAbs || c.op == cert.TermLog {
+		unit = smallestUnit
+	}
 	if !y.Contains(c.At(x.Lo)) {
 		for _, t := range c.crossings(y, x.Lo, buffer[:0]) {
-			if t -= 10 * margin(t); t > x.Lo && t <= x.Hi && c.misses(x.Lo, t, y) {
+			if t -= 10 * margin(t, unit); t > x.Lo && t <= x.Hi && c.misses(x.Lo, t, y) {
 				x.Lo = t
 			}
 		}
 	}
 	if !y.Contains(c.At(x.Hi)) {
 		for _, t := range c.crossings(y, x.Hi, buffer[:0]) {
-			if t += 10 * margin(t); t < x.Hi && t >= x.Lo && c.misses(t, x.Hi, y) {
+			if t += 10 * margin(t, unit); t < x.Hi && t >= x.Lo && c.misses(t, x.Hi, y) {
 				x.Hi = t
 			}
 		}

@@ -31,12 +31,12 @@ type Domain struct {
 const (
 	// worthwhile is the share of its width that a range must lose for a step to be made.
 	worthwhile = 0.01
-	// An end must also move by minRelativeStep of its size plus minStep; or by half of its size, if that is above minHalving.
-	minRelativeStep, minStep, minHalving = 1e-11, 1e-13, 1e-8
+	// minRelativeStep is the share of its size that an end must also move by, unless it moves by half of that.
+	minRelativeStep = 1e-11
 	// The finite end of an infinite range is not followed outwards beyond runaway, nor by a factor above runawayFactor.
 	runaway, runawayFactor = 1e9, 1e3
-	// vast is where ranges that chase each other towards infinity stop, short of overflow.
-	vast = 1e150
+	// Ranges that chase each other towards infinity or zero stop at vast and at vanishing, short of overflow and underflow.
+	vast, vanishing = 1e150, 1e-150
 	// An end within roundingTol of its size, and at most maxRoundingTol, of a whole number keeps it: 2.1/0.7 is a little over 3 in binary.
 	roundingTol, maxRoundingTol = 1e-9, 0.01
 	// One propagation makes at most baseRevisions and revisionsPerTerm for each term, which ends loops that converge slowly.
@@ -106,7 +106,7 @@ func (d *Domain) narrow(k int, r interval.Interval, by int, why *cert.Reason) bo
 	}
 	next := meet(old, d.round(k, r))
 	if !isVoid(next) {
-		next = meet(old, interval.New(min(next.Lo, vast), max(next.Hi, -vast)))
+		next = meet(old, interval.New(-tameEnd(-next.Lo), tameEnd(next.Hi)))
 	}
 	exact := k == d.model.Objective && (why != nil || by == k) || why == nil && d.isBound(by)
 	if next == old || !isVoid(next) && !exact && !gains(old, next) {
@@ -117,6 +117,14 @@ func (d *Domain) narrow(k int, r interval.Interval, by int, why *cert.Reason) bo
 	}
 	d.set(k, next)
 	return true
+}
+
+// tameEnd raises an upper end to where products with it neither overflow nor underflow.
+func tameEnd(hi float64) float64 {
+	if hi > 0 {
+		return max(hi, vanishing)
+	}
+	return max(hi, -vast)
 }
 
 // isBound reports whether term k is a constraint on a single term.
@@ -172,7 +180,7 @@ func gains(old, next interval.Interval) bool {
 		// Near zero the sign and the magnitude count, for the sake of 1/x and log x.
 		size := max(math.Abs(from), math.Abs(to))
 		step := math.Abs(to - from)
-		return step > worthwhile*width && step > minRelativeStep*size+minStep || step > 0.5*size && step > minHalving
+		return step > vanishing && (step > worthwhile*width && step > minRelativeStep*size || step > 0.5*size)
 	}
 	return moved(old.Lo, next.Lo) || moved(old.Hi, next.Hi)
 }

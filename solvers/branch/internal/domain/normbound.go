@@ -18,21 +18,21 @@ func (d *Domain) IsOpen(k int, sign float64) bool {
 
 // BoundNorm bounds the terms of as many rows as are diagonally dominant within
 // the radius (see cert.NormBound), and then each as tightly as its row allows.
-func (d *Domain) BoundNorm(adder *Adder, rows []cert.NormSide, radius float64) {
+func (d *Domain) BoundNorm(adder *Adder, rows []cert.NormSide, units []float64, radius float64) {
 	for count := 0; count != len(rows); {
 		count = len(rows)
 		inside := slices.Clone(d.Box)
 		for _, w := range rows {
-			inside[w.Term] = meet(inside[w.Term], within(w.Sign, radius))
+			inside[w.Term] = meet(inside[w.Term], within(w.Sign, radius*w.Unit))
 		}
-		rows = slices.DeleteFunc(rows, func(w cert.NormSide) bool { return !d.dominates(adder.Combine(w.By), w, inside, radius) })
+		rows = slices.DeleteFunc(rows, func(w cert.NormSide) bool { return !d.dominates(adder, w, inside, units, radius) })
 	}
 	if len(rows) == 0 {
 		return
 	}
 	why := &cert.Reason{NormBound: &cert.NormBound{Radius: radius, Sides: rows}}
 	for _, w := range rows {
-		d.Narrow(w.Term, within(w.Sign, radius), why)
+		d.Narrow(w.Term, within(w.Sign, radius*w.Unit), why)
 	}
 	for _, w := range rows {
 		d.Apply(adder.Combine(w.By), w.By)
@@ -47,12 +47,12 @@ func within(sign, radius float64) interval.Interval {
 	return interval.Interval{Lo: -radius, Hi: math.Inf(1)}
 }
 
-// dominates reports whether q keeps the row's term well within the radius, and
+// dominates reports whether a row keeps its term well within the radius, and
 // depends only weakly on the ends that the radius closes.
-func (d *Domain) dominates(q *Inequality, w cert.NormSide, inside []interval.Interval, radius float64) bool {
-	own, leak := 0.0, 0.0
+func (d *Domain) dominates(adder *Adder, w cert.NormSide, inside []interval.Interval, units []float64, radius float64) bool {
+	q, own, leak := adder.Combine(w.By), 0.0, 0.0
 	for i, k := range q.Terms {
-		c := q.Coefs[i]
+		c := q.Coefs[i].Scale(units[k])
 		if k == w.Term {
 			own = c.Mul(interval.Point(-w.Sign)).Lo
 			continue

@@ -18,7 +18,7 @@ const (
 	maxKeptProducts = 6
 	// eigenNoise bounds the error of an eigenvalue, for each variable and relative to the largest.
 	eigenNoise = 4e-14
-	// maxEigenSlack is the most that rounding may weaken the identity by.
+	// maxEigenSlack is the most that rounding may weaken the identity by, in the sum's unit.
 	maxEigenSlack = 1e-3
 	// minComponent is the entry of a unit eigenvector that is only rounding.
 	minComponent = 1e-16
@@ -66,7 +66,7 @@ func (m *Model) diagonalise(k int, box []interval.Interval) bool {
 	if replace {
 		slack += m.roundingOutside(k, f, shift, box)
 	}
-	if !(slack <= maxEigenSlack) {
+	if !(slack <= maxEigenSlack*m.root.Of[k]) {
 		return false
 	}
 	cut := m.formCut(k, side, f, replace)

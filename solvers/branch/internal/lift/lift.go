@@ -23,8 +23,8 @@ const (
 	maxExpanded = 64
 	// maxFactors is the longest monomial that is multiplied further.
 	maxFactors = 100
-	// A constraint gets a slack of relativeSlack times its constant plus absoluteSlack, or less if its coefficients are small.
-	relativeSlack, absoluteSlack = 1e-11, 1e-10
+	// dataNoise is the relative error of a number that came from a short computation.
+	dataNoise = 1e-14
 )
 
 // lifter turns each node of a tape into a polynomial in the terms.
@@ -37,11 +37,10 @@ type lifter struct {
 	root    []bool
 }
 
-// New restates p, whose functions are in program. Each variable is measured in
-// its unit, a power of two.
-func New(ctx context.Context, p *solvers.Problem, program *tape.Tape, units []float64) (*Model, error) {
+// New restates p, whose functions are in program.
+func New(ctx context.Context, p *solvers.Problem, program *tape.Tape) (*Model, error) {
 	n := len(program.Nodes)
-	m := &Model{Vars: len(p.Vars), Units: units, spin: make([]bool, len(p.Vars)), products: map[string]int{}, shapes: map[string]int{}}
+	m := &Model{Vars: len(p.Vars), spin: make([]bool, len(p.Vars)), products: map[string]int{}, shapes: map[string]int{}}
 	l := lifter{
 		Model: m, tape: program, values: make([]polynomial, n), uses: make([]int, n), nesting: make([]int, n), root: make([]bool, n),
 	}
@@ -80,21 +79,15 @@ func (l *lifter) variable(i int, v solvers.Variable) polynomial {
 		l.push(cert.Term{}, interval.New(0, 1), true)
 		return polynomial{{interval.Point(2), l.monomials[i]}, {coef: interval.Point(-1)}}
 	}
-	l.push(cert.Term{}, interval.New(v.Lo, v.Hi).Scale(1/l.Units[i]), v.Kind == solvers.Integer)
-	return polynomial{{interval.Point(l.Units[i]), l.monomials[i]}}
+	l.push(cert.Term{}, interval.New(v.Lo, v.Hi), v.Kind == solvers.Integer)
+	return l.single(i)
 }
 
-// constrain holds the sum k at or below zero, give or take a slack: the user's
-// decimals were rounded on the way in, and 0.1 + 0.2 <= 0.3 should hold.
+// constrain holds the sum k at or below zero. Unless its data are exact it gets a slack for the rounding of
+// its constant, since 0.1 + 0.2 <= 0.3 should hold. Propagation allows as much for each of the other parts.
 func (l *lifter) constrain(k int, equal bool) {
-	t, largest := &l.Terms[k], 0.0
-	for _, c := range t.Coefs {
-		largest = max(largest, c.Mag())
-	}
-	slack := relativeSlack*t.Const.Mag() + absoluteSlack*min(1, largest)
-	if len(t.Args) == 0 {
-		slack = absoluteSlack
-	} else if l.Integer[k] {
+	slack := dataNoise * l.Terms[k].Const.Mag()
+	if l.Integer[k] {
 		slack = 0
 	}
 	allowed := interval.New(math.Inf(-1), slack)

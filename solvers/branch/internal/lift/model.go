@@ -20,7 +20,6 @@ type Model struct {
 	// Terms starts with the problem's variables.
 	Terms []cert.Term
 	Names []int32
-	Units []float64
 	// Box holds the domains and the constraints; Integer, which terms are whole.
 	Box       []interval.Interval
 	Integer   []bool
@@ -51,6 +50,7 @@ type Model struct {
 	Minors      []Minor
 	Triangles   []Triangle
 
+	root      Units // of the box that Strengthen was given
 	spin      []bool
 	monomials []monomial
 	products  map[string]int // by monomial
@@ -71,7 +71,7 @@ func (m *Model) Variable(i int, r interval.Interval) interval.Interval {
 	if m.spin[i] {
 		return interval.Interval{Lo: 2*r.Lo - 1, Hi: 2*r.Hi - 1}
 	}
-	return r.Scale(m.Units[i])
+	return r
 }
 
 // IsRow reports whether term k is a sum that only carries a constraint.
@@ -84,13 +84,11 @@ func (m *Model) Term(i int, value float64) float64 {
 	if m.spin[i] {
 		return (value + 1) / 2
 	}
-	return value / m.Units[i]
+	return value
 }
 
-// IsRescaled reports whether any variable differs from its term.
-func (m *Model) IsRescaled() bool {
-	return slices.Contains(m.spin, true) || slices.ContainsFunc(m.Units, func(unit float64) bool { return unit != 1 })
-}
+// HasSpins reports whether any variable differs from its term.
+func (m *Model) HasSpins() bool { return slices.Contains(m.spin, true) }
 
 // Triple returns the terms with z = x·y that a product or quotient k relates.
 func (m *Model) Triple(k int) (z, x, y int) {

@@ -56,6 +56,7 @@ func sign(r interval.Interval) float64 {
 // Strengthen looks for structure that gives better relaxations on the given
 // root box, and may add terms. Their definitions follow from the old ones.
 func (m *Model) Strengthen(ctx context.Context, box []interval.Interval) {
+	m.root.Measure(m, box)
 	m.Needs = make([]Need, len(m.Terms))
 	m.Replaced = make([]bool, len(m.Terms))
 	m.Convex = make([]bool, len(m.Terms))

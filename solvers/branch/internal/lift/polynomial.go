@@ -145,12 +145,21 @@ func (c *collector) add(scale interval.Interval, p polynomial) {
 	for _, s := range p {
 		coef, key := scale.Mul(s.coef), s.key()
 		if i, ok := c.place[key]; ok {
-			c.summands[i].coef = c.summands[i].coef.Add(coef)
+			c.summands[i].coef = addData(c.summands[i].coef, coef)
 			continue
 		}
 		c.place[key] = len(c.summands)
 		c.summands = append(c.summands, summand{coef, s.monomial})
 	}
+}
+
+// addData adds two coefficients. Where only the rounding of the data is left of them, the sum may be zero on paper.
+func addData(a, b interval.Interval) interval.Interval {
+	sum := a.Add(b)
+	if sum.Mig() <= dataNoise*a.Mag() && !(isWhole(a) && isWhole(b)) {
+		return sum.Hull(interval.Point(0))
+	}
+	return sum
 }
 
 func (c *collector) sum() polynomial {

@@ -45,14 +45,14 @@ func (r *Relaxation) convexCut(k int) *cut {
 	}
 	sum := &r.model.Terms[r.model.Terms[k].Args[0]]
 	scale := (1 - coneFlattening) / r.convexValue(k)
-	if !(scale < maxCoef) {
+	if !(scale*r.Units.Of[k] < maxCoef) {
 		return nil
 	}
 	c := &cut{Cut: cert.Cut{Rule: cert.ByCone, Term: k}}
 	c.Affine = cert.NewAffine([]int{k}, []float64{1}, -scale*sum.Const.Lo)
 	for i, square := range sum.Args {
 		u := r.model.Base(square)
-		if slope := scale * sum.Coefs[i].Lo * r.Values[u]; math.Abs(slope) > minCoef {
+		if slope := scale * sum.Coefs[i].Lo * r.Values[u]; math.Abs(slope)*r.Units.Of[u] > minCoef*r.Units.Of[k] {
 			c.Append(u, -slope)
 		}
 	}

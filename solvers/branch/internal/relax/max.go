@@ -42,7 +42,7 @@ func (r *Relaxation) maxOverestimator(k int, box []interval.Interval) *cut {
 			size += x.Mag()
 		}
 	}
-	if c.Const += cutMargin * size; !(size < maxCoef) {
+	if c.Const += cutMargin * size; !(size < maxCoef*r.Units.Of[k]) {
 		return nil
 	}
 	return c

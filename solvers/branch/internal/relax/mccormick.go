@@ -22,17 +22,19 @@ func (r *Relaxation) productSides(k int, side float64, box []interval.Interval) 
 func (r *Relaxation) mcCormickCut(k int, side float64, corner [2]bool, box []interval.Interval) *cut {
 	z, x, y := r.model.Triple(k)
 	at := [2]float64{end(box[x], corner[0]), end(box[y], corner[1])}
-	usable := func(v float64) float64 {
-		if math.Abs(v) < minCoef || math.Abs(v) > maxCoef {
-			return 0
+	unit := r.Units.Of
+	// Each end is the slope along the other factor.
+	slopes := [2]float64{math.Abs(at[0]) * unit[y] / unit[z], math.Abs(at[1]) * unit[x] / unit[z]}
+	usable := func(i int) interval.Interval {
+		if slopes[i] < minCoef || slopes[i] > maxCoef {
+			return interval.Point(0)
 		}
-		return v
+		return interval.Point(at[i])
 	}
-	a, b := interval.Point(usable(at[0])), interval.Point(usable(at[1]))
-	s := interval.Point(side)
+	a, b, s := usable(0), usable(1), interval.Point(side)
 	constant := s.Mul(a.Mul(b).Sub(box[x].Sub(a).Mul(box[y].Sub(b)))).Hi
-	remote := max(math.Abs(at[0]), math.Abs(at[1])) > maxCoef && min(box[x].Width(), box[y].Width()) > pointWidth
-	if z == y || remote || !(math.Abs(constant) < maxCoef*maxCoef) {
+	remote := max(slopes[0], slopes[1]) > maxCoef && min(box[x].Width()/unit[x], box[y].Width()/unit[y]) > pointWidth
+	if z == y || remote || !(math.Abs(constant) < maxCoef*maxCoef*unit[z]) {
 		return nil
 	}
 	c := &cut{side: side, at: at, corner: corner, refresh: true}

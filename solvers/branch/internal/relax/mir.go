@@ -12,6 +12,8 @@ import (
 )
 
 const (
+	// Sizes and distances are in the units of the columns and rows.
+
 	// maxRoundingCuts is the most cuts kept from one round.
 	maxRoundingCuts = 50
 	// minFraction keeps the rounded right side away from whole numbers.
@@ -64,7 +66,7 @@ func (x *rounder) gomory(columns []int) {
 		tableau = x.lp.TableauRow(j, tableau)
 		x.reset()
 		for i, t := range tableau[len(x.terms):] {
-			if math.Abs(t) > zeroEntry {
+			if math.Abs(t)*x.rowUnits[i] > zeroEntry*x.unit(j) {
 				x.addRow(i, -t)
 			}
 		}
@@ -81,14 +83,14 @@ func (r *Relaxation) addBest(found []ranked[*cut]) int {
 	for _, f := range deepest(found, len(found)) {
 		c := f.recipe
 		for i, k := range c.Index {
-			dense[k] = c.Value[i]
+			dense[k] = c.Value[i] * r.Units.Of[k] * r.Units.Of[k]
 		}
 		parallel := slices.ContainsFunc(r.cuts[before:], func(other *cut) bool {
 			dot := 0.0
 			for i, k := range other.Index {
 				dot += other.Value[i] * dense[k]
 			}
-			return dot > maxParallelism*norm(c.Value)*norm(other.Value)
+			return dot > maxParallelism*r.norm(c)*r.norm(other)
 		})
 		for _, k := range c.Index {
 			dense[k] = 0
@@ -100,10 +102,11 @@ func (r *Relaxation) addBest(found []ranked[*cut]) int {
 	return len(r.cuts) - before
 }
 
-func norm(v []float64) float64 {
+func (r *Relaxation) norm(c *cut) float64 {
 	sum := 0.0
-	for _, c := range v {
-		sum += c * c
+	for i, k := range c.Index {
+		scaled := c.Value[i] * r.Units.Of[k]
+		sum += scaled * scaled
 	}
 	return math.Sqrt(sum)
 }
@@ -111,30 +114,32 @@ func norm(v []float64) float64 {
 // rounder holds a sum of rows, as the equation Σ coef·column - Σ weight·activity = 0.
 type rounder struct {
 	*Relaxation
-	box     []interval.Interval
-	rows    []int
-	weights []float64
-	columns []int
-	coef    []float64 // by column
-	listed  []bool
-	rowsOf  [][]int // by column
-	parts   []part
-	found   []ranked[*cut]
+	box      []interval.Interval
+	rows     []int
+	weights  []float64
+	columns  []int
+	coef     []float64 // by column
+	listed   []bool
+	rowsOf   [][]int // by column
+	rowUnits []float64
+	parts    []part
+	found    []ranked[*cut]
 }
 
 // part is one variable of the equation, measured from its nearer end so that it
 // is not negative: a column, or the slack of a row.
 type part struct {
-	column, row int // one is -1
-	coef, value float64
-	end, sign   float64 // the column or activity is end + sign·part
-	whole       bool
+	column, row       int // one is -1
+	coef, value, unit float64
+	end, sign         float64 // the column or activity is end + sign·part
+	whole             bool
 }
 
 func newRounder(r *Relaxation, box []interval.Interval) *rounder {
 	n := len(r.terms)
 	x := &rounder{Relaxation: r, box: box, coef: make([]float64, n), listed: make([]bool, n), rowsOf: make([][]int, n)}
 	for i := range r.lp.Rows() {
+		x.rowUnits = append(x.rowUnits, r.rowUnit(i))
 		index, _ := r.lp.Row(i)
 		for _, j := range index {
 			x.rowsOf[j] = append(x.rowsOf[j], i)
@@ -142,6 +147,8 @@ func newRounder(r *Relaxation, box []interval.Interval) *rounder {
 	}
 	return x
 }
+
+func (x *rounder) unit(column int) float64 { return x.Units.Of[x.terms[column]] }
 
 func (x *rounder) reset() {
 	for _, j := range x.columns {
@@ -165,7 +172,7 @@ func (x *rounder) addRow(i int, weight float64) {
 func (x *rounder) slackOf(i int) float64 {
 	lo, hi := x.lp.RowBounds(i)
 	activity := x.lp.Activities()[i]
-	return min(activity-lo, hi-activity)
+	return min(activity-lo, hi-activity) / x.rowUnits[i]
 }
 
 // aggregate starts from a tight row, and adds rows that cancel the real
@@ -175,7 +182,7 @@ func (x *rounder) aggregate(start int) {
 		return
 	}
 	x.reset()
-	x.addRow(start, 1)
+	x.addRow(start, 1/x.rowUnits[start])
 	for len(x.rows) <= maxAggregated && !x.try(x.scales()...) && x.cancel() {
 	}
 }
@@ -185,8 +192,8 @@ func (x *rounder) cancel() bool {
 	column, row, best := -1, -1, activeTol
 	for _, j := range x.columns {
 		k := x.terms[j]
-		room := min(x.Values[k]-x.box[k].Lo, x.box[k].Hi-x.Values[k], maxShift)
-		if x.model.Integer[k] || math.Abs(x.coef[j]) < cancelledEntry || room <= best {
+		room := min(min(x.Values[k]-x.box[k].Lo, x.box[k].Hi-x.Values[k])/x.unit(j), maxShift)
+		if x.model.Integer[k] || math.Abs(x.coef[j])*x.unit(j) < cancelledEntry || room <= best {
 			continue
 		}
 		shortest := math.MaxInt
@@ -228,18 +235,18 @@ func (x *rounder) shift() (right float64, ok bool) {
 		right -= p.coef * p.end
 		p.coef, p.value = p.coef*p.sign, p.sign*(value-p.end)
 		x.parts = append(x.parts, p)
-		return math.Abs(p.end) < maxShift
+		return math.Abs(p.end) < maxShift*p.unit
 	}
 	for _, j := range x.columns {
 		k := x.terms[j]
-		column := part{column: j, row: -1, coef: x.coef[j], whole: x.model.Integer[k]}
-		if math.Abs(column.coef) > zeroEntry && !add(column, x.Values[k], x.box[k].Lo, x.box[k].Hi) {
+		column := part{column: j, row: -1, coef: x.coef[j], unit: x.unit(j), whole: x.model.Integer[k]}
+		if math.Abs(column.coef)*column.unit > zeroEntry && !add(column, x.Values[k], x.box[k].Lo, x.box[k].Hi) {
 			return 0, false
 		}
 	}
 	for e, i := range x.rows {
 		lo, hi := x.lp.RowBounds(i)
-		if !add(part{column: -1, row: i, coef: -x.weights[e]}, x.lp.Activities()[i], lo, hi) {
+		if !add(part{column: -1, row: i, coef: -x.weights[e], unit: x.rowUnits[i]}, x.lp.Activities()[i], lo, hi) {
 			return 0, false
 		}
 	}
@@ -270,8 +277,9 @@ func (x *rounder) try(scales ...float64) bool {
 		}
 		excess, length := -math.Floor(scale*right), minSquaredNorm
 		for i := range x.parts {
-			c := x.parts[i].rounded(scale, f)
-			excess, length = excess+c*x.parts[i].value, length+c*c
+			p := &x.parts[i]
+			c := p.rounded(scale, f)
+			excess, length = excess+c*p.value, length+(c*p.unit)*(c*p.unit)
 		}
 		if x.Work += len(x.parts); excess/math.Sqrt(length) > depth {
 			best, depth = scale, excess/math.Sqrt(length)
@@ -284,7 +292,7 @@ func (x *rounder) try(scales ...float64) bool {
 	if c == nil {
 		return false
 	}
-	efficacy := -x.valueOf(&c.Affine) / norm(c.Value)
+	efficacy := -x.valueOf(&c.Affine) / x.norm(c)
 	if efficacy > minEfficacy {
 		x.found = append(x.found, ranked[*cut]{c, efficacy})
 	}

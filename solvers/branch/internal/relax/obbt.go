@@ -22,7 +22,7 @@ func (r *Relaxation) OBBT(ctx context.Context, d *domain.Domain, terms []int, bu
 	reached := make([][2]bool, len(terms))
 	note := func() {
 		for i, k := range terms {
-			near := filterShare * min(d.Box[k].Width(), max(1, math.Abs(r.Values[k])))
+			near := filterShare * min(d.Box[k].Width(), r.Size(k))
 			reached[i][0] = reached[i][0] || r.Values[k] <= d.Box[k].Lo+near
 			reached[i][1] = reached[i][1] || r.Values[k] >= d.Box[k].Hi-near
 		}
@@ -31,7 +31,7 @@ func (r *Relaxation) OBBT(ctx context.Context, d *domain.Domain, terms []int, bu
 	limit := r.Work + budget
 	for end, side := range [2]float64{1, -1} {
 		for i, k := range terms {
-			if reached[i][end] || d.Box[k].Width() < pointWidth {
+			if reached[i][end] || d.Box[k].Width() < pointWidth*r.Units.Of[k] {
 				continue
 			}
 			if r.Work > limit || d.Empty || ctx.Err() != nil {
@@ -53,7 +53,7 @@ func (r *Relaxation) OBBT(ctx context.Context, d *domain.Domain, terms []int, bu
 // push minimises side times term k with the objective at most the cutoff.
 func (r *Relaxation) push(ctx context.Context, box []interval.Interval, k int, side, cutoff float64) simplex.Status {
 	r.setBounds(box)
-	lo, hi := sides(interval.New(math.Inf(-1), cutoff), 0)
+	lo, hi := sides(interval.New(math.Inf(-1), cutoff), 0, r.Units.Of[r.model.Objective])
 	r.lp.SetBounds(r.column[r.model.Objective], lo, hi)
 	r.aim(k, side)
 	status := r.run(ctx, math.Inf(1), 0)
@@ -69,7 +69,7 @@ func (r *Relaxation) BoundOpenTerms(ctx context.Context, d *domain.Domain, budge
 	defer r.aim(r.model.Objective, 1)
 	// The true cutoff may leave no point, and then no bound would be found.
 	roomy := d.Box[r.model.Objective].Hi
-	roomy += 1 + math.Abs(roomy)
+	roomy += r.Units.Of[r.model.Objective] + math.Abs(roomy)
 	var rows []cert.NormSide
 	radius, limit, patience := 1.0, r.Work+budget, 2
 	for _, k := range r.terms {
@@ -88,13 +88,13 @@ func (r *Relaxation) BoundOpenTerms(ctx context.Context, d *domain.Domain, budge
 			if status != simplex.Optimal {
 				continue
 			}
-			row := cert.NormSide{Term: k, Sign: sign, By: r.combination(r.lp.Duals(), d.Box)}
+			row := cert.NormSide{Term: k, Sign: sign, Unit: r.Units.Of[k], By: r.combination(r.lp.Duals(), d.Box)}
 			if r.certify(ctx, d, k, -sign); !d.Propagate() {
 				return
 			}
-			rows, radius = append(rows, row), max(radius, 2*math.Abs(r.Values[k]))
+			rows, radius = append(rows, row), max(radius, 2*math.Abs(r.Values[k])/row.Unit)
 		}
 	}
 	rows = slices.DeleteFunc(rows, func(w cert.NormSide) bool { return !d.IsOpen(w.Term, w.Sign) })
-	d.BoundNorm(r.adder, rows, radius)
+	d.BoundNorm(r.adder, rows, r.Units.Of, radius)
 }

@@ -14,9 +14,11 @@ import (
 )
 
 const (
-	// A range narrower than pointWidth plus relativePointWidth of its size is a point to the simplex method.
+	// A range narrower than pointWidth of its unit plus relativePointWidth of its size is a point to the simplex method.
 	pointWidth, relativePointWidth = 1e-9, 3e-11
-	// astronomical is the size from which an end would only drown the others in rounding errors.
+	// redundantNoise is the share of its parts by which a row may pass a side and still be left to propagation.
+	redundantNoise = 1e-13
+	// astronomical is the size, in units, from which an end would only drown the others in rounding errors.
 	astronomical = 1e18
 	// cutBytes is about the memory of one cut.
 	cutBytes = 128
@@ -30,6 +32,8 @@ type Relaxation struct {
 	// Prices holds roughly how fast the objective would rise there if a term
 	// were moved towards its definition.
 	Prices []float64
+	// Units are those of the box that was last measured.
+	Units lift.Units
 	// Work counts arithmetic on the same scale as domain.Domain.Work.
 	Work int
 
@@ -85,6 +89,7 @@ func New(m *lift.Model, box []interval.Interval) *Relaxation {
 		}
 	}
 	r := around(m, l, simplex.New(len(l.terms)))
+	r.Measure(box)
 	r.lp.SetCost(l.column[m.Objective], 1)
 	for _, k := range l.sums {
 		r.addDefinition(k)
@@ -97,11 +102,13 @@ func New(m *lift.Model, box []interval.Interval) *Relaxation {
 
 // isRedundant reports whether the sum t stays within its sides all over the box.
 func isRedundant(t *cert.Term, box []interval.Interval, sides interval.Interval) bool {
-	sum := t.Const
+	lo, hi := t.Const.Lo, t.Const.Hi
 	for i, arg := range t.Args {
-		sum = sum.Add(t.Coefs[i].Mul(box[arg]))
+		part := t.Coefs[i].Mul(box[arg])
+		lo += part.Lo * (1 + math.Copysign(redundantNoise, part.Lo))
+		hi += part.Hi * (1 - math.Copysign(redundantNoise, part.Hi))
 	}
-	return sum.Lo >= sides.Lo-pointWidth && sum.Hi <= sides.Hi+pointWidth
+	return lo >= sides.Lo && hi <= sides.Hi
 }
 
 // around returns a relaxation of a linear program that has no cuts yet.
@@ -129,16 +136,38 @@ func (r *Relaxation) addDefinition(k int) {
 func (r *Relaxation) Clone() *Relaxation {
 	c := around(r.model, r.layout, r.lp.Clone())
 	c.cuts, c.idle = slices.Clone(r.cuts), slices.Clone(r.idle)
+	c.Units = r.Units.Clone()
 	copy(c.Values, r.Values)
 	copy(c.suspect, r.suspect)
 	return c
 }
+
+// Measure takes the units for a box, and with them every tolerance.
+func (r *Relaxation) Measure(box []interval.Interval) {
+	r.Units.Measure(r.model, box)
+	for j, k := range r.terms {
+		r.lp.SetUnit(j, r.Units.Of[k])
+	}
+}
+
+// Size returns what a tolerance on term k is relative to at the last solution.
+func (r *Relaxation) Size(k int) float64 { return r.Units.Size(k, r.Values[k]) }
 
 // Has reports whether term k is a column.
 func (r *Relaxation) Has(k int) bool { return r.column[k] >= 0 }
 
 // Curved returns the nonlinear terms of the relaxation.
 func (r *Relaxation) Curved() []int { return r.curved }
+
+// rowUnit returns the unit of row i of the linear program.
+func (r *Relaxation) rowUnit(i int) float64 {
+	index, value := r.lp.Row(i)
+	largest := 0.0
+	for e, j := range index {
+		largest = max(largest, math.Abs(value[e])*r.Units.Of[r.terms[j]])
+	}
+	return lift.UnitFor(largest)
+}
 
 func (r *Relaxation) columns(terms []int32) []int {
 	r.index = r.index[:0]
@@ -230,7 +259,7 @@ func (r *Relaxation) Fit(box []interval.Interval) {
 
 func (r *Relaxation) setBounds(box []interval.Interval) {
 	for j, k := range r.terms {
-		lo, hi := sides(box[k], 0)
+		lo, hi := sides(box[k], 0, r.Units.Of[k])
 		if k == r.model.Objective && r.model.Box[k] == interval.Entire() {
 			lo, hi = math.Inf(-1), math.Inf(1) // the parent's bound would hide every other constraint
 		}
@@ -238,7 +267,7 @@ func (r *Relaxation) setBounds(box []interval.Interval) {
 	}
 	for i, k := range r.sums {
 		if r.column[k] < 0 {
-			lo, hi := sides(box[k], r.model.Terms[k].Const.Mid())
+			lo, hi := sides(box[k], r.model.Terms[k].Const.Mid(), r.Units.Of[k])
 			r.lp.SetRowBounds(i, lo, hi)
 		}
 	}
@@ -246,16 +275,16 @@ func (r *Relaxation) setBounds(box []interval.Interval) {
 
 // sides returns a range less a constant as the simplex method should see it:
 // without astronomical ends, and as a point if it is very narrow.
-func sides(r interval.Interval, constant float64) (lo, hi float64) {
-	lo, hi = r.Lo-constant, r.Hi-constant
-	if hi-lo <= pointWidth+relativePointWidth*math.Abs(lo) && math.Abs(lo) < astronomical {
+func sides(r interval.Interval, constant, unit float64) (lo, hi float64) {
+	lo, hi, far := r.Lo-constant, r.Hi-constant, astronomical*unit
+	if hi-lo <= pointWidth*unit+relativePointWidth*math.Abs(lo) && math.Abs(lo) < far {
 		return (lo + hi) / 2, (lo + hi) / 2
 	}
-	if lo < -astronomical {
+	if lo < -far {
 		lo = math.Inf(-1)
 	}
-	if hi > astronomical {
+	if hi > far {
 		hi = math.Inf(1)
 	}
-	return min(lo, astronomical), max(hi, -astronomical)
+	return min(lo, far), max(hi, -far)
 }

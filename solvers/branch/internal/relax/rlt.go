@@ -11,7 +11,7 @@ import (
 const (
 	// maxRLTCuts is the most that are added in one round.
 	maxRLTCuts = 40
-	// A cut must be violated by minRLTDepth of the size of its products, which counts as at least minRLTSize.
+	// A cut must be violated by minRLTDepth of the size of its products, which counts as at least minRLTSize units.
 	minRLTDepth, minRLTSize = 1e-5, 1e-3
 )
 
@@ -29,7 +29,8 @@ func (r *Relaxation) separateRLT(box []interval.Interval) {
 		}
 		t, y := &r.model.Terms[m.Sum], r.Values[m.By]
 		s := evaluate(t, r.Values)
-		product, size := t.Const.Lo*y, minRLTSize
+		unitS, unitY := r.Units.Of[m.Sum], r.Units.Of[m.By]
+		product, size := t.Const.Lo*y, minRLTSize*unitS*unitY
 		for j, k := range m.Products {
 			part := t.Coefs[j].Lo * r.Values[k]
 			product, size = product+part, size+math.Abs(part)
@@ -41,13 +42,14 @@ func (r *Relaxation) separateRLT(box []interval.Interval) {
 			if upper[0] != upper[1] {
 				depth = -depth
 			}
-			if depth > minRLTDepth && math.Abs(a) < maxCoef && math.Abs(b) < maxCoef {
+			if depth > minRLTDepth && math.Abs(a) < maxCoef*unitS && math.Abs(b) < maxCoef*unitY {
 				found = append(found, ranked[candidate]{candidate{m, upper}, depth})
 			}
 		}
 	}
 	for _, f := range deepest(found, maxRLTCuts) {
-		if c := r.rltCut(f.recipe.RLT, f.recipe.upper, box); c != nil && r.valueOf(&c.Affine) < -minViolation {
+		c := r.rltCut(f.recipe.RLT, f.recipe.upper, box)
+		if c != nil && r.valueOf(&c.Affine) < -minViolation*r.Units.Of[f.recipe.Sum]*r.Units.Of[f.recipe.By] {
 			r.add(c)
 		}
 	}
@@ -91,11 +93,11 @@ func (r *Relaxation) rltCut(m *lift.RLT, upper [2]bool, box []interval.Interval)
 // dropTiny removes the entries that are negligible beside the largest.
 func (r *Relaxation) dropTiny(f *cert.Affine) {
 	largest, kept := 0.0, 0
-	for _, c := range f.Value {
-		largest = max(largest, math.Abs(c))
+	for i, c := range f.Value {
+		largest = max(largest, math.Abs(c)*r.Units.Of[f.Index[i]])
 	}
 	for i, c := range f.Value {
-		if math.Abs(c) > negligibleCoef*largest {
+		if math.Abs(c)*r.Units.Of[f.Index[i]] > negligibleCoef*largest {
 			f.Index[kept], f.Value[kept] = f.Index[i], c
 			kept++
 		}

@@ -32,7 +32,7 @@ func (r *Relaxation) Certify(ctx context.Context, d *domain.Domain) {
 // leaves the true reduced costs with the sign that makes those ends harmless.
 func (r *Relaxation) certify(ctx context.Context, d *domain.Domain, k int, side float64) {
 	found := side * r.Values[k]
-	scale := max(1, math.Abs(found))
+	scale := r.Size(k)
 	proved := func() bool {
 		return d.Empty || min(side*d.Box[k].Lo, side*d.Box[k].Hi) >= found-provedTol*scale
 	}
@@ -54,10 +54,11 @@ func (r *Relaxation) perturb(box []interval.Interval, target int, size float64) 
 	perturbed := false
 	for j, k := range r.terms {
 		below, above := r.Values[k]-box[k].Lo, box[k].Hi-r.Values[k]
-		if k == target || k == r.model.Objective || max(below, above) <= farEnd*max(1, min(below, above)) {
+		near := max(r.Units.Of[k], min(below, above))
+		if k == target || k == r.model.Objective || max(below, above) <= farEnd*near {
 			continue
 		}
-		r.lp.SetCost(j, r.lp.Cost(j)+math.Copysign(size/max(1, min(below, above)), below-above))
+		r.lp.SetCost(j, r.lp.Cost(j)+math.Copysign(size/near, below-above))
 		perturbed = true
 	}
 	return perturbed
@@ -73,7 +74,7 @@ func (r *Relaxation) refute(ctx context.Context, d *domain.Domain) {
 	}
 	row, weight := 0, 0.0
 	for i, y := range ray {
-		if math.Abs(y) > math.Abs(weight) {
+		if y *= r.rowUnit(i); math.Abs(y) > math.Abs(weight) {
 			row, weight = i, y
 		}
 	}
@@ -93,7 +94,7 @@ func (r *Relaxation) refute(ctx context.Context, d *domain.Domain) {
 	if r.run(ctx, math.Inf(1), 0) != simplex.Optimal {
 		return
 	}
-	if r.readValues(); r.perturb(d.Box, -1, farkasPerturbation) && r.run(ctx, math.Inf(1), 0) == simplex.Optimal {
+	if r.readValues(); r.perturb(d.Box, -1, farkasPerturbation*r.rowUnit(row)) && r.run(ctx, math.Inf(1), 0) == simplex.Optimal {
 		multipliers := append([]float64(nil), r.lp.Duals()...)
 		multipliers[row] = side
 		r.prove(d, multipliers)

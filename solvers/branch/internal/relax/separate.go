@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	// Coefficients beside a term's own 1 must lie between these, for the simplex method's sake.
+	// Coefficients beside a term's own 1 must lie between these in units, for the simplex method's sake.
 	minCoef, maxCoef = 1e-10, 1e10
 	// maxAuxiliaryCoef is the stricter limit for cuts that the relaxation can do without.
 	maxAuxiliaryCoef = 1e7
@@ -71,9 +71,9 @@ func (r *Relaxation) firstCuts(k int, side float64, box []interval.Interval) (cu
 	case !r.model.Convex[k] || side < 0:
 		x := box[t.Args[0]]
 		centre := min(max(0, x.Lo), x.Hi)
-		reach := seedReach * max(1, math.Abs(centre))
-		if math.IsInf(x.Width(), 1) {
-			reach = max(1, math.Abs(centre))
+		reach := r.Units.Size(t.Args[0], centre)
+		if x.IsBounded() {
+			reach *= seedReach
 		}
 		lo, hi := max(x.Lo, centre-reach), min(x.Hi, centre+reach)
 		for _, at := range [3]float64{lo, (lo + hi) / 2, hi} {
@@ -97,12 +97,12 @@ func (r *Relaxation) Separate(box []interval.Interval) int {
 func (r *Relaxation) separateTerms(box []interval.Interval) {
 	for _, k := range r.curved {
 		excess := r.Excess(k)
-		side, least := math.Copysign(1, excess), minViolation*max(1, math.Abs(r.Values[k]))
+		side, least := math.Copysign(1, excess), minViolation*r.Size(k)
 		if math.Abs(excess) <= least || !r.model.Needs[k].Cuts(side) {
 			continue
 		}
 		r.Work += cutWork
-		if c := r.bestCut(k, side, box); c != nil && r.valueOf(&c.Affine) < -max(least, minCure*min(math.Abs(excess), largeViolation)) {
+		if c := r.bestCut(k, side, box); c != nil && r.valueOf(&c.Affine) < -max(least, minCure*min(math.Abs(excess), largeViolation*r.Units.Of[k])) {
 			r.add(c)
 		}
 	}
@@ -133,7 +133,7 @@ func (r *Relaxation) Touch(point []float64, box []interval.Interval) {
 			if r.model.Terms[k].Op < cert.TermPower || !r.model.Needs[k].Cuts(side) {
 				continue
 			}
-			if c := r.bestCut(k, side, box); c != nil && !c.refresh && r.valueOf(&c.Affine) < touchTol*max(1, math.Abs(r.Values[k])) {
+			if c := r.bestCut(k, side, box); c != nil && !c.refresh && r.valueOf(&c.Affine) < touchTol*r.Size(k) {
 				r.add(c)
 			}
 		}
@@ -202,8 +202,10 @@ func end(r interval.Interval, upper bool) float64 {
 func (r *Relaxation) curveCut(k int, side, at float64, box []interval.Interval) *cut {
 	t := &r.model.Terms[k]
 	x := t.Args[0]
-	line, tangent, ok := curve.Of(t).Below(side, box[x], at, r.model.Integer[x])
-	if !ok || math.Abs(line.Slope) > maxCoef || math.Abs(line.Slope) < minCoef || math.Abs(line.Offset) > maxCoef*maxCoef {
+	axes := curve.Axes{X: r.Units.Of[x], Y: r.Units.Of[k], Whole: r.model.Integer[x]}
+	line, tangent, ok := curve.Of(t).Below(side, box[x], at, axes)
+	slope := math.Abs(line.Slope) * axes.X / axes.Y
+	if !ok || slope > maxCoef || slope < minCoef || math.Abs(line.Offset) > maxCoef*maxCoef*axes.Y {
 		return nil
 	}
 	c := &cut{side: side, at: [2]float64{at}, over: box[x], refresh: !tangent}

@@ -72,7 +72,7 @@ func (r *Relaxation) Estimate(ctx context.Context, cutoff float64, pivots int) f
 }
 
 func (r *Relaxation) run(ctx context.Context, cutoff float64, pivots int) simplex.Status {
-	r.lp.Cutoff, r.lp.IterationLimit = cutoff+cutoffMargin*max(1, math.Abs(cutoff)), pivots
+	r.lp.Cutoff, r.lp.IterationLimit = cutoff+cutoffMargin*r.Units.Size(r.model.Objective, cutoff), pivots
 	status := r.lp.Solve(ctx)
 	r.Work += (4 + r.lp.Iterations()) * (pivotWork + r.lp.Rows() + r.lp.Cols()/2)
 	return status
@@ -99,7 +99,7 @@ func (r *Relaxation) cutRays(ctx context.Context, box []interval.Interval) simpl
 	for reach, round := 1.0, 0; status == simplex.Unbounded && reach < maxRayReach && round < maxRayRounds; round++ {
 		ray, length := r.lp.Ray(), 0.0
 		for j := range r.model.Vars {
-			length = max(length, math.Abs(ray[j]))
+			length = max(length, math.Abs(ray[j])/r.Units.Of[j])
 		}
 		if length == 0 {
 			length = 1

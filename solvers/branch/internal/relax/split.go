@@ -2,7 +2,6 @@ package relax
 
 import (
 	"math"
-	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
@@ -83,19 +82,22 @@ func (x *rounder) addToForm(form *cert.Affine, p part, scale, f float64) {
 // sparse returns the entries worth keeping, each nudged so that a rounding
 // error cannot count against an infinite end.
 func (x *rounder) sparse(dense []float64) (f cert.Affine) {
-	largest := max(slices.Max(dense), -slices.Min(dense))
+	largest := 0.0
+	for j, c := range dense {
+		largest = max(largest, math.Abs(c)*x.unit(j))
+	}
 	for j, c := range dense {
 		r := x.box[x.terms[j]]
 		if c == 0 && !x.listed[j] || r.IsPoint() {
 			continue
 		}
-		switch nudge := negligibleCoef * largest; {
+		switch nudge := negligibleCoef * largest / x.unit(j); {
 		case r == interval.Entire():
 		case math.IsInf(r.Hi, 1):
 			c += nudge
 		case math.IsInf(r.Lo, -1):
 			c -= nudge
-		case math.Abs(c) < minSplitCoef*largest:
+		case math.Abs(c)*x.unit(j) < minSplitCoef*largest:
 			continue
 		}
 		f.Append(x.terms[j], c)

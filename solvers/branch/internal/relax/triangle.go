@@ -14,7 +14,7 @@ const (
 	minTriangleDepth = 0.01
 	// One round adds at most baseTriangles, and trianglesPerVariable for each variable.
 	baseTriangles, trianglesPerVariable = 20, 4
-	// A range outside these widths, scaled to a side of the cube, would give coefficients that drown the cut in rounding.
+	// A range outside these widths in units, scaled to a side of the cube, would give coefficients that drown the cut in rounding.
 	minCubeSide, maxCubeSide = 1e-4, 1e5
 )
 
@@ -58,7 +58,7 @@ func (r *Relaxation) separateTriangles(box []interval.Interval) {
 func (r *Relaxation) onUnitCube(box []interval.Interval) []float64 {
 	unit, v := slices.Repeat([]float64{math.NaN()}, len(box)), r.Values
 	for k, x := range box[:r.model.Vars] {
-		if width := x.Hi - x.Lo; width > minCubeSide*x.Mag() && width > minCubeSide && width < maxCubeSide {
+		if width := x.Hi - x.Lo; width > minCubeSide*r.Units.Size(k, x.Mag()) && width < maxCubeSide*r.Units.Of[k] {
 			unit[k] = (v[k] - x.Lo) / width
 		}
 	}

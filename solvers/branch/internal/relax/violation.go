@@ -8,8 +8,8 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
-// A constraint counts as met within suspectTol, and the objective as reached within objectiveNoise of its size.
-const suspectTol, objectiveNoise = 1e-10, 1e-13
+// suspectNoise is the share of its parts by which a constraint may be missed, or the objective passed, through rounding.
+const suspectNoise = 1e-13
 
 // Excess returns how far term k's definition is above its value in the last
 // solution. Outside the definition's domain it is infinite. It is zero if the
@@ -73,9 +73,13 @@ func (r *Relaxation) findSuspects() {
 	r.evaluateAll(r.Values)
 	clear(r.suspect)
 	for _, k := range m.Outputs[1:] {
-		r.suspect[k] = !(m.Box[k].Lo-suspectTol <= truth[k] && truth[k] <= m.Box[k].Hi+suspectTol)
+		size := m.Terms[k].Const.Mag()
+		for i, arg := range m.Terms[k].Args {
+			size += math.Abs(m.Terms[k].Coefs[i].Lo * truth[arg])
+		}
+		r.suspect[k] = !(max(m.Box[k].Lo-truth[k], truth[k]-m.Box[k].Hi) <= suspectNoise*size)
 	}
-	if k := m.Objective; !(truth[k] <= r.Values[k]+objectiveNoise*math.Abs(r.Values[k])) {
+	if k := m.Objective; !(truth[k] <= r.Values[k]+suspectNoise*math.Abs(r.Values[k])) {
 		r.suspect[k] = true
 	}
 	r.spreadSuspicion()

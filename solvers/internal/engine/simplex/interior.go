@@ -20,8 +20,6 @@ type Interior struct {
 	// and must be zero: free ones, and those on rays of cost zero. The basic
 	// ones come first.
 	Vanishing []int
-	// Pinned is Vanishing.
-	Pinned []int
 }
 
 // Unit returns the size of variable k that the scaling of the last Solve took for 1.
@@ -67,7 +65,6 @@ func (s *Solver) InteriorDuals(ctx context.Context, margin float64) Interior {
 			}
 		}
 	}
-	interior.Pinned = interior.Vanishing
 	return interior
 }
 

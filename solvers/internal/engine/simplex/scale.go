@@ -16,7 +16,7 @@ const (
 	// maxSpread is how many powers of two below its row's largest entry a
 	// coefficient may lie and still steer the scaling: smaller ones are noise.
 	maxSpread = 30
-	// maxColumnShift limits a column's scale, and so how far the tolerances
+	// maxColumnShift limits how far a column's scale lies from the caller's unit, and so how far the tolerances
 	// can mean something else to the caller than to the method.
 	maxColumnShift = 16
 )
@@ -36,9 +36,9 @@ type scaledMatrix struct {
 func (a *scaledMatrix) col(k int) []lu.Entry { return a.byCol[a.colStart[k]:a.colStart[k+1]] }
 func (a *scaledMatrix) row(i int) []lu.Entry { return a.byRow[a.rowStart[i]:a.rowStart[i+1]] }
 
-func (a *scaledMatrix) build(n int, rows []row) {
-	m := len(rows)
-	a.chooseUnits(n, rows)
+func (a *scaledMatrix) build(hint []int, rows []row) {
+	m, n := len(rows), len(hint)
+	a.chooseUnits(hint, rows)
 	a.rowStart, a.colStart, a.byRow = zeros(a.rowStart, m+1), zeros(a.colStart, n+m+2), sized(a.byRow, len(a.exponent))
 	at := 0
 	for i, r := range rows {
@@ -67,13 +67,15 @@ func (a *scaledMatrix) build(n int, rows []row) {
 
 // chooseUnits does geometric scaling on the exponents, and then brings the
 // largest entry of each row into [1, 2).
-func (a *scaledMatrix) chooseUnits(n int, rows []row) {
+func (a *scaledMatrix) chooseUnits(hint []int, rows []row) {
+	n := len(hint)
 	a.shift, a.unit = zeros(a.shift, n+len(rows)), sized(a.unit, n+len(rows))
 	a.least, a.greatest, a.exponent = sized(a.least, n), sized(a.greatest, n), a.exponent[:0]
 	for _, r := range rows {
 		first, top := len(a.exponent), math.MinInt
-		for _, v := range r.value {
-			a.exponent, top = append(a.exponent, exponent(v)), max(top, exponent(v))
+		for k, v := range r.value {
+			e := exponent(v) + hint[r.index[k]]
+			a.exponent, top = append(a.exponent, e), max(top, e)
 		}
 		for k := first; k < len(a.exponent); k++ {
 			a.exponent[k] = max(a.exponent[k], top-maxSpread)
@@ -86,6 +88,9 @@ func (a *scaledMatrix) chooseUnits(n int, rows []row) {
 	for i, r := range rows {
 		_, a.shift[n+i] = a.rowRange(r.index, exponents)
 		exponents = exponents[len(r.index):]
+	}
+	for j, e := range hint {
+		a.shift[j] += e
 	}
 	for k, shift := range a.shift {
 		a.unit[k] = powerOfTwo(shift)

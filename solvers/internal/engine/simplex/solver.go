@@ -34,6 +34,7 @@ type Solver struct {
 	// The problem as given. Bounds and states cover columns, then rows.
 	n            int
 	cost         []float64
+	hint         []int // the base-2 logarithm of the unit that the caller gave each column
 	lower, upper []float64
 	rows         []row
 	state        []State
@@ -57,7 +58,8 @@ type row struct {
 func New(n int) *Solver {
 	s := &Solver{
 		Cutoff: math.Inf(1), Tolerance: primalTolerance,
-		n: n, cost: make([]float64, n), lower: make([]float64, n), upper: make([]float64, n), state: make([]State, n),
+		n: n, cost: make([]float64, n), hint: make([]int, n),
+		lower: make([]float64, n), upper: make([]float64, n), state: make([]State, n),
 	}
 	for j := range n {
 		s.lower[j], s.upper[j], s.state[j] = math.Inf(-1), math.Inf(1), Free
@@ -69,7 +71,7 @@ func New(n int) *Solver {
 func (s *Solver) Clone() *Solver {
 	c := &Solver{
 		IterationLimit: s.IterationLimit, Cutoff: s.Cutoff, Tolerance: s.Tolerance,
-		n: s.n, cost: slices.Clone(s.cost), lower: slices.Clone(s.lower), upper: slices.Clone(s.upper),
+		n: s.n, cost: slices.Clone(s.cost), hint: slices.Clone(s.hint), lower: slices.Clone(s.lower), upper: slices.Clone(s.upper),
 		state: slices.Clone(s.state), rows: make([]row, len(s.rows)),
 	}
 	for i, r := range s.rows {
@@ -92,6 +94,14 @@ func (s *Solver) SetCost(j int, c float64) { s.cost[j] = c }
 
 // SetCosts sets the cost of every column.
 func (s *Solver) SetCosts(c []float64) { copy(s.cost, c[:s.n]) }
+
+// SetUnit says that the values of column j matter on the scale of unit, where 1 is
+// assumed otherwise. Scaling starts from there, and the tolerances follow it.
+func (s *Solver) SetUnit(j int, unit float64) {
+	if e := exponent(unit); e != s.hint[j] {
+		s.hint[j], s.scaled = e, false
+	}
+}
 
 // Bounds returns the bounds of variable k.
 func (s *Solver) Bounds(k int) (lo, hi float64) { return s.lower[k], s.upper[k] }

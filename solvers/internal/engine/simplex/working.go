@@ -53,7 +53,7 @@ type working struct {
 func (s *Solver) prepare() {
 	if !s.scaled {
 		m, total := len(s.rows), len(s.state)
-		s.matrix.build(s.n, s.rows)
+		s.matrix.build(s.hint, s.rows)
 		s.c, s.lo, s.hi = sized(s.c, total), sized(s.lo, total), sized(s.hi, total)
 		s.x, s.d, s.weight = zeros(s.x, total), zeros(s.d, total), sized(s.weight, total)
 		s.y, s.rho, s.column, s.spare = sized(s.y, m), sized(s.rho, m), sized(s.column, m), sized(s.spare, m)

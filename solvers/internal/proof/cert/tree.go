@@ -23,9 +23,6 @@ type Tree struct {
 	Bound float64
 	// Terms starts with the problem's variables; a spin s stands as (s+1)/2.
 	Terms []Term
-	// Units holds for each variable what its term is multiplied by to give it.
-	// Only a real variable can have a unit other than 1.
-	Units []float64
 	// Names ties the problem to the terms. Going through the nodes of Program
 	// and then its outputs, there is one entry for each operand (the sum term
 	// equal to it, or Unnamed) and one for each function applied (its term).
@@ -124,18 +121,18 @@ type Part struct {
 }
 
 // NormBound bounds terms whose bounds depend on each other through rounding errors, by diagonal dominance.
-// With M the largest of its sides' terms, each side shows M <= b + εM, where
+// With M the largest of its sides' terms in their units, each side shows M <= b + εM, where
 // ε < 1 and b + ε·Radius <= Radius; hence M <= Radius.
 type NormBound struct {
 	Radius float64
 	Sides  []NormSide
 }
 
-// NormSide bounds Sign·Term from above, where Sign is 1 or -1.
+// NormSide bounds Sign·Term/Unit from above, where Sign is 1 or -1.
 type NormSide struct {
-	Term int
-	Sign float64
-	By   *Combination
+	Term       int
+	Sign, Unit float64
+	By         *Combination
 }
 
 // Centred is a weighted sum of functions whose ranges are known, and a point to

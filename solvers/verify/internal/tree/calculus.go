@@ -41,8 +41,7 @@ func (c *checker) isStationary(i int) bool {
 
 // variables returns the ranges of the problem's variables, if they are the terms'.
 func (c *checker) variables() ([]interval.Interval, error) {
-	isItsTerm := func(v solvers.Variable, unit float64) bool { return v.Kind != solvers.Spin && unit == 1 }
-	if !slices.EqualFunc(c.problem.Vars, c.units, isItsTerm) {
+	if slices.ContainsFunc(c.problem.Vars, func(v solvers.Variable) bool { return v.Kind == solvers.Spin }) {
 		return nil, errors.New("derivatives are not checked where a variable differs from its term")
 	}
 	return slices.Clone(c.box[:len(c.problem.Vars)]), nil

@@ -99,9 +99,9 @@ func (c *checker) normBound(bound *cert.NormBound) error {
 	}
 	inside := append([]interval.Interval(nil), c.box...)
 	for _, w := range bound.Sides {
-		within := interval.New(math.Inf(-1), bound.Radius).Scale(w.Sign)
+		within := interval.New(math.Inf(-1), bound.Radius).Scale(w.Unit).Scale(w.Sign)
 		// A range that the bound would empty could not grow back with the radius.
-		if inside[w.Term] = inside[w.Term].Intersect(within); math.Abs(w.Sign) != 1 || inside[w.Term].IsEmpty() {
+		if inside[w.Term] = inside[w.Term].Intersect(within); !isSide(w) || inside[w.Term].IsEmpty() {
 			return errNotImplied
 		}
 	}
@@ -110,11 +110,11 @@ func (c *checker) normBound(bound *cert.NormBound) error {
 		if err != nil {
 			return err
 		}
-		// own·Sign·term <= rest(M), and rest grows by at most leak for each unit of M.
-		own, leak := f.coefs[w.Term].Scale(-w.Sign).Lo, 0.0
+		// own·Sign·term/Unit <= rest(M), and rest grows by at most leak for each unit of M.
+		own, leak := f.coefs[w.Term].Scale(-w.Sign*w.Unit).Lo, 0.0
 		for _, other := range bound.Sides {
 			if other.Term != w.Term {
-				leak = interval.AddUp(leak, max(0, f.coefs[other.Term].Scale(other.Sign).Hi))
+				leak = interval.AddUp(leak, max(0, f.coefs[other.Term].Scale(other.Sign*other.Unit).Hi))
 			}
 		}
 		if !(leak < own && f.top(inside, w.Term) <= interval.MulDown(own, bound.Radius)) {
@@ -126,3 +126,5 @@ func (c *checker) normBound(bound *cert.NormBound) error {
 	}
 	return nil
 }
+
+func isSide(s cert.NormSide) bool { return math.Abs(s.Sign) == 1 && s.Unit > 0 && isFinite(s.Unit) }

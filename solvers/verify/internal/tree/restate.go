@@ -42,11 +42,6 @@ func restate(ctx context.Context, p *solvers.Problem, program *tape.Tape, proof 
 	if err != nil {
 		return nil, err
 	}
-	if !slices.EqualFunc(p.Vars, proof.Units, func(v solvers.Variable, unit float64) bool {
-		return unit == 1 || v.Kind == solvers.Real && unit > 0 && isFinite(unit)
-	}) {
-		return nil, errors.New("the units of the branching tree do not suit the variables")
-	}
 	r := &restater{terms: t, names: proof.Names}
 	values := make([]exact, len(program.Nodes))
 	for i := range program.Nodes {
@@ -54,8 +49,6 @@ func restate(ctx context.Context, p *solvers.Problem, program *tape.Tape, proof 
 			values[i] = r.node(&program.Nodes[i], values)
 		} else if values[i] = t.value(i); p.Vars[i].Kind == solvers.Spin {
 			values[i] = number(-1).plus(big.NewRat(2, 1), values[i])
-		} else {
-			values[i] = exact{}.plus(rational(proof.Units[i]), values[i])
 		}
 		if r.err != nil || ctx.Err() != nil {
 			return nil, errors.Join(r.err, ctx.Err())

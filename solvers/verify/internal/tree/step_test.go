@@ -124,8 +124,13 @@ func TestNormBoundsNeedDominance(t *testing.T) {
 		c.box = []interval.Interval{interval.Entire(), interval.Entire(), interval.New(math.Inf(-1), 1), interval.New(math.Inf(-1), 1)}
 		bound := &cert.NormBound{Radius: test.radius}
 		for k := range 2 {
+<<<<<<< HEAD
 			row := &cert.Combination{Parts: []cert.Part{{Weight: -1, Sum: 2 + k}}}
 			bound.Sides = append(bound.Sides, cert.NormSide{Term: k, Sign: 1, By: row})
+=======
+			by := &cert.Combination{Parts: []cert.Part{{Weight: -1, Sum: 2 + k}}}
+			bound.Sides = append(bound.Sides, cert.NormSide{Term: k, Sign: 1, Unit: 1, By: by})
+>>>>>>> e205f6c (Measure every tolerance of branch in the unit of its term)
 		}
 		if got := c.normBound(bound) == nil; got != test.want {
 			t.Errorf("%+v: got %v", test, got)
@@ -154,7 +159,7 @@ func TestCalculusNeverLosesAMinimiser(t *testing.T) {
 		passes := func(box, claim interval.Interval) bool {
 			terms, _ := readTerms(p, make([]cert.Term, 1))
 			terms.outputs = []int{1}
-			c := &checker{terms: terms, problem: p, program: cert.Program(p), units: []float64{1}}
+			c := &checker{terms: terms, problem: p, program: cert.Program(p)}
 			c.box, c.outer = []interval.Interval{box, interval.New(math.Inf(-1), 0)}, []interval.Interval{interval.New(-2, 2)}
 			return c.step(&cert.Step{Range: claim, Reason: reason}) == nil
 		}

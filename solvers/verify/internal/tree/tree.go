@@ -22,7 +22,6 @@ type checker struct {
 	problem *solvers.Problem
 	program *tape.Tape
 	bound   float64
-	units   []float64
 
 	// box holds the point; void says that it cannot.
 	box  []interval.Interval
@@ -60,7 +59,7 @@ func Check(ctx context.Context, p *solvers.Problem, proof *cert.Tree) error {
 			return fmt.Errorf("a branching tree says nothing of %v", constraint)
 		}
 	}
-	c := &checker{ctx: ctx, problem: p, program: cert.Program(p), bound: proof.Bound, units: proof.Units, confirmed: map[*cert.Cut]bool{}}
+	c := &checker{ctx: ctx, problem: p, program: cert.Program(p), bound: proof.Bound, confirmed: map[*cert.Cut]bool{}}
 	var err error
 	if c.terms, err = restate(ctx, p, c.program, proof); err != nil {
 		return err
@@ -79,7 +78,7 @@ func (c *checker) start() {
 		if v.Kind == solvers.Spin {
 			v.Lo, v.Hi = 0, 1
 		}
-		c.restrict(i, interval.New(v.Lo, v.Hi).Div(interval.Point(c.units[i])))
+		c.restrict(i, interval.New(v.Lo, v.Hi))
 	}
 	for k, t := range c.list {
 		if c.defined[k] && needsNonnegative(t) {

@@ -22,7 +22,6 @@ func productProof() (*solvers.Problem, *cert.Tree) {
 	return p, &cert.Tree{
 		Bound: -2,
 		Terms: []cert.Term{{}, {}, op(cert.TermProduct, x, n), sum(0, []int{product}, 1)},
-		Units: []float64{1, 1},
 		Names: []int32{cert.Unnamed, cert.Unnamed, cost},
 		Root:  &cert.Node{Term: n, At: -0.5, Below: leaf(), Above: leaf()},
 	}
@@ -52,7 +51,6 @@ func TestATreeProvesOnlyItsOwnProblemAndBound(t *testing.T) {
 		"another coefficient":     func(_ problem, proof *cert.Tree) { proof.Terms[3].Coefs[0] = interval.Point(0.5) },
 		"another constant":        func(_ problem, proof *cert.Tree) { proof.Terms[3].Const = interval.Point(blur) },
 		"a term left out":         func(_ problem, proof *cert.Tree) { proof.Terms[3] = sum(0, nil) },
-		"a unit that is ignored":  func(_ problem, proof *cert.Tree) { proof.Units[0] = 2 },
 		"an infinite constant":    infinite(sum(math.Inf(1), []int{0}, 1)),
 		"an infinite coefficient": infinite(sum(0, []int{0}, math.Inf(-1))),
 		"a wider domain":          func(p problem, _ *cert.Tree) { p.Vars[0].Hi += blur },
@@ -77,7 +75,6 @@ func TestWhatACaseLearnsStaysInIt(t *testing.T) {
 	first := &cert.Node{Steps: append([]cert.Step{{Term: 0, By: 2, Range: above}}, closing...)}
 	proof := &cert.Tree{
 		Terms: []cert.Term{{}, sum(0, []int{0}, 1), sum(0, []int{0}, -1)},
-		Units: []float64{1},
 		Names: []int32{1},
 		Root:  &cert.Node{Term: 2, Below: first, Above: &cert.Node{Steps: closing}},
 	}
