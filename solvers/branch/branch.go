@@ -58,7 +58,7 @@ func Solve(ctx context.Context, p *solvers.Problem, options Options) (*solvers.R
 	}
 	options.Options = tracker.Options
 	err = par.Guard(func() error {
-		shared, err := newSetting(tracker.Ctx, tracker.Model, options)
+		shared, err := newSetting(tracker, options)
 		if err != nil {
 			return err
 		}

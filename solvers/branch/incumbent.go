@@ -29,7 +29,7 @@ const (
 
 // tolerance returns how far the bound may stay below a value.
 func (w *worker) tolerance(value float64) float64 {
-	return w.options.Tol * max(1, math.Abs(value))
+	return w.slack(value, w.floor)
 }
 
 // judge moves x into the variables' domains, and returns its cost and how far

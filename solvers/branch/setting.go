@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
+	"github.com/nadir-kernel/nadir/solvers/internal/run"
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/branch/internal/lift"
@@ -18,6 +19,7 @@ type setting struct {
 	ctx      context.Context
 	problem  *solvers.Problem
 	options  Options
+	slack    func(value, bound float64) float64 // see run.Search.Slack
 	compiled *model.Model
 	program  *tape.Tape
 	linear   bool // but for integer variables
@@ -32,8 +34,9 @@ type setting struct {
 	derivatives *derivativeFacts
 }
 
-func newSetting(ctx context.Context, compiled *model.Model, options Options) (s *setting, err error) {
-	s = &setting{ctx: ctx, problem: compiled.Problem, options: options, compiled: compiled, program: compiled.Bodies()}
+func newSetting(tracker *run.Search, options Options) (s *setting, err error) {
+	ctx, compiled := tracker.Ctx, tracker.Model
+	s = &setting{ctx: ctx, problem: compiled.Problem, options: options, slack: tracker.Slack, compiled: compiled, program: compiled.Bodies()}
 	s.linear = !slices.ContainsFunc(s.program.Degrees(), func(degree int) bool { return degree != 0 && degree != 1 })
 	s.model, err = lift.New(ctx, s.problem, s.program)
 	return s, err
