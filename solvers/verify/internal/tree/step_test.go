@@ -124,13 +124,8 @@ func TestNormBoundsNeedDominance(t *testing.T) {
 		c.box = []interval.Interval{interval.Entire(), interval.Entire(), interval.New(math.Inf(-1), 1), interval.New(math.Inf(-1), 1)}
 		bound := &cert.NormBound{Radius: test.radius}
 		for k := range 2 {
-<<<<<<< HEAD
-			row := &cert.Combination{Parts: []cert.Part{{Weight: -1, Sum: 2 + k}}}
-			bound.Sides = append(bound.Sides, cert.NormSide{Term: k, Sign: 1, By: row})
-=======
 			by := &cert.Combination{Parts: []cert.Part{{Weight: -1, Sum: 2 + k}}}
 			bound.Sides = append(bound.Sides, cert.NormSide{Term: k, Sign: 1, Unit: 1, By: by})
->>>>>>> e205f6c (Measure every tolerance of branch in the unit of its term)
 		}
 		if got := c.normBound(bound) == nil; got != test.want {
 			t.Errorf("%+v: got %v", test, got)
