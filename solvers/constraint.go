@@ -27,6 +27,7 @@ type Constraint struct {
 	Relation    Relation
 	Left, Right *expr.Expr
 	Matrix      [][]*expr.Expr // square and symmetric, by rows; methods read its lower triangle
+	Logic       *Logic         // for a logical constraint, what the two sides stand for
 	Name        string         // its name in a file, if it has one
 }
 
@@ -110,6 +111,9 @@ func (c Constraint) Text(limit int) string {
 }
 
 func (c Constraint) format(text func(*expr.Expr) string) string {
+	if c.Logic != nil {
+		return c.Logic.format(text)
+	}
 	switch c.Relation {
 	case Hyperbolic:
 		return fmt.Sprintf("hyperbolic(%v)", text(c.Left))
@@ -125,6 +129,8 @@ func (c Constraint) checkShape() error {
 		return errors.New("its relation is unknown")
 	case c.Relation != Semidefinite && c.Left == nil, c.IsScalar() && c.Right == nil:
 		return errors.New("a side is missing")
+	case c.Logic != nil:
+		return c.Logic.checkShape()
 	}
 	for i, row := range c.Matrix {
 		if len(row) != len(c.Matrix) {
