@@ -8,6 +8,7 @@
 package kkt
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -21,6 +22,8 @@ type System struct {
 	sparse.Matrix
 	N, M int // the orders of H and D
 
+	ctx             context.Context
+	threads         dense.Threads
 	factors         *ldl.Factor
 	signs           []int8                    // of the pivots of a quasi-definite matrix
 	outside         []sparse.Triplet[float64] // what AddOuter found no slot for
@@ -30,7 +33,7 @@ type System struct {
 // New returns a zero matrix in which H has the given symmetric pattern, and A the indices
 // of the given rows. The factor is not allocated yet, so FactorSize can be looked at first.
 func New(h sparse.Pattern, a []sparse.Vector) *System {
-	s := &System{N: h.Rows(), M: len(a)}
+	s := &System{N: h.Rows(), M: len(a), ctx: context.Background()}
 	lower := sparse.Pattern{Start: slices.Clone(h.Start), Index: slices.Clone(h.Index)}
 	for _, row := range a {
 		lower.AppendLower(row.Index)
@@ -43,6 +46,13 @@ func New(h sparse.Pattern, a []sparse.Vector) *System {
 
 func (s *System) setPattern(lower sparse.Pattern) {
 	s.Matrix, s.factors = sparse.Matrix{Pattern: lower, Value: make([]float64, len(lower.Index))}, ldl.New(lower, nil)
+	s.factors.Within(s.ctx, s.threads)
+}
+
+// Within lets the factorisations to come use that many threads, and makes them fail once ctx has ended.
+func (s *System) Within(ctx context.Context, threads dense.Threads) {
+	s.ctx, s.threads = ctx, threads
+	s.factors.Within(ctx, threads)
 }
 
 // FactorSize returns the number of entries of the factor.

@@ -1,33 +1,37 @@
 // Package ldl factors sparse symmetric matrices as L·D·L', in a fill-reducing
 // order chosen once from the pattern. It does not pivot, so it suits positive
 // definite matrices (a Cholesky factorisation) and regularised saddle-point systems.
+//
+// The method is left-looking and supernodal (Ng and Peyton, 1993): columns with the same rows
+// are held as one dense panel, so that most of the work is matrix products. Each panel takes its
+// updates in a fixed order, so the result does not depend on the number of threads.
 package ldl
 
 import (
+	"context"
+
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/order"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
-// tailDensity is the share of nonzeros from which the last columns of L are faster as a dense matrix.
-const tailDensity = 0.8
-
 // A Factor holds the analysis of a pattern, and the factors of the last matrix.
 type Factor struct {
 	order.Symbolic
 
-	rows   []int32
-	lower  []float64
-	pivots []float64
+	ctx     context.Context
+	threads dense.Threads
 
-	// The columns from split on are nearly full, and are kept in a dense matrix instead.
-	split        int
-	tail, scaled dense.Matrix
+	panels  []panel
+	rows    []int32  // of all panels
+	updates []update // of all panels
+	places  []int    // where each slot of the pattern lies in lower
+	tasks   [][]int32
 
-	work   []float64
-	filled []int
-	stack  []int32
-	seen   []int32
+	lower   []float64 // the panels of L, with 1 on the diagonal
+	pivots  []float64
+	work    []float64
+	workers []worker
 }
 
 // Inertia counts the pivots of a factorisation. By Sylvester's law the signs are
@@ -37,28 +41,26 @@ type Inertia struct{ Positive, Negative, Replaced int }
 // New prepares for symmetric matrices of the given pattern; stop is that of order.Analyze.
 // It allocates nothing of the size of the factor, so that Size can be looked at first.
 func New(lower sparse.Pattern, stop order.Stop) *Factor {
-	n := lower.Rows()
-	f := &Factor{
-		Symbolic: order.Analyze(lower, stop), pivots: make([]float64, n), work: make([]float64, n),
-		filled: make([]int, n), stack: make([]int32, n), seen: make([]int32, n),
-	}
-	if f.split = f.Core; f.split == n {
-		f.split -= f.denseColumns()
-	}
-	return f
+	return &Factor{Symbolic: order.Analyze(lower, stop), ctx: context.Background(), threads: 1}
 }
 
-// denseColumns returns how many of the last columns are worth keeping in a dense matrix.
-func (f *Factor) denseColumns() int {
+// Within lets the factorisations to come use that many threads, and makes them give up once ctx has ended.
+func (f *Factor) Within(ctx context.Context, threads dense.Threads) {
+	f.ctx, f.threads, f.tasks = ctx, threads.For(f.Flops()/sparseSlowdown), nil
+}
+
+// sparseSlowdown is how many times more arithmetic than a dense product it takes to repay a thread.
+const sparseSlowdown = 4
+
+// Tail returns the order of the part of L that is full, or nearly so.
+func (f *Factor) Tail() int {
+	const density = 0.8
 	n, count := len(f.Order), 0
-	for count < n && float64(f.Size()-f.Column[n-count-1]) >= tailDensity*float64(count*(count+1)/2) {
-		count++
+	if f.Core < n {
+		return n - f.Core
 	}
-	if count < panel {
-		return 0
+	for count < n && float64(f.Size()-f.Column[n-count-1]) >= density*float64(count*(count+1)/2) {
+		count++
 	}
 	return count
 }
-
-// Tail returns the order of the part of L that is held as a dense matrix.
-func (f *Factor) Tail() int { return len(f.Order) - f.split }

@@ -27,28 +27,33 @@ type Symbolic struct {
 type Stop func(degree, left int) bool
 
 // Analyze plans for a symmetric pattern. A nil stop orders all of it.
+// Before the core, the columns of each subtree are consecutive.
 func Analyze(lower sparse.Pattern, stop Stop) Symbolic {
-	neighbours := make([][]int32, lower.Rows())
-	for i := range int32(len(neighbours)) {
-		for _, j := range lower.Columns(int(i)) {
-			if j != i {
-				neighbours[i], neighbours[j] = append(neighbours[i], j), append(neighbours[j], i)
-			}
+	graph := adjacency(lower)
+	order, core := minimumDegree(graph, stop)
+	n, place := len(order), inverse(order)
+	parent := eliminationTree(graph, order, place)
+	post := postorder(parent)
+	counts := columnCounts(graph, order, place, parent, post)
+
+	post = complete(slices.DeleteFunc(post, func(k int32) bool { return int(k) >= core }), n)
+	rank := inverse(post)
+	s := Symbolic{Order: make([]int32, n), Core: core, Parent: slices.Repeat([]int32{none}, n), Column: make([]int, n+1)}
+	for k, old := range post {
+		length := int(counts[old])
+		if k >= core && k < n-1 {
+			s.Parent[k], length = int32(k+1), n-1-k
+		} else if parent[old] != none {
+			s.Parent[k] = rank[parent[old]]
 		}
+		s.Order[k], s.Column[k+1] = order[old], s.Column[k]+length
 	}
-	var s Symbolic
-	s.Order, s.Core = minimumDegree(neighbours, stop)
 	s.permute(lower)
-	s.countColumns()
 	return s
 }
 
 func (s *Symbolic) permute(lower sparse.Pattern) {
-	n := len(s.Order)
-	place := make([]int32, n)
-	for k, i := range s.Order {
-		place[i] = int32(k)
-	}
+	n, place := len(s.Order), inverse(s.Order)
 	s.Start = make([]int, n+1)
 	for i := range n {
 		for _, j := range lower.Columns(i) {
@@ -71,7 +76,7 @@ func (s *Symbolic) permute(lower sparse.Pattern) {
 
 // entries yields the row and column of each entry of L below the diagonal and left of the core,
 // by rising rows. Row k is the union of the tree's paths from the entries of the matrix's row k
-// to k (Liu). It reads the parent of a column only after it has yielded that column.
+// to k (Liu).
 func (s *Symbolic) entries(yield func(row, col int32) bool) {
 	seen := make([]int32, len(s.Order))
 	for k := range int32(len(s.Order)) {
@@ -86,25 +91,8 @@ func (s *Symbolic) entries(yield func(row, col int32) bool) {
 	}
 }
 
-// countColumns finds the elimination tree and the length of each column of L.
-func (s *Symbolic) countColumns() {
-	n := len(s.Order)
-	s.Parent, s.Column = slices.Repeat([]int32{-1}, n), make([]int, n+1)
-	for row, col := range s.entries {
-		if s.Parent[col] < 0 {
-			s.Parent[col] = row
-		}
-		s.Column[col+1]++
-	}
-	for k := s.Core; k < n-1; k++ {
-		s.Parent[k], s.Column[k+1] = int32(k+1), n-1-k
-	}
-	for k := range n {
-		s.Column[k+1] += s.Column[k]
-	}
-}
-
-func (s *Symbolic) length(col int) int { return s.Column[col+1] - s.Column[col] }
+// Length returns the number of entries of a column of L below the diagonal.
+func (s *Symbolic) Length(col int) int { return s.Column[col+1] - s.Column[col] }
 
 // Size returns the number of entries of L below the diagonal.
 func (s *Symbolic) Size() int { return s.Column[len(s.Order)] }
@@ -113,7 +101,7 @@ func (s *Symbolic) Size() int { return s.Column[len(s.Order)] }
 func (s *Symbolic) Flops() float64 {
 	total := 0.0
 	for k := range s.Order {
-		length := float64(s.length(k))
+		length := float64(s.Length(k))
 		total += length * length
 	}
 	return total
@@ -128,7 +116,7 @@ func (s *Symbolic) Cliques() [][]int {
 		columns[k] = []int{int(i)}
 	}
 	for k, parent := range s.Parent {
-		if parent >= 0 && s.length(k) == s.length(int(parent))+1 {
+		if parent >= 0 && s.Length(k) == s.Length(int(parent))+1 {
 			columns[parent] = nil
 		}
 	}

@@ -51,8 +51,8 @@ func TestAgreesWithTheEliminationGame(t *testing.T) {
 		}
 		var want [][]int
 		for k, column := range eliminate(adjacent, s.Order, s.Core) {
-			if s.length(k) != len(column)-1 || len(column) > 1 && int(s.Order[s.Parent[k]]) != column[1] {
-				t.Fatalf("trial %d: column %d is %v, but has length %d and parent %d", trial, k, column, s.length(k), s.Parent[k])
+			if s.Length(k) != len(column)-1 || len(column) > 1 && int(s.Order[s.Parent[k]]) != column[1] {
+				t.Fatalf("trial %d: column %d is %v, but has length %d and parent %d", trial, k, column, s.Length(k), s.Parent[k])
 			}
 			holds := func(clique []int) bool {
 				return !slices.ContainsFunc(column, func(v int) bool { return !slices.Contains(clique, v) })
