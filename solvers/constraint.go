@@ -28,8 +28,7 @@ type Constraint struct {
 	Left, Right *expr.Expr
 	Matrix      [][]*expr.Expr // square and symmetric, by rows; methods read its lower triangle
 	Logic       *Logic         // for a logical constraint, what the two sides stand for
-	Name        string         // as it is shown, such as "cap[York]"; may be empty
-	Label       *Label         // the parts of Name; may be nil
+	Name        string         // its name in a file, if it has one
 }
 
 // Le returns the constraint left <= right.

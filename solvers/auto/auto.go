@@ -18,17 +18,19 @@ const name = "auto"
 // method that found the point and Proof.Method the one that proved the bound.
 // For an infeasible problem the note names constraints that conflict.
 func Solve(ctx context.Context, p *solvers.Problem, options solvers.Options) (*solvers.Result, error) {
+	r, err := run.InUnits(ctx, name, p, options, solveByParts)
+	if err == nil && r.Status == solvers.Infeasible {
+		explainConflict(ctx, r, options)
+	}
+	return r, err
+}
+
+func solveByParts(ctx context.Context, p *solvers.Problem, options solvers.Options) (*solvers.Result, error) {
 	return solve(ctx, p, options, func(f *portfolio) error {
-		var err error
 		if parts := split(p, f.class); len(parts) > 1 {
-			err = f.solveParts(parts)
-		} else {
-			err = f.solveWhole()
+			return f.solveParts(parts)
 		}
-		if err == nil && f.infeasible {
-			f.explainConflict()
-		}
-		return err
+		return f.solveWhole()
 	})
 }
 

@@ -1,6 +1,8 @@
 package auto
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 	"slices"
 	"strings"
@@ -8,6 +10,7 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
+	"github.com/nadir-kernel/nadir/solvers/internal/run"
 )
 
 const (
@@ -21,26 +24,29 @@ const (
 // explainConflict notes a small set of constraints that cannot hold together. It
 // drops ever smaller runs of constraints for as long as the rest is still proved
 // infeasible, and stops when that has taken several times as long as the solve.
-func (f *portfolio) explainConflict() {
-	each := max(trialFactor*f.Elapsed(), leastTrial)
-	deadline := f.Elapsed() + trialsInTime*each
-	kept := f.Problem.Constraints
+func explainConflict(ctx context.Context, r *solvers.Result, options solvers.Options) {
+	began, spent := time.Now(), time.Duration(r.Seconds*float64(time.Second))
+	trial := solvers.Options{Time: max(trialFactor*spent, leastTrial), Seed: options.Seed, Threads: options.Threads}
+	ctx, cancel := context.WithTimeout(ctx, min(trialsInTime*trial.Time, cmp.Or(options.Time, solvers.DefaultTime)-spent))
+	defer cancel()
+	kept := r.Problem.Constraints
 	for length := (len(kept) + 1) / 2; length > 0; length /= 2 {
-		for at := 0; at < len(kept) && f.Elapsed() < deadline && !f.Stopped(); {
-			if rest := slices.Concat(kept[:at], kept[min(at+length, len(kept)):]); f.conflicts(rest, each) {
+		for at := 0; at < len(kept) && ctx.Err() == nil; {
+			rest := slices.Concat(kept[:at], kept[min(at+length, len(kept)):])
+			if conflicts(ctx, restricted(r.Problem, rest), trial) {
 				kept = rest
 			} else {
 				at += length
 			}
 		}
 	}
-	f.Notef("%s", describeConflict(restricted(f.Problem, kept)))
+	r.Note = strings.TrimSpace(r.Note + " " + describeConflict(restricted(r.Problem, kept)))
+	r.Seconds += time.Since(began).Seconds()
 }
 
-// conflicts reports whether the constraints are proved infeasible within the time.
-func (f *portfolio) conflicts(constraints []solvers.Constraint, limit time.Duration) bool {
-	options := solvers.Options{Time: limit, Seed: f.Options.Seed, Threads: f.Options.Threads}
-	r, err := solve(f.Ctx, restricted(f.Problem, constraints), options, (*portfolio).solveWhole)
+// conflicts reports whether p is proved infeasible.
+func conflicts(ctx context.Context, p *solvers.Problem, options solvers.Options) bool {
+	r, err := run.InUnits(ctx, name, p, options, solveByParts)
 	return err == nil && r.Status == solvers.Infeasible
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/epigraph"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/run"
 	"github.com/nadir-kernel/nadir/solvers/internal/search/qubo"
 	"github.com/nadir-kernel/nadir/solvers/internal/search/ray"
 	"github.com/nadir-kernel/nadir/solvers/local"
@@ -18,8 +19,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/moment"
 )
 
-// A method is any Solve, with its own settings already chosen.
-type method func(context.Context, *solvers.Problem, solvers.Options) (*solvers.Result, error)
+type method = run.Method
 
 // An action is what happens in a turn, given its share of the time that is left.
 type action func(f *portfolio, share float64)

@@ -210,7 +210,7 @@ func (f *portfolio) combine(parts []part) {
 			proof := r.Proof
 			proof.Certificate = cert.Parts{q.Subproblem}
 			f.ProveInfeasible(proof)
-			f.latest, f.infeasible = &solvers.Result{Method: r.Method}, true
+			f.latest = &solvers.Result{Method: r.Method}
 			return
 		}
 		for k, v := range r.X {

@@ -22,7 +22,6 @@ type portfolio struct {
 	moments func() int // in the first relaxation
 
 	finder, prover, latest *solvers.Result
-	infeasible             bool
 	confined               bool  // the tree has run in a box outside which nothing is better
 	refusal                error // why the last method that refused did so
 	trace                  []series.Improvement
@@ -79,27 +78,15 @@ func (f *portfolio) try(share float64, m method) {
 // absorb takes over the point and the proof of r, a result that began at the given second.
 func (f *portfolio) absorb(r *solvers.Result, began float64, certificate solvers.Certificate) {
 	f.extendTrace(r, began)
-	f.Count(r.Iterations)
 	if r.X != nil {
 		f.take(r.X[:len(f.Problem.Vars)], r)
 	}
-	if len(r.Points) > 1 {
-		f.Settle(r.Points)
-	}
-	proof := r.Proof
+	proof, before := r.Proof, f.Bound()
 	proof.Certificate = certificate
-	switch bound := f.inCost(r.Bound); {
-	case r.Status == solvers.Infeasible:
-		f.ProveInfeasible(proof)
-		f.prover, f.infeasible = r, true
-	case r.Status == solvers.Unbounded:
-		f.ProveUnbounded(proof)
-		f.prover = r
-	case bound > f.Bound() && f.Problem.Goal != solvers.Satisfy:
-		f.ProveBound(bound, proof)
+	f.Adopt(r, proof)
+	if f.Bound() > before || r.Status == solvers.Infeasible || r.Status == solvers.Unbounded {
 		f.prover = r
 	}
-	f.Straighten()
 	f.latest = r
 }
 

@@ -45,6 +45,11 @@ func Fits(p *solvers.Problem) error {
 // Solve minimises, maximises or satisfies p. Whatever stops it, the result
 // holds the best point so far and a bound that is proved.
 func Solve(ctx context.Context, p *solvers.Problem, options Options) (*solvers.Result, error) {
+	return run.InUnits(ctx, method, p, options.Options, options.solve)
+}
+
+func (options Options) solve(ctx context.Context, p *solvers.Problem, shared solvers.Options) (*solvers.Result, error) {
+	options.Options = shared
 	tracker, err := run.NewSearch(ctx, method, p, options.Options)
 	if err != nil {
 		return nil, err

@@ -72,6 +72,11 @@ func Fits(p *solvers.Problem) error {
 // Solve searches from options.Start, or else from the middle of the bounds, and
 // then from random starts. The path has a row for each local search.
 func Solve(ctx context.Context, p *solvers.Problem, options Options) (*solvers.Result, error) {
+	return run.InUnits(ctx, name, p, options.Options, options.solve)
+}
+
+func (options Options) solve(ctx context.Context, p *solvers.Problem, shared solvers.Options) (*solvers.Result, error) {
+	options.Options = shared
 	if d := options.Dilation; d != 0 && !(d > 1 && d <= maxDilation) {
 		return nil, fmt.Errorf("dilation must be above 1 and at most %d, not %v", maxDilation, d)
 	}

@@ -72,7 +72,7 @@ func (p *printer) expr(e *Expr, context int) {
 	case OpConst:
 		p.number(e.value)
 	case OpVar:
-		p.text(e.Name())
+		p.text(e.name)
 	case OpSum:
 		p.sum(e)
 	case OpMul, OpDiv:

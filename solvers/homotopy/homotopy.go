@@ -27,6 +27,10 @@ const method = "homotopy"
 // origin, if that is inside the feasible set; otherwise a first homotopy finds
 // a point that is.
 func Solve(ctx context.Context, p *solvers.Problem, options solvers.Options) (*solvers.Result, error) {
+	return run.InUnits(ctx, method, p, options, solve)
+}
+
+func solve(ctx context.Context, p *solvers.Problem, options solvers.Options) (*solvers.Result, error) {
 	search, err := run.NewSearch(ctx, method, p, options)
 	if err != nil {
 		return nil, err

@@ -77,6 +77,11 @@ func fits(m *model.Model) error {
 
 // Solve returns the best point from several starts. Its path is that of the first.
 func Solve(ctx context.Context, p *solvers.Problem, o Options) (*solvers.Result, error) {
+	return run.InUnits(ctx, method, p, o.Options, o.solve)
+}
+
+func (o Options) solve(ctx context.Context, p *solvers.Problem, shared solvers.Options) (*solvers.Result, error) {
+	o.Options = shared
 	s, err := run.NewSearch(ctx, method, p, o.Options)
 	if err != nil {
 		return nil, err

@@ -43,6 +43,10 @@ func Fits(p *solvers.Problem) error {
 // Solve descends from options.Start, or else from the middle of the bounds.
 // With options.Restarts it goes on from random starts, and keeps the best.
 func Solve(ctx context.Context, p *solvers.Problem, options solvers.Options) (*solvers.Result, error) {
+	return run.InUnits(ctx, name, p, options, solve)
+}
+
+func solve(ctx context.Context, p *solvers.Problem, options solvers.Options) (*solvers.Result, error) {
 	search, err := run.NewSearch(ctx, name, p, options)
 	if err != nil {
 		return nil, err

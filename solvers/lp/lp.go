@@ -56,6 +56,10 @@ func fits(m *model.Model) error {
 
 // Solve solves the linear program p. At an optimum the result has Duals.
 func Solve(ctx context.Context, p *solvers.Problem, options solvers.Options) (*solvers.Result, error) {
+	return run.InUnits(ctx, method, p, options, solve)
+}
+
+func solve(ctx context.Context, p *solvers.Problem, options solvers.Options) (*solvers.Result, error) {
 	search, err := run.NewSearch(ctx, method, p, options)
 	if err != nil {
 		return nil, err

@@ -81,6 +81,11 @@ func FirstSize(ctx context.Context, p *solvers.Problem) (Size, error) {
 // Solve minimises, maximises or solves p. It fails at once if p does not fit or
 // if its first relaxation is past a limit.
 func Solve(ctx context.Context, p *solvers.Problem, o Options) (*solvers.Result, error) {
+	return run.InUnits(ctx, name, p, o.Options, o.solve)
+}
+
+func (o Options) solve(ctx context.Context, p *solvers.Problem, shared solvers.Options) (*solvers.Result, error) {
+	o.Options = shared
 	if o.Order < 0 || o.MaxMoments < 0 {
 		return nil, fmt.Errorf("order and the limit on moments must be positive, not %d", min(o.Order, o.MaxMoments))
 	}

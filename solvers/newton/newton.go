@@ -38,6 +38,10 @@ func Fits(p *solvers.Problem) error {
 // bounds, and then a few random starts; options.Restarts sets their number.
 // The method is local: when it fails, a solution may still exist.
 func Solve(ctx context.Context, p *solvers.Problem, options solvers.Options) (*solvers.Result, error) {
+	return run.InUnits(ctx, name, p, options, solve)
+}
+
+func solve(ctx context.Context, p *solvers.Problem, options solvers.Options) (*solvers.Result, error) {
 	search, err := run.NewSearch(ctx, name, p, options)
 	if err != nil {
 		return nil, err

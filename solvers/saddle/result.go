@@ -45,9 +45,9 @@ func (g *game) pairs() ([][]float64, run.Evidence) {
 	for _, above := range s.bounds[1] {
 		for _, below := range s.bounds[0] {
 			point := g.players[1].moved(above.Against, below.Against)
-			report := g.checker.Confirm(point, g.Options.Tol)
+			report := g.checker.Judge(point, g.Options.Tol)
 			gain := max(report.Cost-below.Bound, -report.Cost-above.Bound, 0) / max(1, math.Abs(report.Cost))
-			if report.OK() && gain <= g.Options.Tol && len(points) < maxPairs {
+			if report.Accepted && gain <= g.Options.Tol && len(points) < maxPairs {
 				points, evidence.Residual = append(points, point), max(evidence.Residual, gain)
 			}
 		}

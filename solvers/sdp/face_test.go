@@ -20,7 +20,7 @@ func TestAZeroOnTheDiagonalClearsItsRow(t *testing.T) {
 	if r := solve(t, p); r.Status != solvers.Optimal || math.Abs(r.Value) > 1e-7 || len(r.Duals) != 1 {
 		t.Errorf("%s, %v, with the duals %v", r.Status, r.Value, r.Duals)
 	}
-	if feasible.New(p).Check([]float64{-1, 1e9}).OK() {
+	if feasible.New(p).Judge([]float64{-1, 1e9}, solvers.DefaultTol).Accepted {
 		t.Error("x = -1 passes as feasible")
 	}
 	p.Constraints = []solvers.Constraint{psd(expr.Add(x, y), one, zero)}

@@ -71,6 +71,10 @@ func fits(m *model.Model) error {
 // matrix M, the rate at which the optimum grows with t in M ⪰ tI. The path has a row for each
 // iteration, and the series "spectrum" the eigenvalues of small matrices at the point.
 func Solve(ctx context.Context, p *solvers.Problem, options solvers.Options) (*solvers.Result, error) {
+	return run.InUnits(ctx, method, p, options, solveOnFace)
+}
+
+func solveOnFace(ctx context.Context, p *solvers.Problem, options solvers.Options) (*solvers.Result, error) {
 	if err := p.Validate(); err != nil {
 		return nil, err
 	}

@@ -68,6 +68,11 @@ func fits(compiled *model.Model) error {
 
 // Solve minimises, maximises or solves a polynomial problem.
 func Solve(ctx context.Context, p *solvers.Problem, options Options) (*solvers.Result, error) {
+	return run.InUnits(ctx, name, p, options.Options, options.solve)
+}
+
+func (options Options) solve(ctx context.Context, p *solvers.Problem, shared solvers.Options) (*solvers.Result, error) {
+	options.Options = shared
 	if options.Theta == 0 {
 		options.Theta = defaultTheta
 	}

@@ -11,7 +11,9 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/epigraph"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/limit"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/units"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
@@ -23,6 +25,8 @@ func checkAuto(ctx context.Context, r *solvers.Result) error {
 	switch c := r.Proof.Certificate.(type) {
 	case *cert.Borrowed:
 		return checkBorrowed(ctx, r, c)
+	case *cert.Rescaled:
+		return checkRescaled(ctx, r, c)
 	case cert.Parts:
 		return checkParts(ctx, r, c)
 	case *cert.Ray:
@@ -73,6 +77,18 @@ func checkBorrowed(ctx context.Context, r *solvers.Result, c *cert.Borrowed) err
 		return err
 	}
 	return confirmBound(r, min(proved, outside))
+}
+
+func checkRescaled(ctx context.Context, r *solvers.Result, c *cert.Rescaled) error {
+	u := units.Rescale(model.New(r.Problem), c.Sizes)
+	if u == nil {
+		return errors.New("the problem cannot be restated in the units of the proof")
+	}
+	proved, err := provedCost(ctx, u.Problem, c.Result)
+	if err != nil || r.Status == solvers.Unbounded && c.Result.Status == solvers.Unbounded {
+		return err
+	}
+	return confirmBound(r, u.CostOutOf(proved))
 }
 
 func checkParts(ctx context.Context, r *solvers.Result, parts cert.Parts) error {

@@ -120,7 +120,7 @@ func checkSaddlePoints(ctx context.Context, r *solvers.Result, c *cert.SaddlePoi
 	}
 	feasibility := *r
 	feasibility.Problem = &solvers.Problem{Objective: g.Objective, Vars: g.Vars, Constraints: g.Constraints}
-	if err := checkPoints(&feasibility); err != nil {
+	if err := checkPoints(ctx, &feasibility); err != nil {
 		return err
 	}
 	values := g.payoff.Intervals()

@@ -53,7 +53,7 @@ func claims(ctx context.Context, r *solvers.Result) error {
 	// Far from the origin no float has a small residual, so roots are tied to enclosures instead.
 	_, enclosed := r.Proof.Certificate.(*cert.Roots)
 	if plain && hasPoint && !enclosed {
-		if err := checkPoints(r); err != nil {
+		if err := checkPoints(ctx, r); err != nil {
 			return err
 		}
 	}

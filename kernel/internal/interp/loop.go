@@ -139,9 +139,7 @@ func (t *Thread) comprehension(n *syntax.Comprehension, outer *scope) (Value, er
 			return nil, err
 		}
 	}
-	made := b.List()
-	t.checkGenerator(n, made, outer)
-	return made, nil
+	return b.List(), nil
 }
 
 // innerRounds returns how many rounds the clauses after the first make together, if that is

@@ -1,41 +1,39 @@
 package run
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
-	"slices"
 	"sync"
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/feasible"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
-	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/units"
 )
 
-const (
-	// clean is the violation that rounded data explains.
-	clean = 1e-9
-	// violationPrice is what a unit of violation costs a point, relative to its
-	// value, so that a polished point displaces one that leans on the tolerance.
-	violationPrice = 10
-)
+// polishTie is the share of the cost's terms by which a polished point may be the worse and still win.
+// Near a minimum, rounding in the cost hides which of two points is the better.
+const polishTie = 1e-12
 
 // A Search is a run on a problem with the goal Minimize, Maximize or Satisfy.
 // It keeps the best point and bound, both in terms of Problem.Cost, so a method
-// always minimises. It trusts no point before it has evaluated the original
-// problem there. Its methods are safe for concurrent use.
+// always minimises. It trusts no point before it has judged it on the problem
+// as that was written. Its methods are safe for concurrent use.
 type Search struct {
 	*Run
 	Problem *solvers.Problem
 	// Model is the compiled problem. Ctx carries it to the searches nested in this one.
 	Model *model.Model
 
+	outermost bool
+	scale     float64          // as in Evidence
+	units     *units.Rescaling // those that suit the problem, if not the user's
+	judge     *judge
+
 	guard     sync.Mutex
-	checker   *feasible.Checker
-	best      candidate // the best feasible point; for Satisfy, the least residual
-	nearest   candidate // the infeasible point that comes nearest
+	best      candidate // the best accepted point; for Satisfy, until there is one, that of least residual
+	nearest   candidate // the rejected point that comes nearest
 	others    []candidate
 	bound     float64
 	proof     solvers.Proof
@@ -43,15 +41,23 @@ type Search struct {
 	unbounded bool
 }
 
-type candidate struct {
-	x []float64
-	feasible.Report
+// searchKey finds the innermost search in a context.
+type searchKey struct{}
+
+func enclosing(ctx context.Context) *Search {
+	s, _ := ctx.Value(searchKey{}).(*Search)
+	return s
+}
+
+// Afresh returns a context in which a solve is treated as the user's own, although another one is under way.
+func Afresh(ctx context.Context) context.Context {
+	return context.WithValue(ctx, searchKey{}, (*Search)(nil))
 }
 
 // NewSearch checks the problem and the options and begins a run. The caller must Close it.
 func NewSearch(ctx context.Context, method string, p *solvers.Problem, options solvers.Options) (*Search, error) {
-	m, nested := model.FromContext(ctx, p)
-	if !nested {
+	m, compiled := model.FromContext(ctx, p)
+	if !compiled {
 		if err := p.Validate(); err != nil {
 			return nil, err
 		}
@@ -64,93 +70,71 @@ func NewSearch(ctx context.Context, method string, p *solvers.Problem, options s
 	if options.Start != nil && len(options.Start) != len(p.Vars) {
 		return nil, fmt.Errorf("start has %d entries, but the problem has %d variables", len(options.Start), len(p.Vars))
 	}
-	r, err := Start(ctx, method, p.Goal, options)
-	if err != nil {
+	outer := enclosing(ctx)
+	s := &Search{Problem: p, Model: m, outermost: outer == nil, scale: 1, bound: math.Inf(-1)}
+	var err error
+	if s.Run, err = Start(context.WithValue(ctx, searchKey{}, s), method, p.Goal, options); err != nil {
 		return nil, err
 	}
-	return &Search{Run: r, Problem: p, Model: m, checker: feasible.Of(m), bound: math.Inf(-1)}, nil
+	if outer != nil && outer.Problem == p && (p.Goal != solvers.Satisfy || outer.Options.Tol == s.Options.Tol) {
+		s.judge = outer.judge
+	} else {
+		s.judge = &judge{checker: feasible.Of(m), problem: p, tol: s.Options.Tol}
+	}
+	return s, nil
 }
 
-// Offer moves x to the nearest point of the variables' domains, and keeps that
-// if it is the best so far. It returns the cost there (for Satisfy, the
-// residual), and whether the point is feasible (for Satisfy, a solution).
+// Offer moves x into the variables' domains and, if it nearly meets the constraints, onto them. It keeps that
+// point if it is the best so far. It returns the cost there (for Satisfy, the residual), and whether the point
+// is feasible (for Satisfy, a solution). For a point that is not the best, both are estimates.
 func (s *Search) Offer(x []float64) (value float64, ok bool) { return s.offer(x, 0) }
 
-// OfferPolished is Offer for a point of full local accuracy, which also wins a
-// tie. Near a minimum, rounding in the cost hides which point is the better.
-func (s *Search) OfferPolished(x []float64) (value float64, ok bool) { return s.offer(x, 1e-12) }
+// OfferPolished is Offer for a point of full local accuracy, which also wins a tie.
+func (s *Search) OfferPolished(x []float64) (value float64, ok bool) { return s.offer(x, polishTie) }
 
 func (s *Search) offer(x []float64, tie float64) (value float64, ok bool) {
 	s.guard.Lock()
 	defer s.guard.Unlock()
-	c := candidate{x: s.intoDomains(x)}
-	if c.Report = s.checker.Check(c.x); s.accepts(c) && s.improves(c, tie) {
-		c.Report = s.checker.Confirm(c.x, s.Options.Tol)
+	c := s.judge.estimate(x)
+	if c.accepted && s.improves(c, tie) {
+		c = s.judge.restore(c.x)
 	}
-	ok = s.accepts(c)
 	switch {
-	case math.IsInf(c.Violation, 1):
-	case !ok && s.Problem.Goal != solvers.Satisfy:
-		if s.nearest.x == nil || c.Violation < s.nearest.Violation {
+	case math.IsInf(c.value, 1):
+	case !c.accepted && s.Problem.Goal != solvers.Satisfy:
+		if s.nearest.x == nil || c.violation < s.nearest.violation {
 			s.nearest = c
 		}
 	case s.improves(c, tie):
 		s.best = c
 		s.report()
 	}
-	return s.value(c), ok
+	return c.value, c.accepted
 }
 
 func (s *Search) improves(c candidate, tie float64) bool {
-	return s.best.x == nil || s.merit(c) < s.merit(s.best)+tie*max(1, math.Abs(s.best.Cost))
-}
-
-func (s *Search) intoDomains(x []float64) []float64 {
-	inside := make([]float64, len(s.Problem.Vars))
-	for i, v := range s.Problem.Vars {
-		inside[i] = v.Nearest(x[i])
+	if s.best.x == nil || c.accepted != s.best.accepted {
+		return s.best.x == nil || c.accepted
 	}
-	return inside
+	return c.value < s.best.value+tie*s.best.size
 }
 
-func (s *Search) evaluate(x []float64) candidate {
-	x = s.intoDomains(x)
-	return candidate{x, s.checker.Confirm(x, s.Options.Tol)}
-}
-
-func (s *Search) accepts(c candidate) bool {
-	if s.Problem.Goal == solvers.Satisfy {
-		return c.x != nil && c.Residual <= s.Options.Tol
-	}
-	return c.x != nil && c.OK()
-}
-
-func (s *Search) value(c candidate) float64 {
-	switch {
-	case c.x == nil || math.IsInf(c.Violation, 1):
+// bestValue returns the value of the best point, or +∞.
+func (s *Search) bestValue() float64 {
+	if s.best.x == nil {
 		return math.Inf(1)
-	case s.Problem.Goal == solvers.Satisfy:
-		return c.Residual
 	}
-	return c.Cost
+	return s.best.value
 }
 
-func (s *Search) merit(c candidate) float64 {
-	v := s.value(c)
-	if s.Problem.Goal == solvers.Satisfy {
-		return v
-	}
-	return v + violationPrice*c.Violation*max(1, math.Abs(v))
-}
+func (s *Search) report() { s.Report(s.sense()*s.bestValue(), s.sense()*s.bound) }
 
-func (s *Search) report() { s.Report(s.sense()*s.value(s.best), s.sense()*s.bound) }
-
-// Best returns the best feasible point and its cost, or nil and +∞. For Satisfy
-// it is the point of least residual. The caller must not change the point.
+// Best returns the best feasible point and its cost, or nil and +∞. For Satisfy it is
+// a solution, or else the point of least residual. The caller must not change the point.
 func (s *Search) Best() (x []float64, value float64) {
 	s.guard.Lock()
 	defer s.guard.Unlock()
-	return s.best.x, s.value(s.best)
+	return s.best.x, s.bestValue()
 }
 
 // Bound returns the best proved bound on the cost.
@@ -186,121 +170,57 @@ func (s *Search) ProveUnbounded(proof solvers.Proof) {
 }
 
 // Slack returns how far below a cost a bound may lie for the search to be over.
-func (s *Search) Slack(value, bound float64) float64 { return s.Tolerance(value, 1) }
+func (s *Search) Slack(value, bound float64) float64 { return s.Tolerance(value, s.scale) }
 
 // Closed reports whether the problem is settled, so that more work adds nothing.
 func (s *Search) Closed() bool {
 	s.guard.Lock()
 	defer s.guard.Unlock()
+	return s.closed()
+}
+
+func (s *Search) closed() bool {
 	if s.Problem.Goal == solvers.Satisfy {
-		return s.empty || s.accepts(s.best)
+		return s.empty || s.best.accepted
 	}
-	return s.empty || s.unbounded || Gap(s.value(s.best), s.bound) <= s.Options.Tol || s.leans()
-}
-
-// leans reports whether the best point is too good to be true: it lies beyond the
-// proved bound, which it can only by using the tolerance of feasibility.
-func (s *Search) leans() bool {
-	return !s.empty && s.Problem.Goal != solvers.Satisfy && s.value(s.best) < s.bound && Gap(s.value(s.best), s.bound) > s.Options.Tol
-}
-
-// Straighten replaces a best point that lies beyond the bound by a rounding of it
-// that does not. This happens at a cusp, which is mostly at round coordinates.
-func (s *Search) Straighten() {
-	s.guard.Lock()
-	defer s.guard.Unlock()
-	s.straighten()
-}
-
-func (s *Search) straighten() {
-	for digits := 6; digits >= 0 && s.leans(); digits-- {
-		x, unit := slices.Clone(s.best.x), math.Pow10(digits)
-		for i := range x {
-			x[i] = math.Round(x[i]*unit) / unit
-		}
-		if c := s.evaluate(x); c.OK() && (Gap(c.Cost, s.bound) <= s.Options.Tol || c.Violation == 0 && c.Cost >= s.bound) {
-			s.best = c
-		}
-	}
+	return s.empty || s.unbounded || s.best.accepted && s.best.value-s.bound <= s.Tolerance(s.best.value, s.scale)
 }
 
 // Settle offers points that are meant for Result.Points. Those that are
 // feasible and within the tolerance of the best are listed there, each once.
 func (s *Search) Settle(points [][]float64) {
-	for _, x := range points {
-		s.Offer(x)
-	}
 	s.guard.Lock()
 	defer s.guard.Unlock()
 	for _, x := range points {
-		s.others = append(s.others, s.evaluate(x))
-	}
-}
-
-// Finish ends the search and returns its result.
-func (s *Search) Finish() *solvers.Result {
-	s.guard.Lock()
-	defer s.guard.Unlock()
-	switch {
-	case s.accepts(s.best) && s.checker.Size() <= mostRefuted && refuted(s.Problem):
-		s.empty, s.proof = true, solvers.Proof{
-			Summary:     "Interval arithmetic shows that no point meets the constraints exactly, though some come within the tolerance.",
-			Certificate: cert.Ranges{},
+		c := s.judge.estimate(x)
+		if c.accepted {
+			c = s.judge.restore(c.x)
 		}
-	case s.empty && s.accepts(s.best) && s.best.Violation <= clean:
-		s.empty, s.proof = false, solvers.Proof{}
-		s.Notef("The constraints conflict by no more than the rounding of their numbers.")
-	}
-	if s.straighten(); s.leans() {
-		s.Notef("The point misses %s by %.3g, within the tolerance, and so lies beyond the proved bound; the bound is nearer to the true optimum.", s.missed(s.best), s.best.Violation)
-	}
-	if s.best.x == nil && s.nearest.x != nil && !s.empty && !s.unbounded {
-		s.Notef("No feasible point was found; the candidate misses %s by %.3g.", s.missed(s.nearest), s.nearest.Violation)
-	}
-	evidence := Evidence{
-		Checked: s.best.x != nil, Value: s.sense() * s.value(s.best), Residual: s.best.Residual,
-		Bounded: s.Problem.Goal != solvers.Satisfy, Bound: s.sense() * s.bound,
-		Infeasible: s.empty, Unbounded: s.unbounded, Proof: s.proof,
-	}
-	if s.Problem.Goal == solvers.Satisfy && s.accepts(s.best) && !s.empty {
-		evidence.Proof = solvers.Proof{Summary: fmt.Sprintf("At the point, the residuals add up to %.2g.", s.best.Residual)}
-	}
-	result := s.Conclude(evidence)
-	result.Problem = s.Problem
-	if !s.empty {
-		result.X, result.Points = s.best.x, s.points()
-		if result.X == nil {
-			result.X = s.nearest.x
+		if !c.accepted {
+			continue
+		}
+		if s.others = append(s.others, c); s.improves(c, 0) {
+			s.best = c
+			s.report()
 		}
 	}
-	return result
 }
 
-func (s *Search) missed(c candidate) string {
-	if c.Worst < 0 {
-		return "a domain"
+// Adopt takes over the points and the claims of another result for the same problem, with the proof that backs them here.
+func (s *Search) Adopt(r *solvers.Result, proof solvers.Proof) {
+	if r.X != nil {
+		s.OfferPolished(r.X[:len(s.Problem.Vars)])
 	}
-	return s.Problem.Constraints[c.Worst].String()
-}
-
-// points returns the best point and the settled ones that are as good.
-func (s *Search) points() [][]float64 {
-	if !s.accepts(s.best) {
-		return nil
+	if len(r.Points) > 1 {
+		s.Settle(r.Points)
 	}
-	slices.SortStableFunc(s.others, func(a, b candidate) int { return cmp.Compare(s.merit(a), s.merit(b)) })
-	points := [][]float64{s.best.x}
-	for _, c := range s.others {
-		good := s.accepts(c) && (s.Problem.Goal == solvers.Satisfy || Gap(s.value(s.best), s.value(c)) <= s.Options.Tol)
-		if good && !slices.ContainsFunc(points, func(x []float64) bool { return SamePoint(x, c.x) }) {
-			points = append(points, c.x)
-		}
+	s.Count(r.Iterations)
+	switch bound := s.sense() * r.Bound; {
+	case r.Status == solvers.Infeasible:
+		s.ProveInfeasible(proof)
+	case r.Status == solvers.Unbounded:
+		s.ProveUnbounded(proof)
+	case s.Problem.Goal != solvers.Satisfy && (bound > s.Bound() || math.IsInf(s.Bound(), -1)):
+		s.ProveBound(bound, proof)
 	}
-	return points
-}
-
-// SamePoint reports whether two polished points count as one.
-func SamePoint(a, b []float64) bool {
-	const resolution = 1e-5
-	return slices.EqualFunc(a, b, func(u, v float64) bool { return math.Abs(u-v) <= resolution*max(1, math.Abs(u)) })
 }

@@ -23,14 +23,14 @@ func TestAStatusIsEarned(t *testing.T) {
 		status       solvers.Status
 		value, shown float64
 	}{
-		"nothing":                      {nil, inf, solvers.Unknown, -inf, inf},
-		"an infeasible point":          {[]float64{3}, 3, solvers.Unknown, -inf, 3},
-		"not a number":                 {[]float64{math.NaN()}, math.NaN(), solvers.Unknown, -inf, inf},
-		"no bound":                     {[]float64{1, 2}, inf, solvers.Feasible, 2, inf},
-		"a gap":                        {[]float64{2}, 2.00001, solvers.Feasible, 2, 2.00001},
-		"no gap":                       {[]float64{2}, 2.000001, solvers.Optimal, 2, 2.000001},
-		"a clean point displaces":      {[]float64{2.0000002, 2}, 2, solvers.Optimal, 2, 2},
-		"the bound yields to the edge": {[]float64{2.0000002}, 2, solvers.Optimal, 2.0000002, 2.0000002},
+		"nothing":                  {nil, inf, solvers.Unknown, -inf, inf},
+		"an infeasible point":      {[]float64{3}, 3, solvers.Unknown, -inf, 3},
+		"not a number":             {[]float64{math.NaN()}, math.NaN(), solvers.Unknown, -inf, inf},
+		"no bound":                 {[]float64{1, 2}, inf, solvers.Feasible, 2, inf},
+		"a gap":                    {[]float64{2}, 2.00001, solvers.Feasible, 2, 2.00001},
+		"no gap":                   {[]float64{2}, 2.000001, solvers.Optimal, 2, 2.000001},
+		"a clean point displaces":  {[]float64{2.0000002, 2}, 2, solvers.Optimal, 2, 2},
+		"a near point is restored": {[]float64{2.0000002}, 2, solvers.Optimal, 2, 2},
 	} {
 		s, err := NewSearch(t.Context(), "test", p, solvers.Options{})
 		if err != nil {

@@ -13,7 +13,7 @@ import (
 
 // Plots returns the command that draws figures.
 func Plots() builtin.Family {
-	return builtin.Family{Section: builtin.OutputSection, Acts: true, Commands: []builtin.Command{{
+	return builtin.Family{Section: builtin.OutputSection, Commands: []builtin.Command{{
 		Usage: "plot(values..., kind?, x?, y?, by?, target?, title?, xlabel?, ylabel?, logx?, logy?, size?)",
 		Help: "Draws a figure. `plot(r)` is the picture that best explains a result, and `plot(r, \"kind\")` a named one, such as " +
 			"`\"region\"`, `\"bounds\"` or `\"path\"`. `plot([r1, r2])` overlays runs, and with `target = value` shows the time to " +
@@ -127,11 +127,7 @@ func plainDrawing(c *builtin.Call, things []interp.Value, all *interp.List) (dra
 			return views.PlotExprs(c.Context, exprs, c.Globals.Variables.Of(exprs...))
 		}, err
 	}
-	last := things[len(things)-1]
-	if _, isList := last.(*interp.List); !isList && len(things) > 1 {
-		return nil, interp.Errorf("cannot draw %s together with %s", things[0].Type(), last.Type()).Suggest("show each on its own")
-	}
-	switch v := last.(type) {
+	switch v := things[len(things)-1].(type) {
 	case *values.Figure:
 		return func() (display.Figure, error) { return v.Figure, nil }, nil
 	case *values.Graph:

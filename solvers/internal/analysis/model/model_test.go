@@ -30,7 +30,7 @@ func problemIn(symbols []*expr.Expr, objective *expr.Expr, constraints ...solver
 
 // randomQuadratic returns an expression of at most the degree, with decimals, quotients and shared parts.
 func randomQuadratic(rng *rand.Rand, vars []*expr.Expr, degree, depth int) *expr.Expr {
-	decimal := func() float64 { return float64(2*rng.IntN(30)-29) / 10 }
+	decimal := func() float64 { return float64(20*rng.IntN(30)-289) / 100 } // no three add up to 0
 	sub := func(degree int) *expr.Expr { return randomQuadratic(rng, vars, degree, depth-1) }
 	switch choice := rng.IntN(6); {
 	case depth == 0:

@@ -8,6 +8,7 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
 )
 
 var compilations atomic.Int64
@@ -151,6 +152,7 @@ func (c *compiler) terms(e *expr.Expr) []term {
 // sum returns the node of a sum. Like terms merge where that is exact, and a
 // zero term goes unless it restricts the domain.
 func (c *compiler) sum(terms []term, source *expr.Expr) int32 {
+	c.cancelTyped(terms)
 	merged := terms[:0]
 	offset := 0.0
 	for _, t := range terms {
@@ -188,6 +190,59 @@ func (c *compiler) sum(terms []term, source *expr.Expr) int32 {
 		n.Args[i], n.Coefs[i] = t.node, t.coef
 	}
 	return c.intern(n, source)
+}
+
+// cancelTyped clears the coefficients of like terms that add up to 0 on paper, as 0.3, -0.1 and -0.2 do.
+// What floats leave of them would be a slope that nobody wrote. All constants count as like terms.
+func (c *compiler) cancelTyped(terms []term) {
+	const (
+		leastTerms = 3       // two typed numbers cancel only if their floats do
+		lastBits   = 0x1p-48 // what rounding can leave of a sum, relative to its terms
+	)
+	type group struct {
+		sum, size float64
+		members   []int
+	}
+	kind := func(t term) (node int32, factor float64) {
+		if n := &c.Nodes[t.node]; n.Op == expr.OpConst {
+			return -1, n.Value
+		}
+		return t.node, 1
+	}
+	repeats := 0
+	for _, t := range terms {
+		if node, _ := kind(t); node < 0 || c.slot[node] > 0 {
+			repeats++
+		}
+		c.slot[t.node] = 1
+	}
+	for _, t := range terms {
+		c.slot[t.node] = 0
+	}
+	if repeats < leastTerms-1 {
+		return
+	}
+	groups := map[int32]group{}
+	for i, t := range terms {
+		node, factor := kind(t)
+		g := groups[node]
+		groups[node] = group{g.sum + t.coef*factor, g.size + math.Abs(t.coef*factor), append(g.members, i)}
+	}
+	for _, g := range groups {
+		if len(g.members) < leastTerms || !(math.Abs(g.sum) < lastBits*g.size) {
+			continue
+		}
+		var sum rational.Number
+		for _, i := range g.members {
+			_, factor := kind(terms[i])
+			sum = sum.Add(rational.AsWritten(terms[i].coef).Mul(rational.AsWritten(factor)))
+		}
+		for _, i := range g.members {
+			if sum.IsZero() {
+				terms[i].coef = 0
+			}
+		}
+	}
 }
 
 // product returns the node of a·b. A constant factor moves outside, so that

@@ -6,6 +6,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
 // Intervals runs a tape over a box. An enclosure holds the value at every point
@@ -18,6 +19,7 @@ type Intervals struct {
 	outputs  []interval.Interval
 	operands []interval.Interval
 	adjoints []interval.Interval
+	seen     sparse.Accumulator[struct{}]
 }
 
 // Intervals returns a new interval evaluator of t.
@@ -244,17 +246,21 @@ func (iv *Intervals) resetAdjoints() {
 
 func (iv *Intervals) sweepBack(top int32, g []interval.Interval) {
 	for i := top; int(i) >= iv.tape.NumVars; i-- {
-		a := iv.adjoints[i]
-		if a.IsZero() {
-			continue
-		}
-		n := &iv.tape.Nodes[i]
-		alone := (n.Op == expr.OpMin || n.Op == expr.OpMax) && iv.contenders(i) == 1
-		for k, arg := range n.Args {
-			iv.adjoints[arg] = iv.adjoints[arg].Add(a.Mul(iv.partial(i, k, alone)))
-		}
+		iv.passBack(i)
 	}
 	copy(g, iv.adjoints[:iv.tape.NumVars])
+}
+
+// passBack hands the adjoint of node i on to its operands.
+func (iv *Intervals) passBack(i int32) {
+	a, n := iv.adjoints[i], &iv.tape.Nodes[i]
+	if a.IsZero() {
+		return
+	}
+	alone := (n.Op == expr.OpMin || n.Op == expr.OpMax) && iv.contenders(i) == 1
+	for k, arg := range n.Args {
+		iv.adjoints[arg] = iv.adjoints[arg].Add(a.Mul(iv.partial(i, k, alone)))
+	}
 }
 
 // partial encloses the derivative of node i by its operand k. For a minimum or

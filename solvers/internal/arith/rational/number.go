@@ -5,7 +5,7 @@ import (
 	"cmp"
 	"math"
 	"math/big"
-	"strconv"
+	"math/bits"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 )
@@ -37,31 +37,6 @@ func FromRat(r *big.Rat) Number {
 		return Float(nearest)
 	}
 	return Number{nearest, r}
-}
-
-// AsWritten returns the short decimal or small fraction that rounds to v, or v itself if there is none:
-// a tenth for 0.1, a third for 1/3.
-func AsWritten(v float64) Number {
-	const (
-		digits             = 15   // every decimal this short survives the trip through a float
-		shortWhole         = 1e15 // whole numbers below it are such decimals
-		largestDenominator = 1000 // of a fraction that someone would write
-		largestFraction    = 1e6  // beyond it floats are so sparse that many equal such a fraction by chance
-	)
-	if math.IsInf(v, 0) || v == math.Trunc(v) && math.Abs(v) < shortWhole {
-		return Float(v)
-	}
-	text := strconv.FormatFloat(v, 'e', digits-1, 64)
-	if back, _ := strconv.ParseFloat(text, 64); back == v {
-		decimal, _ := new(big.Rat).SetString(text)
-		return FromRat(decimal)
-	}
-	for q := 2.0; q <= largestDenominator && math.Abs(v) < largestFraction; q++ {
-		if p := math.Round(v * q); p/q == v {
-			return FromRat(big.NewRat(int64(p), int64(q)))
-		}
-	}
-	return Float(v)
 }
 
 // Float returns the float nearest to a.
@@ -153,6 +128,21 @@ func (a Number) Div(b Number) Number {
 		return Float(quotient.Lo)
 	}
 	return FromRat(new(big.Rat).Quo(a.Rat(), b.Rat()))
+}
+
+// Pow returns a to the whole power p. It fails at a pole, and if the result would have more than about mostWords.
+func (a Number) Pow(p float64, mostWords int) (Number, bool) {
+	r := a.Rat()
+	length := float64(r.Num().BitLen()+r.Denom().BitLen()-2) * math.Abs(p)
+	if length > float64(mostWords*bits.UintSize) || math.Abs(p) > math.MaxInt32 || p < 0 && a.IsZero() {
+		return Number{}, false
+	}
+	k := big.NewInt(int64(math.Abs(p)))
+	power := new(big.Rat).SetFrac(new(big.Int).Exp(r.Num(), k, nil), new(big.Int).Exp(r.Denom(), k, nil))
+	if p < 0 {
+		power.Inv(power)
+	}
+	return FromRat(power), true
 }
 
 // Words returns the number of machine words that a occupies.

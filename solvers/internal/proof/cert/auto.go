@@ -21,6 +21,18 @@ func (b *Borrowed) Kind() string {
 	return b.Result.Proof.Certificate.Kind()
 }
 
+// Rescaled hands on the proof of a result for the problem that units.Rescale gives for Sizes. Each
+// variable, the cost and each constraint of the original is 2 to the given power times the one there.
+type Rescaled struct {
+	Result            *solvers.Result
+	Vars, Constraints []int
+	Cost              int
+	Sizes             []float64
+}
+
+// Kind names the certificate.
+func (r *Rescaled) Kind() string { return r.Result.Proof.Certificate.Kind() }
+
 // Parts bounds a cost by the sum of the bounds of its terms, in groups. It shows
 // that a problem is infeasible when one part is.
 type Parts []Subproblem
