@@ -7,13 +7,13 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
-	"github.com/nadir-kernel/nadir/solvers/internal/engine/conic"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/schur"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 )
 
 // blocks is a problem in conic form, in the order that certificates number the blocks.
 type blocks struct {
-	program conic.Problem
+	program schur.Problem
 	offset  interval.Interval // the constant term of the cost
 }
 
@@ -29,7 +29,7 @@ func newBlocks(ctx context.Context, m *model.Model) (*blocks, error) {
 		b.program.Cost[t.Index], b.program.CostRadius[t.Index] = t.Value.Mid(), t.Value.Rad()
 	}
 	for k, c := range data.Constraints {
-		block := conic.Block{Size: max(len(m.Problem.Constraints[k].Matrix), 1), Zero: c.Relation == solvers.Equal}
+		block := schur.Block{Size: max(len(m.Problem.Constraints[k].Matrix), 1), Zero: c.Relation == solvers.Equal}
 		if c.Relation != solvers.Semidefinite {
 			block.Size, block.Entries = 1, appendEntries(nil, c.Body().Neg(), 0, 0)
 		}
@@ -49,17 +49,17 @@ func newBlocks(ctx context.Context, m *model.Model) (*blocks, error) {
 
 func (b *blocks) addBound(i int, sign, bound float64, equality bool) {
 	if !math.IsInf(bound, 0) {
-		entries := []conic.Entry{{Var: conic.Constant, Value: -sign * bound}, {Var: i, Value: sign}}
-		b.program.Blocks = append(b.program.Blocks, conic.Block{Size: 1, Zero: equality, Entries: entries})
+		entries := []schur.Entry{{Var: schur.Constant, Value: -sign * bound}, {Var: i, Value: sign}}
+		b.program.Blocks = append(b.program.Blocks, schur.Block{Size: 1, Zero: equality, Entries: entries})
 	}
 }
 
-func appendEntries(entries []conic.Entry, f model.Form[interval.Interval], row, col int) []conic.Entry {
+func appendEntries(entries []schur.Entry, f model.Form[interval.Interval], row, col int) []schur.Entry {
 	add := func(variable int, coef interval.Interval) {
-		entries = append(entries, conic.Entry{Var: variable, Row: row, Col: col, Value: coef.Mid(), Radius: coef.Rad()})
+		entries = append(entries, schur.Entry{Var: variable, Row: row, Col: col, Value: coef.Mid(), Radius: coef.Rad()})
 	}
 	if !f.Constant.IsZero() {
-		add(conic.Constant, f.Constant)
+		add(schur.Constant, f.Constant)
 	}
 	for _, t := range f.Linear {
 		add(t.Index, t.Value)

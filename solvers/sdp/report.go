@@ -6,20 +6,20 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers"
-	"github.com/nadir-kernel/nadir/solvers/internal/engine/conic"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/schur"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
 	"github.com/nadir-kernel/nadir/solvers/series"
 )
 
 // explain says why the status is weaker than it might be.
-func (a *attempt) explain(s *conic.Solution) {
+func (a *attempt) explain(s *schur.Solution) {
 	x, _ := a.Best()
 	switch {
 	case !a.open():
-	case s.Outcome == conic.Infeasible:
+	case s.Outcome == schur.Infeasible:
 		a.Notef("The problem looks infeasible, but by too little to prove it.")
-	case s.Outcome == conic.Unbounded:
+	case s.Outcome == schur.Unbounded:
 		a.Notef("The problem looks unbounded, but no ray could be proved feasible; try bounding the variables.")
 	case x == nil:
 		a.Notef("The iteration stalled; the problem may be infeasible by very little, or badly scaled.")

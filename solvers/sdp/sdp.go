@@ -12,7 +12,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
-	"github.com/nadir-kernel/nadir/solvers/internal/engine/conic"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/schur"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
@@ -128,7 +128,7 @@ func (a *attempt) solve() error {
 		err = a.diagnose(s)
 	}
 	for _, slackScale := range retryScales {
-		if err == nil && a.open() && s.Outcome == conic.Stalled && !(math.IsInf(a.Bound(), -1) && a.nearlySolved(s)) {
+		if err == nil && a.open() && s.Outcome == schur.Stalled && !(math.IsInf(a.Bound(), -1) && a.nearlySolved(s)) {
 			s, err = a.try(slackScale)
 		}
 	}
@@ -142,22 +142,22 @@ func (a *attempt) solve() error {
 func (a *attempt) open() bool { return !a.Closed() && !a.Stopped() }
 
 // nearlySolved reports whether s is optimal as far as floating point can tell.
-func (a *attempt) nearlySolved(s *conic.Solution) bool {
+func (a *attempt) nearlySolved(s *schur.Solution) bool {
 	_, value := a.Best()
-	return s.Outcome != conic.Unbounded && s.DualResidual < nearFeasible && s.Gap < nearOptimal &&
+	return s.Outcome != schur.Unbounded && s.DualResidual < nearFeasible && s.Gap < nearOptimal &&
 		run.Gap(s.Primal+a.offset.Mid(), value) < nearOptimal
 }
 
 // try runs the method once, and proves what it can of the outcome.
-func (a *attempt) try(slackScale float64) (*conic.Solution, error) {
+func (a *attempt) try(slackScale float64) (*schur.Solution, error) {
 	s, fallback, err := a.follow(slackScale)
 	if err != nil {
 		return nil, err
 	}
 	switch s.Outcome {
-	case conic.Infeasible:
+	case schur.Infeasible:
 		a.proveInfeasible(s)
-	case conic.Unbounded:
+	case schur.Unbounded:
 	default:
 		if merit := max(s.Gap, s.DualResidual); a.dual == nil || merit < a.dualMerit {
 			a.dual, a.dualMerit = s.X, merit
@@ -174,14 +174,14 @@ func (a *attempt) try(slackScale float64) (*conic.Solution, error) {
 
 // follow runs the method. Besides its solution it returns the best iterate that was safely
 // feasible, since the last one of a run that stalls may not be.
-func (a *attempt) follow(slackScale float64) (s *conic.Solution, fallback []float64, err error) {
+func (a *attempt) follow(slackScale float64) (s *schur.Solution, fallback []float64, err error) {
 	coordinates := run.Coordinates(a.Problem)
 	path := run.Path(a.Run, series.InteriorPath, coordinates...)
 	sense, offset, least := 1.0, a.offset.Mid(), math.Inf(1)
 	if a.Problem.Goal == solvers.Maximize {
 		sense = -1
 	}
-	observe := func(it conic.Iteration) {
+	observe := func(it schur.Iteration) {
 		step := series.InteriorStep{
 			Iteration: it.Number, Primal: sense * (it.Primal + offset), Dual: sense * (it.Dual + offset), Gap: it.Gap,
 			PrimalResidual: it.PrimalResidual, DualResidual: it.DualResidual, X: it.Y[:len(coordinates)],
@@ -192,7 +192,7 @@ func (a *attempt) follow(slackScale float64) (s *conic.Solution, fallback []floa
 			a.Report(step.Primal, -sense*math.Inf(1))
 		}
 	}
-	s, err = conic.Solve(a.Ctx, &a.program, conic.Options{
+	s, err = schur.Solve(a.Ctx, &a.program, schur.Options{
 		Tol: min(a.Options.Tol/proofRoom, loosestTol), Offset: offset, Polish: true, SlackScale: slackScale,
 		Threads: a.Options.Threads, Observe: observe,
 	})
@@ -202,7 +202,7 @@ func (a *attempt) follow(slackScale float64) (s *conic.Solution, fallback []floa
 	return s, fallback, err
 }
 
-func (a *attempt) proveBound(s *conic.Solution) {
+func (a *attempt) proveBound(s *schur.Solution) {
 	if a.Problem.Goal == solvers.Satisfy {
 		return
 	}
@@ -212,7 +212,7 @@ func (a *attempt) proveBound(s *conic.Solution) {
 		ctx, cancel = context.WithTimeout(context.WithoutCancel(ctx), grace)
 		defer cancel()
 	}
-	proof, ok := conic.ProveBound(ctx, &a.program, s, nil, a.Options.Threads)
+	proof, ok := schur.ProveBound(ctx, &a.program, s, nil, a.Options.Threads)
 	if !ok {
 		return
 	}
@@ -224,8 +224,8 @@ func (a *attempt) proveBound(s *conic.Solution) {
 	})
 }
 
-func (a *attempt) proveInfeasible(s *conic.Solution) {
-	if proof, ok := conic.ProveInfeasible(a.Ctx, &a.program, s, nil, a.Options.Threads); ok {
+func (a *attempt) proveInfeasible(s *schur.Solution) {
+	if proof, ok := schur.ProveInfeasible(a.Ctx, &a.program, s, nil, a.Options.Threads); ok {
 		a.ProveInfeasible(solvers.Proof{
 			Summary:     "Semidefinite multipliers combine the constraints into one that no point meets (Farkas's lemma).",
 			Facts:       a.facts(),
@@ -236,21 +236,21 @@ func (a *attempt) proveInfeasible(s *conic.Solution) {
 
 // diagnose looks for a reason why there is no bound. Without its cost the problem has a dual
 // solution, so that the method ends with either a point or a proof that there is none.
-func (a *attempt) diagnose(first *conic.Solution) error {
-	s, err := conic.Solve(a.Ctx, a.program.WithoutCost(), conic.Options{Threads: a.Options.Threads})
+func (a *attempt) diagnose(first *schur.Solution) error {
+	s, err := schur.Solve(a.Ctx, a.program.WithoutCost(), schur.Options{Threads: a.Options.Threads})
 	if err != nil {
 		return err
 	}
 	a.Count(s.Iterations)
-	if _, feasible := a.Offer(s.Y); !feasible || s.Outcome == conic.Infeasible {
+	if _, feasible := a.Offer(s.Y); !feasible || s.Outcome == schur.Infeasible {
 		a.proveInfeasible(s)
 		return nil
 	}
 	var guess []float64
-	if first.Outcome == conic.Unbounded {
+	if first.Outcome == schur.Unbounded {
 		guess = first.Y
 	}
-	if ray, ok := conic.ProveUnbounded(a.Ctx, &a.program, s.Y, guess, a.Options.Threads); ok {
+	if ray, ok := schur.ProveUnbounded(a.Ctx, &a.program, s.Y, guess, a.Options.Threads); ok {
 		a.ProveUnbounded(solvers.Proof{
 			Summary:     "The objective improves without end along a ray that is enclosed, with its origin, inside the feasible set.",
 			Facts:       a.facts(),

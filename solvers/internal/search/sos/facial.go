@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
-	"github.com/nadir-kernel/nadir/solvers/internal/engine/conic"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/schur"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
@@ -35,10 +35,10 @@ func (r *relaxation) reduceFaces() {
 		}
 	}
 	r.blocks = slices.DeleteFunc(r.blocks, func(b block) bool { return len(b.rows) == 0 })
-	r.matrices = slices.DeleteFunc(r.matrices, func(m conic.Block) bool { return m.Size == 0 })
+	r.matrices = slices.DeleteFunc(r.matrices, func(m schur.Block) bool { return m.Size == 0 })
 }
 
-func usefulRows(m conic.Block, held []bool) []bool {
+func usefulRows(m schur.Block, held []bool) []bool {
 	useful := make([]bool, m.Size)
 	for _, e := range m.Entries {
 		useful[e.Row], useful[e.Col] = true, true
@@ -61,10 +61,10 @@ func (r *relaxation) keepRows(k int, keep []bool) bool {
 			rows = append(rows, row)
 		}
 	}
-	entries := slices.DeleteFunc(r.matrices[k].Entries, func(e conic.Entry) bool { return !keep[e.Row] || !keep[e.Col] })
+	entries := slices.DeleteFunc(r.matrices[k].Entries, func(e schur.Entry) bool { return !keep[e.Row] || !keep[e.Col] })
 	for i, e := range entries {
 		entries[i].Row, entries[i].Col = place[e.Row], place[e.Col]
 	}
-	r.blocks[k].rows, r.matrices[k] = rows, conic.Block{Size: len(rows), Entries: entries}
+	r.blocks[k].rows, r.matrices[k] = rows, schur.Block{Size: len(rows), Entries: entries}
 	return true
 }

@@ -6,7 +6,7 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
-	"github.com/nadir-kernel/nadir/solvers/internal/engine/conic"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/schur"
 )
 
 // These are for what raising the order does not cure.
@@ -23,7 +23,7 @@ func (h *hierarchy) refuteLowDegree(p *program) bool {
 		if err != nil || r.ideal.contradictory() {
 			return false
 		}
-		if s, err := r.solve(h.ctx, nil, 1, h.Threads); err == nil && s.Outcome == conic.Infeasible {
+		if s, err := r.solve(h.ctx, nil, 1, h.Threads); err == nil && s.Outcome == schur.Infeasible {
 			if proof, ok := r.refute(h.ctx, s); ok {
 				h.recordBound(math.Inf(1), proof.identity, -1)
 				return true

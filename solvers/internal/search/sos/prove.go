@@ -7,7 +7,7 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
-	"github.com/nadir-kernel/nadir/solvers/internal/engine/conic"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/schur"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 )
 
@@ -144,7 +144,7 @@ func (r *relaxation) refute(ctx context.Context, s *solution) (proof, bool) {
 	height := 0.0
 	for b, m := range r.matrices {
 		for _, e := range m.Entries {
-			if e.Var == conic.Constant {
+			if e.Var == schur.Constant {
 				height -= e.Value * s.X[b].At(e.Row, e.Col) * float64(1+min(1, e.Row-e.Col))
 			}
 		}
@@ -155,7 +155,7 @@ func (r *relaxation) refute(ctx context.Context, s *solution) (proof, bool) {
 	roots := s.roots()
 	p := r.certify(ctx, claim{}, roots, 1/height)
 	for _, size := range rayPerturbations {
-		if p.bound > 0 || !r.hasFar() || s.Outcome != conic.Infeasible {
+		if p.bound > 0 || !r.hasFar() || s.Outcome != schur.Infeasible {
 			break
 		}
 		c := claim{margin: r.theta().Scale(interval.Point(size))}

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/engine/conic"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/schur"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 )
 
@@ -26,7 +26,7 @@ const (
 // about nine digits; from there this reaches the precision of floating point,
 // and the matrices cannot leave the cone.
 type refiner struct {
-	blocks []conic.Block
+	blocks []schur.Block
 	want   []float64 // the constant's equation, then those of the unknowns
 	free   bool      // the constant's equation is left out
 	roots  []dense.Matrix
@@ -85,7 +85,7 @@ func (f *refiner) forward(direction []dense.Matrix, image []float64) {
 			if e.Row != e.Col {
 				v *= 2
 			}
-			image[e.Var-conic.Constant] += v
+			image[e.Var-schur.Constant] += v
 		}
 	}
 	if f.free {
@@ -99,7 +99,7 @@ func (f *refiner) backward(weights []float64, direction []dense.Matrix) (norm fl
 		sum := f.square[b]
 		sum.Zero()
 		for _, e := range block.Entries {
-			sum.Add(e.Row, e.Col, e.Value*weights[e.Var-conic.Constant])
+			sum.Add(e.Row, e.Col, e.Value*weights[e.Var-schur.Constant])
 		}
 		sum.Mirror()
 		dense.Threads(1).Gemm(2, sum.N(), f.roots[b].N(), 0, direction[b])

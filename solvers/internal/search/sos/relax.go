@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
-	"github.com/nadir-kernel/nadir/solvers/internal/engine/conic"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/schur"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
@@ -31,7 +31,7 @@ type relaxation struct {
 	symmetry signSymmetry
 
 	blocks   []block
-	matrices []conic.Block // one for each block
+	matrices []schur.Block // one for each block
 	unknown  []int         // for each monomial of the ideal; see number
 	unknowns int
 }
@@ -43,7 +43,7 @@ type block struct {
 }
 
 // absent is the unknown of a monomial that stands in no matrix.
-const absent = conic.Constant - 1
+const absent = schur.Constant - 1
 
 func unit() *condition { return scalarCondition(poly.Of(poly.One)) }
 
@@ -248,14 +248,14 @@ func (r *relaxation) setBlocks(conditions []*condition, fall int, split func(*co
 // index of a monomial.
 func (r *relaxation) fill(ctx context.Context) error {
 	count := 0
-	r.matrices = make([]conic.Block, len(r.blocks))
+	r.matrices = make([]schur.Block, len(r.blocks))
 	for k, b := range r.blocks {
-		entries := make([]conic.Entry, 0, len(b.rows)*(len(b.rows)+1)/2*len(b.weight.entries[0]))
+		entries := make([]schur.Entry, 0, len(b.rows)*(len(b.rows)+1)/2*len(b.weight.entries[0]))
 		for i, row := range b.rows {
 			for j, col := range b.rows[:i+1] {
 				weight := b.weight.entries[triangle(row.Index, col.Index)]
 				for _, e := range r.ideal.form(weight, row.Monomial.Mul(col.Monomial), 1/b.weight.norm) {
-					entries = append(entries, conic.Entry{Var: e.Index, Row: i, Col: j, Value: e.Value})
+					entries = append(entries, schur.Entry{Var: e.Index, Row: i, Col: j, Value: e.Value})
 				}
 			}
 			if count+len(entries) > maxEntries {
@@ -265,7 +265,7 @@ func (r *relaxation) fill(ctx context.Context) error {
 				return err
 			}
 		}
-		r.matrices[k], count = conic.Block{Size: len(b.rows), Entries: entries}, count+len(entries)
+		r.matrices[k], count = schur.Block{Size: len(b.rows), Entries: entries}, count+len(entries)
 	}
 	return nil
 }
@@ -273,7 +273,7 @@ func (r *relaxation) fill(ctx context.Context) error {
 // number turns the monomials that stand in the matrices into unknowns.
 func (r *relaxation) number() {
 	r.unknown, r.unknowns = slices.Repeat([]int{absent}, len(r.ideal.monomials)), 0
-	r.unknown[0] = conic.Constant
+	r.unknown[0] = schur.Constant
 	for _, m := range r.matrices {
 		for k, e := range m.Entries {
 			if r.unknown[e.Var] == absent {

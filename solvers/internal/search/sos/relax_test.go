@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
-	"github.com/nadir-kernel/nadir/solvers/internal/engine/conic"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/schur"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
@@ -125,7 +125,7 @@ func TestEveryFeasiblePointIsInTheRelaxation(t *testing.T) {
 			}
 			y := make([]float64, r.unknowns)
 			for k, unknown := range r.unknown {
-				if unknown != absent && unknown != conic.Constant {
+				if unknown != absent && unknown != schur.Constant {
 					y[unknown] = r.ideal.monomials[k].Eval(x)
 				}
 			}

@@ -5,24 +5,24 @@ import (
 	"math"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
-	"github.com/nadir-kernel/nadir/solvers/internal/engine/conic"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/schur"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 )
 
 // A solution is what the solver made of a relaxation with some polynomial as
 // its cost, which it saw as offset + norm·(Cost·y).
 type solution struct {
-	*conic.Solution
-	problem      *conic.Problem
+	*schur.Solution
+	problem      *schur.Problem
 	offset, norm float64
 }
 
 // value returns the bound that the solver believes in. It is not proved.
 func (s *solution) value() float64 {
 	switch s.Outcome {
-	case conic.Infeasible:
+	case schur.Infeasible:
 		return math.Inf(1)
-	case conic.Unbounded:
+	case schur.Unbounded:
 		return math.Inf(-1)
 	}
 	return s.offset + s.norm*s.Dual
@@ -35,7 +35,7 @@ func (r *relaxation) pose(f poly.Poly) *solution {
 	if !ok {
 		return nil
 	}
-	s := &solution{problem: &conic.Problem{Cost: make([]float64, r.unknowns), Blocks: r.matrices}, offset: offset, norm: 1}
+	s := &solution{problem: &schur.Problem{Cost: make([]float64, r.unknowns), Blocks: r.matrices}, offset: offset, norm: 1}
 	if len(coefs) > 0 {
 		s.norm = largest(coefs)
 	}
@@ -56,7 +56,7 @@ func (r *relaxation) solve(ctx context.Context, f poly.Poly, accuracy float64, t
 	}
 	tol := min(max(accuracy/(s.norm+math.Abs(s.offset)), tightest), loosest)
 	var err error
-	s.Solution, err = conic.Solve(ctx, s.problem, conic.Options{Tol: tol, Threads: threads})
+	s.Solution, err = schur.Solve(ctx, s.problem, schur.Options{Tol: tol, Threads: threads})
 	return s, err
 }
 

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/nadir-kernel/nadir/solvers"
-	"github.com/nadir-kernel/nadir/solvers/internal/engine/conic"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/schur"
 )
 
 // step solves one relaxation in the frame that suits the best points, and in the
@@ -78,7 +78,7 @@ func (h *hierarchy) attempt(p *program, size Size) (inexact bool, err error) {
 	step.Unknowns, step.Building = r.unknowns, time.Since(began)
 	var s *solution
 	if !r.ideal.contradictory() {
-		var large *conic.SizeError
+		var large *schur.SizeError
 		accuracy := h.accuracy() / solveMargin
 		if h.closed() {
 			accuracy = math.Inf(1)
@@ -139,11 +139,11 @@ func (h *hierarchy) aim(p *program) aim {
 // interpret takes the points and the bound from a solution.
 func (h *hierarchy) interpret(r *relaxation, s *solution, step *Step) (inexact bool) {
 	const credible = 1e-2 // of the largest coefficient: a less certain value is no estimate
-	if s.Outcome != conic.Converged && s.Outcome != conic.Cancelled && len(h.Points) == 0 && h.refuted(r, s) {
+	if s.Outcome != schur.Converged && s.Outcome != schur.Cancelled && len(h.Points) == 0 && h.refuted(r, s) {
 		return false
 	}
 	if math.IsInf(s.value(), 0) {
-		return s.Outcome == conic.Infeasible
+		return s.Outcome == schur.Infeasible
 	}
 	flat := h.extract(r, s.Y, step)
 	if s.uncertainty() <= credible*s.norm {

@@ -1,4 +1,4 @@
-package conic
+package schur
 
 import (
 	"cmp"
@@ -50,7 +50,7 @@ func newSolver(ctx context.Context, p *Problem, threads dense.Threads) (*solver,
 	s := &solver{layout: l, ctx: ctx, threads: threads, y: make([]float64, m), dualResidual: make([]float64, m)}
 	s.cones = make([]*cone, len(l.patterns))
 	var err error
-	if s.system, err = newSystem(newSchur(l, s.cones, threads), threads); err != nil {
+	if s.system, err = newSystem(newComplement(l, s.cones, threads), threads); err != nil {
 		return nil, err
 	}
 	s.dy = make([]float64, m)

@@ -1,4 +1,4 @@
-package conic
+package schur
 
 import (
 	"context"
@@ -30,8 +30,8 @@ type assembler struct {
 	left, right, full []float64 // grown on demand
 }
 
-// schur holds what the Schur complement is formed from.
-type schur struct {
+// A complement holds what the Schur complement is formed from.
+type complement struct {
 	*layout
 	cones      []*cone
 	weights    []float64 // x/z for each row that is part of M, else 0
@@ -39,13 +39,13 @@ type schur struct {
 	threads    dense.Threads
 }
 
-func newSchur(l *layout, cones []*cone, threads dense.Threads) *schur {
+func newComplement(l *layout, cones []*cone, threads dense.Threads) *complement {
 	size, slots, work := 0, 0, float64(len(l.rows.Index))
 	for _, p := range l.patterns {
 		size, slots = max(size, p.size), max(slots, len(p.places))
 		work += float64(len(p.vars)) * float64(len(p.coefs.Index)+pairCost)
 	}
-	s := &schur{layout: l, cones: cones, weights: make([]float64, l.rows.Rows()), threads: threads.For(flopsPerUnit * work)}
+	s := &complement{layout: l, cones: cones, weights: make([]float64, l.rows.Rows()), threads: threads.For(flopsPerUnit * work)}
 	for range s.threads {
 		s.assemblers = append(s.assemblers, assembler{position: make([]int32, size), slots: make([]float64, slots)})
 	}
@@ -53,7 +53,7 @@ func newSchur(l *layout, cones []*cone, threads dense.Threads) *schur {
 }
 
 // eachVariable shares out the rows of H, until the context ends.
-func (s *schur) eachVariable(ctx context.Context, task func(worker, i int)) {
+func (s *complement) eachVariable(ctx context.Context, task func(worker, i int)) {
 	const batch = 8
 	m := len(s.cost)
 	s.threads.Each((m+batch-1)/batch, func(worker, k int) {
@@ -64,7 +64,7 @@ func (s *schur) eachVariable(ctx context.Context, task func(worker, i int)) {
 }
 
 // addRow adds row i of H to row.
-func (s *schur) addRow(worker, i int, row []float64) {
+func (s *complement) addRow(worker, i int, row []float64) {
 	a := &s.assemblers[worker]
 	for _, u := range s.uses[i] {
 		c, rank := s.cones[u.pattern], int(u.rank)

@@ -1,4 +1,4 @@
-package conic
+package schur
 
 import (
 	"context"
@@ -37,7 +37,7 @@ const (
 // denseSystem factors K = M + E'ρE, which is definite even when a variable appears in
 // equalities alone, and then E K⁻¹ E'.
 type denseSystem struct {
-	*schur
+	*complement
 	threads  dense.Threads
 	inner    gram      // K
 	outer    gram      // E K⁻¹ E'
@@ -45,10 +45,10 @@ type denseSystem struct {
 	coupling dense.Matrix
 }
 
-func newDenseSystem(s *schur, threads dense.Threads) *denseSystem {
+func newDenseSystem(s *complement, threads dense.Threads) *denseSystem {
 	m, p := len(s.cost), s.slots-s.firstEquality
 	return &denseSystem{
-		schur: s, threads: threads, penalty: make([]float64, p), coupling: dense.New(p, m),
+		complement: s, threads: threads, penalty: make([]float64, p), coupling: dense.New(p, m),
 		inner: gram{a: dense.New(m, m)}, outer: gram{a: dense.New(p, p)},
 	}
 }
@@ -90,7 +90,7 @@ func (d *denseSystem) addPenalties(first int) {
 }
 
 // compliance returns a'D⁻¹a for a row a and the diagonal D of M, skipping its zeros.
-func (s *schur) compliance(row int, diagonal func(i int) float64) float64 {
+func (s *complement) compliance(row int, diagonal func(i int) float64) float64 {
 	a, sum := s.rows.Row(row), 0.0
 	for e, i := range a.Index {
 		if d := diagonal(int(i)); d > 0 {

@@ -1,4 +1,4 @@
-package conic
+package schur
 
 import (
 	"context"

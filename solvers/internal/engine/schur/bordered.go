@@ -1,4 +1,4 @@
-package conic
+package schur
 
 import (
 	"context"
@@ -30,7 +30,7 @@ const (
 )
 
 // newSystem chooses the cheaper form of the Newton equations.
-func newSystem(s *schur, threads dense.Threads) (system, error) {
+func newSystem(s *complement, threads dense.Threads) (system, error) {
 	n := len(s.cost) + s.slots - s.firstEquality
 	if n > smallSystem && (n == len(s.cost) || n > smallBordered) {
 		if sp := newSparseSystem(s, min(n*n/6, maxSparseEntries)); sp != nil && sp.kkt.FactorSize() <= maxSparseEntries &&
@@ -48,7 +48,7 @@ func newSystem(s *schur, threads dense.Threads) (system, error) {
 // border B holds the long inequalities, with z/x in D, and then the equalities, with a small
 // regularisation in D that refinement makes up for.
 type sparseSystem struct {
-	*schur
+	*complement
 	border []int // the rows in B
 	kkt    *kkt.System
 
@@ -63,8 +63,8 @@ type sparseSystem struct {
 }
 
 // newSparseSystem returns nil if M has more than the given number of entries.
-func newSparseSystem(s *schur, budget int) *sparseSystem {
-	sp := &sparseSystem{schur: s}
+func newSparseSystem(s *complement, budget int) *sparseSystem {
+	sp := &sparseSystem{complement: s}
 	if !sp.findPattern(budget) {
 		return nil
 	}

@@ -1,11 +1,11 @@
-// Package conic solves semidefinite programs by a primal-dual interior-point method, and
+// Package schur solves semidefinite programs by an interior-point method on the Schur complement, and
 // proves bounds on them that allow for residuals and rounding. The problem and its dual are
 //
 //	minimise c'y      with F(y) = F₀ + Σ yᵢ Fᵢ ⪰ 0
 //	maximise -<F₀, X> with <Fᵢ, X> = cᵢ and X ⪰ 0
 //
 // for block-diagonal matrices. A block may instead be required to vanish; its part of X is then free.
-package conic
+package schur
 
 import (
 	"fmt"
