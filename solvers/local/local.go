@@ -3,6 +3,7 @@
 package local
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -90,7 +91,7 @@ func solve(ctx context.Context, p *solvers.Problem, options solvers.Options) (*s
 		search.Notef("The iterates ended at a point that is not shown to be locally optimal.")
 	case obstacle != nil:
 		search.Notef("The point is a local optimum. Because of %v the problem is not known to be convex, "+
-			"so a better one may exist; auto looks for it.", obstacle)
+			"so a better one may exist; auto looks for it.", cmp.Or(convex.Obstacle(search.Ctx, search.Asked), obstacle))
 	case !search.Stopped():
 		search.Notef("No bound within tol could be proved; bounds on the variables may help.")
 	}

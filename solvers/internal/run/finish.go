@@ -99,8 +99,13 @@ func (s *Search) missed(c candidate) string {
 	if c.worst < 0 {
 		return "a domain"
 	}
+	const longestQuote = 120 // characters
 	constraint := s.Problem.Constraints[c.worst]
-	return fmt.Sprintf("%s by %.2g of the size of its terms", cmp.Or(constraint.Name, constraint.String()), c.violation)
+	name := cmp.Or(constraint.Name, constraint.String())
+	if len(name) > longestQuote {
+		name = fmt.Sprint("constraint ", c.worst+1)
+	}
+	return fmt.Sprintf("%s by %.2g of the size of its terms", name, c.violation)
 }
 
 // points returns the best point and the settled ones that are as good.

@@ -77,7 +77,7 @@ func (j *judge) candidate(x []float64, v feasible.Verdict) candidate {
 }
 
 // mostRounded is the most variables of a point whose roundings are tried for an exact one.
-const mostRounded = 200
+const mostRounded = 50
 
 // exact returns a point next to which a truly feasible one is proved to lie: c, or a neighbour that is good enough.
 func (j *judge) exact(ctx context.Context, c candidate, good func(candidate) bool) (_ candidate, proved bool) {

@@ -25,6 +25,8 @@ type Search struct {
 	Problem *solvers.Problem
 	// Model is the compiled problem. Ctx carries it to the searches nested in this one.
 	Model *model.Model
+	// Asked is the problem as the user wrote it, of which Problem may be a part or a restatement. Notes quote it.
+	Asked *solvers.Problem
 
 	outermost bool
 	scale     float64          // as in Evidence
@@ -71,7 +73,10 @@ func NewSearch(ctx context.Context, method string, p *solvers.Problem, options s
 		return nil, fmt.Errorf("start has %d entries, but the problem has %d variables", len(options.Start), len(p.Vars))
 	}
 	outer := enclosing(ctx)
-	s := &Search{Problem: p, Model: m, outermost: outer == nil, scale: 1, bound: math.Inf(-1)}
+	s := &Search{Problem: p, Model: m, Asked: p, outermost: outer == nil, scale: 1, bound: math.Inf(-1)}
+	if outer != nil {
+		s.Asked = outer.Asked
+	}
 	var err error
 	if s.Run, err = Start(context.WithValue(ctx, searchKey{}, s), method, p.Goal, options); err != nil {
 		return nil, err

@@ -16,6 +16,8 @@ import (
 const (
 	// eliminationBudget limits an exact elimination, in the units of package exact: about 20 ms.
 	eliminationBudget = 2e7
+	// mostEliminated is the most rows of one, since even writing them down in fractions takes time.
+	mostEliminated = 500
 	// mostExactOrder is the most rows of a matrix that is judged in fractions.
 	mostExactOrder = 60
 )
@@ -117,6 +119,9 @@ func (m matrix) semidefiniteIn(ctx context.Context, values *tape.Fractions) bool
 func (p *point) eliminates(ctx context.Context, tol float64) bool {
 	l := p.linearise(func(r *row) bool { return p.problem.Constraints[r.constraint].IsScalar() })
 	active := l.active(true)
+	if len(active) > mostEliminated || len(active) > fewRows && !p.model.Class().Linear() {
+		return false
+	}
 	x := p.typedCoordinates()
 	equations := make([]exact.Equation, len(active))
 	for i, k := range active {

@@ -2,17 +2,15 @@ package feasible
 
 import (
 	"math"
-	"math/rand/v2"
-	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers"
-	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 )
 
 const (
 	// termTol is the most by which a point may miss a constraint, relative to the size of its terms.
 	termTol = 1e-9
+	// With more than fewRows, a point that misses them by less than polished is not worth a factorisation.
+	fewRows, polished = 100, 1e-12
 	// costTol is the relative rounding error that a reported cost may have.
 	costTol = 1e-13
 	// lastPlaces is the relative change that only the last few bits of a float show.
@@ -60,6 +58,7 @@ func (c *Checker) standardFor(tol float64) standard {
 // of its own constraint, and Newton's step must remove all the misses at once, but for what the
 // rounding of the data explains, and be short against each variable. The first rule rejects a point
 // among tiny terms, and the second one that lies far along an asymptote or where huge terms cancel.
+// Where the system is too large or too ill-conditioned to solve, each row is held to the second rule alone.
 func (c *Checker) Judge(x []float64, tol float64) Verdict {
 	verdict, _ := c.judge(x, &newton{standard: c.standardFor(tol)}, false)
 	return verdict
@@ -74,6 +73,7 @@ func (c *Checker) judge(x []float64, n *newton, eager bool) (v Verdict, step []f
 		}
 	}
 	p := c.at(x)
+	n.work += workPerNode * float64(len(c.tape.Nodes))
 	if !p.defined {
 		return v, nil
 	}
@@ -82,36 +82,18 @@ func (c *Checker) judge(x []float64, n *newton, eager bool) (v Verdict, step []f
 		v.Accepted = v.Worst < 0
 		return v, nil
 	}
-	step, consistent := n.step(p)
-	v.Accepted = near && consistent && relativeLength(step, x) <= n.distance && p.reachable(step, n.leeway)
+	outcome := undecided
+	if len(p.rows) <= fewRows || v.Violation > polished {
+		step, outcome = n.step(p)
+	}
+	switch {
+	case !near:
+	case outcome == undecided:
+		v.Accepted = p.eachRowIsNear(n.distance)
+	case outcome == consistent:
+		v.Accepted = p.isShort(step, n.distance) && p.reachable(step, n.leeway)
+	}
 	return v, step
-}
-
-// reachable reports whether interval arithmetic leaves it open that every row is met within twice the step.
-// Newton's step is short also where a slope is huge only for a moment, as that of a root is near 0.
-func (p *point) reachable(step []float64, leeway float64) bool {
-	if p.model.Class().Linear() || step == nil {
-		return true
-	}
-	box := make([]interval.Interval, len(p.x))
-	for j, x := range p.x {
-		radius := 2*math.Abs(step[j]) + lastPlaces*math.Abs(x)
-		box[j] = interval.New(-radius, radius).Shift(x)
-	}
-	p.enclose(box)
-	for i := range p.rows {
-		r, body := &p.rows[i], interval.Point(0)
-		if r.miss() == 0 {
-			continue
-		}
-		for k, node := range r.nodes.Index {
-			body = body.Add(p.ranges.Values[node].Scale(r.nodes.Value[k]))
-		}
-		if (body.Lo > 0 || r.equation && body.Hi < 0) && body.Mig() > p.allowance(r, leeway) {
-			return false
-		}
-	}
-	return true
 }
 
 // measure returns the verdict but for acceptance, and whether every miss is negligible against its own terms.
@@ -141,66 +123,4 @@ func (p *point) measure(s standard) (v Verdict, near bool) {
 		v.Residual += p.outsideBy
 	}
 	return v, near
-}
-
-// relativeLength returns the largest entry of a step, relative to its variable.
-func relativeLength(step, x []float64) (length float64) {
-	for j, d := range step {
-		if d != 0 {
-			length = max(length, math.Abs(d/x[j]))
-		}
-	}
-	return length
-}
-
-// excused reports whether a row counts as met although no short step meets it to first order.
-// Then rounding must explain the miss, and either no variable can move the row, or the
-// point lies where the row touches 0, as at a double root, and not where it fades towards 0.
-func (p *point) excused(r *row, distance float64) bool {
-	reach, still := 0.0, true
-	for _, e := range p.gradient(r) {
-		if p.continuous(e.Index) && p.x[e.Index] != 0 {
-			reach, still = reach+distance*math.Abs(slope(e.Value)*p.x[e.Index]), false
-		}
-	}
-	if miss := r.miss(); miss <= reach || miss > p.noise(r) || !p.problem.Constraints[r.constraint].IsScalar() {
-		return false
-	}
-	switch exact := p.typed().Combination(r.nodes); {
-	case r.holds(exact):
-		return true
-	case still:
-		return !(exact.Known && exact.Typed) && !p.saturated(r)
-	}
-	return p.probedReach(r, distance) >= r.miss()
-}
-
-// probedReach returns by how much a row surely changes at some point within the distance.
-func (p *point) probedReach(r *row, distance float64) (reach float64) {
-	const probes = 4
-	if p.probes == nil {
-		ev, rng := p.tape.Evaluator(), rand.New(rand.NewPCG(0, 0))
-		for range probes {
-			x := slices.Clone(p.x)
-			for j := range x {
-				if p.continuous(j) {
-					x[j] *= 1 + distance*math.Copysign((1+rng.Float64())/2, rng.NormFloat64())
-				}
-			}
-			p.probes = append(p.probes, staggered(ev, x))
-		}
-	}
-	for _, outputs := range p.probes {
-		reach = max(reach, p.scalarRow(r.constraint, outputs).body.Sub(r.body).Mig())
-	}
-	return reach
-}
-
-// saturated reports whether a row holds a function that has come closer to its limit than floats can show.
-func (p *point) saturated(r *row) bool {
-	const leastNormal = 0x1p-1022
-	return slices.ContainsFunc(p.tape.Below(r.nodes.Index, &p.seen), func(i int) bool {
-		op, v := p.tape.Nodes[i].Op, math.Abs(p.evaluator.Values[i])
-		return op == expr.OpExp && v < leastNormal || op == expr.OpTanh && v > 1-lastPlaces
-	})
 }

@@ -10,8 +10,8 @@ import (
 )
 
 const (
-	// mostProofWork limits a contraction, which solves its system once for each row: about a fifth of a second.
-	mostProofWork = 1e8
+	// mostProofWork limits a contraction, which solves its system once for each row: about 20 ms.
+	mostProofWork = 1.5e7
 	// inverseAccuracy is the residual to which each column of the approximate inverse is solved.
 	inverseAccuracy = 1e-6
 	// inflation is how much wider than the estimate of the solution's box the one is over which the slopes are enclosed.
@@ -40,9 +40,12 @@ func (p *point) contracts(ctx context.Context, tol float64) bool {
 }
 
 func (l *linearised) contractsWith(ctx context.Context, active []int, weights []float64, tol float64) bool {
+	if float64(len(active))*float64(len(l.jacobian.Index)) > mostProofWork {
+		return false
+	}
 	s := l.system(active, weights)
 	m := len(s.rows)
-	if m == 0 || m > len(s.columns) || s.tooLarge() || float64(m)*float64(s.factor.Size()+len(s.a.Index)) > mostProofWork {
+	if m == 0 || m > len(s.columns) || s.work > mostWork || float64(m)*float64(s.factor.Size()+len(s.a.Index)) > mostProofWork {
 		return false
 	}
 	inverse := s.rightInverse(ctx)

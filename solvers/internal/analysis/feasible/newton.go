@@ -20,8 +20,10 @@ const (
 	computedData = 128
 	// mostActiveSets is the number of times that a step changes its mind on the inequalities and bounds.
 	mostActiveSets = 8
-	// mostWork limits the operations spent on one point: about half a second.
-	mostWork = 2e9
+	// mostWork limits the operations spent on one point: about a fifth of a second.
+	mostWork = 5e8
+	// workPerNode stands for the evaluations and gradients at one point, in intervals.
+	workPerNode = 1000
 )
 
 // A newton works out Newton's steps towards the constraints, for one point and those near it.
@@ -54,27 +56,37 @@ type linearised struct {
 	slack    []float64 // per row, how much of rest the linear algebra may have left
 }
 
-// step returns a short step that meets the linearised constraints within the bounds, and whether there is one. It is
-// Han's method for inequalities in the least-squares sense. A system that is too large to solve counts as consistent.
-func (n *newton) step(p *point) (step []float64, consistent bool) {
-	l := p.linearise(func(r *row) bool { return !p.excused(r, n.distance) })
+// An outcome says whether the linearised constraints can all be met.
+type outcome int
+
+const (
+	consistent outcome = iota
+	inconsistent
+	undecided
+)
+
+// step returns a short step that meets the linearised constraints within the bounds, or comes near to
+// that. It is Han's method for inequalities in the least-squares sense.
+func (n *newton) step(p *point) ([]float64, outcome) {
+	l, failure := p.linearise(func(r *row) bool { return !p.excused(r, n.distance) }), inconsistent
 	for how := inProportion; how <= fromRest; how++ {
 		var held []bool // variables that a step has taken to a bound
 		for round, changed := 0, true; changed && round < mostActiveSets && !l.met(nil); round++ {
 			active := l.active(round == 0 && how == inProportion)
 			system := l.system(active, l.weights(active, how, held))
-			if n.work += system.work; system.tooLarge() {
-				return nil, true
-			} else if n.work > mostWork {
-				return l.step, false
+			if n.work += system.work; n.work > mostWork {
+				return l.step, undecided
 			}
 			held, changed = l.advance(system.correction(l, n.leeway), active, held)
+			if system.unfinished && len(active) > fewRows {
+				failure = undecided
+			}
 		}
 		if l.met(nil) || how >= byInfluence && l.met(func(r *row) float64 { return l.allowance(r, n.leeway) }) {
-			return l.step, true
+			return l.step, consistent
 		}
 	}
-	return l.step, false
+	return l.step, failure
 }
 
 func (p *point) linearise(keep func(*row) bool) *linearised {

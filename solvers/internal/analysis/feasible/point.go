@@ -28,6 +28,7 @@ type point struct {
 	outsideBy float64
 
 	sizes, roundedSizes []float64 // by node; nil until they are needed
+	resolution          []float64 // by variable; likewise
 	fractions           *tape.Fractions
 	probes              [][]interval.Staggered // the outputs at points near x
 	enclosed            bool                   // the checker's ranges are those at x

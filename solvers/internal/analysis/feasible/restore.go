@@ -63,7 +63,7 @@ func (c *Checker) converge(start []float64, n *newton) (best []float64, last, fi
 		}
 		next, near := c.moved(x, step, start)
 		settled := verdict.Accepted && length <= lastPlaces && len(x) > fewVariables
-		if settled || !near || slices.Equal(next, x) || k >= freeSteps && length > leastShrinking*before {
+		if settled || !near || n.work > mostWork || slices.Equal(next, x) || k >= freeSteps && length > leastShrinking*before {
 			break
 		}
 		x, before = next, length

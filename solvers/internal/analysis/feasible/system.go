@@ -37,6 +37,8 @@ type system struct {
 	factor  *ldl.Factor
 	ready   bool
 	work    float64
+	// unfinished says that a solve ran out of steps while it still made progress.
+	unfinished bool
 }
 
 // system leaves out the rows that no variable with a weight can change.
@@ -69,8 +71,6 @@ func (l *linearised) system(active []int, weights []float64) *system {
 	s.work = s.factor.Flops() + workPerEntry*float64(s.factor.Size())
 	return s
 }
-
-func (s *system) tooLarge() bool { return s.work > mostWork/2 }
 
 // damped returns the d that minimises |Ad - b|² + δ²|d|².
 func (s *system) damped(b []float64) []float64 {
@@ -117,6 +117,7 @@ func (s *system) solve(b []float64, share float64, noise func(row int) float64) 
 		floats.AddScaled(rest, -amount, image)
 		directions, images = append(directions, direction), append(images, image)
 	}
+	s.unfinished = len(directions) == mostRefinements
 	return d
 }
 
