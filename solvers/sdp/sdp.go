@@ -216,7 +216,8 @@ func (a *attempt) proveBound(s *schur.Solution) {
 	if !ok {
 		return
 	}
-	a.ProveBound(interval.AddDown(proof.Bound, a.offset.Lo), solvers.Proof{
+	// A checker adds up the constant of the cost in an order of its own, and so may enclose it a little lower.
+	a.ProveBound(interval.AddDown(proof.Bound, a.offset.Lo-a.offset.Width()), solvers.Proof{
 		Summary: "An exact solution of the dual program is enclosed in intervals that lie inside the semidefinite cone; " +
 			"its objective is the bound.",
 		Facts:       a.facts(),
