@@ -34,6 +34,7 @@ type screen struct {
 	lineID          string // the id of the progress line while it shows
 	lineDrawn       time.Time
 	interrupted     interp.Value
+	warned          map[interp.Place]bool
 }
 
 func newScreen(script bool) *screen { return &screen{script: script} }
@@ -42,6 +43,7 @@ func (s *screen) open(out Output) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.out, s.bytes, s.displays, s.lineDrawn = out, 0, 0, time.Time{}
+	s.warned = map[interp.Place]bool{}
 }
 
 func (s *screen) close() {
@@ -84,6 +86,22 @@ func (s *screen) Print(text string) error {
 	s.clearLine()
 	s.out.Print(text)
 	return nil
+}
+
+// warn writes a warning, once in a cell however often its line runs.
+func (s *screen) warn(doubt *interp.Error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.out == nil || s.warned[doubt.Place] {
+		return
+	}
+	s.warned[doubt.Place] = true
+	s.clearLine()
+	if w, ok := s.out.(Warner); ok {
+		w.Warn(doubt.Report() + "\n")
+	} else {
+		s.out.Print(doubt.Report() + "\n")
+	}
 }
 
 func (s *screen) Show(b display.Bundle) error { return s.present(b, false, true) }

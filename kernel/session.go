@@ -4,7 +4,6 @@ package kernel
 
 import (
 	"context"
-	"maps"
 	"slices"
 	"strings"
 	"sync"
@@ -43,6 +42,12 @@ type Output interface {
 	Result(b display.Bundle)
 }
 
+// A Warner is an Output that keeps warnings apart from what the program prints. Any other gets them by Print.
+type Warner interface {
+	// Warn writes text, with its line ends, to standard error.
+	Warn(text string)
+}
+
 // An Error is why a cell failed.
 type Error struct {
 	// Name is SyntaxError, Error, AssertionError, LimitError, Interrupt or InternalError.
@@ -77,14 +82,18 @@ type Session struct {
 
 	mu       sync.Mutex // held while a cell runs
 	globals  *interp.Globals
-	settings map[string]string // those not yet used
+	settings map[string]*setting
 }
 
 // NewSession returns a session in which nothing is defined.
 func NewSession(config Config) *Session {
-	s := &Session{screen: newScreen(config.Script), settings: maps.Clone(config.Set)}
+	s := &Session{screen: newScreen(config.Script), settings: map[string]*setting{}}
+	for name, code := range config.Set {
+		s.settings[name] = &setting{code: code}
+	}
 	s.env = commands.New(s.screen, config.Dir)
 	s.globals = interp.NewGlobals(s.env.Names)
+	s.globals.Warn = s.screen.warn
 	s.defined.Store(&map[string]interp.Value{})
 	return s
 }
@@ -96,12 +105,13 @@ func (s *Session) Execute(ctx context.Context, name, code string, out Output) er
 		code = page
 	}
 	return s.withThread(ctx, out, func(t *interp.Thread) error {
+		defer s.markRenewed(false)
 		program, err := syntax.Parse(syntax.NewSource(name, code))
 		if err != nil {
 			return err
 		}
-		for i, stmt := range program.Stmts {
-			if err := s.step(t, program, stmt, i == len(program.Stmts)-1); err != nil {
+		for i := range program.Stmts {
+			if err := s.step(t, program, i); err != nil {
 				return err
 			}
 		}
@@ -144,13 +154,6 @@ func evaluate(t *interp.Thread, name, expression string) (interp.Value, error) {
 	return t.Exec(program.Source, program.Stmts[0])
 }
 
-// UnusedSettings returns, sorted, the names in Config.Set that no assignment has used.
-func (s *Session) UnusedSettings() []string {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	return slices.Sorted(maps.Keys(s.settings))
-}
-
 // withThread runs one cell's work under the memory guard, and keeps any panic inside it.
 func (s *Session) withThread(ctx context.Context, out Output, work func(*interp.Thread) error) (err error) {
 	s.mu.Lock()
@@ -169,8 +172,9 @@ func (s *Session) withThread(ctx context.Context, out Output, work func(*interp.
 }
 
 // step runs a top-level statement and shows what is due.
-func (s *Session) step(t *interp.Thread, program *syntax.Program, stmt syntax.Stmt, last bool) error {
-	v, err := s.run(t, program.Source, stmt)
+func (s *Session) step(t *interp.Thread, program *syntax.Program, i int) error {
+	stmt, last := program.Stmts[i], i == len(program.Stmts)-1
+	v, err := s.run(t, program.Source, interp.Line{Stmts: program.Stmts, Index: i, Used: !s.screen.script})
 	if err != nil {
 		if rescued := s.screen.rescue(); rescued != nil {
 			// The interrupt is the error to report, whatever becomes of the showing.
@@ -216,36 +220,4 @@ func (s *Session) show(t *interp.Thread, v interp.Value, last bool) error {
 		return err
 	}
 	return s.screen.present(b, last, values.IsResult(v))
-}
-
-// run executes a statement, or the setting that replaces it.
-func (s *Session) run(t *interp.Thread, source *syntax.Source, stmt syntax.Stmt) (v interp.Value, err error) {
-	assign, ok := stmt.(*syntax.Assign)
-	if !ok || len(s.settings) == 0 {
-		return t.Exec(source, stmt)
-	}
-	if _, replaced := s.settings[assign.Names[0].Name]; !replaced || len(assign.Names) > 1 {
-		if v, err = t.Exec(source, stmt); err != nil {
-			return v, err
-		}
-	}
-	for _, target := range assign.Names {
-		text, replaced := s.settings[target.Name]
-		if !replaced {
-			continue
-		}
-		delete(s.settings, target.Name)
-		if v, err = setting(t, target.Name, text, assign.Value); err != nil {
-			return nil, err
-		}
-		s.globals.Set(target.Name, v)
-	}
-	return v, nil
-}
-
-func setting(t *interp.Thread, name, text string, replaced syntax.Expr) (interp.Value, error) {
-	if _, wasString := replaced.(*syntax.String); wasString && !strings.HasPrefix(text, `"`) {
-		return interp.String(text), nil
-	}
-	return evaluate(t, "--set "+name, text)
 }

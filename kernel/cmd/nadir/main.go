@@ -20,7 +20,8 @@ const usage = `Nadir is a language and Jupyter kernel for global optimisation.
 Usage:
   nadir run FILE                  run a script (- for standard input) or a notebook
       -o OUT                      write the executed notebook as .ipynb or .html
-      --set NAME=VALUE            replace the first top-level assignment to NAME
+      --set NAME=VALUE            replace the first top-level assignment to NAME,
+                                  and those in cells tagged as parameters
   nadir install [--prefix DIR]    register the kernel with Jupyter
   nadir uninstall [--prefix DIR]  remove it again
   nadir kernel CONNECTION_FILE    serve as a kernel; this is what Jupyter starts

@@ -98,6 +98,9 @@ func (j job) checkOutput() error {
 }
 
 func (j job) checkSettings(session *kernel.Session) error {
+	for _, name := range session.UndoneSettings() {
+		fmt.Fprintf(os.Stderr, "warning: --set replaced the first assignment to %s, but %s assigns it again\n", name, j.path)
+	}
 	if unused := session.UnusedSettings(); len(unused) > 0 {
 		return usagef("--set: %s has no top-level assignment to %s", j.path, strings.Join(unused, " or "))
 	}
@@ -111,6 +114,7 @@ func (j job) runNotebook(ctx context.Context, session *kernel.Session) error {
 	}
 	out := new(terminal)
 	runner := notebook.Runner{Handler: frontend.Handler(session), Info: frontend.Info(), Settings: j.settings, Echo: out}
+	runner.Parameters, runner.Warnings = session.RenewSettings, os.Stderr
 	if j.output != "" {
 		runner.Echo = io.Discard
 	}
@@ -148,6 +152,7 @@ func (t *terminal) Write(text []byte) (int, error) {
 }
 
 func (t *terminal) Print(text string)                  { io.WriteString(t, text) }
+func (t *terminal) Warn(text string)                   { io.WriteString(os.Stderr, text) }
 func (t *terminal) Result(b display.Bundle)            { t.Print(strings.TrimSuffix(b.Text, "\n") + "\n") }
 func (t *terminal) Display(b display.Bundle, _ string) { t.Result(b) }
 func (t *terminal) Update(b display.Bundle, _ string)  { t.Result(b) }

@@ -15,7 +15,7 @@ import (
 )
 
 func helpFamily() builtin.Family {
-	return builtin.Family{Section: builtin.OutputSection, Commands: []builtin.Command{{
+	return builtin.Family{Section: builtin.OutputSection, Acts: true, Commands: []builtin.Command{{
 		Usage: "help(name?)", Help: "Explains a name, or lists them all. A cell that is just `?name` does the same.", Example: "help(norm)",
 		Run: help,
 	}}}

@@ -32,10 +32,7 @@ func families() []builtin.Family {
 func New(host builtin.Host, dir string) *builtin.Env {
 	env := &builtin.Env{Host: host, Dir: dir, Names: constants()}
 	for _, f := range families() {
-		for _, c := range f.Commands {
-			function := builtin.NewFunction(c, env)
-			env.Names[function.Name] = function
-		}
+		env.Define(f)
 	}
 	for _, m := range methods.All() {
 		env.Names[m.Name()] = m

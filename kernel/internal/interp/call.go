@@ -85,6 +85,9 @@ func (t *Thread) call(f Callable, args Args) (Value, error) {
 	if err := t.Check(); err != nil {
 		return nil, err
 	}
+	if err := t.mayCall(f); err != nil {
+		return nil, err
+	}
 	if t.calls >= MaxCalls || t.depth >= maxDepth {
 		return nil, Limitf("the recursion is deeper than the limit of %d calls", t.calls).
 			Suggest("see that it has a case that ends it, or write a loop")
@@ -103,6 +106,9 @@ func (t *Thread) evalCall(n *syntax.Call, s *scope) (Value, error) {
 	f, ok := callee.(Callable)
 	if !ok {
 		return nil, t.notCallable(n, callee)
+	}
+	if err := t.mayCall(f); err != nil { // before the work on its arguments
+		return nil, err
 	}
 	args, err := t.arguments(n, s)
 	if err != nil {

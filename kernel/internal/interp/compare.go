@@ -68,6 +68,11 @@ func (t *Thread) both(a, b Value) (Value, error) {
 
 // HoldsConstraint reports whether v is a constraint, or a list with one at any depth.
 func HoldsConstraint(v Value) bool {
+	if l, ok := v.(*List); ok {
+		if _, plain := l.Floats(); plain {
+			return false
+		}
+	}
 	for leaf := range Leaves(v) {
 		if _, ok := leaf.(Constraint); ok {
 			return true

@@ -16,15 +16,15 @@ const (
 	returning
 )
 
-// block runs statements, and gives the value of the last.
+// block runs statements, and gives the value of the last, which the caller says whether it uses.
 //
 // Inside a function an interrupt is heard only at loops and calls. That lets the result of an
 // interrupted solve be returned and assigned.
-func (t *Thread) block(stmts []syntax.Stmt, s *scope) (v Value, next flow, err error) {
+func (t *Thread) block(stmts []syntax.Stmt, s *scope, used bool) (v Value, next flow, err error) {
 	t.depth++
 	v = Nothing{}
-	for _, stmt := range stmts {
-		if v, next, err = t.exec(stmt, s); err == nil && s == nil {
+	for i, stmt := range stmts {
+		if v, next, err = t.run(Line{stmts, i, used}, s); err == nil && s == nil {
 			err = t.locate(stmt, t.Check())
 		}
 		if err != nil || next != onward {
@@ -35,7 +35,7 @@ func (t *Thread) block(stmts []syntax.Stmt, s *scope) (v Value, next flow, err e
 	return v, next, err
 }
 
-func (t *Thread) exec(stmt syntax.Stmt, s *scope) (v Value, next flow, err error) {
+func (t *Thread) exec(stmt syntax.Stmt, s *scope, used bool) (v Value, next flow, err error) {
 	v = Nothing{}
 	switch n := stmt.(type) {
 	case *syntax.Assign:
@@ -45,7 +45,7 @@ func (t *Thread) exec(stmt syntax.Stmt, s *scope) (v Value, next flow, err error
 	case *syntax.Declare:
 		err = t.declare(n, s)
 	case *syntax.If:
-		return t.execIf(n, s)
+		return t.execIf(n, s, used)
 	case *syntax.For:
 		return t.execFor(n, s)
 	case *syntax.While:
@@ -82,22 +82,22 @@ func (t *Thread) assign(names []*syntax.Name, v Value, s *scope) error {
 	return nil
 }
 
-func (t *Thread) execIf(n *syntax.If, s *scope) (Value, flow, error) {
+func (t *Thread) execIf(n *syntax.If, s *scope, used bool) (Value, flow, error) {
 	holds, err := t.condition(n.Cond, s)
 	if err != nil {
 		return nil, onward, err
 	}
 	if holds {
-		return t.block(n.Then, s)
+		return t.block(n.Then, s, used)
 	}
-	return t.block(n.Else, s)
+	return t.block(n.Else, s, used)
 }
 
 func (t *Thread) execFor(n *syntax.For, s *scope) (Value, flow, error) {
 	var v Value
 	var next flow
 	_, err := t.loop(n.Clauses, s, func() (more bool, err error) {
-		v, next, err = t.block(n.Body, s)
+		v, next, err = t.block(n.Body, s, false)
 		return next == onward || next == continuing, err
 	})
 	if next == returning {
@@ -114,7 +114,7 @@ func (t *Thread) execWhile(n *syntax.While, s *scope) (Value, flow, error) {
 		if holds, err := t.condition(n.Cond, s); err != nil || !holds {
 			return Nothing{}, onward, err
 		}
-		switch v, next, err := t.block(n.Body, s); {
+		switch v, next, err := t.block(n.Body, s, false); {
 		case err != nil || next == returning:
 			return v, next, err
 		case next == breaking:

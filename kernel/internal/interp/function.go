@@ -91,7 +91,7 @@ func (f *Function) Call(t *Thread, args Args) (Value, error) {
 	var v Value
 	err := f.bindArguments(t, frame, args)
 	if err == nil {
-		v, _, err = t.block(f.node.Body, frame)
+		v, _, err = t.block(f.node.Body, frame, true)
 	}
 	t.source = caller
 	if e, ok := err.(*Error); ok && e.Source != nil && args.Syntax != nil {

@@ -139,7 +139,9 @@ func (t *Thread) comprehension(n *syntax.Comprehension, outer *scope) (Value, er
 			return nil, err
 		}
 	}
-	return b.List(), nil
+	made := b.List()
+	t.checkGenerator(n, made, outer)
+	return made, nil
 }
 
 // innerRounds returns how many rounds the clauses after the first make together, if that is

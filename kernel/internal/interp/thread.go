@@ -11,8 +11,11 @@ import (
 // Globals is what lasts from cell to cell: the top-level names and the variables.
 type Globals struct {
 	Variables Variables
-	builtins  map[string]Value
-	names     map[string]Value
+	// Warn, if it is set, is told of what is probably a mistake. It must be safe for concurrent use.
+	Warn func(doubt *Error)
+
+	builtins map[string]Value
+	names    map[string]Value
 }
 
 // NewGlobals returns an empty top level, under which lie the built-in names.
@@ -45,6 +48,7 @@ type Thread struct {
 	depth, calls int
 	lengths      []int  // what `end` stands for in each open index
 	watch        *watch // the sides of the assertion being tested
+	rehearsing   bool   // a line is being tried out, and nothing may act
 }
 
 // NewThread returns a thread that stops when ctx is done.
@@ -72,10 +76,16 @@ func (t *Thread) stopped() error {
 
 // Exec runs a top-level statement and returns its value: for an assignment, what was assigned.
 // After an interrupt it may return both the value that the statement reached and an error.
-func (t *Thread) Exec(source *syntax.Source, stmt syntax.Stmt) (v Value, err error) {
+func (t *Thread) Exec(source *syntax.Source, stmt syntax.Stmt) (Value, error) {
+	return t.ExecLine(source, Line{Stmts: []syntax.Stmt{stmt}, Used: true})
+}
+
+// ExecLine is Exec for one of a program's statements, which refuses to lose a line of a model.
+func (t *Thread) ExecLine(source *syntax.Source, line Line) (v Value, err error) {
+	stmt := line.Stmts[line.Index]
 	defer t.guard(*t, &err)
 	t.source, t.at = source, Place{source, stmt.Where()}
-	if v, _, err = t.exec(stmt, nil); err != nil {
+	if v, _, err = t.run(line, nil); err != nil {
 		return nil, err
 	}
 	return v, t.locate(stmt, t.Check())
@@ -166,14 +176,19 @@ func (s *scope) captured() *scope {
 	return &scope{bindings: slices.Clone(s.bindings), parent: s.parent.captured()}
 }
 
-func (t *Thread) lookup(name string, s *scope) (Value, error) {
+// find returns the value of a name, or nil.
+func (t *Thread) find(name string, s *scope) Value {
 	if v, ok := s.find(name); ok {
-		return v, nil
+		return v
 	}
 	if v, ok := t.Globals.names[name]; ok {
-		return v, nil
+		return v
 	}
-	if v, ok := t.Globals.builtins[name]; ok {
+	return t.Globals.builtins[name]
+}
+
+func (t *Thread) lookup(name string, s *scope) (Value, error) {
+	if v := t.find(name, s); v != nil {
 		return v, nil
 	}
 	return nil, t.undefined(name, s)

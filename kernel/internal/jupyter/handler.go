@@ -31,6 +31,7 @@ type Handler interface {
 // clients catch up.
 type Output interface {
 	Print(text string)
+	Warn(text string)            // to standard error
 	Display(b Bundle, id string) // id is empty unless the display will be updated
 	Update(b Bundle, id string)
 	Result(b Bundle)

@@ -64,6 +64,13 @@ func (o *cellOutput) Print(text string) {
 	})
 }
 
+func (o *cellOutput) Warn(text string) {
+	o.locked(func() {
+		o.flush()
+		o.send("stream", stream{"stderr", text}, encodedLength(text))
+	})
+}
+
 func (o *cellOutput) Display(b Bundle, id string) {
 	o.locked(func() { o.show("display_data", displayContent(b, id)) })
 }
@@ -150,6 +157,7 @@ func prefix(text string, n int) string {
 type discard struct{}
 
 func (discard) Print(string)           {}
+func (discard) Warn(string)            {}
 func (discard) Display(Bundle, string) {}
 func (discard) Update(Bundle, string)  {}
 func (discard) Result(Bundle)          {}

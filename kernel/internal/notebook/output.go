@@ -10,6 +10,7 @@ import (
 // An output is one entry under a code cell. Its kind says which field is set.
 type output struct {
 	kind   string
+	stream string // stdout or stderr
 	text   strings.Builder
 	bundle jupyter.Bundle
 	err    *jupyter.Error
@@ -23,6 +24,12 @@ const (
 	errorOutput   = "error"
 )
 
+// The names of streams.
+const (
+	stdout = "stdout"
+	stderr = "stderr"
+)
+
 // as returns the output's data of a media type, or "".
 func (o *output) as(mediaType string) string {
 	text, _ := o.bundle.Data[mediaType].(string)
@@ -32,7 +39,7 @@ func (o *output) as(mediaType string) string {
 func (o *output) object(count int) jupyter.Object {
 	switch o.kind {
 	case streamOutput:
-		return jupyter.Object{"output_type": o.kind, "name": "stdout", "text": lines(o.text.String())}
+		return jupyter.Object{"output_type": o.kind, "name": o.stream, "text": lines(o.text.String())}
 	case errorOutput:
 		return jupyter.Object{"output_type": o.kind, "ename": o.err.Name, "evalue": o.err.Message, "traceback": o.err.Traceback}
 	}
@@ -60,9 +67,12 @@ func (r *recorder) add(o *output) *output {
 	return o
 }
 
-func (r *recorder) Print(text string) {
-	if n := len(r.cell.outputs); n == 0 || r.cell.outputs[n-1].kind != streamOutput {
-		r.add(&output{kind: streamOutput})
+func (r *recorder) Print(text string) { r.write(stdout, text) }
+func (r *recorder) Warn(text string)  { r.write(stderr, text) }
+
+func (r *recorder) write(stream, text string) {
+	if n := len(r.cell.outputs); n == 0 || r.cell.outputs[n-1].stream != stream {
+		r.add(&output{kind: streamOutput, stream: stream})
 	}
 	r.cell.outputs[len(r.cell.outputs)-1].text.WriteString(text)
 }

@@ -124,9 +124,9 @@ func (p *page) highlight(code string) string {
 func (p *page) output(o *output) {
 	switch {
 	case o.kind == streamOutput:
-		p.preformatted("stdout", o.text.String())
+		p.preformatted(o.stream, o.text.String())
 	case o.kind == errorOutput:
-		p.preformatted("stderr", o.err.Error())
+		p.preformatted(stderr, o.err.Error())
 	case o.as("image/png") != "":
 		p.figure(o)
 	case o.as("text/html") != "":
@@ -138,7 +138,7 @@ func (p *page) output(o *output) {
 		if markup, err := mathml.Convert(tex, true); err == nil && tex != "" {
 			fmt.Fprintf(p, "<span class=\"formula\">%s</span>\n", markup)
 		} else {
-			p.preformatted("stdout", o.as("text/plain"))
+			p.preformatted(stdout, o.as("text/plain"))
 		}
 	}
 }

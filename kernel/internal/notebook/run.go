@@ -16,10 +16,12 @@ const settingsKey = "nadir_settings"
 
 // A Runner executes notebooks.
 type Runner struct {
-	Handler  jupyter.Handler
-	Info     jupyter.Info
-	Settings map[string]string // the assignments that Handler replaces, for the record
-	Echo     io.Writer         // gets each cell's output as plain text
+	Handler    jupyter.Handler
+	Info       jupyter.Info
+	Settings   map[string]string // the assignments that Handler replaces, for the record
+	Echo       io.Writer         // gets each cell's output as plain text
+	Warnings   io.Writer         // gets the warnings among it, in place of Echo
+	Parameters func()            // if set, is called before each cell of parameters
 }
 
 // Run executes the code cells in order, up to the first that fails. The notebook
@@ -34,6 +36,9 @@ func (r Runner) Run(ctx context.Context, nb *Notebook) error {
 		}
 		count++
 		c.count, c.outputs = count, nil
+		if r.Parameters != nil && (c.tagged("parameters") || c.tagged("injected-parameters")) { // papermill's tags
+			r.Parameters()
+		}
 		out := &recorder{cell: c, displays: displays}
 		err := r.Handler.Execute(ctx, jupyter.CellName(count), string(c.Source), out)
 		r.echo(c)
@@ -64,9 +69,12 @@ func (r Runner) describe(metadata fields) {
 
 func (r Runner) echo(c *cell) {
 	for _, o := range c.outputs {
-		if o.kind == streamOutput {
+		switch o.stream {
+		case stdout:
 			io.WriteString(r.Echo, o.text.String())
-		} else {
+		case stderr:
+			io.WriteString(r.Warnings, o.text.String())
+		default:
 			fmt.Fprintln(r.Echo, strings.TrimSuffix(o.as("text/plain"), "\n"))
 		}
 	}

@@ -2,6 +2,21 @@ package syntax
 
 import "strings"
 
+// What is said of a line that was meant as part of the statement above it.
+const (
+	StrayTerm       = "this line starts a new statement, and would not be part of the one above"
+	StrayTermHint   = "to go on with a statement, put the operator at the end of the line before"
+	StrayConstraint = "this line starts a new statement, and would not be a constraint of the problem above"
+)
+
+// StrayConstraintHint says how a constraint on the next line is joined to a solve.
+func StrayConstraintHint(solve *Call) string {
+	if solve.Constraints == nil || solve.Method != nil {
+		return "start the line with `subject to`"
+	}
+	return "end the line before with a comma"
+}
+
 // indentedUnder reports whether the next item starts a line, further right than the statement above.
 func (p *parser) indentedUnder(above Stmt) bool {
 	column := func(offset int) int { return offset - strings.LastIndexByte(p.source.Text[:offset], '\n') }
@@ -12,31 +27,54 @@ func (p *parser) indentedUnder(above Stmt) bool {
 // statement above it. As a statement of its own, its term would be lost without a word.
 func (p *parser) refuseStrayTerm(above Stmt) {
 	if (p.at(Plus) || p.at(Minus)) && p.indentedUnder(above) {
-		p.fail(p.item.Span, "to go on with a statement, put the operator at the end of the line before",
-			"this line starts a new statement, and would not be part of the one above")
+		p.fail(p.item.Span, StrayTermHint, StrayTerm)
 	}
 }
 
-// refuseStrayConstraint catches a comparison that is indented under a solve without a comma
-// before it. The problem would be solved without it.
+// refuseStrayConstraint catches a comparison under a solve that is indented like its constraints,
+// or goes on as only a constraint can. The evaluator catches the others.
 func (p *parser) refuseStrayConstraint(above Stmt) {
-	solve := above
-	switch stmt := above.(type) {
-	case *Assign:
-		solve = stmt.Value
-	case *Return:
-		solve = stmt.Value
-	}
-	call, ok := solve.(*Call)
-	if !ok || call.Constraints == nil || call.Method != nil || !p.startsOperand() || !p.indentedUnder(above) {
+	call := LastCall(above)
+	if call == nil || call.Constraints == nil || !p.startsOperand() {
 		return
 	}
-	for ahead, it := p.lexer, p.item; it.token != newline && it.token != eof && it.token != assign; it = ahead.next() {
-		if ahead.brackets == 0 && it.token >= Less && it.token <= In {
-			p.fail(p.item.Span, "end the line before with a comma",
-				"this line starts a new statement, and would not be a constraint of the problem above")
+	indented, compares := call.Method == nil && p.indentedUnder(above), false
+	for ahead, it := p.lexer, p.item; it.token > semicolon && it.token != assign && it.token != kwEnd; it = ahead.next() {
+		if ahead.brackets > 0 {
+			continue
+		}
+		compares = compares || it.token >= Less && it.token <= In
+		if compares && (indented || it.token == comma || it.token == kwFor || it.token == kwUsing) {
+			p.fail(p.item.Span, StrayConstraintHint(call), StrayConstraint)
 		}
 	}
+}
+
+// refuseAbbreviation catches a line that starts with `s.t.`, which would be read as fields of s.
+func (p *parser) refuseAbbreviation() {
+	rest, abbreviated := strings.CutPrefix(p.rest(), ".t.")
+	if p.atWord("s") && abbreviated && nameLength(rest) == 0 {
+		p.fail(Span{p.item.Start, p.item.End + len(".t.")}, "write `subject to`", "`s.t.` is not part of the language")
+	}
+}
+
+// LastCall returns the call whose value a statement assigns, returns or just is, or else nil.
+func LastCall(stmt Stmt) *Call {
+	switch n := stmt.(type) {
+	case *Call:
+		return n
+	case *Assign:
+		return LastCall(n.Value)
+	case *Return:
+		return LastCall(n.Value)
+	case *Conditional:
+		return LastCall(n.Else)
+	case *Function:
+		if last := len(n.Body) - 1; last >= 0 && n.Body[last].Where().End == n.End { // no `end` closes it
+			return LastCall(n.Body[last])
+		}
+	}
+	return nil
 }
 
 // refuseSpacedRow catches [1 -2], which is two numbers in MATLAB and Julia and would be one here.
@@ -110,7 +148,7 @@ func (p *parser) hint(wanted string) string {
 	case p.at(kwSubject) || p.at(kwUsing):
 		return "`" + word + "` follows `minimize ...`, `maximize ...` or a command such as solve(...)"
 	case p.last.token == newline && p.item.token >= Plus && p.item.token <= Or:
-		return "to go on with a statement, put the operator at the end of the line before"
+		return StrayTermHint
 	case p.startsOperand() && p.brackets > 0:
 		return "put a comma between items, or `*` between factors"
 	case p.startsOperand():

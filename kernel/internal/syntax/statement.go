@@ -13,6 +13,7 @@ func (p *parser) statements() []Stmt {
 		if p.atBlockEnd() {
 			return stmts
 		}
+		p.refuseAbbreviation()
 		if len(stmts) > 0 {
 			p.refuseStrayTerm(stmts[len(stmts)-1])
 			p.refuseStrayConstraint(stmts[len(stmts)-1])

@@ -2,11 +2,11 @@ package syntax
 
 import "slices"
 
-// FreeNames returns, sorted, the names that a function may read from outside itself.
+// FreeNames returns, sorted, the names that a function, or any other node, may read from outside itself.
 // A name that it assigns is among them, unless the assignment is certain to come first.
-func FreeNames(f *Function) []string {
+func FreeNames(node Node) []string {
 	var w freeWalker
-	w.walk(f)
+	w.walk(node)
 	slices.Sort(w.free)
 	return slices.Compact(w.free)
 }

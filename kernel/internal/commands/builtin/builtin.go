@@ -13,6 +13,8 @@ import (
 type Family struct {
 	Section  string // the heading under which help lists its commands
 	Commands []Command
+	// Acts says that its commands write, or touch files.
+	Acts bool
 }
 
 // The sections that several families add to.
@@ -55,7 +57,7 @@ type Env struct {
 	Host Host
 	// Dir is where relative paths start.
 	Dir string
-	// Names holds every built-in name with its value. It never changes.
+	// Names holds every built-in name with its value. It never changes once the session has begun.
 	Names map[string]interp.Value
 }
 
@@ -71,16 +73,24 @@ func (e *Env) Path(name string) string {
 type Function struct {
 	Command
 	Signature
-	env *Env
+	env  *Env
+	acts bool
 }
 
-// NewFunction returns a command as a value of the session env.
-func NewFunction(c Command, env *Env) *Function {
-	return &Function{Command: c, Signature: ParseSignature(c.Usage), env: env}
+// Define adds the commands of a family to the built-in names.
+func (e *Env) Define(family Family) {
+	for _, c := range family.Commands {
+		f := &Function{Command: c, Signature: ParseSignature(c.Usage), env: e, acts: family.Acts || c.Using}
+		e.Names[f.Name] = f
+	}
 }
 
 func (*Function) Type() string     { return "a function" }
 func (f *Function) String() string { return f.Name }
+
+// TakesConstraints and Acts make f an interp.Builtin.
+func (f *Function) TakesConstraints() bool { return f.SubjectTo }
+func (f *Function) Acts() bool             { return f.acts }
 
 func (f *Function) Call(t *interp.Thread, args interp.Args) (v interp.Value, err error) {
 	switch {

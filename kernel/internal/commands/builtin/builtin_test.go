@@ -13,13 +13,13 @@ import (
 // call evaluates code in which the only command has the given usage, and returns its text or its error's report.
 func call(t *testing.T, usage, code string, run func(c *Call) string) string {
 	t.Helper()
-	f := NewFunction(Command{Usage: usage, Run: func(c *Call) (interp.Value, error) { return interp.String(run(c)), nil }}, &Env{})
+	env := &Env{Names: map[string]interp.Value{"nan": interp.Number(math.NaN())}}
+	env.Define(Family{Commands: []Command{{Usage: usage, Run: func(c *Call) (interp.Value, error) { return interp.String(run(c)), nil }}}})
 	program, err := syntax.Parse(syntax.NewSource("cell", code))
 	if err != nil {
 		t.Fatal(err)
 	}
-	names := map[string]interp.Value{f.Name: f, "nan": interp.Number(math.NaN())}
-	v, err := interp.NewThread(t.Context(), interp.NewGlobals(names)).Exec(program.Source, program.Stmts[0])
+	v, err := interp.NewThread(t.Context(), interp.NewGlobals(env.Names)).Exec(program.Source, program.Stmts[0])
 	if err != nil {
 		return interp.AsError(err).Report()
 	}

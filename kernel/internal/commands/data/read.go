@@ -13,7 +13,7 @@ import (
 
 // Files returns read, and the command that builds a graph without a file.
 func Files() builtin.Family {
-	return builtin.Family{Section: builtin.DataSection, Commands: []builtin.Command{{
+	return builtin.Family{Section: builtin.DataSection, Acts: true, Commands: []builtin.Command{{
 		Usage: "read(path, format?, sheet?, delimiter?, decimal?, header?, skip?, footer?, text?, missing?, encoding?)",
 		Help: "Reads a table (`.csv .tsv .xlsx`), a graph (edge list, DIMACS, Matrix Market), a game (`.nfg`), a problem " +
 			"(`.mps .lp .dat-s .nl`) or a list of equations (`.phc`), each also gzipped. It goes by the extension, then by the content; " +

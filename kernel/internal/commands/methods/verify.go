@@ -8,7 +8,7 @@ import (
 
 // Verification returns the command that checks a result again.
 func Verification() builtin.Family {
-	return builtin.Family{Section: builtin.ExperimentsSection, Commands: []builtin.Command{{
+	return builtin.Family{Section: builtin.ExperimentsSection, Acts: true, Commands: []builtin.Command{{
 		Usage: "verify(result, why = false)",
 		Help: "Checks a result again from its problem and its proof alone, with code that no method shares, and gives true or false. " +
 			"With `why = true` it also prints what it could not confirm.",

@@ -17,7 +17,7 @@ import (
 
 // Text returns the commands that write values, and those that list and forget names.
 func Text() builtin.Family {
-	return builtin.Family{Section: builtin.OutputSection, Commands: []builtin.Command{{
+	return builtin.Family{Section: builtin.OutputSection, Acts: true, Commands: []builtin.Command{{
 		Usage:   "print(values...)",
 		Help:    "Writes its arguments on a line, with spaces between. Numbers take the shortest form that reads back exactly.",
 		Example: `print("third:", 1/3)`,

@@ -13,7 +13,7 @@ import (
 
 // Plots returns the command that draws figures.
 func Plots() builtin.Family {
-	return builtin.Family{Section: builtin.OutputSection, Commands: []builtin.Command{{
+	return builtin.Family{Section: builtin.OutputSection, Acts: true, Commands: []builtin.Command{{
 		Usage: "plot(values..., kind?, x?, y?, by?, target?, title?, xlabel?, ylabel?, logx?, logy?, size?)",
 		Help: "Draws a figure. `plot(r)` is the picture that best explains a result, and `plot(r, \"kind\")` a named one, such as " +
 			"`\"region\"`, `\"bounds\"` or `\"path\"`. `plot([r1, r2])` overlays runs, and with `target = value` shows the time to " +

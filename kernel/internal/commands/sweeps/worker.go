@@ -7,6 +7,7 @@ import (
 	"os"
 	"runtime/debug"
 	"strings"
+	"sync"
 
 	"github.com/nadir-kernel/nadir/kernel/internal/commands/builtin"
 	"github.com/nadir-kernel/nadir/kernel/internal/commands/values"
@@ -47,6 +48,7 @@ func DoTask(ctx context.Context, task *sweep.Task, env *builtin.Env) error {
 		return err
 	}
 	thread := interp.NewThread(ctx, interp.NewGlobals(env.Names))
+	thread.Globals.Warn = warnOnce(env.Host)
 	whole, err := p.unpack(thread, env)
 	if err != nil {
 		return err
@@ -57,4 +59,14 @@ func DoTask(ctx context.Context, task *sweep.Task, env *builtin.Env) error {
 		e.grid = append(e.grid, sweep.Axis{Name: axis.Name, Values: axis.Get().(*interp.List)})
 	}
 	return task.Do(ctx, e.run)
+}
+
+// warnOnce returns what writes each warning to a task's log the first time that its line runs.
+func warnOnce(host builtin.Host) func(*interp.Error) {
+	var warned sync.Map
+	return func(doubt *interp.Error) {
+		if _, again := warned.LoadOrStore(doubt.Place, true); !again {
+			_ = host.Print(doubt.Report() + "\n") // a log that cannot be written must not end the runs
+		}
+	}
 }
