@@ -149,7 +149,7 @@ func (s *Session) valueEnding(code string) interp.Value {
 	}
 	for _, name := range names[1:] {
 		if v != nil {
-			v, _ = interp.FieldOf(v, name)
+			v, _ = interp.FieldOf(nil, v, name)
 		}
 	}
 	return v

@@ -88,3 +88,32 @@ func TestWarnings(t *testing.T) {
 		}
 	}
 }
+
+func TestNothingIsLostInSilence(t *testing.T) {
+	s := kernel.NewSession(kernel.Config{})
+	mustRun(t, s, `
+		var x in [0, 9]
+		var k in 0..2
+		r = minimize 3x + k subject to x <= inf, x + k >= 2.5, x <= 7
+		assert approx(r.duals, [0, 3, 0]) and "integers fixed" in r.note
+
+		function polished(n)
+			first = minimize x^2 - sin(5x) using branch
+			return table((minimize x using lp), before = first.seconds)
+		end
+		row = sweep(polished, n = 1)[1]
+		assert row.seconds > row.before`)
+	failure(t, s.Execute(t.Context(), "cell", "plot(plot(x), plot(x^2))", discard{}), "Error")
+}
+
+func TestSettingsOutlastParameters(t *testing.T) {
+	s := kernel.NewSession(kernel.Config{Set: map[string]string{"n": "7"}})
+	mustRun(t, s, "n = 1")
+	s.RenewSettings()
+	if text := mustRun(t, s, "n = 2\nn += 1\nn").text(); text != "8\n" || len(s.UndoneSettings()) > 0 {
+		t.Errorf("n is %s", text)
+	}
+	if mustRun(t, s, "n = 3"); len(s.UndoneSettings()) != 1 {
+		t.Error("the setting was undone without a word")
+	}
+}

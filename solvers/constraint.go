@@ -28,7 +28,8 @@ type Constraint struct {
 	Left, Right *expr.Expr
 	Matrix      [][]*expr.Expr // square and symmetric, by rows; methods read its lower triangle
 	Logic       *Logic         // for a logical constraint, what the two sides stand for
-	Name        string         // its name in a file, if it has one
+	Name        string         // as it is shown, such as "cap[York]"; may be empty
+	Label       *Label         // the parts of Name; may be nil
 }
 
 // Le returns the constraint left <= right.

@@ -3,8 +3,10 @@
 package solvers
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"strconv"
 
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
@@ -47,6 +49,7 @@ type Variable struct {
 	Symbol *expr.Expr
 	Lo, Hi float64
 	Kind   Kind
+	Label  *Label // the parts of the symbol's name; may be nil
 }
 
 // Free returns the real variable symbol without bounds.
@@ -122,7 +125,7 @@ func (p *Problem) Validate() error {
 	}
 	for i, c := range p.Constraints {
 		if err := checkExprs(declared, c.AppendExprs(nil)); err != nil {
-			return fmt.Errorf("constraint %d, %v, %w", i+1, c, err)
+			return fmt.Errorf("constraint %s, %v, %w", cmp.Or(c.Name, strconv.Itoa(i+1)), c, err)
 		}
 	}
 	return fmt.Errorf("the objective %w", checkExprs(declared, p.Exprs()))

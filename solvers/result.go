@@ -43,6 +43,9 @@ type Result struct {
 	X      []float64
 	Points [][]float64 // every solution found, once, best first
 	Duals  []float64   // per constraint, the rate at which the optimum grows with its right side; or nil
+	// MatrixDuals has, by the place of a semidefinite constraint, its positive semidefinite multiplier Y:
+	// adding a small matrix E to the constraint's improves the optimum by trace(Y*E). It may be nil.
+	MatrixDuals map[int][][]float64
 	// Exact says that a point that meets every constraint exactly is proved to lie
 	// within Tol of X, relative to the size of each variable.
 	Exact bool

@@ -1,18 +1,14 @@
 package views
 
 import (
+	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 
 	"github.com/nadir-kernel/nadir/display"
 	"github.com/nadir-kernel/nadir/solvers"
-)
-
-// How much of a result's points its card shows.
-const (
-	cardRows    = 12
-	cardColumns = 6
 )
 
 // Card returns the summary of a result. The bound is rounded outwards.
@@ -22,11 +18,11 @@ func Card(r *solvers.Result) display.Card {
 	if r.Status == solvers.Infeasible || r.Status == solvers.Unbounded {
 		card.Facts = nil
 	}
-	card.Facts = append(card.Facts, methodFacts(r)...)
+	card.Facts = append(append(card.Facts, exactFact(r)), methodFacts(r)...)
 	card.Facts = append(card.Facts, display.Fact{Name: "time", Value: duration(r.Seconds)})
 	if points := solutions(r); r.Problem != nil && len(r.Problem.Vars) > 0 && len(points) > 0 {
-		card.Tables = []display.Table{pointTable(r, points)}
-		card.Notes = append(card.Notes, display.Fact{Name: "shown", Value: omissions(len(r.Problem.Vars), len(points))})
+		table, shown := pointTable(r, points)
+		card.Tables, card.Notes = []display.Table{table}, []display.Fact{{Name: "shown", Value: shown}}
 	}
 	card.Notes = append(card.Notes,
 		display.Fact{Name: "proof", Value: r.Proof.Summary},
@@ -70,6 +66,9 @@ func meaning(r *solvers.Result) string {
 }
 
 func valueFacts(goal solvers.Goal, value, bound, tol float64) []display.Fact {
+	if distance := math.Abs(value - bound); distance < cmp.Or(tol, solvers.DefaultTol) && distance >= math.Abs(value) {
+		tol = coarsestTol // the optimum may be 0, so the digits of a tiny value say little
+	}
 	var facts []display.Fact
 	switch {
 	case !finite(value):
@@ -98,6 +97,17 @@ func gapFact(r *solvers.Result) display.Fact {
 	return display.Fact{Name: "gap", Value: display.Rounded(r.Gap, 2)}
 }
 
+// exactFact says whether a point that meets every constraint exactly is proved to lie next to the one shown.
+func exactFact(r *solvers.Result) display.Fact {
+	switch {
+	case r.Exact:
+		return display.Fact{Name: "exact", Value: "yes"}
+	case r.Problem == nil || len(r.Problem.Constraints) == 0 || len(r.X) == 0 || r.Status == solvers.Unknown:
+		return display.Fact{}
+	}
+	return display.Fact{Name: "exact", Value: "not shown"}
+}
+
 func methodFacts(r *solvers.Result) []display.Fact {
 	prover := r.Proof.Method
 	switch {
@@ -109,64 +119,6 @@ func methodFacts(r *solvers.Result) []display.Fact {
 		return []display.Fact{{Name: "found by", Value: r.Method}, {Name: "bound by", Value: prover}}
 	}
 	return []display.Fact{{Name: "found by", Value: r.Method}, {Name: "proved by", Value: prover}}
-}
-
-// solutions returns the points of r, or else its candidate.
-func solutions(r *solvers.Result) [][]float64 {
-	if len(r.Points) == 0 && len(r.X) > 0 {
-		return [][]float64{r.X}
-	}
-	return r.Points
-}
-
-// pointTable has a row for each variable, or, when many points have few
-// coordinates, a row for each point.
-func pointTable(r *solvers.Result, points [][]float64) display.Table {
-	vars := r.Problem.Vars
-	if len(points) > 1 && len(vars) <= cardColumns {
-		columns := []display.Column{cardColumn("point", len(points), func(k int) string { return strconv.Itoa(k + 1) })}
-		for i, v := range vars {
-			columns = append(columns, cardColumn(v.Symbol.Name(), len(points), func(k int) string { return within(points[k][i], r.Tol) }))
-		}
-		return display.Table{Columns: columns}
-	}
-	columns := []display.Column{cardColumn("variable", len(vars), func(i int) string { return vars[i].Symbol.Name() })}
-	for k, point := range points[:min(len(points), cardColumns)] {
-		name := "value"
-		if len(points) > 1 {
-			name = fmt.Sprint("point ", k+1)
-		}
-		columns = append(columns, cardColumn(name, len(vars), func(i int) string { return within(point[i], r.Tol) }))
-	}
-	return display.Table{Columns: columns}
-}
-
-// cardColumn returns a column of n cells, cut in the middle to suit a card.
-func cardColumn(name string, n int, cell func(i int) string) display.Column {
-	const tail = 3
-	text := []string{}
-	for i := 0; i < n; i++ {
-		if n > cardRows && i == cardRows-tail-1 {
-			text, i = append(text, "⋮"), n-tail
-		}
-		text = append(text, cell(i))
-	}
-	return display.Column{Name: name, Text: text}
-}
-
-// omissions says how much of the points pointTable shows, or "" if all.
-func omissions(vars, points int) string {
-	shownPoints := cardColumns
-	if vars <= cardColumns {
-		shownPoints = cardRows
-	}
-	switch {
-	case points > shownPoints:
-		return fmt.Sprintf("part of %s in %s", counted(points, "point"), counted(vars, "variable"))
-	case vars > cardRows:
-		return fmt.Sprintf("%d of %d variables", cardRows-1, vars)
-	}
-	return ""
 }
 
 // Proof returns what backs the status of r, in detail.

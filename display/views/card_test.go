@@ -51,6 +51,7 @@ func TestPrintedBoundsAreBounds(t *testing.T) {
 func TestCardsClaimNoMoreThanTheStatus(t *testing.T) {
 	r := &solvers.Result{Problem: &solvers.Problem{}, Bound: math.Inf(-1), Stopped: solvers.StopTime, X: make([]float64, 100_000)}
 	for i := range r.X {
+		r.X[i] = 1
 		r.Problem.Vars = append(r.Problem.Vars, solvers.Free(expr.Var(fmt.Sprintf("x[%d]", i+1))))
 	}
 	for _, r.Status = range []solvers.Status{solvers.Feasible, solvers.Unknown} {
@@ -63,6 +64,31 @@ func TestCardsClaimNoMoreThanTheStatus(t *testing.T) {
 	}
 	if title := Proof(r).Title; title != "no proof" {
 		t.Errorf("the proof is titled %q", title)
+	}
+}
+
+func TestCardsShowWhatMatters(t *testing.T) {
+	a, b := expr.Var("a"), expr.Var("b")
+	vars := []solvers.Variable{solvers.Free(a), solvers.Free(b)}
+	small := &solvers.Problem{Vars: vars, Constraints: []solvers.Constraint{solvers.Eq(expr.Mul(a, b), expr.Const(3.14159e-13))}}
+	noisy := &solvers.Problem{Vars: vars, Objective: a, Constraints: []solvers.Constraint{solvers.Eq(expr.Add(a, b), expr.Const(1))}}
+	sparse := &solvers.Result{Problem: &solvers.Problem{}, X: make([]float64, 6000)}
+	for i := range sparse.X {
+		sparse.Problem.Vars = append(sparse.Problem.Vars, solvers.Free(expr.Var(fmt.Sprintf("x[%d]", i+1))))
+	}
+	sparse.X[2999] = 7
+	for r, wanted := range map[*solvers.Result][]string{
+		{Problem: small, Value: 2.039e-6, Bound: 1.483e-6, X: []float64{3.14159e-13, 1}}: {"2.039e-6", "1.483e-6", "a 3.14159e-13", "not shown"},
+		{Problem: noisy, Exact: true, X: []float64{2e-9, 1 - 2e-9}}:                      {"a 0 b 1", "exact yes"},
+		sparse: {"value x[3000] 7 shown: the 1 of 6000"},
+	} {
+		r.Status = solvers.Feasible
+		text := strings.Join(strings.Fields(Card(r).Bundle().Text), " ")
+		for _, want := range wanted {
+			if !strings.Contains(text, want) {
+				t.Errorf("want %q in %s", want, text)
+			}
+		}
 	}
 }
 

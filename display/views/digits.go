@@ -37,16 +37,23 @@ func boundBeside(value, bound, tol float64, goal solvers.Goal) string {
 	return display.Number(shown)
 }
 
-// roundTo rounds x at the decimal place of tol*max(1, |x|): to the nearest if
-// direction is 0, up if it is 1 and down if it is -1.
+// coarsestTol keeps three digits under any tolerance.
+const coarsestTol = 1e-3
+
+// roundTo rounds x at the decimal place of tol*max(1, |x|), or for a small x to as many significant
+// digits as that leaves at 0.1: to the nearest if direction is 0, up if it is 1 and down if it is -1.
 func roundTo(x, tol, direction float64) float64 {
-	const coarsest, finest = 1e-3, 1e-14
+	const finest, small, leastRounded = 1e-14, 0.01, 1e-290
 	const logSlack, mostPlain = 1e-9, 1e15 // the logarithm of a power of ten may fall just short
-	tol = min(cmp.Or(tol, solvers.DefaultTol), coarsest)
-	if !finite(x) || !(tol >= finest) {
+	tol = min(cmp.Or(tol, solvers.DefaultTol), coarsestTol)
+	if !finite(x) || !(tol >= finest) || math.Abs(x) < leastRounded {
 		return x
 	}
-	place := int(math.Floor(math.Log10(tol*max(1, math.Abs(x))) + logSlack))
+	size := max(1, math.Abs(x))
+	if math.Abs(x) < small {
+		size = 10 * math.Abs(x)
+	}
+	place := int(math.Floor(math.Log10(tol*size) + logSlack))
 	if math.Abs(x) < mostPlain {
 		place = min(place, 0) // zeros in place of digits would be no shorter
 	}

@@ -233,18 +233,18 @@ func (t *Thread) evalField(n *syntax.Field, s *scope) (Value, error) {
 	if err != nil {
 		return nil, err
 	}
-	field, err := FieldOf(v, n.Name.Name)
+	field, err := FieldOf(t, v, n.Name.Name)
 	return field, t.locate(n.Name, err)
 }
 
-// FieldOf returns v.name.
-func FieldOf(v Value, name string) (Value, error) {
+// FieldOf returns v.name. The thread may be nil, as for Field.On.
+func FieldOf(t *Thread, v Value, name string) (Value, error) {
 	var fields []Field
 	if holder, ok := v.(HasFields); ok {
 		fields = holder.Fields()
 	}
 	if i := slices.IndexFunc(fields, func(f Field) bool { return f.Name == name }); i >= 0 {
-		return fields[i].Get(), nil
+		return fields[i].On(t)
 	}
 	name = syntax.ClipName(name)
 	err := Errorf("%s has no field %s", v.Type(), name)

@@ -40,6 +40,16 @@ type HasFields interface {
 type Field struct {
 	Name string
 	Get  func() Value
+	// Find, if it is set, is work that may take long or fail, and that gives more than Get can.
+	Find func(*Thread) (Value, error)
+}
+
+// On returns the value of f, with any work done on t. Without a thread it gives what is already known.
+func (f Field) On(t *Thread) (Value, error) {
+	if f.Find == nil || t == nil {
+		return f.Get(), nil
+	}
+	return f.Find(t)
 }
 
 // A FieldAdviser is a value that may know what was meant by a field that it does not have.

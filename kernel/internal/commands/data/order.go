@@ -39,7 +39,7 @@ func fieldOfEach(c *builtin.Call, items interp.Sequence, name string) (*interp.L
 	if t, ok := items.(*values.Table); ok {
 		return t.Column(name)
 	}
-	return c.Collect(items.Len(), func(i int) (interp.Value, error) { return interp.FieldOf(items.At(i), name) })
+	return c.Collect(items.Len(), func(i int) (interp.Value, error) { return interp.FieldOf(c.Thread, items.At(i), name) })
 }
 
 func sortItems(c *builtin.Call) (interp.Value, error) {

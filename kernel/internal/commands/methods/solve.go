@@ -3,11 +3,13 @@ package methods
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/nadir-kernel/nadir/kernel/internal/commands/builtin"
 	"github.com/nadir-kernel/nadir/kernel/internal/commands/values"
 	"github.com/nadir-kernel/nadir/kernel/internal/interp"
 	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/explain"
 	"github.com/nadir-kernel/nadir/solvers/expr"
 )
 
@@ -78,23 +80,11 @@ func completeAndSolve(c *builtin.Call, p *solvers.Problem) (interp.Value, error)
 	if err != nil {
 		return nil, err
 	}
-	if len(idle) > 0 && len(r.Duals) == len(p.Constraints) && r.Duals != nil {
-		r.Own = append(r.Own, values.Field("duals", interp.Numbers(withZeros(r.Duals, idle))))
+	r.Idle = idle
+	if r.Duals == nil && len(p.Constraints) > 0 && explain.HasPrices(r.Result) && explain.HasIntegers(p) {
+		r.Note = strings.TrimSpace(r.Note + " The duals are those of the problem with its integers fixed.")
 	}
 	return r, nil
-}
-
-// withZeros returns duals spread out so that zeros stand at the given places.
-func withZeros(duals []float64, places []int) []float64 {
-	spread := make([]float64, len(duals)+len(places))
-	for i := range spread {
-		if len(places) > 0 && places[0] == i {
-			places = places[1:]
-		} else {
-			spread[i], duals = duals[0], duals[1:]
-		}
-	}
-	return spread
 }
 
 func makeProblem(c *builtin.Call) (interp.Value, error) {

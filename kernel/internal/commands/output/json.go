@@ -87,7 +87,11 @@ func (w *jsonWriter) object(fields []interp.Field) error {
 	return w.sequence("{}", len(fields), func(i int) error {
 		w.text(fields[i].Name)
 		w.WriteByte(':')
-		return w.value(fields[i].Get())
+		v, err := fields[i].On(w.thread)
+		if err != nil {
+			return err
+		}
+		return w.value(v)
 	})
 }
 

@@ -127,7 +127,11 @@ func plainDrawing(c *builtin.Call, things []interp.Value, all *interp.List) (dra
 			return views.PlotExprs(c.Context, exprs, c.Globals.Variables.Of(exprs...))
 		}, err
 	}
-	switch v := things[len(things)-1].(type) {
+	last := things[len(things)-1]
+	if _, isList := last.(*interp.List); !isList && len(things) > 1 {
+		return nil, interp.Errorf("cannot draw %s together with %s", things[0].Type(), last.Type()).Suggest("show each on its own")
+	}
+	switch v := last.(type) {
 	case *values.Figure:
 		return func() (display.Figure, error) { return v.Figure, nil }, nil
 	case *values.Graph:

@@ -40,6 +40,8 @@ type course struct {
 	Iterations  int
 	Note, Proof string
 	Path, Trace packedSeries
+	Exact       bool
+	Idle        []int
 }
 
 type packedSeries struct {
@@ -289,9 +291,12 @@ func (p *packer) result(r *values.Result) node {
 	n := node{
 		Kind: "result", Texts: []string{string(r.Status), r.Method, string(r.Stopped)},
 		Ints: []int{int(r.Goal)}, Numbers: bits{r.Value, r.Bound, r.Gap, r.Tol},
-		Course: &course{r.Seconds, r.Iterations, r.Note, r.Proof.Summary, packSeries(r.Path), packSeries(r.Trace)},
+		Course: &course{r.Seconds, r.Iterations, r.Note, r.Proof.Summary, packSeries(r.Path), packSeries(r.Trace), r.Exact, r.Idle},
 	}
 	own := &values.Record{Members: r.Own}
+	if r.Idle != nil && r.Duals != nil { // stored fingerprints cover this field
+		own.Members = append(slices.Clone(r.Own), values.Field("duals", r.AsWritten(r.Duals)))
+	}
 	for _, part := range []interp.Value{problem, interp.Numbers(r.X), interp.Matrix(r.Points), interp.Numbers(r.Duals), own} {
 		n.Parts = append(n.Parts, p.value(part))
 	}

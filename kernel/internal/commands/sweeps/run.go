@@ -49,7 +49,7 @@ func (e *experiment) run(ctx context.Context, i int) *sweep.Row {
 	v, err := e.thread.Fork(builtin.WithRun(ctx, scope)).Invoke(e.f, interp.Args{Named: e.grid.At(i)})
 	seconds := time.Since(start).Seconds()
 	if err == nil {
-		err = describe(row, v)
+		err = describe(row, v, seconds)
 	}
 	if err != nil {
 		row.Error = cmp.Or(interp.AsError(err).Message, "error")
@@ -66,27 +66,30 @@ func wholeMicroseconds(seconds float64) interp.Number {
 	return interp.Number(math.Ceil(seconds*perSecond) / perSecond)
 }
 
-// describe fills a row from what the function returned.
-func describe(row *sweep.Row, v interp.Value) error {
+// describe fills a row from what the function returned after some seconds. Those are the time of the run,
+// since the solve that it returns may be only the last of many.
+func describe(row *sweep.Row, v interp.Value, seconds float64) error {
 	fields := []interp.Field{values.Field("value", v)}
 	switch v := v.(type) {
 	case *values.Result:
 		fields = []interp.Field{
 			values.Field("status", interp.String(v.Status)), values.Field("value", interp.Number(v.Value)),
 			values.Field("bound", interp.Number(v.Bound)), values.Field("gap", interp.Number(v.Gap)),
-			values.Field("seconds", wholeMicroseconds(v.Seconds)),
 		}
-		row.History = historyOf(v.Result)
+		row.History = historyOf(v.Result, seconds)
 	case *values.Record:
 		fields = v.Members
 	case *values.Table:
 		if v.Len() != 1 {
 			return interp.Errorf("the function returned a table of %d rows, and a run has one", v.Len())
 		}
-		if v.Runs != nil {
-			row.History = historyOf(v.Runs[0])
-		}
 		fields = v.At(0).(*values.Record).Members
+		if v.Runs != nil && v.Runs[0] != nil {
+			row.History = historyOf(v.Runs[0], seconds)
+			if j := slices.Index(v.Names, "seconds"); j >= 0 && fields[j].Get() == interp.Number(v.Runs[0].Seconds) {
+				fields[j] = values.Field("seconds", wholeMicroseconds(seconds))
+			}
+		}
 	}
 	for _, f := range fields {
 		row.Cells = append(row.Cells, sweep.NewCell(f.Name, f.Get()))
@@ -94,15 +97,13 @@ func describe(row *sweep.Row, v interp.Value) error {
 	return nil
 }
 
-func historyOf(r *solvers.Result) *sweep.History {
-	if r == nil {
-		return nil
-	}
+// historyOf returns how r improved, on the clock of a run that it ended after some seconds.
+func historyOf(r *solvers.Result, elapsed float64) *sweep.History {
 	h := &sweep.History{Maximize: r.Goal == solvers.Maximize, Tol: r.Tol}
-	seconds := r.Trace.Column("seconds")
+	seconds, before := r.Trace.Column("seconds"), max(0, elapsed-r.Seconds)
 	for k, value := range r.Trace.Column("value") {
 		if interp.IsFinite(value) && (h.Values == nil || value != h.Values[len(h.Values)-1]) {
-			h.Seconds, h.Values = append(h.Seconds, seconds[k]), append(h.Values, value)
+			h.Seconds, h.Values = append(h.Seconds, before+seconds[k]), append(h.Values, value)
 		}
 	}
 	return h

@@ -228,13 +228,13 @@ func (u *unpacker) result(n node) (interp.Value, error) {
 		Value: n.Numbers[0], Bound: n.Numbers[1], Gap: n.Numbers[2], Tol: n.Numbers[3],
 		X: floatsOf(parts[1]), Points: rowsOf(parts[2]), Duals: floatsOf(parts[3]),
 		Seconds: c.Seconds, Iterations: c.Iterations, Note: c.Note, Proof: solvers.Proof{Summary: c.Proof},
-		Path: c.Path.unpack(), Trace: c.Trace.unpack(),
+		Path: c.Path.unpack(), Trace: c.Trace.unpack(), Exact: c.Exact,
 	}
 	if p, ok := parts[0].(*values.Problem); ok {
 		answer.Problem = p.Problem
 	}
 	r, err := values.NewResult(answer, nil)
-	r.Own, r.Verify = parts[4].(*values.Record).Members, nil
+	r.Own, r.Idle, r.Verify = parts[4].(*values.Record).Members, c.Idle, nil
 	return r, err
 }
 

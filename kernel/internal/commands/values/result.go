@@ -10,6 +10,7 @@ import (
 	"github.com/nadir-kernel/nadir/display/views"
 	"github.com/nadir-kernel/nadir/kernel/internal/interp"
 	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/explain"
 	"github.com/nadir-kernel/nadir/solvers/verify"
 )
 
@@ -26,7 +27,11 @@ type Result struct {
 	// It is nil in a result that was sent to a cluster.
 	Verify func(ctx context.Context) error
 
+	// Idle has the places, among the constraints as they were written, of those that always hold and were left out.
+	Idle []int
+
 	layout func() *layout
+	prices *lazy[explain.Prices]
 }
 
 // NewResult wraps what a package's Solve returns.
@@ -40,6 +45,7 @@ func NewResult(r *solvers.Result, err error) (*Result, error) {
 		Pictures: func() []views.Picture { return views.Pictures(r) },
 		Verify:   func(ctx context.Context) error { return verify.Result(ctx, r) },
 		layout:   sync.OnceValue(func() *layout { return newLayout(r.Problem) }),
+		prices:   new(lazy[explain.Prices]),
 	}, nil
 }
 
@@ -82,7 +88,8 @@ func (r *Result) Fields() []interp.Field {
 	)
 	if r.Problem != nil {
 		fields = append(fields,
-			Field("duals", interp.Numbers(r.Duals)),
+			Field("exact", interp.Bool(r.Exact)),
+			interp.Field{Name: "duals", Get: func() interp.Value { return r.AsWritten(r.Duals) }, Find: r.duals},
 			Field("point", interp.Numbers(r.X)),
 			interp.Field{Name: "variables", Get: func() interp.Value { return interp.Exprs(r.Problem.Symbols()) }},
 			Field("problem", &Problem{Problem: r.Problem}),

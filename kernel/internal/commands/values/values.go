@@ -129,12 +129,12 @@ func (r *Record) String() string {
 	return "(" + strings.Join(parts, ", ") + ")"
 }
 
-func (r *Record) Index(_ *interp.Thread, indices []interp.Value) (interp.Value, error) {
+func (r *Record) Index(t *interp.Thread, indices []interp.Value) (interp.Value, error) {
 	name, ok := indices[0].(interp.String)
 	if !ok || len(indices) > 1 {
 		return nil, interp.Wrong("the index of "+r.Kind, "one name, as a string", indices[0])
 	}
-	return interp.FieldOf(r, string(name))
+	return interp.FieldOf(t, r, string(name))
 }
 
 func (r *Record) Equal(v interp.Value) bool {

@@ -1,0 +1,58 @@
+package values
+
+import (
+	"sync"
+
+	"github.com/nadir-kernel/nadir/kernel/internal/interp"
+	"github.com/nadir-kernel/nadir/solvers/explain"
+)
+
+// A lazy is something about a result that is worked out when it is first asked for.
+// Work that fails, as it does at an interrupt, is done again the next time.
+type lazy[T any] struct {
+	mu    sync.Mutex
+	value *T
+}
+
+func (l *lazy[T]) get(work func() (T, error)) (T, error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.value == nil {
+		v, err := work()
+		if err != nil {
+			return v, err
+		}
+		l.value = &v
+	}
+	return *l.value, nil
+}
+
+// Prices returns the multipliers at the result's point.
+func (r *Result) Prices(t *interp.Thread) (explain.Prices, error) {
+	return r.prices.get(func() (explain.Prices, error) { return explain.Duals(t.Context, r.Result) })
+}
+
+// duals is the field of that name, which is empty where there are none.
+func (r *Result) duals(t *interp.Thread) (interp.Value, error) {
+	if r.Duals != nil {
+		return r.AsWritten(r.Duals), nil
+	}
+	prices, _ := r.Prices(t)
+	return r.AsWritten(prices.Duals), t.Check()
+}
+
+// AsWritten returns the duals of the problem's constraints, with zeros for those that were left out of it.
+func (r *Result) AsWritten(duals []float64) *interp.List {
+	if duals == nil {
+		return interp.Numbers(nil)
+	}
+	spread, idle := make([]float64, len(duals)+len(r.Idle)), r.Idle
+	for i := range spread {
+		if len(idle) > 0 && idle[0] == i {
+			idle = idle[1:]
+		} else {
+			spread[i], duals = duals[0], duals[1:]
+		}
+	}
+	return interp.Numbers(spread)
+}
