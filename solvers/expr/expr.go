@@ -7,7 +7,10 @@
 // function that was written, and a bound proved for one holds for the other.
 package expr
 
-import "iter"
+import (
+	"fmt"
+	"iter"
+)
 
 // An Op is the operation at a node of the graph.
 type Op uint8
@@ -46,7 +49,7 @@ func (op Op) String() string { return opNames[op] }
 type Expr struct {
 	op    Op
 	value float64
-	name  string
+	name  fmt.Stringer // of a variable
 	args  []*Expr
 	coefs []float64
 }
@@ -56,7 +59,17 @@ func Const(v float64) *Expr { return &Expr{op: OpConst, value: v} }
 
 // Var returns a new variable. Its identity is the pointer; the name is only
 // for showing it, and its domain belongs to the problem that uses it.
-func Var(name string) *Expr { return &Expr{op: OpVar, name: name} }
+func Var(name string) *Expr { return VarOf(plainName(name)) }
+
+// VarOf returns a new variable that stands for something of the caller's, which gives it its name.
+func VarOf(owner fmt.Stringer) *Expr { return &Expr{op: OpVar, name: owner} }
+
+type plainName string
+
+func (n plainName) String() string { return string(n) }
+
+// Owner returns what VarOf was given.
+func (e *Expr) Owner() fmt.Stringer { return e.name }
 
 // Op returns the operation at the root of e.
 func (e *Expr) Op() Op { return e.op }
@@ -72,7 +85,12 @@ func (e *Expr) Coefs() []float64 { return e.coefs }
 func (e *Expr) Value() float64 { return e.value }
 
 // Name returns the name of a variable.
-func (e *Expr) Name() string { return e.name }
+func (e *Expr) Name() string {
+	if e.name == nil {
+		return ""
+	}
+	return e.name.String()
+}
 
 // IsConst reports whether e is a constant.
 func (e *Expr) IsConst() bool { return e.op == OpConst }

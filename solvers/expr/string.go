@@ -72,7 +72,7 @@ func (p *printer) expr(e *Expr, context int) {
 	case OpConst:
 		p.number(e.value)
 	case OpVar:
-		p.text(e.name)
+		p.text(e.Name())
 	case OpSum:
 		p.sum(e)
 	case OpMul, OpDiv:
