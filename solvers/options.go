@@ -8,7 +8,7 @@ const (
 	DefaultTol  = 1e-6
 )
 
-// FeasibilityTol is how far a point that is called feasible may miss a constraint.
+// FeasibilityTol is how far a point that is called feasible may lie from a true one, relative to each variable.
 const FeasibilityTol = 1e-6
 
 // Options are the settings that every method takes. The zero value asks for
@@ -17,8 +17,8 @@ type Options struct {
 	// Time limits the run. A heuristic that is given a Time and no Restarts
 	// uses all of it; with neither, it chooses an effort that suits the size.
 	Time time.Duration
-	// Tol is the gap at which a point is optimal, or the residual at which it
-	// is a solution.
+	// Tol is the gap at which a point is optimal, or its relative distance
+	// from a true solution.
 	Tol float64
 	// Seed decides every random choice. The language's default is 1.
 	Seed uint64

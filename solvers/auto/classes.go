@@ -44,6 +44,10 @@ func isNonlinear(f *portfolio) bool       { return isOrdinary(f) && !f.class.Lin
 func isNonlinearSystem(f *portfolio) bool { return isNonlinear(f) && isSystem(f) }
 func isConvex(f *portfolio) bool          { return isNonlinear(f) && !isSystem(f) && f.convex() }
 
+func isSmallNonlinear(f *portfolio) bool {
+	return isNonlinear(f) && len(f.Problem.Vars) <= manyVariables
+}
+
 func suitsDescent(f *portfolio) bool {
 	return isConvex(f) || isNonlinear(f) && (isSystem(f) || len(f.Problem.Vars) > manyVariables)
 }

@@ -83,6 +83,8 @@ func explore(f *portfolio, _ float64) {
 	ray.Explore(f.Search, func(x []float64) { f.take(x, &solvers.Result{Method: "local"}) })
 }
 
+func propagate(f *portfolio, _ float64) { f.Narrow() }
+
 func followCurves(f *portfolio, _ float64) { ray.Beyond(f.Search) }
 
 // lpWithoutKinks solves a problem that is linear but for abs, min and max as a linear program.

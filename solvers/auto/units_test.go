@@ -110,9 +110,9 @@ func TestUnitsDoNotMatter(t *testing.T) {
 			if q.illConditioned(r, back, in.Problem) {
 				err = instance{Problem: q.Problem}.contradiction(r, truth{cost: math.Inf(1)})
 			} else {
-				err = in.contradiction(back, best)
+				err = errors.Join(in.contradiction(back, best), disagreement(base, back))
 			}
-			if err = errors.Join(err, disagreement(base, back)); err != nil {
+			if err != nil {
 				falseClaims++
 			} else if r.Status != solvers.Unknown {
 				err = verify.Result(t.Context(), r)

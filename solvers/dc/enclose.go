@@ -1,7 +1,7 @@
 package dc
 
 import (
-	"math"
+	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
@@ -18,43 +18,14 @@ import (
 // It also proves the bound 0 for a cost that is a sum of squares and the like.
 func enclose(search *run.Search) []interval.Interval {
 	p := search.Problem
-	allowed := []interval.Interval{interval.Entire()}
-	for _, c := range p.Constraints {
-		switch {
-		case c.Relation == solvers.Equal:
-			allowed = append(allowed, interval.Point(0))
-		case c.IsScalar():
-			allowed = append(allowed, interval.New(math.Inf(-1), 0))
-		}
+	t, box := search.Model.Bodies(), search.Narrow()
+	if box != nil && p.Goal == solvers.Satisfy {
+		box = t.Narrow(epigraph.Domain(p), slices.Repeat([]interval.Interval{interval.Entire()}, len(t.Outputs)))
 	}
-	t, domain := search.Model.Bodies(), epigraph.Domain(p)
-	tol := solvers.FeasibilityTol
-	if p.Goal == solvers.Satisfy {
-		tol = search.Options.Tol
-	}
-	box := t.Narrow(domain, allowed)
-	if box == nil && t.Narrow(domain, widened(allowed, tol)) == nil {
-		search.ProveInfeasible(solvers.Proof{
-			Summary: "Interval arithmetic shows that no point of the domain meets the constraints.", Certificate: cert.Ranges{},
-		})
-		return nil
-	}
-	if box == nil || p.Goal == solvers.Satisfy {
-		box = t.Narrow(domain, widened(allowed, math.Inf(1)))
-	}
-	if p.Goal != solvers.Satisfy && isMisfit(t) && t.Intervals().Eval(epigraph.Domain(p))[0].Lo >= 0 {
+	if box != nil && p.Goal != solvers.Satisfy && isMisfit(t) && t.Intervals().Eval(epigraph.Domain(p))[0].Lo >= 0 {
 		search.ProveBound(0, solvers.Proof{Summary: "No term of the objective can pass 0.", Certificate: cert.Ranges{}})
 	}
 	return box
-}
-
-// widened returns the allowed ranges with a tolerance at both ends.
-func widened(allowed []interval.Interval, tol float64) []interval.Interval {
-	wide := make([]interval.Interval, len(allowed))
-	for k, a := range allowed {
-		wide[k] = a.Add(interval.New(-tol, tol))
-	}
-	return wide
 }
 
 // isMisfit reports whether the first output of t is made by sums and maxima of

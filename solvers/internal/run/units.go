@@ -48,6 +48,9 @@ func InUnits(ctx context.Context, name string, p *solvers.Problem, options solve
 	if err := f.solve(); err != nil {
 		return nil, err
 	}
+	if f.best.x != nil && !f.best.accepted && f.best.value <= f.Options.Tol && !f.Closed() {
+		f.Narrow() // the residual is small where there is no solution, as it is along an asymptote
+	}
 	f.sharpen()
 	f.seekWithinRounding()
 	return f.result(), nil

@@ -16,6 +16,16 @@ import (
 func near(a, b, tol float64) bool { return math.Abs(a-b) <= tol*max(1, math.Abs(a), math.Abs(b)) }
 
 // The tape, the symbolic derivatives and finite differences are three separate routes.
+func TestTermsThatCancelOnPaperLeaveNoSlope(t *testing.T) {
+	x := expr.Var("x")
+	for last, slope := range map[float64]bool{-0.2: false, -0.2000000000001: true} {
+		sum := expr.Add(expr.Sub(expr.Scale(0.3, x), expr.Scale(0.1, x)), expr.Scale(last, x))
+		if v := tape.Compile([]*expr.Expr{x}, []*expr.Expr{sum}).Evaluator().Eval([]float64{1e30})[0]; (v != 0) != slope {
+			t.Errorf("%v is %v at 1e30", sum, v)
+		}
+	}
+}
+
 func TestDerivativesAgree(t *testing.T) {
 	rng, vars, compared := rand.New(rand.NewPCG(5, 5)), exprtest.Vars(3), 0
 	for range 3000 {

@@ -125,17 +125,13 @@ func (s *survey) cost() span {
 	}
 }
 
-// unit returns the exponent of a unit for terms: 0 unless all are tiny or all are huge.
+// unit returns the exponent of a unit for terms: 0 unless all are tiny or all are huge,
+// and then that of the least term, as far as the largest stays moderate.
 func (s *survey) unit(terms span) int {
-	switch {
-	case math.IsInf(terms.hi, -1):
+	if math.IsInf(terms.hi, -1) || terms.hi >= smallest && terms.lo <= s.huge {
 		return 0
-	case terms.hi < smallest:
-		return int(math.Round(terms.hi))
-	case terms.lo > s.huge:
-		return int(math.Round(max(terms.lo, terms.hi-largest)))
 	}
-	return 0
+	return int(math.Round(max(terms.lo, terms.hi-largest)))
 }
 
 // CostUnit returns the unit that suits the cost. It is 1 unless all the terms that vary are tiny, or all are huge.
