@@ -82,6 +82,9 @@ func matrix(m [][]*expr.Expr, betweenRows string) display.Formula {
 
 func constraint(c solvers.Constraint) display.Formula {
 	side := func(e *expr.Expr) string { return newTypesetter(lineSymbols).expr(e) }
+	if c.Logic != nil {
+		return display.Formula{LaTeX: logicLaTeX(c.Logic), Text: c.String()}
+	}
 	switch c.Relation {
 	case solvers.Semidefinite:
 		const largestInText = 4

@@ -60,11 +60,22 @@ func (t *typesetter) expr(e *expr.Expr) string {
 	case expr.OpDiv:
 		return `\frac{` + t.expr(args[0]) + "}{" + t.expr(args[1]) + "}"
 	case expr.OpPow:
-		base := t.expr(args[0])
-		if op := args[0].Op(); op != expr.OpVar && op != expr.OpAbs && op != expr.OpNorm || strings.Contains(base, "{}") {
-			base = parenthesised(base)
-		}
-		return base + "^{" + t.number(e.Value()) + "}"
+		return t.base(args[0]) + "^{" + t.number(e.Value()) + "}"
+	case expr.OpExpBase:
+		return t.base(expr.Const(e.Value())) + "^{" + t.expr(args[0]) + "}"
+	case expr.OpPower:
+		return t.base(args[0]) + "^{" + t.expr(args[1]) + "}"
+	case expr.OpFloor:
+		return `\left\lfloor ` + t.expr(args[0]) + `\right\rfloor `
+	case expr.OpCeil:
+		return `\left\lceil ` + t.expr(args[0]) + `\right\rceil `
+	case expr.OpAsin, expr.OpAcos, expr.OpAtan:
+		return `\arc` + e.Op().String()[1:] + parenthesised(t.list(args))
+	case expr.OpAtan2, expr.OpAsinh, expr.OpErf, expr.OpSign:
+		return upright(e.Op().String()) + parenthesised(t.list(args))
+	case expr.OpPiecewise:
+		xs, ys := e.Coefs()[:len(e.Coefs())/2], e.Coefs()[len(e.Coefs())/2:]
+		return upright("piecewise") + parenthesised(t.list(args)+", "+t.vector(xs)+", "+t.vector(ys))
 	case expr.OpAbs:
 		return `\left|` + t.expr(args[0]) + `\right|`
 	case expr.OpSqrt:
@@ -75,6 +86,26 @@ func (t *typesetter) expr(e *expr.Expr) string {
 		return "e_{" + latexNumber(e.Value()) + "}" + parenthesised(t.list(args))
 	}
 	return `\` + e.Op().String() + parenthesised(t.list(args))
+}
+
+func upright(name string) string { return `\mathrm{` + name + "}" }
+
+// base writes e so that it can take an exponent.
+func (t *typesetter) base(e *expr.Expr) string {
+	text, op := t.expr(e), e.Op()
+	bare := op == expr.OpVar || op == expr.OpAbs || op == expr.OpNorm || e.IsConst() && strings.Trim(text, "0123456789.") == ""
+	if !bare || strings.Contains(text, "{}") {
+		return parenthesised(text)
+	}
+	return text
+}
+
+func (t *typesetter) vector(numbers []float64) string {
+	items := make([]*expr.Expr, len(numbers))
+	for i, v := range numbers {
+		items[i] = expr.Const(v)
+	}
+	return `\left[` + t.list(items) + `\right]`
 }
 
 // An operand is a term with its sign or coefficient, or a factor.

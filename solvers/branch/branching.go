@@ -71,6 +71,9 @@ func (w *worker) choose() *candidate {
 	if w.solved {
 		candidates := w.fractional(integerTol)
 		if len(candidates) == 0 {
+			candidates = w.cases()
+		}
+		if len(candidates) == 0 {
 			candidates = w.violated()
 		}
 		if len(candidates) == 0 {
@@ -80,6 +83,9 @@ func (w *worker) choose() *candidate {
 			return w.reliabilityBranching(candidates)
 		}
 	}
+	if c := w.openCase(); c != nil && !w.solved {
+		return c
+	}
 	return w.widest()
 }
 
@@ -87,6 +93,11 @@ func (w *worker) choose() *candidate {
 func (w *worker) atPole() *candidate {
 	for _, k := range w.lp.Curved() {
 		t := &w.model.Terms[k]
+		if t.Binary() != nil {
+			if c := w.atJump(k); c != nil {
+				return c
+			}
+		}
 		arg := t.Args[len(t.Args)-1]
 		r := w.domain.Box[arg]
 		at, pole := 0.0, t.Op == cert.TermQuotient

@@ -75,6 +75,7 @@ func (w *worker) offer(x []float64, tol float64) bool {
 // trySolution offers the relaxation's solution, polished if it is nearly feasible or
 // only the slack that lift gives the constraints keeps it from being so.
 func (w *worker) trySolution() {
+	w.tryRounded()
 	x := w.model.Point(w.lp.Values)
 	value, violation := w.judge(x)
 	if !(value < w.limit) || violation > looseTol && (len(w.fractional(integerTol)) > 0 || !w.isSettled()) {

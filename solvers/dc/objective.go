@@ -101,7 +101,7 @@ func newObjective(search *run.Search, feasible []interval.Interval, options Opti
 	}
 	o.f, o.h, o.rules = newFunction(t), newFunction(tape.Compile(p.Symbols(), h)), rules
 	o.nonsmooth = slices.ContainsFunc(t.Nodes, func(n tape.Node) bool {
-		return n.Op == expr.OpAbs || n.Op == expr.OpMax || n.Op == expr.OpMin || n.Op == expr.OpNorm
+		return n.Op == expr.OpAbs || n.Op == expr.OpMax || n.Op == expr.OpMin || n.Op == expr.OpNorm || n.Op == expr.OpPiecewise
 	})
 	o.equations = p.Goal == solvers.Satisfy && !slices.ContainsFunc(p.Constraints, func(c solvers.Constraint) bool { return !c.IsScalar() })
 	o.system = sync.OnceValue(func() *gauss.System { return gauss.New(p) })

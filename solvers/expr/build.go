@@ -1,6 +1,8 @@
 package expr
 
 import (
+	"errors"
+	"fmt"
 	"math"
 	"slices"
 )
@@ -81,13 +83,18 @@ func Pow(e *Expr, p float64) *Expr {
 	return fold(&Expr{op: OpPow, value: p, args: []*Expr{e}})
 }
 
-// Power returns base to the power exponent. When the exponent is not a
-// constant this is exp(exponent·log(base)), defined for a positive base.
+// Power returns base to the power exponent, with the value that it has on numbers: a negative
+// base has only whole powers, 0 has no negative ones, and 0^0 is 1.
 func Power(base, exponent *Expr) *Expr {
-	if exponent.op == OpConst {
+	switch {
+	case exponent.op == OpConst:
 		return Pow(base, exponent.value)
+	case base.op == OpConst && base.value == 1:
+		return Pow(exponent, 0)
+	case base.op == OpConst && base.value > 0:
+		return &Expr{op: OpExpBase, value: base.value, args: []*Expr{exponent}}
 	}
-	return Exp(Mul(Log(base), exponent))
+	return &Expr{op: OpPower, args: []*Expr{base, exponent}}
 }
 
 // Abs returns |e|.
@@ -113,6 +120,53 @@ func Tan(e *Expr) *Expr { return unary(OpTan, e) }
 
 // Tanh returns the hyperbolic tangent of e.
 func Tanh(e *Expr) *Expr { return unary(OpTanh, e) }
+
+// Asin returns the inverse sine of e, which is defined from -1 to 1.
+func Asin(e *Expr) *Expr { return unary(OpAsin, e) }
+
+// Acos returns the inverse cosine of e, which is defined from -1 to 1.
+func Acos(e *Expr) *Expr { return unary(OpAcos, e) }
+
+// Atan returns the inverse tangent of e.
+func Atan(e *Expr) *Expr { return unary(OpAtan, e) }
+
+// Atan2 returns the angle of the point (x, y), above -π and up to π. At the origin it is 0.
+func Atan2(y, x *Expr) *Expr { return fold(&Expr{op: OpAtan2, args: []*Expr{y, x}}) }
+
+// Asinh returns the inverse hyperbolic sine of e.
+func Asinh(e *Expr) *Expr { return unary(OpAsinh, e) }
+
+// Erf returns the error function of e.
+func Erf(e *Expr) *Expr { return unary(OpErf, e) }
+
+// Floor returns e rounded down.
+func Floor(e *Expr) *Expr { return unary(OpFloor, e) }
+
+// Ceil returns e rounded up.
+func Ceil(e *Expr) *Expr { return unary(OpCeil, e) }
+
+// Sign returns -1, 0 or 1, by the sign of e.
+func Sign(e *Expr) *Expr { return unary(OpSign, e) }
+
+// Piecewise returns the function of e that joins the points (xs[i], ys[i]) by straight lines.
+// It is undefined below the first of xs and above the last.
+func Piecewise(e *Expr, xs, ys []float64) (*Expr, error) {
+	switch {
+	case len(xs) != len(ys):
+		return nil, fmt.Errorf("there are %d breakpoints but %d values", len(xs), len(ys))
+	case len(xs) < 2:
+		return nil, errors.New("a piecewise linear function needs at least two breakpoints")
+	}
+	for i := 1; i < len(xs); i++ {
+		switch run := xs[i] - xs[i-1]; {
+		case run <= 0:
+			return nil, fmt.Errorf("the breakpoints must rise, but number %d is %v, after %v", i+1, xs[i], xs[i-1])
+		case !finite(run) || !finite((ys[i]-ys[i-1])/run):
+			return nil, fmt.Errorf("the piece from breakpoint %d to %d has no finite length and slope", i, i+1)
+		}
+	}
+	return fold(&Expr{op: OpPiecewise, args: []*Expr{e}, coefs: slices.Concat(xs, ys)}), nil
+}
 
 // Min returns the least of args, which is +∞ when there are none.
 func Min(args ...*Expr) *Expr { return extremum(OpMin, args) }
@@ -165,8 +219,10 @@ func (e *Expr) With(args []*Expr) *Expr {
 		return Linear(e.coefs, args)
 	case OpMul:
 		return Mul(args[0], args[1])
+	case OpPower:
+		return Power(args[0], args[1])
 	}
-	return fold(&Expr{op: e.op, value: e.value, args: slices.Clone(args)})
+	return fold(&Expr{op: e.op, value: e.value, coefs: e.coefs, args: slices.Clone(args)})
 }
 
 func unary(op Op, e *Expr) *Expr { return fold(&Expr{op: op, args: []*Expr{e}}) }

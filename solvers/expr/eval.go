@@ -3,6 +3,7 @@ package expr
 import (
 	"math"
 
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/function"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
 )
 
@@ -45,24 +46,6 @@ func (e *Expr) apply(u []float64) float64 {
 		return u[0] * u[1]
 	case OpDiv:
 		return scalar.Div(u[0], u[1])
-	case OpPow:
-		return scalar.Pow(u[0], e.value)
-	case OpAbs:
-		return math.Abs(u[0])
-	case OpSqrt:
-		return math.Sqrt(u[0])
-	case OpExp:
-		return math.Exp(u[0])
-	case OpLog:
-		return scalar.Log(u[0])
-	case OpSin:
-		return math.Sin(u[0])
-	case OpCos:
-		return math.Cos(u[0])
-	case OpTan:
-		return math.Tan(u[0])
-	case OpTanh:
-		return math.Tanh(u[0])
 	case OpMin:
 		return scalar.Min(u)
 	case OpMax:
@@ -72,5 +55,45 @@ func (e *Expr) apply(u []float64) float64 {
 	case OpElementary:
 		return scalar.Elementary(u, int(e.value))
 	}
-	return math.NaN()
+	if f := binaries[e.op]; f != nil {
+		return f.At(u[0], u[1])
+	}
+	return families[e.op].With(e.value, e.coefs).At(u[0])
+}
+
+// The functions of one and of two variables, by their operations.
+var (
+	families [len(opNames)]*function.Family
+	binaries [len(opNames)]function.Binary
+)
+
+func init() {
+	for op, name := range opNames {
+		families[op], binaries[op] = function.UnaryNamed(name), function.BinaryNamed(name)
+	}
+}
+
+// Apply returns the value on numbers of a function that has no constants of its own, such as OpLog or OpPower.
+// It is the value that an expression has, except that a pole gives its limit where an expression is undefined.
+func (op Op) Apply(u ...float64) float64 {
+	switch {
+	case op == OpPower:
+		return scalar.Raise(u[0], u[1])
+	case binaries[op] != nil:
+		return binaries[op].At(u[0], u[1])
+	case families[op] == nil, op == OpPow, op == OpExpBase, op == OpPiecewise:
+		return math.NaN()
+	}
+	return families[op].With(0, nil).Limit(u[0])
+}
+
+// Partial reports whether the operation at the root of e is undefined for some values of its operands.
+func (e *Expr) Partial() bool {
+	switch {
+	case e.op == OpDiv:
+		return !e.args[1].IsConst() || e.args[1].value == 0
+	case families[e.op] != nil:
+		return families[e.op].With(e.value, e.coefs).Partial()
+	}
+	return e.op == OpPower
 }

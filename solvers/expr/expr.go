@@ -15,7 +15,7 @@ import (
 // An Op is the operation at a node of the graph.
 type Op uint8
 
-// The operations. Those from OpPow to OpTanh have one operand.
+// The operations. Sweeps store their numbers, so a new one goes at the end.
 const (
 	OpConst      Op = iota // the number Value
 	OpVar                  // a variable
@@ -35,11 +35,24 @@ const (
 	OpMax                  // the greatest of Args
 	OpNorm                 // the p-norm of Args, with 1 < p = Value < ∞
 	OpElementary           // the elementary symmetric polynomial of degree Value in Args
+	OpExpBase              // the constant Value, which is positive, to the power Args[0]
+	OpPower                // Args[0] to the power Args[1]
+	OpAsin                 // inverse sine
+	OpAcos                 // inverse cosine
+	OpAtan                 // inverse tangent
+	OpAtan2                // the angle of the point (Args[1], Args[0])
+	OpAsinh                // inverse hyperbolic sine
+	OpErf                  // error function
+	OpFloor                // Args[0] rounded down
+	OpCeil                 // Args[0] rounded up
+	OpSign                 // -1, 0 or 1
+	OpPiecewise            // a piecewise linear function of Args[0]; Coefs holds the abscissas and then the ordinates
 )
 
 var opNames = [...]string{
 	"const", "var", "+", "*", "/", "^", "abs", "sqrt", "exp", "log",
 	"sin", "cos", "tan", "tanh", "min", "max", "norm", "elementary",
+	"expbase", "power", "asin", "acos", "atan", "atan2", "asinh", "erf", "floor", "ceil", "sign", "piecewise",
 }
 
 // String returns the operator or function name of op in Nadir's language.
@@ -77,11 +90,12 @@ func (e *Expr) Op() Op { return e.op }
 // Args returns the operands of e. The caller must not change the slice.
 func (e *Expr) Args() []*Expr { return e.args }
 
-// Coefs returns the coefficients of a sum. The caller must not change the slice.
+// Coefs returns the coefficients of a sum, or the points of a piecewise linear function.
+// The caller must not change the slice.
 func (e *Expr) Coefs() []float64 { return e.coefs }
 
 // Value returns the number that goes with the operation: a constant's value,
-// a power's exponent, a norm's p or an elementary polynomial's degree.
+// a power's constant exponent or base, a norm's p or an elementary polynomial's degree.
 func (e *Expr) Value() float64 { return e.value }
 
 // Name returns the name of a variable.

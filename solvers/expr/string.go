@@ -83,6 +83,14 @@ func (p *printer) expr(e *Expr, context int) {
 		p.expr(e.args[0], inBase)
 		p.text("^")
 		p.number(e.value)
+	case OpExpBase:
+		p.number(e.value)
+		p.text("^")
+		p.expr(e.args[0], inBase)
+	case OpPower:
+		p.expr(e.args[0], inBase)
+		p.text("^")
+		p.expr(e.args[1], inBase)
 	default:
 		p.call(e)
 	}
@@ -158,7 +166,22 @@ func (p *printer) call(e *Expr) {
 			p.number(e.value)
 		}
 	}
+	if e.op == OpPiecewise {
+		p.vector(e.coefs[:len(e.coefs)/2])
+		p.vector(e.coefs[len(e.coefs)/2:])
+	}
 	p.text(")")
+}
+
+// vector writes numbers as a further argument.
+func (p *printer) vector(numbers []float64) {
+	before := ", ["
+	for _, v := range numbers {
+		p.text(before)
+		p.number(v)
+		before = ", "
+	}
+	p.text("]")
 }
 
 // binding returns the tightest context in which e needs no parentheses.
@@ -168,7 +191,7 @@ func binding(e *Expr) int {
 		return inProduct
 	case e.op == OpSum, e.op == OpConst && e.value < 0:
 		return inSum
-	case e.op == OpPow:
+	case e.op == OpPow, e.op == OpExpBase, e.op == OpPower:
 		return inDivisor
 	}
 	return inBase

@@ -1,14 +1,15 @@
 package symbolic
 
 import (
+	"math"
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/expr"
 )
 
 // Grad returns the derivative of f by each of vars. It takes one backward pass
-// over the graph, however many variables there are. At a kink of abs, min, max
-// or norm the derivative is undefined.
+// over the graph, however many variables there are. At a kink of abs, min, max,
+// norm or piecewise the derivative is undefined. That of floor, ceil and sign is 0.
 func Grad(f *expr.Expr, vars []*expr.Expr) []*expr.Expr {
 	// parts holds, for each node that depends on vars, the terms of df/dnode.
 	parts := make(map[*expr.Expr][]*expr.Expr, len(vars))
@@ -92,6 +93,29 @@ func partial(e *expr.Expr, k int) *expr.Expr {
 		return expr.Add(one, expr.Pow(e, 2))
 	case expr.OpTanh:
 		return expr.Sub(one, expr.Pow(e, 2))
+	case expr.OpExpBase:
+		return expr.Mul(expr.Log(expr.Const(e.Value())), e)
+	case expr.OpPower:
+		if k == 0 {
+			return expr.Mul(args[1], expr.Power(u, expr.Sub(args[1], one)))
+		}
+		return expr.Mul(e, expr.Log(args[0]))
+	case expr.OpAsin:
+		return expr.Div(one, expr.Sqrt(expr.Sub(one, expr.Pow(u, 2))))
+	case expr.OpAcos:
+		return expr.Neg(partial(expr.Asin(u), 0))
+	case expr.OpAtan:
+		return expr.Div(one, expr.Add(one, expr.Pow(u, 2)))
+	case expr.OpAtan2:
+		return expr.Scale(float64(1-2*k), expr.Div(args[1-k], expr.Add(expr.Pow(args[1], 2), expr.Pow(args[0], 2))))
+	case expr.OpAsinh:
+		return expr.Div(one, expr.Sqrt(expr.Add(one, expr.Pow(u, 2))))
+	case expr.OpErf:
+		return expr.Scale(2/math.SqrtPi, expr.Exp(expr.Neg(expr.Pow(u, 2))))
+	case expr.OpFloor, expr.OpCeil, expr.OpSign:
+		return expr.Const(0)
+	case expr.OpPiecewise:
+		return slopes(u, e.Coefs())
 	case expr.OpMin:
 		return step(expr.Sub(expr.Min(without(args, k)...), u))
 	case expr.OpMax:
@@ -106,6 +130,17 @@ func without(args []*expr.Expr, k int) []*expr.Expr { return slices.Concat(args[
 
 // step is 1 where u is positive and 0 where it is negative.
 func step(u *expr.Expr) *expr.Expr { return expr.Div(expr.Max(u, expr.Const(0)), u) }
+
+// slopes is the derivative at u of the piecewise linear function with these points: its first slope, and a step at each kink.
+func slopes(u *expr.Expr, points []float64) *expr.Expr {
+	xs, ys := points[:len(points)/2], points[len(points)/2:]
+	slope := func(i int) float64 { return (ys[i+1] - ys[i]) / (xs[i+1] - xs[i]) }
+	coefs, terms := []float64{slope(0)}, []*expr.Expr{expr.Const(1)}
+	for i := 1; i < len(xs)-1; i++ {
+		coefs, terms = append(coefs, slope(i)-slope(i-1)), append(terms, step(expr.Sub(u, expr.Const(xs[i]))))
+	}
+	return expr.Linear(coefs, terms)
+}
 
 // signedPower is |u|^p with the sign of u.
 func signedPower(u *expr.Expr, p float64) *expr.Expr {

@@ -23,7 +23,7 @@ import (
 func families() []builtin.Family {
 	return []builtin.Family{
 		methods.Family(),
-		maths.Entrywise(), maths.Numbers(), data.Lists(), maths.Statistics(), maths.LinearAlgebra(), maths.Symbolic(),
+		maths.Entrywise(), maths.Numbers(), data.Lists(), maths.Statistics(), maths.LinearAlgebra(), maths.Symbolic(), maths.Logic(),
 		data.Files(), data.Tables(), output.Text(), output.Plots(), helpFamily(), sweeps.Family(), methods.Verification(),
 	}
 }

@@ -72,7 +72,7 @@ func numberBinary(op syntax.Token, x, y float64) (Value, error) {
 	if x < 0 && y != math.Trunc(y) && !math.IsNaN(y) {
 		return nil, Errorf("%v to the power %v is not a real number", Number(x), Number(y))
 	}
-	return Number(math.Pow(x, y)), nil
+	return Number(expr.OpPower.Apply(x, y)), nil
 }
 
 func exprBinary(op syntax.Token, a, b *expr.Expr) (Value, error) {
@@ -88,9 +88,6 @@ func exprBinary(op syntax.Token, a, b *expr.Expr) (Value, error) {
 			return nil, Errorf("division of %v by 0", a)
 		}
 		return FromExpr(expr.Div(a, b)), nil
-	}
-	if a.IsConst() && !(a.Value() > 0) {
-		return nil, Errorf("a power with a variable exponent needs a positive base, not %v", Number(a.Value()))
 	}
 	return FromExpr(expr.Power(a, b)), nil
 }

@@ -22,17 +22,33 @@ func Entrywise() builtin.Family {
 	return builtin.Family{Section: "Entry by entry, on numbers and expressions", Commands: []builtin.Command{
 		entrywise("abs", "The absolute value.", "abs([-2, 3])  # [2, 3]", math.Abs, expr.Abs),
 		entrywise("sqrt", "The square root. A point where its argument is negative is infeasible.", "sqrt(9)  # 3", math.Sqrt, expr.Sqrt),
-		entrywise("exp", "The exponential function.", "exp(0)  # 1", math.Exp, expr.Exp),
+		entrywise("exp", "The exponential function.", "exp(0)  # 1", numeric(expr.OpExp), expr.Exp),
 		entrywise("log", "The natural logarithm. A point where its argument is not positive is infeasible.",
-			"log(1)  # 0", math.Log, expr.Log),
+			"log(1)  # 0", numeric(expr.OpLog), expr.Log),
 		entrywise("log2", "The logarithm to base 2.", "log2(8)  # 3", math.Log2, logTo(2)),
 		entrywise("log10", "The logarithm to base 10.", "log10(1000)  # 3", log10, logTo(10)),
 		entrywise("sin", "The sine, of radians.", "sin(pi/2)  # 1", math.Sin, expr.Sin),
 		entrywise("cos", "The cosine.", "cos(pi)  # -1", math.Cos, expr.Cos),
 		entrywise("tan", "The tangent.", "tan(0)  # 0", math.Tan, expr.Tan),
-		entrywise("sinh", "The hyperbolic sine.", "sinh(0)  # 0", math.Sinh, halfExp(-1)),
-		entrywise("cosh", "The hyperbolic cosine.", "cosh(0)  # 1", math.Cosh, halfExp(1)),
+		entrywise("sinh", "The hyperbolic sine.", "sinh(0)  # 0", hyperbolic(math.Sinh), halfExp(-1)),
+		entrywise("cosh", "The hyperbolic cosine.", "cosh(0)  # 1", hyperbolic(math.Cosh), halfExp(1)),
 		entrywise("tanh", "The hyperbolic tangent.", "tanh(inf)  # 1", math.Tanh, expr.Tanh),
+		entrywise("asin", "The inverse of the sine. A point where its argument is outside [-1, 1] is infeasible.",
+			"asin(1) == pi/2  # true", numeric(expr.OpAsin), expr.Asin),
+		entrywise("acos", "The inverse of the cosine, with the same domain as `asin`.", "acos(1)  # 0", numeric(expr.OpAcos), expr.Acos),
+		entrywise("atan", "The inverse of the tangent.", "4atan(1) == pi  # true", math.Atan, expr.Atan),
+		{
+			Usage: "atan2(y, x)", Help: "The angle of the point `(x, y)`, above `-pi` and up to `pi`. At the origin it is 0.",
+			Example: "atan2(0, -1) == pi  # true",
+			Run: func(c *builtin.Call) (interp.Value, error) {
+				return zipExprs(c, "y", "x", func(y, x *expr.Expr) interp.Value { return interp.FromExpr(expr.Atan2(y, x)) })
+			},
+		},
+		entrywise("asinh", "The inverse of the hyperbolic sine.", "asinh(0)  # 0", math.Asinh, expr.Asinh),
+		entrywise("erf", "The error function. The normal distribution function is `(1 + erf(x/sqrt(2)))/2`.", "erf(inf)  # 1", math.Erf, expr.Erf),
+		entrywise("floor", "Rounds each entry down.", "floor(-2.5)  # -3", math.Floor, expr.Floor),
+		entrywise("ceil", "Rounds each entry up.", "ceil(2.1)  # 3", math.Ceil, expr.Ceil),
+		entrywise("sign", "-1, 0 or 1 for each entry.", "sign([-4, 0, 2])  # [-1, 0, 1]", numeric(expr.OpSign), expr.Sign),
 	}}
 }
 
@@ -43,12 +59,6 @@ func Numbers() builtin.Family {
 			Usage: "round(x, digits = 0)", Help: "Rounds each entry to some digits after the point. Halves go away from 0.",
 			Example: "round([2.5, pi], digits = 2)  # [2.5, 3.14]", Run: round,
 		},
-		entrywise("floor", "Rounds each entry down.", "floor(-2.5)  # -3", math.Floor, nil),
-		entrywise("ceil", "Rounds each entry up.", "ceil(2.1)  # 3", math.Ceil, nil),
-		entrywise("sign", "-1, 0 or 1 for each entry.", "sign([-4, 0, 2])  # [-1, 0, 1]", sign, nil),
-		entrywise("asin", "The inverse of the sine.", "asin(1) == pi/2  # true", math.Asin, nil),
-		entrywise("acos", "The inverse of the cosine.", "acos(1)  # 0", math.Acos, nil),
-		entrywise("atan", "The inverse of the tangent.", "4atan(1) == pi  # true", math.Atan, nil),
 		entrywise("factorial", "The product 1·2·…·x.", "factorial(5)  # 120", factorial, nil),
 		pairwise("binomial(a, b)", "The number of ways to choose `b` of `a` things.", "binomial(5, 2)  # 10", binomial),
 		pairwise("mod(a, b)", "The remainder of `a` divided by `b`, with the sign of `b`.", "mod(-1, 3)  # 2", mod),
@@ -161,18 +171,27 @@ func approx(c *builtin.Call) (interp.Value, error) {
 
 // log10 is exact at the powers of ten, which math.Log10 is not.
 func log10(x float64) float64 {
-	y := math.Log10(x)
+	y := expr.OpLog.Apply(x) * (1 / math.Ln10)
 	if k := math.Round(y); interp.IsFinite(y) && math.Pow10(int(k)) == x {
 		return k
 	}
 	return y
 }
 
-func sign(x float64) float64 {
-	if x == 0 || math.IsNaN(x) {
-		return x
+// numeric returns an operation on numbers. Unlike package math, it is right to the ends of the range of floats.
+func numeric(op expr.Op) func(float64) float64 {
+	return func(x float64) float64 { return op.Apply(x) }
+}
+
+// hyperbolic keeps sinh or cosh from overflowing with exp(x), which is twice as large.
+func hyperbolic(f func(float64) float64) func(float64) float64 {
+	const nearOverflow = 709
+	return func(x float64) float64 {
+		if math.Abs(x) > nearOverflow {
+			return f(x/2) * math.Exp(math.Abs(x)/2)
+		}
+		return f(x)
 	}
-	return math.Copysign(1, x)
 }
 
 func mod(a, b float64) float64 {

@@ -217,17 +217,8 @@ func alwaysHolds(c solvers.Constraint) bool {
 
 func definedEverywhere(root *expr.Expr) bool {
 	for e := range expr.Walk(root) {
-		switch e.Op() {
-		case expr.OpSqrt, expr.OpLog, expr.OpTan:
+		if e.Partial() {
 			return false
-		case expr.OpDiv:
-			if !e.Args()[1].IsConst() {
-				return false
-			}
-		case expr.OpPow:
-			if e.Value() < 0 || e.Value() != math.Trunc(e.Value()) {
-				return false
-			}
 		}
 	}
 	return true

@@ -71,7 +71,7 @@ func (b *bits) UnmarshalText(text []byte) error {
 // fingerprint returns a name for a value and all that it refers to. The course of a result is
 // left out, or a function that refers to one would count as changed after every restart.
 func fingerprint(t *interp.Thread, v interp.Value) (string, error) {
-	p, err := pack(t, v)
+	p, err := (&packer{thread: t, naming: true}).pack(v)
 	if err != nil {
 		return "", err
 	}
@@ -87,10 +87,13 @@ type packer struct {
 	nodes  []node
 	seen   map[interp.Value]int
 	err    error
+	naming bool // the parcel is for a fingerprint, and will not be unpacked
 }
 
-func pack(t *interp.Thread, v interp.Value) (*parcel, error) {
-	p := &packer{thread: t, seen: map[interp.Value]int{}}
+func pack(t *interp.Thread, v interp.Value) (*parcel, error) { return (&packer{thread: t}).pack(v) }
+
+func (p *packer) pack(v interp.Value) (*parcel, error) {
+	p.seen = map[interp.Value]int{}
 	root := p.value(v)
 	p.renumberGroups()
 	return &parcel{p.nodes, root}, p.err
@@ -220,6 +223,10 @@ func (p *packer) expr(root *expr.Expr) int {
 			stack = stack[:top]
 			continue
 		}
+		if alias := logarithmicForm(e); alias != nil && p.naming {
+			p.seen[interp.Expr{Expr: e}] = p.expr(alias)
+			continue
+		}
 		var parts []int
 		for _, arg := range e.Args() {
 			if place, done := p.seen[interp.Expr{Expr: arg}]; done {
@@ -235,12 +242,23 @@ func (p *packer) expr(root *expr.Expr) int {
 	return p.seen[interp.Expr{Expr: root}]
 }
 
+// logarithmicForm returns exp(y·log x) for a power x^y, and otherwise nil. Stored sweeps know a power by that fingerprint.
+func logarithmicForm(e *expr.Expr) *expr.Expr {
+	switch args := e.Args(); {
+	case e.Op() == expr.OpExpBase:
+		return expr.Exp(expr.Scale(math.Log(e.Value()), args[0]))
+	case e.Op() == expr.OpPower && !args[0].IsConst():
+		return expr.Exp(expr.Mul(expr.Log(args[0]), args[1]))
+	}
+	return nil
+}
+
 func (p *packer) operation(e *expr.Expr, parts []int) node {
 	switch e.Op() {
 	case expr.OpVar:
 		d := p.thread.Globals.Variables.Lookup(e)
 		return node{Kind: "variable", Texts: []string{e.Name()}, Ints: []int{d.Group, d.Position, int(d.Kind)}, Numbers: bits{d.Lo, d.Hi}}
-	case expr.OpSum:
+	case expr.OpSum, expr.OpPiecewise:
 		return node{Kind: "operation", Ints: []int{int(e.Op())}, Numbers: e.Coefs(), Parts: parts}
 	}
 	return node{Kind: "operation", Ints: []int{int(e.Op())}, Numbers: bits{e.Value()}, Parts: parts}
@@ -259,6 +277,13 @@ func (p *packer) constraint(c *solvers.Constraint) node {
 	n := node{Kind: "constraint", Texts: []string{c.Name}, Ints: []int{int(c.Relation), len(c.Matrix)}}
 	for _, e := range append([]*expr.Expr{c.Left, c.Right}, slices.Concat(c.Matrix...)...) {
 		n.Parts = append(n.Parts, p.optional(e))
+	}
+	if l := c.Logic; l != nil { // its parts and terms follow
+		n.Kind, n.Ints = "logic", append(n.Ints, int(l.Connective))
+		n.Parts = append(n.Parts, p.value(values.ConstraintList(l.Parts)))
+		for _, term := range l.Terms {
+			n.Parts = append(n.Parts, p.expr(term))
+		}
 	}
 	return n
 }

@@ -60,6 +60,8 @@ func (u *unpacker) value(n node) (interp.Value, error) {
 		return interp.Expr{Expr: operation(expr.Op(n.Ints[0]), n.Numbers, u.exprs(n.Parts))}, nil
 	case "constraint":
 		return u.constraint(n), nil
+	case "logic":
+		return u.logic(n), nil
 	case "function":
 		return u.function(n)
 	case "builtin":
@@ -121,7 +123,7 @@ func (u *unpacker) variable(n node) interp.Value {
 	return interp.Expr{Expr: v.Symbol}
 }
 
-// operation builds a node of an expression from a sum's coefficients, or from the one number of any other.
+// operation builds a node of an expression from its Coefs, or from the one number of any other.
 func operation(op expr.Op, numbers []float64, args []*expr.Expr) *expr.Expr {
 	switch op {
 	case expr.OpConst:
@@ -134,6 +136,15 @@ func operation(op expr.Op, numbers []float64, args []*expr.Expr) *expr.Expr {
 		return expr.Div(args[0], args[1])
 	case expr.OpPow:
 		return expr.Pow(args[0], numbers[0])
+	case expr.OpExpBase:
+		return expr.Power(expr.Const(numbers[0]), args[0])
+	case expr.OpPower:
+		return expr.Power(args[0], args[1])
+	case expr.OpAtan2:
+		return expr.Atan2(args[0], args[1])
+	case expr.OpPiecewise:
+		e, _ := expr.Piecewise(args[0], numbers[:len(numbers)/2], numbers[len(numbers)/2:]) // the points were checked before packing
+		return e
 	case expr.OpMin:
 		return expr.Min(args...)
 	case expr.OpMax:
@@ -146,6 +157,8 @@ func operation(op expr.Op, numbers []float64, args []*expr.Expr) *expr.Expr {
 	return [...]func(*expr.Expr) *expr.Expr{
 		expr.OpAbs: expr.Abs, expr.OpSqrt: expr.Sqrt, expr.OpExp: expr.Exp, expr.OpLog: expr.Log,
 		expr.OpSin: expr.Sin, expr.OpCos: expr.Cos, expr.OpTan: expr.Tan, expr.OpTanh: expr.Tanh,
+		expr.OpAsin: expr.Asin, expr.OpAcos: expr.Acos, expr.OpAtan: expr.Atan, expr.OpAsinh: expr.Asinh, expr.OpErf: expr.Erf,
+		expr.OpFloor: expr.Floor, expr.OpCeil: expr.Ceil, expr.OpSign: expr.Sign,
 	}[op](args[0])
 }
 
@@ -156,6 +169,15 @@ func (u *unpacker) constraint(n node) interp.Value {
 		c.Matrix = slices.Collect(slices.Chunk(exprs[2:], rows))
 	}
 	return interp.Constraint{Constraint: c}
+}
+
+func (u *unpacker) logic(n node) interp.Value {
+	c := u.constraint(n).(interp.Constraint)
+	c.Logic = &solvers.Logic{Connective: solvers.Connective(n.Ints[len(n.Ints)-1]), Terms: u.exprs(n.Parts[3:])}
+	for part := range interp.Leaves(u.values[n.Parts[2]]) {
+		c.Logic.Parts = append(c.Logic.Parts, *part.(interp.Constraint).Constraint)
+	}
+	return c
 }
 
 func (u *unpacker) function(n node) (interp.Value, error) {

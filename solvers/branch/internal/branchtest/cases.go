@@ -71,6 +71,8 @@ func (c Case) Values(x []float64) []float64 {
 var functions = map[cert.TermOp]func(float64) float64{
 	cert.TermAbs: math.Abs, cert.TermExp: math.Exp, cert.TermLog: math.Log,
 	cert.TermSin: math.Sin, cert.TermCos: math.Cos, cert.TermTan: math.Tan, cert.TermTanh: math.Tanh,
+	cert.TermAsin: math.Asin, cert.TermAcos: math.Acos, cert.TermAtan: math.Atan, cert.TermAsinh: math.Asinh, cert.TermErf: math.Erf,
+	cert.TermFloor: math.Floor, cert.TermCeil: math.Ceil, cert.TermSign: scalar.Sign,
 }
 
 func apply(t *cert.Term, v []float64) float64 {
@@ -89,6 +91,16 @@ func apply(t *cert.Term, v []float64) float64 {
 		return args[0] / args[1]
 	case cert.TermMax:
 		return slices.Max(args)
+	case cert.TermChoice:
+		return float64(slices.Index(args[1:], args[0]))
+	case cert.TermRaised:
+		return math.Pow(args[0], args[1])
+	case cert.TermAngle:
+		return math.Atan2(args[0], args[1])
+	case cert.TermExpBase:
+		return math.Pow(t.Exponent, args[0])
+	case cert.TermPiecewise:
+		return t.Function().At(args[0])
 	case cert.TermPower:
 		return math.Pow(args[0], t.Exponent)
 	}

@@ -15,10 +15,10 @@ func eachPiece(check func(c Curve, x interval.Interval, grid []float64, random *
 	random := rand.New(rand.NewPCG(1, 2))
 	var curves []Curve
 	for _, p := range []float64{2, 3, 4, 5, -1, -2, 0.5, 1.7, -0.3} {
-		curves = append(curves, Curve{cert.TermPower, p})
+		curves = append(curves, Of(&cert.Term{Op: cert.TermPower, Exponent: p}))
 	}
 	for op := cert.TermAbs; op <= cert.TermEntropy; op++ {
-		curves = append(curves, Curve{op: op})
+		curves = append(curves, Of(&cert.Term{Op: op, Exponent: 0.4, Points: []float64{-4, -1, 0.5, 2, 7, 3, -1, 2, 2, -5}}))
 	}
 	for _, c := range curves {
 		for range 200 {
@@ -57,11 +57,13 @@ func TestLinesStayBelowAndTouch(t *testing.T) {
 func TestRangesAndPreimagesLoseNoPoint(t *testing.T) {
 	narrowed := 0
 	eachPiece(func(c Curve, x interval.Interval, grid []float64, random *rand.Rand) {
-		pick := func() interval.Interval { return interval.Point(c.At(grid[random.IntN(len(grid))])) }
+		pick := func() interval.Interval { return c.Range(interval.Point(grid[random.IntN(len(grid))])) }
 		y := pick().Hull(pick())
 		image, preimage := c.Range(x), c.Preimage(x, y)
 		for _, at := range grid {
-			if !image.Contains(c.At(at)) || y.Contains(c.At(at)) && !preimage.Contains(at) {
+			// The ranges of a piecewise linear function are tighter than its value in floats.
+			held := image.Contains(c.At(at)) || c.Polygonal() && !image.Intersect(c.Range(interval.Point(at))).IsEmpty()
+			if !held || y.Contains(c.At(at)) && !preimage.Contains(at) {
 				t.Fatalf("%v on %v: %v is lost by the range %v or the preimage %v of %v", c, x, at, image, preimage, y)
 			}
 		}

@@ -3,8 +3,8 @@ package curve
 import (
 	"math"
 
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/function"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
-	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
 // Line is Slope·t + Offset.
@@ -32,10 +32,8 @@ type Axes struct {
 // convex envelope in between. If the argument is whole, the line need only pass
 // under the integer points. Tangent says that a smaller x cannot improve it.
 func (c Curve) Below(side float64, x interval.Interval, t float64, axes Axes) (line Line, tangent, ok bool) {
-	if c.NeedsNonnegative() {
-		x.Lo = max(x.Lo, 0)
-	}
-	periodic := c.op == cert.TermSin || c.op == cert.TermCos || c.op == cert.TermTan
+	x = x.Intersect(c.Domain())
+	periodic := c.Period() > 0
 	if _, pole := c.Pole(x); pole || x.Lo > x.Hi || periodic && x.Mag() > maxAngle {
 		return Line{}, false, false
 	}
@@ -46,6 +44,10 @@ func (c Curve) Below(side float64, x interval.Interval, t float64, axes Axes) (l
 	}
 	axes.Whole = axes.Whole && !periodic && x.Lo < x.Hi
 	g := graph{c, axes, side, x}
+	if c.Polygonal() {
+		line, ok = g.polygon(t)
+		return line, false, ok
+	}
 	t = g.tame(min(max(t, x.Lo), x.Hi))
 	if g.Whole {
 		k := min(math.Floor(t), x.Hi-1)
@@ -77,7 +79,7 @@ type graph struct {
 // tame moves t away from where the slope is too steep for a linear program.
 func (g graph) tame(t float64) float64 {
 	steep := maxSlope * g.Y / g.X
-	if g.op == cert.TermPower && math.Abs(t) > g.X {
+	if g.isPower() && math.Abs(t) > g.X {
 		steep = maxPowerSlope * g.Y / g.X
 	}
 	if math.Abs(g.slope(t)) <= steep {
@@ -129,7 +131,7 @@ func (g graph) envelope(t float64, best Line) Line {
 
 // slopes returns a range of slopes that holds those of the envelope.
 func (g graph) slopes(known float64) (flat, steep float64) {
-	if g.op == cert.TermSin || g.op == cert.TermCos {
+	if g.Family == function.Sin || g.Family == function.Cos {
 		return -1, 1
 	}
 	flat, steep = known, known
@@ -186,38 +188,18 @@ func (g graph) support(slope float64) (line Line, touch float64) {
 // staysAbove reports whether the graph outgrows a line of this slope towards an infinite end.
 func (g graph) staysAbove(slope, end float64) bool {
 	lead := (g.side*g.slope(end) - slope) * math.Copysign(1, end)
-	return lead > 0 || lead == 0 && g.op == cert.TermAbs
+	return lead > 0 || lead == 0 && g.Family == function.Abs
 }
 
 // withSlope appends the points where f' may be a, and the kink of abs. Of a
 // periodic function's, only the outermost can be the lowest.
 func (g graph) withSlope(a float64, out []float64) []float64 {
-	switch g.op {
-	case cert.TermPower:
-		t := math.Pow(math.Abs(a/g.p), 1/(g.p-1))
-		if t == 0 {
-			return append(out, math.Copysign(0, g.x.Hi))
-		}
-		return append(out, t, -t)
-	case cert.TermAbs:
-		return append(out, 0)
-	case cert.TermExp:
-		return append(out, math.Log(a))
-	case cert.TermLog:
-		return append(out, 1/a)
-	case cert.TermEntropy:
-		return append(out, math.Exp(a-1))
-	case cert.TermTanh:
-		t := math.Acosh(1 / math.Sqrt(a))
-		return append(out, t, -t)
+	first, second := g.WithSlope(a)
+	switch period := g.Period(); {
+	case period > 0:
+		return around(around(out, g.x.Lo, period, first, second), g.x.Hi, period, first, second)
+	case first == 0:
+		return append(out, math.Copysign(0, g.x.Hi))
 	}
-	period, first, second := 2*math.Pi, math.Acos(a), -math.Acos(a)
-	switch g.op {
-	case cert.TermCos:
-		first, second = math.Asin(-a), math.Pi-math.Asin(-a)
-	case cert.TermTan:
-		period, first = math.Pi, math.Acos(1/math.Sqrt(a))
-		second = -first
-	}
-	return around(around(out, g.x.Lo, period, first, second), g.x.Hi, period, first, second)
+	return append(out, first, second)
 }

@@ -3,8 +3,8 @@ package curve
 import (
 	"math"
 
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/function"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
-	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
 // Preimage narrows x to the part that f can map into y.
@@ -12,9 +12,12 @@ import (
 // The inverse functions only propose where to cut. Each cut is confirmed by an
 // interval evaluation of the slab that it removes, so none has to be rigorous.
 func (c Curve) Preimage(x, y interval.Interval) interval.Interval {
+	if c.Polygonal() || c.Family == function.Abs {
+		return c.Unary.Preimage(x, y) // their ends must be exact: a point next to a jump or to 0 is another point
+	}
 	var buffer [8]float64
 	unit := 1.0 // of an angle or an exponent
-	if c.op == cert.TermPower || c.op == cert.TermAbs || c.op == cert.TermLog {
+	if c.isPower() || c.Family == function.Log {
 		unit = smallestUnit
 	}
 	if !y.Contains(c.At(x.Lo)) {
@@ -36,7 +39,7 @@ func (c Curve) Preimage(x, y interval.Interval) interval.Interval {
 
 // misses reports whether f is sure to stay out of y between lo and hi.
 func (c Curve) misses(lo, hi float64, y interval.Interval) bool {
-	if c.op == cert.TermPower && c.p < 0 && lo < 0 && hi > 0 {
+	if c.isPower() && c.Value < 0 && lo < 0 && hi > 0 {
 		return c.misses(lo, 0, y) && c.misses(0, hi, y)
 	}
 	return c.Range(interval.Interval{Lo: lo, Hi: hi}).Intersect(y).IsEmpty()
@@ -46,24 +49,10 @@ func (c Curve) misses(lo, hi float64, y interval.Interval) bool {
 // for a periodic f, those nearest to the given point.
 func (c Curve) crossings(y interval.Interval, near float64, out []float64) []float64 {
 	for _, v := range [2]float64{y.Lo - relativeMargin*math.Abs(y.Lo), y.Hi + relativeMargin*math.Abs(y.Hi)} {
-		switch c.op {
-		case cert.TermPower:
-			root := math.Pow(math.Abs(v), 1/c.p)
-			out = append(out, root, -root)
-		case cert.TermAbs:
-			out = append(out, v, -v)
-		case cert.TermExp:
-			out = append(out, math.Log(v))
-		case cert.TermLog:
-			out = append(out, math.Exp(v))
-		case cert.TermTanh:
-			out = append(out, math.Atanh(v))
-		case cert.TermSin:
-			out = around(out, near, 2*math.Pi, math.Asin(v), math.Pi-math.Asin(v))
-		case cert.TermCos:
-			out = around(out, near, 2*math.Pi, math.Acos(v), -math.Acos(v))
-		case cert.TermTan:
-			out = around(out, near, math.Pi, math.Atan(v))
+		if first, second := c.WithValue(v); c.Period() > 0 {
+			out = around(out, near, c.Period(), first, second)
+		} else {
+			out = append(out, first, second)
 		}
 	}
 	return out

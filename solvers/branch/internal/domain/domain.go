@@ -4,7 +4,6 @@ package domain
 import (
 	"math"
 
-	"github.com/nadir-kernel/nadir/solvers/branch/internal/curve"
 	"github.com/nadir-kernel/nadir/solvers/branch/internal/lift"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
@@ -51,8 +50,8 @@ func New(m *lift.Model) *Domain {
 		d.enqueue(k)
 	}
 	for k := range m.Terms {
-		if t := &m.Terms[k]; t.Op >= cert.TermPower && curve.Of(t).NeedsNonnegative() {
-			d.Assume(t.Args[0], interval.Interval{Lo: 0, Hi: math.Inf(1)})
+		if t := &m.Terms[k]; t.Op >= cert.TermPower {
+			d.Assume(t.Args[0], t.Function().Domain())
 		}
 		d.Assume(k, d.round(k, d.Box[k]))
 	}

@@ -26,6 +26,10 @@ func (d *Domain) revise(k int) {
 		}
 	case cert.TermMax:
 		d.reviseMax(k, t)
+	case cert.TermChoice:
+		d.reviseChoice(k, t)
+	case cert.TermRaised, cert.TermAngle:
+		d.reviseBinary(k, t)
 	default:
 		f, arg := curve.Of(t), t.Args[0]
 		image := f.Range(d.Box[arg])

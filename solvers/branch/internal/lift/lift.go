@@ -10,6 +10,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
@@ -31,10 +32,12 @@ const (
 type lifter struct {
 	*Model
 	tape    *tape.Tape
+	survey  *cert.Survey
 	values  []polynomial
 	uses    []int
 	nesting []int
 	root    []bool
+	jumps   bool // some function has a jump, across which even the least slack changes the problem
 }
 
 // New restates p, whose functions are in program.
@@ -42,7 +45,8 @@ func New(ctx context.Context, p *solvers.Problem, program *tape.Tape) (*Model, e
 	n := len(program.Nodes)
 	m := &Model{Vars: len(p.Vars), spin: make([]bool, len(p.Vars)), products: map[string]int{}, shapes: map[string]int{}}
 	l := lifter{
-		Model: m, tape: program, values: make([]polynomial, n), uses: make([]int, n), nesting: make([]int, n), root: make([]bool, n),
+		Model: m, tape: program, survey: cert.NewSurvey(p, program), jumps: program.Jumps(),
+		values: make([]polynomial, n), uses: make([]int, n), nesting: make([]int, n), root: make([]bool, n),
 	}
 	for _, node := range program.Nodes {
 		for _, arg := range node.Args {
@@ -87,7 +91,7 @@ func (l *lifter) variable(i int, v solvers.Variable) polynomial {
 // its constant, since 0.1 + 0.2 <= 0.3 should hold. Propagation allows as much for each of the other parts.
 func (l *lifter) constrain(k int, equal bool) {
 	slack := dataNoise * l.Terms[k].Const.Mag()
-	if l.Integer[k] {
+	if l.Integer[k] || l.jumps && l.isUnrounded(k) {
 		slack = 0
 	}
 	allowed := interval.New(math.Inf(-1), slack)
@@ -95,6 +99,12 @@ func (l *lifter) constrain(k int, equal bool) {
 		allowed.Lo = -slack
 	}
 	l.Box[k] = l.Box[k].Intersect(allowed)
+}
+
+// isUnrounded reports whether the numbers of the sum k are exactly those that were written.
+func (l *lifter) isUnrounded(k int) bool {
+	isRounded := func(c interval.Interval) bool { return !c.IsPoint() || !rational.Unrounded(c.Lo) }
+	return !isRounded(l.Terms[k].Const) && !slices.ContainsFunc(l.Terms[k].Coefs, isRounded)
 }
 
 func (l *lifter) node(i int) polynomial {
@@ -119,7 +129,23 @@ func (l *lifter) node(i int) polynomial {
 	case expr.OpNorm:
 		return l.norm(n)
 	}
-	return l.apply(cert.FunctionOf(n.Op), 0, l.argument(l.values[n.Args[0]]))
+	return l.function(n)
+}
+
+// function lifts a node that applies a function of one or two variables.
+func (l *lifter) function(n *tape.Node) polynomial {
+	if l.survey.ByLogarithm(n) {
+		log := l.apply(cert.TermLog, 0, l.argument(l.values[n.Args[0]]))
+		return l.apply(cert.TermExp, 0, l.argument(l.mul(log, l.values[n.Args[1]])))
+	}
+	t := cert.TermOf(n)
+	for _, arg := range n.Args {
+		var shifted collector
+		shifted.add(interval.Point(1), l.values[arg])
+		shifted.add(interval.Point(1), constant(l.survey.Shift(n)))
+		t.Args = append(t.Args, l.argument(shifted.sum()))
+	}
+	return l.named(t)
 }
 
 // operand records whether p gets a term of its own, and returns what stands for it.
@@ -145,7 +171,12 @@ func (l *lifter) argument(p polynomial) int {
 
 // apply returns a function of the given terms.
 func (l *lifter) apply(op cert.TermOp, exponent float64, args ...int) polynomial {
-	k := l.add(cert.Term{Op: op, Args: args, Exponent: exponent})
+	return l.named(cert.Term{Op: op, Args: args, Exponent: exponent})
+}
+
+// named adds a term, and records its name.
+func (l *lifter) named(t cert.Term) polynomial {
+	k := l.add(t)
 	l.Names = append(l.Names, int32(k))
 	return l.single(k)
 }

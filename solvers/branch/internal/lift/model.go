@@ -42,6 +42,8 @@ type Model struct {
 	Replaced []bool
 	// Convex marks square roots of sums of squares, and logarithms of sums of exponentials.
 	Convex []bool
+	// Choices holds the TermChoice of each maximum that must be held down to its operands, which is a disjunction.
+	Choices map[int]int
 	// RLTs are the constraints that can be multiplied by a term.
 	RLTs []RLT
 	// Regroupings holds the products that factorise another term in another way.
@@ -148,7 +150,7 @@ func shape(t *cert.Term) (key string, exact bool) {
 		b = binary.AppendUvarint(b, uint64(arg))
 	}
 	exact = true
-	for _, c := range slices.Concat(t.Coefs, []interval.Interval{t.Const, interval.Point(t.Exponent)}) {
+	for _, c := range slices.Concat(t.Coefs, []interval.Interval{t.Const, interval.Point(t.Exponent)}, interval.Points(t.Points)) {
 		exact = exact && c.Lo == c.Hi
 		b = binary.LittleEndian.AppendUint64(b, math.Float64bits(c.Lo+0))
 		b = binary.LittleEndian.AppendUint64(b, math.Float64bits(c.Hi+0))
@@ -157,6 +159,9 @@ func shape(t *cert.Term) (key string, exact bool) {
 }
 
 func (m *Model) isInteger(t *cert.Term) bool {
+	if t.Op == cert.TermChoice || t.Stepwise() {
+		return true
+	}
 	for _, arg := range t.Args {
 		if !m.Integer[arg] {
 			return false

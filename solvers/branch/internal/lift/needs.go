@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 
-	"github.com/nadir-kernel/nadir/solvers/branch/internal/curve"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
@@ -84,6 +83,17 @@ func (m *Model) Strengthen(ctx context.Context, box []interval.Interval) {
 	m.addMinors()
 	m.addTriangles()
 	m.addRegroupings(len(box))
+	m.addChoices(len(box))
+}
+
+// addChoices gives a choice to each maximum among the first n terms that is a disjunction.
+func (m *Model) addChoices(n int) {
+	m.Choices = map[int]int{}
+	for k, t := range m.Terms[:n] {
+		if t.Op == cert.TermMax && m.Needs[k].Enforces(-1) {
+			m.Choices[k] = m.extend(cert.Term{Op: cert.TermChoice, Args: append([]int{k}, t.Args...)}, 0)
+		}
+	}
 }
 
 // extend adds a term after Strengthen has begun, with the given need.
@@ -128,6 +138,10 @@ func (m *Model) passNeed(ctx context.Context, k int, box []interval.Interval) {
 		for _, arg := range t.Args {
 			m.Needs[arg] |= need
 		}
+	case cert.TermRaised, cert.TermAngle:
+		for _, arg := range t.Args {
+			m.Needs[arg] |= need.along(0)
+		}
 	default:
 		if m.isConvex(k) && need.Cuts(1) {
 			m.Convex[k], need = true, need&^(Under|SoftUnder)
@@ -135,7 +149,7 @@ func (m *Model) passNeed(ctx context.Context, k int, box []interval.Interval) {
 				m.Needs[m.Base(inner)] |= m.Needs[k].along(0)
 			}
 		}
-		m.Needs[t.Args[0]] |= need.along(curve.Of(&t).Direction(box[t.Args[0]]))
+		m.Needs[t.Args[0]] |= need.along(t.Function().Direction(box[t.Args[0]]))
 	}
 }
 

@@ -75,7 +75,9 @@ func (u *Units) expected(t *cert.Term) float64 {
 		size = u.sizes[t.Args[0]] / u.sizes[t.Args[1]]
 	case cert.TermPower:
 		size = math.Pow(u.sizes[t.Args[0]], t.Exponent)
-	case cert.TermMax, cert.TermAbs, cert.TermEntropy:
+	case cert.TermPiecewise:
+		size = t.Function().Range(interval.Entire()).Mag()
+	case cert.TermMax, cert.TermAbs, cert.TermEntropy, cert.TermFloor, cert.TermCeil:
 		for _, arg := range Arguments(t) {
 			size = max(size, u.sizes[arg])
 		}
@@ -94,7 +96,7 @@ func (u *Units) finestUse(m *Model, k int) float64 {
 	}
 	finest := math.Inf(1)
 	for _, user := range m.Users[k] {
-		if user >= len(u.Of) {
+		if user >= len(u.Of) || m.Terms[user].Op == cert.TermChoice {
 			continue
 		}
 		t := &m.Terms[user]

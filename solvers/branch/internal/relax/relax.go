@@ -254,6 +254,9 @@ func (r *Relaxation) Fit(box []interval.Interval) {
 			r.replace(i, next)
 		}
 	}
+	if len(r.model.Choices) > 0 {
+		r.settleChoices(box)
+	}
 	r.Work += 8 * len(r.cuts)
 }
 

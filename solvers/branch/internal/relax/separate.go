@@ -67,7 +67,9 @@ func (r *Relaxation) firstCuts(k int, side float64, box []interval.Interval) (cu
 			cuts = append(cuts, maxUnderestimator(k, arg))
 		}
 	case t.Op == cert.TermMax:
-		cuts = append(cuts, r.maxOverestimator(k, box))
+		cuts = append(cuts, r.maxOverestimator(k, box), r.disjunctiveCut(k, box))
+	case t.Binary() != nil:
+		cuts = append(cuts, r.planeCut(k, side, box))
 	case !r.model.Convex[k] || side < 0:
 		x := box[t.Args[0]]
 		centre := min(max(0, x.Lo), x.Hi)
@@ -166,7 +168,13 @@ func (r *Relaxation) bestCut(k int, side float64, box []interval.Interval) *cut 
 	case t.Op == cert.TermMax && side > 0:
 		return maxUnderestimator(k, r.largest(t.Args))
 	case t.Op == cert.TermMax:
-		return r.maxOverestimator(k, box)
+		over, either := r.maxOverestimator(k, box), r.disjunctiveCut(k, box)
+		if over == nil || either != nil && r.valueOf(&either.Affine) < r.valueOf(&over.Affine) {
+			return either
+		}
+		return over
+	case t.Binary() != nil:
+		return r.planeCut(k, side, box)
 	case r.model.Convex[k] && side > 0:
 		return r.convexCut(k)
 	default:
@@ -184,7 +192,12 @@ func (r *Relaxation) refreshed(c *cut, box []interval.Interval) *cut {
 		}
 		return r.mcCormickCut(c.Term, c.side, c.corner, box)
 	case cert.TermMax:
+		if int(c.Index[0]) != c.Term {
+			return r.disjunctiveCut(c.Term, box)
+		}
 		return r.maxOverestimator(c.Term, box)
+	case cert.TermRaised, cert.TermAngle:
+		return r.planeCut(c.Term, c.side, box)
 	}
 	if c.over == box[r.model.Terms[c.Term].Args[0]] {
 		return nil

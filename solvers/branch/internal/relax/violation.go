@@ -2,8 +2,8 @@ package relax
 
 import (
 	"math"
+	"slices"
 
-	"github.com/nadir-kernel/nadir/solvers/branch/internal/curve"
 	"github.com/nadir-kernel/nadir/solvers/branch/internal/lift"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
@@ -50,12 +50,14 @@ func evaluate(t *cert.Term, v []float64) float64 {
 			largest = max(largest, v[arg])
 		}
 		return largest
+	case cert.TermChoice:
+		return float64(slices.IndexFunc(t.Args[1:], func(arg int) bool { return v[arg] == v[t.Args[0]] }))
+	case cert.TermRaised, cert.TermAngle:
+		return t.Binary().At(v[t.Args[0]], v[t.Args[1]])
 	}
-	f, x := curve.Of(t), v[t.Args[0]]
-	if f.NeedsNonnegative() {
-		x = max(x, 0)
-	}
-	return f.At(x)
+	f := t.Function()
+	domain := f.Domain()
+	return f.Limit(min(max(v[t.Args[0]], domain.Lo), domain.Hi))
 }
 
 // evaluateAll sets truth to the terms' values at the given values of the variables.

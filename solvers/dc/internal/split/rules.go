@@ -159,16 +159,15 @@ func (u term) convexify(slopes interval.Interval, bend float64) part {
 func curvatureRange(n *tape.Node, u, f interval.Interval) interval.Interval {
 	const tanhBend = 0.77 // just above 4/(3√3)
 	switch n.Op {
-	case expr.OpExp:
-		return f
 	case expr.OpSqrt, expr.OpLog:
 		return interval.Point(-1)
-	case expr.OpSin, expr.OpCos:
-		return f.Neg()
 	case expr.OpTanh:
 		return interval.New(-tanhBend, tanhBend)
-	case expr.OpTan:
-		return f.Mul(f.Sqr().Shift(1)).Scale(2)
+	}
+	if g, ok := n.Function(); !ok || g.Stepwise() {
+		return interval.Entire()
+	} else if n.Op != expr.OpPow {
+		return g.BendRange(u, f)
 	}
 	p := n.Value
 	switch {

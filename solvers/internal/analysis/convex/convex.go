@@ -120,6 +120,11 @@ func (a *Analysis) node(ctx context.Context, i int32) Curvature {
 			c &= a.compose(Convex, a.ranges[arg], arg)
 		}
 		return c
+	case expr.OpPower:
+		if x := n.Args[0]; x == n.Args[1] && a.Of(x) == Affine && a.ranges[x].Lo >= 0 {
+			return Convex // exp(x·log x)
+		}
+		return Unknown
 	}
 	return a.unary(i)
 }
@@ -182,10 +187,13 @@ func (a *Analysis) unary(i int32) Curvature {
 		return a.power(arg, 0.5) | a.monomial(i)
 	case expr.OpPow:
 		return a.power(arg, n.Value) | a.monomial(i)
-	case expr.OpSin, expr.OpCos, expr.OpTanh:
-		return a.compose(bySign(f.Neg()), n.SlopeRange(u, f), arg)
 	}
-	return a.compose(bySign(f), rising, arg) // the tangent; across a pole f has no sign
+	// The domain of g must be convex in the variables too.
+	g, ok := n.Function()
+	if !ok || g.Stepwise() || !g.Defined(u) && (g.MeetsPole(u) || a.Of(arg) != Affine) {
+		return Unknown
+	}
+	return a.compose(bySign(g.BendRange(u, f)), g.SlopeRange(u, f), arg)
 }
 
 // bySign returns the curvature of a function whose second derivative has the signs of bend.

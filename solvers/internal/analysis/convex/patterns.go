@@ -70,7 +70,9 @@ func (a *Analysis) isSumOfSquares(i int32) bool {
 
 // isLogConvex reports whether node i is a sum of exponentials of convex functions.
 func (a *Analysis) isLogConvex(i int32) bool {
-	return a.isPositiveSum(i, func(n *tape.Node) bool { return n.Op == expr.OpExp && a.Of(n.Args[0]).IsConvex() })
+	return a.isPositiveSum(i, func(n *tape.Node) bool {
+		return n.Op == expr.OpExp && a.Of(n.Args[0]).IsConvex() || n.Op == expr.OpExpBase && a.Of(n.Args[0]).Times(n.Value-1).IsConvex()
+	})
 }
 
 // maxFactors limits the nodes that monomial visits, which shared factors can make exponentially many.

@@ -109,7 +109,9 @@ func pullsOf(p *solvers.Problem, order []*expr.Expr) map[*expr.Expr]pull {
 				pulls[arg] |= pulls[e].times(e.Coefs()[k])
 			case op == expr.OpDiv && k == 0 && e.Args()[1].IsConst():
 				pulls[arg] |= pulls[e].times(e.Args()[1].Value())
-			case op == expr.OpExp, op == expr.OpTanh, op == expr.OpMin, op == expr.OpMax:
+			case op == expr.OpExpBase:
+				pulls[arg] |= pulls[e].times(e.Value() - 1)
+			case op == expr.OpExp, op == expr.OpTanh, op == expr.OpAtan, op == expr.OpErf, op == expr.OpMin, op == expr.OpMax:
 				pulls[arg] |= pulls[e]
 			default:
 				pulls[arg] = both

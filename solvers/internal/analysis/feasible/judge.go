@@ -87,7 +87,7 @@ func (c *Checker) judge(x []float64, n *newton, eager bool) (v Verdict, step []f
 		step, outcome = n.step(p)
 	}
 	switch {
-	case !near:
+	case !near, p.jumpsWithin(step, n.distance):
 	case outcome == undecided:
 		v.Accepted = p.eachRowIsNear(n.distance)
 	case outcome == consistent:

@@ -65,6 +65,32 @@ func (p *point) reachable(step []float64, leeway float64) bool {
 	return true
 }
 
+// jumpsWithin reports whether a function may jump within twice the step or, without one, within the distance.
+// The true point next to this one may then have another cost: floor(x) is 0 just short of x >= 1.
+func (p *point) jumpsWithin(step []float64, distance float64) bool {
+	if !p.tape.Jumps() {
+		return false
+	}
+	box, ranges := interval.Points(p.x), p.tape.Intervals()
+	for j, d := range step {
+		box[j] = interval.Ball(p.x[j], 2*math.Abs(d))
+	}
+	for i := 0; step == nil && i < len(p.rows); i++ {
+		for _, e := range p.gradient(&p.rows[i]) {
+			if x := p.x[e.Index]; p.rows[i].miss() > 0 && p.continuous(e.Index) {
+				box[e.Index] = interval.Ball(x, distance*math.Abs(x))
+			}
+		}
+	}
+	ranges.Eval(box)
+	for i := range int32(len(p.tape.Nodes)) {
+		if ranges.NodeJumps(i) {
+			return true
+		}
+	}
+	return false
+}
+
 // isShort reports whether a step moves each variable by no more than that share of it, or than its resolution.
 func (p *point) isShort(step []float64, distance float64) bool {
 	for j, d := range step {
@@ -157,6 +183,14 @@ func (p *point) saturated(r *row) bool {
 	const leastNormal = 0x1p-1022
 	return slices.ContainsFunc(p.tape.Below(r.nodes.Index, &p.seen), func(i int) bool {
 		op, v := p.tape.Nodes[i].Op, math.Abs(p.evaluator.Values[i])
-		return op == expr.OpExp && v < leastNormal || op == expr.OpTanh && v > 1-lastPlaces
+		switch op {
+		case expr.OpExp, expr.OpExpBase:
+			return v < leastNormal
+		case expr.OpPower:
+			return v < leastNormal && p.evaluator.Values[p.tape.Nodes[i].Args[0]] != 0
+		case expr.OpAtan, expr.OpAtan2:
+			return math.Abs(v-math.Pi/2) < lastPlaces
+		}
+		return (op == expr.OpTanh || op == expr.OpErf) && v > 1-lastPlaces
 	})
 }

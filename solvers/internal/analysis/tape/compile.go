@@ -119,7 +119,7 @@ func (c *compiler) lower(e *expr.Expr) int32 {
 			}
 		}
 	}
-	return c.intern(Node{Op: e.Op(), Value: e.Value(), Args: args}, e)
+	return c.intern(Node{Op: e.Op(), Value: e.Value(), Args: args, Coefs: e.Coefs()}, e)
 }
 
 type term struct {
@@ -286,11 +286,11 @@ func (c *compiler) intern(n Node, source *expr.Expr) int32 {
 	stir := func(v uint64) { key = (key ^ v ^ key>>shift) * goldenRatio }
 	stir(math.Float64bits(n.Value) >> 32)
 	stir(math.Float64bits(n.Value))
-	for i, arg := range n.Args {
+	for _, arg := range n.Args {
 		stir(uint64(arg))
-		if n.Coefs != nil {
-			stir(math.Float64bits(n.Coefs[i]))
-		}
+	}
+	for _, coef := range n.Coefs {
+		stir(math.Float64bits(coef))
 	}
 	if i, ok := c.byHash[key]; ok {
 		old := c.Nodes[i]

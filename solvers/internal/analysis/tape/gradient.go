@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/expr"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
@@ -70,12 +71,14 @@ func (ev *Evaluator) differentiateNodes() {
 			d[max(0, slices.Index(ev.gather(n), v[i]))] = 1
 		case expr.OpNorm:
 			for k, arg := range n.Args {
-				if d[k] = sign(v[arg]); d[k] != 0 {
-					d[k] *= power(math.Abs(v[arg])/v[i], n.Value-1)
+				if d[k] = scalar.Sign(v[arg]); d[k] != 0 {
+					d[k] *= scalar.Raise(math.Abs(v[arg])/v[i], n.Value-1)
 				}
 			}
+		case expr.OpPower, expr.OpAtan2:
+			*(*[2]float64)(d) = n.Binary().Slopes(v[n.Args[0]], v[n.Args[1]], v[i])
 		default:
-			d[0] = n.Slope(v[n.Args[0]], v[i])
+			d[0] = n.unary().Slope(v[n.Args[0]], v[i])
 		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/expr"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
@@ -35,6 +36,7 @@ func (ev *Evaluator) secondPartials(i int32, visit func(scale float64, u, v int3
 	n, v := &ev.tape.Nodes[i], ev.Values
 	switch n.Op {
 	case expr.OpConst, expr.OpVar, expr.OpSum, expr.OpAbs, expr.OpMin, expr.OpMax:
+	case expr.OpFloor, expr.OpCeil, expr.OpSign, expr.OpPiecewise:
 	case expr.OpMul:
 		visit(2, n.Args[0], n.Args[1])
 	case expr.OpDiv:
@@ -46,11 +48,17 @@ func (ev *Evaluator) secondPartials(i int32, visit func(scale float64, u, v int3
 		}
 		for _, arg := range n.Args {
 			share := max(math.Abs(v[arg])/max(v[i], leastNorm), leastShare)
-			visit(scale*power(share, n.Value-2), arg, arg)
+			visit(scale*scalar.Raise(share, n.Value-2), arg, arg)
 		}
 		visit(-scale, i, i)
+	case expr.OpPower, expr.OpAtan2:
+		a, b := n.Args[0], n.Args[1]
+		bends := n.Binary().Bends(v[a], v[b], v[i])
+		visit(bends[0], a, a)
+		visit(2*bends[1], a, b)
+		visit(bends[2], b, b)
 	default:
-		visit(n.Bend(v[n.Args[0]], v[i]), n.Args[0], n.Args[0])
+		visit(n.unary().Bend(v[n.Args[0]], v[i]), n.Args[0], n.Args[0])
 	}
 }
 

@@ -5,7 +5,6 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
-	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
 )
 
 // HessianProduct stores in h an enclosure, over the last box, of the Hessian of
@@ -47,32 +46,10 @@ func (iv *Intervals) partialRate(i int32, k int, rates []interval.Interval) inte
 		return v[i].Scale(2).Mul(rates[b]).Sub(rates[a]).Div(v[b].Sqr())
 	case expr.OpNorm:
 		return interval.Entire()
+	case expr.OpPower, expr.OpAtan2:
+		a, b := n.Args[0], n.Args[1]
+		bends := n.Binary().BendRanges(v[a], v[b])
+		return bends[k].Mul(rates[a]).Add(bends[k+1].Mul(rates[b]))
 	}
-	if bend := n.bendRange(v[n.Args[0]], v[i]); !bend.IsEmpty() {
-		return bend.Mul(rates[n.Args[0]])
-	}
-	return interval.Entire()
-}
-
-// bendRange encloses the second derivatives over u of a smooth node with one operand, where f is Range(u).
-func (n *Node) bendRange(u, f interval.Interval) interval.Interval {
-	switch n.Op {
-	case expr.OpPow:
-		factor := interval.Point(n.Value).Shift(-1).Scale(n.Value)
-		if scalar.IsInteger(n.Value) {
-			return u.Pow(n.Value - 2).Mul(factor)
-		}
-		return u.PowInterval(interval.Point(n.Value).Shift(-2)).Mul(factor)
-	case expr.OpSqrt:
-		return f.Pow(-3).Scale(-0.25)
-	case expr.OpExp:
-		return f
-	case expr.OpLog:
-		return u.Pow(-2).Neg()
-	case expr.OpSin, expr.OpCos:
-		return f.Neg()
-	case expr.OpTan:
-		return f.Scale(2).Mul(n.SlopeRange(u, f))
-	}
-	return f.Scale(-2).Mul(n.SlopeRange(u, f))
+	return n.unary().BendRange(v[n.Args[0]], v[i]).Mul(rates[n.Args[0]])
 }

@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/nadir-kernel/nadir/solvers/expr"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/function"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
-	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
@@ -75,8 +75,10 @@ func (iv *Intervals) Enclose(i int32) interval.Interval {
 			iv.operands = append(iv.operands, v[arg])
 		}
 		return interval.Norm(iv.operands, n.Value)
+	case expr.OpPower, expr.OpAtan2:
+		return n.Binary().Range(v[n.Args[0]], v[n.Args[1]])
 	}
-	return n.Range(v[n.Args[0]])
+	return n.unary().Range(v[n.Args[0]])
 }
 
 func (iv *Intervals) reduce(n *Node, combine func(a, b interval.Interval) interval.Interval) interval.Interval {
@@ -87,80 +89,27 @@ func (iv *Intervals) reduce(n *Node, combine func(a, b interval.Interval) interv
 	return result
 }
 
-// Range encloses the values over u of a node with one operand, other than a sum.
+// Range encloses the values over u of a node that is a function of one variable. For any other it is the whole line.
 func (n *Node) Range(u interval.Interval) interval.Interval {
-	switch n.Op {
-	case expr.OpPow:
-		return u.Pow(n.Value)
-	case expr.OpAbs:
-		return u.Abs()
-	case expr.OpSqrt:
-		return u.Sqrt()
-	case expr.OpExp:
-		return u.Exp()
-	case expr.OpLog:
-		return u.Log()
-	case expr.OpSin:
-		return u.Sin()
-	case expr.OpCos:
-		return u.Cos()
-	case expr.OpTan:
-		return u.Tan()
-	case expr.OpTanh:
-		return u.Tanh()
+	if f, ok := n.Function(); ok {
+		return f.Range(u)
 	}
 	return interval.Entire()
 }
 
-// SlopeRange encloses the derivatives over u of a node with one operand, where
-// f is Range(u). At a kink it holds every subgradient.
+// SlopeRange is Range for the derivative, where f is Range(u). At a kink it holds every subgradient.
 func (n *Node) SlopeRange(u, f interval.Interval) interval.Interval {
-	slope := interval.Entire()
-	switch n.Op {
-	case expr.OpPow:
-		if scalar.IsInteger(n.Value) {
-			slope = u.Pow(n.Value - 1).Scale(n.Value)
-		} else {
-			slope = u.PowInterval(interval.Point(n.Value).Shift(-1)).Scale(n.Value)
-		}
-	case expr.OpAbs:
-		slope = signs(u)
-	case expr.OpSqrt:
-		slope = f.Inv().Scale(0.5)
-	case expr.OpExp:
-		slope = f
-	case expr.OpLog:
-		slope = u.Max(interval.Point(0)).Inv()
-	case expr.OpSin:
-		slope = u.Cos()
-	case expr.OpCos:
-		slope = u.Sin().Neg()
-	case expr.OpTan:
-		slope = f.Sqr().Shift(1)
-	case expr.OpTanh:
-		slope = f.Sqr().Neg().Shift(1)
+	if g, ok := n.Function(); ok {
+		return g.SlopeRange(u, f)
 	}
-	if slope.IsEmpty() {
-		return interval.Entire()
-	}
-	return slope
+	return interval.Entire()
 }
 
-func signs(u interval.Interval) interval.Interval {
-	switch {
-	case u.Lo > 0:
-		return interval.Point(1)
-	case u.Hi < 0:
-		return interval.Point(-1)
-	}
-	return interval.New(-1, 1)
-}
-
-// Defined reports whether every node is defined, and so continuous, at every
-// point of the last box. Only then does Gradient give a mean value theorem.
+// Defined reports whether every node is defined at every point of the last box, and is
+// continuous on the box. Only then does Gradient give a mean value theorem.
 func (iv *Intervals) Defined() bool {
-	for i := range iv.tape.Nodes {
-		if !iv.NodeDefined(int32(i)) {
+	for i := range int32(len(iv.tape.Nodes)) {
+		if !iv.NodeDefined(i) || iv.NodeJumps(i) {
 			return false
 		}
 	}
@@ -168,7 +117,7 @@ func (iv *Intervals) Defined() bool {
 }
 
 // NodeDefined reports whether the operation of node i is defined for all the
-// Values of its operands.
+// Values of its operands. It may still jump there.
 func (iv *Intervals) NodeDefined(i int32) bool {
 	n, v := &iv.tape.Nodes[i], iv.Values
 	switch {
@@ -176,35 +125,44 @@ func (iv *Intervals) NodeDefined(i int32) bool {
 		return !v[i].IsEmpty()
 	case n.Op == expr.OpDiv:
 		return !v[n.Args[1]].Contains(0)
-	case n.Op == expr.OpTan:
-		return v[i].IsBounded()
-	case n.Op == expr.OpPow && scalar.IsInteger(n.Value):
-		return !v[n.Args[0]].Contains(0)
-	case n.Op == expr.OpLog || n.Value < 0:
-		return v[n.Args[0]].Lo > 0
+	case n.Op == expr.OpPower:
+		return n.Binary().Defined(v[n.Args[0]], v[n.Args[1]])
 	}
-	return v[n.Args[0]].Lo >= 0
+	return n.unary().Defined(v[n.Args[0]])
+}
+
+// NodeJumps reports whether the operation of node i may have a jump within the Values of its operands.
+func (iv *Intervals) NodeJumps(i int32) bool {
+	n, v := &iv.tape.Nodes[i], iv.Values
+	if f := n.Binary(); f != nil {
+		return !f.Continuous(v[n.Args[0]], v[n.Args[1]])
+	}
+	f, ok := n.Function()
+	return ok && f.Jumps(v[n.Args[0]])
 }
 
 // Smooth reports whether the tape is Defined on the last box and has no kink there.
 func (iv *Intervals) Smooth() bool {
-	for i := range iv.tape.Nodes {
-		switch n := &iv.tape.Nodes[i]; n.Op {
-		case expr.OpAbs, expr.OpSqrt, expr.OpNorm:
-			if iv.Values[i].Lo <= 0 {
-				return false
-			}
-		case expr.OpPow:
-			if n.Value < 1 && iv.Values[n.Args[0]].Contains(0) {
-				return false
-			}
-		case expr.OpMin, expr.OpMax:
-			if iv.contenders(int32(i)) > 1 {
-				return false
-			}
+	for i := range int32(len(iv.tape.Nodes)) {
+		if !iv.nodeSmooth(i) {
+			return false
 		}
 	}
 	return iv.Defined()
+}
+
+func (iv *Intervals) nodeSmooth(i int32) bool {
+	n, v := &iv.tape.Nodes[i], iv.Values
+	switch n.Op {
+	case expr.OpNorm:
+		return v[i].Lo > 0
+	case expr.OpMin, expr.OpMax:
+		return iv.contenders(i) <= 1
+	case expr.OpPower, expr.OpAtan2:
+		return n.Binary().Smooth(v[n.Args[0]], v[n.Args[1]])
+	}
+	f, ok := n.Function()
+	return !ok || f.Smooth(v[n.Args[0]])
 }
 
 // contenders counts the operands that can attain the minimum or maximum at node i.
@@ -293,7 +251,9 @@ func (iv *Intervals) partial(i int32, k int, alone bool) interval.Interval {
 		if n.Value != 2 {
 			share = share.PowInterval(interval.Point(n.Value).Shift(-1))
 		}
-		return share.Mul(signs(u))
+		return share.Mul(function.Signs(u))
+	case expr.OpPower, expr.OpAtan2:
+		return n.Binary().SlopeRanges(v[n.Args[0]], v[n.Args[1]])[k]
 	}
-	return n.SlopeRange(u, v[i])
+	return n.unary().SlopeRange(u, v[i])
 }

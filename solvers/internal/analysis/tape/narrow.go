@@ -74,22 +74,20 @@ func (n *narrower) backward(node *Node, w interval.Interval) {
 	case expr.OpDiv:
 		n.limit(args[0], w.Mul(v[args[1]]))
 		n.factor(args[1], w, v[args[0]])
-	case expr.OpPow:
-		n.base(args[0], node.Value, w)
-	case expr.OpAbs:
-		n.either(args[0], w, w.Neg())
-	case expr.OpSqrt:
-		n.limit(args[0], w.Sqr())
-	case expr.OpExp:
-		n.limit(args[0], w.Log())
-	case expr.OpLog:
-		n.limit(args[0], w.Exp())
+	case expr.OpPower, expr.OpAtan2:
+		a, b, _ := node.Binary().Narrow(v[args[0]], v[args[1]], w)
+		n.limit(args[0], a)
+		n.limit(args[1], b)
 	case expr.OpMin:
 		n.each(args, interval.New(w.Lo, math.Inf(1)))
 	case expr.OpMax:
 		n.each(args, interval.New(math.Inf(-1), w.Hi))
 	case expr.OpNorm:
 		n.each(args, interval.New(-w.Hi, w.Hi))
+	default:
+		if f, ok := node.Function(); ok {
+			n.limit(args[0], f.Preimage(v[args[0]], w).Intersect(f.Domain()))
+		}
 	}
 }
 
@@ -125,18 +123,4 @@ func (n *narrower) factor(i int32, other, w interval.Interval) {
 	}
 	positive := interval.New(0, math.Inf(1))
 	n.either(i, w.Div(other.Intersect(positive)), w.Div(other.Intersect(positive.Neg())))
-}
-
-// base narrows node i, whose p-th power lies in w.
-func (n *narrower) base(i int32, p float64, w interval.Interval) {
-	switch {
-	case p <= 0:
-	case p != math.Trunc(p):
-		n.limit(i, w.Root(p))
-	case math.Mod(p, 2) == 0:
-		root := w.Root(p)
-		n.either(i, root, root.Neg())
-	default:
-		n.either(i, w.Root(p), w.Neg().Root(p).Neg())
-	}
 }

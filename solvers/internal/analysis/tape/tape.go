@@ -3,7 +3,10 @@
 package tape
 
 import (
+	"slices"
+
 	"github.com/nadir-kernel/nadir/solvers/expr"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/function"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
@@ -39,11 +42,40 @@ func (t *Tape) Partial(i int32) bool {
 		return divisor.Op != expr.OpConst || divisor.Value == 0
 	case expr.OpPow:
 		return n.Value < 0 || n.Value != float64(int64(n.Value))
-	case expr.OpSqrt, expr.OpLog, expr.OpTan:
+	case expr.OpPower:
 		return true
 	}
-	return false
+	f, ok := t.Nodes[i].Function()
+	return ok && f.Partial()
 }
+
+// Jumps reports whether t has an operation that is not continuous all over its domain.
+func (t *Tape) Jumps() bool {
+	return slices.ContainsFunc(t.Nodes, func(n Node) bool {
+		f, ok := n.Function()
+		return ok && f.Stepwise() || n.Binary() != nil
+	})
+}
+
+// The functions of one and of two variables, by their operations.
+var (
+	families [expr.OpPiecewise + 1]*function.Family
+	binaries [len(families)]function.Binary
+)
+
+func init() {
+	for op := range expr.Op(len(families)) {
+		families[op], binaries[op] = function.UnaryNamed(op.String()), function.BinaryNamed(op.String())
+	}
+}
+
+// Function returns the function of one variable that n applies to its operand, if it applies one.
+func (n *Node) Function() (f function.Unary, ok bool) { return n.unary(), families[n.Op] != nil }
+
+func (n *Node) unary() function.Unary { return families[n.Op].With(n.Value, n.Coefs) }
+
+// Binary returns the function of a node for expr.OpPower or expr.OpAtan2, and otherwise nil.
+func (n *Node) Binary() function.Binary { return binaries[n.Op] }
 
 // Sparse and Pattern stay until their users name package sparse.
 type (

@@ -1,6 +1,10 @@
 package interval
 
-import "math"
+import (
+	"math"
+
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
+)
 
 func (a Interval) nonnegativePart() Interval { return a.Intersect(Interval{0, math.Inf(1)}) }
 
@@ -66,6 +70,61 @@ func (a Interval) PowInterval(p Interval) Interval {
 	return a.Log().Mul(p).Exp()
 }
 
+// Power returns a to every power in p. A negative number has only whole powers, 0 has no negative ones, and 0^0 is 1.
+func (a Interval) Power(p Interval) Interval {
+	result := a.nonnegativePart().cornerPowers(p)
+	if a.Lo < 0 {
+		sizes := a.Neg().nonnegativePart()
+		result = result.Hull(sizes.cornerPowers(p.withParity(0))).Hull(sizes.cornerPowers(p.withParity(1)).Neg())
+	}
+	return result
+}
+
+// withParity returns an interval that holds the even (0) or the odd (1) numbers in a.
+func (a Interval) withParity(parity float64) Interval {
+	const largestOdd = 1 << 53
+	inwards := func(k, step float64) float64 {
+		if math.Abs(k) < largestOdd && math.Abs(math.Mod(k, 2)) != parity {
+			return k + step
+		}
+		return k
+	}
+	return a.Intersect(Interval{inwards(math.Ceil(a.Lo), 1), inwards(math.Floor(a.Hi), -1)})
+}
+
+// cornerPowers is Power for a >= 0. There it is monotone in each argument, so its extremes are at the corners.
+func (a Interval) cornerPowers(p Interval) Interval {
+	if a.IsZero() {
+		p = p.nonnegativePart()
+	}
+	if a.IsEmpty() || p.IsEmpty() {
+		return Empty()
+	}
+	result := cornerPower(a.Lo, p.Lo).Hull(cornerPower(a.Lo, p.Hi))
+	if !a.IsPoint() {
+		result = result.Hull(cornerPower(a.Hi, p.Lo)).Hull(cornerPower(a.Hi, p.Hi))
+	}
+	return result
+}
+
+// cornerPower encloses v^p, or its limit.
+func cornerPower(v, p float64) Interval {
+	switch {
+	case p == 0 || v == 1:
+		return Point(1)
+	case v == 0 || math.IsInf(v, 0) || math.IsInf(p, 0):
+		if v > 1 == (p > 0) {
+			return Interval{math.MaxFloat64, math.Inf(1)}
+		}
+		return Point(0)
+	}
+	byLogarithm := Point(v).PowInterval(Point(p))
+	if p != math.Trunc(p) {
+		return byLogarithm
+	}
+	return byLogarithm.Intersect(Point(v).Pow(p))
+}
+
 // Root returns the nonnegative numbers whose p-th power lies in a.
 func (a Interval) Root(p float64) Interval {
 	if p == 2 {
@@ -90,28 +149,55 @@ func increasing(f func(float64) float64, a Interval, exactAt float64) Interval {
 }
 
 // Exp returns the exponential of a.
-func (a Interval) Exp() Interval { return increasing(math.Exp, a, 0).nonnegativePart() }
+func (a Interval) Exp() Interval { return increasing(scalar.Exp, a, 0).nonnegativePart() }
 
 // Log returns the natural logarithm of a.
 func (a Interval) Log() Interval {
 	if a.Hi <= 0 {
 		return Empty()
 	}
-	return increasing(log, a.nonnegativePart(), 1)
-}
-
-// log is math.Log made safe for subnormal numbers, which not every
-// architecture's version handles.
-func log(v float64) float64 {
-	const shift = 200 // binary places: any number that makes every float normal will do
-	if v < nearUnderflow {
-		return math.Log(v*(1<<shift)) - shift*math.Ln2
-	}
-	return math.Log(v)
+	return increasing(scalar.Ln, a.nonnegativePart(), 1)
 }
 
 // Tanh returns the hyperbolic tangent of a.
 func (a Interval) Tanh() Interval { return increasing(math.Tanh, a, 0).Intersect(Interval{-1, 1}) }
+
+// Asinh returns the inverse hyperbolic sine of a.
+func (a Interval) Asinh() Interval { return increasing(math.Asinh, a, 0) }
+
+// Erf returns the error function of a.
+func (a Interval) Erf() Interval { return increasing(math.Erf, a, 0).Intersect(Interval{-1, 1}) }
+
+// Atan returns the inverse tangent of a.
+func (a Interval) Atan() Interval { return increasing(math.Atan, a, 0) }
+
+// Asin returns the inverse sine of a.
+func (a Interval) Asin() Interval { return increasing(scalar.Asin, a.Intersect(Interval{-1, 1}), 0) }
+
+// Acos returns the inverse cosine of a.
+func (a Interval) Acos() Interval {
+	return increasing(func(v float64) float64 { return -scalar.Acos(v) }, a.Intersect(Interval{-1, 1}), 1).Neg()
+}
+
+// Atan2 returns the angles of the points (x, y), as scalar.Atan2 defines them.
+func Atan2(y, x Interval) Interval {
+	switch {
+	case y.IsEmpty() || x.IsEmpty():
+		return Empty()
+	case x.Lo < 0 && y.Lo < 0 && y.Hi >= 0: // the box reaches across the jump
+		return Pi().Hull(Pi().Neg())
+	}
+	angles := Empty()
+	for _, corner := range [4][2]float64{{y.Lo, x.Lo}, {y.Lo, x.Hi}, {y.Hi, x.Lo}, {y.Hi, x.Hi}} {
+		angle := scalar.Atan2(corner[0], corner[1])
+		if corner[0] == 0 && angle == 0 {
+			angles = angles.Hull(Point(0))
+		} else {
+			angles = angles.Hull(around(angle))
+		}
+	}
+	return angles.Intersect(Pi().Hull(Pi().Neg()))
+}
 
 const (
 	// largestAngle is the size up to which the trigonometric functions are trusted: below 2²⁹, package math

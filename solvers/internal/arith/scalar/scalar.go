@@ -12,16 +12,40 @@ func Div(a, b float64) float64 {
 	return a / b
 }
 
-// Log returns the natural logarithm of u.
-func Log(u float64) float64 {
-	if u == 0 {
-		return math.NaN()
+// Exp returns the exponential of u. On amd64, math.Exp overflows from about 709.4, which is too early.
+func Exp(u float64) float64 {
+	const nearOverflow = 709
+	if u > nearOverflow {
+		root := math.Exp(u / 2)
+		return root * root
+	}
+	return math.Exp(u)
+}
+
+// leastNormal is the least positive float with all its digits. Below it, math.Log is wrong on amd64.
+const leastNormal = 0x1p-1022
+
+// Ln returns the natural logarithm of u, and -∞ at 0.
+func Ln(u float64) float64 {
+	const shift = 64 // binary places, enough to make every float normal
+	if u < leastNormal {
+		return math.Log(u*(1<<shift)) - shift*math.Ln2
 	}
 	return math.Log(u)
 }
 
 // Pow returns u to the power p.
 func Pow(u, p float64) float64 {
+	if p < 0 && u == 0 {
+		return math.NaN()
+	}
+	return Raise(u, p)
+}
+
+// Raise is Pow, but infinite at a pole.
+func Raise(u, p float64) float64 {
+	// Beyond this exponent no power is a float, save those of 1, and the repeated squaring of math.Pow only loses digits.
+	const exactPowers = 1074
 	switch {
 	case p == 2:
 		return u * u
@@ -31,10 +55,28 @@ func Pow(u, p float64) float64 {
 		return u * u * u
 	case p == 4:
 		return (u * u) * (u * u)
-	case p < 0 && u == 0:
-		return math.NaN()
+	case 0 < u && u < leastNormal && !IsInteger(2*p), u > 0 && u != 1 && math.Abs(p) > exactPowers:
+		return Exp(p * Ln(u))
 	}
 	return math.Pow(u, p)
+}
+
+// Asin returns the inverse sine of u. Near ±1, math.Asin loses half its digits.
+func Asin(u float64) float64 { return Atan2(u, math.Sqrt((1-u)*(1+u))) }
+
+// Acos returns the inverse cosine of u, with all its digits as for Asin.
+func Acos(u float64) float64 { return Atan2(math.Sqrt((1-u)*(1+u)), u) }
+
+// Atan2 returns the angle of the point (x, y), above -π and up to π, and 0 at the origin. A zero has no sign here,
+// and the angle has that of y even where y/x underflows.
+func Atan2(y, x float64) float64 { return math.Copysign(math.Atan2(math.Abs(y), x+0), y+0) }
+
+// Sign returns -1, 0 or 1.
+func Sign(u float64) float64 {
+	if u == 0 || u != u {
+		return u + 0
+	}
+	return math.Copysign(1, u)
 }
 
 // Min returns the least of u.

@@ -11,8 +11,8 @@ import (
 func TestOutsideADomainIsNaNAndStaysSo(t *testing.T) {
 	nan := math.NaN()
 	for k, got := range []float64{
-		Div(1, 0), Div(0, 0), Log(0), Log(-1), Pow(0, -1), Pow(0, -0.5), Pow(-1, 0.5),
-		Div(nan, 1), Log(nan), Pow(nan, 3), Min([]float64{1, nan, 0}), Max([]float64{1, nan, 2}),
+		Div(1, 0), Div(0, 0), Ln(-1), Pow(0, -1), Pow(0, -0.5), Pow(-1, 0.5),
+		Div(nan, 1), Ln(nan), Pow(nan, 3), Min([]float64{1, nan, 0}), Max([]float64{1, nan, 2}),
 		Norm([]float64{0, nan}, 2), Norm([]float64{math.Inf(1), nan}, 2), Elementary([]float64{1, nan}, 1),
 	} {
 		if !math.IsNaN(got) {

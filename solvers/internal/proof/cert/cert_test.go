@@ -8,6 +8,7 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
 	"github.com/nadir-kernel/nadir/solvers/internal/testkit/exprtest"
 )
 
@@ -81,7 +82,7 @@ func TestFunctionsHaveTheirTerms(t *testing.T) {
 		expr.OpAbs: TermAbs, expr.OpExp: TermExp, expr.OpLog: TermLog,
 		expr.OpSin: TermSin, expr.OpCos: TermCos, expr.OpTan: TermTan, expr.OpTanh: TermTanh,
 	} {
-		if got := FunctionOf(op); got != want {
+		if got := TermOf(&tape.Node{Op: op}).Op; got != want {
 			t.Errorf("%v has the term %v, want %v", op, got, want)
 		}
 	}

@@ -54,7 +54,8 @@ type Term struct {
 	Args     []int
 	Coefs    []interval.Interval // of a sum: they enclose the exact ones
 	Const    interval.Interval   // of a sum
-	Exponent float64             // of a power
+	Exponent float64             // of a power; or the base of TermExpBase
+	Points   []float64           // of TermPiecewise: the abscissas, then the ordinates
 }
 
 // TermOp is the operation of a Term.
@@ -67,6 +68,9 @@ const (
 	TermProduct
 	TermQuotient
 	TermMax
+	TermChoice // Args[0] is the maximum of the others; this is the place among them, from 0, of the first that attains it
+	TermRaised // Args[0] to the power Args[1]
+	TermAngle  // atan2(Args[0], Args[1])
 	TermPower
 	TermAbs
 	TermExp
@@ -75,6 +79,16 @@ const (
 	TermCos
 	TermTan
 	TermTanh
+	TermExpBase
+	TermAsin
+	TermAcos
+	TermAtan
+	TermAsinh
+	TermErf
+	TermFloor
+	TermCeil
+	TermSign
+	TermPiecewise
 	TermEntropy // t log t; Args[1] is the term log t
 )
 
@@ -216,14 +230,6 @@ type Split struct {
 	Form    Affine
 	Cases   [2]Combination
 	Weights [2]float64
-}
-
-// FunctionOf returns the operation of the term for abs, exp, log, sin, cos, tan or tanh.
-func FunctionOf(op expr.Op) TermOp {
-	if op == expr.OpAbs {
-		return TermAbs
-	}
-	return TermExp + TermOp(op-expr.OpExp)
 }
 
 // Unconstrained marks the real variables of p that no constraint in its Program mentions.

@@ -66,9 +66,20 @@ func (r beyond) apply(n *tape.Node, u []span) span {
 	case expr.OpAbs:
 		return r.abs(u[0])
 	case expr.OpExp:
-		return span{r.exp(u[0].lo).lo, r.exp(u[0].hi).hi}
+		return r.exps(u[0])
 	case expr.OpLog:
-		return span{r.log(u[0].lo).lo, r.log(u[0].hi).hi}
+		return r.logs(u[0])
+	case expr.OpExpBase:
+		return r.exps(r.mul(u[0], constant(interval.Point(n.Value).Log())))
+	case expr.OpPower, expr.OpAtan2:
+		if n.Op == expr.OpPower && u[0].lo.coef > 0 {
+			return r.exps(r.mul(u[1], r.logs(u[0])))
+		}
+		return constant(n.Binary().Range(r.values(u[0]), r.values(u[1])))
+	case expr.OpFloor:
+		return r.add(u[0], constant(interval.New(-1, 0)))
+	case expr.OpCeil:
+		return r.add(u[0], constant(interval.New(0, 1)))
 	case expr.OpMin:
 		return r.min(u)
 	case expr.OpMax:
@@ -81,6 +92,9 @@ func (r beyond) apply(n *tape.Node, u []span) span {
 	}
 	return constant(n.Range(r.values(u[0])))
 }
+
+func (r beyond) exps(a span) span { return span{r.exp(a.lo).lo, r.exp(a.hi).hi} }
+func (r beyond) logs(a span) span { return span{r.log(a.lo).lo, r.log(a.hi).hi} }
 
 func (r beyond) add(spans ...span) span {
 	lows, highs := make([]term, len(spans)), make([]term, len(spans))

@@ -6,6 +6,7 @@ import (
 	"math/big"
 	"slices"
 
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/function"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
@@ -68,13 +69,17 @@ func (c *checker) envelope(cut *cert.Cut) bool {
 		return c.mcCormick(cut, t.Args[0], k, t.Args[1])
 	case cert.TermMax:
 		return c.maximum(cut)
+	case cert.TermChoice:
+		return false
+	case cert.TermRaised, cert.TermAngle:
+		return c.plane(cut)
 	}
-	x := c.box[t.Args[0]]
-	if needsNonnegative(t) || t.Op == cert.TermEntropy {
-		x = x.Intersect(interval.New(0, math.Inf(1)))
-	}
+	x := c.box[t.Args[0]].Intersect(t.Function().Domain())
 	if !slices.Equal(cut.Terms(), []int{k, t.Args[0]}) {
 		return false
+	}
+	if weight := cut.Value[0]; t.Function().Polygonal() {
+		return math.Abs(weight) == 1 && t.Function().Above(-weight*cut.Value[1], x).Scale(weight).Shift(cut.Const).Lo >= 0
 	}
 	g := curve{f: t, weight: cut.Value[0], slope: cut.Value[1], offset: cut.Const, whole: c.whole[t.Args[0]], budget: maxBisections}
 	return g.isNonnegative(x)
@@ -91,28 +96,47 @@ func (c *checker) mcCormick(cut *cert.Cut, z, x, y int) bool {
 	return value.Scale(s).Shift(cut.Const).Lo >= 0
 }
 
-// maximum checks a floor, which one argument must imply, or a ceiling, which
-// must hold whichever argument is the largest.
-func (c *checker) maximum(cut *cert.Cut) bool {
-	if len(cut.Index) == 0 || cut.Terms()[0] != cut.Term {
+// plane checks a cut on a function of two variables by the mean value theorem.
+func (c *checker) plane(cut *cert.Cut) bool {
+	t := c.list[cut.Term]
+	if len(cut.Index) == 0 || cut.Terms()[0] != cut.Term || math.Abs(cut.Value[0]) != 1 {
 		return false
+	}
+	side, slopes := cut.Value[0], [2]float64{}
+	for i, k := range cut.Terms()[1:] {
+		place := slices.Index(t.Args, k)
+		if place < 0 || slopes[place] != 0 {
+			return false
+		}
+		slopes[place] = -side * cut.Value[i+1]
+	}
+	return function.AbovePlane(t.Binary(), slopes, c.box[t.Args[0]], c.box[t.Args[1]]).Scale(side).Shift(cut.Const).Lo >= 0
+}
+
+// maximum checks a floor, which one argument must imply, or else a cut
+// that must hold whichever of the contenders is the largest.
+func (c *checker) maximum(cut *cert.Cut) bool {
+	weight := 0.0
+	if len(cut.Index) > 0 && cut.Terms()[0] == cut.Term {
+		weight = cut.Value[0]
 	}
 	holdsIfLargest := func(arg int) bool {
 		f := newForm()
-		f.addTerm(cut.Term, interval.Point(cut.Value[0]))
-		f.addTerm(arg, interval.Point(-cut.Value[0]))
+		f.addTerm(cut.Term, interval.Point(weight))
+		f.addTerm(arg, interval.Point(-weight))
 		return c.implies(f, cut)
 	}
 	args := c.list[cut.Term].Args
-	if cut.Value[0] > 0 {
+	if weight > 0 {
 		return len(cut.Index) > 1 && slices.Contains(args, cut.Terms()[1]) && holdsIfLargest(cut.Terms()[1])
 	}
-	level := math.Inf(-1)
+	level := c.box[cut.Term].Lo
 	for _, arg := range args {
 		level = max(level, c.box[arg].Lo)
 	}
-	return all(args, func(arg int) bool {
+	return all(c.contenders(cut.Term), func(place int) bool {
 		// The largest argument reaches every other's lower end.
+		arg := args[place]
 		was := c.box[arg]
 		c.box[arg].Lo = level
 		holds := c.box[arg].IsEmpty() || holdsIfLargest(arg)

@@ -11,6 +11,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
@@ -45,6 +46,8 @@ func evaluate(terms []cert.Term, x []float64) []float64 {
 	functions := map[cert.TermOp]func(float64) float64{
 		cert.TermAbs: math.Abs, cert.TermExp: math.Exp, cert.TermLog: math.Log,
 		cert.TermSin: math.Sin, cert.TermCos: math.Cos, cert.TermTan: math.Tan, cert.TermTanh: math.Tanh,
+		cert.TermAsin: math.Asin, cert.TermAcos: math.Acos, cert.TermAtan: math.Atan, cert.TermAsinh: math.Asinh, cert.TermErf: math.Erf,
+		cert.TermFloor: math.Floor, cert.TermCeil: math.Ceil, cert.TermSign: scalar.Sign,
 	}
 	for _, t := range terms {
 		first, last, v := x[t.Args[0]], x[t.Args[len(t.Args)-1]], t.Const.Lo
@@ -61,6 +64,14 @@ func evaluate(terms []cert.Term, x []float64) []float64 {
 			v = max(first, last)
 		case cert.TermPower:
 			v = math.Pow(first, t.Exponent)
+		case cert.TermExpBase:
+			v = math.Pow(t.Exponent, first)
+		case cert.TermRaised:
+			v = math.Pow(first, last)
+		case cert.TermAngle:
+			v = math.Atan2(first, last)
+		case cert.TermChoice, cert.TermPiecewise: // tampering makes only malformed ones
+			v = math.NaN()
 		default:
 			v = functions[t.Op](first)
 		}

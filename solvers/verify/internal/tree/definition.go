@@ -18,6 +18,11 @@ func (c *checker) byDefinition(by, k int, claim interval.Interval) bool {
 		return c.bySum(by, k, claim)
 	case t.Op == cert.TermMax:
 		return c.byMax(by, k, claim)
+	case t.Op == cert.TermChoice:
+		return c.byChoice(by, k, claim)
+	case t.Binary() != nil:
+		a, b, w := t.Binary().Narrow(c.box[t.Args[0]], c.box[t.Args[1]], c.box[by])
+		return k == by && c.covers(claim, k, w) || k == t.Args[0] && c.covers(claim, k, a) || k == t.Args[1] && c.covers(claim, k, b)
 	case t.Op == cert.TermProduct:
 		return c.byProduct(by, t.Args[0], t.Args[1], k, claim)
 	case t.Op == cert.TermQuotient:
@@ -26,6 +31,8 @@ func (c *checker) byDefinition(by, k int, claim interval.Interval) bool {
 		return c.covers(claim, k, image(t, c.box[t.Args[0]]))
 	case k != t.Args[0]:
 		return false
+	case t.Op != cert.TermPower && c.covers(claim, k, t.Function().Preimage(c.box[k], c.box[by])):
+		return true
 	}
 	// What the claim leaves out must map outside the term's range.
 	r, gap := c.box[k], 0.0
@@ -46,7 +53,8 @@ func (c *checker) mayUse(k int) bool {
 		return c.defined[t.Args[1]]
 	case t.Op == cert.TermLog:
 		return c.defined[k] || c.box[t.Args[0]].Lo > 0
-	case t.Op == cert.TermQuotient, t.Op == cert.TermTan, t.Op == cert.TermPower && !isNaturalPower(t):
+	case t.Op == cert.TermQuotient, t.Op == cert.TermRaised, t.Op == cert.TermPower && !isNaturalPower(t),
+		t.Op > cert.TermPower && t.Function().Partial():
 		return c.defined[k]
 	}
 	return true
@@ -102,4 +110,27 @@ func (c *checker) byMax(by, k int, claim interval.Interval) bool {
 		top.Lo = math.Inf(-1)
 	}
 	return slices.Contains(args, k) && c.covers(claim, k, top)
+}
+
+// contenders returns the places of the arguments of a maximum that can be the first to attain it.
+func (c *checker) contenders(top int) (places []int) {
+	choice, has := c.choices[top]
+	for place, arg := range c.list[top].Args {
+		if (!has || c.box[choice].Contains(float64(place))) && c.box[arg].Hi >= c.box[top].Lo {
+			places = append(places, place)
+		}
+	}
+	return places
+}
+
+// byChoice confirms the claim in the case of each contender.
+func (c *checker) byChoice(by, k int, claim interval.Interval) bool {
+	top := c.list[by].Args[0]
+	return all(c.contenders(top), func(place int) bool {
+		chosen := c.list[top].Args[place]
+		if k == by {
+			return c.covers(claim, k, interval.Point(float64(place)))
+		}
+		return (k == top || k == chosen) && c.covers(claim, k, c.box[top].Intersect(c.box[chosen]))
+	})
 }

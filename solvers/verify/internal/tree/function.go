@@ -3,8 +3,6 @@ package tree
 import (
 	"math"
 
-	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
@@ -15,21 +13,6 @@ const (
 	// wideRatio is the ratio of its ends from which a range is bisected by magnitude.
 	wideRatio = 1e3
 )
-
-func needsNonnegative(t cert.Term) bool {
-	return t.Op == cert.TermLog || t.Op == cert.TermPower && t.Exponent != math.Floor(t.Exponent)
-}
-
-// asNode returns the tape's operation for a function term other than t log t.
-func asNode(t cert.Term) *tape.Node {
-	switch t.Op {
-	case cert.TermPower:
-		return &tape.Node{Op: expr.OpPow, Value: t.Exponent}
-	case cert.TermAbs:
-		return &tape.Node{Op: expr.OpAbs}
-	}
-	return &tape.Node{Op: expr.OpExp + expr.Op(t.Op-cert.TermExp)}
-}
 
 // roundedExponent encloses an exponent that may stand for a fraction, such as
 // the 1/3 of a norm.
@@ -43,24 +26,7 @@ func image(t cert.Term, x interval.Interval) interval.Interval {
 	if p, ok := roundedExponent(t); ok {
 		return x.PowInterval(p)
 	}
-	if t.Op != cert.TermEntropy {
-		return asNode(t).Range(x)
-	}
-	if x = x.Intersect(interval.New(0, math.Inf(1))); x.IsEmpty() {
-		return x
-	}
-	at := func(v float64) interval.Interval {
-		if v == 0 {
-			return interval.Point(0)
-		}
-		return interval.Point(v).Log().Scale(v)
-	}
-	// t log t falls to -1/e at 1/e, and rises from there.
-	ends, turn := at(x.Lo).Hull(at(x.Hi)), interval.Point(-1).Exp()
-	if !x.Intersect(turn).IsEmpty() {
-		ends.Lo = min(ends.Lo, -turn.Hi)
-	}
-	return ends
+	return t.Function().Range(x)
 }
 
 // slopes encloses the derivative of a function term inside x. It is the whole
@@ -73,12 +39,10 @@ func slopes(t cert.Term, x interval.Interval) interval.Interval {
 		return interval.Entire()
 	case rounded:
 		return x.PowInterval(p.Shift(-1)).Mul(p)
-	case t.Op == cert.TermEntropy:
-		return x.Log().Shift(1)
 	case t.Op == cert.TermAbs && (x.Lo >= 0 || x.Hi <= 0):
 		return interval.Point(math.Copysign(1, x.Lo+x.Hi))
 	}
-	return asNode(t).SlopeRange(x, f)
+	return t.Function().SlopeRange(x, f)
 }
 
 // curve is the function weight·f(t) + slope·t + offset.

@@ -26,6 +26,7 @@ type terms struct {
 	strides        []float64 // of integer sums
 	powers         []powers  // each term as a product of those that are none
 	byPowers       map[string]int
+	choices        map[int]int   // of each maximum that has one
 	exact          map[int]exact // the true value of each sum with rounded coefficients
 }
 
@@ -33,8 +34,9 @@ type terms struct {
 // parts. The first mismatch is kept in err, and makes the rest meaningless.
 type restater struct {
 	*terms
-	names []int32
-	err   error
+	survey *cert.Survey
+	names  []int32
+	err    error
 }
 
 func restate(ctx context.Context, p *solvers.Problem, program *tape.Tape, proof *cert.Tree) (*terms, error) {
@@ -42,7 +44,7 @@ func restate(ctx context.Context, p *solvers.Problem, program *tape.Tape, proof 
 	if err != nil {
 		return nil, err
 	}
-	r := &restater{terms: t, names: proof.Names}
+	r := &restater{terms: t, survey: cert.NewSurvey(p, program), names: proof.Names}
 	values := make([]exact, len(program.Nodes))
 	for i := range program.Nodes {
 		if i >= len(p.Vars) {
@@ -71,6 +73,7 @@ func readTerms(p *solvers.Problem, list []cert.Term) (*terms, error) {
 	t := &terms{
 		list: list, whole: make([]bool, n), defined: make([]bool, n), binary: make([]bool, n),
 		strides: make([]float64, n), powers: make([]powers, n), byPowers: map[string]int{}, exact: map[int]exact{},
+		choices: map[int]int{},
 	}
 	for k, term := range list {
 		if (k < len(p.Vars)) != (term.Op == cert.TermVariable) || !t.isWellFormed(k) {
@@ -86,6 +89,9 @@ func readTerms(p *solvers.Problem, list []cert.Term) (*terms, error) {
 				divisor.GCD(nil, nil, divisor, rational(c.Lo).Num())
 			}
 			t.strides[k], _ = divisor.Float64()
+		}
+		if term.Op == cert.TermChoice {
+			t.choices[term.Args[0]] = k
 		}
 		t.powers[k] = t.powersOf(k)
 		if _, known := t.byPowers[t.powers[k].key()]; !known {
@@ -108,7 +114,14 @@ func (t *terms) isWellFormed(k int) bool {
 		return len(term.Coefs) == len(term.Args) && all(term.Coefs, isNumber) && isNumber(term.Const)
 	case cert.TermMax:
 		return len(term.Args) > 0
-	case cert.TermProduct, cert.TermQuotient:
+	case cert.TermChoice:
+		return len(term.Args) > 1 && t.list[term.Args[0]].Op == cert.TermMax && slices.Equal(t.list[term.Args[0]].Args, term.Args[1:])
+	case cert.TermExpBase:
+		return len(term.Args) == 1 && term.Exponent > 0 && term.Exponent != 1 && isFinite(term.Exponent)
+	case cert.TermPiecewise:
+		_, err := expr.Piecewise(expr.Const(0), term.Points[:len(term.Points)/2], term.Points[len(term.Points)/2:])
+		return len(term.Args) == 1 && err == nil
+	case cert.TermProduct, cert.TermQuotient, cert.TermRaised, cert.TermAngle:
 		return len(term.Args) == 2
 	case cert.TermEntropy:
 		return len(term.Args) == 2 && t.list[term.Args[1]].Op == cert.TermLog && t.list[term.Args[1]].Args[0] == term.Args[0]
@@ -124,7 +137,7 @@ func (t *terms) isWhole(term cert.Term) bool {
 	isInteger := func(c interval.Interval) bool { return c.IsPoint() && c.Lo == math.Floor(c.Lo) }
 	keepsIntegers := term.Op == cert.TermProduct || term.Op == cert.TermMax || term.Op == cert.TermAbs || isNaturalPower(term) ||
 		term.Op == cert.TermSum && all(term.Coefs, isInteger) && isInteger(term.Const)
-	return keepsIntegers && all(term.Args, func(arg int) bool { return t.whole[arg] })
+	return term.Op == cert.TermChoice || term.Stepwise() || keepsIntegers && all(term.Args, func(arg int) bool { return t.whole[arg] })
 }
 
 func isNaturalPower(t cert.Term) bool {
@@ -171,7 +184,20 @@ func (r *restater) node(n *tape.Node, values []exact) exact {
 		}
 		return r.power(sum, 1/n.Value)
 	}
-	return r.apply(cert.FunctionOf(n.Op), 0, r.operand(values[n.Args[0]]))
+	return r.function(n, values)
+}
+
+// function restates a node that applies a function of one or two variables.
+func (r *restater) function(n *tape.Node, values []exact) exact {
+	if r.survey.ByLogarithm(n) {
+		log := r.apply(cert.TermLog, 0, r.operand(values[n.Args[0]]))
+		return r.apply(cert.TermExp, 0, r.operand(r.times(r.operand(log), r.operand(values[n.Args[1]]))))
+	}
+	var args []exact
+	for _, arg := range n.Args {
+		args = append(args, r.operand(number(r.survey.Shift(n)).plus(big.NewRat(1, 1), values[arg])))
+	}
+	return r.confirm(cert.TermOf(n), args)
 }
 
 // power takes a constant factor out of the base if the exponent is small and whole.
@@ -267,6 +293,11 @@ func (r *restater) bind(k int, value exact) {
 
 // apply confirms that the next name is this function of these arguments, and returns its value.
 func (r *restater) apply(op cert.TermOp, exponent float64, args ...exact) exact {
+	return r.confirm(cert.Term{Op: op, Exponent: exponent}, args)
+}
+
+// confirm is apply for the operation and the constants of want.
+func (r *restater) confirm(want cert.Term, args []exact) exact {
 	k := r.name()
 	if k == cert.Unnamed {
 		r.fail()
@@ -274,7 +305,7 @@ func (r *restater) apply(op cert.TermOp, exponent float64, args ...exact) exact 
 	}
 	t := r.list[k]
 	isValueOf := func(a exact, arg int) bool { return a.equals(r.value(arg)) }
-	if t.Op != op || t.Exponent != exponent || !slices.EqualFunc(args, t.Args, isValueOf) {
+	if t.Op != want.Op || t.Exponent != want.Exponent || !slices.Equal(t.Points, want.Points) || !slices.EqualFunc(args, t.Args, isValueOf) {
 		r.fail()
 	}
 	r.defined[k] = true

@@ -81,8 +81,8 @@ func (c *checker) start() {
 		c.restrict(i, interval.New(v.Lo, v.Hi))
 	}
 	for k, t := range c.list {
-		if c.defined[k] && needsNonnegative(t) {
-			c.restrict(t.Args[0], interval.New(0, math.Inf(1)))
+		if c.defined[k] && t.Op >= cert.TermPower {
+			c.restrict(t.Args[0], t.Function().Domain())
 		}
 	}
 	for i, constraint := range c.problem.Constraints {
