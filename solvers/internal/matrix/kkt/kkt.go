@@ -175,17 +175,9 @@ func (s *System) SolveRefined(b []float64, rounds int, tol float64) {
 
 // findResidual sets s.residual to s.right less the matrix times x, and returns its size.
 func (s *System) findResidual(x []float64) float64 {
-	residual := s.residual
-	copy(residual, s.right)
-	for i, own := range x {
-		row := s.Row(i)
-		last := len(row.Index) - 1
-		sum := row.Value[last] * own
-		for k, j := range row.Index[:last] {
-			sum += row.Value[k] * x[j]
-			residual[j] -= row.Value[k] * own
-		}
-		residual[i] -= sum
+	s.MulSymmetric(nil, x, s.residual)
+	for i, right := range s.right {
+		s.residual[i] = right - s.residual[i]
 	}
-	return dense.MaxNorm(residual)
+	return dense.MaxNorm(s.residual)
 }

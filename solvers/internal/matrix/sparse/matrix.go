@@ -146,3 +146,30 @@ func Axpy(a float64, v Vector, x []float64) {
 	}
 	v.AddTo(x, a)
 }
+
+// Clone returns a matrix with memory of its own.
+func (m *Matrix) Clone() Matrix {
+	return Matrix{Pattern{slices.Clone(m.Start), slices.Clone(m.Index)}, slices.Clone(m.Value)}
+}
+
+// MulSymmetric sets out to the symmetric matrix times x. A diagonal that is not nil stands in for the matrix's own.
+func (m *Matrix) MulSymmetric(diagonal, x, out []float64) {
+	from := 0
+	for i, own := range x {
+		last := m.Start[i+1] - 1
+		index, value, sum := m.Index[from:last], m.Value[from:last], m.Value[last]*own
+		if from = last + 1; diagonal != nil {
+			sum = diagonal[i] * own
+		}
+		if isRun(index) {
+			out[i] = sum + dense.Dot(value, x[index[0]:])
+			dense.Axpy(own, value, out[index[0]:])
+			continue
+		}
+		for k, j := range index {
+			sum += value[k] * x[j]
+			out[j] += value[k] * own
+		}
+		out[i] = sum
+	}
+}
