@@ -30,6 +30,8 @@ type Constraint struct {
 	Logic       *Logic         // for a logical constraint, what the two sides stand for
 	Name        string         // as it is shown, such as "cap[York]"; may be empty
 	Label       *Label         // the parts of Name; may be nil
+	// Imaginary marks the imaginary part of an equation with complex coefficients, whose real part comes just before.
+	Imaginary bool
 }
 
 // Le returns the constraint left <= right.

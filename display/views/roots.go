@@ -1,6 +1,7 @@
 package views
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -28,18 +29,78 @@ func RootsCard(r *roots.Result) display.Card {
 	if multiple > 0 {
 		card.Subtitle += ", " + strconv.Itoa(multiple) + " multiple"
 	}
+	if r.Method == string(roots.Bisection) {
+		card.Subtitle = counted(len(r.Points), "real solution") + " within the bounds"
+		card.Facts = append(card.Facts, display.Fact{Name: "boxes", Value: strconv.Itoa(r.Iterations)})
+	}
+	if len(r.Boxes) > 0 {
+		card.Tables = append(card.Tables, boxTable(r.Problem, r.Boxes))
+	}
 	if r.Status != solvers.Solved {
 		card.Subtitle += "; there may be others"
 	}
-	if r.StartSystem != "" {
-		card.Facts = append(card.Facts, display.Fact{Name: "paths", Value: strconv.Itoa(r.Paths) + " (" + string(r.StartSystem) + ")"})
+	if r.Paths > 0 || r.StartSystem != "" {
+		start := cmp.Or(string(r.StartSystem), "from earlier roots")
+		card.Facts = append(card.Facts, display.Fact{Name: "paths", Value: strconv.Itoa(r.Paths) + " (" + start + ")"})
 	}
 	return card
+}
+
+// boxTable has a row for each undecided box, with the ranges of the first variables.
+func boxTable(p *solvers.Problem, boxes []roots.Box) display.Table {
+	const digits = 9
+	columns := []display.Column{cardColumn("undecided", len(boxes), func(k int) string { return strconv.Itoa(k + 1) })}
+	for j, v := range p.Vars[:min(len(p.Vars), cardColumns)] {
+		columns = append(columns, cardColumn(v.Symbol.Name(), len(boxes), func(k int) string {
+			return "[" + display.Rounded(boxes[k].Lo[j], digits) + ", " + display.Rounded(boxes[k].Hi[j], digits) + "]"
+		}))
+	}
+	return display.Table{Columns: columns}
+}
+
+// realPictures returns those of a search by bisection, with its undecided boxes marked on the region.
+func realPictures(r *roots.Result) []Picture {
+	pictures := branchPictures(&r.Result)
+	if hasRegion(&r.Result) {
+		pictures = slices.Insert(pictures, 0, Picture{"region", func(ctx context.Context) (display.Figure, error) {
+			panel, err := regionPanel(ctx, &r.Result)
+			marks := display.Points{Label: "undecided", Color: display.Black, Marker: display.Ring, Size: 11}
+			boxes := display.Boxes{Color: display.Orange}
+			for _, b := range r.Boxes {
+				box := display.Box{X0: b.Lo[0], X1: b.Hi[0], Y0: math.Inf(-1), Y1: math.Inf(1)}
+				y := 0.0
+				if len(b.Lo) == 2 {
+					box.Y0, box.Y1, y = b.Lo[1], b.Hi[1], b.Lo[1]/2+b.Hi[1]/2
+				}
+				boxes.Boxes, marks.X, marks.Y = append(boxes.Boxes, box), append(marks.X, box.X0/2+box.X1/2), append(marks.Y, y)
+			}
+			if len(r.Boxes) > 0 {
+				panel.Layers = append(panel.Layers, boxes, marks)
+			}
+			return figure(panel), err
+		}})
+	}
+	if len(r.Points) > 0 {
+		pictures = append(pictures, Picture{"roots", ready(func() display.Figure { return figure(pointsPanel(&r.Result)) })})
+	}
+	return pictures
+}
+
+// pointsPanel draws each point as a line through its coordinates.
+func pointsPanel(r *solvers.Result) display.Panel {
+	panel := display.Panel{X: display.Axis{Label: "variable", Names: variableNames(r)}, Y: display.Axis{Label: "value"}}
+	for k, x := range r.Points[:min(len(r.Points), mostMarked)] {
+		panel.Layers = append(panel.Layers, display.Line{Color: display.Palette(k), X: ordinals(len(x)), Y: x, Marker: display.Dot})
+	}
+	return panel
 }
 
 // RootsPictures returns the paths in the complex plane of each of the first
 // variables, the roots alone, and for two variables the real plane.
 func RootsPictures(r *roots.Result) []Picture {
+	if r.Method == string(roots.Bisection) {
+		return realPictures(r)
+	}
 	draw := func(paths bool) func(context.Context) (display.Figure, error) {
 		return func(context.Context) (display.Figure, error) {
 			const mostPanels = 4

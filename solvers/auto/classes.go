@@ -5,6 +5,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/convex"
 	"github.com/nadir-kernel/nadir/solvers/internal/search/qubo"
 	"github.com/nadir-kernel/nadir/solvers/moment"
+	"github.com/nadir-kernel/nadir/solvers/roots"
 )
 
 // This file defines the classes of problem that the plan speaks of.
@@ -46,6 +47,11 @@ func isConvex(f *portfolio) bool          { return isNonlinear(f) && !isSystem(f
 
 func isSmallNonlinear(f *portfolio) bool {
 	return isNonlinear(f) && len(f.Problem.Vars) <= manyVariables
+}
+
+// isAlgebraic reports whether a system has enough equations for its roots to be isolated, all of them quotients of polynomials.
+func isAlgebraic(f *portfolio) bool {
+	return isNonlinearSystem(f) && roots.Continuation.Fits(f.Problem) == nil
 }
 
 func suitsDescent(f *portfolio) bool {

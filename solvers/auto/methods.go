@@ -17,6 +17,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/local"
 	"github.com/nadir-kernel/nadir/solvers/lp"
 	"github.com/nadir-kernel/nadir/solvers/moment"
+	"github.com/nadir-kernel/nadir/solvers/roots"
 )
 
 type method = run.Method
@@ -32,6 +33,18 @@ func descents(restarts int) method {
 		o.Restarts = restarts
 		return local.Solve(ctx, p, o)
 	}
+}
+
+// anyRoot follows a homotopy to every complex root, and so finds a real one that no descent leads to.
+func anyRoot(ctx context.Context, p *solvers.Problem, o solvers.Options) (*solvers.Result, error) {
+	const paths = 5000 // a few seconds' worth
+	found, err := roots.Solve(ctx, p, roots.Options{Options: o, Method: roots.Continuation, MaxPaths: paths, AnyPoint: true})
+	if err != nil {
+		return nil, err
+	}
+	r := found.Result
+	r.Status, r.Proof, r.Note, r.Path, r.Series = solvers.Unknown, solvers.Proof{}, "", solvers.Series{}, nil // only its points count
+	return &r, nil
 }
 
 func deformation(ctx context.Context, p *solvers.Problem, o solvers.Options) (*solvers.Result, error) {

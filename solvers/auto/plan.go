@@ -44,6 +44,7 @@ var descent = []turn{
 	{isSmallNonlinear, propagate, 1, nil},              // it rules out what a descent would chase to infinity
 	{isNonlinearSystem, using(newton.Solve), 0.2, nil}, // any solution will do, and this is the quickest way to one
 	{suitsDescent, using(descents(1)), 0.7, nil},       // a convex problem is proved by it, and a large one gets a point
+	{isAlgebraic, using(anyRoot), 0.3, nil},            // descents run off along asymptotes, and miss roots of extreme size
 	{isConvex, using(deformation), 0.3, nil},           // it proves bounds where the local solution's multipliers fail
 }
 

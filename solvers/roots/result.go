@@ -2,42 +2,54 @@ package roots
 
 import (
 	"cmp"
-	"fmt"
+	"errors"
 	"math"
+	"reflect"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/feasible"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/variety"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
 	"github.com/nadir-kernel/nadir/solvers/roots/internal/continuation"
 	"github.com/nadir-kernel/nadir/solvers/series"
 )
 
-// A Result is the solutions of a system. Its Points are the real ones, and its
-// Path has the columns path, t and the parts of each variable.
+// A Result is the solutions of a system. Its Points are the real ones. After
+// Continuation, its Path has the columns path, t and the parts of each variable.
 type Result struct {
 	solvers.Result
 	// Roots lists every isolated solution found: the real ones first, and
 	// each kind in lexicographic order.
 	Roots []Root
+	// Boxes are where Bisection could neither exclude nor isolate a root.
+	Boxes []Box
 
+	// StartSystem is empty when the paths began at the roots of an earlier result.
 	StartSystem StartSystem
 	// Paths is the number of paths of the homotopy. Those that do not end at a
 	// root are Infinite, end on curves of solutions (OnCurves), or are Lost.
 	Paths, Infinite, OnCurves, Lost int
+
+	confined bool // only the domains were searched
 }
 
-// A Root is one isolated solution. A root of multiplicity 1 is certified: it is
-// proved that exactly one solution lies within Radius of X in every coordinate,
-// and whether that is Real. For a multiple root both are estimates.
+// A Box has a lower and an upper end for each variable.
+type Box struct{ Lo, Hi []float64 }
+
+// rootsSeries is the key of the table Complex in a result's Series, from which a later solve can start.
+const rootsSeries = "roots"
+
+// A Root is one isolated solution.
 type Root struct {
 	X            []complex128
 	Radius       float64
 	Multiplicity int
 	Real         bool
+	// Certified says that all of this is proved: a solution of its own lies within Radius
+	// of X in every coordinate. Only a result that is not solved has roots that are estimates.
+	Certified bool
 }
 
 // Complex returns the roots as a table: the real and imaginary part of each
@@ -50,7 +62,7 @@ func (r *Result) Complex() solvers.Series {
 	table := solvers.Series{Columns: append(partNames(names), "multiplicity", "real", "certified")}
 	flag := map[bool]float64{true: 1}
 	for _, root := range r.Roots {
-		table.Rows = append(table.Rows, append(parts(root.X), float64(root.Multiplicity), flag[root.Real], flag[root.Multiplicity == 1]))
+		table.Rows = append(table.Rows, append(parts(root.X), float64(root.Multiplicity), flag[root.Real], flag[root.Certified]))
 	}
 	return table
 }
@@ -71,34 +83,101 @@ func parts(x []complex128) []float64 {
 	return row
 }
 
-func report(r *run.Run, p *solvers.Problem, o *continuation.Outcome) *Result {
-	result := &Result{StartSystem: StartSystem(o.Start), Paths: o.Paths, Infinite: o.Infinite, OnCurves: o.OnCurves, Lost: o.Lost}
-	certificate := &cert.Roots{Paths: o.Paths, Infinite: o.Infinite}
-	slices.SortFunc(o.Roots, order)
-	for _, root := range o.Roots {
-		result.Roots = append(result.Roots, Root{root.Centre, slices.Max(root.Radii), root.Multiplicity, root.Real})
-		certificate.Roots = append(certificate.Roots, cert.Root(root))
+// report concludes a search by continuation.
+func report(r *run.Run, p *solvers.Problem, f *finding) *Result {
+	result := &Result{StartSystem: StartSystem(f.Start), Paths: f.Paths}
+	if f.moved {
+		result.StartSystem = ""
 	}
-	points := selectPoints(r, p, result.Roots)
-	explain(r, p, o, len(points))
-	recordTrails(r, p, o.Trails)
-
-	evidence := run.Evidence{Checked: o.Complete}
-	if o.Complete {
-		evidence.Proof = proof(result, o.Rounds)
-		evidence.Proof.Certificate = certificate
+	solutions, certified := f.solutions()
+	result.accountForPaths(f)
+	recordTrails(r, p, f.Trails)
+	evidence := run.Evidence{Checked: f.obstacle == nil}
+	if evidence.Checked {
+		evidence.Proof = proof(f, solutions)
+		remark(r, solutions)
+	} else {
+		explain(r, p, f, result)
 	}
-	result.Result = *r.Conclude(evidence)
-	result.Problem, result.Points, result.Value = p, points, math.Inf(1)
-	if len(points) > 0 {
-		result.X, result.Value = points[0], feasible.New(p).Check(points[0]).Residual
-	}
+	result.conclude(r, p, solutions, certified, evidence)
 	return result
+}
+
+// solutions returns what is known of the solutions of the equations, and how many of them, the first, are certified.
+func (f *finding) solutions() (solutions []variety.Solution, certified int) {
+	roots := slices.Concat(f.Certified, f.Multiple)
+	if f.all != nil {
+		roots = f.all.Roots
+	}
+	solutions, open := variety.Select(f.system, roots)
+	if f.obstacle == nil {
+		return solutions, len(solutions)
+	}
+	// Without the proof of the whole, only Krawczyk's test counts. The roots that passed it come first.
+	if tested, _ := variety.Select(f.system, f.Certified); open == nil && len(tested) > 0 && reflect.DeepEqual(tested[0], solutions[0]) {
+		certified = len(tested)
+	}
+	return solutions, certified
+}
+
+// conclude ends the run with some solutions, of which the first so many are certified.
+func (r *Result) conclude(life *run.Run, p *solvers.Problem, solutions []variety.Solution, certified int, evidence run.Evidence) {
+	places := make([]int, len(solutions))
+	for k := range places {
+		places[k] = k
+	}
+	slices.SortStableFunc(places, func(a, b int) int { return order(solutions[a].Root, solutions[b].Root) })
+	var points [][]float64
+	filter, left := variety.NewFilter(p), 0
+	for _, k := range places {
+		s, proved := solutions[k], k < certified && !solutions[k].Rounded
+		x, exact := filter.Point(s.Root, life.Options.Tol)
+		switch {
+		case x != nil:
+			evidence.Exact = evidence.Exact || points == nil && exact && proved
+			points = append(points, x)
+		case s.Real && r.confined:
+			continue // only chance put it in a region
+		case s.Real:
+			left++
+		}
+		if r.Roots = append(r.Roots, Root{s.Centre, slices.Max(s.Radii), s.Multiplicity, s.Real, proved}); s.Rounded {
+			life.Notef("At some roots, the surplus equations are only shown to hold to within rounding.")
+		}
+	}
+	if left > 0 {
+		life.Notef("The points leave out %s outside the domains or the other constraints.", counted(left, "real root"))
+	}
+	r.Result = *life.Conclude(evidence)
+	r.Problem, r.Points, r.Value = p, points, math.Inf(1)
+	if r.Series[rootsSeries] = r.Complex(); len(points) > 0 {
+		r.X, r.Value = points[0], feasible.New(p).Check(points[0]).Residual
+	}
+}
+
+// accountForPaths says what became of the paths that do not end at a root of the square system.
+func (r *Result) accountForPaths(f *finding) {
+	others, ends := r.Paths, slices.Concat(f.Certified, f.Multiple)
+	if f.all != nil {
+		ends = f.all.Roots
+	}
+	for _, root := range ends {
+		others -= root.Multiplicity
+	}
+	switch {
+	case f.counted:
+		r.Infinite = max(0, r.Paths-f.count)
+	case errors.Is(f.obstacle, variety.ErrInfinite):
+		r.Infinite, r.OnCurves = f.Infinite, f.OnCurves
+	default:
+		r.Infinite = f.Infinite
+	}
+	r.Lost = max(0, others-r.Infinite-r.OnCurves)
 }
 
 // order puts real roots first. It looks at the leading bits alone, so that
 // coordinates that are equal but for rounding leave the choice to the next.
-func order(a, b continuation.Root) int {
+func order(a, b cert.Root) int {
 	if a.Real != b.Real {
 		if a.Real {
 			return -1
@@ -114,95 +193,6 @@ func order(a, b continuation.Root) int {
 	}
 	x, y := parts(a.Centre), parts(b.Centre)
 	return cmp.Or(slices.CompareFunc(x, y, coarse), slices.Compare(x, y))
-}
-
-// selectPoints returns the real roots that lie in the domains and meet the
-// constraints other than the equations.
-func selectPoints(r *run.Run, p *solvers.Problem, roots []Root) [][]float64 {
-	rest := feasible.New(&solvers.Problem{Goal: solvers.Satisfy, Vars: p.Vars, Constraints: slices.DeleteFunc(
-		slices.Clone(p.Constraints), func(c solvers.Constraint) bool { return c.Relation == solvers.Equal })})
-	const boundRounding = 1e-12 // relative: what computing a bound may have lost
-	var points [][]float64
-	left := 0
-	for _, root := range roots {
-		if !root.Real {
-			continue
-		}
-		x, inside := make([]float64, len(p.Vars)), true
-		for j, v := range p.Vars {
-			x[j] = v.Nearest(real(root.X[j]))
-			inside = inside && math.Abs(x[j]-real(root.X[j])) <= root.Radius+boundRounding*math.Abs(x[j])
-		}
-		if inside && rest.Check(x).OK() {
-			points = append(points, x)
-		} else {
-			left++
-		}
-	}
-	if left > 0 {
-		r.Notef("The points leave out %s outside the domains or the other constraints.", counted(left, "real root"))
-	}
-	return points
-}
-
-func explain(r *run.Run, p *solvers.Problem, o *continuation.Outcome, points int) {
-	if o.Curve != nil {
-		r.Notef("The solutions are not all isolated: a curve of them, or a larger set, passes through %s.", describePoint(p, o.Curve))
-		r.Notef("Only isolated solutions are listed.")
-	}
-	switch {
-	case o.Complete && len(o.Roots) == 0:
-		r.Notef("The system has no isolated solution, real or complex.")
-	case o.Complete && !o.Roots[0].Real && points == 0:
-		r.Notef("No solution is real.")
-	case o.Complete:
-	case r.Stopped():
-		r.Notef("The run stopped before every path was accounted for, so solutions may be missing; try a longer time.")
-	case o.Lost > 0:
-		r.Notef("In the best of %d homotopies, %d of the %d paths were lost, so solutions may be missing. "+
-			"The system is too ill-conditioned for double precision as it is written; a factored form may help.", o.Rounds, o.Lost, o.Paths)
-	case o.Curve == nil:
-		r.Notef("Independent homotopies disagree on the multiple roots, which may be clusters or lie on a curve; try another seed.")
-	}
-}
-
-func describePoint(p *solvers.Problem, x []complex128) string {
-	const shown, digits, bits = 6, 4, 128
-	var entries []string
-	for j, z := range x[:min(len(x), shown)] {
-		value := strings.Trim(strconv.FormatComplex(z, 'g', digits, bits), "()")
-		entries = append(entries, fmt.Sprintf("%v = %s", p.Vars[j].Symbol, strings.TrimSuffix(value, "+0i")))
-	}
-	if len(x) > shown {
-		entries = append(entries, "...")
-	}
-	return "(" + strings.Join(entries, ", ") + ")"
-}
-
-func proof(r *Result, rounds int) solvers.Proof {
-	simple, reals := 0, 0
-	for _, root := range r.Roots {
-		if root.Multiplicity == 1 {
-			simple++
-		}
-		if root.Real {
-			reals++
-		}
-	}
-	summary := fmt.Sprintf("An interval Newton test proves %s, which is as many as the %s count allows.",
-		counted(simple, "distinct root"), r.StartSystem)
-	if simple < r.Paths {
-		summary = fmt.Sprintf("An interval Newton test proves %s. Of the %s, %d end at multiple roots and %d diverge; "+
-			"that is a numerical finding, on which independent homotopies agree.",
-			counted(simple, "simple root"), counted(r.Paths, "path"), r.Paths-simple-r.Infinite, r.Infinite)
-	}
-	return solvers.Proof{Summary: summary, Facts: []solvers.Fact{
-		{Name: "start system", Value: string(r.StartSystem)},
-		{Name: "paths", Value: strconv.Itoa(r.Paths)},
-		{Name: "isolated solutions", Value: strconv.Itoa(len(r.Roots))},
-		{Name: "real solutions", Value: strconv.Itoa(reals)},
-		{Name: "homotopies followed", Value: strconv.Itoa(rounds)},
-	}}
 }
 
 func recordTrails(r *run.Run, p *solvers.Problem, trails []continuation.Trail) {

@@ -1,29 +1,37 @@
-// Package roots finds every isolated complex solution of a square polynomial
-// system by homotopy continuation.
+// Package roots finds every root of a system of equations: all complex ones of polynomials and their
+// quotients, by homotopy continuation, and the real ones of any functions in a box, by interval Newton and
+// bisection. It also follows the curves of roots that a parameter sweeps out.
 //
-// Each simple root is proved by an interval Newton test, which also decides
-// whether it is real. The status is solved only when every path is accounted
-// for and no curve of solutions was met.
+// Each root is proved, and the status is solved only when it is also proved that there is no other.
 package roots
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers"
-	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/circuit"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
 	"github.com/nadir-kernel/nadir/solvers/roots/internal/continuation"
 )
-
-const method = "continuation"
 
 // The limits on a system.
 const (
 	maxPaths    = 500_000
 	maxUnknowns = 100
-	maxTerms    = 50_000 // of all equations together, expanded
+)
+
+// A Method is a way to find roots.
+type Method string
+
+// The methods.
+const (
+	Auto         Method = ""             // Continuation, unless it refuses the system
+	Continuation Method = "continuation" // for polynomials and their quotients
+	Bisection    Method = "bisection"    // for real roots within bounds
 )
 
 // A StartSystem is a way to choose the system at which the paths begin.
@@ -40,109 +48,117 @@ const (
 // Options are the settings of Solve.
 type Options struct {
 	solvers.Options
+	Method      Method
 	StartSystem StartSystem
+	// From, if not nil, is what Continuation found for a system of the same shape.
+	// The paths then begin at its simple roots, and there are no others.
+	From *solvers.Result
+	// MaxPaths, if not 0, lowers the number of paths above which Continuation refuses a system.
+	MaxPaths int
+	// AnyPoint ends Continuation as soon as it has a point, and spares it the proof that the list is complete.
+	AnyPoint bool
 }
 
-// Solve returns the isolated solutions of the equations of p, which must be
-// polynomial and as many as its variables. The other constraints and the
-// variables' domains only select which real solutions are listed in Points.
+// Solve returns the isolated solutions of the equations of p, which must be at least as many as its
+// variables. The other constraints and the variables' domains select which real solutions are listed in Points.
 func Solve(ctx context.Context, p *solvers.Problem, options Options) (*Result, error) {
-	written, err := equations(p)
-	if err != nil {
-		return nil, err
-	}
 	switch options.StartSystem {
 	case FewestPaths, TotalDegree, Multihomogeneous, Polyhedral:
 	default:
 		return nil, fmt.Errorf("the start system must be %q, %q or %q", TotalDegree, Multihomogeneous, Polyhedral)
 	}
-	r, err := run.Start(ctx, method, solvers.Satisfy, options.Options)
+	if options.Method != Auto {
+		return solveBy(ctx, options.Method, p, options)
+	}
+	if err := Fits(p); err != nil {
+		return nil, err
+	}
+	if Continuation.Fits(p) != nil {
+		return solveBy(ctx, Bisection, p, options)
+	}
+	result, err := solveBy(ctx, Continuation, p, options)
+	_, tooMany := errors.AsType[*continuation.TooManyPathsError](err)
+	if (tooMany || errors.Is(err, circuit.ErrTooLarge)) && Bisection.Fits(p) == nil {
+		return solveBy(ctx, Bisection, p, options)
+	}
+	return result, err
+}
+
+func solveBy(ctx context.Context, method Method, p *solvers.Problem, options Options) (*Result, error) {
+	if err := method.Fits(p); err != nil {
+		return nil, err
+	}
+	r, err := run.Start(ctx, string(method), solvers.Satisfy, options.Options)
 	if err != nil {
 		return nil, err
 	}
 	defer r.Close()
-
-	expanded, err := expand(r.Ctx, written)
-	if r.Stopped() {
-		return report(r, p, &continuation.Outcome{}), nil
-	} else if err != nil {
-		return nil, err
+	if method == Bisection {
+		return bisect(r, p)
 	}
-	outcome, err := continuation.Solve(r.Ctx, continuation.System{Written: written, Expanded: expanded}, continuation.Settings{
-		Seed: options.Seed, Threads: r.Options.Threads, Start: string(options.StartSystem),
-		MaxPaths: maxPaths, Followed: r.Count,
-	})
+	found, err := search(r, p, options)
 	if err != nil {
 		return nil, err
 	}
-	return report(r, p, outcome), nil
+	return report(r, p, found), nil
 }
 
-// Fits returns nil if the equations of p are a square polynomial system.
-func Fits(p *solvers.Problem) error {
-	_, err := equations(p)
-	return err
+// Fits returns nil if one of the methods applies to p.
+func Fits(p *solvers.Problem) error { return Auto.Fits(p) }
+
+// Fits returns nil if the method applies to p, and otherwise says why not.
+func (m Method) Fits(p *solvers.Problem) error {
+	name := cmp.Or(string(m), "roots")
+	if err := checkShape(name, p, 0); err != nil {
+		return err
+	}
+	_, irrational := circuit.Compile(p)
+	if m == Auto && irrational == nil {
+		return nil
+	}
+	_, unbounded := firstBox(p)
+	switch {
+	case m != Auto && m != Continuation && m != Bisection:
+		return fmt.Errorf("there is no method %q for roots", m)
+	case m == Continuation && irrational != nil:
+		return solvers.Unfit(name, "%v", irrational)
+	case m == Bisection && slices.ContainsFunc(p.Constraints, func(c solvers.Constraint) bool { return c.Imaginary }):
+		return solvers.Unfit(name, "the coefficients are complex")
+	case m == Bisection && unbounded != nil:
+		return solvers.Unfit(name, "%v", unbounded)
+	case m == Auto && unbounded != nil:
+		return solvers.Unfit(name, "%v, so %v; solve(...) finds one real solution without", irrational, unbounded)
+	}
+	return nil
 }
 
-// equations compiles the equations of p.
-func equations(p *solvers.Problem) (*tape.Tape, error) {
+// checkShape refuses a problem whose equations leave more than the given number of its variables free.
+func checkShape(method string, p *solvers.Problem, free int) error {
 	if err := p.Validate(); err != nil {
-		return nil, err
+		return err
 	}
-	if p.Goal != solvers.Satisfy {
-		return nil, solvers.Unfit(method, "it solves equations, and takes no objective")
+	switch n, m := len(p.Vars)-free, countEquations(p); {
+	case p.Goal != solvers.Satisfy:
+		return solvers.Unfit(method, "it solves equations, and takes no objective")
+	case n <= 0:
+		return solvers.Unfit(method, "it has no unknowns")
+	case m < n:
+		return solvers.Unfit(method, "it has %s in %s, too few for a square system; solve(...) finds one real solution",
+			counted(m, "equation"), counted(n, "unknown"))
+	case m > maxUnknowns:
+		return fmt.Errorf("the system has %s in %s, and the limit is %d", counted(m, "equation"), counted(n, "unknown"), maxUnknowns)
 	}
-	var bodies []*expr.Expr
-	for _, c := range p.Constraints {
-		if c.Relation == solvers.Equal {
-			bodies = append(bodies, c.Body())
-		}
-	}
-	switch n := len(p.Vars); {
-	case n == 0:
-		return nil, solvers.Unfit(method, "it has no unknowns")
-	case len(bodies) != n:
-		return nil, solvers.Unfit(method, "it has %s in %s, and the system must be square; solve(...) finds a real solution of any system",
-			counted(len(bodies), "equation"), counted(n, "unknown"))
-	case n > maxUnknowns:
-		return nil, fmt.Errorf("the system has %d unknowns, and the limit is %d", n, maxUnknowns)
-	}
-	t := tape.Compile(p.Symbols(), bodies)
-	for i, degree := range t.Degrees() {
-		if degree == tape.NoDegree {
-			return nil, solvers.Unfit(method, "%v is not a polynomial; solve(...) finds a real solution of any system", t.Source(int32(i)))
-		}
-	}
-	return t, nil
+	return nil
 }
 
-// expand multiplies the equations out. A coefficient that rounding cannot tell
-// from zero keeps its place in the structure of the system, with the value zero.
-func expand(ctx context.Context, t *tape.Tape) ([][]continuation.Term, error) {
-	polynomials, err := t.Expand(ctx, nil)
-	if err != nil {
-		return nil, err
-	}
-	expanded, count := make([][]continuation.Term, len(polynomials)), 0
-	for i, p := range polynomials {
-		if count += len(p); count > maxTerms {
-			return nil, fmt.Errorf("the expanded system has more than the limit of %d terms", maxTerms)
-		}
-		for _, term := range p {
-			if !term.Coef.IsBounded() {
-				return nil, fmt.Errorf("a coefficient of equation %d overflows when it is expanded", i+1)
-			}
-			dense := continuation.Term{Exponents: make([]int, t.NumVars)}
-			if !term.Coef.Contains(0) {
-				dense.Coef = term.Coef.Mid()
-			}
-			for j, e := range term.Monomial.Factors() {
-				dense.Exponents[j] = e
-			}
-			expanded[i] = append(expanded[i], dense)
+func countEquations(p *solvers.Problem) int {
+	count := 0
+	for _, c := range p.Constraints {
+		if c.Relation == solvers.Equal && !c.Imaginary {
+			count++
 		}
 	}
-	return expanded, nil
+	return count
 }
 
 // counted returns a number with its noun.

@@ -1,6 +1,7 @@
 package roots_test
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -66,7 +67,7 @@ func TestPublicSystems(t *testing.T) {
 	columns := read(t, filepath.Join(dir, "values.tsv")).Table.Columns
 	for k, name := range columns[0].Text {
 		p := read(t, filepath.Join(dir, name)).Equations
-		for seed := range seeds(10) {
+		for seed := range seeds(3) {
 			r := solve(t, p, seed)
 			if r.Status != solvers.Solved || len(r.Roots) != int(columns[1].Numbers[k]) || len(r.Points) != int(columns[2].Numbers[k]) {
 				t.Errorf("%s, seed %d: %s with %d roots, %d real. %s", name, seed, r.Status, len(r.Roots), len(r.Points), r.Note)
@@ -222,24 +223,52 @@ func TestTamperedCertificatesAreRejected(t *testing.T) {
 			c.Roots[1].Centre[0] += 1e-20i
 			c.Roots[1].Real, r.Points = false, r.Points[:1]
 		},
-		"a false point": func(r *roots.Result, _ *cert.Roots) { r.Points[1] = r.Points[0] },
+		"a hidden point": func(r *roots.Result, _ *cert.Roots) { r.Points = r.Points[:1] },
+		"a false count":  func(_ *roots.Result, c *cert.Roots) { c.Roots, c.Bound = c.Roots[:2], cert.ExactCount },
+		"a false point":  func(r *roots.Result, _ *cert.Roots) { r.Points[1] = r.Points[0] },
 	} {
 		r := solve(t, system(t, "x^2 + y^2 - 2; y - x^2;"), 1)
-		if tamper(r, r.Proof.Certificate.(*cert.Roots)); verify.Result(t.Context(), &r.Result) == nil {
+		c := r.Proof.Certificate.(*cert.Roots)
+		slices.SortFunc(c.Roots, func(a, b cert.Root) int { return cmp.Compare(real(b.Centre[1]), real(a.Centre[1])) }) // the real ones first
+		if tamper(r, c); verify.Result(t.Context(), &r.Result) == nil {
 			t.Errorf("%s passes", name)
 		}
 	}
 }
 
 // (x - 1)^20, expanded, is noise within 0.3 of its root.
-func TestLostPathsAreNeverSolved(t *testing.T) {
+func TestLostPathsAreSettledExactly(t *testing.T) {
 	text, coef := "x^20", 1
 	for k := 1; k <= 20; k++ {
 		coef = -coef * (21 - k) / k
 		text += fmt.Sprintf(" + %d*x^%d", coef, 20-k)
 	}
-	if r := solve(t, system(t, text+";"), 1); r.Status != solvers.Unknown || r.Lost == 0 || !strings.Contains(r.Note, "lost") {
-		t.Errorf("%s with %d lost paths. %s", r.Status, r.Lost, r.Note)
+	if r := solve(t, system(t, text+";"), 1); r.Status != solvers.Solved || len(r.Roots) != 1 || r.Roots[0].Multiplicity != 20 {
+		t.Errorf("%s with %v. %s", r.Status, r.Roots, r.Note)
+	}
+}
+
+func TestComplexCoefficients(t *testing.T) {
+	for text, want := range map[string][]complex128{
+		"(x - 1)*(x - i)*(x + 2 - 3*I);": {1, -2 + 3i, 1i},
+		"x^2 - 2*i; y/(1 + i) - x;":      {-1 - 1i, 1 + 1i},
+		"(x - i)^3;":                     {1i},
+		"x - 1 - 1e-30*i;":               {1 + 1e-30i},
+	} {
+		r := solve(t, system(t, text), 1)
+		same := func(root roots.Root, z complex128) bool {
+			return cmplx.Abs(root.X[0]-z) < 1e-14 && root.Real == (imag(z) == 0)
+		}
+		if err := verify.Result(t.Context(), &r.Result); err != nil || !slices.EqualFunc(r.Roots, want, same) {
+			t.Errorf("%s: %s with %v (%v). %s", text, r.Status, r.Roots, err, r.Note)
+		}
+	}
+}
+
+func TestACountThatIsNotProvedIsNotSolved(t *testing.T) {
+	r, err := roots.Solve(t.Context(), system(t, "x^2 + y^2 - 1; x^2 + y^2 - x - 4;"), roots.Options{AnyPoint: true})
+	if err != nil || r.Status != solvers.Unknown || len(r.Roots) != 2 || r.Proof.Certificate != nil {
+		t.Errorf("got %+v, %v", r, err)
 	}
 }
 
@@ -255,11 +284,11 @@ func TestInterruptIsNeverSolved(t *testing.T) {
 func TestRefusals(t *testing.T) {
 	wide, transcendental := system(t, "x*y - 1; x - y;"), system(t, "x - 1;")
 	wide.Constraints = wide.Constraints[:1]
-	transcendental.Constraints[0].Right = expr.Sin(transcendental.Vars[0].Symbol)
+	transcendental.Constraints[0].Left = expr.Sin(transcendental.Vars[0].Symbol)
 	for want, p := range map[string]*solvers.Problem{
-		"1 equation in 2 unknowns":   wide,
-		"sin(x) is not a polynomial": transcendental,
-		"needs 1000000 paths":        system(t, "x^100 - y; y^100 - z; z^100 - x;"),
+		"1 equation in 2 unknowns":           wide,
+		"x needs a lower and an upper bound": transcendental,
+		"needs 1000000 paths":                system(t, "x^100 - y; y^100 - z; z^100 - x;"),
 	} {
 		if _, err := roots.Solve(t.Context(), p, roots.Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)

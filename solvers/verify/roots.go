@@ -5,22 +5,28 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"math/cmplx"
+	"reflect"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/nadir-kernel/nadir/solvers"
-	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/circuit"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/variety"
 )
 
-// checkRoots proves each simple root again, and that it is distinct from the
-// others and real or not as stated. Of a multiple root it checks the residual.
-// The count of paths is taken as given, and must be accounted for.
+// enclosesRoots reports whether the check of a certificate also covers the result's points.
+func enclosesRoots(c solvers.Certificate) bool {
+	switch c.(type) {
+	case *cert.Roots, *cert.RealRoots:
+		return true
+	}
+	return false
+}
+
+// checkRoots proves each root again, that it is distinct from the others and real or
+// not as stated, and that there is no other.
 func checkRoots(ctx context.Context, r *solvers.Result) error {
 	c, ok := r.Proof.Certificate.(*cert.Roots)
 	if !ok {
@@ -29,143 +35,86 @@ func checkRoots(ctx context.Context, r *solvers.Result) error {
 	if r.Problem == nil || r.Status != solvers.Solved {
 		return errors.New("root enclosures back only a solved system")
 	}
-	var bodies []*expr.Expr
-	for _, constraint := range r.Problem.Constraints {
-		if constraint.Relation == solvers.Equal {
-			bodies = append(bodies, constraint.Body())
-		}
+	equations, err := circuit.Compile(r.Problem)
+	if err != nil {
+		return err
 	}
-	system := newComplexSystem(tape.Compile(r.Problem.Symbols(), bodies))
-	if system == nil {
-		return errors.New("the equations are not a square polynomial system")
+	system, err := equations.Square(c.Shape)
+	if err != nil {
+		return err
 	}
-	boxes, paths := make([][]rectangle, len(c.Roots)), c.Infinite
 	for k, root := range c.Roots {
-		var err error
-		if boxes[k], err = system.encloseRoot(root, r.Tol); err != nil || ctx.Err() != nil {
-			return cmp.Or(ctx.Err(), fmt.Errorf("root %d: %w", k+1, err))
+		if err := checkRootShape(root, system.Unknowns); err != nil {
+			return fmt.Errorf("root %d: %w", k+1, err)
 		}
-		paths += root.Multiplicity
 	}
-	if paths != c.Paths || c.Infinite < 0 {
-		return fmt.Errorf("the roots and the divergent paths account for %d of %d paths", paths, c.Paths)
+	simple, err := withoutEliminated(ctx, c)
+	if err != nil {
+		return err
 	}
-	return cmp.Or(checkRootsApart(boxes), checkRootPoints(r, c.Roots))
+	solutions, err := variety.Select(system, c.Roots)
+	if err := cmp.Or(err, checkSimpleRoots(ctx, system.Circuit, simple), checkRootPoints(r, solutions)); err != nil {
+		return err
+	}
+	return checkRootCount(ctx, system.Circuit, c)
 }
 
-// encloseRoot returns a box round a root, after checking what is claimed of it.
-func (s *complexSystem) encloseRoot(root cert.Root, tol float64) ([]rectangle, error) {
-	if len(root.Centre) != s.NumVars || len(root.Radii) != s.NumVars || slices.ContainsFunc(root.Centre, func(z complex128) bool { return cmplx.IsNaN(z) || cmplx.IsInf(z) }) || root.Multiplicity < 1 {
-		return nil, errors.New("it is malformed")
+func checkRootShape(root cert.Root, unknowns int) error {
+	notFinite := func(z complex128) bool { return cmplx.IsNaN(z) || cmplx.IsInf(z) }
+	if len(root.Centre) != unknowns || len(root.Radii) != unknowns || slices.ContainsFunc(root.Centre, notFinite) || root.Multiplicity < 1 {
+		return errors.New("it is malformed")
 	}
 	if root.Real == slices.ContainsFunc(root.Centre, func(z complex128) bool { return imag(z) != 0 }) {
-		return nil, errors.New("its coordinates contradict whether it is said to be real")
+		return errors.New("its coordinates contradict whether it is said to be real")
 	}
-	if root.Multiplicity > 1 {
-		box := rectanglesRound(root.Centre, root.Radii)
-		values, _ := s.enclose(box)
-		if slices.ContainsFunc(values, func(v rectangle) bool { return !(max(v.re.Mig(), v.im.Mig()) <= tol) }) {
-			return nil, errors.New("it does not solve the equations")
-		}
-		return box, nil
-	}
-	values, _ := s.enclose(rectanglesRound(root.Centre, make([]float64, s.NumVars)))
-	radii, ok := s.krawczyk(root.Centre, values)
-	if !ok || slices.Max(radii) > tol {
-		radii, ok = s.krawczyk(root.Centre, s.exactValues(root.Centre))
-	}
-	if !ok {
-		return nil, errors.New("the interval Newton test fails")
-	}
-	for j, z := range root.Centre {
-		if radii[j] > max(tol*max(1, cmplx.Abs(z)), 100*root.Radii[j]) {
-			return nil, fmt.Errorf("it is proved only to within %.2g", radii[j])
-		}
-	}
-	// The only root in a box that is symmetric about the reals is its own conjugate.
-	box := rectanglesRound(root.Centre, radii)
-	if !root.Real && !slices.ContainsFunc(box, func(z rectangle) bool { return !z.im.Contains(0) }) {
-		return nil, errors.New("it may be real")
-	}
-	return box, nil
+	return nil
 }
 
-// krawczyk returns the half-widths of a box round x that the Krawczyk operator
-// maps into its interior, so that it holds exactly one root. The values
-// enclose those of the system at x.
-func (s *complexSystem) krawczyk(x []complex128, values []rectangle) ([]float64, bool) {
-	const inflations = 10
-	n := len(x)
-	radii := make([]float64, n)
-	_, jacobian := s.enclose(rectanglesRound(x, radii))
-	inverse, ok := approximateInverse(jacobian)
-	for attempt := 0; ok && attempt < inflations; attempt++ {
-		_, jacobian = s.enclose(rectanglesRound(x, radii))
-		offsets, images, inside := rectanglesRound(make([]complex128, n), radii), make([]float64, n), true
-		for i, row := range inverse {
-			var image rectangle
-			for j := range n {
-				var entry rectangle
-				if i == j {
-					entry = rectangleAt(-1)
-				}
-				for k, y := range row {
-					entry = entry.add(y.mul(jacobian[k][j]))
-				}
-				image = image.add(row[j].mul(values[j])).add(entry.mul(offsets[j]))
+// withoutEliminated encloses the roots of the eliminants, and returns the listed roots that are not among them.
+func withoutEliminated(ctx context.Context, c *cert.Roots) ([]cert.Root, error) {
+	rest := slices.Clone(c.Roots)
+	isolatesSimple := false
+	for k, e := range c.Eliminants {
+		if e.Multiplicity == 1 && e.Approximations == nil {
+			continue
+		}
+		isolatesSimple = isolatesSimple || e.Multiplicity == 1
+		roots, err := variety.Enclose(ctx, &c.Eliminants[k])
+		if err != nil {
+			return nil, fmt.Errorf("eliminant %d: %w", k+1, err)
+		}
+		for _, root := range roots {
+			i := slices.IndexFunc(rest, func(listed cert.Root) bool {
+				return reflect.DeepEqual(listed, root)
+			})
+			if i < 0 {
+				return nil, fmt.Errorf("a root of eliminant %d is not listed as it is", k+1)
 			}
-			images[i] = max(image.re.Mag(), image.im.Mag())
-			inside = inside && images[i] < radii[i] && image.re.IsBounded() && image.im.IsBounded()
-		}
-		if inside {
-			return radii, true
-		}
-		for i, size := range images {
-			radii[i] = 1.5*size + 0x1p-51*cmplx.Abs(x[i]) + 0x1p-900
+			rest = slices.Delete(rest, i, i+1)
 		}
 	}
-	return nil, false
+	if len(rest) > 0 && isolatesSimple {
+		return nil, errors.New("a simple root may be listed twice, once through an eliminant")
+	}
+	return rest, nil
 }
 
-// approximateInverse inverts the midpoints of a complex matrix, through the
-// real matrix of twice its order, after scaling its rows.
-func approximateInverse(m [][]rectangle) ([][]rectangle, bool) {
-	n := len(m)
-	doubled, weights := mat.NewDense(2*n, 2*n, nil), make([]float64, n)
-	for i, row := range m {
-		for _, z := range row {
-			weights[i] = max(weights[i], z.re.Mag(), z.im.Mag())
-		}
-		for j, z := range row {
-			re, im := z.re.Mid()/weights[i], z.im.Mid()/weights[i]
-			doubled.Set(i, j, re)
-			doubled.Set(n+i, n+j, re)
-			doubled.Set(n+i, j, im)
-			doubled.Set(i, n+j, -im)
+// checkSimpleRoots puts each root to Krawczyk's test, and finds their polydiscs disjoint.
+func checkSimpleRoots(ctx context.Context, system *circuit.Circuit, roots []cert.Root) error {
+	test := newKrawczyk(system)
+	for _, root := range roots {
+		if err := cmp.Or(ctx.Err(), test.confirm(root)); err != nil {
+			return fmt.Errorf("the root at %.6g: %w", root.Centre, err)
 		}
 	}
-	_ = doubled.Inverse(doubled) // a poor inverse only makes the test fail
-	inverse := make([][]rectangle, n)
-	for i := range inverse {
-		for j, weight := range weights {
-			y := complex(doubled.At(i, j)/weight, doubled.At(n+i, j)/weight)
-			if cmplx.IsNaN(y) || cmplx.IsInf(y) {
-				return nil, false
-			}
-			inverse[i] = append(inverse[i], rectangleAt(y))
-		}
-	}
-	return inverse, true
-}
-
-func checkRootsApart(boxes [][]rectangle) error {
-	slices.SortFunc(boxes, func(a, b []rectangle) int { return cmp.Compare(a[0].re.Lo, b[0].re.Lo) })
-	for k, a := range boxes {
-		for _, b := range boxes[k+1:] {
-			if b[0].re.Lo > a[0].re.Hi {
+	side := func(root cert.Root) interval.Interval { return interval.Ball(real(root.Centre[0]), root.Radii[0]) }
+	slices.SortFunc(roots, func(a, b cert.Root) int { return cmp.Compare(side(a).Lo, side(b).Lo) })
+	for k, a := range roots {
+		for _, b := range roots[k+1:] {
+			if side(b).Lo > side(a).Hi {
 				break
 			}
-			if slices.EqualFunc(a, b, rectangle.meets) {
+			if !polydiscsApart(a, b) {
 				return errors.New("two of the roots may be the same")
 			}
 		}
@@ -173,30 +122,34 @@ func checkRootsApart(boxes [][]rectangle) error {
 	return nil
 }
 
-// checkRootPoints confirms that the points of r are real roots, in their order.
-func checkRootPoints(r *solvers.Result, roots []cert.Root) error {
-	for k, x := range r.Points {
-		i := slices.IndexFunc(roots, func(root cert.Root) bool {
-			return root.Real && slices.EqualFunc(x, root.Centre, func(v float64, z complex128) bool {
-				return math.Abs(v-real(z)) <= slices.Max(root.Radii)+1e-12*math.Abs(v)
-			})
-		})
-		if i < 0 {
-			return fmt.Errorf("point %d is not among the real roots", k+1)
+func polydiscsApart(a, b cert.Root) bool {
+	for j, z := range a.Centre {
+		if cmplx.Abs(z-b.Centre[j]) > (a.Radii[j]+b.Radii[j])*discSlack {
+			return true
 		}
-		roots = roots[i+1:]
 	}
-	if len(r.Points) > 0 && !slices.Equal(r.X, r.Points[0]) {
+	return false
+}
+
+// checkRootPoints confirms that the points of r are the real solutions that the domains and the other constraints leave.
+func checkRootPoints(r *solvers.Result, solutions []variety.Solution) error {
+	filter, points := variety.NewFilter(r.Problem), slices.Clone(r.Points)
+	for _, solution := range solutions {
+		x, _ := filter.Point(solution.Root, r.Tol)
+		if x == nil {
+			continue
+		}
+		i := slices.IndexFunc(points, func(point []float64) bool { return slices.Equal(point, x) })
+		if i < 0 {
+			return fmt.Errorf("the real root at %.6g is not among the points", x)
+		}
+		points = slices.Delete(points, i, i+1)
+	}
+	switch {
+	case len(points) > 0:
+		return fmt.Errorf("the point %.6g is not among the real roots", points[0])
+	case len(r.Points) > 0 && !slices.Equal(r.X, r.Points[0]):
 		return errors.New("the point is not the first real root")
 	}
 	return nil
-}
-
-func rectanglesRound(centre []complex128, radii []float64) []rectangle {
-	box := make([]rectangle, len(centre))
-	for j, z := range centre {
-		side := interval.New(-radii[j], radii[j])
-		box[j] = rectangleAt(z).add(rectangle{side, side})
-	}
-	return box
 }

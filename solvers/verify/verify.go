@@ -23,7 +23,7 @@ type checker func(context.Context, *solvers.Result) error
 func checkers() []checker {
 	return []checker{
 		checkLP, checkSDP, checkLocal, checkSPHA, checkAuto, checkBranch, checkMoment,
-		checkHomotopy, checkRoots, checkRanges, checkGames, checkSeparation, checkMaxcut,
+		checkHomotopy, checkRoots, checkRealRoots, checkRanges, checkGames, checkSeparation, checkMaxcut,
 	}
 }
 
@@ -51,8 +51,7 @@ func claims(ctx context.Context, r *solvers.Result) error {
 	hasPoint := r.Status == solvers.Optimal || r.Status == solvers.Feasible || r.Status == solvers.Solved
 	plain := r.Problem != nil && r.Problem.Goal != solvers.Saddle
 	// Far from the origin no float has a small residual, so roots are tied to enclosures instead.
-	_, enclosed := r.Proof.Certificate.(*cert.Roots)
-	if plain && hasPoint && !enclosed {
+	if plain && hasPoint && !enclosesRoots(r.Proof.Certificate) {
 		if err := checkPoints(ctx, r); err != nil {
 			return err
 		}

@@ -107,7 +107,7 @@ func settingsFor(c *builtin.Call, s solver, m *Method, t task) (settings, error)
 		return settings{}, err
 	}
 	options := readOptions(a)
-	if a.Has("start") && t.problem != nil && len(options.Start) != len(t.problem.Vars) {
+	if a.Has("start") && t.problem != nil && s.command != "roots" && len(options.Start) != len(t.problem.Vars) {
 		return settings{}, interp.Errorf("start has length %d, but the number of variables is %d", len(options.Start), len(t.problem.Vars)).
 			Suggest("the variables are %v", interp.Exprs(t.problem.Symbols()))
 	}

@@ -154,7 +154,7 @@ func readOptions(a *builtin.Arguments) solvers.Options {
 	if a.Has("seed") {
 		o.Seed = uint64(a.Integer("seed", 0, math.MaxInt))
 	}
-	if a.Has("start") {
+	if a.Has("start") && !values.IsResult(a.Value("start")) {
 		o.Start = a.Finite("start", interp.NewList(slices.Collect(interp.Leaves(a.Value("start")))...), "")
 	}
 	return o

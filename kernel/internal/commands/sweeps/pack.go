@@ -273,8 +273,14 @@ func (p *packer) optional(e *expr.Expr) int {
 }
 
 // constraint packs the two sides and then the matrix, by rows.
+// imaginaryPart follows the name of a constraint that is the imaginary part of an equation.
+const imaginaryPart = "imaginary part"
+
 func (p *packer) constraint(c *solvers.Constraint) node {
 	n := node{Kind: "constraint", Texts: []string{c.Name}, Ints: []int{int(c.Relation), len(c.Matrix)}}
+	if c.Imaginary {
+		n.Texts = append(n.Texts, imaginaryPart)
+	}
 	for _, e := range append([]*expr.Expr{c.Left, c.Right}, slices.Concat(c.Matrix...)...) {
 		n.Parts = append(n.Parts, p.optional(e))
 	}

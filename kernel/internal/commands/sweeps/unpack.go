@@ -165,6 +165,7 @@ func operation(op expr.Op, numbers []float64, args []*expr.Expr) *expr.Expr {
 func (u *unpacker) constraint(n node) interp.Value {
 	exprs := u.exprs(n.Parts)
 	c := &solvers.Constraint{Name: n.Texts[0], Relation: solvers.Relation(n.Ints[0]), Left: exprs[0], Right: exprs[1]}
+	c.Imaginary = slices.Contains(n.Texts[1:], imaginaryPart)
 	if rows := n.Ints[1]; rows > 0 {
 		c.Matrix = slices.Collect(slices.Chunk(exprs[2:], rows))
 	}

@@ -51,6 +51,7 @@ func header(text string) (equations, unknowns, end int, ok bool) {
 }
 
 // Read returns the equations in f. The unknowns are in order of appearance.
+// An equation with complex coefficients becomes two: its real part, and then its imaginary part.
 func Read(ctx context.Context, f *source.File) (*solvers.Problem, error) {
 	equations, unknowns, end, ok := header(f.Text)
 	if !ok {
@@ -63,7 +64,7 @@ func Read(ctx context.Context, f *source.File) (*solvers.Problem, error) {
 		if p.token.kind == endOfFile {
 			return nil, p.errorf("the file ends after %d of its %d equations", i, equations)
 		}
-		polynomial, err := p.sum(0)
+		equation, err := p.sum(0)
 		if err != nil {
 			return nil, err
 		}
@@ -71,7 +72,12 @@ func Read(ctx context.Context, f *source.File) (*solvers.Problem, error) {
 			return nil, p.unexpected(`an operator or ";"`)
 		}
 		p.next()
-		system.Constraints = append(system.Constraints, solvers.Eq(polynomial, expr.Const(0)))
+		system.Constraints = append(system.Constraints, solvers.Eq(equation.re, expr.Const(0)))
+		if equation.im != nil {
+			imaginary := solvers.Eq(equation.im, expr.Const(0))
+			imaginary.Imaginary = true
+			system.Constraints = append(system.Constraints, imaginary)
+		}
 	}
 	if system.Vars = p.vars; len(p.vars) != unknowns {
 		return nil, f.Errorf(f.LineAt(end), "the first line announces %d unknowns, but the equations have %d", unknowns, len(p.vars))
@@ -80,7 +86,7 @@ func Read(ctx context.Context, f *source.File) (*solvers.Problem, error) {
 		return nil, f.Errorf(0, "%v", err)
 	}
 	line := f.LineAt(p.token.offset)
-	if surplus, err := p.sum(0); err == nil && p.token.kind == ';' && !surplus.IsConst() && len(p.vars) == unknowns {
+	if surplus, err := p.sum(0); err == nil && p.token.kind == ';' && !surplus.isConst() && len(p.vars) == unknowns {
 		return nil, f.Errorf(line, "the first line announces %d equations, but here is another", equations)
 	}
 	return system, ctx.Err()
@@ -94,21 +100,21 @@ type parser struct {
 }
 
 // sum reads terms with signs between them.
-func (p *parser) sum(depth int) (*expr.Expr, error) {
+func (p *parser) sum(depth int) (polynomial, error) {
 	if depth > maxNesting {
-		return nil, p.errorf("the brackets are nested deeper than the limit of %d", maxNesting)
+		return polynomial{}, p.errorf("the brackets are nested deeper than the limit of %d", maxNesting)
 	}
 	var signs []float64
-	var terms []*expr.Expr
+	var terms []polynomial
 	for len(terms) == 0 || p.token.kind == '+' || p.token.kind == '-' {
 		sign := p.signs()
 		term, err := p.product(depth)
 		if err != nil {
-			return nil, err
+			return polynomial{}, err
 		}
 		signs, terms = append(signs, sign), append(terms, term)
 	}
-	return expr.Linear(signs, terms), nil
+	return linear(signs, terms), nil
 }
 
 func (p *parser) signs() float64 {
@@ -122,26 +128,26 @@ func (p *parser) signs() float64 {
 }
 
 // product reads factors, and divisors that are numbers.
-func (p *parser) product(depth int) (*expr.Expr, error) {
+func (p *parser) product(depth int) (polynomial, error) {
 	product, err := p.power(depth)
 	for err == nil && (p.token.kind == '*' || p.token.kind == '/') {
 		divides := p.token.kind == '/'
 		p.next()
-		var factor *expr.Expr
+		var factor polynomial
 		switch factor, err = p.power(depth); {
 		case err != nil:
 		case !divides:
-			product = expr.Mul(product, factor)
-		case !factor.IsConst() || factor.Value() == 0:
+			product = product.times(factor)
+		case !factor.isConst() || factor.isZero():
 			err = p.errorf("a polynomial can be divided only by a number other than 0")
 		default:
-			product = expr.Div(product, factor)
+			product = product.over(factor)
 		}
 	}
 	return product, err
 }
 
-func (p *parser) power(depth int) (*expr.Expr, error) {
+func (p *parser) power(depth int) (polynomial, error) {
 	base, err := p.operand(depth)
 	if err != nil || p.token.kind != '^' {
 		return base, err
@@ -149,40 +155,41 @@ func (p *parser) power(depth int) (*expr.Expr, error) {
 	p.next()
 	exponent, err := strconv.Atoi(p.token.text)
 	if p.token.kind != number || err != nil || exponent > maxExponent {
-		return nil, p.unexpected("a whole exponent from 0 to " + strconv.Itoa(maxExponent))
+		return polynomial{}, p.unexpected("a whole exponent from 0 to " + strconv.Itoa(maxExponent))
 	}
 	p.next()
-	return expr.Pow(base, float64(exponent)), nil
+	return base.power(exponent), nil
 }
 
-func (p *parser) operand(depth int) (*expr.Expr, error) {
+func (p *parser) operand(depth int) (polynomial, error) {
 	if err := p.ctx.Err(); err != nil {
-		return nil, err
+		return polynomial{}, err
 	}
-	var operand *expr.Expr
+	var operand polynomial
 	switch text := p.token.text; p.token.kind {
 	case number:
 		value, ok := source.ParseFloat(text)
 		if !ok {
-			return nil, p.errorf("%s is not a finite number", source.Quote(text))
+			return polynomial{}, p.errorf("%s is not a finite number", source.Quote(text))
 		}
-		operand = expr.Const(value)
+		operand.re = expr.Const(value)
 	case name:
 		if text == "i" || text == "I" {
-			return nil, p.errorf("%s is the imaginary unit in this format, and only real coefficients are supported", text)
+			operand = polynomial{expr.Const(0), expr.Const(1)}
+		} else {
+			operand.re = p.symbol(text)
 		}
-		operand = p.symbol(text)
 	case '(':
 		p.next()
 		var err error
 		if operand, err = p.sum(depth + 1); err != nil {
-			return nil, err
+			return polynomial{}, err
 		}
 		if p.token.kind != ')' {
-			return nil, p.unexpected(`an operator or ")"`)
+			return polynomial{}, p.unexpected(`an operator or ")"`)
 		}
 	default:
-		return nil, p.unexpected("a number, an unknown or a bracket")
+		return polynomial{}, p.unexpected("a number, an unknown or a bracket")
 	}
 	p.next()
 	return operand, nil

@@ -55,7 +55,7 @@ var faults = map[string]string{
 	"2\nx + y\nx - y;":      `a.phc:3: expected an operator or ";"`,
 	"1\nx - 1;\nx - 2;":     "a.phc:3: the first line announces 1 equations",
 	"1\nx*y;":               "a.phc:1: the first line announces 1 unknowns, but the equations have 2",
-	"1\nx + 2*i;":           "a.phc:2: i is the imaginary unit",
+	"1\nx/(0*i);":           "a.phc:2: a polynomial can be divided only",
 	"1\nx^-1;":              "a.phc:2: expected a whole exponent",
 	"1\nx^1.5;":             "a.phc:2: expected a whole exponent",
 	"1\n1/x;":               "a.phc:2: a polynomial can be divided only",

@@ -78,6 +78,11 @@ func (n *narrower) backward(node *Node, w interval.Interval) {
 		a, b, _ := node.Binary().Narrow(v[args[0]], v[args[1]], w)
 		n.limit(args[0], a)
 		n.limit(args[1], b)
+	case expr.OpTan:
+		// Beside a pole the tangent has no useful enclosure, but sin = w·cos can still be refuted.
+		if u := v[args[0]]; u.Sin().Intersect(w.Mul(u.Cos())).IsEmpty() {
+			n.limit(args[0], interval.Empty())
+		}
 	case expr.OpMin:
 		n.each(args, interval.New(w.Lo, math.Inf(1)))
 	case expr.OpMax:

@@ -2,40 +2,11 @@ package continuation
 
 import (
 	"math"
-	"math/cmplx"
 	"slices"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/engine/track"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/circuit"
 )
-
-const (
-	roundoff  = interval.Roundoff
-	roundUp   = 1 + 16*roundoff // covers the rounding of a radius's own few operations
-	underflow = 0x1p-960        // covers what subnormal numbers lose in one operation
-)
-
-// A ball is a disc in the complex plane. Unlike a rectangle it does not grow
-// when a product turns it.
-type ball struct {
-	centre  complex128
-	modulus float64 // of the centre, to a few units in the last place
-	radius  float64
-}
-
-func exactly(z complex128) ball { return ball{centre: z, modulus: cmplx.Abs(z)} }
-
-func (b ball) upper() float64 { return (b.modulus + b.radius) * roundUp }
-
-// mulAdd encloses a·b + c. A complex product is off by at most √5 roundoffs
-// (Brent, Percival and Zimmermann, 2007).
-func mulAdd(a, b, c ball) ball {
-	const sqrt5 = 2.25 // rounded up
-	result := exactly(a.centre*b.centre + c.centre)
-	spread := a.modulus*b.radius + a.radius*(b.modulus+b.radius) + c.radius
-	result.radius = (spread+roundoff*(sqrt5*a.modulus*b.modulus+result.modulus))*roundUp + underflow
-	return result
-}
 
 // A certifier takes approximations to regular roots of the target and proves them.
 type certifier struct {
@@ -48,7 +19,7 @@ type certifier struct {
 }
 
 func newCertifier(m *machine) *certifier {
-	n := m.n
+	n := m.Unknowns
 	c := &certifier{
 		machine: m, lu: track.NewLU[complex128](n),
 		inverse: make([]ball, n*n), residual: make([]complex128, n),
@@ -67,8 +38,9 @@ func newCertifier(m *machine) *certifier {
 // by the given factor from its first step, or the root could be another path's.
 func (c *certifier) rootNear(near []complex128, contraction float64) (Root, bool) {
 	const (
-		converged = 1e-9  // a correction that may be mere rounding
-		accurate  = 1e-12 // a relative radius that is not worth twice the precision
+		converged = 1e-9    // a correction that may be mere rounding
+		sharp     = 0x1p-46 // a relative radius that is not worth twice the precision
+		usable    = 1e-12   // a root with a wider one is left to higher precision
 	)
 	x := slices.Clone(near)
 	c.near = near
@@ -79,8 +51,8 @@ func (c *certifier) rootNear(near []complex128, contraction float64) (Root, bool
 	c.newton.Refine(x, 0, 12)
 	c.newton.Refine(x, 0, 1)
 	radii, ok := c.krawczyk(x, false)
-	precise := !ok || relativeRadius(radii, near) > accurate
-	if precise && (ok || c.resolved(x)) {
+	precise := !ok || !(relativeRadius(radii, x) <= sharp)
+	if precise {
 		c.polishPrecisely(x)
 		radii, ok = c.krawczyk(x, precise)
 	}
@@ -90,11 +62,10 @@ func (c *certifier) rootNear(near []complex128, contraction float64) (Root, bool
 	// The conjugate of a root is a root, so the only root in a polydisc with a
 	// real centre is real. One in a polydisc that misses the reals is not.
 	root := Root{Centre: x, Radii: radii, Multiplicity: 1}
-	if !root.tidy() {
-		return root, true
+	if root.tidy() {
+		root.Radii, ok = c.krawczyk(x, precise)
 	}
-	root.Radii, ok = c.krawczyk(x, precise)
-	return root, ok && (root.Real || root.missesReals())
+	return root, ok && (root.Real || root.missesReals()) && root.accurate(usable)
 }
 
 func relativeRadius(radii []float64, x []complex128) float64 {
@@ -105,35 +76,6 @@ func relativeRadius(radii []float64, x []complex128) float64 {
 	return largest
 }
 
-// resolved reports whether the Jacobian stays much the same over the distance
-// that a rounding of the coefficients would move the root. If not, x is part of
-// a multiple root that rounding has split, as that of x² - 0.2x + 0.01 is.
-func (c *certifier) resolved(x []complex128) bool {
-	n := c.n
-	if !c.invert(x) {
-		return false
-	}
-	c.enclose(x, make([]float64, n))
-	shift, moved := make([]complex128, n), slices.Clone(x)
-	for k, s := range c.values {
-		shift[k] = times(c.balls[s].radius, phase(math.Phi*float64(k*k)))
-	}
-	c.lu.Solve(shift)
-	for j := range n {
-		moved[j] += shift[j]
-	}
-	jacobian, image := make([]complex128, n*n), make([]complex128, n)
-	c.run(moved, c.residual, jacobian)
-	for k, entry := range jacobian {
-		image[k/n] += entry * shift[k%n]
-	}
-	c.lu.Solve(image)
-	for j := range n {
-		image[j] -= shift[j]
-	}
-	return relativeNorm(image, c.near) < relativeNorm(shift, c.near)/4
-}
-
 // polishPrecisely takes Newton steps whose residuals have twice the precision.
 func (c *certifier) polishPrecisely(x []complex128) {
 	const steps = 8
@@ -142,7 +84,7 @@ func (c *certifier) polishPrecisely(x []complex128) {
 			return
 		}
 		c.enclosePrecisely(x)
-		for i, s := range c.values {
+		for i, s := range c.Values {
 			c.residual[i] = c.balls[s].centre
 		}
 		c.lu.Solve(c.residual)
@@ -159,8 +101,11 @@ func (c *certifier) polishPrecisely(x []complex128) {
 // root, which is regular. With Y an approximate inverse of the Jacobian J, that
 // follows from |Y f(x)| + |I - Y J(polydisc)| r < r (Krawczyk, 1969).
 func (c *certifier) krawczyk(x []complex128, precise bool) (radii []float64, ok bool) {
-	const inflations = 6
-	n := c.n
+	const (
+		inflations = 6
+		margin     = 0.75 // of r, so that a checker that rounds otherwise succeeds too
+	)
+	n := c.Unknowns
 	if !c.invert(x) {
 		return nil, false
 	}
@@ -171,7 +116,7 @@ func (c *certifier) krawczyk(x []complex128, precise bool) (radii []float64, ok 
 		c.enclose(x, radii)
 	}
 	for i := range n {
-		step[i] = c.rowTimes(i, c.values, 1, ball{}).upper()
+		step[i] = c.rowTimes(i, c.Values, 1, ball{}).upper()
 		image[i] = step[i]
 	}
 	for range inflations {
@@ -187,9 +132,9 @@ func (c *certifier) krawczyk(x []complex128, precise bool) (radii []float64, ok 
 				if i == j {
 					identity = exactly(-1)
 				}
-				image[i] = (image[i] + c.rowTimes(i, c.jacobian[j:], n, identity).upper()*radii[j]) * roundUp
+				image[i] = (image[i] + c.rowTimes(i, c.Jacobian[j:], n, identity).upper()*radii[j]) * roundUp
 			}
-			ok = ok && image[i] < radii[i]
+			ok = ok && image[i] < margin*radii[i]
 		}
 		if ok {
 			break
@@ -199,9 +144,9 @@ func (c *certifier) krawczyk(x []complex128, precise bool) (radii []float64, ok 
 }
 
 // rowTimes encloses sum plus row i of the inverse times every stride-th slot.
-func (c *certifier) rowTimes(i int, slots []slot, stride int, sum ball) ball {
-	for k, y := range c.inverse[i*c.n:][:c.n] {
-		if s := slots[k*stride]; s != zero {
+func (c *certifier) rowTimes(i int, slots []circuit.Slot, stride int, sum ball) ball {
+	for k, y := range c.inverse[i*c.Unknowns:][:c.Unknowns] {
+		if s := slots[k*stride]; s != circuit.Zero {
 			sum = mulAdd(y, c.balls[s], sum)
 		}
 	}
@@ -213,12 +158,12 @@ func (c *certifier) invert(x []complex128) bool {
 	if c.run(x, column, c.lu.A); !c.lu.Factor() {
 		return false
 	}
-	for j := range c.n {
+	for j := range c.Unknowns {
 		clear(column)
 		column[j] = 1
 		c.lu.Solve(column)
 		for i, y := range column {
-			c.inverse[i*c.n+j] = exactly(y)
+			c.inverse[i*c.Unknowns+j] = exactly(y)
 		}
 	}
 	return true

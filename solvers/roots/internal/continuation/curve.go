@@ -25,13 +25,13 @@ func (w *follower) onCurve(ctx context.Context, x []complex128, rng *rand.Rand) 
 			slice.normal[j] = times(1/unit(z), phase(rng.Float64()))
 			y[j] += times(nearest*unit(z), phase(rng.Float64()))
 		}
-		solvable := w.project(ctx, y, &slice, nil)
+		solvable := w.project(ctx, y, &slice)
 		for j, z := range x {
 			gap = max(gap, cmplx.Abs(y[j]-z)/unit(z))
 		}
 		for solvable = solvable && gap < 16*nearest; solvable && slice.offset < 1; {
 			slice.offset *= 4
-			solvable = w.project(ctx, y, &slice, nil)
+			solvable = w.project(ctx, y, &slice)
 		}
 		if solvable {
 			return true
@@ -49,10 +49,9 @@ type hyperplane struct {
 	offset         float64
 }
 
-// project moves x to a solution of the target, on the hyperplane if there is
-// one and with the frozen coordinates as they are. The unknowns of the descent
+// project moves x to a solution of the target on the hyperplane. The unknowns of the descent
 // are the real and imaginary parts of the move, each in its coordinate's unit.
-func (w *follower) project(ctx context.Context, x []complex128, slice *hyperplane, frozen []int) bool {
+func (w *follower) project(ctx context.Context, x []complex128, slice *hyperplane) bool {
 	const (
 		iterations = 60
 		solved     = 1e-13 // relative to the terms of each equation: a few hundred roundings
@@ -64,9 +63,6 @@ func (w *follower) project(ctx context.Context, x []complex128, slice *hyperplan
 	}
 	w.target.magnitudes(units, sizes)
 	sizes[n] = 1
-	for _, j := range frozen {
-		units[j] = 0
-	}
 	locate := func(move []float64) {
 		for j, z := range origin {
 			x[j] = z + times(units[j], complex(move[j], move[n+j]))
@@ -76,10 +72,9 @@ func (w *follower) project(ctx context.Context, x []complex128, slice *hyperplan
 	equations := gauss.Equations{Rows: 2 * (n + 1), Iterations: iterations, Goal: solved}
 	equations.Eval = func(move []float64, jacobian *dense.Matrix) []float64 {
 		locate(move)
-		if w.certifier.run(x, values, gradients); slice != nil {
-			values[n] = slice.at(x)
-			copy(gradients[n*n:], slice.normal)
-		}
+		w.certifier.run(x, values, gradients)
+		values[n] = slice.at(x)
+		copy(gradients[n*n:], slice.normal)
 		f := make([]float64, equations.Rows)
 		for i, v := range values {
 			weight := 1 / max(sizes[i], underflow)
@@ -103,62 +98,4 @@ func (h *hyperplane) at(x []complex128) complex128 {
 		value += a * (x[j] - h.origin[j])
 	}
 	return value
-}
-
-// hiddenCurve looks, from random points, for a curve of solutions on which the
-// given coordinates are zero, and returns a point of it or nil.
-func (w *follower) hiddenCurve(ctx context.Context, zeros []int, attempts int, rng *rand.Rand) []complex128 {
-	x := make([]complex128, w.target.n)
-	for range attempts {
-		for j := range x {
-			x[j] = phase(rng.Float64())
-		}
-		for _, j := range zeros {
-			x[j] = 0
-		}
-		if w.project(ctx, x, nil, zeros) && w.onCurve(ctx, x, rng) {
-			return x
-		}
-	}
-	return nil
-}
-
-// underdetermined lists small sets of unknowns whose vanishing satisfies more
-// equations than the set has members. Any solution there lies on a curve, and
-// the paths of a sparse start system need not end on it.
-func (f *target) underdetermined() [][]int {
-	const maxSets, maxFound = 4096, 32
-	var found [][]int
-	for queue, seen := [][]int{{}}, 0; len(queue) > 0 && len(found) < maxFound; queue = queue[1:] {
-		zeros := queue[0]
-		if vanishing, solvable := f.restrict(zeros); solvable && vanishing > len(zeros) {
-			found = append(found, zeros)
-		}
-		for j := slices.Max(append([]int{-1}, zeros...)) + 1; j < f.n && seen < maxSets; j++ {
-			queue, seen = append(queue, append(slices.Clip(zeros), j)), seen+1
-		}
-	}
-	return found
-}
-
-// restrict sets some unknowns to zero. It counts the equations that then
-// vanish, and reports whether none is left with a single term.
-func (f *target) restrict(zeros []int) (vanishing int, solvable bool) {
-	for i := range f.n {
-		left := 0
-		for _, t := range f.equation(i) {
-			if t.coef != 0 && !slices.ContainsFunc(zeros, func(j int) bool { return t.exponents[j] > 0 }) {
-				if left++; left == 2 {
-					break
-				}
-			}
-		}
-		switch left {
-		case 0:
-			vanishing++
-		case 1:
-			return 0, false
-		}
-	}
-	return vanishing, true
 }

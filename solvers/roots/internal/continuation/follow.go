@@ -73,7 +73,7 @@ type follower struct {
 func newFollower(f *target) *follower {
 	w := &follower{
 		target: f, space: newProjective(f.n), toric: newToric(f), blend: newBlend(f),
-		certifier: newCertifier(f.program.newMachine()), point: make([]complex128, f.n+1),
+		certifier: newCertifier(newMachine(f.written, f.constants)), point: make([]complex128, f.n+1),
 	}
 	w.tracker = track.New(w.space, f.n+1, track.Options[complex128]{Norm: relativeNorm})
 	w.near = &logarithmic{LU: track.NewLU[complex128](f.n), family: w.blend, x: make([]complex128, f.n)}

@@ -8,7 +8,7 @@ import (
 	"sort"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/engine/track"
-	"github.com/nadir-kernel/nadir/solvers/roots/internal/mixed"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/mixed"
 )
 
 // A polyhedra is the mixed cells of the target's Newton polytopes.

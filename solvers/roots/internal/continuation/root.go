@@ -5,16 +5,23 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
+
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
 // A Root is a solution with its uncertainty. For multiplicity 1 it is proved
 // that the polydisc holds exactly one root, and whether that is real. For a
 // multiple root the radii are an estimate.
-type Root struct {
-	Centre       []complex128
-	Radii        []float64
-	Multiplicity int
-	Real         bool
+type Root cert.Root
+
+// accurate reports whether each coordinate is 0, or has a radius within that share of it.
+func (r *Root) accurate(share float64) bool {
+	for j, z := range r.Centre {
+		if z != 0 && !(r.Radii[j] <= share*taxicab(z)) {
+			return false
+		}
+	}
+	return true
 }
 
 func (r *Root) missesReals() bool {

@@ -9,6 +9,9 @@ import (
 
 // A round is the outcome of following every path of one random homotopy.
 type round struct {
+	class    structure
+	paths    int
+	steps    int
 	regular  []Root // distinct
 	stray    []Root
 	multiple []Root
@@ -22,13 +25,14 @@ type round struct {
 const retries = 2
 
 // play follows all paths of a random start system of the structure.
-func (s *solver) play(ctx context.Context, class structure, number int) (*round, error) {
+func (s *Solver) play(ctx context.Context, class structure, number int) (*round, error) {
 	g := class.draw(par.Rand(s.Seed, 1+number))
 	ends := make([]ending, int(class.paths()))
 	pending := make([]int, len(ends))
 	for i := range pending {
 		pending[i] = i
 	}
+	r := &round{class: class, paths: len(ends)}
 	stride := (len(ends) + maxTrails - 1) / maxTrails
 	for attempt := 0; attempt <= retries && len(pending) > 0 && ctx.Err() == nil; attempt++ {
 		err := par.For(s.Threads, len(pending), func(worker, k int) error {
@@ -41,9 +45,12 @@ func (s *solver) play(ctx context.Context, class structure, number int) (*round,
 		if err != nil {
 			return nil, err
 		}
+		for _, i := range pending {
+			r.steps += ends[i].steps
+		}
 		pending = suspects(ends)
 	}
-	return s.tally(ctx, ends)
+	return r, s.tally(ctx, ends, r)
 }
 
 // suspects returns the paths that were lost or may have jumped: those that
@@ -96,13 +103,12 @@ func clusterEnds(ends []ending, place func(*ending) (Root, bool)) [][]int {
 }
 
 // tally accounts for every path.
-func (s *solver) tally(ctx context.Context, ends []ending) (*round, error) {
+func (s *Solver) tally(ctx context.Context, ends []ending, r *round) error {
 	for _, group := range clusterEnds(ends, atBoundary) {
 		for _, i := range group[1:] {
 			ends[i].fate = lost
 		}
 	}
-	r := &round{}
 	for _, group := range clusterEnds(ends, withFate(regular)) {
 		r.regular = append(r.regular, ends[group[0]].root)
 		r.lost += len(group) - 1
@@ -119,12 +125,12 @@ func (s *solver) tally(ctx context.Context, ends []ending) (*round, error) {
 			r.trails = append(r.trails, ends[i].drawn())
 		}
 	}
-	return r, s.tallySingular(ctx, ends, r)
+	return s.tallySingular(ctx, ends, r)
 }
 
 // tallySingular sorts the singular ends into points of curves and isolated
 // roots, whose multiplicity is the number of paths that reach them.
-func (s *solver) tallySingular(ctx context.Context, ends []ending, r *round) error {
+func (s *Solver) tallySingular(ctx context.Context, ends []ending, r *round) error {
 	groups := clusterEnds(ends, withFate(singular))
 	roots, onCurve := make([]Root, len(groups)), make([]bool, len(groups))
 	err := par.For(s.Threads, len(groups), func(worker, k int) error {
@@ -157,12 +163,4 @@ func (e *ending) drawn() Trail {
 		return append(e.trail, Waypoint{1, slices.Clone(e.root.Centre)})
 	}
 	return e.trail
-}
-
-// agrees reports whether two rounds found the same multiple roots.
-func (r *round) agrees(other *round) bool {
-	both := slices.Concat(r.multiple, other.multiple)
-	return !slices.ContainsFunc(clusters(both), func(group []int) bool {
-		return len(group) != 2 || both[group[0]].Multiplicity != both[group[1]].Multiplicity
-	})
 }

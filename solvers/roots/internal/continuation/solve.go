@@ -1,16 +1,19 @@
-// Package continuation finds every isolated solution of a square polynomial
+// Package continuation looks for the isolated solutions of a square polynomial
 // system, by following the roots of a start system as it turns into the target.
 //
-// When as many distinct roots are certified as there are paths, the list is
-// proved complete. Otherwise some paths diverge or share a singular end, which
-// is decided numerically, and a second, independent homotopy must confirm it.
+// Simple roots are certified. When there are as many as paths, there is no other
+// solution. What it says of any other end of a path is only a numerical finding.
 package continuation
 
 import (
 	"context"
+	"errors"
+	"math"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
 // Settings direct a solve.
@@ -19,6 +22,8 @@ type Settings struct {
 	Threads  int
 	Start    string // a kind of start system, or empty for the one with the fewest paths
 	MaxPaths int
+	// Earlier, if not nil, has the only roots to start from.
+	Earlier *Earlier
 	// Followed is told the steps of each path, from any goroutine.
 	Followed func(steps int)
 }
@@ -26,193 +31,159 @@ type Settings struct {
 // A Trail is the way that one path took.
 type Trail []Waypoint
 
-// An Outcome is the roots, and an account of the paths of one homotopy.
+// An Outcome is what the homotopies so far have found, with an account of the paths of the best.
 type Outcome struct {
-	Roots    []Root
-	Complete bool // every path is accounted for, and no curve was seen
+	Certified []cert.Root  // distinct simple roots
+	Multiple  []cert.Root  // estimates
+	Curve     []complex128 // a point that seems to lie on a curve of solutions, or nil
 
-	Start    string
-	Paths    int
-	Infinite int
-	OnCurves int
-	Lost     int
-	Rounds   int          // independent homotopies that were followed
-	Curve    []complex128 // a point on a curve of solutions, or nil
-	Trails   []Trail      // of evenly chosen paths
+	Start  string
+	Bound  int     // on the number of roots, which the start system has; 0 if it is not known
+	Groups [][]int // of the unknowns, when Bound is a Bézout number
+	Paths  int
+	// The paths that seem to diverge, that seem to end on curves, and whose end is unknown.
+	Infinite, OnCurves, Lost int
+	Trails                   []Trail // of evenly chosen paths
+
+	Rounds int // the homotopies that were followed
+	Work   int // their arithmetic operations, roughly
 }
 
-const (
-	maxRounds = 5
-	maxTrails = 100
-)
+// maxTrails is as many paths as a picture can tell apart.
+const maxTrails = 100
 
-type solver struct {
+// A Solver follows one random homotopy after another.
+type Solver struct {
 	Settings
 	target    *target
 	followers []*follower
+	rng       *rand.Rand
+	class     structure
+	rounds    []*round
+	certified []Root // by any round
 }
 
-func (s *solver) follower(worker int) *follower {
+// New returns a solver of the system. It refuses one with too many paths.
+func New(ctx context.Context, system System, settings Settings) (*Solver, error) {
+	s := &Solver{
+		Settings: settings, target: newTarget(system),
+		followers: make([]*follower, par.Threads(settings.Threads)), rng: par.Rand(settings.Seed, 0),
+	}
+	var err error
+	s.class, err = fewestPaths(ctx, s.target, s.Start, s.MaxPaths, s.rng)
+	if _, tooMany := errors.AsType[*TooManyPathsError](err); tooMany && s.Earlier != nil {
+		return s, nil
+	}
+	return s, err
+}
+
+// Shifts returns the binary logarithm of the size that the coefficients suggest for each unknown.
+func (s *Solver) Shifts() []int { return s.target.shifts }
+
+func (s *Solver) follower(worker int) *follower {
 	if s.followers[worker] == nil {
 		s.followers[worker] = newFollower(s.target)
 	}
 	return s.followers[worker]
 }
 
-// Solve returns the roots of the system. When the context ends it returns
-// those found so far, as an outcome that is not complete.
-func Solve(ctx context.Context, system System, settings Settings) (*Outcome, error) {
-	s := &solver{Settings: settings, target: newTarget(system), followers: make([]*follower, par.Threads(settings.Threads))}
-	rng := par.Rand(s.Seed, 0)
-	class, err := fewestPaths(ctx, s.target, s.Start, s.MaxPaths, rng)
-	var book ledger
-	for number := 0; err == nil && number < maxRounds && ctx.Err() == nil && !book.settled(); number++ {
-		if number > 0 && s.Start == "" && class.name() != Polyhedral {
-			// Divergent and singular paths are better conditioned from a start
-			// system that has all of the target's monomials.
-			if class, err = polyhedralInstead(ctx, s.target, class, s.MaxPaths, rng); err != nil {
-				break
-			}
-		}
-		var r *round
-		if r, err = s.play(ctx, class, number); err == nil {
-			book.enter(r, class)
-		}
+// Round follows every path of another homotopy. When the context ends, the rest are lost.
+func (s *Solver) Round(ctx context.Context) error {
+	play := s.playAfresh
+	if s.Earlier != nil {
+		play = s.move
 	}
-	if err != nil && ctx.Err() == nil {
-		return nil, err
+	r, err := play(ctx)
+	if err == nil {
+		s.rounds, s.certified = append(s.rounds, r), distinct(slices.Concat(s.certified, r.regular, r.stray))
 	}
-	outcome := book.outcome()
-	if outcome.Curve == nil && ctx.Err() == nil {
-		outcome.Curve = s.hiddenCurve(ctx, outcome)
-	}
-	outcome.Complete = outcome.Complete && outcome.Curve == nil && ctx.Err() == nil
-	s.unscale(outcome)
-	return outcome, nil
+	return err
 }
 
-// hiddenCurve searches where a curve of solutions could lie that no path ends on.
-func (s *solver) hiddenCurve(ctx context.Context, o *Outcome) []complex128 {
-	places, attempts := s.target.underdetermined(), 3
-	if o.Paths == 0 {
-		places, attempts = append(places, nil), 16
-	}
-	for k, zeros := range places {
-		if x := s.follower(0).hiddenCurve(ctx, zeros, attempts, par.Rand(s.Seed, 1+maxRounds+k)); x != nil {
-			return x
+func (s *Solver) playAfresh(ctx context.Context) (*round, error) {
+	if len(s.rounds) > 0 && s.Start == "" && s.class.name() != Polyhedral {
+		// Divergent and singular paths are better conditioned from a start
+		// system that has all of the target's monomials.
+		class, err := polyhedralInstead(ctx, s.target, s.class, s.MaxPaths, s.rng)
+		if err != nil {
+			return nil, err
 		}
+		s.class = class
 	}
-	return nil
-}
-
-// unscale returns to the user's unknowns.
-func (s *solver) unscale(o *Outcome) {
-	restore := func(x []complex128) {
-		for j, z := range x {
-			x[j] = times(s.target.scale[j], z)
-		}
-	}
-	restore(o.Curve)
-	for _, root := range o.Roots {
-		restore(root.Centre)
-		for j := range root.Radii {
-			root.Radii[j] *= s.target.scale[j]
-		}
-	}
-	for _, trail := range o.Trails {
-		for _, point := range trail {
-			restore(point.X)
-		}
-	}
-}
-
-// A ledger gathers the evidence of the rounds.
-type ledger struct {
-	rounds    []*round
-	classes   []structure
-	certified []Root // by any round
-}
-
-func (l *ledger) enter(r *round, class structure) {
-	l.rounds, l.classes = append(l.rounds, r), append(l.classes, class)
-	l.certified = distinct(slices.Concat(l.certified, r.regular, r.stray))
+	return s.play(ctx, s.class, len(s.rounds))
 }
 
 // unaccounted returns the paths of a round whose end is unknown, or wrong in
 // view of the roots that other rounds certified.
-func (l *ledger) unaccounted(k int) int {
-	if len(l.certified) == int(l.classes[k].paths()) {
+func (s *Solver) unaccounted(r *round) int {
+	if len(s.certified) >= r.paths {
 		return 0
 	}
-	return max(l.rounds[k].lost, len(l.certified)-len(l.rounds[k].regular))
+	return max(r.lost, len(s.certified)-len(r.regular))
 }
 
-// confirmed reports whether round k accounts for every path, beyond doubt.
-func (l *ledger) confirmed(k int) bool {
-	r := l.rounds[k]
-	if len(l.certified) == int(l.classes[k].paths()) {
-		return true
+// Outcome reports the latest of the rounds that leave the fewest paths open, in the user's unknowns.
+func (s *Solver) Outcome() *Outcome {
+	o := &Outcome{Rounds: len(s.rounds), Certified: s.unscaleRoots(s.certified)}
+	if len(s.rounds) == 0 {
+		return o
 	}
-	return l.unaccounted(k) == 0 && slices.ContainsFunc(l.rounds, func(other *round) bool { return other != r && r.agrees(other) })
-}
-
-// best returns the round to report: a confirmed one, or else the latest of
-// those that leave the fewest paths open.
-func (l *ledger) best() int {
-	best := 0
-	for k := range l.rounds {
-		if l.confirmed(k) {
-			return k
+	best := s.rounds[0]
+	for _, r := range s.rounds {
+		if o.Work += r.steps * s.target.workPerStep(); s.unaccounted(r) <= s.unaccounted(best) {
+			best = r
 		}
-		if l.unaccounted(k) <= l.unaccounted(best) {
-			best = k
+		if o.Curve == nil && len(r.curve) > 0 {
+			o.Curve = s.unscale(r.curve[0].Centre)
 		}
 	}
-	return best
-}
-
-// curve returns a point on a curve of solutions, if any round met one.
-func (l *ledger) curve() []complex128 {
-	for _, r := range l.rounds {
-		if len(r.curve) > 0 {
-			return r.curve[0].Centre
-		}
+	if o.Paths, o.Lost = best.paths, s.unaccounted(best); best.class != nil {
+		o.Start, o.Bound = best.class.name(), int(best.class.paths())
 	}
-	return nil
-}
-
-// multiple returns the multiple roots of a round. Singular points of a curve
-// attract several paths too, but not the same number in every homotopy.
-func (l *ledger) multiple(r *round) []Root {
-	if l.curve() == nil {
-		return r.multiple
+	if p, ok := best.class.(*partition); ok {
+		o.Groups = p.groups
 	}
-	return slices.DeleteFunc(slices.Clone(r.multiple), func(root Root) bool {
-		same := func(other Root) bool { return other.Multiplicity == root.Multiplicity && root.meets(&other) }
-		return slices.ContainsFunc(l.rounds, func(other *round) bool { return !slices.ContainsFunc(other.multiple, same) })
-	})
-}
-
-// settled reports whether another round could not change the status.
-func (l *ledger) settled() bool {
-	return len(l.rounds) > 0 && l.confirmed(l.best()) || len(l.rounds) > 1 && l.curve() != nil
-}
-
-func (l *ledger) outcome() *Outcome {
-	if len(l.rounds) == 0 {
-		return &Outcome{}
-	}
-	k := l.best()
-	r := l.rounds[k]
-	o := &Outcome{
-		Roots: l.certified, Complete: l.confirmed(k), Curve: l.curve(), Trails: r.trails,
-		Start: l.classes[k].name(), Paths: int(l.classes[k].paths()), Lost: l.unaccounted(k), Rounds: len(l.rounds),
-	}
-	if len(l.certified) < o.Paths {
-		o.Roots, o.Infinite = append(o.Roots, l.multiple(r)...), r.infinite
-		for _, end := range r.curve {
+	if len(s.certified) < o.Paths {
+		o.Multiple, o.Infinite = s.unscaleRoots(s.multiple(best)), best.infinite
+		for _, end := range best.curve {
 			o.OnCurves += end.Multiplicity
 		}
 	}
+	for _, trail := range best.trails {
+		trail = slices.Clone(trail)
+		for k, point := range trail {
+			trail[k].X = s.unscale(point.X)
+		}
+		o.Trails = append(o.Trails, trail)
+	}
 	return o
+}
+
+// multiple returns those multiple roots of a round that every round has. Singular points
+// of a curve attract several paths too, but not the same number in every homotopy.
+func (s *Solver) multiple(r *round) []Root {
+	return slices.DeleteFunc(slices.Clone(r.multiple), func(root Root) bool {
+		same := func(other Root) bool { return other.Multiplicity == root.Multiplicity && root.meets(&other) }
+		return slices.ContainsFunc(s.rounds, func(other *round) bool { return !slices.ContainsFunc(other.multiple, same) })
+	})
+}
+
+func (s *Solver) unscale(x []complex128) []complex128 {
+	unscaled := make([]complex128, len(x))
+	for j, z := range x {
+		unscaled[j] = times(math.Ldexp(1, s.target.shifts[j]), z)
+	}
+	return unscaled
+}
+
+func (s *Solver) unscaleRoots(roots []Root) []cert.Root {
+	var unscaled []cert.Root
+	for _, root := range roots {
+		root.Centre, root.Radii = s.unscale(root.Centre), slices.Clone(root.Radii)
+		for j, radius := range root.Radii {
+			root.Radii[j] = math.Ldexp(radius, s.target.shifts[j]) + math.SmallestNonzeroFloat64
+		}
+		unscaled = append(unscaled, cert.Root(root))
+	}
+	return unscaled
 }

@@ -7,7 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/nadir-kernel/nadir/solvers/roots/internal/mixed"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/mixed"
 )
 
 // The kinds of start system.

@@ -5,20 +5,13 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
-	"github.com/nadir-kernel/nadir/solvers/internal/engine/track"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/circuit"
 )
-
-// A Term is one monomial of an expanded polynomial, with its coefficient.
-type Term struct {
-	Exponents []int
-	Coef      float64
-}
 
 // A System is n polynomials in n unknowns, both as written and expanded.
 type System struct {
-	Written  *tape.Tape
-	Expanded [][]Term
+	Written  *circuit.Circuit
+	Expanded []circuit.Polynomial
 }
 
 // A target is a system in the form in which it is solved: scaled, and with a
@@ -29,9 +22,12 @@ type target struct {
 	terms     []term
 	rows      []int // equation i has terms[rows[i]:rows[i+1]]
 	monomials []monomial
-	program   *program
-	scale     []float64 // the user's unknowns are these times ours
-	factored  bool      // the written form may be more accurate than the expanded one
+	shifts    []int // the user's unknowns are ours times these powers of two
+	rowShifts []int // and our equations are the user's times these
+
+	written   *circuit.Circuit // with the Jacobian
+	constants []wideBall       // the slots of that circuit
+	factored  bool             // the written form may be more accurate than the expanded one
 }
 
 type term struct {
@@ -51,15 +47,16 @@ type monomial struct{ parent, unknown int }
 
 func newTarget(system System) *target {
 	n := len(system.Expanded)
-	rowShift, columnShift := balance(system.Expanded)
-	f := &target{n: n, rows: []int{0}, monomials: []monomial{{}}, factored: isFactored(system.Written)}
+	rowShift, columnShift := Balance(system.Expanded, n)
+	f := &target{n: n, rows: []int{0}, monomials: []monomial{{}}, shifts: columnShift, rowShifts: rowShift}
 	known := map[monomial]int{}
 	for i, polynomial := range system.Expanded {
-		if !slices.ContainsFunc(polynomial, func(t Term) bool { return slices.Max(t.Exponents) == 0 }) {
+		if !slices.ContainsFunc(polynomial, func(t circuit.Term) bool { return slices.Max(t.Exponents) == 0 }) {
 			f.terms = append(f.terms, term{exponents: make([]int, n)})
 		}
 		for _, t := range polynomial {
-			scaled := term{coef: math.Ldexp(t.Coef, rowShift[i]+dot(t.Exponents, columnShift)), exponents: t.Exponents}
+			mantissa, exponent := frexp(t.Coef)
+			scaled := term{coef: math.Ldexp(mantissa, exponent+rowShift[i]+dot(t.Exponents, columnShift)), exponents: t.Exponents}
 			for j, e := range t.Exponents {
 				if e > 0 {
 					scaled.powers = append(scaled.powers, power{j, float64(e)})
@@ -72,8 +69,8 @@ func newTarget(system System) *target {
 		}
 		f.rows = append(f.rows, len(f.terms))
 	}
-	f.scale = powersOfTwo(columnShift)
-	f.program = compile(system.Written, powersOfTwo(rowShift), f.scale)
+	f.written, f.factored = system.Written.Differentiate(rowShift, columnShift), system.Written.Factored()
+	f.constants = circuit.Slots(f.written, wideConstant)
 	return f
 }
 
@@ -86,6 +83,12 @@ func (f *target) intern(m monomial, known map[monomial]int) int {
 }
 
 func (f *target) equation(i int) []term { return f.terms[f.rows[i]:f.rows[i+1]] }
+
+// workPerStep returns the real multiplications that one step along a path takes, roughly.
+func (f *target) workPerStep() int {
+	const linearisations, perProduct = 6, 4
+	return linearisations * perProduct * (len(f.monomials) + 3*len(f.terms) + f.n*f.n*f.n/3)
+}
 
 // spread returns the largest ratio of two coefficients of one equation.
 func (f *target) spread() float64 {
@@ -137,87 +140,6 @@ func (f *target) magnitudes(sizes, sums []float64) {
 			sums[i] += size
 		}
 	}
-}
-
-// balance returns binary exponents for the equations and the unknowns. Those
-// of the unknowns bring the coefficients of each equation together, by least
-// squares on their logarithms (Meintjes and Morgan, 1987); those of the
-// equations then bring the largest to about 1. Scaling by them is exact.
-func balance(polynomials [][]Term) (rowShift, columnShift []int) {
-	const ridge = 1e-6 // settles the scalings under which the system is homogeneous
-	n := len(polynomials)
-	normal, shift := track.NewLU[float64](n), make([]float64, n)
-	for _, polynomial := range polynomials {
-		for _, row := range centredLogarithms(polynomial, n) {
-			for j, a := range row[:n] {
-				if a == 0 {
-					continue
-				}
-				shift[j] -= a * row[n]
-				for k, b := range row[:n] {
-					normal.A[j*n+k] += a * b
-				}
-			}
-		}
-	}
-	for j := range n {
-		normal.A[j*n+j] += ridge
-	}
-	columnShift = make([]int, n)
-	if normal.Factor() {
-		normal.Solve(shift)
-		for j, v := range shift {
-			columnShift[j] = int(max(-maxShift, min(maxShift, math.Round(v))))
-		}
-	}
-	for _, polynomial := range polynomials {
-		largest := -maxShift
-		for _, t := range polynomial {
-			if t.Coef != 0 {
-				largest = max(largest, math.Ilogb(t.Coef)+dot(t.Exponents, columnShift))
-			}
-		}
-		rowShift = append(rowShift, -min(largest, maxShift))
-	}
-	return rowShift, columnShift
-}
-
-// maxShift keeps every scale factor a normal floating-point number.
-const maxShift = 1000
-
-// centredLogarithms returns a row for each nonzero term: its exponents and the
-// logarithm of its coefficient, less their means over the polynomial.
-func centredLogarithms(polynomial []Term, n int) [][]float64 {
-	var rows [][]float64
-	sum := make([]float64, n+1)
-	for _, t := range polynomial {
-		if t.Coef == 0 {
-			continue
-		}
-		row := make([]float64, n+1)
-		for j, e := range t.Exponents {
-			row[j] = float64(e)
-		}
-		row[n] = math.Log2(math.Abs(t.Coef))
-		for j, v := range row {
-			sum[j] += v
-		}
-		rows = append(rows, row)
-	}
-	for _, row := range rows {
-		for j := range row {
-			row[j] -= sum[j] / float64(len(rows))
-		}
-	}
-	return rows
-}
-
-func powersOfTwo(shifts []int) []float64 {
-	powers := make([]float64, len(shifts))
-	for i, shift := range shifts {
-		powers[i] = math.Ldexp(1, shift)
-	}
-	return powers
 }
 
 func dot(a, b []int) int {
