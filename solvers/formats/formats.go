@@ -29,7 +29,7 @@ type Options struct {
 	Format   string // the name of a format or one of its extensions
 	Encoding string // a code page such as "windows-1251"
 
-	// The rest apply to tables.
+	// These apply to tables.
 	Sheet     string   // the name of a worksheet, or its position from 1
 	Delimiter string   // the character between fields; " " means any white space
 	Decimal   string   // the decimal mark, "." or ","
@@ -38,6 +38,11 @@ type Options struct {
 	Footer    *int     // rows to leave out at the end; without it, a row of totals is an error
 	Text      []string // columns to keep as text
 	Missing   []string // further spellings of a missing number
+	Formulas  string   // "stored" takes the results saved in a workbook that is marked as not calculated
+
+	// These apply to MPS.
+	Repeated string // what two numbers for one place mean: "sum", "first" or "last"
+	Vectors  string // which of several vectors in RHS, RANGES or BOUNDS count: "first" or "all"
 }
 
 // A reader reads the files of one format.

@@ -11,17 +11,22 @@ import (
 // lpFormats lists the formats of linear programs.
 func lpFormats() []format {
 	return []format{
-		{name: "mps", extensions: []string{".mps", ".qps"}, sniff: linear.IsMPS, read: linearReader(linear.ReadMPS)},
-		{name: "lp", extensions: []string{".lp"}, sniff: linear.IsLP, read: linearReader(linear.ReadLP)},
+		{name: "mps", extensions: []string{".mps", ".qps"}, sniff: linear.IsMPS, read: readMPS},
+		{name: "lp", extensions: []string{".lp"}, sniff: linear.IsLP, read: readLP},
 	}
 }
 
-func linearReader(read func(context.Context, *source.File) (*solvers.Problem, error)) reader {
-	return func(ctx context.Context, f *source.File, _ Options) (*Data, error) {
-		p, err := read(ctx, f)
-		if err != nil {
-			return nil, err
-		}
-		return &Data{Problem: p}, nil
+func readMPS(ctx context.Context, f *source.File, o Options) (*Data, error) {
+	return problemData(linear.ReadMPS(ctx, f, linear.Options{Repeated: o.Repeated, Vectors: o.Vectors}))
+}
+
+func readLP(ctx context.Context, f *source.File, _ Options) (*Data, error) {
+	return problemData(linear.ReadLP(ctx, f))
+}
+
+func problemData(p *solvers.Problem, err error) (*Data, error) {
+	if err != nil {
+		return nil, err
 	}
+	return &Data{Problem: p}, nil
 }

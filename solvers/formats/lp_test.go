@@ -170,7 +170,6 @@ func TestMalformedLinearProgramsNameTheirLine(t *testing.T) {
 		{"a.mps", " c cap 1", " c cap nan", ":19: expected a finite number"},
 		{"a.mps", " c cap 1", " c cap 1 cap 2", ":19: the column \"c\" has two entries"},
 		{"a.mps", "other cap", "rhs cap", ":27: the row \"cap\" has two right sides"},
-		{"a.mps", "FR bnd c", "FR bnd q", `:34: the column "q" is not listed`},
 		{"a.mps", "FR bnd c", "LO bnd c inf", ":34: the column \"c\" cannot have the bound"},
 		{"a.mps", "FX bnd d 2.5", "FX bnd d", ":35: expected a number"},
 		{"a.mps", "ENDATA", "SOS\nENDATA", ":41: the section SOS is not supported"},
@@ -192,7 +191,39 @@ func TestMalformedLinearProgramsNameTheirLine(t *testing.T) {
 	}
 }
 
-func FuzzMPS(f *testing.F) { fuzzLinear(f, linear.ReadMPS, freeMPS, fixedMPS) }
+func TestWhatProgramsDisagreeOnIsSettledByAnArgument(t *testing.T) {
+	const head = "ROWS\n N cost\n L a\n L b\nCOLUMNS\n x cost 1 a 2\n"
+	for _, c := range []struct {
+		rest    string
+		options formats.Options
+		want    string
+	}{
+		{" x a 3\n", formats.Options{}, `:7: the column "x" has two entries in the row "a"; say repeated = "sum"`},
+		{" x a 3\n", formats.Options{Repeated: "sum"}, "a: 5*x <= 0"},
+		{" y a 1\n x a 3\n", formats.Options{Repeated: "first"}, "a: 2*x + y <= 0"},
+		{" x a 3\n", formats.Options{Repeated: "last"}, "a: 3*x <= 0"},
+		{" x b 1\nRHS\n one a 1\n two b 2\n", formats.Options{}, `:10: the vector "two" could add to "one"`},
+		{" x b 1\nRHS\n one a 1\n two b 2\n", formats.Options{Vectors: "all"}, "b: x <= 2"},
+		{" x b 1\nRHS\n one a 1\n two b 2\n", formats.Options{Vectors: "first"}, "b: x <= 0"},
+		{"QSECTION cost\n x y 1\n y x 1\n", formats.Options{}, ":9: QSECTION holds one triangle"},
+	} {
+		data, err := formats.Read(t.Context(), formattest.Write(t, "a.mps", head+c.rest+"ENDATA\n"), c.options)
+		got := fmt.Sprint(err)
+		if err == nil {
+			got = describeProgram(data.Problem)
+		}
+		if !strings.Contains(got, c.want) {
+			t.Errorf("%q with %+v: got %s, want %s", c.rest, c.options, got, c.want)
+		}
+	}
+}
+
+func FuzzMPS(f *testing.F) {
+	read := func(ctx context.Context, file *source.File) (*solvers.Problem, error) {
+		return linear.ReadMPS(ctx, file, linear.Options{Repeated: []string{"", "sum"}[len(file.Text)%2]})
+	}
+	fuzzLinear(f, read, freeMPS, fixedMPS)
+}
 
 func FuzzLP(f *testing.F) { fuzzLinear(f, linear.ReadLP, cplexLP) }
 

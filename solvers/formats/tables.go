@@ -30,7 +30,7 @@ func readTable(ctx context.Context, f *source.File, o Options) (*Data, error) {
 		return nil, notText(f)
 	}
 	t, err := table.Read(ctx, f, table.Options{
-		Sheet: o.Sheet, Delimiter: o.Delimiter, Decimal: o.Decimal,
+		Sheet: o.Sheet, Delimiter: o.Delimiter, Decimal: o.Decimal, Formulas: o.Formulas,
 		Header: o.Header, Skip: o.Skip, Footer: o.Footer, Text: o.Text, Missing: o.Missing,
 	})
 	if err != nil {

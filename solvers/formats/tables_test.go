@@ -98,6 +98,37 @@ func TestTableCases(t *testing.T) {
 		{text: "a\tb\n1.234\t2", want: `a[1.234] b[2]`},
 		{text: "a;b\n1.234;0,5", want: `a[1234] b[0.5]`},
 
+		{text: "2020,2021\n1,2\n3,4", want: `2020[1 3] 2021[2 4]`},
+		{text: "1990,2000,2020\n1.5,2.5,3.5", want: `1990[1.5] 2000[2.5] 2020[3.5]`},
+		{text: "1850,2100\n1500,1700", want: `error:1: …header = true`},
+		{text: "1990,2000\n1991,2005", want: `c1[1990 1991] c2[2000 2005]`},
+		{text: "land,2020\nDE,1.5\nFR,2.5", want: `error:1: …header = true`},
+		{text: "0,1,2\n0.5,1.0,7\n0.1,0.2,8", want: `0[0.5 0.1] 1[1 0.2] 2[7 8]`},
+		{text: "0,1,2\n5,6,7\n8,9,3", want: `error:1: …header = true`},
+		{text: "0,1,2\n5,6,7", options: Options{Header: new(false)}, want: `c1[0 5] c2[1 6] c3[2 7]`},
+		{text: "0,1\nAnn,3\nBob,4", want: `0["Ann" "Bob"] 1[3 4]`},
+		{text: "0,1\n0.7,0.2\n0.1,0.3", want: `error:1: …header = true`},
+		{text: "0,1\n1,2\n2,4", want: `c1[0 1 2] c2[1 2 4]`},
+		{text: ",0\n0,5\n1,6", want: `c1[0 1] 0[5 6]`},
+		{text: ",10,20\na,5,6\nb,7,8", want: `c1["a" "b"] 10[5 7] 20[6 8]`},
+		{text: "400,450,500\n" + strings.Repeat("0.1,0.2,0.3\n", 3), want: `error:1: …header = true`},
+		{text: "# made today\n# x y\n1 2\n3 4", want: `x[1 3] y[2 4]`},
+		{text: "#x y\n1 2\n3 4", want: `x[1 3] y[2 4]`},
+		{text: "#\tx\ty\n1\t2\n3\t4", want: `x[1 3] y[2 4]`},
+		{text: "# x,y\n1,2\n3,4", want: `x[1 3] y[2 4]`},
+		{text: "# my data\nx y\n1 2\n3 4", want: `x[1 3] y[2 4]`},
+		{text: "\"x\" \"y\"\n\"1\" 1.5 2\n\"2\" 3 4", want: `c1[1 2] x[1.5 3] y[2 4]`},
+		{text: "\"x\"\n\"a\" 1.5\n\"b\" 3", want: `c1["a" "b"] x[1.5 3]`},
+		{text: "x\ty\na\t1\t2\nb\t3\t4", want: `c1["a" "b"] x[1 3] y[2 4]`},
+		{text: "x,y\na,1.5,2\nb,3,4", want: `c1["a" "b"] x[1.5 3] y[2 4]`},
+		{text: "name,price\nAnn,1,5\nBob,2,25", want: `error:1: …header = true`},
+		{text: "x,y\n7,1,5\n7,2,25", options: Options{Header: new(true)}, want: `c1[7 7] x[1 2] y[5 25]`},
+		{text: "x,y\n-nan,1\n2,-nan(ind)\n<NA>,+NaN", want: `x[NaN 2 NaN] y[1 NaN NaN]`},
+		{text: "k,v\na,\"$1,234.50\"\nb,-$5\nc,($2)\nd,$ -1", want: `k["a" "b" "c" "d"] v[1234.5 -5 -2 -1]`},
+		{text: "a;b\n1.234,50 €;R$ 2\n-3\u00a0€;R$ 0,5", want: `a[1234.5 -3] b[2 0.5]`},
+		{text: "k,v\na,$1\nb,£2", want: `error:3: …text = "v"`},
+		{text: "k,v\n$,1\n1$2,2", want: `k["$" "1$2"] v[1 2]`},
+
 		{text: "a;b\n1.234;2", want: `error:2: "1.234" in column "a" is ambiguous…decimal = ","`},
 		{text: "a;b\n1.234;2", options: Options{Decimal: ","}, want: `a[1234] b[2]`},
 		{text: "a\tb\n1,234\t2", want: `error:2: "1,234"…decimal`},
@@ -244,6 +275,45 @@ func TestWorkbooks(t *testing.T) {
 			t.Errorf("%s, sheet %q:\n got %s\nwant %s", c.name, c.sheet, got, c.want)
 		}
 	}
+}
+
+func TestResultsThatWereNeverCalculated(t *testing.T) {
+	path := solvertest.Shared(t, "data/written/uncalculated.xlsx")
+	if got := tableAt(t, path, Options{}); !strings.HasPrefix(got, `error:2: cell "B2"`) || !strings.Contains(got, `formulas = "stored"`) {
+		t.Errorf("got %s", got)
+	}
+	if got := tableAt(t, path, Options{Formulas: "stored"}); got != "a[1 2 3] twice[0 0 0]" {
+		t.Errorf("got %s", got)
+	}
+}
+
+// BenchmarkWorkbook sets the reader beside excelize's streaming one, which only gives the cells as strings.
+func BenchmarkWorkbook(b *testing.B) {
+	const rows = 20_000
+	data := sampleWorkbook(b, func(book *excelize.File) {
+		for i := range rows {
+			book.SetSheetRow("Data", fmt.Sprint("C", 7+i), &[]any{fmt.Sprint("name ", i), float64(i) / 7, i})
+		}
+	})
+	b.Run("nadir", func(b *testing.B) {
+		for b.Loop() {
+			f, _ := source.New("a.xlsx", data)
+			if _, err := readTable(b.Context(), f, Options{}); err != nil {
+				b.Fatal(err)
+			}
+		}
+	})
+	b.Run("excelize", func(b *testing.B) {
+		for b.Loop() {
+			book, err := excelize.OpenReader(bytes.NewReader(data))
+			if err != nil {
+				b.Fatal(err)
+			}
+			for sheet, _ := book.Rows("Data"); sheet.Next(); {
+				sheet.Columns(excelize.Options{RawCellValue: true})
+			}
+		}
+	})
 }
 
 func checkRectangular(t *testing.T, content []byte, o Options) {

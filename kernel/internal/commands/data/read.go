@@ -14,7 +14,8 @@ import (
 // Files returns read, and the command that builds a graph without a file.
 func Files() builtin.Family {
 	return builtin.Family{Section: builtin.DataSection, Acts: true, Commands: []builtin.Command{{
-		Usage: "read(path, format?, sheet?, delimiter?, decimal?, header?, skip?, footer?, text?, missing?, encoding?)",
+		Usage: "read(path, format?, sheet?, delimiter?, decimal?, header?, skip?, footer?, text?, missing?, encoding?, formulas?, " +
+			"repeated?, vectors?)",
 		Help: "Reads a table (`.csv .tsv .xlsx`), a graph (edge list, DIMACS, Matrix Market), a game (`.nfg`), a problem " +
 			"(`.mps .lp .dat-s .nl`) or a list of equations (`.phc`), each also gzipped. It goes by the extension, then by the content; " +
 			"the other arguments settle what it would work out. A relative path starts at the notebook's or script's folder.",
@@ -32,7 +33,7 @@ func read(c *builtin.Call) (interp.Value, error) {
 	options := formats.Options{
 		Format: c.Text("format"), Encoding: c.Text("encoding"),
 		Delimiter: c.Text("delimiter"), Decimal: c.Text("decimal"), Skip: c.Integer("skip", 0, math.MaxInt32),
-		Text: c.Texts("text"),
+		Text: c.Texts("text"), Formulas: c.Text("formulas"), Repeated: c.Text("repeated"), Vectors: c.Text("vectors"),
 	}
 	for mark := range interp.Leaves(c.Value("missing")) {
 		if mark != nil {

@@ -13,9 +13,9 @@ import (
 func IsLP(head string) bool {
 	for line := range strings.Lines(head) {
 		if line, _, _ = strings.Cut(line, `\`); strings.TrimSpace(line) != "" {
-			section, rest := cutKeyword(line)
+			t, rest, _ := cutHeading(line)
 			whole := strings.TrimSpace(rest) == "" || strings.ContainsAny(rest, ":+")
-			return whole && (section == "minimize" || section == "maximize")
+			return whole && (t.opens == minimize || t.opens == maximize)
 		}
 	}
 	return false
@@ -24,7 +24,9 @@ func IsLP(head string) bool {
 type lpReader struct {
 	*lexer
 	model
-	file *source.File
+	file         *source.File
+	heading      token // of the present section
+	indentsItems bool  // the file indents constraints or lists of variables under their headings
 }
 
 // ReadLP reads a file in CPLEX's LP format.
@@ -33,20 +35,19 @@ func ReadLP(ctx context.Context, f *source.File) (*solvers.Problem, error) {
 	if err := r.readObjective(); err != nil {
 		return nil, err
 	}
-	for !r.token.is(keyword, "end") {
-		if r.token.kind != keyword {
+	for r.heading.opens != end {
+		if r.token.opens == noSection {
 			return nil, r.expected("+, - or a section such as Subject To")
 		}
-		for section := r.take(); r.token.kind != keyword; {
-			if err := r.readItem(section); err != nil {
-				return nil, err
-			}
+		r.heading = r.take()
+		if err := r.readSection(); err != nil {
+			return nil, err
 		}
 	}
-	if r.take(); r.token.kind != endOfFile {
+	if r.token.kind != endOfFile {
 		return nil, r.expected("nothing after End")
 	}
-	return r.problem(f)
+	return r.problem(), nil
 }
 
 func (r *lpReader) expected(what string) error {
@@ -57,30 +58,50 @@ func (r *lpReader) expected(what string) error {
 }
 
 func (r *lpReader) readObjective() error {
-	if r.token.is(keyword, "maximize") {
+	switch r.heading = r.take(); r.heading.opens {
+	case minimize:
+	case maximize:
 		r.goal = solvers.Maximize
-	} else if !r.token.is(keyword, "minimize") {
-		return r.file.Errorf(r.token.line, "expected Minimize or Maximize, with which a file in CPLEX's LP format starts")
+	case unsupported:
+		return r.readItem()
+	default:
+		return r.file.Errorf(r.heading.line, "expected Minimize or Maximize, with which a file in CPLEX's LP format starts")
 	}
-	r.take()
-	if r.readLabel(); r.token.kind == keyword {
+	r.indentsItems = r.token.indent > r.heading.indent
+	if r.readLabel(); r.endsObjective() {
 		return nil
 	}
 	return r.readTerms(&r.objective, 1, r.readTerm)
 }
 
-func (r *lpReader) readItem(section token) error {
-	switch section.text {
-	case "subject to":
-		return r.readConstraint()
-	case "bounds":
-		return r.readBound()
-	case "general", "binary", "semi-continuous":
-		return r.readDeclaration(section.text)
-	case "minimize", "maximize":
-		return r.file.Errorf(section.line, "the file has a second objective")
+// readSection reads items up to the next heading.
+func (r *lpReader) readSection() error {
+	for r.heading.opens != end {
+		if done, err := r.atHeading(); done || err != nil {
+			return err
+		}
+		if r.heading.opens != bounds && r.token.indent > r.heading.indent { // a writer that indents nothing else indents bounds
+			r.indentsItems = true
+		}
+		if err := r.readItem(); err != nil {
+			return err
+		}
 	}
-	return r.file.Errorf(section.line, "the section %s is not supported", source.Quote(section.text))
+	return nil
+}
+
+func (r *lpReader) readItem() error {
+	switch section := r.heading.opens; {
+	case section == constraints:
+		return r.readConstraint()
+	case section == bounds:
+		return r.readBound()
+	case section.declares():
+		return r.readDeclaration(section)
+	case section == unsupported:
+		return r.file.Errorf(r.heading.line, "the section %s is not supported", source.Quote(strings.ToLower(r.heading.text)))
+	}
+	return r.file.Errorf(r.heading.line, "the file has a second objective")
 }
 
 func (r *lpReader) readLabel() string {
@@ -97,7 +118,7 @@ func (r *lpReader) readConstraint() error {
 	row, line := &row{name: r.readLabel(), lo: math.Inf(-1), hi: math.Inf(1)}, r.token.line
 	setLower, setUpper := func(v float64) { row.lo = v }, func(v float64) { row.hi = v }
 	sign, _ := r.readSigns()
-	twoSided := r.atLimit() && r.behind.kind == relation
+	twoSided := r.atLeftLimit()
 	if twoSided {
 		if err := r.readLeftLimit(sign, setLower, setUpper); err != nil {
 			return err
@@ -127,7 +148,7 @@ func (r *lpReader) readConstraint() error {
 // endItem refuses terms after a right side, which would otherwise pass for the
 // start of the next constraint.
 func (r *lpReader) endItem() error {
-	if r.token.line == r.previousLine && r.token.kind != keyword && !r.behind.is(symbol, ":") {
+	if r.token.line == r.previousLine && !r.behind.is(symbol, ":") {
 		return r.expected("a new line after the number on the right side")
 	}
 	return nil
@@ -138,7 +159,7 @@ func (r *lpReader) readBound() error {
 	lo, hi, line := math.NaN(), math.NaN(), r.token.line
 	setLower, setUpper := func(v float64) { lo = v }, func(v float64) { hi = v }
 	sign, signed := r.readSigns()
-	left := signed || r.atLimit()
+	left := signed || r.token.kind == number || r.atLeftLimit()
 	if left {
 		if err := r.readLeftLimit(sign, setLower, setUpper); err != nil {
 			return err
@@ -166,23 +187,30 @@ func (r *lpReader) readBound() error {
 	return err
 }
 
-func (r *lpReader) readDeclaration(section string) error {
-	line := r.token.line
+func (r *lpReader) readDeclaration(section lpSection) error {
 	c, err := r.readVariable()
-	switch {
-	case err != nil:
-	case section == "semi-continuous":
-		c.semicontinuous = line
-	case section == "binary":
-		c.Kind, c.Lo, c.Hi = solvers.Integer, max(c.Lo, 0), min(c.Hi, 1)
-	default:
+	if err != nil {
+		return err
+	}
+	if section != semicontinuous {
 		c.Kind = solvers.Integer
 	}
-	return err
+	c.binary = c.binary || section == binaries
+	c.semicontinuous = c.semicontinuous || section == semicontinuous || section == semiinteger
+	return nil
 }
 
 func (r *lpReader) atLimit() bool {
 	return r.token.kind == number || r.token.kind == name && isInfinity(r.token.text)
+}
+
+// atLeftLimit reports whether "limit relation" comes next. In "inf <= 5" there is none, but a variable called inf.
+func (r *lpReader) atLeftLimit() bool {
+	if !r.atLimit() || r.behind.kind != relation {
+		return false
+	}
+	_, numberFollows := source.ParseFloat(strings.ReplaceAll(r.rest, " ", ""))
+	return r.token.kind == number || !numberFollows
 }
 
 // readLeftLimit reads "limit relation", whose sign has been read.

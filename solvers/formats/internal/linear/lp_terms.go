@@ -56,7 +56,7 @@ func (r *lpReader) readTerm(to *sum, sign float64) error {
 	if err != nil {
 		return err
 	}
-	if found && !r.accept("*") && (r.token.kind != name || r.behind.is(symbol, ":")) {
+	if found && !r.accept("*") && !r.atFactor() {
 		to.add(sign, expr.Const(coef))
 		return nil
 	}
@@ -65,6 +65,22 @@ func (r *lpReader) readTerm(to *sum, sign float64) error {
 		to.add(sign*coef, c.Symbol)
 	}
 	return err
+}
+
+// atFactor reports whether a variable comes next, as opposed to a label or a heading.
+func (r *lpReader) atFactor() bool {
+	inObjective := r.heading.opens == minimize || r.heading.opens == maximize
+	return r.token.kind == name && !r.behind.is(symbol, ":") && !(inObjective && r.endsObjective())
+}
+
+// acceptTwo moves past the number 2, however it is spelt.
+func (r *lpReader) acceptTwo() bool {
+	value, _ := source.ParseFloat(r.token.text)
+	found := r.token.kind == number && value == 2
+	if found {
+		r.take()
+	}
+	return found
 }
 
 func (r *lpReader) readBracket(to *sum, sign float64) error {
@@ -76,10 +92,9 @@ func (r *lpReader) readBracket(to *sum, sign float64) error {
 		return r.expected("+, - or ]")
 	}
 	if r.accept("/") {
-		if !r.token.is(number, "2") {
+		if !r.acceptTwo() {
 			return r.expected("2")
 		}
-		r.take()
 		sign /= 2
 	}
 	to.add(sign, products.expr())
@@ -98,8 +113,7 @@ func (r *lpReader) readProduct(to *sum, sign float64) error {
 	case err != nil:
 	case r.accept("*"):
 		b, err = r.readVariable()
-	case r.accept("^") && r.token.is(number, "2"):
-		r.take()
+	case r.accept("^") && r.acceptTwo():
 	default:
 		err = r.expected("^ 2 or * and a variable")
 	}

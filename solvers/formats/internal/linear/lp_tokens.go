@@ -14,7 +14,7 @@ const (
 	endOfFile tokenKind = iota
 	name
 	number
-	keyword  // its text is the section's usual name
+	phrase   // a heading that could not be a name
 	relation // its text is <, > or =
 	symbol
 )
@@ -23,6 +23,11 @@ type token struct {
 	kind tokenKind
 	text string
 	line int
+
+	// A token that starts a line may be a heading.
+	opens  lpSection
+	indent int
+	alone  bool // nothing follows it on its line
 }
 
 func (t token) is(kind tokenKind, text string) bool { return t.kind == kind && t.text == text }
@@ -59,19 +64,21 @@ func (l *lexer) accept(text string) bool {
 }
 
 func (l *lexer) scan() token {
+	indent := 0
 	for l.rest = strings.TrimSpace(l.rest); l.rest == ""; l.rest = strings.TrimSpace(l.rest) {
 		if !l.lines.Next() {
-			return token{endOfFile, "", l.lines.Number()}
+			return token{kind: endOfFile, line: l.lines.Number()}
 		}
 		l.rest, _, _ = strings.Cut(l.lines.Line(), `\`)
-		if section, rest := cutKeyword(l.rest); section != "" {
-			l.rest = rest
-			return token{keyword, section, l.lines.Number()}
+		indent = len(l.rest) - len(strings.TrimLeft(l.rest, " \t"))
+		if t, rest, found := cutHeading(l.rest); found {
+			l.rest, t.line, t.indent, t.alone = rest, l.lines.Number(), indent, strings.TrimSpace(rest) == ""
+			return t
 		}
 	}
 	kind, text, length := scanToken(l.rest)
 	l.rest = l.rest[length:]
-	return token{kind, text, l.lines.Number()}
+	return token{kind: kind, text: text, line: l.lines.Number(), indent: indent}
 }
 
 // scanToken reads the token at the start of s.
@@ -137,49 +144,4 @@ func nameLength(s string) int {
 		}
 	}
 	return len(s)
-}
-
-// cutKeyword returns the section that a line opens, if any, and the rest of
-// the line. The same word before a colon or a relation is a name.
-func cutKeyword(line string) (section, rest string) {
-	first, rest := cutWord(line)
-	second, afterSecond := cutWord(rest)
-	switch first + " " + second {
-	case "subject to", "such that", "subject to:", "lazy constraints", "user cuts":
-		return "subject to", afterSecond
-	case "general constraints":
-		return "general constraints", afterSecond
-	}
-	if second != "" && strings.ContainsRune(":<>=", rune(second[0])) || second == "free" {
-		return "", line
-	}
-	switch first {
-	case "min", "minimize", "minimise", "minimum":
-		return "minimize", rest
-	case "max", "maximize", "maximise", "maximum":
-		return "maximize", rest
-	case "st", "st.", "s.t.":
-		return "subject to", rest
-	case "bounds", "bound":
-		return "bounds", rest
-	case "general", "generals", "gen", "integer", "integers":
-		return "general", rest
-	case "binary", "binaries", "bin":
-		return "binary", rest
-	case "semi-continuous", "semis", "semi":
-		return "semi-continuous", rest
-	case "sos", "end":
-		return first, rest
-	}
-	return "", line
-}
-
-// cutWord returns the first word of s in lower case, and what follows it.
-func cutWord(s string) (word, rest string) {
-	s = strings.TrimSpace(s)
-	end := strings.IndexFunc(s, unicode.IsSpace)
-	if end < 0 {
-		end = len(s)
-	}
-	return strings.ToLower(s[:end]), s[end:]
 }

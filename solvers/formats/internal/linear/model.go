@@ -27,8 +27,10 @@ type model struct {
 
 type column struct {
 	solvers.Variable
+	index              int
 	lowerSet, upperSet bool
-	semicontinuous     int // the line that says so, or 0
+	binary             bool // whatever its bounds allow beyond 0 and 1
+	semicontinuous     bool
 }
 
 // A row says lo ≤ sum ≤ hi.
@@ -47,6 +49,9 @@ func (s *sum) add(coef float64, term *expr.Expr) {
 	s.coefs, s.terms = append(s.coefs, coef), append(s.terms, term)
 }
 
+// plus returns s followed by t, and may use the memory of s.
+func (s *sum) plus(t sum) sum { return sum{append(s.coefs, t.coefs...), append(s.terms, t.terms...)} }
+
 func (s *sum) expr() *expr.Expr { return expr.Linear(s.coefs, s.terms) }
 
 // column returns the column of that name, which starts as a real in [0, ∞).
@@ -54,7 +59,7 @@ func (m *model) column(name string) *column {
 	c := m.byName[name]
 	if c == nil {
 		name = strings.Clone(name)
-		c = &column{Variable: solvers.Variable{Symbol: expr.Var(name), Hi: math.Inf(1)}}
+		c = &column{Variable: solvers.Variable{Symbol: expr.Var(name), Hi: math.Inf(1)}, index: len(m.columns)}
 		m.byName[name], m.columns = c, append(m.columns, c)
 	}
 	return c
@@ -92,7 +97,7 @@ func unattainable(lo, hi float64) bool { return math.IsInf(lo, 1) || math.IsInf(
 
 // problem returns the finished model. A row with two sides gives two
 // constraints, and one with none gives none.
-func (m *model) problem(f *source.File) (*solvers.Problem, error) {
+func (m *model) problem() *solvers.Problem {
 	p := &solvers.Problem{Name: m.name, Goal: m.goal, Objective: m.objective.expr()}
 	for _, r := range m.rows {
 		left := r.expr()
@@ -110,26 +115,32 @@ func (m *model) problem(f *source.File) (*solvers.Problem, error) {
 		add(solvers.AtMost, r.hi)
 	}
 	for _, c := range m.columns {
+		if c.binary {
+			c.Lo, c.Hi = max(c.Lo, 0), min(c.Hi, 1)
+		}
 		p.Vars = append(p.Vars, c.Variable)
 	}
 	for j, c := range m.columns {
-		if c.semicontinuous == 0 || c.Lo <= 0 && 0 <= c.Hi {
-			continue
+		if c.semicontinuous && (c.Lo > 0 || c.Hi < 0) {
+			addSwitch(p, j)
 		}
-		if math.IsInf(c.Lo, 0) || math.IsInf(c.Hi, 0) {
-			return nil, f.Errorf(c.semicontinuous, "the semi-continuous variable %s needs finite bounds", source.Quote(c.Symbol.Name()))
-		}
-		addSwitch(p, j)
 	}
-	return p, nil
+	return p
 }
 
-// addSwitch lets variable j be zero as well as within its bounds, by a binary z
-// with lo·z ≤ x ≤ hi·z.
+// addSwitch lets variable j be zero as well as within its bounds, by a binary z with lo·z ≤ x ≤ hi·z.
+// Where the far bound is infinite, twice the near one takes its place and z is any whole number from 0:
+// the ranges [z, 2z] are 0 and all of [1, ∞), so no large constant has to be guessed.
 func addSwitch(p *solvers.Problem, j int) {
 	v := &p.Vars[j]
-	z := expr.Var(fmt.Sprintf("on(%s)", v.Symbol.Name()))
-	p.Constraints = append(p.Constraints, solvers.Ge(v.Symbol, expr.Scale(v.Lo, z)), solvers.Le(v.Symbol, expr.Scale(v.Hi, z)))
+	z := solvers.Variable{Symbol: expr.Var(fmt.Sprintf("on(%s)", v.Symbol.Name())), Hi: 1, Kind: solvers.Integer}
+	lo, hi := v.Lo, v.Hi
+	if math.IsInf(hi, 1) {
+		hi, z.Hi = 2*lo, math.Inf(1)
+	} else if math.IsInf(lo, -1) {
+		lo, z.Hi = 2*hi, math.Inf(1)
+	}
+	p.Constraints = append(p.Constraints, solvers.Ge(v.Symbol, expr.Scale(lo, z.Symbol)), solvers.Le(v.Symbol, expr.Scale(hi, z.Symbol)))
 	v.Lo, v.Hi = min(v.Lo, 0), max(v.Hi, 0)
-	p.Vars = append(p.Vars, solvers.Variable{Symbol: z, Hi: 1, Kind: solvers.Integer})
+	p.Vars = append(p.Vars, z)
 }

@@ -1,12 +1,14 @@
 package linear
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
 	"strings"
 
 	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/formats/internal/source"
 )
 
@@ -25,13 +27,16 @@ func IsMPS(head string) bool {
 // ReadMPS reads an MPS file in free format or, failing that, in fixed columns,
 // where names may hold spaces. If both fail, the error is that of the reading
 // that got further.
-func ReadMPS(ctx context.Context, f *source.File) (*solvers.Problem, error) {
-	p, err := readMPS(ctx, f, false)
+func ReadMPS(ctx context.Context, f *source.File, o Options) (*solvers.Problem, error) {
+	if err := o.validate(f); err != nil {
+		return nil, err
+	}
+	p, err := readMPS(ctx, f, o, false)
 	var free, fixed *source.Error
 	if !errors.As(err, &free) {
 		return p, err
 	}
-	p, err = readMPS(ctx, f, true)
+	p, err = readMPS(ctx, f, o, true)
 	if errors.As(err, &fixed) && fixed.Line <= free.Line {
 		return nil, free
 	}
@@ -41,6 +46,8 @@ func ReadMPS(ctx context.Context, f *source.File) (*solvers.Problem, error) {
 type mpsReader struct {
 	*source.Scanner
 	model
+	Options
+	file          *source.File
 	fixed         bool
 	rowsByName    map[string]*mpsRow
 	objectiveName string
@@ -48,36 +55,39 @@ type mpsReader struct {
 	current       *column // the column whose entries are being read
 	integers      bool    // between the markers INTORG and INTEND
 	marked        []*column
-	sets          map[string]string // per section, the name of the vector in use
 	buffer        []string
+
+	sides, ranges, bounds vectors
+	hasSense              bool // from OBJSENSE, which outranks a comment
+	ended                 bool // ENDATA was the last heading
 }
 
 // A section reads the fields of one line of data.
 type section func(fields []string) error
 
-func readMPS(ctx context.Context, f *source.File, fixed bool) (*solvers.Problem, error) {
+func readMPS(ctx context.Context, f *source.File, o Options, fixed bool) (*solvers.Problem, error) {
 	r := &mpsReader{
-		Scanner: f.Scan(ctx), model: model{byName: map[string]*column{}}, fixed: fixed,
-		rowsByName: map[string]*mpsRow{}, sets: map[string]string{},
+		Scanner: f.Scan(ctx), model: model{byName: map[string]*column{}}, Options: o,
+		file: f, fixed: fixed, rowsByName: map[string]*mpsRow{},
 	}
 	var read section
 	for r.Next() {
 		line := r.Line()
 		if line[0] == '*' {
+			r.readComment(line[1:])
 			continue
 		}
 		fields := r.Fields()
 		if len(fields) == 1 && strings.EqualFold(fields[0], "ENDATA") {
-			if err := r.finish(); err != nil {
-				return nil, err
-			}
-			return r.problem(f)
+			r.ended = true
+			continue
 		}
 		next, err := r.header(fields)
 		switch {
 		case err != nil:
-		case next != nil:
-			read = next
+		case next != nil: // also after ENDATA, where older programs put the quadratic part
+			read, r.ended = next, false
+		case r.ended:
 		case read == nil:
 			err = r.Errorf("expected a section such as NAME or ROWS, found %s", source.Quote(line))
 		case fixed:
@@ -91,7 +101,24 @@ func readMPS(ctx context.Context, f *source.File, fixed bool) (*solvers.Problem,
 			return nil, err
 		}
 	}
-	return nil, r.Errorf("the file ends without ENDATA; it may be cut off")
+	if !r.ended || r.Err() != nil {
+		return nil, r.Errorf("the file ends without ENDATA; it may be cut off")
+	}
+	if err := r.finish(); err != nil {
+		return nil, err
+	}
+	return r.problem(), nil
+}
+
+// readComment takes note of the comments that bear on the model.
+func (r *mpsReader) readComment(text string) {
+	switch key := strings.ToUpper(strings.ReplaceAll(text, " ", "")); {
+	case len(r.rowsByName) > 0:
+	case strings.HasPrefix(key, "SENSE:MAX") && !r.hasSense: // PuLP writes the goal nowhere else
+		r.goal = solvers.Maximize
+	case key == "SCIPSTATISTICS" && r.Repeated == "": // SCIP writes a constraint term by term
+		r.Repeated = "sum"
+	}
 }
 
 // header returns the section that the line opens, or nil if it holds data.
@@ -111,8 +138,11 @@ func (r *mpsReader) header(fields []string) (section, error) {
 	case keyword == "OBJNAME":
 		return r.inline(r.readObjectiveName, rest)
 	case keyword == "QCMATRIX" && len(rest) == 1:
-		row, err := r.row(rest[0])
-		return func(fields []string) error { return r.readProduct(fields, &row.sum, 1, 1) }, err
+		return r.constraintMatrix(rest[0])
+	case keyword == "QSECTION":
+		return r.namedTriangle(rest)
+	case keyword == "ROWS" && r.ended:
+		return nil, r.Errorf("a second problem starts here; give each a file of its own")
 	case len(rest) > 0:
 		return nil, nil
 	}
@@ -121,20 +151,22 @@ func (r *mpsReader) header(fields []string) (section, error) {
 
 func (r *mpsReader) plainSection(keyword string) (section, error) {
 	switch keyword {
-	case "ROWS", "LAZYCONS", "USERCUTS":
+	case "ROWS", "USERCUTS":
 		return r.readRow, nil
+	case "LAZYCONS": // Gurobi adds a degree of laziness
+		return func(fields []string) error { return r.readRow(fields[:min(len(fields), 2)]) }, nil
 	case "COLUMNS":
 		return r.readColumn, nil
 	case "RHS":
-		return func(fields []string) error { return r.readVector("RHS", fields, r.setSide) }, nil
+		return func(fields []string) error { return r.readVector(&r.sides, fields, r.setSide) }, nil
 	case "RANGES":
-		return func(fields []string) error { return r.readVector("RANGES", fields, r.setRange) }, nil
+		return func(fields []string) error { return r.readVector(&r.ranges, fields, r.setRange) }, nil
 	case "BOUNDS":
 		return r.readBound, nil
-	case "QUADOBJ": // one triangle of Q in x'Qx/2
-		return func(fields []string) error { return r.readProduct(fields, &r.objective, 0.5, 1) }, nil
-	case "QMATRIX": // all of it
-		return func(fields []string) error { return r.readProduct(fields, &r.objective, 0.5, 0.5) }, nil
+	case "QUADOBJ":
+		return r.matrix(&r.objective, halfOfTriangle), nil
+	case "QMATRIX":
+		return r.matrix(&r.objective, halfOfMatrix), nil
 	case "SOS", "SETS", "INDICATORS", "GENCONS", "PWLOBJ", "CSECTION":
 		return nil, r.Errorf("the section %s is not supported", keyword)
 	}
@@ -191,12 +223,22 @@ func (r *mpsReader) finish() error {
 	if r.objectiveName != "" && r.objectiveRow == nil {
 		return r.Errorf("OBJNAME names %s, which is no row of type N", source.Quote(r.objectiveName))
 	}
+	if err := cmp.Or(r.refuseStrays(&r.sides), r.refuseStrays(&r.ranges), r.refuseStrays(&r.bounds)); err != nil {
+		return err
+	}
+	if row := r.objectiveRow; row != nil {
+		if row.hasSide {
+			row.add(-1, expr.Const(row.side))
+		}
+		r.objective = row.plus(r.objective)
+	}
 	for _, c := range r.marked {
 		if !c.lowerSet && !c.upperSet {
 			c.Hi = 1
 		}
 	}
 	for _, row := range r.rowsByName {
+		row.sum = row.plus(row.products)
 		row.applyRange()
 	}
 	return nil

@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"github.com/nadir-kernel/nadir/solvers"
-	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/formats/internal/source"
 )
 
@@ -14,7 +13,8 @@ type mpsRow struct {
 	kind              byte // N, L, G or E
 	side, span        float64
 	hasSide, hasRange bool
-	last              *column // the column of its latest entry
+	products          sum
+	entries           ledger // of the columns in its linear part
 }
 
 // applyRange turns the row's kind, right side and range into two sides.
@@ -40,13 +40,6 @@ func (r *mpsReader) row(name string) (*mpsRow, error) {
 	return nil, r.Errorf("the row %s is not listed under ROWS", source.Quote(name))
 }
 
-func (r *mpsReader) knownColumn(name string) (*column, error) {
-	if c := r.byName[name]; c != nil {
-		return c, nil
-	}
-	return nil, r.Errorf("the column %s is not listed under COLUMNS", source.Quote(name))
-}
-
 func (r *mpsReader) expected(what string) error {
 	return r.Errorf("expected %s, found %s", what, source.Quote(strings.TrimSpace(r.Line())))
 }
@@ -60,6 +53,7 @@ func (r *mpsReader) readSense(fields []string) error {
 	default:
 		return r.expected("MIN or MAX")
 	}
+	r.hasSense = true
 	return nil
 }
 
@@ -134,28 +128,21 @@ func (r *mpsReader) readEntry(name, number string) error {
 	if err != nil {
 		return err
 	}
-	if row.last == r.current {
-		return r.Errorf("the column %s has two entries in the row %s", source.Quote(r.current.Symbol.Name()), source.Quote(name))
-	}
-	if row.last = r.current; row == r.objectiveRow {
-		r.objective.add(value, r.current.Symbol)
-	} else {
+	place, repeated := row.entries.enter(int64(r.current.index))
+	switch {
+	case !repeated:
 		row.add(value, r.current.Symbol)
+	case value == 0 || row.coefs[place] == 0: // a 0 only mentions the column
+		row.coefs[place] += value
+	default:
+		row.coefs[place], err = r.settle(row.coefs[place], value, "the column %s has two entries in the row %s",
+			source.Quote(r.current.Symbol.Name()), source.Quote(name))
 	}
-	return nil
-}
-
-// inUse reports whether set is the first vector of its section. A file may
-// hold alternatives to it.
-func (r *mpsReader) inUse(section, set string) bool {
-	if r.sets[section] == "" {
-		r.sets[section] = set
-	}
-	return set == "" || r.sets[section] == set
+	return err
 }
 
 // readVector reads a line of RHS or RANGES, on which the vector's name is optional.
-func (r *mpsReader) readVector(section string, fields []string, store func(*mpsRow, float64) error) error {
+func (r *mpsReader) readVector(v *vectors, fields []string, store func(*mpsRow, float64) error) error {
 	if len(fields) < 2 || len(fields) > 5 {
 		return r.expected("a name, then one or two pairs of a row and a number")
 	}
@@ -169,7 +156,7 @@ func (r *mpsReader) readVector(section string, fields []string, store func(*mpsR
 		if !ok {
 			return r.Errorf("expected a number, found %s", source.Quote(pair[1]))
 		}
-		if r.inUse(section, set) {
+		if r.inUse(v, set, vectorPlace{name: row.name}) {
 			if err := store(row, value); err != nil {
 				return err
 			}
@@ -178,31 +165,38 @@ func (r *mpsReader) readVector(section string, fields []string, store func(*mpsR
 	return nil
 }
 
-func (r *mpsReader) setSide(row *mpsRow, value float64) error {
-	switch {
-	case row.hasSide:
-		return r.Errorf("the row %s has two right sides", source.Quote(row.name))
-	case math.IsInf(value, 1) && row.kind != 'L', math.IsInf(value, -1) && row.kind != 'G':
+func (r *mpsReader) setSide(row *mpsRow, value float64) (err error) {
+	if row.hasSide {
+		if value, err = r.settle(row.side, value, "the row %s has two right sides", source.Quote(row.name)); err != nil {
+			return err
+		}
+	}
+	if math.IsInf(value, 1) && row.kind != 'L' || math.IsInf(value, -1) && row.kind != 'G' || math.IsNaN(value) {
 		return r.Errorf("the row %s cannot have the right side %v", source.Quote(row.name), value)
-	case row == r.objectiveRow:
-		r.objective.add(-1, expr.Const(value))
 	}
 	row.side, row.hasSide = value, true
 	return nil
 }
 
-func (r *mpsReader) setRange(row *mpsRow, value float64) error {
+func (r *mpsReader) setRange(row *mpsRow, value float64) (err error) {
 	if row.hasRange {
-		return r.Errorf("the row %s has two ranges", source.Quote(row.name))
+		value, err = r.settle(row.span, value, "the row %s has two ranges", source.Quote(row.name))
+	}
+	if math.IsNaN(value) {
+		return r.Errorf("the ranges of the row %s have no sum", source.Quote(row.name))
 	}
 	row.span, row.hasRange = value, true
-	return nil
+	return err
 }
 
-// readBound reads "type [set] column [value]".
+// readBound reads "type [set] column [value]". A column with no linear term may be named here for the first time.
 func (r *mpsReader) readBound(fields []string) error {
 	kind, rest, value := strings.ToUpper(fields[0]), fields[1:], 0.0
 	valueless := kind == "FR" || kind == "MI" || kind == "PL" || kind == "BV"
+	if last := fields[len(fields)-1]; (kind == "SC" || kind == "SI") && len(rest) < 3 && r.byName[last] != nil {
+		_, isNumber := parseLimit(last)
+		valueless, value = !isNumber, math.Inf(1)
+	}
 	if len(rest) < 1 || len(rest) > 3 || len(rest) == 1 && !valueless {
 		return r.expected("a bound's type, name, column and value")
 	}
@@ -213,11 +207,11 @@ func (r *mpsReader) readBound(fields []string) error {
 		}
 		rest = rest[:len(rest)-1]
 	}
-	c, err := r.knownColumn(rest[len(rest)-1])
-	if err != nil || !r.inUse("BOUNDS", strings.Join(rest[:len(rest)-1], "")) {
-		return err
+	set, name := strings.Join(rest[:len(rest)-1], ""), rest[len(rest)-1]
+	if !r.inUse(&r.bounds, set, vectorPlace{name, kind}) {
+		return nil
 	}
-	return r.setBound(c, kind, value)
+	return r.setBound(r.column(name), kind, value)
 }
 
 func (r *mpsReader) setBound(c *column, kind string, value float64) error {
@@ -243,7 +237,7 @@ func (r *mpsReader) setBound(c *column, kind string, value float64) error {
 		c.setUpper(1)
 	case "SC", "SI":
 		c.setUpper(value)
-		c.semicontinuous = r.Number()
+		c.semicontinuous = true
 	default:
 		return r.Errorf("the bound type %s is none of LO, UP, FX, FR, MI, PL, BV, LI, UI, SC and SI", source.Quote(kind))
 	}
@@ -254,27 +248,4 @@ func (r *mpsReader) setBound(c *column, kind string, value float64) error {
 		return r.Errorf("the column %s cannot have the bound %s %v", source.Quote(c.Symbol.Name()), kind, value)
 	}
 	return nil
-}
-
-// readProduct reads an entry of a quadratic form, and weights it according to
-// whether it lies on the diagonal.
-func (r *mpsReader) readProduct(fields []string, to *sum, diagonal, offDiagonal float64) error {
-	if len(fields) != 3 {
-		return r.expected("two columns and a number")
-	}
-	a, err := r.knownColumn(fields[0])
-	if err != nil {
-		return err
-	}
-	b, err := r.knownColumn(fields[1])
-	if err != nil {
-		return err
-	}
-	value, err := r.Float(fields[2])
-	weight := offDiagonal
-	if a == b {
-		weight = diagonal
-	}
-	to.add(weight*value, expr.Mul(a.Symbol, b.Symbol))
-	return err
 }

@@ -296,13 +296,20 @@ func writeMPS(p program, random *rand.Rand) string {
 			}
 		}
 	}
-	if random.IntN(2) == 0 {
-		matrix("QUADOBJ", p.objective, 2, 1, 0)
+	for i, row := range p.rows {
+		if random.IntN(2) == 0 {
+			matrix(fmt.Sprint("QCMATRIX   r", i), row, 1, 0.5, 0.5)
+		} else {
+			matrix(fmt.Sprint("QSECTION   r", i), row, 2, 1, 0)
+		}
+	}
+	if random.IntN(4) == 0 {
+		w.WriteString("ENDATA\nNAME          test\n")
+	}
+	if triangles := []string{"QUADOBJ", "QSECTION", "QSECTION   cost"}; random.IntN(4) > 0 {
+		matrix(triangles[random.IntN(len(triangles))], p.objective, 2, 1, 0)
 	} else {
 		matrix("QMATRIX", p.objective, 2, 1, 1)
-	}
-	for i, row := range p.rows {
-		matrix(fmt.Sprint("QCMATRIX   r", i), row, 1, 0.5, 0.5)
 	}
 	return w.String() + "ENDATA\n"
 }
@@ -316,13 +323,15 @@ func file(t *testing.T, text string) *source.File {
 	return f
 }
 
-var plainNames = []string{"x", "y_1", "e2", "z[1,2]", "w(a_b)", "free", "größe", "q.r"}
+// lpNames are mostly words that mean something else as well.
+var lpNames = strings.Fields(`x e2 z[1,2] w(a_b) größe q.r free Free inf infinity min max Max st ST bound bounds gen Gen general
+	int integer bin Bin binary semi sos end End`)
 
 func TestLPRoundTrip(t *testing.T) {
 	for name, d := range dialects {
 		random := rand.New(rand.NewPCG(1, 1))
-		for range 400 {
-			p := randomProgram(random, plainNames)
+		for range 1000 {
+			p := randomProgram(random, lpNames)
 			text := d.write(p)
 			got, err := ReadLP(t.Context(), file(t, text))
 			if err == nil {
@@ -341,7 +350,7 @@ func TestMPSRoundTrip(t *testing.T) {
 	for trial := range 800 {
 		p := randomProgram(random, names)
 		text := writeMPS(p, random)
-		got, err := ReadMPS(t.Context(), file(t, text))
+		got, err := ReadMPS(t.Context(), file(t, text), Options{})
 		if err == nil {
 			err = p.check(got, random)
 		}

@@ -82,6 +82,8 @@ func (b *body) typed(ctx context.Context, g grid, o Options) (*Table, error) {
 				cells[i] = asTyped(cells[i])
 			}
 			t.Columns[j].Text = cells
+		} else if err := b.refuseMixedCurrencies(g, j); err != nil {
+			return nil, err
 		}
 	}
 	return t, nil

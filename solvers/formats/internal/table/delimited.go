@@ -183,6 +183,9 @@ func (s *splitter) next(r *row) error {
 		if err != nil {
 			return err
 		}
+		if len(r.cells) == 0 {
+			r.quoted = quoted
+		}
 		if !quoted {
 			end := s.fieldEnd()
 			cell, s.text = strings.TrimSpace(s.text[:end]), s.text[end:]

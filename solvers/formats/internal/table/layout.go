@@ -70,13 +70,13 @@ func (l layout) ragged(g grid, r row) error {
 // A profile describes the columns by the lower half of the first rows, which
 // is clear of titles and the header.
 type profile struct {
-	body          []row
+	rows, body    []row
 	numeric, used []bool
 	usedCount     int
 }
 
 func newProfile(rows []row) profile {
-	p := profile{body: rows[len(rows)/2:]}
+	p := profile{rows: rows, body: rows[len(rows)/2:]}
 	for len(p.body) > 1 && !slices.ContainsFunc(p.body[0].cells, isNumeric) && slices.ContainsFunc(p.body[len(p.body)-1].cells, isNumeric) {
 		p.body = p.body[1:] // a short table under a long title
 	}
@@ -119,37 +119,6 @@ func (p profile) spans(r row) bool {
 	return true
 }
 
-func (p profile) isHeader(r row) bool {
-	words, numbers := p.over(r)
-	if numbers > 0 {
-		return p.spans(r) && p.isNumberedHeader(r)
-	}
-	return words > 0 && (p.spans(r) || words > 1 && len(r.cells) == len(p.used) && 2*filled(r.cells) > p.usedCount)
-}
-
-// isNumberedHeader recognises columns that are named by rising years, above
-// values that are no years, or by 0, 1, 2, ... after an empty corner.
-func (p profile) isNumberedHeader(r row) bool {
-	var years []string
-	counting := r.cells[0] == "" && len(r.cells) > 2
-	for j, cell := range r.cells {
-		counting = counting && (j == 0 || cell == strconv.Itoa(j-1))
-		if isNumeric(cell) {
-			years = append(years, cell)
-			if !isYear(cell) || slices.ContainsFunc(p.body, func(b row) bool { return isYear(b.cell(j)) }) {
-				years = append(years, "") // out of order
-			}
-		}
-	}
-	return counting || len(years) > 1 && len(years) < len(r.cells) && slices.IsSorted(years)
-}
-
-func isYear(cell string) bool {
-	const first, last = 1800, 2200 // what statistics and forecasts span
-	year, err := strconv.Atoi(cell)
-	return err == nil && first <= year && year <= last
-}
-
 // isUnits reports whether a row has nothing but words above numbers.
 func (p profile) isUnits(r row) bool {
 	words, _ := p.over(r)
@@ -173,6 +142,10 @@ func findLayout(g grid, o Options) (layout, error) {
 		return layout{}, g.file.Errorf(0, "there is no table: every row is empty")
 	}
 	p := newProfile(rows)
+	rows = p.uncommentHeader(g, rows)
+	if err := p.completeCorner(g, rows, o); err != nil {
+		return layout{}, err
+	}
 	top := p.skipTitles(rows, o)
 	hasHeader := o.Header != nil && *o.Header
 	if o.Header == nil {
@@ -236,39 +209,6 @@ func (p profile) isRemark(r row) bool {
 	}
 	j := slices.IndexFunc(r.cells, func(cell string) bool { return cell != "" })
 	return filled(r.cells) == 1 && (len(r.cells) < len(p.used) || j >= len(p.used) || p.numeric[j] || !p.used[j])
-}
-
-// startsWithHeader decides whether the first row names the columns.
-func (p profile) startsWithHeader(g grid, rows []row) (bool, error) {
-	first := rows[0]
-	if !slices.Contains(p.numeric, true) {
-		return !recurs(first, rows[1:]), nil // among text alone, nothing else tells a name from a value
-	}
-	words, numbers := p.over(first)
-	switch {
-	case p.isHeader(first) && len(rows) > 2 && (p.isHeader(rows[1]) || p.isUnits(rows[1])) && !recurs(rows[1], rows[2:]):
-		return false, g.file.Errorf(rows[1].line, "this row and line %d both look like the header; "+
-			"say skip = %d to take this one, or header = true to take the first",
-			first.line, rows[1].line-1)
-	case p.isHeader(first):
-		return true, nil
-	case words > 0 && numbers > 0:
-		return false, g.file.Errorf(first.line, "this row has both words and numbers above columns of numbers; "+
-			"say header = true or header = false")
-	}
-	return words > 0, nil
-}
-
-// recurs reports whether a cell of r occurs again in its column, as names do not.
-func recurs(r row, below []row) bool {
-	for _, other := range below {
-		for j, cell := range r.cells {
-			if cell != "" && cell == other.cell(j) {
-				return true
-			}
-		}
-	}
-	return false
 }
 
 // couldBeOneColumn reports whether the delimiter might be part of the numbers.

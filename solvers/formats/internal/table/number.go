@@ -43,13 +43,14 @@ func parse(cell string, decimal rune) (float64, bool) {
 		return x, err == nil
 	}
 	switch cell = strings.TrimSpace(cell); cell {
-	case "", "?", "NA", "N/A", "n/a", "NaN", "nan", "NAN", "null", "NULL", "missing",
+	case "", "?", "NA", "N/A", "n/a", "<NA>", "null", "NULL", "missing",
 		"#N/A", "#DIV/0!", "#NUM!", "#VALUE!", "#REF!", "#NAME?", "#NULL!":
 		return math.NaN(), true
 	}
 	if strings.Contains(cell, "\xef") { // the first byte of every full-width form
 		cell = width.Narrow.String(cell)
 	}
+	_, cell = cutCurrency(cell)
 	sign := 1.0
 	if r, size := utf8.DecodeRuneInString(cell); isMinus(r) {
 		sign, cell = -1, cell[size:]
@@ -60,8 +61,20 @@ func parse(cell string, decimal rune) (float64, bool) {
 	case "inf", "Inf", "INF", "infinity", "Infinity", "∞":
 		return math.Inf(int(sign)), true
 	}
+	if isNaN(cell) {
+		return math.NaN(), true
+	}
 	x, ok := parseGrouped(cell, decimal)
 	return sign * x, ok
+}
+
+// isNaN knows the spellings of the C libraries, which may follow a sign.
+func isNaN(cell string) bool {
+	switch strings.TrimSuffix(cell, "(ind)") {
+	case "nan", "NaN", "NAN", "1.#IND", "1.#QNAN":
+		return true
+	}
+	return false
 }
 
 func isPlain(cell string, decimal rune) bool {

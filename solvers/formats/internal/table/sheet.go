@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"context"
 	"encoding/xml"
 	"fmt"
@@ -77,11 +78,17 @@ type sheetReader struct {
 	formula     bool
 	stored      bool // the cell has a value, if only an empty one
 	name        string
+	stale       bool  // the sheet, or all of the workbook, is marked for calculation
+	placeholder error // for the first formula whose result is what writers store in place of one
 }
 
 func (w *workbook) readSheet(entry sheetEntry) (*sheet, error) {
-	r := &sheetReader{workbook: w, name: entry.name, sheet: sheet{columns: map[int32]bool{}}}
-	return &r.sheet, w.walk(entry.part, r.visit)
+	r := &sheetReader{workbook: w, name: entry.name, stale: w.stale, sheet: sheet{columns: map[int32]bool{}}}
+	err := w.walk(entry.part, r.visit)
+	if err == nil && r.stale && !w.trustZeros {
+		err = r.placeholder
+	}
+	return &r.sheet, err
 }
 
 func (r *sheetReader) visit(token xml.Token, within string) error {
@@ -105,6 +112,8 @@ func (r *sheetReader) visit(token xml.Token, within string) error {
 			r.formula = true
 		case t.Name.Local == "v":
 			r.stored = true
+		case t.Name.Local == "sheetCalcPr":
+			r.stale = r.stale || marksStale(t)
 		}
 	case xml.CharData:
 		if within == "v" || within == "t" {
@@ -149,6 +158,11 @@ func (r *sheetReader) endCell() error {
 // text returns the current cell as a text file would have it.
 func (r *sheetReader) text() (string, error) {
 	kind, value := attribute(r.start, "t"), cellText(r.value)
+	if r.formula && r.placeholder == nil && strings.Trim(value, "0.") == "" {
+		r.placeholder = r.file.Errorf(int(r.row), "cell %s of sheet %s has a formula that is marked for calculation, so its stored %s "+
+			`may be no result; open the workbook in a spreadsheet and save it, or say formulas = "stored"`,
+			source.Quote(attribute(r.start, "r")), source.Quote(r.name), cmp.Or(value, "text"))
+	}
 	switch {
 	case value == "" && r.formula && (kind != "str" || !r.stored):
 		return "", r.file.Errorf(int(r.row), "cell %s of sheet %s has a formula that was never calculated; "+

@@ -35,6 +35,7 @@ type Column struct {
 // Options settle what Read would otherwise work out; see formats.Options.
 type Options struct {
 	Sheet, Delimiter, Decimal string
+	Formulas                  string
 	Header                    *bool
 	Skip                      int
 	Footer                    *int
@@ -46,6 +47,7 @@ type row struct {
 	line     int
 	cells    []string // valid until the next row
 	afterGap bool     // a blank record stands before it
+	quoted   bool     // its first cell is in quotes
 }
 
 // A grid is the content of a file as rows of strings.
@@ -61,6 +63,9 @@ type grid struct {
 func Read(ctx context.Context, f *source.File, o Options) (*Table, error) {
 	if o.Decimal != "" && o.Decimal != "." && o.Decimal != "," {
 		return nil, f.Errorf(0, `decimal must be "." or ",", not %s`, source.Quote(o.Decimal))
+	}
+	if o.Formulas != "" && o.Formulas != "stored" {
+		return nil, f.Errorf(0, `formulas can only be "stored", not %s`, source.Quote(o.Formulas))
 	}
 	if o.Skip < 0 {
 		return nil, f.Errorf(0, "skip is a number of lines, and cannot be %d", o.Skip)

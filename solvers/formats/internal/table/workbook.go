@@ -42,6 +42,9 @@ type workbook struct {
 	isDate   []bool // by style
 	from1904 bool
 	decimal  string
+
+	stale      bool // the writer asks for the formulas to be calculated on opening
+	trustZeros bool // the user takes their stored results all the same
 }
 
 type sheetEntry struct {
@@ -57,7 +60,7 @@ func openWorkbook(ctx context.Context, f *source.File, o Options) (grid, error) 
 	if err != nil {
 		return grid{}, f.Errorf(0, "the workbook is cut off or damaged")
 	}
-	w := &workbook{ctx: ctx, file: f, archive: archive, room: source.MaxSize, decimal: cmp.Or(o.Decimal, ".")}
+	w := &workbook{ctx: ctx, file: f, archive: archive, room: source.MaxSize, decimal: cmp.Or(o.Decimal, "."), trustZeros: o.Formulas != ""}
 	s, err := w.chooseSheet(o.Sheet)
 	var placed *source.Error
 	switch {
@@ -157,6 +160,15 @@ func attribute(e xml.StartElement, name string) string {
 	return ""
 }
 
+// marksStale reports whether the settings of calculation say that the stored results were not calculated.
+func marksStale(e xml.StartElement) bool {
+	is := func(name string, want bool) bool {
+		value, err := strconv.ParseBool(attribute(e, name))
+		return err == nil && value == want
+	}
+	return is("fullCalcOnLoad", true) || is("calcOnSave", false) || is("calcCompleted", false)
+}
+
 // readIndex reads the list of sheets and what their cells refer to.
 func (w *workbook) readIndex() error {
 	byID, byType := map[string]string{}, map[string]string{}
@@ -176,6 +188,8 @@ func (w *workbook) readIndex() error {
 			w.sheets = append(w.sheets, sheetEntry{attribute(e, "name"), byID[attribute(e, "id")], hidden})
 		} else if from1904, err := strconv.ParseBool(attribute(e, "date1904")); err == nil {
 			w.from1904 = from1904
+		} else if e.Name.Local == "calcPr" {
+			w.stale = marksStale(e)
 		}
 	})
 	if part := byType["sharedStrings"]; err == nil && part != "" {
