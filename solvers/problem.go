@@ -32,6 +32,8 @@ type Problem struct {
 	Vars        []Variable // every variable mentioned; points list their values in this order
 	Constraints []Constraint
 	Maximizers  []int // for Saddle: the places in Vars of the variables to maximise over
+	// Start holds the starting values that came with the problem, by symbol, perhaps for only some variables.
+	Start map[*expr.Expr]float64
 }
 
 // A Kind says which values between its bounds a variable takes.
@@ -75,6 +77,19 @@ func (p *Problem) Symbols() []*expr.Expr {
 		symbols[i] = v.Symbol
 	}
 	return symbols
+}
+
+// StartPoint returns p.Start in the order of the variables, or nil if it is empty.
+// As in AMPL, a variable without a value starts at 0; all are moved into their domains.
+func (p *Problem) StartPoint() []float64 {
+	if len(p.Start) == 0 {
+		return nil
+	}
+	x := make([]float64, len(p.Vars))
+	for i, v := range p.Vars {
+		x[i] = v.Nearest(p.Start[v.Symbol])
+	}
+	return x
 }
 
 // Cost returns what p minimises: the objective, negated when it is maximised,

@@ -1,5 +1,6 @@
 // Package formats reads tables, problems, polynomial systems, graphs and games
-// from files, in whatever encoding they were saved and also when gzipped.
+// from files, in whatever encoding they were saved and also when gzipped. It
+// writes problems for other solvers, and answers those that AMPL hands over.
 //
 // A file gives the same result as its clean form or an error with its cause
 // and line; where it is ambiguous, the error names the option that settles it.
@@ -58,6 +59,7 @@ type format struct {
 	// sniff recognises the format by the start of the text. It may be nil.
 	sniff func(head string) bool
 	read  reader
+	write writer // or nil
 }
 
 // headSize is how much of a file a format sees to recognise it.

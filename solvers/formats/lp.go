@@ -11,8 +11,8 @@ import (
 // lpFormats lists the formats of linear programs.
 func lpFormats() []format {
 	return []format{
-		{name: "mps", extensions: []string{".mps", ".qps"}, sniff: linear.IsMPS, read: readMPS},
-		{name: "lp", extensions: []string{".lp"}, sniff: linear.IsLP, read: readLP},
+		{name: "mps", extensions: []string{".mps", ".qps"}, sniff: linear.IsMPS, read: readMPS, write: alone(linear.WriteMPS)},
+		{name: "lp", extensions: []string{".lp"}, sniff: linear.IsLP, read: readLP, write: alone(linear.WriteLP)},
 	}
 }
 

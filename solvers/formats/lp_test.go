@@ -97,6 +97,65 @@ Binary
 End
 `
 
+// The sets are in the layouts of Gurobi, lp_solve and Xpress.
+const logicMPS = `NAME logic
+ROWS
+ N cost
+ L on
+ E off
+COLUMNS
+ x cost 1 on 1
+ y cost 1 off 1
+ z cost 1
+ b cost 1
+RHS
+ rhs on 4
+BOUNDS
+ BV bnd b
+SOS
+ S1 one
+    x 1
+    y 2
+ S2 SOS two 1
+    z:-1
+    y:3
+    x:2
+ S1 last
+    last y 1
+    last z 2
+INDICATORS
+ IF on b 1
+ IF off b 0
+ENDATA
+`
+
+const logicLP = `Minimize
+ x + y + z + b
+Subject To
+ on: b = 1 -> x <= 4
+ off: b = 0 -> y = 0
+Binary
+ b
+SOS
+ one: S1:: x:1 y:2
+ two: S2 ::
+  z : -1
+  y:3 x:2
+ last: S1:: y:1 z:2
+End
+`
+
+const logicWant = `min x + y + z + b
+on: implies(b, x <= 4)
+off: implies(1 - b, y == 0)
+one: sos1([x, y])
+two: sos2([z, x, y])
+last: sos1([y, z])
+x real [0, +Inf]
+y real [0, +Inf]
+z real [0, +Inf]
+b integer [0, 1]`
+
 func describeProgram(p *solvers.Problem) string {
 	lines := []string{fmt.Sprint([]string{"min ", "max "}[p.Goal], p.Objective)}
 	for _, c := range p.Constraints {
@@ -133,6 +192,8 @@ on(g) integer [0, 1]`},
 ROW 1: 2*MY X - 0.5*MY Y >= 4
 MY X real [0, +Inf]
 MY Y real [0, 8]`},
+		{"logic.mps", logicMPS, logicWant},
+		{"logic.lp", logicLP, logicWant},
 		{"cplex.lp", cplexLP, `max 3*x + 25*y - z[1,2] + 0.5*(4*x^2 - 2*x*y) + 7
 c1: x + y <= 4
 : -x + 2*e >= -10
@@ -172,14 +233,17 @@ func TestMalformedLinearProgramsNameTheirLine(t *testing.T) {
 		{"a.mps", "other cap", "rhs cap", ":27: the row \"cap\" has two right sides"},
 		{"a.mps", "FR bnd c", "LO bnd c inf", ":34: the column \"c\" cannot have the bound"},
 		{"a.mps", "FX bnd d 2.5", "FX bnd d", ":35: expected a number"},
-		{"a.mps", "ENDATA", "SOS\nENDATA", ":41: the section SOS is not supported"},
+		{"a.mps", "ENDATA", "PWLOBJ\nENDATA", ":41: the section PWLOBJ is not supported"},
+		{"a.mps", "ENDATA", "SOS\n S1 s\n    q 1\nENDATA", `:43: the set has the member "q"`},
+		{"a.mps", "ENDATA", "INDICATORS\n IF cap a 1\nENDATA", `:42: the indicator "a" is not a binary`},
 		{"b.mps", "8.", "8,5", ":11: expected a number"},
 		{"a.lp", "End\n", "", ":19: the file ends without End"},
 		{"a.lp", "Maximize", "max:", ":2: expected Minimize or Maximize"},
 		{"a.lp", "x + y <= 4", "x y <= 4", ":6: expected +, -, <=, >= or ="},
 		{"a.lp", "x + y <= 4", "x <= 4 - y", ":6: expected a new line"},
 		{"a.lp", "x + y <= 4", "x <= y", ":6: expected a number"},
-		{"a.lp", "x + y <= 4", "b = 1 -> x <= 4", ":6: indicator constraints"},
+		{"a.lp", "x + y <= 4", "b = 2 -> x <= 4", ":6: before -> there must be"},
+		{"a.lp", "End", "SOS\n x:1\nEnd", ":21: expected a set"},
 		{"a.lp", "x^2", "x^3", `:4: expected ^ 2`},
 		{"a.lp", "3x", "3e999x", ":3: expected a finite number"},
 		{"a.lp", "x <= 40", "x >= inf", ":12: \"x\" has an infinite bound"},
@@ -222,10 +286,10 @@ func FuzzMPS(f *testing.F) {
 	read := func(ctx context.Context, file *source.File) (*solvers.Problem, error) {
 		return linear.ReadMPS(ctx, file, linear.Options{Repeated: []string{"", "sum"}[len(file.Text)%2]})
 	}
-	fuzzLinear(f, read, freeMPS, fixedMPS)
+	fuzzLinear(f, read, freeMPS, fixedMPS, logicMPS)
 }
 
-func FuzzLP(f *testing.F) { fuzzLinear(f, linear.ReadLP, cplexLP) }
+func FuzzLP(f *testing.F) { fuzzLinear(f, linear.ReadLP, cplexLP, logicLP) }
 
 func fuzzLinear(f *testing.F, read func(context.Context, *source.File) (*solvers.Problem, error), seeds ...string) {
 	for _, seed := range seeds {

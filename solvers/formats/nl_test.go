@@ -152,11 +152,11 @@ func TestNLNames(t *testing.T) {
 
 func TestNLFaults(t *testing.T) {
 	for _, c := range []struct{ old, new, want string }{
-		{"o44\n", "o49\n", "a.nl:15: the problem uses the operator atan (o49), which Nadir lacks"},
-		{"o44\n", "o35\n", "if-then-else"},
+		{"o44\n", "o56\n", "a.nl:15: the problem uses the operator precision (o56), which Nadir lacks"},
+		{"o44\n", "f0 1\n", "not declared"},
 		{"S0 1 priority", "F0 1 -1 gsl_erf", `imported function "gsl_erf"`},
-		{"priority", "sosno", "special ordered sets"},
-		{"\n 1 1\n", "\n 1 1 1 0\n", "complementarity"},
+		{"4 2\n", "5 1 4\n", "variable 4 is out of range"},
+		{" 3 2 1 1 1", " 3 2 1 1 1 1", "logical constraint 0 is missing"},
 		{"o44\nv1", "o44\nv3", "used before its definition"},
 		{"o44\nv1", "o44\nv9", "variable 9 is out of range"},
 		{"o44\nv1", "o43\nn-1", "has the value NaN"},

@@ -9,13 +9,9 @@ import (
 
 // sdpFormats lists the formats of semidefinite programs.
 func sdpFormats() []format {
-	return []format{{name: "sdpa", extensions: []string{".dat-s"}, sniff: sdpa.Sniff, read: readSDPA}}
+	return []format{{name: "sdpa", extensions: []string{".dat-s"}, sniff: sdpa.Sniff, read: readSDPA, write: alone(sdpa.Write)}}
 }
 
 func readSDPA(ctx context.Context, f *source.File, _ Options) (*Data, error) {
-	p, err := sdpa.Read(ctx, f)
-	if err != nil {
-		return nil, err
-	}
-	return &Data{Problem: p}, nil
+	return problemData(sdpa.Read(ctx, f))
 }

@@ -41,9 +41,12 @@ func Fits(p *solvers.Problem) error {
 	return nil
 }
 
-// Solve descends from options.Start, or else from the middle of the bounds.
+// Solve descends from options.Start, or else from p.Start or the middle of the bounds.
 // With options.Restarts it goes on from random starts, and keeps the best.
 func Solve(ctx context.Context, p *solvers.Problem, options solvers.Options) (*solvers.Result, error) {
+	if options.Start == nil {
+		options.Start = p.StartPoint()
+	}
 	return run.InUnits(ctx, name, p, options, solve)
 }
 

@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"testing"
 )
 
@@ -26,6 +27,20 @@ func Need(t testing.TB, program string) string {
 		Missing(t, program)
 	}
 	return path
+}
+
+// Python returns the path of the first python3 on the PATH that has all the modules.
+func Python(t testing.TB, modules ...string) string {
+	t.Helper()
+	const find = "import importlib.util, sys; sys.exit(not all(map(importlib.util.find_spec, sys.argv[1:])))"
+	for _, dir := range filepath.SplitList(os.Getenv("PATH")) {
+		path := filepath.Join(dir, "python3")
+		if filepath.IsAbs(path) && exec.Command(path, append([]string{"-c", find}, modules...)...).Run() == nil {
+			return path
+		}
+	}
+	Missing(t, "a python3 with "+strings.Join(modules, " and "))
+	return ""
 }
 
 // Root returns the folder that holds the project's go.mod.

@@ -9,6 +9,7 @@ import (
 	"io"
 	"os"
 	"runtime"
+	"slices"
 	"strings"
 
 	"github.com/nadir-kernel/nadir/kernel"
@@ -22,11 +23,15 @@ Usage:
       -o OUT                      write the executed notebook as .ipynb or .html
       --set NAME=VALUE            replace the first top-level assignment to NAME,
                                   and those in cells tagged as parameters
+  nadir solve FILE                solve the problem in a file, such as .mps, .lp, .nl or .dat-s
+      --time SECONDS              the time limit; --method, --tol, --seed and --threads also apply
+      -o OUT                      save the result as .proof or .json
+  nadir STUB -AMPL [NAME=VALUE]   solve STUB.nl and write STUB.sol, for AMPL, Pyomo and JuMP
   nadir install [--prefix DIR]    register the kernel with Jupyter
   nadir uninstall [--prefix DIR]  remove it again
   nadir kernel CONNECTION_FILE    serve as a kernel; this is what Jupyter starts
   nadir help [NAME]               this text, or help on a function or method
-  nadir version
+  nadir version                   also -v
 
 Exit status: 0, 1 for an error in the program, 2 for wrong usage.
 `
@@ -44,6 +49,8 @@ func usagef(format string, args ...any) error { return usageError{fmt.Errorf(for
 func commands() map[string]func(args []string) error {
 	return map[string]func([]string) error{
 		"run":       run,
+		"solve":     solve,
+		"v":         version,
 		"install":   install,
 		"uninstall": uninstall,
 		"kernel":    serve,
@@ -75,10 +82,13 @@ func dispatch(args []string) (err error) {
 	if len(args) == 0 {
 		return usagef("no command given\n\n%s", strings.TrimSpace(usage))
 	}
+	if slices.Contains(args, amplFlag) {
+		return answerAMPL(args)
+	}
 	command, ok := commands()[strings.TrimLeft(args[0], "-")]
 	if !ok {
 		if _, err := os.Stat(args[0]); err == nil {
-			return usagef("unknown command %q; to run that file, use \"nadir run\"", args[0])
+			return usagef("unknown command %q; to run that file, use \"nadir run\", or \"nadir solve\" if it holds a problem", args[0])
 		}
 		return usagef("unknown command %q; \"nadir help\" lists the commands", args[0])
 	}

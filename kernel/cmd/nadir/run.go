@@ -7,10 +7,8 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"os/signal"
 	"path/filepath"
 	"strings"
-	"syscall"
 
 	"github.com/nadir-kernel/nadir/display"
 	"github.com/nadir-kernel/nadir/kernel"
@@ -31,10 +29,8 @@ func run(args []string) error {
 	if err != nil {
 		return err
 	}
-	// The first signal interrupts the program, which keeps its results; a second one kills it.
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	ctx, stop := interruptible()
 	defer stop()
-	context.AfterFunc(ctx, stop)
 
 	session := kernel.NewSession(kernel.Config{Dir: filepath.Dir(j.path), Script: !j.isNotebook(), Set: j.settings})
 	if j.isNotebook() {

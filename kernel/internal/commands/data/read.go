@@ -81,6 +81,27 @@ func fromFile(c *builtin.Call, file *formats.Data) interp.Value {
 	return values.NewTable(columns)
 }
 
+// SaveProblem writes the value of a call of save to a path that has the extension of a problem.
+func SaveProblem(c *builtin.Call, path string) (interp.Value, error) {
+	p, ok := c.Value("value").(*values.Problem)
+	if !ok {
+		return nil, c.Blame("value", interp.Wrong("what is saved in this format", "a problem", c.Value("value")).
+			Suggest("write save(problem(f) subject to ..., path), or for a result save(r.problem, path)"))
+	}
+	files, err := interp.Detached(c.Thread, func() ([]formats.Output, error) { return formats.Encode(c.Context, p.Problem, path) })
+	if err != nil {
+		return nil, err
+	}
+	return interp.Detached(c.Thread, func() (interp.Value, error) {
+		for _, f := range files {
+			if err := display.WriteFile(f.Path, f.Data); err != nil {
+				return nil, err
+			}
+		}
+		return interp.Nothing{}, nil
+	})
+}
+
 func makeGraph(c *builtin.Call) (interp.Value, error) {
 	n := c.Integer("n", 0, math.MaxInt)
 	if n > solvers.MaxVertices {

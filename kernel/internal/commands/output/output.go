@@ -13,6 +13,7 @@ import (
 	"github.com/nadir-kernel/nadir/kernel/internal/commands/data"
 	"github.com/nadir-kernel/nadir/kernel/internal/commands/values"
 	"github.com/nadir-kernel/nadir/kernel/internal/interp"
+	"github.com/nadir-kernel/nadir/solvers/formats"
 )
 
 // Text returns the commands that write values, and those that list and forget names.
@@ -59,8 +60,8 @@ func Text() builtin.Family {
 		},
 	}, {
 		Usage: "save(value, path)",
-		Help: "Writes a figure to `.svg .png .pdf`, a table, matrix or list of results to `.csv .tsv .md .tex`, or any value to `.json`. " +
-			"A failure leaves the old file as it was.",
+		Help: "Writes a figure to `.svg .png .pdf`, a table, matrix or list of results to `.csv .tsv .md .tex`, " +
+			"a problem to `.mps .lp .nl .dat-s` (each also `.gz`), or any value to `.json`. A failure leaves the old file as it was.",
 		Example: `save(table(n = 1..3), "sizes.tex")`, Run: save,
 	}, {
 		Usage: "vars()", Help: "A table of the names that you have defined.", Example: "n = 3\nvars().name  # [\"n\"]", Run: definedNames,
@@ -133,6 +134,9 @@ func save(c *builtin.Call) (interp.Value, error) {
 		return nil, interp.Errorf("save takes the value first, and then the path")
 	}
 	v, path := c.Value("value"), c.Path("path")
+	if formats.Encodes(path) {
+		return data.SaveProblem(c, path)
+	}
 	write, err := writer(c, v, strings.ToLower(filepath.Ext(path)))
 	if err != nil {
 		return nil, err
@@ -159,7 +163,7 @@ func writer(c *builtin.Call, v interp.Value, extension string) (func(path string
 		return func(path string) error { return t.Display().Save(path) }, nil
 	}
 	return nil, c.Blame("path", interp.Errorf("save does not know the extension %s", interp.Brief(interp.String(extension))).
-		Suggest("it writes .svg .png .pdf (figures), .csv .tsv .md .tex (tables) and .json"))
+		Suggest("it writes .svg .png .pdf (figures), .csv .tsv .md .tex (tables), .mps .lp .nl .dat-s (problems) and .json"))
 }
 
 func definedNames(c *builtin.Call) (interp.Value, error) {

@@ -32,6 +32,8 @@ type node struct {
 	Parts   []int    `json:"parts,omitempty"`
 	// Course is what differs between two runs that find the same answer.
 	Course *course `json:"course,omitempty"`
+	// Start is a problem's starting values, which are no part of its fingerprint.
+	Start bits `json:"start,omitempty"`
 }
 
 // A course is how a result came about.
@@ -76,7 +78,7 @@ func fingerprint(t *interp.Thread, v interp.Value) (string, error) {
 		return "", err
 	}
 	for i := range p.Nodes {
-		p.Nodes[i].Course = nil
+		p.Nodes[i].Course, p.Nodes[i].Start = nil, nil
 	}
 	data, err := interp.DetachedIfLong(t, len(p.Nodes), func() ([]byte, error) { return json.Marshal(p) })
 	return sweep.Digest(data), err
@@ -298,6 +300,7 @@ func (p *packer) constraint(c *solvers.Constraint) node {
 // they had when the problem was made.
 func (p *packer) problem(problem *solvers.Problem) node {
 	n := node{Kind: "problem", Texts: []string{problem.Name}, Ints: append([]int{int(problem.Goal)}, problem.Maximizers...)}
+	n.Start = problem.StartPoint()
 	n.Parts = []int{p.optional(problem.Objective), p.value(values.ConstraintList(problem.Constraints))}
 	for _, v := range problem.Vars {
 		n.Parts, n.Numbers = append(n.Parts, p.expr(v.Symbol)), append(n.Numbers, v.Lo, v.Hi, float64(v.Kind))

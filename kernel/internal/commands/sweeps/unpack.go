@@ -241,6 +241,10 @@ func (u *unpacker) problem(n node) interp.Value {
 		domain := n.Numbers[3*i:]
 		p.Vars = append(p.Vars, solvers.Variable{Symbol: symbol, Lo: domain[0], Hi: domain[1], Kind: solvers.Kind(domain[2])})
 	}
+	p.Start = make(map[*expr.Expr]float64, len(n.Start))
+	for i, x := range n.Start {
+		p.Start[p.Vars[i].Symbol] = x
+	}
 	return &values.Problem{Problem: p}
 }
 

@@ -47,7 +47,7 @@ func ReadLP(ctx context.Context, f *source.File) (*solvers.Problem, error) {
 	if r.token.kind != endOfFile {
 		return nil, r.expected("nothing after End")
 	}
-	return r.problem(), nil
+	return r.problem(f)
 }
 
 func (r *lpReader) expected(what string) error {
@@ -98,6 +98,8 @@ func (r *lpReader) readItem() error {
 		return r.readBound()
 	case section.declares():
 		return r.readDeclaration(section)
+	case section == orderedSets:
+		return r.readSetItem()
 	case section == unsupported:
 		return r.file.Errorf(r.heading.line, "the section %s is not supported", source.Quote(strings.ToLower(r.heading.text)))
 	}
@@ -113,36 +115,44 @@ func (r *lpReader) readLabel() string {
 	return ""
 }
 
-// readConstraint reads "[label:] [limit relation] sum relation limit".
+// readConstraint reads "[label:] [binary = value ->] row".
 func (r *lpReader) readConstraint() error {
-	row, line := &row{name: r.readLabel(), lo: math.Inf(-1), hi: math.Inf(1)}, r.token.line
-	setLower, setUpper := func(v float64) { row.lo = v }, func(v float64) { row.hi = v }
-	sign, _ := r.readSigns()
-	twoSided := r.atLeftLimit()
-	if twoSided {
-		if err := r.readLeftLimit(sign, setLower, setUpper); err != nil {
-			return err
-		}
-		sign = 1
+	label, line := r.readLabel(), r.token.line
+	row, err := r.readRow(label)
+	if err == nil && r.accept("->") {
+		row, err = r.readIndicated(row, line)
 	}
-	if r.token.kind != relation {
-		if err := r.readTerms(&row.sum, sign, r.readTerm); err != nil {
-			return err
-		}
-	}
-	if !twoSided || r.token.kind == relation {
-		if err := r.readRightLimit(setLower, setUpper); err != nil {
-			return err
-		}
-	}
-	if r.token.is(symbol, "->") {
-		return r.file.Errorf(line, "indicator constraints are not supported")
+	if err != nil {
+		return err
 	}
 	if unattainable(row.lo, row.hi) {
 		return r.file.Errorf(line, "the constraint has an infinite side that no value meets")
 	}
 	r.rows = append(r.rows, row)
 	return r.endItem()
+}
+
+// readRow reads "[limit relation] sum relation limit".
+func (r *lpReader) readRow(name string) (*row, error) {
+	row := &row{name: name, lo: math.Inf(-1), hi: math.Inf(1)}
+	setLower, setUpper := func(v float64) { row.lo = v }, func(v float64) { row.hi = v }
+	sign, _ := r.readSigns()
+	twoSided := r.atLeftLimit()
+	if twoSided {
+		if err := r.readLeftLimit(sign, setLower, setUpper); err != nil {
+			return nil, err
+		}
+		sign = 1
+	}
+	if r.token.kind != relation {
+		if err := r.readTerms(&row.sum, sign, r.readTerm); err != nil {
+			return nil, err
+		}
+	}
+	if twoSided && r.token.kind != relation {
+		return row, nil
+	}
+	return row, r.readRightLimit(setLower, setUpper)
 }
 
 // endItem refuses terms after a right side, which would otherwise pass for the

@@ -21,6 +21,7 @@ const (
 	binaries
 	semicontinuous
 	semiinteger
+	orderedSets
 	unsupported
 	end
 )
@@ -30,7 +31,8 @@ func (s lpSection) declares() bool { return generals <= s && s <= semiinteger }
 
 // phrases are the headings that could not be the name of a variable.
 var phrases = map[string]lpSection{
-	"subject to": constraints, "subject to:": constraints, "such that": constraints, "lazy constraints": constraints, "user cuts": constraints,
+	"subject to": constraints, "subject to:": constraints, "such that": constraints,
+	"lazy constraints": constraints, "user cuts": constraints,
 	"semi-continuous": semicontinuous, "semi continuous": semicontinuous, "semi-integer": semiinteger,
 	"general constraints": unsupported, "minimize multi-objectives": unsupported, "maximize multi-objectives": unsupported,
 }
@@ -41,10 +43,11 @@ var words = map[string]lpSection{
 	"max": maximize, "maximize": maximize, "maximise": maximize, "maximum": maximize,
 	"st": constraints, "st.": constraints, "s.t.": constraints,
 	"bound": bounds, "bounds": bounds,
-	"gen": generals, "general": generals, "generals": generals, "int": generals, "ints": generals, "integer": generals, "integers": generals,
+	"gen": generals, "general": generals, "generals": generals,
+	"int": generals, "ints": generals, "integer": generals, "integers": generals,
 	"bin": binaries, "bins": binaries, "binary": binaries, "binaries": binaries,
 	"semi": semicontinuous, "semis": semicontinuous, "s.c.": semicontinuous, "s.i.": semiinteger,
-	"sos": unsupported, "pwlobj": unsupported,
+	"sos": orderedSets, "pwlobj": unsupported,
 	"end": end,
 }
 

@@ -70,7 +70,7 @@ func (l *lexer) scan() token {
 			return token{kind: endOfFile, line: l.lines.Number()}
 		}
 		l.rest, _, _ = strings.Cut(l.lines.Line(), `\`)
-		indent = len(l.rest) - len(strings.TrimLeft(l.rest, " \t"))
+		indent = indentOf(l.rest)
 		if t, rest, found := cutHeading(l.rest); found {
 			l.rest, t.line, t.indent, t.alone = rest, l.lines.Number(), indent, strings.TrimSpace(rest) == ""
 			return t

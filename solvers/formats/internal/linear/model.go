@@ -1,5 +1,5 @@
-// Package linear reads linear programs, with integer variables and quadratic
-// terms where a file has them, from MPS and CPLEX LP files.
+// Package linear reads and writes MPS and CPLEX LP files: linear programs, perhaps with
+// integer variables, quadratic terms, indicator constraints and special ordered sets.
 package linear
 
 import (
@@ -9,6 +9,7 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
+	"github.com/nadir-kernel/nadir/solvers/formats/internal/flat"
 	"github.com/nadir-kernel/nadir/solvers/formats/internal/source"
 )
 
@@ -23,6 +24,7 @@ type model struct {
 	rows      []*row
 	columns   []*column
 	byName    map[string]*column
+	sets      []flat.Set
 }
 
 type column struct {
@@ -37,7 +39,8 @@ type column struct {
 type row struct {
 	name string
 	sum
-	lo, hi float64
+	lo, hi    float64
+	indicator *indicator // or nil
 }
 
 type sum struct {
@@ -97,35 +100,34 @@ func unattainable(lo, hi float64) bool { return math.IsInf(lo, 1) || math.IsInf(
 
 // problem returns the finished model. A row with two sides gives two
 // constraints, and one with none gives none.
-func (m *model) problem() *solvers.Problem {
+func (m *model) problem(f *source.File) (*solvers.Problem, error) {
 	p := &solvers.Problem{Name: m.name, Goal: m.goal, Objective: m.objective.expr()}
-	for _, r := range m.rows {
-		left := r.expr()
-		add := func(relation solvers.Relation, side float64) {
-			if !math.IsInf(side, 0) {
-				c := solvers.Constraint{Relation: relation, Left: left, Right: expr.Const(side), Name: r.name}
-				p.Constraints = append(p.Constraints, c)
-			}
-		}
-		if r.lo == r.hi {
-			add(solvers.Equal, r.lo)
-			continue
-		}
-		add(solvers.AtLeast, r.lo)
-		add(solvers.AtMost, r.hi)
-	}
 	for _, c := range m.columns {
 		if c.binary {
 			c.Lo, c.Hi = max(c.Lo, 0), min(c.Hi, 1)
 		}
 		p.Vars = append(p.Vars, c.Variable)
 	}
+	for _, r := range m.rows {
+		sides := flat.Range(r.name, r.expr(), r.lo, r.hi)
+		if r.indicator != nil && sides != nil {
+			c, err := r.indicated(f, sides)
+			if err != nil {
+				return nil, err
+			}
+			sides = []solvers.Constraint{c}
+		}
+		p.Constraints = append(p.Constraints, sides...)
+	}
+	for _, s := range m.sets {
+		p.Constraints = append(p.Constraints, s.Constraint())
+	}
 	for j, c := range m.columns {
 		if c.semicontinuous && (c.Lo > 0 || c.Hi < 0) {
 			addSwitch(p, j)
 		}
 	}
-	return p
+	return p, nil
 }
 
 // addSwitch lets variable j be zero as well as within its bounds, by a binary z with lo·z ≤ x ≤ hi·z.

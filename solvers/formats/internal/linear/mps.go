@@ -107,7 +107,7 @@ func readMPS(ctx context.Context, f *source.File, o Options, fixed bool) (*solve
 	if err := r.finish(); err != nil {
 		return nil, err
 	}
-	return r.problem(), nil
+	return r.problem(f)
 }
 
 // readComment takes note of the comments that bear on the model.
@@ -167,7 +167,11 @@ func (r *mpsReader) plainSection(keyword string) (section, error) {
 		return r.matrix(&r.objective, halfOfTriangle), nil
 	case "QMATRIX":
 		return r.matrix(&r.objective, halfOfMatrix), nil
-	case "SOS", "SETS", "INDICATORS", "GENCONS", "PWLOBJ", "CSECTION":
+	case "SOS", "SETS":
+		return r.readSet, nil
+	case "INDICATORS":
+		return r.readIndicator, nil
+	case "GENCONS", "PWLOBJ", "CSECTION":
 		return nil, r.Errorf("the section %s is not supported", keyword)
 	}
 	return nil, nil

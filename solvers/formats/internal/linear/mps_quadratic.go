@@ -54,7 +54,8 @@ func (r *mpsReader) constraintMatrix(name string) (section, error) {
 		return nil, err
 	}
 	if row == r.objectiveRow {
-		return nil, r.Errorf("QCMATRIX is for constraints, and %s is the objective; write QMATRIX, which stands for x'Qx/2", source.Quote(name))
+		return nil, r.Errorf("QCMATRIX is for constraints, and %s is the objective; write QMATRIX, which stands for x'Qx/2",
+			source.Quote(name))
 	}
 	return r.matrix(&row.products, wholeMatrix), nil
 }

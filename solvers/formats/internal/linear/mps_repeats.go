@@ -100,6 +100,7 @@ func (r *mpsReader) refuseStrays(v *vectors) error {
 	if stray == "" || r.Vectors != "" {
 		return nil
 	}
-	return r.file.Errorf(v.strays[stray], `the vector %s could add to %s or be an alternative to it; say vectors = "all" or vectors = "first"`,
+	return r.file.Errorf(v.strays[stray],
+		`the vector %s could add to %s or be an alternative to it; say vectors = "all" or vectors = "first"`,
 		source.Quote(stray), source.Quote(v.first))
 }

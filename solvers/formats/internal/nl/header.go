@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/binary"
 	"math"
+	"strconv"
 	"strings"
 	"unicode"
 
@@ -16,7 +17,8 @@ const headerLines = 10
 // header is what Nadir needs of the first ten lines.
 type header struct {
 	vars, constraints, objectives int
-	defined                       int
+	statements, defined           int // logical constraints, and defined variables
+	options                       []int
 	jacobian, gradient            int // entries of the linear parts
 	bigEndian                     bool
 	// integers are the ranges of variables that are whole; binaries that of those in {0, 1}.
@@ -46,6 +48,7 @@ func open(ctx context.Context, f *source.File) (*header, tokens, error) {
 	} else if kind == 'g' && f.Binary {
 		text.failf("the header announces text, but the file holds zero bytes")
 	}
+	options := readOptions(text.rest)
 	var lines [headerLines][6]int
 	for i := 1; i < headerLines && text.fault == nil; i++ {
 		text.rest = ""
@@ -59,8 +62,11 @@ func open(ctx context.Context, f *source.File) (*header, tokens, error) {
 		return nil, nil, text.fault
 	}
 	h, err := interpret(f, lines)
-	if kind == 'g' || err != nil {
-		return h, text, err
+	if err != nil {
+		return nil, nil, err
+	}
+	if h.options = options; kind == 'g' {
+		return h, text, nil
 	}
 	body := &binaryTokens{ctx: ctx, file: f, order: binary.LittleEndian}
 	if h.bigEndian {
@@ -72,23 +78,34 @@ func open(ctx context.Context, f *source.File) (*header, tokens, error) {
 	return h, body, nil
 }
 
+// readOptions returns the numbers of the first line, after their count. Where they are not
+// as Gay describes them, or ask for more in the answer, it returns those that writers mostly have.
+func readOptions(line string) (options []int) {
+	for _, field := range strings.Fields(line) {
+		if n, err := strconv.Atoi(field); err == nil {
+			options = append(options, n)
+		}
+	}
+	const fewest, most, withTolerance = 3, 9, 3
+	if len(options) <= fewest || options[0] < fewest || options[0] > min(most, len(options)-1) || options[2] == withTolerance {
+		return []int{1, 1, 0}
+	}
+	return options[1 : 1+options[0]]
+}
+
 func interpret(f *source.File, lines [headerLines][6]int) (*header, error) {
 	h := &header{
-		vars: lines[1][0], constraints: lines[1][1], objectives: lines[1][2],
+		vars: lines[1][0], constraints: lines[1][1], objectives: lines[1][2], statements: lines[1][5],
 		jacobian: lines[7][0], gradient: lines[7][1], bigEndian: lines[5][2] == 2,
 	}
 	for _, count := range lines[9] {
 		h.defined += count
 	}
 	switch {
-	case lines[1][5] > 0:
-		return nil, f.Errorf(2, "the problem has logical constraints, which Nadir lacks")
-	case lines[2][2] > 0:
-		return nil, f.Errorf(3, "the problem has complementarity constraints, which Nadir lacks")
-	case h.vars+h.constraints+h.objectives+h.defined > len(f.Raw):
+	case h.vars+h.constraints+h.statements+h.objectives+h.defined > len(f.Raw):
 		return nil, f.Errorf(2, "the header announces %d variables and %d constraints, more than the file can hold",
 			h.vars+h.defined, h.constraints)
-	case h.vars+h.defined > MaxSize || h.constraints+h.objectives > MaxSize:
+	case h.vars+h.defined > MaxSize || h.constraints+h.statements+h.objectives > MaxSize:
 		return nil, f.Errorf(2, "the problem has more than the limit of %d variables or constraints", MaxSize)
 	}
 	// Variables are ordered: nonlinear in both constraints and objectives, in

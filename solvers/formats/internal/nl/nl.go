@@ -1,5 +1,5 @@
-// Package nl reads nonlinear programs in AMPL's .nl format, text or binary
-// (Gay, Writing .nl Files).
+// Package nl reads and writes nonlinear programs in AMPL's .nl format (Gay,
+// Writing .nl Files), and writes the .sol files that answer them.
 package nl
 
 import (
@@ -18,26 +18,39 @@ import (
 // MaxSize is the most variables, and the most constraints, of a problem.
 const MaxSize = 5_000_000
 
-// function is a constraint's body or an objective.
-type function struct {
-	nonlinear, linear *expr.Expr
-	lo, hi            float64
-	maximize          bool
-}
-
 type parser struct {
 	tokens
 	*header
 	variables []solvers.Variable
 	symbols   []*expr.Expr // the variables, then the defined ones
 	functions []function   // the constraints, then the objectives
-	seen      [128]bool    // segments, by letter
-	entries   [2]int       // of the Jacobian and of the gradients
+	logical   []*solvers.Constraint
+	imported  map[int]operator
+	start     map[*expr.Expr]float64
+	suffixes  map[string]map[int]float64 // those of variables that bear on the problem
+	seen      [128]bool                  // segments, by letter
+	entries   [2]int                     // of the Jacobian and of the gradients
+
+	places map[*expr.Expr]int // of the variables; nil until an expression asks for a domain
+
+	// The expression that is being read.
+	open     []pending
+	operands []operand
+	choices  int // how many of the open operators do not evaluate all their operands
 }
 
 // Read returns the problem in f with its first objective. Names come from the
 // files .col and .row beside it, if there are any.
 func Read(ctx context.Context, f *source.File) (*solvers.Problem, error) {
+	m, err := ReadModel(ctx, f)
+	if err != nil {
+		return nil, err
+	}
+	return m.Problem, nil
+}
+
+// ReadModel is Read for a file that is to be answered.
+func ReadModel(ctx context.Context, f *source.File) (*Model, error) {
 	h, body, err := open(ctx, f)
 	if err != nil {
 		return nil, err
@@ -46,24 +59,42 @@ func Read(ctx context.Context, f *source.File) (*solvers.Problem, error) {
 	if err != nil {
 		return nil, err
 	}
-	rows, err := names(ctx, f, ".row", h.constraints, h.constraints+h.objectives)
+	rows, err := names(ctx, f, ".row", h.constraints, h.constraints+h.statements+h.objectives)
 	if err != nil {
 		return nil, err
 	}
-	p := &parser{tokens: body, header: h, functions: make([]function, h.constraints+h.objectives)}
-	p.declare(columns)
+	p := parse(h, body, declare(h, columns))
+	if p.places != nil && p.err() == nil {
+		if _, body, err = open(ctx, f); err != nil {
+			return nil, err
+		}
+		p = parse(h, body, p.variables)
+	}
+	if p.err() != nil {
+		return nil, p.err()
+	}
+	m := p.model(rows)
+	m.Problem.Name, _, _ = strings.Cut(filepath.Base(f.Name), ".")
+	if err := m.Problem.Validate(); err != nil {
+		return nil, f.Errorf(0, "%v", err)
+	}
+	return m, nil
+}
+
+func parse(h *header, body tokens, variables []solvers.Variable) *parser {
+	p := &parser{
+		tokens: body, header: h, variables: variables, symbols: make([]*expr.Expr, h.vars+h.defined),
+		functions: make([]function, h.constraints+h.objectives), logical: make([]*solvers.Constraint, h.statements),
+		imported: map[int]operator{}, suffixes: map[string]map[int]float64{setSuffix: {}, weightSuffix: {}},
+	}
+	for j, v := range variables {
+		p.symbols[j] = v.Symbol
+	}
 	for letter := p.letter(); letter != 0; letter = p.letter() {
 		p.segment(letter)
 	}
-	if p.checkComplete(); p.err() != nil {
-		return nil, p.err()
-	}
-	problem := p.problem(rows)
-	problem.Name, _, _ = strings.Cut(filepath.Base(f.Name), ".")
-	if err := problem.Validate(); err != nil {
-		return nil, f.Errorf(0, "%v", err)
-	}
-	return problem, nil
+	p.checkComplete()
+	return p
 }
 
 // names returns the lines of a neighbouring file, or nil if there is none.
@@ -83,21 +114,21 @@ func names(ctx context.Context, f *source.File, extension string, least, most in
 	return list, s.Err()
 }
 
-func (p *parser) declare(names []string) {
-	p.variables, p.symbols = make([]solvers.Variable, p.vars), make([]*expr.Expr, p.vars+p.defined)
-	for i := range p.variables {
+func declare(h *header, names []string) []solvers.Variable {
+	variables := make([]solvers.Variable, h.vars)
+	for i := range variables {
 		if names != nil {
-			p.symbols[i] = expr.Var(names[i])
+			variables[i] = solvers.Free(expr.Var(names[i]))
 		} else {
-			p.symbols[i] = expr.Var(fmt.Sprintf("x%d", i+1))
+			variables[i] = solvers.Free(expr.Var(fmt.Sprintf("x%d", i+1)))
 		}
-		p.variables[i] = solvers.Free(p.symbols[i])
 	}
-	for _, r := range p.integers {
+	for _, r := range h.integers {
 		for i := r[0]; i < r[1]; i++ {
-			p.variables[i].Kind = solvers.Integer
+			variables[i].Kind = solvers.Integer
 		}
 	}
+	return variables
 }
 
 func (p *parser) segment(letter byte) {
@@ -113,25 +144,24 @@ func (p *parser) segment(letter byte) {
 		p.readLinear(p.constraints+p.index(p.objectives, "objective"), &p.entries[1])
 	case 'V':
 		p.readDefined()
+	case 'L':
+		p.readLogical()
 	case 'r':
 		for i := 0; i < p.constraints && p.err() == nil; i++ {
-			p.functions[i].lo, p.functions[i].hi = p.sides()
+			p.readRange(&p.functions[i])
 		}
 	case 'b':
-		for i := 0; i < p.vars && p.err() == nil; i++ {
-			p.variables[i].Lo, p.variables[i].Hi = p.sides()
-		}
+		p.readBounds()
 	case 'k':
-		p.skip(p.count(), func() { p.count() })
-	case 'x', 'd':
-		p.skip(p.count(), func() { p.count(); p.number() })
+		p.records(p.count(), func() { p.count() })
+	case 'x':
+		p.readStart()
+	case 'd':
+		p.records(p.count(), func() { p.count(); p.number() })
 	case 'S':
-		p.skipSuffix()
+		p.readSuffix()
 	case 'F':
-		p.count()
-		p.count()
-		p.integer(4, math.MinInt32, math.MaxInt32, "the number of arguments")
-		p.failf("the problem calls the imported function %s, which Nadir lacks", source.Quote(p.name()))
+		p.readImported()
 	default:
 		p.failf("unknown segment %s", source.Quote(string(rune(letter))))
 		return
@@ -146,27 +176,84 @@ func (p *parser) index(count int, what string) int { return p.integer(4, 0, coun
 
 func (p *parser) count() int { return p.integer(4, 0, math.MaxInt32, "a count") }
 
-func (p *parser) skip(records int, read func()) {
-	for i := 0; i < records && p.err() == nil; i++ {
+func (p *parser) records(n int, read func()) {
+	for i := 0; i < n && p.err() == nil; i++ {
 		p.record()
 		read()
 	}
 }
 
-// skipSuffix passes over hints for solvers, but not over those that are constraints.
-func (p *parser) skipSuffix() {
-	const isReal = 4
-	kind, records := p.count(), p.count()
-	if name := p.name(); name == "sosno" {
-		p.failf("the problem has special ordered sets (the suffix sosno), which Nadir lacks")
+// The kind of a suffix has what it belongs to in its lowest bits, where 0 is variables, and then whether it is real.
+const ownerOfSuffix, realSuffix = 3, 4
+
+// readSuffix keeps the suffixes that are constraints, and passes over the hints for solvers.
+func (p *parser) readSuffix() {
+	kind, n := p.count(), p.count()
+	kept := p.suffixes[p.name()]
+	value := p.number
+	if kind&realSuffix == 0 {
+		value = func() float64 { return float64(p.integer(4, math.MinInt32, math.MaxInt32, "the value of a suffix")) }
 	}
-	p.skip(records, func() {
-		if p.count(); kind&isReal != 0 {
-			p.number()
-		} else {
-			p.integer(4, math.MinInt32, math.MaxInt32, "the value of a suffix")
+	p.records(n, func() {
+		if kept == nil || kind&ownerOfSuffix != 0 {
+			p.count()
+			value()
+		} else if j, x := p.index(p.vars, "variable"), value(); p.err() == nil {
+			kept[j] = x
 		}
 	})
+}
+
+func (p *parser) readStart() {
+	p.records(p.count(), func() {
+		if j, x := p.index(p.vars, "variable"), p.number(); p.err() == nil && !math.IsInf(x, 0) {
+			if p.start == nil {
+				p.start = map[*expr.Expr]float64{}
+			}
+			p.start[p.symbols[j]] = x
+		}
+	})
+}
+
+func (p *parser) readImported() {
+	i := p.count()
+	p.count()
+	p.integer(4, math.MinInt32, math.MaxInt32, "the number of arguments")
+	name := p.name()
+	op, known := importable[name]
+	if p.imported[i] = op; !known {
+		p.failf("the problem calls the imported function %s, which Nadir lacks", source.Quote(name))
+	}
+}
+
+func (p *parser) readLogical() {
+	i := p.index(p.statements, "logical constraint")
+	if p.err() != nil {
+		return
+	}
+	if p.logical[i] != nil {
+		p.failf("this logical constraint was given before")
+	}
+	p.logical[i] = &p.asCondition(p.expression()).holds
+}
+
+func (p *parser) readRange(f *function) {
+	const complementary = '5'
+	if kind := p.letter(); kind != complementary {
+		f.lo, f.hi = p.sides(kind)
+		return
+	}
+	p.integer(4, 0, 3, "the kind of complementarity") // which bounds of the variable are finite, as they themselves show
+	f.complements = p.integer(4, 1, p.vars, "variable")
+}
+
+func (p *parser) readBounds() {
+	for j := 0; j < p.vars && p.err() == nil; j++ {
+		v := &p.variables[j]
+		if v.Lo, v.Hi = p.sides(p.letter()); p.binaries[0] <= j && j < p.binaries[1] {
+			v.Lo, v.Hi = max(v.Lo, 0), min(v.Hi, 1)
+		}
+	}
 }
 
 func (p *parser) readNonlinear(i int, maximize bool) {
@@ -176,7 +263,7 @@ func (p *parser) readNonlinear(i int, maximize bool) {
 	if p.functions[i].nonlinear != nil {
 		p.failf("this constraint or objective was given before")
 	}
-	p.functions[i].nonlinear, p.functions[i].maximize = p.expression(), maximize
+	p.functions[i].nonlinear, p.functions[i].maximize = p.expression().Expr, maximize
 }
 
 func (p *parser) readLinear(i int, entries *int) {
@@ -196,7 +283,7 @@ func (p *parser) readDefined() {
 	p.count()
 	linear := p.linear(n)
 	if nonlinear := p.expression(); p.err() == nil {
-		p.symbols[i] = expr.Add(nonlinear, linear)
+		p.symbols[i] = expr.Add(nonlinear.Expr, linear)
 	}
 }
 
@@ -204,7 +291,7 @@ func (p *parser) readDefined() {
 func (p *parser) linear(n int) *expr.Expr {
 	var coefs []float64
 	var terms []*expr.Expr
-	p.skip(n, func() {
+	p.records(n, func() {
 		if v, c := p.variable(), p.finite(); c != 0 {
 			coefs, terms = append(coefs, c), append(terms, v)
 		}
@@ -232,9 +319,9 @@ func (p *parser) variable() *expr.Expr {
 }
 
 // sides reads the range of a variable or a constraint.
-func (p *parser) sides() (lo, hi float64) {
+func (p *parser) sides(kind byte) (lo, hi float64) {
 	lo, hi = math.Inf(-1), math.Inf(1)
-	switch kind := p.letter(); kind {
+	switch kind {
 	case '0':
 		lo = p.number()
 		hi = p.number()
@@ -265,50 +352,12 @@ func (p *parser) checkComplete() {
 		p.failf("%s: objective %d is missing", cutOff, missing-p.constraints)
 	case missing >= 0:
 		p.failf("%s: constraint %d is missing", cutOff, missing)
+	case slices.Contains(p.logical, nil):
+		p.failf("%s: logical constraint %d is missing", cutOff, slices.Index(p.logical, nil))
 	case p.vars > 0 && !p.seen['b'], p.constraints > 0 && !p.seen['r']:
 		p.failf("%s: the bounds (segment b or r) are missing", cutOff)
 	case p.entries != [2]int{p.jacobian, p.gradient}:
 		p.failf("%s, or its header is wrong: it announces %d coefficients, and there are %d",
 			cutOff, p.jacobian+p.gradient, p.entries[0]+p.entries[1])
 	}
-}
-
-func (f function) body() *expr.Expr {
-	if f.linear == nil {
-		return f.nonlinear
-	}
-	return expr.Add(f.nonlinear, f.linear)
-}
-
-func (p *parser) problem(names []string) *solvers.Problem {
-	problem := &solvers.Problem{Goal: solvers.Satisfy, Vars: p.variables}
-	for i := p.binaries[0]; i < p.binaries[1]; i++ {
-		v := &problem.Vars[i]
-		v.Lo, v.Hi = max(v.Lo, 0), min(v.Hi, 1)
-	}
-	if p.objectives > 0 {
-		first := p.functions[p.constraints]
-		if problem.Goal, problem.Objective = solvers.Minimize, first.body(); first.maximize {
-			problem.Goal = solvers.Maximize
-		}
-	}
-	for i, f := range p.functions[:p.constraints] {
-		body := f.body()
-		add := func(relation solvers.Relation, side float64) {
-			c := solvers.Constraint{Relation: relation, Left: body, Right: expr.Const(side)}
-			if names != nil {
-				c.Name = names[i]
-			}
-			if !math.IsInf(side, 0) {
-				problem.Constraints = append(problem.Constraints, c)
-			}
-		}
-		if f.lo == f.hi {
-			add(solvers.Equal, f.lo)
-		} else {
-			add(solvers.AtLeast, f.lo)
-			add(solvers.AtMost, f.hi)
-		}
-	}
-	return problem
 }

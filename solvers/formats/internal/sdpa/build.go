@@ -3,8 +3,9 @@ package sdpa
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
@@ -22,16 +23,20 @@ func (r *reader) problem(ctx context.Context) (*solvers.Problem, error) {
 	}
 	p := &solvers.Problem{Goal: solvers.Minimize}
 	for i := range r.cost {
-		p.Vars = append(p.Vars, solvers.Free(expr.Var(fmt.Sprintf("x[%d]", i+1))))
+		p.Vars = append(p.Vars, solvers.Free(expr.Var(r.name(variableName(i)))))
 	}
 	for _, i := range r.integers {
 		p.Vars[i].Kind = solvers.Integer
+	}
+	if r.maximize {
+		p.Goal = solvers.Maximize
+		floats.Scale(-1, r.cost)
 	}
 	p.Objective = expr.Linear(r.cost, p.Symbols())
 	zero, rest := expr.Const(0), r.entries
 	for b, size := range r.sizes {
 		first := len(p.Constraints)
-		p.Constraints = appendZeroBlock(p.Constraints, b, size, zero)
+		p.Constraints = r.appendZeroBlock(p.Constraints, b, size, zero)
 		for len(rest) > 0 && int(rest[0].block) == b && ctx.Err() == nil {
 			at, count := rest[0], 1
 			for count < len(rest) && comparePlaces(rest[count], at) == 0 {
@@ -72,15 +77,15 @@ func (r *reader) sortEntries() error {
 	return nil
 }
 
-func appendZeroBlock(constraints []solvers.Constraint, b, size int, zero *expr.Expr) []solvers.Constraint {
+func (r *reader) appendZeroBlock(constraints []solvers.Constraint, b, size int, zero *expr.Expr) []solvers.Constraint {
 	for i := range -size {
 		c := solvers.Ge(zero, zero)
-		c.Name = fmt.Sprintf("block %d, row %d", b+1, i+1)
+		c.Name = r.name(rowName(b, i))
 		constraints = append(constraints, c)
 	}
 	if size > 0 {
 		c := solvers.PSD(slices.Collect(slices.Chunk(slices.Repeat([]*expr.Expr{zero}, size*size), size)))
-		c.Name = fmt.Sprintf("block %d", b+1)
+		c.Name = r.name(blockName(b))
 		constraints = append(constraints, c)
 	}
 	return constraints

@@ -1,4 +1,4 @@
-// Package sdpa reads semidefinite programs in the sparse format of SDPA (Fujisawa, Kojima and
+// Package sdpa reads and writes semidefinite programs in the sparse format of SDPA (Fujisawa, Kojima and
 // Nakata): minimise c'x subject to Σ xᵢ Fᵢ - F₀ ⪰ 0, for block-diagonal matrices.
 package sdpa
 
@@ -24,6 +24,7 @@ type reader struct {
 	*source.Scanner
 	file   *source.File
 	fields []string
+	notes
 
 	sizes    []int // negative for a diagonal block
 	cost     []float64
@@ -84,6 +85,7 @@ func (r *reader) nextData() bool {
 		if !isComment(r.Line()) {
 			return true
 		}
+		r.notes.read(r.Line())
 	}
 	return false
 }

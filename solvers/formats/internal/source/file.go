@@ -153,23 +153,25 @@ func cannotRead(name string, cause error) error {
 
 // Extension returns the extension of the name in lower case, ignoring ".gz".
 func (f *File) Extension() string {
-	return strings.ToLower(filepath.Ext(withoutGzip(f.Name)))
+	_, extension, _ := SplitName(f.Name)
+	return strings.ToLower(extension)
 }
 
-func withoutGzip(name string) string {
+// SplitName cuts a name such as "a.mps.gz" in three. The packing is ".gz", in any case, or empty.
+func SplitName(name string) (stem, extension, packing string) {
 	if ext := filepath.Ext(name); strings.EqualFold(ext, ".gz") {
-		return strings.TrimSuffix(name, ext)
+		name, packing = strings.TrimSuffix(name, ext), ext
 	}
-	return name
+	extension = filepath.Ext(name)
+	return strings.TrimSuffix(name, extension), extension, packing
 }
 
-// Neighbour opens the file beside f that differs only in its extension, such
-// as ".col", in either case and gzipped or not. It returns nil if there is none.
+// Neighbour opens the file beside f that differs only in its extension, such as ".col", in either
+// case and gzipped or not, though rather as f is. It returns nil if there is none.
 func (f *File) Neighbour(extension string) (*File, error) {
-	name := withoutGzip(f.Name)
-	stem := strings.TrimSuffix(name, filepath.Ext(name))
+	stem, _, own := SplitName(f.Name)
 	for _, ext := range []string{extension, strings.ToUpper(extension)} {
-		for _, packing := range []string{"", ".gz", ".GZ"} {
+		for _, packing := range []string{own, "", ".gz", ".GZ"} {
 			path := stem + ext + packing
 			if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
 				return Open(context.Background(), path, "")

@@ -93,7 +93,9 @@ func verdictOf(evidence bool, with, without verdict) verdict {
 
 // below returns the sampled rows after r that are as wide as the table.
 func (p profile) below(r row) []row {
-	return slices.DeleteFunc(slices.Clone(p.rows), func(b row) bool { return b.line <= r.line || len(b.cells) < len(p.used) || isComment(b) })
+	return slices.DeleteFunc(slices.Clone(p.rows), func(b row) bool {
+		return b.line <= r.line || len(b.cells) < len(p.used) || isComment(b)
+	})
 }
 
 func someCell(rows []row, j int, is func(cell string) bool) bool {
