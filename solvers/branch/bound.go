@@ -28,11 +28,13 @@ const (
 func (w *worker) bound(rounds int) {
 	d := w.domain
 	for pass := 0; pass < maxPasses; pass++ {
-		w.solved = false
+		w.solved, w.lp.Proof = false, nil
 		if w.cutOff(); !d.Propagate() || w.ctx.Err() != nil || !w.narrowByDerivatives() {
 			return
 		}
-		w.lp.Measure(d.Box)
+		if w.isCurved() {
+			w.lp.Measure(d.Box)
+		}
 		w.lp.Fit(d.Box)
 		if w.touch != nil {
 			w.lp.Touch(w.touch, d.Box)
@@ -69,14 +71,14 @@ func (w *worker) relax(rounds int) bool {
 		case gain < stalledGain*gap:
 			stalls++
 		}
-		if gap <= 0 || stalls > rounds/8 || round >= rounds {
+		if gap <= 0 || !w.isCurved() || stalls > rounds/8 || round >= rounds {
 			return true
 		}
-		if slow := value-last < briskGain*gap; slow && rounds < rootRounds && len(w.fractional(integerTol)) > 0 {
+		if slow := value-last < briskGain*gap; slow && rounds < rootRounds && w.isFractional() {
 			return true // the branch on an integer variable will move the solution anyway
 		}
 		if round%4 == 3 {
-			w.lp.Prune(0)
+			w.lp.Prune(cutPatience)
 		}
 		if last = value; w.lp.Separate(w.domain.Box) == 0 && round%4 != 3 {
 			return true
@@ -87,9 +89,9 @@ func (w *worker) relax(rounds int) bool {
 
 // holdsSolution reports whether the relaxation's solution is still about in the box.
 func (w *worker) holdsSolution() bool {
-	for k, r := range w.domain.Box {
-		v := w.lp.Values[k]
-		if w.lp.Has(k) && max(r.Lo-v, v-r.Hi) > driftTol*w.lp.Size(k)+driftShare*min(r.Hi-r.Lo, w.lp.Units.Of[k]) {
+	for _, k := range w.lp.Columns() {
+		r, v := w.domain.Box[k], w.lp.Values[k]
+		if (v < r.Lo || v > r.Hi) && max(r.Lo-v, v-r.Hi) > driftTol*w.lp.Size(k)+driftShare*min(r.Hi-r.Lo, w.lp.Units.Of[k]) {
 			return false
 		}
 	}

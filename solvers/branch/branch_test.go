@@ -89,7 +89,8 @@ func TestThreadsDoNotChangeTheResult(t *testing.T) {
 }
 
 func TestAStoppedSearchKeepsATrueBound(t *testing.T) {
-	p, optimum := knapsack(20, 6, 3)
+	p, _ := knapsack(45, 12, 3)
+	optimum := solve(t, p, branch.Options{}).Value
 	for name, options := range map[string]branch.Options{"nodes": {Nodes: 2}, "memory": {Memory: 1}} {
 		r := solve(t, p, options)
 		if r.Stopped != solvers.StopLimit || r.Status == solvers.Optimal || r.Bound < optimum || r.Bound > 1.2*optimum {

@@ -112,13 +112,23 @@ func (w *worker) atPole() *candidate {
 }
 
 func (w *worker) fractional(tol float64) (candidates []candidate) {
-	for k, x := range w.lp.Values[:w.model.Vars] {
-		f := x - math.Floor(x)
-		if r := w.domain.Box[k]; w.model.Integer[k] && min(f, 1-f) > tol && r.Lo < x && x < r.Hi && math.Abs(x) < lift.MaxWhole {
+	for _, k := range w.integers {
+		if x := w.lp.Values[k]; w.isBetween(k, tol) {
+			f := x - math.Floor(x)
 			candidates = append(candidates, candidate{term: k, at: x, reach: [2]float64{f, 1 - f}, prefersAbove: f > upFraction})
 		}
 	}
 	return candidates
+}
+
+// isBetween reports whether the relaxed value of the integer variable k is further than tol from the whole numbers.
+func (w *worker) isBetween(k int, tol float64) bool {
+	x, r := w.lp.Values[k], w.domain.Box[k]
+	return r.Lo < x && x < r.Hi && math.Abs(x-math.Round(x)) > tol && math.Abs(x) < lift.MaxWhole
+}
+
+func (w *worker) isFractional() bool {
+	return slices.ContainsFunc(w.integers, func(k int) bool { return w.isBetween(k, integerTol) })
 }
 
 // violated returns the cuts that would tighten the terms whose definitions the

@@ -28,42 +28,47 @@ const (
 // nonlinear problem follows the local solver instead.
 func (w *worker) dive() bool {
 	style := w.spent[diving].tries
-	if len(w.lp.Curved()) > 0 && style%4 == 2 && w.hasIntegers() {
+	if w.isCurved() && style%4 == 2 && w.hasIntegers() {
 		return w.nlpDive()
 	}
 	return w.aside(func() {
-		limit := w.work() + rootBudget/4
+		limit := w.work() + rootBudget/2 + w.spent[everything].work/4
 		for w.solved && w.work() < limit {
 			candidates := w.fractional(integerTol)
 			if len(candidates) == 0 {
-				if !w.descendFromSolution() {
-					w.undercover(limit)
+				if w.isCurved() && !w.descendFromSolution() {
+					w.undercover(min(limit, w.work()+rootBudget/4))
 				}
 				return
 			}
 			c := w.diveCandidate(candidates, style)
-			for _, child := range w.ordered(w.split(c, 0), c) {
-				w.domain.Load(child.parent.box)
-				w.domain.Assume(child.term, child.half)
-				if w.bound(1); w.solved {
-					break
-				}
-				w.lp.Restore(child.parent.relaxation)
+			halves := w.domain.Halves(c.term, c.at)
+			if c.prefersAbove {
+				halves[0], halves[1] = halves[1], halves[0]
+			}
+			if !w.narrowAside(c.term, halves[0], 1) {
+				w.narrowAside(c.term, halves[1], 1)
 			}
 		}
 	})
 }
 
-// diveCandidate picks the variable to round. The rules take turns, with some noise: fractional diving (the
-// nearest to a whole number), rounding up, and guided diving (the nearest to its value in the best point).
+// diveCandidate picks the variable to round. The rules take turns, with some noise: rounding up; fractional diving; guided
+// diving, towards the best point; coefficient diving, to the side with fewer locks; and pseudocost diving.
 func (w *worker) diveCandidate(candidates []candidate, style int) *candidate {
+	const rules = 5
 	for i := range candidates {
-		c := &candidates[i]
-		switch {
-		case style%3 == 1:
+		c, penalty := &candidates[i], 0.0
+		switch locks := w.locks[c.term]; {
+		case style%rules == 0:
 			c.prefersAbove = true
-		case style%3 == 2 && w.point != nil:
-			c.prefersAbove = w.point[c.term] > c.at
+		case style%rules == 2 && w.point != nil:
+			c.prefersAbove = w.model.Term(c.term, w.point[c.term]) > c.at
+		case style%rules == 3:
+			c.prefersAbove = locks[1] < locks[0] || locks[1] == locks[0] && c.reach[1] < c.reach[0]
+		case style%rules == 4:
+			down, up := w.rate(c.slot(), 0)*c.reach[0], w.rate(c.slot(), 1)*c.reach[1]
+			c.prefersAbove, penalty = up < down, min(down, up)/max(down, up, minDivisor)
 		default:
 			c.prefersAbove = c.reach[1] < c.reach[0]
 		}
@@ -73,7 +78,7 @@ func (w *worker) diveCandidate(candidates []candidate, style int) *candidate {
 		if c.score < idleRounding {
 			c.score += idlePenalty
 		}
-		c.score += diveNoise * min(float64(style), 3) * w.random.Float64()
+		c.score += penalty + diveNoise*min(float64(style), 3)*w.random.Float64()
 	}
 	best := slices.MinFunc(candidates, func(a, b candidate) int { return cmp.Compare(a.score, b.score) })
 	return &best

@@ -13,7 +13,10 @@ const (
 	expanding                // mean-value and Newton tests
 	descending               // local solves
 	diving
-	exploring // RINS
+	exploring  // RINS and RENS
+	rounding   // fix-and-propagate, the jump and the pump
+	learning   // conflicts
+	separating // cuts for integer terms
 	activities
 )
 
@@ -24,7 +27,10 @@ const (
 	derivativeShare      = 0.1
 	descentShare         = 0.2
 	diveShare            = 0.12
-	rinsShare            = 0.15
+	neighbourhoodShare   = 0.15
+	conflictShare        = 0.03
+	roundingShare        = 0.02
+	separationShare      = 0.1
 	// polishShare is for local solves from a point that is already promising.
 	polishShare = 0.3
 	// OBBT gets little while integers are fractional, since their branches do more.
@@ -49,9 +55,9 @@ func (e *efforts) affords(a activity, share float64) bool {
 }
 
 func (w *worker) work() int {
-	total := w.domain.Work + w.otherWork
+	total := w.domain.Work + w.trial.Work + w.otherWork
 	if w.lp != nil {
-		total += w.lp.Work + w.trial.Work
+		total += w.lp.Work
 	}
 	return total
 }

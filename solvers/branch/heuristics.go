@@ -1,28 +1,32 @@
 package branch
 
 import (
-	"math"
-	"slices"
+	"github.com/nadir-kernel/nadir/solvers/branch/internal/relax"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 )
 
-// rootHeuristics looks for points from the root's relaxed solution: by a local solve, by simple rounding and by dives.
-func (w *worker) rootHeuristics(pass int) {
-	if !w.solved {
-		return
+// quickHeuristics looks for points from the root's first relaxed solution, by the means that cost least.
+func (w *worker) quickHeuristics() {
+	if w.solved {
+		w.spend(descending, w.descendFromSolution)
 	}
-	w.spend(descending, w.descendFromSolution)
-	for _, round := range [2]func(float64) float64{math.Floor, math.Ceil} {
-		values := slices.Clone(w.lp.Values)
-		for _, c := range w.fractional(integerTol) {
-			values[c.term] = round(c.at)
+	if w.isOpen() && w.isFractional() {
+		w.spend(rounding, w.roundSolution)
+	}
+}
+
+// rootHeuristics looks for points from the relaxed solution that the cuts have left.
+func (w *worker) rootHeuristics() {
+	try := func(a activity, wanted bool, heuristic func() bool) {
+		if wanted && w.isOpen() && w.isFractional() {
+			w.spend(a, heuristic)
 		}
-		w.offer(w.model.Point(values), cleanTol)
 	}
-	for range 1 + pass {
-		if w.isOpen() && len(w.fractional(integerTol)) > 0 && (pass == 0 || w.point == nil) {
-			w.spend(diving, w.dive)
-		}
-	}
+	try(rounding, true, w.roundSolution)
+	try(diving, true, w.dive)
+	try(diving, w.point == nil, w.dive)
+	try(exploring, w.nesting == 0, w.rens)
+	try(rounding, w.point == nil && w.nesting == 0, w.pump)
 }
 
 // isOpen reports whether the present box could still hold a better point.
@@ -34,20 +38,20 @@ func (w *worker) nodeHeuristics() {
 	if w.point == nil {
 		urgency = noPointUrgency
 	}
-	fractional := len(w.fractional(integerTol)) > 0
-	if !fractional && len(w.lp.Curved()) > 0 && w.spent.affords(descending, descentShare*urgency) {
-		w.spend(descending, w.descendFromSolution)
+	try := func(a activity, share float64, wanted bool, heuristic func() bool) {
+		if wanted && w.isOpen() && w.spent.affords(a, share) {
+			w.spend(a, heuristic)
+		}
 	}
-	if w.isOpen() && w.spent.affords(diving, diveShare*urgency) {
-		w.spend(diving, w.dive)
-	}
-	if fractional && w.isOpen() && w.point != nil && w.nodes > rinsDelay && w.spent.affords(exploring, rinsShare) {
-		w.spend(exploring, w.rins)
-	}
+	fractional := w.isFractional()
+	try(descending, descentShare*urgency, !fractional && w.isCurved(), w.descendFromSolution)
+	try(rounding, roundingShare*urgency, fractional, w.roundSolution)
+	try(diving, diveShare*urgency, fractional || w.isCurved(), w.dive)
+	try(exploring, neighbourhoodShare, fractional && w.nesting == 0, w.searchNeighbourhood)
 }
 
 func (w *worker) descendFromSolution() bool {
-	if len(w.lp.Curved()) == 0 {
+	if !w.isCurved() {
 		return false
 	}
 	x := w.model.Point(w.lp.Values)
@@ -73,13 +77,37 @@ func (w *worker) blend(x, y []float64) []float64 {
 // aside runs a search that is no part of the proof on a copy of the present
 // box and relaxation, and reports whether it found a better point.
 func (w *worker) aside(search func()) bool {
-	domain, lp, limit := w.domain, w.lp, w.limit
-	w.domain, w.lp = domain.Fork(), lp.Clone()
-	w.domain.Load(domain.Box)
-	w.lp.Prune(0)
-	w.domain.Work, w.lp.Work = domain.Work, lp.Work
+	d, lp, limit, solved := w.domain, w.lp, w.limit, w.solved
+	if w.spareDomain == nil {
+		w.spareDomain = d.Fork()
+	}
+	w.spareLP = lp.CopyTo(w.spareLP)
+	w.domain, w.lp = w.spareDomain, w.spareLP
+	w.domain.Work, w.lp.Work, w.lp.Trusting = d.Work, lp.Work, true
+	w.domain.Follow(d)
+	w.domain.Load(d.Box)
+	if solved {
+		w.lp.Prune(0)
+	}
 	search()
-	domain.Work, lp.Work = w.domain.Work, w.lp.Work
-	w.domain, w.lp, w.solved = domain, lp, true
+	d.Work, lp.Work = w.domain.Work, w.lp.Work
+	w.domain, w.lp, w.solved = d, lp, solved
 	return w.limit < limit
+}
+
+// narrowAside restricts term k to r and solves the relaxation again. If that leaves nothing it takes all back, and reports false.
+func (w *worker) narrowAside(k int, r interval.Interval, rounds int) bool {
+	var before relax.Snapshot
+	if w.isCurved() {
+		before = w.lp.Save()
+	}
+	mark := w.domain.Suppose(k, r)
+	if w.bound(rounds); w.solved {
+		w.domain.Keep()
+		return true
+	}
+	if w.domain.Undo(mark); w.isCurved() {
+		w.lp.Restore(before)
+	}
+	return false
 }

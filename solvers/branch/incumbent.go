@@ -75,15 +75,19 @@ func (w *worker) offer(x []float64, tol float64) bool {
 // trySolution offers the relaxation's solution, polished if it is nearly feasible or
 // only the slack that lift gives the constraints keeps it from being so.
 func (w *worker) trySolution() {
+	if w.isFractional() {
+		w.roundByLocks()
+		return
+	}
 	w.tryRounded()
 	x := w.model.Point(w.lp.Values)
 	value, violation := w.judge(x)
-	if !(value < w.limit) || violation > looseTol && (len(w.fractional(integerTol)) > 0 || !w.isSettled()) {
+	if !(value < w.limit) || violation > looseTol && !w.isSettled() {
 		return
 	}
 	if violation <= cleanTol {
 		w.offer(x, cleanTol)
-		if len(w.lp.Curved()) == 0 || !w.spent.affords(descending, polishShare) {
+		if !w.isCurved() || !w.spent.affords(descending, polishShare) {
 			return
 		}
 	}
@@ -136,7 +140,7 @@ func (w *worker) firstPoints() {
 	}
 	x := slices.Clone(w.options.Start)
 	if x == nil {
-		if x = w.inside(w.natural, func() float64 { return 0.5 }); len(w.lp.Curved()) == 0 || w.hasIntegers() {
+		if x = w.inside(w.natural, func() float64 { return 0.5 }); !w.isCurved() || w.hasIntegers() {
 			w.offer(x, cleanTol)
 			return
 		}

@@ -1,6 +1,9 @@
 package branch
 
-import "github.com/nadir-kernel/nadir/solvers/series"
+import (
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
+	"github.com/nadir-kernel/nadir/solvers/series"
+)
 
 // knowledge is what the search has learnt. A plunge works on its own copy.
 type knowledge struct {
@@ -9,10 +12,10 @@ type knowledge struct {
 	// limit is the value that a point must stay below to be worth finding.
 	limit float64
 	// floor is the least bound of the open boxes.
-	floor float64
-	nodes int
-	costs []pseudocost
-	spent efforts
+	floor         float64
+	nodes, pivots int
+	costs         []pseudocost
+	spent         efforts
 }
 
 // outcome is what a plunge adds to the search.
@@ -24,6 +27,8 @@ type outcome struct {
 	stuck        []float64 // the bounds of boxes that were given up
 	slots        int       // how many pseudocosts there are; only the root knows
 	gains        []gain
+	conflicts    []*cert.Cut
+	pivots       int
 	spent        efforts
 	proofBytes   int
 	boxes        []series.Box
@@ -33,7 +38,7 @@ func (k *knowledge) learn(o *outcome) {
 	if o.point != nil && o.value < k.value {
 		k.point, k.value, k.limit = o.point, o.value, min(k.limit, o.limit)
 	}
-	k.nodes += o.nodes
+	k.nodes, k.pivots = k.nodes+o.nodes, k.pivots+o.pivots
 	k.costs = append(k.costs, make([]pseudocost, o.slots)...)
 	for _, g := range o.gains {
 		k.record(g)

@@ -1,6 +1,7 @@
 package branch
 
 import (
+	"github.com/nadir-kernel/nadir/solvers/branch/internal/domain"
 	"github.com/nadir-kernel/nadir/solvers/branch/internal/relax"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
@@ -22,16 +23,16 @@ type node struct {
 
 // state is a narrowed box with its relaxation.
 type state struct {
-	box        []interval.Interval
+	changes    []domain.Change // from the root box
 	relaxation relax.Snapshot
 	value      float64 // of the relaxation; NaN if it has none
 }
 
 // The memory of a node with its state, of a range, and of the parts of a proof, in bytes.
-const nodeBytes, rangeBytes, recordBytes, stepBytes, partBytes = 200, 16, 64, 32, 24
+const nodeBytes, rangeBytes, recordBytes, stepBytes, partBytes = 200, 24, 64, 32, 24
 
 func (n *node) bytes() int {
-	return nodeBytes + rangeBytes*len(n.parent.box) + n.parent.relaxation.Bytes()
+	return nodeBytes + rangeBytes*len(n.parent.changes) + n.parent.relaxation.Bytes()
 }
 
 // queue is a heap of nodes, lowest bound first.

@@ -4,17 +4,19 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/nadir-kernel/nadir/solvers/branch/internal/domain"
 )
 
 const (
 	// reliable is how many gains make a pseudocost trusted.
-	reliable = 3
-	// maxTrials is the most candidates whose halves are solved in one box.
-	maxTrials = 8
-	// trialPivots is how far the dual simplex method goes in one trial.
-	trialPivots = 30
-	// freeTrialNodes is how many boxes get strong branching before it must keep to its share of the work.
-	freeTrialNodes = 10
+	reliable = 4
+	// Strong branching ends after lookahead candidates in a row that do not beat the best, or spatialTrials spatial ones.
+	lookahead, spatialTrials = 8, 4
+	// A trial gets twice the pivots of an average box, but between these.
+	minTrialPivots, maxTrialPivots = 15, 100
+	// freeTrialWork is what strong branching may take before it must keep to its share.
+	freeTrialWork = rootBudget
 	// In the product score a half counts for at least this share of its reach, so that a gain of zero does not hide the other.
 	minSpatialGain, minIntegerGain = 0.05, 1e-6
 	// maxSpatialRate limits one observation on a spatial branch, whose reach is only a guess.
@@ -24,35 +26,41 @@ const (
 // reliabilityBranching is Achterberg, Koch and Martin's rule: candidates are ranked by
 // pseudocosts, and those with too little history get strong branching.
 func (w *worker) reliabilityBranching(candidates []candidate) *candidate {
-	first := w.ranked(candidates)
-	if len(candidates) == 1 || w.nodes > freeTrialNodes && !w.spent.affords(strongBranching, strongBranchingShare) {
-		return first
+	best := w.ranked(candidates)
+	mayTry := func() bool {
+		free := w.spent[strongBranching].work < freeTrialWork>>(4*w.nesting)
+		return w.ctx.Err() == nil && (free || w.spent.affords(strongBranching, strongBranchingShare))
 	}
-	saved, trials := w.lp.Save(), 0
-	for i := range candidates {
+	if len(candidates) == 1 || !mayTry() {
+		return best
+	}
+	for i, misses, trials := 0, 0, 0; i < len(candidates) && misses < lookahead && (trials < spatialTrials || !best.spatial); i++ {
 		c := &candidates[i]
-		if counts := w.costs[c.slot()].count; min(counts[0], counts[1]) >= reliable {
-			continue
+		if counts := w.costs[c.slot()].count; min(counts[0], counts[1]) < reliable {
+			if trials++; w.tryBoth(c) && !c.spatial {
+				return c
+			}
 		}
-		closes := false
-		w.spend(strongBranching, func() bool {
-			down := w.strongBranch(c, 0)
-			w.lp.Restore(saved)
-			up := w.strongBranch(c, 1)
-			w.lp.Restore(saved)
-			c.score, closes = w.productScore(c, down, up), math.IsInf(max(down, up), 1)
-			return true
-		})
-		if closes && !c.spatial {
-			return c
+		if misses++; c.score > best.score {
+			best, misses = c, 0
 		}
-		if trials++; trials == maxTrials || c.spatial && trials == maxTrials/2 || w.ctx.Err() != nil {
-			candidates = candidates[:i+1]
+		if trials >= lookahead && !mayTry() {
 			break
 		}
 	}
-	slices.SortStableFunc(candidates, byScore)
-	return &candidates[0]
+	return best
+}
+
+// tryBoth scores a candidate by strong branching, and reports whether a half would close. That one then comes first.
+func (w *worker) tryBoth(c *candidate) (closes bool) {
+	w.spend(strongBranching, func() bool {
+		down, up := w.strongBranch(c, 0), w.strongBranch(c, 1)
+		if c.score, closes = w.productScore(c, down, up), math.IsInf(max(down, up), 1); closes {
+			c.prefersAbove = up > down
+		}
+		return true
+	})
+	return closes
 }
 
 // ranked sorts the candidates by their pseudocosts and returns the first.
@@ -79,16 +87,30 @@ func (w *worker) productScore(c *candidate, down, up float64) float64 {
 
 // strongBranch returns the gain of one half after a few pivots, infinite if it would close.
 func (w *worker) strongBranch(c *candidate, side int) float64 {
-	w.trial.Load(w.domain.Box)
-	w.trial.Assume(c.term, w.trial.Halves(c.term, c.at)[side])
-	gained := math.Inf(1)
-	if w.trial.Propagate() {
-		w.lp.Fit(w.trial.Box)
-		value := max(w.lp.Estimate(w.ctx, w.ceiling(), trialPivots), w.trial.Box[w.model.Objective].Lo)
-		gained = max(0, value-max(w.relaxed(), w.domain.Box[w.model.Objective].Lo))
+	d, objective := w.domain, w.model.Objective
+	before, gained := max(w.relaxed(), d.Box[objective].Lo), math.Inf(1)
+	if !c.spatial && !w.lp.CanTry() {
+		w.lp.Estimate(w.ctx, math.Inf(1), 0)
 	}
+	mark := d.Suppose(c.term, d.Halves(c.term, c.at)[side])
+	if !d.Empty {
+		gained = max(0, max(w.estimate(c, mark), d.Box[objective].Lo)-before)
+	}
+	d.Undo(mark)
 	w.note(c.slot(), side, min(gained, w.gap()), c.reach[side])
 	return gained
+}
+
+// estimate returns about what the relaxation gives on the box that has been narrowed since the mark.
+// A spatial branch gains only through new cuts, and an integer one mostly through its bounds.
+func (w *worker) estimate(c *candidate, since domain.Mark) float64 {
+	pivots := min(max(2*w.pivots/max(1, w.nodes), minTrialPivots), maxTrialPivots)
+	if !c.spatial && w.lp.CanTry() {
+		return w.lp.Try(w.ctx, w.domain, since, w.ceiling(), pivots)
+	}
+	defer w.lp.Restore(w.lp.Save())
+	w.lp.Fit(w.domain.Box)
+	return w.lp.Estimate(w.ctx, w.ceiling(), pivots)
 }
 
 // observe notes what the branch that made n has gained.

@@ -4,10 +4,12 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"time"
 
 	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/branch/internal/domain"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
 	"github.com/nadir-kernel/nadir/solvers/series"
@@ -36,7 +38,7 @@ func (s *setting) picture(box [2]interval.Interval, depth int, kept bool) series
 
 // report tells the tracker how far the search is.
 func (s *search) report() {
-	if bound := s.bound(); s.problem.Goal != solvers.Satisfy && !math.IsInf(bound, 0) {
+	if bound := s.bound(); s.tracker != nil && s.problem.Goal != solvers.Satisfy && !math.IsInf(bound, 0) {
 		s.tracker.ProveBound(bound, s.proof(bound))
 	}
 }
@@ -67,7 +69,7 @@ func (s *search) proof(bound float64) solvers.Proof {
 
 // conclude hands over the point and the proof, and says what is missing.
 func (s *search) conclude(w *worker) {
-	w.begin(&s.known, 0, false)
+	w.begin(&s.known, 0)
 	// A search that the clock has stopped still gets a moment to polish its point.
 	ctx := s.ctx
 	if ctx.Err() != nil && len(s.program.Nodes) < maxLatePolish {
@@ -112,9 +114,11 @@ func (s *search) recordBoxes() {
 		if n.bound >= s.known.limit {
 			continue
 		}
-		box := [2]interval.Interval(n.parent.box)
-		if n.term < len(box) {
-			box[n.term] = box[n.term].Intersect(n.half)
+		box := [2]interval.Interval(s.root)
+		for _, c := range append(slices.Clip(n.parent.changes), domain.Change{Term: n.term, Range: n.half}) {
+			if c.Term < len(box) {
+				box[c.Term] = box[c.Term].Intersect(c.Range)
+			}
 		}
 		log.Add(s.picture(box, n.depth, true))
 	}

@@ -3,9 +3,9 @@ package branch
 import (
 	"slices"
 
+	"github.com/nadir-kernel/nadir/solvers/branch/internal/cuts"
 	"github.com/nadir-kernel/nadir/solvers/branch/internal/lift"
 	"github.com/nadir-kernel/nadir/solvers/branch/internal/relax"
-	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
@@ -14,54 +14,119 @@ const (
 	maxSupport = 24
 	// rootBudget is the work that each way of narrowing the root may take.
 	rootBudget = 20_000_000
-	// maxRootPasses is how often the heuristics and OBBT take turns at the root.
+	// maxRootPasses is how often cuts, heuristics and OBBT take turns at the root.
 	maxRootPasses = 8
-	// Rounding cuts end after maxRoundingRounds, or once maxRoundingStalls rounds have gained less than stalledRounding of the gap.
-	maxRoundingRounds, maxRoundingStalls, stalledRounding = 30, 3, 0.003
+	// Probing may take probingBudget, and probingPerTerm for each term.
+	probingBudget, probingPerTerm = 300_000, 3000
 )
+
+// rootState is what only the worker of the root has.
+type rootState struct {
+	implications *cuts.Implications
+	rootProof    *cert.Combination // of the root's bound, with the reduced costs
+}
 
 // root works on the first box much harder than on any other, since what is won
 // there holds everywhere.
 func (w *worker) root(proof *cert.Node) *outcome {
-	w.proof = proof
+	w.proof, w.domain.Record = proof, true
 	w.nodes, w.out.nodes = 1, 1
 	d := w.domain
 	w.sketch(0)
-	if !d.Propagate() || w.ctx.Err() != nil {
+	if !d.Propagate() || w.ctx.Err() != nil || !w.prepare() {
 		w.leave(0)
 		return w.finish()
 	}
-	w.prepare()
 	w.firstPoints()
-	if w.cutOff(); d.Propagate() && w.ctx.Err() == nil {
+	if w.presolve() {
 		w.derivatives = newDerivativeFacts(w.setting, d.Box)
-		w.lp.Measure(d.Box)
-		w.lp.Fit(d.Box)
 		w.lp.Seed(d.Box)
+		w.jump()
 		w.boundRoot()
 		w.derivatives = newDerivativeFacts(w.setting, d.Box) // the box may be bounded only now
 		w.improveRoot()
 	}
-	w.setting.root = slices.Clone(d.Box)
-	w.out.open = w.leave(0)
-	if len(w.out.open) > 0 {
-		w.relaxation = w.lp.Clone()
+	return w.leaveRoot()
+}
+
+// restartRoot is root for a box that has been one before.
+func (w *worker) restartRoot() *outcome {
+	if w.presolve() {
+		w.boundRoot()
+		w.improveRoot()
+	}
+	return w.leaveRoot()
+}
+
+// leaveRoot hands the root's box, rows and relaxation to the tree.
+func (w *worker) leaveRoot() *outcome {
+	d := w.domain
+	if w.cutOff(); d.Propagate() && w.solved {
+		w.lp.Prune(0)
+		w.lp.Settle()
+		w.bound(0)
+		w.rootProof = w.lp.Proof
+	}
+	if !d.Empty {
+		d.Rebase(nil)
+	}
+	w.setting.root, w.network = slices.Clone(d.Box), d
+	if w.out.open = w.leave(0); len(w.out.open) > 0 {
+		w.relaxation = w.lp.CopyTo(nil)
 	}
 	return w.finish()
 }
 
-// prepare completes the model on the propagated box, and all that depends on its size.
-func (w *worker) prepare() {
-	w.model.Strengthen(w.ctx, w.domain.Box)
-	w.domain.Grow()
-	w.domain.Propagate()
-	w.natural = slices.Clone(w.domain.Box)
+// prepare completes the model on the propagated box, and all that depends on its size. It reports whether the box has points left.
+func (w *worker) prepare() bool {
+	d := w.domain
+	w.model.Strengthen(w.ctx, d.Box)
+	if d.Grow(); !d.Propagate() {
+		return false
+	}
+	d.Rebase(nil)
+	w.natural, w.trial = slices.Clone(d.Box), d.Fork()
 	w.setting.root = w.natural
-	w.support = supports(w.model)
-	w.lp, w.trial = relax.New(w.model, w.natural), w.domain.Fork()
+	w.support, w.implications = supports(w.model), cuts.NewImplications(w.model, d)
+	w.adopt(relax.New(w.model, w.natural))
 	w.units = w.lp.Units.Clone()
 	w.costs = make([]pseudocost, 2+2*len(w.model.Terms))
 	w.out.slots = len(w.costs)
+	return true
+}
+
+// presolve probes, and lays the relaxation out afresh for the box that is left. It reports whether there is one.
+func (w *worker) presolve() bool {
+	d := w.domain
+	if w.cutOff(); !d.Propagate() || w.ctx.Err() != nil {
+		return false
+	}
+	if len(w.integers) == 0 {
+		w.lp.Measure(d.Box)
+		w.lp.Fit(d.Box)
+		return true
+	}
+	d.Rebase(nil)
+	budget := probingBudget + probingPerTerm*len(w.lp.Columns())
+	if w.implications.ProbeAll(w.ctx, min(budget, rootBudget)>>(2*w.nesting)); d.Empty {
+		return false
+	}
+	w.adopt(w.lp.Restarted(d.Box))
+	w.implications.ListCliques(w.lp.Rows())
+	return true
+}
+
+// adopt makes lp the root's relaxation.
+func (w *worker) adopt(lp *relax.Relaxation) {
+	if w.lp != nil {
+		w.otherWork += w.lp.Work
+	}
+	w.lp, w.solved, w.integers, w.locks = lp, false, nil, lp.Locks()
+	for _, k := range lp.Columns() {
+		if k < w.model.Vars && w.model.Integer[k] {
+			w.integers = append(w.integers, k)
+		}
+	}
 }
 
 func supports(m *lift.Model) [][]int {
@@ -106,86 +171,38 @@ func (w *worker) isTight() bool {
 	return w.solved && w.relaxed()-w.domain.Box[w.model.Objective].Lo < 0.5*w.tolerance(w.relaxed())
 }
 
-// improveRoot alternates between looking for points and narrowing by what they cut off.
+// improveRoot alternates between cuts, looking for points, and narrowing by what those cut off.
 func (w *worker) improveRoot() {
-	d := w.domain
-	for pass := 0; pass < maxRootPasses && !d.Empty && w.ctx.Err() == nil; pass++ {
+	for pass, fresh := 0, true; pass < maxRootPasses && !w.domain.Empty && w.ctx.Err() == nil; pass++ {
 		limit := w.limit
-		if pass < 2 {
-			w.rootHeuristics(pass)
-		}
 		if pass == 0 {
-			w.probe()
+			w.quickHeuristics()
 		}
-		if pass == 0 || w.limit < limit {
+		if fresh {
+			w.separateAtRoot()
+		}
+		if pass == 0 || pass == 1 && w.point == nil {
+			w.rootHeuristics()
+		}
+		if w.limit < limit || w.touch != nil {
 			w.boundRoot()
 		}
-		if pass == 0 {
-			w.separateRounding()
-		}
-		if !w.solved || w.spent[tightening].work > rootBudget {
+		gained := w.tightenRoot()
+		if fresh = !w.domain.Empty && w.fixedShare() >= restartShare && w.presolve(); fresh {
+			w.boundRoot()
+		} else if !gained && (pass > 0 || !w.isCurved()) {
 			return
 		}
-		gained := false
+	}
+}
+
+// tightenRoot runs OBBT while that has work left, and reports whether it gained.
+func (w *worker) tightenRoot() (gained bool) {
+	if w.solved && w.isCurved() && w.spent[tightening].work <= rootBudget && w.nesting == 0 {
 		w.spend(tightening, func() bool {
 			gained = w.obbt(rootOBBTGain)
 			return gained
 		})
-		if !gained && pass > 0 {
-			return
-		}
 	}
-}
-
-// separateRounding adds rounds of Gomory and mixed-integer rounding cuts.
-func (w *worker) separateRounding() {
-	stalls, limit := 0, w.work()+rootBudget
-	for round := 0; round < maxRoundingRounds && stalls < maxRoundingStalls && w.solved && w.work() < limit; round++ {
-		before := w.relaxed()
-		if w.lp.SeparateRounding(w.ctx, w.domain) == 0 {
-			return
-		}
-		w.bound(nodeRounds)
-		if w.solved {
-			w.lp.Prune(1)
-			if gain := w.relaxed() - before; gain < stalledRounding*min(w.limit-before, w.costSize(before)) {
-				stalls++
-			}
-		}
-	}
-}
-
-// probe is probing (Savelsbergh): it tries both values of each binary variable.
-// Where propagation refutes one, the proof gets a branch that closes at once.
-func (w *worker) probe() {
-	d, limit := w.domain, w.work()+rootBudget/8
-	w.cutOff()
-	for k := 0; k < w.model.Vars && d.Propagate() && w.work() < limit && w.ctx.Err() == nil; k++ {
-		if !w.model.Integer[k] || d.Box[k].Width() != 1 {
-			continue
-		}
-		at := d.Box[k].Lo
-		halves := d.Halves(k, at)
-		for side, half := range halves {
-			if !w.refutes(k, half) {
-				continue
-			}
-			w.writeSteps()
-			cases := [2]*cert.Node{{}, {}}
-			cases[side].Steps = w.trial.TakeSteps()
-			w.proof.Term, w.proof.At, w.proof.Below, w.proof.Above = k, at, cases[0], cases[1]
-			w.proof = cases[1-side]
-			d.Assume(k, halves[1-side])
-			break
-		}
-	}
-	w.trial.Record = false
-}
-
-func (w *worker) refutes(k int, half interval.Interval) bool {
-	w.trial.Record = true
-	w.trial.Load(w.domain.Box)
-	w.trial.Assume(k, half)
-	w.trial.Work += len(w.domain.Box) / 8
-	return !w.trial.Propagate()
+	return gained
 }

@@ -31,8 +31,9 @@ const (
 // and the outcomes are merged in order. So threads do not affect the result.
 type search struct {
 	*setting
-	tracker *run.Search
+	tracker *run.Search // nil in a search that is a heuristic of another
 	known   knowledge
+	first   *worker   // it stays in the root box
 	workers []*worker // by thread
 	open    queue
 	// stuck is the least bound of the boxes that could be neither closed nor cut.
@@ -43,28 +44,29 @@ type search struct {
 	proofBytes      int
 	openBytes       int
 	boxes           []series.Box
+	renewal
 }
 
 func newSearch(tracker *run.Search, shared *setting) *search {
-	return &search{
+	s := &search{
 		setting: shared, tracker: tracker, stuck: math.Inf(1), workers: make([]*worker, par.Threads(shared.options.Threads)),
 		known: knowledge{value: math.Inf(1), limit: math.Inf(1), floor: math.Inf(-1)},
 		tree:  &cert.Tree{Root: &cert.Node{}},
 	}
+	s.first = s.newWorker(domain.New(s.model), newLocalTools(shared))
+	return s
 }
 
 func (s *search) run() error {
-	first := s.newWorker(domain.New(s.model))
-	s.workers[0] = first
-	first.begin(&s.known, 0, true)
-	s.merge(first.root(s.tree.Root))
-	s.followRays(first)
+	s.first.begin(&s.known, 0)
+	s.merge(s.first.root(s.tree.Root))
+	s.followRays(s.first)
 	for s.goesOn() {
 		if err := s.round(); err != nil {
 			return err
 		}
 	}
-	s.conclude(first)
+	s.conclude(s.first)
 	return nil
 }
 
@@ -73,7 +75,7 @@ func (s *search) followRays(w *worker) {
 	if s.problem.Goal == solvers.Satisfy || !math.IsInf(s.bound(), -1) || s.ctx.Err() != nil || s.unbounded() < 0 {
 		return
 	}
-	w.begin(&s.known, 0, false)
+	w.begin(&s.known, 0)
 	ray.Explore(s.tracker, func(x []float64) { w.offer(slices.Clone(x), cleanTol) })
 	s.merge(w.finish())
 }
@@ -84,11 +86,12 @@ func (s *search) unbounded() int {
 	return slices.IndexFunc(variables, isUnbounded)
 }
 
+func (s *search) isOpen() bool {
+	return len(s.open) > 0 && s.open[0].bound < s.known.limit && s.ctx.Err() == nil && s.stuckCount <= maxStuck
+}
+
 func (s *search) goesOn() bool {
-	if len(s.open) == 0 || s.open[0].bound >= s.known.limit || s.ctx.Err() != nil || s.stuckCount > maxStuck {
-		return false
-	}
-	if math.IsInf(s.bound(), -1) && s.tracker.Closed() {
+	if !s.isOpen() || math.IsInf(s.bound(), -1) && s.tracker.Closed() {
 		return false
 	}
 	if s.openBytes > s.options.Memory {
@@ -114,12 +117,13 @@ func (s *search) round() error {
 	outcomes, threads := make([]*outcome, len(starts)), min(len(s.workers), len(starts))
 	for thread, w := range s.workers[:threads] {
 		if w == nil {
-			s.workers[thread] = s.newWorker(s.workers[0].domain.Fork())
+			s.workers[thread] = s.newWorker(s.network.Fork(), s.toolsFor(thread))
 		}
 	}
 	err := par.For(threads, len(starts), func(thread, i int) error {
 		w := s.workers[thread]
-		w.begin(&s.known, s.plunges+i+1, s.tree.Root != nil)
+		w.begin(&s.known, s.plunges+i+1)
+		w.domain.Record = s.tree.Root != nil
 		w.mayExplore = i%heuristicStride == 0
 		outcomes[i] = w.plunge(starts[i])
 		return nil
@@ -129,13 +133,25 @@ func (s *search) round() error {
 	}
 	s.plunges += len(starts)
 	s.merge(outcomes...)
+	s.renewRoot()
 	return nil
+}
+
+// toolsFor returns the tools of a thread. The root is at rest during a round, so the first thread has the root's.
+func (s *search) toolsFor(thread int) *localTools {
+	if thread == 0 {
+		return s.first.localTools
+	}
+	return newLocalTools(s.setting)
 }
 
 func (s *search) merge(outcomes ...*outcome) {
 	for _, o := range outcomes {
 		s.known.learn(o)
-		if o.point != nil {
+		if s.tracker != nil {
+			s.tracker.Count(o.nodes)
+		}
+		if s.tracker != nil && o.point != nil {
 			s.tracker.Offer(o.point)
 		}
 		for _, n := range o.open {
@@ -148,8 +164,7 @@ func (s *search) merge(outcomes ...*outcome) {
 			s.stuck, s.stuckCount = min(s.stuck, bound), s.stuckCount+1
 		}
 		s.proofBytes += o.proofBytes
-		s.boxes = append(s.boxes, o.boxes...)
-		s.tracker.Count(o.nodes)
+		s.boxes, s.conflicts = append(s.boxes, o.boxes...), append(s.conflicts, o.conflicts...)
 	}
 	if s.proofBytes > s.options.Memory/4 {
 		s.tree.Root = nil

@@ -163,6 +163,7 @@ func (w *worker) defined(x, lo, hi []float64) ([]float64, bool) {
 // propagation found no contradiction.
 func (w *worker) fixIntegers(x []float64, box []interval.Interval) bool {
 	d := w.trial
+	d.Follow(w.domain)
 	d.Load(box)
 	var order []int
 	for k := range w.model.Vars {

@@ -18,17 +18,14 @@ func (w *worker) undercover(limit int) {
 			break
 		}
 		c := w.ranked(candidates)
-		before := w.split(c, 0)[0].parent
+		r := w.domain.Box[c.term]
 		for _, value := range [2]float64{w.lp.Values[c.term], c.at} {
 			if w.model.Integer[c.term] {
 				value = math.Round(value)
 			}
-			w.domain.Load(before.box)
-			w.domain.Assume(c.term, interval.Point(min(max(value, before.box[c.term].Lo), before.box[c.term].Hi)))
-			if w.bound(2); w.solved {
+			if w.narrowAside(c.term, interval.Point(min(max(value, r.Lo), r.Hi)), 2) {
 				break
 			}
-			w.lp.Restore(before.relaxation)
 		}
 	}
 	w.descend(x, w.natural, w.solved)

@@ -15,12 +15,19 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
-// maxPlunge is the most boxes that one plunge visits.
-const maxPlunge = 40
+const (
+	// maxPlunge is the most boxes that one plunge visits, unless it has yet to back up from its first descent.
+	maxPlunge = 40
+	// plungeDepth is how far from the least bound towards the cutoff a plunge follows its boxes.
+	plungeDepth = 0.5
+	// cutPatience is in how many boxes in a row a cut for integer terms may be slack.
+	cutPatience = 8
+)
 
 // worker visits boxes on one goroutine.
 type worker struct {
 	*setting
+	*localTools
 	knowledge
 	out        *outcome
 	random     *rand.Rand
@@ -32,47 +39,64 @@ type worker struct {
 	solved bool // lp.Values is the relaxation's solution on the present box
 	proof  *cert.Node
 	touch  []float64 // a local minimum whose tangents the relaxation has yet to get
+	rootState
 
+	spareDomain *domain.Domain // the memory of aside
+	spareLP     *relax.Relaxation
+	scratch     *derivativeScratch
+	otherWork   int
+	counted     int
+	scores      []float64
+}
+
+// localTools evaluate the problem as it was written, for one goroutine.
+type localTools struct {
 	checker   *feasible.Checker
 	evaluator *tape.Evaluator
 	local     *nlp.Model
-	scratch   *derivativeScratch
-	otherWork int
-	counted   int
-	scores    []float64
 }
 
-func (s *search) newWorker(d *domain.Domain) *worker {
-	return &worker{setting: s.setting, domain: d, checker: feasible.Of(s.compiled), evaluator: s.program.Evaluator()}
+func newLocalTools(s *setting) *localTools {
+	return &localTools{checker: feasible.Of(s.compiled), evaluator: s.program.Evaluator()}
 }
 
-// begin prepares for a plunge, so that nothing of earlier ones is left.
-func (w *worker) begin(known *knowledge, task int, record bool) {
+func (s *search) newWorker(d *domain.Domain, tools *localTools) *worker {
+	return &worker{setting: s.setting, localTools: tools, domain: d, trial: d.Fork()}
+}
+
+// begin prepares for a task, so that nothing of earlier ones is left.
+func (w *worker) begin(known *knowledge, task int) {
 	costs := append(w.costs[:0], known.costs...)
 	w.knowledge, w.out, w.random = *known, &outcome{}, par.Rand(w.options.Seed, task)
-	w.costs, w.domain.Record, w.mayExplore = costs, record, true
-	w.touch = nil
-	if w.relaxation != nil {
-		w.lp, w.trial = w.relaxation.Clone(), w.domain.Fork()
-	}
+	w.costs, w.mayExplore, w.touch = costs, true, nil
 	w.counted = w.work()
 }
 
 // plunge searches depth first from n, for as long as the boxes stay among the best.
 func (w *worker) plunge(n *node) *outcome {
+	if w.lp.SharesLayout(w.relaxation) {
+		w.lp.Reset(w.relaxation)
+	} else {
+		w.lp = w.relaxation.CopyTo(nil)
+	}
+	w.domain.Follow(w.network)
+	w.counted = w.work()
 	stack := []*node{n}
-	var current *state // whose relaxation is loaded
-	for visited := 0; len(stack) > 0 && visited < maxPlunge && w.ctx.Err() == nil; visited++ {
+	var current *state // whose box and relaxation are loaded
+	for visited := 0; len(stack) > 0 && (visited < maxPlunge || current != nil) && w.ctx.Err() == nil; visited++ {
 		n = stack[len(stack)-1]
-		if visited > 0 && w.point != nil && n.bound > w.floor+0.5*(w.limit-w.floor) {
+		if visited > 0 && w.point != nil && n.bound > w.floor+plungeDepth*(w.limit-w.floor) && n.bound < w.limit {
 			break
 		}
-		if stack = stack[:len(stack)-1]; n.parent != current {
-			w.lp.Restore(n.parent.relaxation)
-		}
-		if current = nil; n.bound >= w.limit {
+		if stack = stack[:len(stack)-1]; n.bound >= w.limit {
+			current = nil
 			continue
 		}
+		if n.parent != current {
+			w.domain.LoadChanged(w.setting.root, n.parent.changes)
+			w.lp.Restore(n.parent.relaxation)
+		}
+		current = nil
 		if children := w.visit(n); children != nil {
 			stack, current = append(stack, children[1], children[0]), children[0].parent
 		}
@@ -87,44 +111,62 @@ func (w *worker) finish() *outcome {
 }
 
 // visit narrows the box of n and returns its halves, the more promising one
-// first, or nil if it needs none. The relaxation must be the parent's.
+// first, or nil if it needs none. The box and the relaxation must be the parent's.
 func (w *worker) visit(n *node) []*node {
-	w.enter(n)
-	w.proof = n.proof
+	w.domain.Assume(n.term, n.half)
+	w.nodes, w.out.nodes, w.proof = w.nodes+1, w.out.nodes+1, n.proof
 	w.sketch(n.depth)
+	pivots := w.lp.Pivots
 	w.bound(nodeRounds)
 	if w.solved && !w.isTight() && w.spent.affords(openBounding, openBoundingShare) {
 		w.boundOpenTerms(nodeRounds)
 	}
 	w.observe(n)
+	w.separateInTree(n.depth)
+	w.pivots, w.out.pivots = w.pivots+w.lp.Pivots-pivots, w.out.pivots+w.lp.Pivots-pivots
+	if w.domain.Empty {
+		w.analyseConflict()
+	}
 	if w.solved && w.mayExplore {
 		if w.nodeHeuristics(); w.touch != nil {
 			w.bound(nodeRounds)
 		}
 	}
-	share := obbtShare
-	if w.solved && len(w.fractional(integerTol)) > 0 {
-		share = fractionalOBBTShare
-	}
-	if w.solved && w.spent.affords(tightening, share) {
+	if w.solved && w.isCurved() && w.spent.affords(tightening, w.obbtShare()) {
 		w.spend(tightening, func() bool { return w.obbt(nodeOBBTGain) })
 	}
 	return w.leave(n.depth)
 }
 
-func (w *worker) enter(n *node) {
-	w.domain.Load(n.parent.box)
-	w.domain.Assume(n.term, n.half)
-	w.nodes++
-	w.out.nodes++
+func (w *worker) isCurved() bool { return len(w.lp.Curved()) > 0 }
+
+func (w *worker) obbtShare() float64 {
+	if w.isFractional() {
+		return fractionalOBBTShare
+	}
+	return obbtShare
+}
+
+// analyseConflict keeps what emptied the box, if the relaxation did and that holds elsewhere too.
+func (w *worker) analyseConflict() {
+	if w.nesting > 0 || len(w.integers) == 0 || !w.spent.affords(learning, conflictShare) {
+		return
+	}
+	w.spend(learning, func() bool {
+		if c := w.lp.Conflict(w.domain.Box, w.setting.root); c != nil {
+			w.out.conflicts = append(w.out.conflicts, c)
+			return true
+		}
+		return false
+	})
 }
 
 // leave closes the present box, cuts it, or gives it up.
 func (w *worker) leave(depth int) []*node {
 	var best *candidate
 	if w.cutOff(); w.domain.Propagate() && w.ctx.Err() == nil {
-		w.lp.Prune(0)
 		best = w.choose()
+		w.lp.Prune(cutPatience)
 	}
 	w.writeSteps()
 	w.account()
@@ -144,12 +186,12 @@ func (w *worker) leave(depth int) []*node {
 }
 
 func (w *worker) split(c *candidate, depth int) []*node {
-	parent := &state{box: slices.Clone(w.domain.Box), relaxation: w.lp.Save(), value: w.relaxed()}
+	parent := &state{changes: w.domain.Differences(w.setting.root), relaxation: w.lp.Save(), value: w.relaxed()}
 	children := make([]*node, 2)
 	for side, half := range w.domain.Halves(c.term, c.at) {
 		children[side] = &node{
 			parent: parent, term: c.term, half: half, side: side, slot: c.slot(), reach: c.reach[side],
-			bound: parent.box[w.model.Objective].Lo, depth: depth,
+			bound: w.domain.Box[w.model.Objective].Lo, depth: depth,
 		}
 	}
 	return children
@@ -175,10 +217,11 @@ func (w *worker) writeSteps() {
 	if !w.domain.Record {
 		return
 	}
-	w.proof.Steps = w.domain.TakeSteps()
-	w.out.proofBytes += recordBytes + stepBytes*len(w.proof.Steps)
+	first := len(w.proof.Steps)
+	w.proof.Steps = w.domain.MoveSteps(w.proof.Steps)
+	w.out.proofBytes += recordBytes + stepBytes*(len(w.proof.Steps)-first)
 	var last *cert.Reason
-	for _, step := range w.proof.Steps {
+	for _, step := range w.proof.Steps[first:] {
 		if step.Reason != nil && step.Reason != last {
 			last = step.Reason
 			w.out.proofBytes += reasonBytes(last)
@@ -194,7 +237,7 @@ func reasonBytes(r *cert.Reason) int {
 		bytes += 8 * (len(r.Centred.Centre) + len(r.Centred.Weights))
 	case r.Linear != nil:
 		for _, part := range r.Linear.Parts {
-			if bytes += partBytes; part.Cut != nil {
+			if bytes += partBytes; part.Cut != nil && !part.Cut.Global {
 				bytes += recordBytes
 			}
 		}

@@ -60,7 +60,9 @@ func branchNodes(n *cert.Node) []*cert.Node {
 	return slices.Concat([]*cert.Node{n}, branchNodes(n.Below), branchNodes(n.Above))
 }
 
-var branchRules = []string{"envelope", "cone", "product", "expansion", "logarithm", "split", "soft max", "powers", "square", "corners"}
+var branchRules = []string{
+	"envelope", "cone", "product", "expansion", "logarithm", "split", "soft max", "powers", "square", "corners", "cases",
+}
 
 // branchForgeries lists, by kind, the single changes to a tree that claim too
 // much. Each returns a function that takes it back.

@@ -14,17 +14,26 @@ type Domain struct {
 	Box []interval.Interval
 	// Empty says that the box was shown to hold no point.
 	Empty bool
-	// Steps are the narrowings since the last Load or TakeSteps, if Record is set.
+	// Steps are the narrowings since the last Load or MoveSteps, if Record is set.
 	Steps  []cert.Step
 	Record bool
 	// Work counts the entries visited: a clock that does not depend on the machine.
 	Work int
 
-	model  *lift.Model
-	queue  []int // definitions to revise
+	model *lift.Model
+	*network
+	// rooms holds for each row how much its left side may still lose before it can narrow anything.
+	rooms  []float64
+	queue  []int // nonlinear definitions to revise, and the complements of rows
 	queued []bool
-	tops   []float64 // scratch for Inequality
-	row    Inequality
+	waits  []bool // of each row: it is in the queue
+
+	marks     int // in force
+	trail     []Change
+	roomTrail []roomChange
+
+	tops []float64 // scratch for Inequality
+	row  Inequality
 }
 
 const (
@@ -39,16 +48,13 @@ const (
 	// An end within roundingTol of its size, and at most maxRoundingTol, of a whole number keeps it: 2.1/0.7 is a little over 3 in binary.
 	roundingTol, maxRoundingTol = 1e-9, 0.01
 	// One propagation makes at most baseRevisions and revisionsPerTerm for each term, which ends loops that converge slowly.
-	baseRevisions, revisionsPerTerm = 200, 12
+	baseRevisions, revisionsPerTerm = 300, 16
 )
 
 // New returns the model's own box, with every definition yet to be revised.
 func New(m *lift.Model) *Domain {
-	d := &Domain{model: m, queued: make([]bool, len(m.Terms))}
-	d.Load(m.Box)
-	for k := m.Vars; k < len(m.Terms); k++ {
-		d.enqueue(k)
-	}
+	d := &Domain{model: m, network: &network{}}
+	d.Grow()
 	for k := range m.Terms {
 		if t := &m.Terms[k]; t.Op >= cert.TermPower {
 			d.Assume(t.Args[0], t.Function().Domain())
@@ -60,28 +66,44 @@ func New(m *lift.Model) *Domain {
 
 // Grow takes in the terms that the model has gained.
 func (d *Domain) Grow() {
-	for k := len(d.Box); k < len(d.model.Terms); k++ {
-		d.Box, d.queued = append(d.Box, interval.Entire()), append(d.queued, false)
-		d.enqueue(k)
+	first := len(d.Box)
+	d.Box, d.queued = append(d.Box, d.model.Box[first:]...), append(d.queued, make([]bool, len(d.model.Terms)-first)...)
+	d.network = d.network.with(d.model, d.Box)
+	d.rooms, d.waits = make([]float64, len(d.rows)), make([]bool, len(d.rows))
+	for k := max(first, d.model.Vars); k < len(d.Box); k++ {
+		if d.model.Terms[k].Op != cert.TermSum {
+			d.enqueue(k)
+		}
+		for _, i := range d.sides[k] {
+			d.enqueueRow(i)
+		}
 	}
 }
 
-// Fork returns a new domain of the same model, which records nothing.
+// Fork returns a new domain of the same model and rows, which records nothing.
 func (d *Domain) Fork() *Domain {
-	return &Domain{model: d.model, queued: make([]bool, len(d.model.Terms))}
+	return &Domain{model: d.model, network: d.network, queued: make([]bool, len(d.model.Terms))}
+}
+
+// Follow makes d use the rows of another domain, from its next Load on.
+func (d *Domain) Follow(leader *Domain) {
+	d.clearQueue()
+	d.network = leader.network
 }
 
 // Load starts afresh from a copy of box, which counts as propagated.
 func (d *Domain) Load(box []interval.Interval) {
-	d.Box, d.Empty, d.Steps = append(d.Box[:0], box...), false, d.Steps[:0]
 	d.clearQueue()
+	d.Box, d.Empty, d.Steps = append(d.Box[:0], box...), false, d.Steps[:0]
+	d.marks, d.trail, d.roomTrail = 0, d.trail[:0], d.roomTrail[:0]
+	d.resetRooms()
 }
 
-// TakeSteps returns the recorded steps and starts a new record.
-func (d *Domain) TakeSteps() []cert.Step {
-	steps := append([]cert.Step(nil), d.Steps...)
+// MoveSteps appends the recorded steps to a list, and starts a new record.
+func (d *Domain) MoveSteps(to []cert.Step) []cert.Step {
+	to = append(to, d.Steps...)
 	d.Steps = d.Steps[:0]
-	return steps
+	return to
 }
 
 // Assume restricts term k to r without a reason: r is one case of the proof.
@@ -134,11 +156,17 @@ func (d *Domain) set(k int, r interval.Interval) {
 		d.Empty = true
 		return
 	}
-	d.Box[k] = r
-	if k >= d.model.Vars {
-		d.enqueue(k)
+	old := d.Box[k]
+	if d.Box[k] = r; d.marks > 0 {
+		d.trail = append(d.trail, Change{k, old})
 	}
-	for _, user := range d.model.Users[k] {
+	if r.Lo != old.Lo {
+		d.charge(d.uses[k][0], r.Lo-old.Lo)
+	}
+	if r.Hi != old.Hi {
+		d.charge(d.uses[k][1], old.Hi-r.Hi)
+	}
+	for _, user := range d.curved[k] {
 		d.enqueue(user)
 	}
 }
@@ -193,7 +221,11 @@ func (d *Domain) enqueue(k int) {
 
 func (d *Domain) clearQueue() {
 	for _, k := range d.queue {
-		d.queued[k] = false
+		if k < 0 {
+			d.waits[^k] = false
+		} else {
+			d.queued[k] = false
+		}
 	}
 	d.queue = d.queue[:0]
 }
@@ -203,9 +235,12 @@ func (d *Domain) clearQueue() {
 func (d *Domain) Propagate() bool {
 	budget := baseRevisions + revisionsPerTerm*len(d.Box)
 	for head := 0; head < len(d.queue) && head < budget && !d.Empty; head++ {
-		k := d.queue[head]
-		d.queued[k] = false
-		d.revise(k)
+		if k := d.queue[head]; k < 0 {
+			d.reviseRow(^k)
+		} else {
+			d.queued[k] = false
+			d.revise(k)
+		}
 	}
 	d.clearQueue()
 	return !d.Empty

@@ -13,8 +13,6 @@ func (d *Domain) revise(k int) {
 	t := &d.model.Terms[k]
 	d.Work += 4 + len(t.Args)
 	switch t.Op {
-	case cert.TermSum:
-		d.reviseSum(k, t)
 	case cert.TermProduct, cert.TermQuotient:
 		z, x, y := d.model.Triple(k)
 		d.narrow(z, d.Box[x].Mul(d.Box[y]), k, nil)
@@ -79,26 +77,5 @@ func (d *Domain) reviseMax(k int, t *cert.Term) {
 	}
 	if count == 1 {
 		d.narrow(reaching, d.Box[k], k, nil)
-	}
-}
-
-// reviseSum reads the definition as two inequalities.
-func (d *Domain) reviseSum(k int, t *cert.Term) {
-	q := &d.row
-	q.Terms = append(append(q.Terms[:0], t.Args...), k)
-	q.Coefs = append(append(q.Coefs[:0], t.Coefs...), interval.Point(-1))
-	q.Const = t.Const
-	// A constraint keeps its own sides: implied ones would only make the
-	// linear programs degenerate.
-	isRow := d.model.IsRow(k)
-	if !isRow || !math.IsInf(d.Box[k].Lo, -1) {
-		d.apply(q, k, nil)
-	}
-	if !isRow || !math.IsInf(d.Box[k].Hi, 1) {
-		for i, c := range q.Coefs {
-			q.Coefs[i] = c.Neg()
-		}
-		q.Const = q.Const.Neg()
-		d.apply(q, k, nil)
 	}
 }

@@ -2,6 +2,7 @@ package domain
 
 import (
 	"math"
+	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
@@ -23,42 +24,65 @@ func (d *Domain) Apply(q *Inequality, from *cert.Combination) {
 	d.apply(q, 0, &cert.Reason{Linear: from})
 }
 
-// apply bounds each term by the most that the others can contribute. It works
+// top returns an upper bound on the bounded parts of q, and how many others there are. It works
 // in plain floating point and allows for the rounding errors once, at the end.
-func (d *Domain) apply(q *Inequality, by int, why *cert.Reason) {
-	total, size, unbounded := q.Const.Hi, math.Abs(q.Const.Hi), 0
-	d.tops = d.tops[:0]
+func (d *Domain) top(q *Inequality) (total float64, unbounded int) {
+	total, size := q.Const.Hi, math.Abs(q.Const.Hi)
+	d.tops = slices.Grow(d.tops[:0], len(q.Terms))
+	tops, coefs := d.tops[:len(q.Terms)], q.Coefs[:len(q.Terms)]
 	for i, k := range q.Terms {
-		top := Top(q.Coefs[i], d.Box[k])
-		d.tops = append(d.tops, top)
-		if math.Abs(top) > math.MaxFloat64 {
+		var top float64
+		switch c, r := coefs[i], d.Box[k]; {
+		case c.Lo > 0 && r.Hi >= 0:
+			top = c.Hi * r.Hi
+		case c.Hi < 0 && r.Lo >= 0:
+			top = c.Hi * r.Lo
+		default:
+			top = Top(c, r)
+		}
+		if tops[i] = top; math.Abs(top) > math.MaxFloat64 {
 			unbounded++
 		} else {
 			total, size = total+top, size+math.Abs(top)
 		}
 	}
-	if unbounded > 1 || math.IsInf(size, 1) {
-		return
+	if d.tops = tops; math.IsInf(size, 1) {
+		return size, len(q.Terms) + 1
 	}
-	total += roundoff(len(q.Terms), size)
+	return total + roundoff(len(q.Terms), size), unbounded
+}
+
+// apply bounds each term by the most that the others can contribute, and returns the room that q has afterwards.
+func (d *Domain) apply(q *Inequality, by int, why *cert.Reason) (room float64) {
+	total, unbounded := d.top(q)
 	if unbounded == 0 && total < 0 {
 		d.narrow(d.model.Objective, interval.Empty(), by, why)
-		return
+		return 0
 	}
+	if unbounded > 0 {
+		i := slices.IndexFunc(d.tops, func(top float64) bool { return math.IsInf(top, 0) })
+		if unbounded == 1 && !q.Coefs[i].Contains(0) && !d.model.IsRow(q.Terms[i]) {
+			d.narrow(q.Terms[i], solve(q.Coefs[i], total), by, why)
+		}
+		return openRoom(unbounded)
+	}
+	widest := 0.0
 	for i, k := range q.Terms {
-		c, r, rest := q.Coefs[i], d.Box[k], total
-		if unbounded == 0 {
-			if total >= c.Mag()*(r.Hi-r.Lo) {
-				continue
-			}
-			rest -= d.tops[i]
-		} else if !math.IsInf(d.tops[i], 0) {
+		c, r := q.Coefs[i], d.Box[k]
+		weight := c.Hi
+		if weight < -c.Lo {
+			weight = -c.Lo
+		}
+		span := weight * (r.Hi - r.Lo)
+		if span <= widest && span <= total || d.model.IsRow(k) {
 			continue
 		}
-		if !c.Contains(0) && !d.model.IsRow(k) {
-			d.narrow(k, solve(c, rest), by, why)
+		if span > total && !c.Contains(0) && d.narrow(k, solve(c, total-d.tops[i]), by, why) {
+			span = weight * (d.Box[k].Hi - d.Box[k].Lo)
 		}
+		widest = max(widest, span*d.reach(q, k))
 	}
+	return total - widest
 }
 
 // roundoff bounds, with room to spare, the error in a sum of n products whose
@@ -87,6 +111,9 @@ func Top(c, r interval.Interval) float64 {
 		}
 		return 0
 	}
+	if r.IsBounded() {
+		return max(c.Lo*r.Lo, c.Lo*r.Hi, c.Hi*r.Lo, c.Hi*r.Hi)
+	}
 	return c.Mul(r).Hi
 }
 
@@ -101,55 +128,4 @@ func (q *Inequality) Top(box []interval.Interval) float64 {
 		return size
 	}
 	return total + roundoff(len(q.Terms), size)
-}
-
-// Adder adds up linear facts in interval arithmetic.
-type Adder struct {
-	terms []cert.Term
-	place []int // of each term in sum, plus one
-	sum   Inequality
-}
-
-// NewAdder returns an adder for facts about the given terms.
-func NewAdder(terms []cert.Term) *Adder { return &Adder{terms: terms, place: make([]int, len(terms))} }
-
-// Combine starts a new sum with the parts of c. The result is valid until the next call.
-func (a *Adder) Combine(c *cert.Combination) *Inequality {
-	for _, k := range a.sum.Terms {
-		a.place[k] = 0
-	}
-	a.sum = Inequality{Terms: a.sum.Terms[:0], Coefs: a.sum.Coefs[:0]}
-	for _, part := range c.Parts {
-		if part.Cut != nil {
-			a.Add(part.Weight, &part.Cut.Affine)
-			continue
-		}
-		weight, t := interval.Point(part.Weight), &a.terms[part.Sum]
-		for i, k := range t.Args {
-			a.Entry(k, t.Coefs[i].Scale(part.Weight))
-		}
-		a.Entry(part.Sum, weight.Neg())
-		a.sum.Const = a.sum.Const.Add(weight.Mul(t.Const))
-	}
-	return &a.sum
-}
-
-// Add adds a multiple of f to the sum, and returns the sum.
-func (a *Adder) Add(weight float64, f *cert.Affine) *Inequality {
-	w := interval.Point(weight)
-	for i, k := range f.Index {
-		a.Entry(int(k), w.Mul(interval.Point(f.Value[i])))
-	}
-	a.sum.Const = a.sum.Const.Add(w.Mul(interval.Point(f.Const)))
-	return &a.sum
-}
-
-// Entry adds c times term k to the sum.
-func (a *Adder) Entry(k int, c interval.Interval) {
-	if i := a.place[k]; i > 0 {
-		a.sum.Coefs[i-1] = a.sum.Coefs[i-1].Add(c)
-		return
-	}
-	a.sum.Terms, a.sum.Coefs = append(a.sum.Terms, k), append(a.sum.Coefs, c)
-	a.place[k] = len(a.sum.Terms)
 }

@@ -31,7 +31,7 @@ func (r *Relaxation) OBBT(ctx context.Context, d *domain.Domain, terms []int, bu
 	limit := r.Work + budget
 	for end, side := range [2]float64{1, -1} {
 		for i, k := range terms {
-			if reached[i][end] || d.Box[k].Width() < pointWidth*r.Units.Of[k] {
+			if reached[i][end] || r.column[k] < 0 || d.Box[k].Width() < pointWidth*r.Units.Of[k] {
 				continue
 			}
 			if r.Work > limit || d.Empty || ctx.Err() != nil {
@@ -53,7 +53,7 @@ func (r *Relaxation) OBBT(ctx context.Context, d *domain.Domain, terms []int, bu
 // push minimises side times term k with the objective at most the cutoff.
 func (r *Relaxation) push(ctx context.Context, box []interval.Interval, k int, side, cutoff float64) simplex.Status {
 	r.setBounds(box)
-	lo, hi := sides(interval.New(math.Inf(-1), cutoff), 0, r.Units.Of[r.model.Objective])
+	lo, hi := sides(interval.New(math.Inf(-1), cutoff), r.Units.Of[r.model.Objective])
 	r.lp.SetBounds(r.column[r.model.Objective], lo, hi)
 	r.aim(k, side)
 	status := r.run(ctx, math.Inf(1), 0)
@@ -88,7 +88,7 @@ func (r *Relaxation) BoundOpenTerms(ctx context.Context, d *domain.Domain, budge
 			if status != simplex.Optimal {
 				continue
 			}
-			row := cert.NormSide{Term: k, Sign: sign, Unit: r.Units.Of[k], By: r.combination(r.lp.Duals(), d.Box)}
+			row := cert.NormSide{Term: k, Sign: sign, Unit: r.Units.Of[k], By: r.combination(r.lp.Duals())}
 			if r.certify(ctx, d, k, -sign); !d.Propagate() {
 				return
 			}

@@ -6,26 +6,26 @@ import (
 	"math"
 	"slices"
 
+	"github.com/nadir-kernel/nadir/solvers/branch/internal/cuts"
 	"github.com/nadir-kernel/nadir/solvers/branch/internal/domain"
 	"github.com/nadir-kernel/nadir/solvers/branch/internal/lift"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/engine/simplex"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
 const (
 	// A range narrower than pointWidth of its unit plus relativePointWidth of its size is a point to the simplex method.
 	pointWidth, relativePointWidth = 1e-9, 3e-11
-	// redundantNoise is the share of its parts by which a row may pass a side and still be left to propagation.
-	redundantNoise = 1e-13
 	// astronomical is the size, in units, from which an end would only drown the others in rounding errors.
 	astronomical = 1e18
 	// cutBytes is about the memory of one cut.
-	cutBytes = 128
+	cutBytes = 64
 )
 
-// Relaxation is a linear program whose columns are terms. Its first rows are
-// the definitions of sums; the others are cuts.
+// Relaxation is a linear program whose columns are terms. Its first rows
+// state the linear part of the problem; the others are cuts.
 type Relaxation struct {
 	// Values holds each term's value at the last solution.
 	Values []float64
@@ -36,6 +36,12 @@ type Relaxation struct {
 	Units lift.Units
 	// Work counts arithmetic on the same scale as domain.Domain.Work.
 	Work int
+	// Trusting takes the simplex method at its word, for a search that is no part of the proof.
+	Trusting bool
+	// Pivots counts those of the simplex method.
+	Pivots int
+	// Proof is the sum of rows behind the last narrowing.
+	Proof *cert.Combination
 
 	model *lift.Model
 	*layout
@@ -43,20 +49,17 @@ type Relaxation struct {
 	cuts  []*cut
 	idle  []uint8 // for how many solutions each cut has been slack
 	adder *domain.Adder
+	warm  bool // the basis comes from a solve
 	// suspect marks the terms whose errors matter at the last solution.
 	suspect []bool
 
+	separator *cuts.Separator // made when it is first needed
+
 	index   []int // scratch
+	value   []float64
+	bounds  []simplex.Bound
 	truth   []float64
 	helpful []bool
-}
-
-// layout is the part of a relaxation that never changes.
-type layout struct {
-	column []int // of each term, or -1
-	terms  []int // of each column
-	sums   []int // of each leading row
-	curved []int // the terms that need cuts
 }
 
 // cut is a row with what it takes to derive it again on a smaller box.
@@ -67,84 +70,54 @@ type cut struct {
 	corner  [2]bool           // of a product: which factors are at their upper ends
 	over    interval.Interval // of a curve: the range of its argument
 	refresh bool              // a smaller box gives a better one
-	lasting bool
+	patient bool              // it is dear to find again
 }
 
-// New returns the relaxation of the root box, with the model's identities as its only cuts.
-func New(m *lift.Model, box []interval.Interval) *Relaxation {
-	l := &layout{column: make([]int, len(m.Terms))}
-	for k := range m.Terms {
-		t, needed := &m.Terms[k], m.Needs[k] != 0
-		l.column[k] = -1
-		if k < m.Vars || needed && (!m.IsRow(k) || m.Replaced[k]) {
-			l.column[k] = len(l.terms)
-			l.terms = append(l.terms, k)
-		}
-		switch {
-		case !needed || k < m.Vars || m.Replaced[k] || m.IsRow(k) && (len(t.Args) < 2 || isRedundant(t, box, box[k])):
-		case t.Op == cert.TermSum:
-			l.sums = append(l.sums, k)
-		default:
-			l.curved = append(l.curved, k)
-		}
-	}
-	r := around(m, l, simplex.New(len(l.terms)))
-	r.Measure(box)
-	r.lp.SetCost(l.column[m.Objective], 1)
-	for _, k := range l.sums {
-		r.addDefinition(k)
-	}
-	for _, identity := range m.Identities {
-		r.add(&cut{Cut: *identity, lasting: true})
-	}
-	return r
-}
-
-// isRedundant reports whether the sum t stays within its sides all over the box.
-func isRedundant(t *cert.Term, box []interval.Interval, sides interval.Interval) bool {
-	lo, hi := t.Const.Lo, t.Const.Hi
-	for i, arg := range t.Args {
-		part := t.Coefs[i].Mul(box[arg])
-		lo += part.Lo * (1 + math.Copysign(redundantNoise, part.Lo))
-		hi += part.Hi * (1 - math.Copysign(redundantNoise, part.Hi))
-	}
-	return lo >= sides.Lo && hi <= sides.Hi
-}
-
-// around returns a relaxation of a linear program that has no cuts yet.
+// around returns a relaxation with a layout, and nothing in its linear program.
 func around(m *lift.Model, l *layout, lp *simplex.Solver) *Relaxation {
 	n := len(m.Terms)
 	return &Relaxation{
-		Values: make([]float64, n), Prices: make([]float64, n), model: m, layout: l, lp: lp, adder: domain.NewAdder(m.Terms),
+		Values: slices.Clone(l.fixed), Prices: make([]float64, n), model: m, layout: l, lp: lp, adder: domain.NewAdder(m.Terms, l.vast),
 		suspect: make([]bool, n), truth: make([]float64, n), helpful: make([]bool, n),
 	}
 }
 
-func (r *Relaxation) addDefinition(k int) {
-	t := &r.model.Terms[k]
-	var row cert.Affine
-	for i, arg := range t.Args {
-		row.Append(arg, t.Coefs[i].Mid())
+// CopyTo returns an independent copy, in the memory of dst if that has the same layout. Its Work is dst's.
+func (r *Relaxation) CopyTo(dst *Relaxation) *Relaxation {
+	if !dst.SharesLayout(r) {
+		dst = around(r.model, r.layout, &simplex.Solver{})
 	}
-	if r.column[k] >= 0 {
-		row.Append(k, -1)
-	}
-	r.lp.AddRow(r.columns(row.Index), row.Value, -t.Const.Mid(), -t.Const.Mid())
+	dst.lp.CopyFrom(r.lp)
+	dst.Trusting, dst.warm = r.Trusting, r.warm
+	dst.cuts, dst.idle = append(dst.cuts[:0], r.cuts...), append(dst.idle[:0], r.idle...)
+	dst.Units.Of = append(dst.Units.Of[:0], r.Units.Of...)
+	copy(dst.Values, r.Values)
+	copy(dst.Prices, r.Prices)
+	copy(dst.suspect, r.suspect)
+	return dst
 }
 
-// Clone returns an independent copy.
-func (r *Relaxation) Clone() *Relaxation {
-	c := around(r.model, r.layout, r.lp.Clone())
-	c.cuts, c.idle = slices.Clone(r.cuts), slices.Clone(r.idle)
-	c.Units = r.Units.Clone()
-	copy(c.Values, r.Values)
-	copy(c.suspect, r.suspect)
-	return c
+// Reset makes r, which has the layout of from, forget all but its cuts and its basis.
+func (r *Relaxation) Reset(from *Relaxation) {
+	r.lp.Forget()
+	r.Units.Of = append(r.Units.Of[:0], from.Units.Of...)
+	for j, k := range r.terms {
+		r.lp.SetUnit(j, r.Units.Of[k])
+	}
+	copy(r.Values, from.Values)
+	copy(r.Prices, from.Prices)
+	copy(r.suspect, from.suspect)
+}
+
+// SharesLayout reports whether r and other have the same columns and the same first rows.
+func (r *Relaxation) SharesLayout(other *Relaxation) bool {
+	return r != nil && r.layout == other.layout
 }
 
 // Measure takes the units for a box, and with them every tolerance.
 func (r *Relaxation) Measure(box []interval.Interval) {
 	r.Units.Measure(r.model, box)
+	r.Work += 4 * len(box)
 	for j, k := range r.terms {
 		r.lp.SetUnit(j, r.Units.Of[k])
 	}
@@ -153,15 +126,16 @@ func (r *Relaxation) Measure(box []interval.Interval) {
 // Size returns what a tolerance on term k is relative to at the last solution.
 func (r *Relaxation) Size(k int) float64 { return r.Units.Size(k, r.Values[k]) }
 
-// Has reports whether term k is a column.
-func (r *Relaxation) Has(k int) bool { return r.column[k] >= 0 }
+// Has reports whether term k is a column, or would be one if it were not fixed.
+func (r *Relaxation) Has(k int) bool { return r.column[k] != absent }
 
 // Curved returns the nonlinear terms of the relaxation.
 func (r *Relaxation) Curved() []int { return r.curved }
 
 // rowUnit returns the unit of row i of the linear program.
-func (r *Relaxation) rowUnit(i int) float64 {
-	index, value := r.lp.Row(i)
+func (r *Relaxation) rowUnit(i int) float64 { return r.unitOf(r.lp.Row(i)) }
+
+func (r *Relaxation) unitOf(index []int, value []float64) float64 {
 	largest := 0.0
 	for e, j := range index {
 		largest = max(largest, math.Abs(value[e])*r.Units.Of[r.terms[j]])
@@ -169,37 +143,58 @@ func (r *Relaxation) rowUnit(i int) float64 {
 	return lift.UnitFor(largest)
 }
 
-func (r *Relaxation) columns(terms []int32) []int {
-	r.index = r.index[:0]
-	for _, k := range terms {
-		r.index = append(r.index, r.column[k])
+// overColumns returns f in scratch space without its fixed terms, and what those add up to.
+func (r *Relaxation) overColumns(f sparse.Vector) (index []int, value []float64, constant float64) {
+	r.index, r.value = r.index[:0], r.value[:0]
+	for i, k := range f.Index {
+		if j := r.column[k]; j >= 0 {
+			r.index, r.value = append(r.index, j), append(r.value, f.Value[i])
+		} else {
+			constant += f.Value[i] * r.fixed[k]
+		}
 	}
-	return r.index
+	return r.index, r.value, constant
+}
+
+// lowerSide frees a row whose terms are all fixed: propagation judges it, and here only rounding could break it.
+func lowerSide(lo float64, index []int) float64 {
+	if len(index) == 0 {
+		return math.Inf(-1)
+	}
+	return lo
 }
 
 func (r *Relaxation) add(c *cut) {
-	r.lp.AddRow(r.columns(c.Index), c.Value, -c.Const, math.Inf(1))
+	index, value, constant := r.overColumns(c.Vector)
+	r.lp.AddRow(index, value, lowerSide(-c.Const-constant, index), math.Inf(1))
 	r.cuts, r.idle = append(r.cuts, c), append(r.idle, 0)
 }
 
 func (r *Relaxation) replace(i int, c *cut) {
-	r.lp.SetRow(len(r.sums)+i, r.columns(c.Index), c.Value, -c.Const, math.Inf(1))
+	index, value, constant := r.overColumns(c.Vector)
+	r.lp.SetRow(len(r.rows)+i, index, value, lowerSide(-c.Const-constant, index), math.Inf(1))
 	r.cuts[i] = c
 }
 
-// Prune drops the cuts that were slack at more than the given number of calls in a row.
+// Prune drops the cuts that are slack. Those for integer terms stay until they have been so at more than patience calls in a row.
 func (r *Relaxation) Prune(patience uint8) {
 	stale := false
 	for i, c := range r.cuts {
-		if r.idle[i]++; c.lasting || r.lp.State(len(r.terms)+len(r.sums)+i) != simplex.Basic {
+		switch {
+		case r.lp.State(len(r.terms)+len(r.rows)+i) != simplex.Basic:
 			r.idle[i] = 0
+		case c.patient:
+			r.idle[i]++
+		default:
+			r.idle[i] = math.MaxUint8
 		}
 		stale = stale || r.idle[i] > patience
 	}
 	if !stale {
 		return
 	}
-	r.lp.RemoveRows(func(i int) bool { return i >= len(r.sums) && r.idle[i-len(r.sums)] > patience })
+	patience /= 2 // a change of rows has its price however few they are
+	r.lp.RemoveRows(func(i int) bool { return i >= len(r.rows) && r.idle[i-len(r.rows)] > patience })
 	kept := 0
 	for i, c := range r.cuts {
 		if r.idle[i] <= patience {
@@ -228,7 +223,7 @@ func (r *Relaxation) Save() Snapshot {
 // Restore goes back to a snapshot of this relaxation or of a clone.
 func (r *Relaxation) Restore(s Snapshot) {
 	if len(s.cuts) < len(r.cuts) {
-		r.lp.Truncate(len(r.sums) + len(s.cuts))
+		r.lp.Truncate(len(r.rows) + len(s.cuts))
 		r.cuts = r.cuts[:len(s.cuts)]
 	}
 	for i, c := range s.cuts {
@@ -250,6 +245,7 @@ func (r *Relaxation) Fit(box []interval.Interval) {
 		if !c.refresh {
 			continue
 		}
+		r.Work += 8
 		if next := r.refreshed(c, box); next != nil && (next.Const != c.Const || !slices.Equal(next.Value, c.Value)) {
 			r.replace(i, next)
 		}
@@ -257,29 +253,30 @@ func (r *Relaxation) Fit(box []interval.Interval) {
 	if len(r.model.Choices) > 0 {
 		r.settleChoices(box)
 	}
-	r.Work += 8 * len(r.cuts)
 }
 
 func (r *Relaxation) setBounds(box []interval.Interval) {
 	for j, k := range r.terms {
-		lo, hi := sides(box[k], 0, r.Units.Of[k])
-		if k == r.model.Objective && r.model.Box[k] == interval.Entire() {
-			lo, hi = math.Inf(-1), math.Inf(1) // the parent's bound would hide every other constraint
-		}
+		lo, hi := r.columnBounds(k, box[k])
 		r.lp.SetBounds(j, lo, hi)
 	}
-	for i, k := range r.sums {
-		if r.column[k] < 0 {
-			lo, hi := sides(box[k], r.model.Terms[k].Const.Mid(), r.Units.Of[k])
-			r.lp.SetRowBounds(i, lo, hi)
-		}
-	}
+	r.Work += len(r.terms)
 }
 
-// sides returns a range less a constant as the simplex method should see it:
+func (r *Relaxation) columnBounds(k int, within interval.Interval) (lo, hi float64) {
+	if k == r.model.Objective && r.model.Box[k] == interval.Entire() {
+		return math.Inf(-1), math.Inf(1) // the parent's bound would hide every other constraint
+	}
+	return sides(within, r.Units.Of[k])
+}
+
+// sides returns a range as the simplex method should see it:
 // without astronomical ends, and as a point if it is very narrow.
-func sides(r interval.Interval, constant, unit float64) (lo, hi float64) {
-	lo, hi, far := r.Lo-constant, r.Hi-constant, astronomical*unit
+func sides(r interval.Interval, unit float64) (lo, hi float64) {
+	lo, hi, far := r.Lo, r.Hi, astronomical*unit
+	if lo == hi && math.Abs(lo) < far || lo > -far && hi < far && hi-lo > unit {
+		return lo, hi
+	}
 	if hi-lo <= pointWidth*unit+relativePointWidth*math.Abs(lo) && math.Abs(lo) < far {
 		return (lo + hi) / 2, (lo + hi) / 2
 	}

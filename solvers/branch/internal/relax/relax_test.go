@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/nadir-kernel/nadir/solvers/branch/internal/branchtest"
+	"github.com/nadir-kernel/nadir/solvers/branch/internal/cuts"
 	"github.com/nadir-kernel/nadir/solvers/branch/internal/domain"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
@@ -20,7 +21,7 @@ func wantRowsHold(t *testing.T, r *Relaxation, values []float64) {
 			activity, size = activity+part, size+math.Abs(part)
 		}
 		if lo, hi := r.lp.RowBounds(i); max(lo-activity, activity-hi) > branchtest.Noise*size {
-			t.Errorf("row %d of %d sums and %d cuts is %v at %v, outside [%v, %v]", i, len(r.sums), len(r.cuts), activity, values, lo, hi)
+			t.Errorf("row %d of %d sums and %d cuts is %v at %v, outside [%v, %v]", i, len(r.rows), len(r.cuts), activity, values, lo, hi)
 		}
 	}
 }
@@ -37,17 +38,23 @@ func TestNoFeasiblePointIsCutOff(t *testing.T) {
 		d.Grow()
 		d.Propagate()
 		points, r := c.Feasible(100), New(m, d.Box)
+		known := cuts.NewImplications(m, d)
+		known.ProbeAll(ctx, math.MaxInt32)
+		known.ListCliques(r.Rows())
 		r.Fit(d.Box)
 		r.Seed(d.Box)
 		for depth := 0; depth < 4 && len(points) > 0 && !t.Failed(); depth++ {
 			r.Fit(d.Box)
 			for round := 0; round < 4 && r.Solve(ctx, d); round++ {
 				r.Certify(ctx, d)
+				r.SeparateIntegers(ctx, d.Box, Round{Cuts: 10, Budget: math.MaxInt32, Known: known, Pool: &Pool{}})
 				r.Separate(d.Box)
-				r.SeparateRounding(ctx, d)
 			}
 			r.BoundOpenTerms(ctx, d, math.MaxInt32)
-			r.OBBT(ctx, d, r.terms[:m.Vars], math.MaxInt32)
+			r.OBBT(ctx, d, r.terms[:min(m.Vars, len(r.terms))], math.MaxInt32)
+			for _, cut := range m.Identities {
+				rules[cut.Rule] = true
+			}
 			for _, cut := range r.cuts {
 				rules[cut.Rule] = true
 			}
@@ -64,7 +71,7 @@ func TestNoFeasiblePointIsCutOff(t *testing.T) {
 			d.Propagate()
 		}
 	})
-	for rule := cert.ByEnvelope; rule <= cert.ByCorners; rule++ {
+	for rule := cert.ByEnvelope; rule <= cert.ByCases; rule++ {
 		if !rules[rule] {
 			t.Errorf("no cut of rule %d came up", rule)
 		}

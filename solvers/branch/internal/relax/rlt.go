@@ -68,14 +68,15 @@ func (r *Relaxation) rltCut(m *lift.RLT, upper [2]bool, box []interval.Interval)
 	factors := &[2]cert.Affine{slack(m.Sum, upper[0], box), slack(m.By, upper[1], box)}
 	t, sign := &r.model.Terms[m.Sum], interval.Point(factors[0].Value[0])
 	slope, offset := interval.Point(factors[1].Value[0]), interval.Point(factors[1].Const)
-	q := r.adder.Combine(&cert.Combination{})
+	r.adder.Start(nil)
 	for i, arg := range t.Args {
 		r.adder.Entry(m.Products[i], sign.Mul(t.Coefs[i]).Mul(slope))
 		r.adder.Entry(arg, sign.Mul(t.Coefs[i]).Mul(offset))
 	}
 	constant := sign.Mul(t.Const).Add(interval.Point(factors[0].Const))
 	r.adder.Entry(m.By, constant.Mul(slope))
-	q.Const = constant.Mul(offset)
+	r.adder.Shift(constant.Mul(offset))
+	q := r.adder.Sum()
 
 	c := &cut{Cut: cert.Cut{Rule: cert.ByProduct, Factors: factors}}
 	size := 0.0
@@ -84,7 +85,7 @@ func (r *Relaxation) rltCut(m *lift.RLT, upper [2]bool, box []interval.Interval)
 		size += (q.Coefs[i].Mag() + math.Abs(offset.Lo)*constant.Mag()) * box[k].Mag()
 	}
 	r.dropTiny(&c.Affine)
-	if c.Const = r.constantFor(&c.Affine, box) + shortSumMargin*size; math.IsInf(c.Const, 0) || math.IsNaN(c.Const) || len(c.Index) == 0 {
+	if c.Const = r.adder.ConstantFor(c.Vector, box) + shortSumMargin*size; math.IsInf(c.Const, 0) || math.IsNaN(c.Const) || len(c.Index) == 0 {
 		return nil
 	}
 	return c
@@ -103,11 +104,4 @@ func (r *Relaxation) dropTiny(f *cert.Affine) {
 		}
 	}
 	f.Index, f.Value = f.Index[:kept], f.Value[:kept]
-}
-
-// constantFor returns the least constant with which f follows from the
-// inequality in the adder, on the box. It uses the adder up.
-func (r *Relaxation) constantFor(f *cert.Affine, box []interval.Interval) float64 {
-	q := r.adder.Add(-1, &cert.Affine{Vector: f.Vector})
-	return q.Top(box)
 }

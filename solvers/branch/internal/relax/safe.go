@@ -36,7 +36,9 @@ func (r *Relaxation) certify(ctx context.Context, d *domain.Domain, k int, side 
 	proved := func() bool {
 		return d.Empty || min(side*d.Box[k].Lo, side*d.Box[k].Hi) >= found-provedTol*scale
 	}
-	r.prove(d, r.lp.Duals())
+	if r.prove(d, r.lp.Duals()); r.Trusting {
+		d.Assume(k, interval.New(found-provedTol*scale/2, math.Inf(1)).Scale(side))
+	}
 	for _, size := range [2]float64{slightPerturbation, strongPerturbation} {
 		if proved() || !r.perturb(d.Box, k, size*scale) {
 			return
@@ -102,13 +104,18 @@ func (r *Relaxation) refute(ctx context.Context, d *domain.Domain) {
 }
 
 func (r *Relaxation) prove(d *domain.Domain, multipliers []float64) {
-	c := r.combination(multipliers, d.Box)
-	d.Apply(r.adder.Combine(c), c)
+	r.Proof = r.combination(multipliers)
+	d.Apply(r.adder.Combine(r.Proof), r.Proof)
+}
+
+// Reapply narrows the domain by an earlier Proof, which may say more now that the cutoff is lower.
+func (r *Relaxation) Reapply(d *domain.Domain, proof *cert.Combination) {
+	d.Apply(r.adder.Combine(proof), proof)
 }
 
 // combination turns multipliers of the rows into a sum of facts, leaving out
 // those of a useless sign.
-func (r *Relaxation) combination(multipliers []float64, box []interval.Interval) *cert.Combination {
+func (r *Relaxation) combination(multipliers []float64) *cert.Combination {
 	count := 0
 	for _, y := range multipliers {
 		if y != 0 {
@@ -119,14 +126,16 @@ func (r *Relaxation) combination(multipliers []float64, box []interval.Interval)
 	for i, y := range multipliers {
 		switch {
 		case y == 0 || math.IsNaN(y) || math.IsInf(y, 0):
-		case i >= len(r.sums):
-			if y > 0 {
-				c.Parts = append(c.Parts, cert.Part{Weight: y, Cut: &r.cuts[i-len(r.sums)].Cut})
+		case i < len(r.rows):
+			if part, ok := r.rows[i].Times(y); ok {
+				c.Parts = append(c.Parts, part)
+				r.Work += 8 + len(r.rows[i].Index)
 			}
-		case r.column[r.sums[i]] >= 0 || !math.IsInf(domain.Top(interval.Point(-y), box[r.sums[i]]), 1):
-			c.Parts = append(c.Parts, cert.Part{Weight: y, Sum: r.sums[i]})
+		case y > 0:
+			cut := &r.cuts[i-len(r.rows)].Cut
+			c.Parts = append(c.Parts, cert.Part{Weight: y, Cut: cut})
+			r.Work += 8 + len(cut.Index)
 		}
 	}
-	r.Work += 16 * count
 	return c
 }

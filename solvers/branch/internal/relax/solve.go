@@ -19,6 +19,8 @@ const (
 	maxRayReach, maxRayRounds, rayStride = 1e10, 40, 64
 	// pivotWork is the work of a pivot beside that for its rows and columns.
 	pivotWork = 20
+	// solveWork is what a solve costs beside its pivots, in pivots.
+	solveWork = 5
 )
 
 // Solve minimises the objective and reports whether Values holds a solution.
@@ -26,6 +28,10 @@ const (
 // to prove the domain empty.
 func (r *Relaxation) Solve(ctx context.Context, d *domain.Domain) bool {
 	status := r.run(ctx, d.Box[r.model.Objective].Hi, 0)
+	if r.Proof = nil; r.Trusting && (status == simplex.CutOff || status == simplex.Infeasible) {
+		d.Assume(r.model.Objective, interval.Empty())
+		return false
+	}
 	if status == simplex.CutOff {
 		if r.prove(d, r.lp.Duals()); d.Empty {
 			return false
@@ -54,9 +60,10 @@ func (r *Relaxation) Solve(ctx context.Context, d *domain.Domain) bool {
 	if status != simplex.Optimal {
 		return false
 	}
-	r.readValues()
-	r.readPrices()
-	r.findSuspects()
+	if r.readValues(); len(r.curved) > 0 {
+		r.readPrices()
+		r.findSuspects()
+	}
 	return true
 }
 
@@ -74,19 +81,40 @@ func (r *Relaxation) Estimate(ctx context.Context, cutoff float64, pivots int) f
 func (r *Relaxation) run(ctx context.Context, cutoff float64, pivots int) simplex.Status {
 	r.lp.Cutoff, r.lp.IterationLimit = cutoff+cutoffMargin*r.Units.Size(r.model.Objective, cutoff), pivots
 	status := r.lp.Solve(ctx)
-	r.Work += (4 + r.lp.Iterations()) * (pivotWork + r.lp.Rows() + r.lp.Cols()/2)
+	r.countPivots(solveWork)
+	r.warm = true
 	return status
+}
+
+// countPivots books the work of the last call of the simplex method, which has the given overhead in pivots.
+func (r *Relaxation) countPivots(overhead int) {
+	r.Pivots += r.lp.Iterations()
+	r.Work += (overhead + r.lp.Iterations()) * (pivotWork + 2*r.lp.Rows() + r.lp.Cols()/2 + r.lp.Entries()/8)
+}
+
+// CanTry reports whether the linear program is as the last solution left it.
+func (r *Relaxation) CanTry() bool { return r.lp.Ready() }
+
+// Try is Estimate for the box of d, which has changed since the mark, with the cuts as they are. It changes nothing.
+func (r *Relaxation) Try(ctx context.Context, d *domain.Domain, since domain.Mark, cutoff float64, pivots int) float64 {
+	r.bounds = r.bounds[:0]
+	for _, c := range d.Since(since) {
+		if j := r.column[c.Term]; j >= 0 && !r.helpful[c.Term] {
+			lo, hi := r.columnBounds(c.Term, d.Box[c.Term])
+			r.bounds, r.helpful[c.Term] = append(r.bounds, simplex.Bound{Column: j, Lo: lo, Hi: hi}), true
+		}
+	}
+	for _, b := range r.bounds {
+		r.helpful[r.terms[b.Column]] = false
+	}
+	defer r.countPivots(1)
+	r.lp.Cutoff = cutoff
+	return r.lp.Try(ctx, r.bounds, pivots)
 }
 
 func (r *Relaxation) readValues() {
 	for j, x := range r.lp.X() {
 		r.Values[r.terms[j]] = x
-	}
-	activities := r.lp.Activities()
-	for i, k := range r.sums {
-		if r.column[k] < 0 {
-			r.Values[k] = activities[i] + r.model.Terms[k].Const.Mid()
-		}
 	}
 }
 
@@ -98,8 +126,10 @@ func (r *Relaxation) cutRays(ctx context.Context, box []interval.Interval) simpl
 	}
 	for reach, round := 1.0, 0; status == simplex.Unbounded && reach < maxRayReach && round < maxRayRounds; round++ {
 		ray, length := r.lp.Ray(), 0.0
-		for j := range r.model.Vars {
-			length = max(length, math.Abs(ray[j])/r.Units.Of[j])
+		for j, k := range r.terms {
+			if k < r.model.Vars {
+				length = max(length, math.Abs(ray[j])/r.Units.Of[k])
+			}
 		}
 		if length == 0 {
 			length = 1
@@ -119,6 +149,17 @@ func (r *Relaxation) cutRays(ctx context.Context, box []interval.Interval) simpl
 	return status
 }
 
+// Approach minimises the given costs of terms in place of the objective, and reports whether Values holds a solution.
+func (r *Relaxation) Approach(ctx context.Context, costs []float64, pivots int) bool {
+	defer r.aim(r.model.Objective, 1)
+	for j, k := range r.terms {
+		r.lp.SetCost(j, costs[k])
+	}
+	status := r.run(ctx, math.Inf(1), pivots)
+	r.readValues()
+	return status == simplex.Optimal
+}
+
 // aim sets the costs to side times term k.
 func (r *Relaxation) aim(k int, side float64) {
 	costs := make([]float64, len(r.terms))
@@ -130,7 +171,7 @@ func (r *Relaxation) readPrices() {
 	for j, cost := range r.lp.ReducedCosts() {
 		r.Prices[r.terms[j]] = math.Abs(cost)
 	}
-	for i, y := range r.lp.Duals()[len(r.sums):] {
+	for i, y := range r.lp.Duals()[len(r.rows):] {
 		if c := r.cuts[i]; c.Rule == cert.ByEnvelope || c.Rule == cert.ByCone || c.Rule == cert.BySoftMax {
 			r.Prices[c.Term] += math.Abs(y)
 		}

@@ -3,6 +3,8 @@ package simplex
 import (
 	"math"
 	"slices"
+
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/lu"
 )
 
 // State says where a variable stands in a basis.
@@ -39,13 +41,24 @@ func (s *Solver) LoadBasis(b Basis) {
 		} else if k < s.n {
 			state = Free
 		}
-		s.factored = s.factored && (old == Basic) == (state == Basic)
-		s.state[k] = state
+		if (old == Basic) != (state == Basic) {
+			s.factored, s.edge[k] = false, 1
+		}
+		s.state[k], s.priced = state, s.priced && old == state
 	}
 }
 
 // ResetBasis makes every row basic.
-func (s *Solver) ResetBasis() { s.LoadBasis(nil) }
+func (s *Solver) ResetBasis() {
+	s.LoadBasis(nil)
+	fill(s.edge, 1)
+}
+
+// Forget drops all that earlier solves have learnt beside the basis, so that the next one does not depend on them.
+func (s *Solver) Forget() {
+	fill(s.edge, 1)
+	s.factored = false
+}
 
 // factorize factorises the basic columns. Dependent ones become nonbasic, and
 // rows take their place.
@@ -65,6 +78,9 @@ func (s *Solver) factorize() {
 			s.basic[i] = s.members[member]
 		}
 		s.state[s.basic[i]] = Basic
+		if member < 0 {
+			s.edge[s.n+i] = 1
+		}
 	}
 	for _, k := range s.members {
 		s.place(k)
@@ -106,22 +122,48 @@ func (s *Solver) exchange(p, q int, leaving State) bool {
 	k := s.basic[p]
 	s.state[k], s.state[q], s.basic[p] = leaving, Basic, q
 	s.place(k)
-	s.iterations++
+	if s.iterations++; s.trial.running {
+		s.trial.addEta(p, s.column[p], s.changes)
+		return true
+	}
 	s.factored = s.factors.Update(p, s.column[p])
 	return s.factored
 }
 
-// TableauRow returns, in dst's memory, the row t of the simplex tableau that
-// belongs to the basic variable k after a Solve: t[k] = 1, t is zero on the
-// other basic variables, and t'(x, Ax) = 0 for every x.
-func (s *Solver) TableauRow(k int, dst []float64) []float64 {
-	dst = zeros(dst, len(s.state))
+// InverseRow returns, in dst's memory, the weights of the rows in the tableau's row of the basic variable k after a Solve:
+// Σ weight·(a'x - r) has a 1 at k, and is zero at the other basic variables.
+func (s *Solver) InverseRow(k int, dst []lu.Entry) []lu.Entry {
 	s.factors.SolveLeaving(slices.Index(s.basic, k), s.rho)
-	for j, state := range s.state {
-		if state != Basic {
-			dst[j] = s.dotColumn(j, s.rho) * s.matrix.unit[k] / s.matrix.unit[j]
+	dst = lu.Pack(dst, s.rho)
+	for i, e := range dst {
+		dst[i].Value *= s.matrix.unit[k] * s.matrix.inverse[s.n+e.Index]
+	}
+	return dst
+}
+
+// EdgeWeight estimates the squared length of the basic variable k's row of the inverse, in the scaled problem.
+func (s *Solver) EdgeWeight(k int) float64 { return s.edge[k] }
+
+// Crash replaces the basis by one that holds as many free columns as a triangular matrix on the equations can.
+// They would have to enter anyway, and until they do the dual method cannot see their costs.
+func (s *Solver) Crash() {
+	s.ResetBasis()
+	blocked := make([]bool, s.n) // it occurs in a row that was taken
+	for i, r := range s.rows {
+		best := -1
+		for k, j := range r.index {
+			free := math.IsInf(s.lower[j], -1) && math.IsInf(s.upper[j], 1)
+			if free && !blocked[j] && (best < 0 || s.cost[j] != 0 || math.Abs(r.value[k]) > math.Abs(r.value[best]) && s.cost[r.index[best]] == 0) {
+				best = k
+			}
+		}
+		if best < 0 || s.lower[s.n+i] != s.upper[s.n+i] {
+			continue
+		}
+		j := r.index[best]
+		s.state[j], s.state[s.n+i], s.edge[j], s.factored = Basic, AtLower, 1, false
+		for _, j := range r.index {
+			blocked[j] = true
 		}
 	}
-	dst[k] = 1
-	return dst
 }

@@ -25,17 +25,20 @@ const (
 	minMultiplier = 1e-13
 	// cutoffMargin is the relative amount by which the objective must pass Cutoff.
 	cutoffMargin = 1e-9
+	// cutoffStride is the number of pivots between two tests of the cutoff while that takes a solve of its own.
+	cutoffStride = 8
 )
 
 // dual runs the dual simplex method with steepest-edge pricing and long steps
 // (Koberstein, 2005). Optimal means that the basis is feasible,
 // and optimal for the shifted costs.
 func (s *Solver) dual(ctx context.Context) Status {
-	if !s.dualWeights {
-		s.resetWeights()
-		s.dualWeights = true
-	}
 	s.makeDualFeasible()
+	return s.iterateDual(ctx)
+}
+
+// iterateDual is the dual method from a basis that is dual feasible and rated.
+func (s *Solver) iterateDual(ctx context.Context) Status {
 	degenerate := 0
 	for pass := 0; ; pass++ {
 		p := s.chooseLeaving() // pricing
@@ -48,17 +51,20 @@ func (s *Solver) dual(ctx context.Context) Status {
 		if status, stop := s.mustStop(ctx, pass); stop {
 			return status
 		}
-		s.weight[s.basic[p]] = s.computePivotRow(p) // BTRAN and the pivot row
+		s.edge[s.basic[p]] = s.computePivotRow(p) // BTRAN and the pivot row
 		violation := s.violation(s.basic[p])
 		choice, flips := s.dualRatioTest(violation) // the bound-flipping ratio test
 		if choice.variable < 0 {
-			if s.confirmInfeasible(p, violation) {
+			if s.trial.running || s.confirmInfeasible(p, violation) {
 				return Infeasible
 			}
 			continue
 		}
 		s.computeColumn(choice.variable) // FTRAN
 		if !s.trustPivot(choice.alpha, math.Abs(s.column[p])) {
+			if s.trial.running {
+				return IterationLimit
+			}
 			s.restartDual()
 			continue
 		}
@@ -82,7 +88,7 @@ func (s *Solver) restartDual() {
 // trustPivot compares the size of a pivot as found in its row and in its
 // column. With fresh factors there is nothing better to be had.
 func (s *Solver) trustPivot(inRow, inColumn float64) bool {
-	if s.factors.Updates() == 0 && inColumn > 0 {
+	if s.factors.Updates() == 0 && inColumn > 0 && !s.trial.running {
 		return true
 	}
 	return inColumn >= smallPivot && math.Abs(inRow-inColumn) <= pivotAgreement*inColumn
@@ -107,12 +113,14 @@ func (s *Solver) makeDualFeasible() {
 	if flipped {
 		s.computeValues()
 	}
+	s.value = s.workingObjective()
 	s.rateAll()
 }
 
 func (s *Solver) shiftCost(k int, by float64) {
 	s.c[k] += by
 	s.d[k] += by
+	s.value += by * s.x[k]
 	s.shifted = true
 }
 
@@ -147,7 +155,7 @@ func (s *Solver) rate(p int) {
 	k := s.basic[p]
 	s.merit[p] = 0
 	if v := s.violation(k); math.Abs(v) > s.feasibleTol {
-		s.merit[p] = v * v / s.weight[k]
+		s.merit[p] = v * v / s.edge[k]
 	}
 }
 
@@ -164,7 +172,6 @@ func (s *Solver) dualPivot(p int, violation float64, choice breakpoint, flips []
 	if choice.slack < 0 {
 		s.shiftCost(q, -s.d[q]) // or the step would go backwards
 	}
-	s.updateDuals(p, q, s.d[q]/pivot)
 	s.applyFlips(flips)
 
 	leaving, bound := AtLower, s.lo[k]
@@ -173,22 +180,24 @@ func (s *Solver) dualPivot(p int, violation float64, choice breakpoint, flips []
 	}
 	step := (s.x[k] - bound) / pivot
 	s.x[q] += step
+	s.value += step * s.d[q]
+	s.updateDuals(p, q, s.d[q]/pivot)
 
 	// The weights follow Forrest and Goldfarb (1992), with tau = B⁻¹rho.
-	tau, weight := s.rho, s.weight[k]/(pivot*pivot)
-	s.factors.Solve(tau)
+	tau, weight := s.rho, s.edge[k]/(pivot*pivot)
+	s.solve(tau)
 	for _, e := range s.changes {
 		i, a := e.Index, e.Value
 		b := s.basic[i]
 		s.x[b] -= step * a
-		w := s.weight[b] + a*(a*weight-2/pivot*tau[i])
+		w := s.edge[b] + a*(a*weight-2/pivot*tau[i])
 		if !(w > minWeight) {
 			w = minWeight
 		}
-		s.weight[b] = w
+		s.edge[b] = w
 		s.rate(i)
 	}
-	s.weight[q] = max(weight, minWeight)
+	s.edge[q] = max(weight, minWeight)
 	good := s.exchange(p, q, leaving)
 	s.rate(p)
 	return good
@@ -203,8 +212,14 @@ func (s *Solver) applyFlips(flips []breakpoint) {
 		old := s.x[b.variable]
 		s.flip(b.variable)
 		s.addColumn(s.spare, old-s.x[b.variable], b.variable)
+		s.value += (s.x[b.variable] - old) * s.d[b.variable]
 	}
-	s.factors.Solve(s.spare)
+	s.moveBasics()
+}
+
+// moveBasics adds B⁻¹ times spare to the basic variables.
+func (s *Solver) moveBasics() {
+	s.solve(s.spare)
 	s.packed = lu.Pack(s.packed, s.spare)
 	for _, e := range s.packed {
 		s.x[s.basic[e.Index]] += e.Value
@@ -250,17 +265,25 @@ func (s *Solver) confirmInfeasible(p int, violation float64) bool {
 
 // passedCutoff reports whether the basis shows that the optimum exceeds Cutoff.
 func (s *Solver) passedCutoff(pass int) bool {
-	if math.IsInf(s.Cutoff, 1) || s.shifted && pass%8 != 0 {
+	cutoff := s.Cutoff * s.costScale
+	if !(s.value > cutoff+cutoffMargin*(1+math.Abs(cutoff))) {
 		return false
 	}
-	cutoff, objective := s.Cutoff*s.costScale, 0.0
+	if s.trial.running {
+		return true
+	}
+	if s.shifted {
+		return pass%cutoffStride == 0 && s.unshiftedBound() > cutoff
+	}
+	s.value = s.workingObjective()
+	return s.value > cutoff
+}
+
+func (s *Solver) workingObjective() (sum float64) {
 	for k, c := range s.c {
-		objective += c * s.x[k]
+		sum += c * s.x[k]
 	}
-	if objective <= cutoff+cutoffMargin*(1+math.Abs(cutoff)) {
-		return false
-	}
-	return !s.shifted || s.unshiftedBound() > cutoff
+	return sum
 }
 
 // unshiftedBound returns the Lagrangian bound of the basis under the true costs.

@@ -30,6 +30,7 @@ func (s *Solver) Unit(k int) float64 { return s.matrix.unit[k] }
 // 2004). The new problem is stated in the old reduced costs, magnified by
 // 1/margin, so the margin may lie far below the tolerances.
 func (s *Solver) InteriorDuals(ctx context.Context, margin float64) Interior {
+	s.priced = false
 	s.loadCosts()
 	s.loadBounds()
 	s.computeDuals()

@@ -17,8 +17,8 @@ const (
 // primal runs the primal simplex method with Devex pricing (Harris, 1973)
 // from a feasible basis. Its verdict holds for the widened bounds.
 func (s *Solver) primal(ctx context.Context) Status {
-	s.resetWeights()
-	s.dualWeights = false
+	s.devex = sized(s.devex, len(s.state))
+	fill(s.devex, 1)
 	degenerate := 0
 	for pass := 0; ; pass++ {
 		q := s.chooseEntering() // pricing
@@ -87,8 +87,8 @@ func (s *Solver) perturbBounds() {
 func (s *Solver) chooseEntering() int {
 	best, bestScore := -1, 0.0
 	for k, d := range s.d {
-		if (best < 0 || d*d > bestScore*s.weight[k]) && s.gain(k) > s.optimalTol {
-			best, bestScore = k, d*d/s.weight[k]
+		if (best < 0 || d*d > bestScore*s.devex[k]) && s.gain(k) > s.optimalTol {
+			best, bestScore = k, d*d/s.devex[k]
 		}
 	}
 	return best
@@ -139,15 +139,15 @@ func (s *Solver) primalPivot(p, q int, direction, step float64) bool {
 	s.advance(q, direction*step)
 	s.updateDuals(p, q, s.d[q]/pivot)
 
-	weight := s.weight[q] / (pivot * pivot)
+	weight := s.devex[q] / (pivot * pivot)
 	for _, e := range s.pivotRow {
-		if w := e.Value * e.Value * weight; w > s.weight[e.Index] {
-			s.weight[e.Index] = w
+		if w := e.Value * e.Value * weight; w > s.devex[e.Index] {
+			s.devex[e.Index] = w
 		}
 	}
-	s.weight[k] = max(weight, 1)
+	s.devex[k], s.edge[q] = max(weight, 1), 1
 	if weight > maxDevexWeight {
-		s.resetWeights()
+		fill(s.devex, 1)
 	}
 	if pivot*direction > 0 {
 		return s.exchange(p, q, AtLower)

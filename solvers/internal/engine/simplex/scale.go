@@ -24,11 +24,14 @@ const (
 // scaledMatrix is [A -I] scaled by powers of two, by columns and by rows.
 // A variable in the caller's units is unit[k] times its scaled value.
 type scaledMatrix struct {
-	unit               []float64
+	unit, inverse      []float64
 	colStart, rowStart []int
 	byCol, byRow       []lu.Entry // byRow leaves out -I
 
-	shift           []int // the base-2 logarithm of unit
+	kept    []int // if not nil, the shifts that geometric scaling once chose; it is shared and never changed
+	current int   // with kept: how many rows of byRow are up to date
+
+	shift           []int // of each column's scale from the caller's unit, in powers of two
 	exponent        []int // of each entry, in the order of byRow
 	least, greatest []int
 }
@@ -37,39 +40,71 @@ func (a *scaledMatrix) col(k int) []lu.Entry { return a.byCol[a.colStart[k]:a.co
 func (a *scaledMatrix) row(i int) []lu.Entry { return a.byRow[a.rowStart[i]:a.rowStart[i+1]] }
 
 func (a *scaledMatrix) build(hint []int, rows []row) {
-	m, n := len(rows), len(hint)
-	a.chooseUnits(hint, rows)
-	a.rowStart, a.colStart, a.byRow = zeros(a.rowStart, m+1), zeros(a.colStart, n+m+2), sized(a.byRow, len(a.exponent))
-	at := 0
-	for i, r := range rows {
-		inverse := 1 / a.unit[n+i]
-		for k, j := range r.index {
-			a.byRow[at] = lu.Entry{Index: j, Value: r.value[k] * inverse * a.unit[j]}
-			a.colStart[j+2]++
-			at++
+	m, n, shifts := len(rows), len(hint), a.kept
+	if shifts == nil {
+		shifts, a.current = a.geometricShifts(hint, rows), 0
+	}
+	if a.current == 0 {
+		a.unit, a.inverse, a.rowStart = a.unit[:0], a.inverse[:0], append(a.rowStart[:0], 0)
+		for j, e := range hint {
+			a.addUnit(e + shifts[j])
 		}
-		a.rowStart[i+1], a.colStart[n+i+2] = at, 1
 	}
-	for k := range n + m {
-		a.colStart[k+2] += a.colStart[k+1]
+	a.unit, a.inverse, a.rowStart = a.unit[:n+a.current], a.inverse[:n+a.current], a.rowStart[:a.current+1]
+	a.byRow = a.byRow[:a.rowStart[a.current]]
+	for _, r := range rows[a.current:] {
+		a.addRow(r)
 	}
-	// While filling, colStart[k+1] moves from the start of column k to its end.
-	a.byCol = sized(a.byCol, at+m)
-	for i := range rows {
-		for _, e := range a.row(i) {
-			a.byCol[a.colStart[e.Index+1]] = lu.Entry{Index: i, Value: e.Value}
-			a.colStart[e.Index+1]++
-		}
-		a.byCol[a.colStart[n+i+1]] = lu.Entry{Index: i, Value: -1}
-		a.colStart[n+i+1]++
-	}
+	a.current = m
+	a.transpose(n, m)
 }
 
-// chooseUnits does geometric scaling on the exponents, and then brings the
-// largest entry of each row into [1, 2).
-func (a *scaledMatrix) chooseUnits(hint []int, rows []row) {
+func (a *scaledMatrix) addUnit(e int) {
+	a.unit, a.inverse = append(a.unit, powerOfTwo(e)), append(a.inverse, powerOfTwo(-e))
+}
+
+// addRow appends r with its largest entry brought into [1, 2).
+func (a *scaledMatrix) addRow(r row) {
+	top := 0
+	for k, j := range r.index {
+		if e := exponent(r.value[k]) + exponent(a.unit[j]); k == 0 || e > top {
+			top = e
+		}
+	}
+	a.addUnit(top)
+	inverse := powerOfTwo(-top)
+	for k, j := range r.index {
+		a.byRow = append(a.byRow, lu.Entry{Index: j, Value: r.value[k] * inverse * a.unit[j]})
+	}
+	a.rowStart = append(a.rowStart, len(a.byRow))
+}
+
+func (a *scaledMatrix) transpose(n, m int) {
+	start, byCol := zeros(a.colStart, n+m+2), sized(a.byCol, len(a.byRow)+m)
+	for _, e := range a.byRow {
+		start[e.Index+2]++
+	}
+	for k := range n + m {
+		if start[k+2] += start[k+1]; k >= n {
+			start[k+2]++
+		}
+	}
+	// While filling, start[k+1] moves from the start of column k to its end.
+	for i := range m {
+		for _, e := range a.row(i) {
+			byCol[start[e.Index+1]] = lu.Entry{Index: i, Value: e.Value}
+			start[e.Index+1]++
+		}
+		byCol[start[n+i+1]] = lu.Entry{Index: i, Value: -1}
+		start[n+i+1]++
+	}
+	a.colStart, a.byCol = start, byCol
+}
+
+// geometricShifts does geometric scaling on the exponents, and returns the shift of each column.
+func (a *scaledMatrix) geometricShifts(hint []int, rows []row) []int {
 	n := len(hint)
-	a.shift, a.unit = zeros(a.shift, n+len(rows)), sized(a.unit, n+len(rows))
+	a.shift = zeros(a.shift, n)
 	a.least, a.greatest, a.exponent = sized(a.least, n), sized(a.greatest, n), a.exponent[:0]
 	for _, r := range rows {
 		first, top := len(a.exponent), math.MinInt
@@ -84,17 +119,7 @@ func (a *scaledMatrix) chooseUnits(hint []int, rows []row) {
 	for range scalingPasses {
 		a.centreColumns(n, rows)
 	}
-	exponents := a.exponent
-	for i, r := range rows {
-		_, a.shift[n+i] = a.rowRange(r.index, exponents)
-		exponents = exponents[len(r.index):]
-	}
-	for j, e := range hint {
-		a.shift[j] += e
-	}
-	for k, shift := range a.shift {
-		a.unit[k] = powerOfTwo(shift)
-	}
+	return a.shift
 }
 
 // centreColumns centres the exponents of each row on zero, then those of each column.
@@ -120,9 +145,6 @@ func (a *scaledMatrix) centreColumns(n int, rows []row) {
 }
 
 func (a *scaledMatrix) rowRange(index, exponents []int) (least, greatest int) {
-	if len(index) == 0 {
-		return 0, 0
-	}
 	least, greatest = math.MaxInt, math.MinInt
 	for k, j := range index {
 		e := exponents[k] + a.shift[j]
@@ -137,7 +159,7 @@ func (a *scaledMatrix) costScale(cost []float64) float64 {
 	sum, count, top := 0, 0, math.MinInt
 	for j, c := range cost {
 		if c != 0 {
-			e := exponent(c) + a.shift[j]
+			e := exponent(c) + exponent(a.unit[j])
 			sum, count, top = sum+e, count+1, max(top, e)
 		}
 	}

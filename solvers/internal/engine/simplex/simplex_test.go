@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
@@ -215,28 +216,52 @@ func TestEarlyStopsLeaveValidBounds(t *testing.T) {
 	}
 }
 
-func TestTableauRowIsAnIdentity(t *testing.T) {
-	rng := rand.New(rand.NewPCG(1, 4))
-	s, _ := planted(rng, 20, 15, true)
+func TestInverseRowIsolatesItsVariable(t *testing.T) {
+	s, _ := planted(rand.New(rand.NewPCG(1, 4)), 20, 15, true)
 	s.Solve(t.Context())
-	v := make([]float64, 20)
-	for j := range v {
-		v[j] = rng.NormFloat64()
-	}
-	for i := range 15 {
-		index, value := s.Row(i)
-		v = append(v, dot(index, value, v))
-	}
-	for k := range v {
+	for k := range 35 {
 		if s.State(k) != Basic {
 			continue
 		}
-		sum := 0.0
-		for j, entry := range s.TableauRow(k, nil) {
-			sum += entry * v[j]
+		sum := make([]float64, 35)
+		for _, weight := range s.InverseRow(k, nil) {
+			index, value := s.Row(weight.Index)
+			for e, j := range index {
+				sum[j] += weight.Value * value[e]
+			}
+			sum[20+weight.Index] -= weight.Value
 		}
-		if !near(sum, 0) {
-			t.Errorf("row of variable %d sums to %g", k, sum)
+		sum[k]--
+		for j, entry := range sum {
+			if s.State(j) == Basic && !near(entry, 0) {
+				t.Errorf("the row of variable %d is off by %g at %d", k, entry, j)
+			}
+		}
+	}
+}
+
+func TestTrialsMatchSolvesAndLeaveNoTrace(t *testing.T) {
+	for seed := range uint64(50) {
+		s, _ := planted(rand.New(rand.NewPCG(seed, 5)), 20, 15, true)
+		if s.KeepScaling(); s.Solve(t.Context()) != Optimal || !s.Ready() {
+			t.Fatalf("seed %d: not solved", seed)
+		}
+		optimum := s.Objective()
+		for j, x := range slices.Clone(s.X()) {
+			lo, _ := s.Bounds(j)
+			if lo > x-0.5 {
+				continue
+			}
+			fresh, want := s.Clone(), inf
+			if fresh.SetBounds(j, lo, x-0.5); fresh.Solve(t.Context()) == Optimal {
+				want = fresh.Objective()
+			}
+			if got := s.Try(t.Context(), []Bound{{j, lo, x - 0.5}}, 1000); got != want && math.Abs(got-want) > 1e-5*(1+math.Abs(got)) {
+				t.Errorf("seed %d, column %d: %v, want %v", seed, j, got, want)
+			}
+		}
+		if s.Solve(t.Context()); s.Iterations() != 0 || !near(s.Objective(), optimum) {
+			t.Errorf("seed %d: %d pivots to %v after the trials, want %v", seed, s.Iterations(), s.Objective(), optimum)
 		}
 	}
 }

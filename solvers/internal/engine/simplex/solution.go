@@ -14,9 +14,9 @@ type solution struct {
 // publish unscales the solution, and reports whether it is finite.
 func (s *Solver) publish() bool {
 	s.values, s.prices = sized(s.values, len(s.x)), sized(s.prices, len(s.x))
-	sum := 0.0
+	sum, inverse := 0.0, 1/s.costScale
 	for k, unit := range s.matrix.unit {
-		s.values[k], s.prices[k] = s.x[k]*unit, s.d[k]/(unit*s.costScale)
+		s.values[k], s.prices[k] = s.x[k]*unit, s.d[k]*s.matrix.inverse[k]*inverse
 		sum += s.x[k] + s.d[k]
 	}
 	s.objective = 0

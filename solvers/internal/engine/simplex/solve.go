@@ -39,14 +39,13 @@ const (
 func (s *Solver) Solve(ctx context.Context) Status {
 	s.prepare()
 	s.farkas, s.ray = zeros(s.farkas, len(s.rows)), zeros(s.ray, s.n)
-	s.computeValues()
-	s.computeDuals()
 	s.status = Infeasible
 	if !s.boundsCross() {
 		s.status = s.optimise(ctx)
 	}
+	s.priced = s.status == Optimal
 	if !s.publish() && s.status != Infeasible {
-		s.status = Failed
+		s.status, s.priced = Failed, false
 		s.ResetBasis()
 	}
 	return s.status
@@ -71,7 +70,7 @@ func (s *Solver) optimise(ctx context.Context) Status {
 			}
 		}
 		status := Optimal
-		if s.chooseEntering() >= 0 {
+		if !s.dualFeasible() {
 			status = s.primal(ctx)
 			if s.widened {
 				s.loadBounds()
@@ -82,7 +81,7 @@ func (s *Solver) optimise(ctx context.Context) Status {
 		if status != Optimal && status != Unbounded {
 			return status
 		}
-		if s.primalFeasible() && (status == Unbounded || s.chooseEntering() < 0) {
+		if s.primalFeasible() && (status == Unbounded || s.dualFeasible()) {
 			return status
 		}
 		if round >= maxRounds/3 {

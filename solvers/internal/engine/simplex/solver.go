@@ -44,6 +44,10 @@ type Solver struct {
 	factored bool // factors and basic match state and matrix
 	factors  lu.Factors
 	basic    []int // the variable pivoted on each row
+	priced   bool  // c, y and d match cost and the basis
+	// edge holds the squared norm of each basic variable's row of B⁻¹, or an estimate. It outlives changes of the rows.
+	edge  []float64
+	trial trial
 
 	working
 	solution
@@ -59,7 +63,7 @@ func New(n int) *Solver {
 	s := &Solver{
 		Cutoff: math.Inf(1), Tolerance: primalTolerance,
 		n: n, cost: make([]float64, n), hint: make([]int, n),
-		lower: make([]float64, n), upper: make([]float64, n), state: make([]State, n),
+		lower: make([]float64, n), upper: make([]float64, n), state: make([]State, n), edge: make([]float64, n),
 	}
 	for j := range n {
 		s.lower[j], s.upper[j], s.state[j] = math.Inf(-1), math.Inf(1), Free
@@ -69,16 +73,33 @@ func New(n int) *Solver {
 
 // Clone returns an independent copy of the problem, settings and basis.
 func (s *Solver) Clone() *Solver {
-	c := &Solver{
-		IterationLimit: s.IterationLimit, Cutoff: s.Cutoff, Tolerance: s.Tolerance,
-		n: s.n, cost: slices.Clone(s.cost), hint: slices.Clone(s.hint), lower: slices.Clone(s.lower), upper: slices.Clone(s.upper),
-		state: slices.Clone(s.state), rows: make([]row, len(s.rows)),
-	}
-	for i, r := range s.rows {
-		c.rows[i] = row{slices.Clone(r.index), slices.Clone(r.value)}
-	}
+	c := &Solver{}
+	c.CopyFrom(s)
 	return c
 }
+
+// CopyFrom makes s a copy of from, in its own memory. What s did before has no effect on what it does next.
+func (s *Solver) CopyFrom(from *Solver) {
+	s.IterationLimit, s.Cutoff, s.Tolerance, s.n = from.IterationLimit, from.Cutoff, from.Tolerance, from.n
+	s.cost, s.hint = append(s.cost[:0], from.cost...), append(s.hint[:0], from.hint...)
+	s.lower, s.upper = append(s.lower[:0], from.lower...), append(s.upper[:0], from.upper...)
+	s.state, s.edge = append(s.state[:0], from.state...), append(s.edge[:0], from.edge...)
+	s.rows = sized(s.rows, len(from.rows))
+	for i, r := range from.rows {
+		s.rows[i] = row{append(s.rows[i].index[:0], r.index...), append(s.rows[i].value[:0], r.value...)}
+	}
+	s.matrix.kept, s.matrix.current, s.scaled = from.matrix.kept, 0, false
+}
+
+// KeepScaling ends the choice of the columns' scales: later rows are scaled to fit those of the present rows.
+// That makes a change of rows cheap.
+func (s *Solver) KeepScaling() {
+	s.matrix.kept = slices.Clone(s.matrix.geometricShifts(s.hint, s.rows))
+	s.changeRows(0)
+}
+
+// changeRows notes that the rows from i on are not those that were scaled.
+func (s *Solver) changeRows(i int) { s.matrix.current, s.scaled = min(s.matrix.current, i), false }
 
 // Cols returns the number of columns.
 func (s *Solver) Cols() int { return s.n }
@@ -86,20 +107,27 @@ func (s *Solver) Cols() int { return s.n }
 // Rows returns the number of rows.
 func (s *Solver) Rows() int { return len(s.rows) }
 
+// Entries returns the number of nonzeros at the last Solve.
+func (s *Solver) Entries() int { return len(s.matrix.byRow) }
+
 // Cost returns the cost of column j.
 func (s *Solver) Cost(j int) float64 { return s.cost[j] }
 
 // SetCost sets the cost of column j.
-func (s *Solver) SetCost(j int, c float64) { s.cost[j] = c }
+func (s *Solver) SetCost(j int, c float64) { s.cost[j], s.priced = c, false }
 
 // SetCosts sets the cost of every column.
-func (s *Solver) SetCosts(c []float64) { copy(s.cost, c[:s.n]) }
+func (s *Solver) SetCosts(c []float64) {
+	copy(s.cost, c[:s.n])
+	s.priced = false
+}
 
 // SetUnit says that the values of column j matter on the scale of unit, where 1 is
 // assumed otherwise. Scaling starts from there, and the tolerances follow it.
 func (s *Solver) SetUnit(j int, unit float64) {
 	if e := exponent(unit); e != s.hint[j] {
-		s.hint[j], s.scaled = e, false
+		s.hint[j] = e
+		s.changeRows(0)
 	}
 }
 
@@ -125,6 +153,7 @@ func (s *Solver) AddRow(index []int, value []float64, lo, hi float64) int {
 	i := len(s.rows)
 	s.rows = slices.Grow(s.rows, 1)[:i+1] // takes over the memory of a removed row
 	s.lower, s.upper, s.state = append(s.lower, lo), append(s.upper, hi), append(s.state, Basic)
+	s.edge = append(s.edge, 1)
 	s.store(i, index, value)
 	return i
 }
@@ -144,7 +173,8 @@ func (s *Solver) store(i int, index []int, value []float64) {
 			r.index, r.value = append(r.index, j), append(r.value, value[k])
 		}
 	}
-	s.rows[i], s.scaled = r, false
+	s.rows[i] = r
+	s.changeRows(i)
 }
 
 // RemoveRows deletes the rows for which drop is true; the others keep their
@@ -153,11 +183,12 @@ func (s *Solver) RemoveRows(drop func(i int) bool) {
 	kept := 0
 	for i := range s.rows {
 		if drop(i) {
+			s.changeRows(i)
 			continue
 		}
 		from, to := s.n+i, s.n+kept
 		s.rows[kept], s.rows[i] = s.rows[i], s.rows[kept]
-		s.lower[to], s.upper[to], s.state[to] = s.lower[from], s.upper[from], s.state[from]
+		s.lower[to], s.upper[to], s.state[to], s.edge[to] = s.lower[from], s.upper[from], s.state[from], s.edge[from]
 		kept++
 	}
 	s.Truncate(kept)
@@ -168,7 +199,8 @@ func (s *Solver) Truncate(m int) {
 	if m >= len(s.rows) {
 		return
 	}
-	s.rows, s.scaled = s.rows[:m], false
+	s.changeRows(m)
+	s.rows, s.edge = s.rows[:m], s.edge[:s.n+m]
 	s.lower, s.upper, s.state = s.lower[:s.n+m], s.upper[:s.n+m], s.state[:s.n+m]
 }
 

@@ -17,6 +17,8 @@ const (
 	smallPivot = 1e-6
 	// maxResidual is the error in a solve past which the factors are renewed.
 	maxResidual = 1e-9
+	// minResidual is the error that refinement cannot reduce.
+	minResidual = 1e-15
 )
 
 // working is the scaled problem that the iterations see. The primal method
@@ -25,13 +27,13 @@ type working struct {
 	c, lo, hi   []float64 // per variable
 	x, d        []float64 // values and reduced costs, per variable
 	y           []float64 // per row
-	weight      []float64 // per variable: steepest edge if basic, Devex if not
+	devex       []float64 // per variable: the primal method's weights
+	value       float64   // c'x, as the dual method has updated it
 	costScale   float64
 	feasibleTol float64
 	optimalTol  float64
 	shifted     bool // c differs from the true costs
 	widened     bool // lo and hi differ from the true bounds
-	dualWeights bool // weight belongs to the dual method and to this basis
 	noiseState  uint64
 
 	iterations, maxIterations int
@@ -55,22 +57,26 @@ func (s *Solver) prepare() {
 		m, total := len(s.rows), len(s.state)
 		s.matrix.build(s.hint, s.rows)
 		s.c, s.lo, s.hi = sized(s.c, total), sized(s.lo, total), sized(s.hi, total)
-		s.x, s.d, s.weight = zeros(s.x, total), zeros(s.d, total), sized(s.weight, total)
+		s.x, s.d = zeros(s.x, total), zeros(s.d, total)
 		s.y, s.rho, s.column, s.spare = sized(s.y, m), sized(s.rho, m), sized(s.column, m), sized(s.spare, m)
 		s.accumulator, s.merit = zeros(s.accumulator, s.n), sized(s.merit, m)
 		s.scaled, s.factored = true, false
 	}
-	s.costScale = s.matrix.costScale(s.cost)
 	s.feasibleTol, s.optimalTol, s.noiseState = s.Tolerance, dualTolerance, 0
 	s.iterations, s.maxIterations = 0, s.IterationLimit
 	if s.maxIterations <= 0 {
 		s.maxIterations = baseIterations + iterationsPerVariable*len(s.state)
 	}
-	s.loadCosts()
 	s.loadBounds()
 	if !s.factored {
 		s.factorize()
-		s.dualWeights = false
+		s.priced = false
+	}
+	s.computeValues()
+	if !s.priced {
+		s.costScale = s.matrix.costScale(s.cost)
+		s.loadCosts()
+		s.computeDuals()
 	}
 }
 
@@ -83,16 +89,17 @@ func (s *Solver) loadCosts() {
 }
 
 func (s *Solver) loadBounds() {
-	for k, unit := range s.matrix.unit {
-		s.lo[k], s.hi[k] = s.lower[k]/unit, s.upper[k]/unit
-		s.place(k)
+	for k, inverse := range s.matrix.inverse {
+		if s.lo[k], s.hi[k] = s.lower[k]*inverse, s.upper[k]*inverse; s.state[k] != Basic {
+			s.place(k)
+		}
 	}
 	s.widened = false
 }
 
-func (s *Solver) resetWeights() {
-	for k := range s.weight {
-		s.weight[k] = 1
+func fill(v []float64, value float64) {
+	for i := range v {
+		v[i] = value
 	}
 }
 
@@ -116,8 +123,11 @@ func (s *Solver) computeValues() {
 // refineValues does a step of iterative refinement, and returns the size of
 // the residual that it removed.
 func (s *Solver) refineValues() float64 {
-	for i := range s.spare {
-		s.spare[i] = s.x[s.n+i] - lu.Dot(s.matrix.row(i), s.x)
+	copy(s.spare, s.x[s.n:])
+	for j, x := range s.x[:s.n] {
+		if x != 0 {
+			s.addColumn(s.spare, -x, j)
+		}
 	}
 	residual := s.solveScaled(s.spare, false)
 	for i, k := range s.basic {
@@ -126,26 +136,43 @@ func (s *Solver) refineValues() float64 {
 	return residual
 }
 
-// computeDuals solves for y and the reduced costs.
-func (s *Solver) computeDuals() {
-	clear(s.y)
-	s.refineDuals()
+// computeDuals solves for y and the reduced costs, and returns the size of the error in the equations.
+func (s *Solver) computeDuals() float64 {
+	for i, k := range s.basic {
+		s.y[i] = s.c[k]
+	}
+	s.solveScaled(s.y, true)
+	return s.price()
 }
 
 // refineDuals is refineValues for y, and recomputes the reduced costs.
-func (s *Solver) refineDuals() float64 {
+func (s *Solver) refineDuals() {
 	for i, k := range s.basic {
 		s.spare[i] = s.c[k] - s.dotColumn(k, s.y)
 	}
-	residual := s.solveScaled(s.spare, true)
+	s.solveScaled(s.spare, true)
 	for i, v := range s.spare {
 		s.y[i] += v
 	}
-	for k, state := range s.state {
-		s.d[k] = 0
-		if state != Basic {
-			s.d[k] = s.c[k] - s.dotColumn(k, s.y)
+	s.price()
+}
+
+// price computes the reduced costs from y, and returns the largest of a basic variable, which should be zero.
+func (s *Solver) price() (residual float64) {
+	d := s.d
+	copy(d, s.c)
+	for i, y := range s.y {
+		if d[s.n+i] += y; y != 0 {
+			for _, e := range s.matrix.row(i) {
+				d[e.Index] -= y * e.Value
+			}
 		}
+	}
+	for _, k := range s.basic {
+		if size := math.Abs(d[k]); size > residual {
+			residual = size
+		}
+		d[k] = 0
 	}
 	return residual
 }
@@ -190,9 +217,12 @@ func (s *Solver) refresh() {
 
 // settle removes the errors that the iterations left in values and duals.
 func (s *Solver) settle() {
-	if residual := max(s.refineValues(), s.refineDuals()); residual > maxResidual && s.factors.Updates() > 0 {
+	primal, dual := s.refineValues(), s.computeDuals()
+	if max(primal, dual) > maxResidual && s.factors.Updates() > 0 {
 		s.refresh()
 		s.refineValues()
+	}
+	if dual > minResidual {
 		s.refineDuals()
 	}
 }
@@ -201,13 +231,21 @@ func (s *Solver) settle() {
 func (s *Solver) computeColumn(q int) {
 	clear(s.column)
 	s.addColumn(s.column, 1, q)
-	s.factors.SolveEntering(s.column)
+	if s.trial.running {
+		s.solve(s.column)
+	} else {
+		s.factors.SolveEntering(s.column)
+	}
 	s.changes = lu.Pack(s.changes, s.column)
 }
 
 // computePivotRow sets rho and pivotRow for position p, and returns |rho|².
 func (s *Solver) computePivotRow(p int) float64 {
-	s.factors.SolveLeaving(p, s.rho)
+	if s.trial.running {
+		s.solveLeaving(p)
+	} else {
+		s.factors.SolveLeaving(p, s.rho)
+	}
 	s.packed = lu.Pack(s.packed, s.rho)
 	row, sum, norm := s.pivotRow[:0], s.accumulator, 0.0
 	for _, r := range s.packed {
@@ -267,6 +305,15 @@ func (s *Solver) gain(k int) float64 {
 func (s *Solver) primalFeasible() bool {
 	for _, k := range s.basic {
 		if math.Abs(s.violation(k)) > s.feasibleTol {
+			return false
+		}
+	}
+	return true
+}
+
+func (s *Solver) dualFeasible() bool {
+	for k, d := range s.d {
+		if state := s.state[k]; (d < -s.optimalTol && state != AtUpper || d > s.optimalTol && state != AtLower) && s.canMove(k) {
 			return false
 		}
 	}

@@ -100,6 +100,8 @@ type Node struct {
 	Term         int
 	At           float64
 	Below, Above *Node
+	// Then is for a leaf of a cut's Cases: the cut follows from it on the leaf's box. If it is nil, the box alone shows that.
+	Then *Combination
 }
 
 // Step narrows Term to Range; an empty Range says that the box has no point.
@@ -125,6 +127,9 @@ type Reason struct {
 
 // Combination is a weighted sum of linear facts, itself a linear inequality.
 type Combination struct{ Parts []Part }
+
+// Only returns the combination that is one cut.
+func Only(c *Cut) *Combination { return &Combination{Parts: []Part{{Weight: 1, Cut: c}}} }
 
 // Part is Weight times a cut, with Weight >= 0, or, if Cut is nil, Weight
 // times the equation "definition of Sum, minus Sum, is zero".
@@ -195,6 +200,10 @@ type Cut struct {
 	Factors *[2]Affine
 	// Split holds the two cases of BySplit.
 	Split *Split
+	// Cases is the tree of ByCases.
+	Cases *Node
+	// Global says that the cut holds on the box that the steps of the tree's root leave, so that one check serves every use below.
+	Global bool
 }
 
 // CutRule says why a Cut holds.
@@ -222,6 +231,8 @@ const (
 	BySquare
 	// ByCorners: the cut is multilinear, and holds at the corners of the box.
 	ByCorners
+	// ByCases: the cut holds in every leaf of Cases. Implied bounds, cliques, conflicts and perspective cuts are proved so.
+	ByCases
 )
 
 // Split is the disjunction "Form <= 0 or Form >= 1" of an integer-valued Form.

@@ -1,6 +1,7 @@
 package tree
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"math/big"
@@ -43,6 +44,8 @@ func (c *checker) cut(cut *cert.Cut) error {
 		holds = c.logarithm(cut)
 	case cert.BySplit:
 		holds = c.split(cut)
+	case cert.ByCases:
+		holds = cut.Cases != nil && c.cases(cut)
 	}
 	if !holds {
 		return errCut
@@ -297,4 +300,21 @@ func (c *checker) split(cut *cert.Cut) bool {
 		}
 	}
 	return true
+}
+
+// cases checks the cut in every leaf of its own tree.
+func (c *checker) cases(cut *cert.Cut) bool {
+	reason, implied, refuted := c.reason, c.implied, c.refuted
+	err := c.within(0, interval.Entire(), cut.Cases, cut)
+	c.reason, c.implied, c.refuted = reason, implied, refuted
+	return err == nil
+}
+
+// leaf checks that a cut follows from a combination, which may be nil.
+func (c *checker) leaf(cut *cert.Cut, from *cert.Combination) error {
+	f, err := c.combine(cmp.Or(from, &cert.Combination{}))
+	if err == nil && !c.implies(f, cut) {
+		return errCut
+	}
+	return err
 }

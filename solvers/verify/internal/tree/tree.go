@@ -65,7 +65,7 @@ func Check(ctx context.Context, p *solvers.Problem, proof *cert.Tree) error {
 		return err
 	}
 	c.start()
-	return c.node(proof.Root)
+	return c.node(proof.Root, nil)
 }
 
 // start sets the box to what the problem and the bound say.
@@ -99,13 +99,17 @@ func (c *checker) start() {
 	c.restrict(c.outputs[0], interval.New(math.Inf(-1), top))
 }
 
-func (c *checker) node(n *cert.Node) error {
+// node checks that nothing is left in the leaves below n or, if there is a goal, that it holds in them.
+func (c *checker) node(n *cert.Node, goal *cert.Cut) error {
 	if err := c.ctx.Err(); err != nil {
 		return err
 	}
 	c.reason = nil
 	for i := 0; i < len(n.Steps) && !c.closed(); i++ {
 		step := &n.Steps[i]
+		if goal != nil && step.Reason != nil && step.Reason.Linear == nil {
+			return errCut // the other reasons choose among the points, which a case may not
+		}
 		if err := c.step(step); err != nil {
 			return fmt.Errorf("a step of the branching tree on term %d is not confirmed: %w", step.Term, err)
 		}
@@ -114,26 +118,30 @@ func (c *checker) node(n *cert.Node) error {
 	switch {
 	case c.closed():
 		return nil
+	case n.Below == nil && goal != nil:
+		return c.leaf(goal, n.Then)
 	case n.Below == nil || n.Above == nil || !(math.Abs(n.At) < math.Inf(1)):
 		return errors.New("a box of the branching tree is left undecided")
 	}
-	c.fixOuter()
+	if goal == nil {
+		c.fixOuter()
+	}
 	below, above := n.At, n.At
 	if c.whole[n.Term] {
 		below = math.Floor(n.At)
 		above = interval.AddDown(below, 1)
 	}
-	if err := c.within(n.Term, interval.New(math.Inf(-1), below), n.Below); err != nil {
+	if err := c.within(n.Term, interval.New(math.Inf(-1), below), n.Below, goal); err != nil {
 		return err
 	}
-	return c.within(n.Term, interval.New(above, math.Inf(1)), n.Above)
+	return c.within(n.Term, interval.New(above, math.Inf(1)), n.Above, goal)
 }
 
 // within checks a node under the assumption that term k lies in r.
-func (c *checker) within(k int, r interval.Interval, n *cert.Node) error {
+func (c *checker) within(k int, r interval.Interval, n *cert.Node, goal *cert.Cut) error {
 	changes, cuts := len(c.trail), len(c.learnt)
 	c.restrict(k, r)
-	err := c.node(n)
+	err := c.node(n, goal)
 	for i := len(c.trail) - 1; i >= changes; i-- {
 		c.box[c.trail[i].term] = c.trail[i].was
 	}

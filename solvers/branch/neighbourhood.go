@@ -1,0 +1,105 @@
+package branch
+
+import (
+	"math"
+	"slices"
+
+	"github.com/nadir-kernel/nadir/solvers/branch/internal/cuts"
+	"github.com/nadir-kernel/nadir/solvers/branch/internal/domain"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
+)
+
+const (
+	// neighbourhoodNodes is the most boxes that one neighbourhood gets, and maxStalled the most after its last better point.
+	neighbourhoodNodes, maxStalled = 500, 100
+	// minFixedShare is the share of the integer variables that a neighbourhood must fix, to be easier than the whole.
+	minFixedShare = 0.4
+	// rinsAgreement is how near its value in the best point a relaxed variable must be to be fixed there.
+	rinsAgreement = 0.1
+)
+
+// searchNeighbourhood is mostly RINS, and RENS now and then or while there is no point.
+func (w *worker) searchNeighbourhood() bool {
+	if w.point == nil || w.spent[exploring].tries%4 == 3 {
+		return w.rens()
+	}
+	return w.rins()
+}
+
+// rins is Danna, Rothberg and Le Pape's relaxation induced neighbourhood search: it fixes the integer
+// variables on which the relaxed solution and the best point agree.
+func (w *worker) rins() bool {
+	return w.searchWithin(func(k int) interval.Interval {
+		if value := w.model.Term(k, w.point[k]); math.Abs(w.lp.Values[k]-value) < rinsAgreement {
+			return interval.Point(value)
+		}
+		return interval.Entire()
+	})
+}
+
+// rens is Berthold's relaxation enforced neighbourhood search, among the roundings of the relaxed solution.
+func (w *worker) rens() bool {
+	return w.searchWithin(func(k int) interval.Interval {
+		return interval.New(math.Floor(w.lp.Values[k]+integerTol), math.Ceil(w.lp.Values[k]-integerTol))
+	})
+}
+
+// searchWithin runs a small tree of its own on the given ranges of the integer variables, less those that propagation
+// refutes. It reports whether that found a better point.
+func (w *worker) searchWithin(ranges func(k int) interval.Interval) bool {
+	box, from := w.setting.root, w.relaxation
+	if w.implications != nil { // this is the root
+		box, from = w.domain.Box, w.lp
+	}
+	d := w.domain.Fork()
+	d.Load(box)
+	d.Assume(w.model.Objective, interval.New(math.Inf(-1), w.ceiling()))
+	fixed := 0
+	for _, k := range w.integers {
+		if !d.Propagate() {
+			break
+		}
+		if mark := d.Suppose(k, ranges(k)); d.Empty {
+			d.Undo(mark)
+		} else {
+			d.Keep()
+		}
+		if d.Box[k].IsPoint() {
+			fixed++
+		}
+	}
+	if d.Empty || float64(fixed) < minFixedShare*float64(len(w.integers)) {
+		w.otherWork += d.Work + 10*len(box)
+		return false
+	}
+	s := w.nested(d)
+	s.first.begin(&s.known, w.random.Int())
+	s.first.adopt(from.Restarted(d.Box))
+	s.first.lp.Trusting, s.first.counted = true, 0
+	s.merge(s.first.restartRoot())
+	budget := rootBudget/4 + w.spent[everything].work/2
+	for best, at := s.known.value, 0; s.isOpen() && s.known.spent[everything].work < budget; {
+		if s.known.value < best {
+			best, at = s.known.value, s.known.nodes
+		}
+		if s.known.nodes > min(neighbourhoodNodes, at+maxStalled) || s.round() != nil {
+			break
+		}
+	}
+	w.otherWork += s.known.spent[everything].work
+	return s.known.value < w.value && w.offer(slices.Clone(s.known.point), looseTol)
+}
+
+// nested returns a search of the box of d that starts from what w knows, and proves nothing.
+func (w *worker) nested(d *domain.Domain) *search {
+	shared := *w.setting
+	shared.nesting, shared.pool, shared.root, shared.derivatives = w.nesting+1, w.pool.Clone(), slices.Clone(d.Box), nil
+	s := &search{
+		setting: &shared, stuck: math.Inf(1), workers: make([]*worker, 1), tree: &cert.Tree{},
+		known: knowledge{point: w.point, value: w.value, limit: w.limit, floor: math.Inf(-1), costs: slices.Clone(w.costs)},
+	}
+	s.first = s.newWorker(d, w.localTools)
+	s.first.implications = cuts.NewImplications(w.model, d)
+	return s
+}

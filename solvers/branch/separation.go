@@ -1,0 +1,65 @@
+package branch
+
+import "github.com/nadir-kernel/nadir/solvers/branch/internal/relax"
+
+const (
+	// The root's rounds of cuts end after maxCutRounds, or once maxCutStalls in a row have each gained less than
+	// stalledCuts of all that the rounds have gained, or of the gap.
+	maxCutRounds, maxCutStalls, stalledCuts = 50, 3, 0.005
+	// A round at the root adds at most baseCuts and one for every rowsPerCut rows; one in the tree, treeCuts.
+	baseCuts, rowsPerCut, treeCuts = 50, 5, 10
+	// rootCutBudget is the work for all rounds at the root, and familyBudget that for one family of cuts in one round.
+	rootCutBudget, familyBudget = 15 * rootBudget, rootBudget / 8
+	// A round in the tree wins if it takes treeCutGain off the gap.
+	treeCutGain = 0.05
+	// maxCutDepth is the depth below which a cut would serve too few boxes.
+	maxCutDepth = 12
+)
+
+// separateAtRoot adds rounds of cuts for the integer terms, for as long as they raise the bound.
+func (w *worker) separateAtRoot() {
+	first, limit := w.relaxed(), w.work()+rootCutBudget>>(4*w.nesting)
+	for round, stalls := 0, 0; round < maxCutRounds>>(2*w.nesting) && stalls < maxCutStalls && w.work() < limit; round++ {
+		if !w.isOpen() || !w.isFractional() {
+			return
+		}
+		before := w.relaxed()
+		plan := relax.Round{Cuts: baseCuts + len(w.lp.Rows())/rowsPerCut, Budget: familyBudget, Known: w.implications, Pool: w.pool}
+		if !w.separate(plan) || !w.solved {
+			return
+		}
+		if stalls++; w.relaxed()-before > stalledCuts*min(w.gap(), max(w.relaxed()-first, w.tolerance(before))) {
+			stalls = 0
+		}
+	}
+}
+
+// separate makes one round of cuts, and reports whether it found any.
+func (w *worker) separate(plan relax.Round) bool {
+	if !w.lp.CanTry() && !w.lp.Solve(w.ctx, w.domain) {
+		w.solved = false
+		return false
+	}
+	if w.lp.SeparateIntegers(w.ctx, w.domain.Box, plan) == 0 {
+		return false
+	}
+	w.bound(nodeRounds)
+	return true
+}
+
+// separateInTree brings back cuts from the pool and, near the top of the tree, looks for new ones while they pay.
+func (w *worker) separateInTree(depth int) {
+	if !w.solved || !w.isFractional() {
+		return
+	}
+	if w.lp.Recall(w.pool) > 0 {
+		w.bound(nodeRounds)
+	}
+	if w.solved && depth <= maxCutDepth && w.nesting == 0 && w.spent.affords(separating, separationShare) && w.isFractional() {
+		w.spend(separating, func() bool {
+			before, gap := w.relaxed(), w.gap()
+			w.separate(relax.Round{Cuts: treeCuts, Budget: familyBudget / 8})
+			return !w.solved || w.relaxed()-before > treeCutGain*gap
+		})
+	}
+}
