@@ -72,7 +72,10 @@ func (s *search) run() error {
 
 // followRays tries to prove the problem unbounded if the first box has no bound.
 func (s *search) followRays(w *worker) {
-	if s.problem.Goal == solvers.Satisfy || !math.IsInf(s.bound(), -1) || s.ctx.Err() != nil || s.unbounded() < 0 {
+	if s.problem.Goal == solvers.Satisfy || !math.IsInf(s.bound(), -1) || s.ctx.Err() != nil {
+		return
+	}
+	if ray.Poles(s.tracker); s.tracker.Closed() || s.unbounded() < 0 {
 		return
 	}
 	w.begin(&s.known, 0)

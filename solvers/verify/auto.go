@@ -5,17 +5,14 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/epigraph"
-	"github.com/nadir-kernel/nadir/solvers/internal/analysis/limit"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/units"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
-	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/confine"
 	"github.com/nadir-kernel/nadir/solvers/symbolic"
@@ -30,7 +27,9 @@ func checkAuto(ctx context.Context, r *solvers.Result) error {
 	case cert.Parts:
 		return checkParts(ctx, r, c)
 	case *cert.Ray:
-		return checkEndlessRay(ctx, r, c)
+		return errors.Join(claimsUnbounded(r), c.Check(ctx, r.Problem, cert.Program(r.Problem)))
+	case *cert.Pole:
+		return errors.Join(claimsUnbounded(r), c.Check(r.Problem, cert.Program(r.Problem)))
 	}
 	return errOtherKind
 }
@@ -130,33 +129,9 @@ func checkParts(ctx context.Context, r *solvers.Result, parts cert.Parts) error 
 	return confirmBound(r, total)
 }
 
-func checkEndlessRay(ctx context.Context, r *solvers.Result, ray *cert.Ray) error {
-	p := r.Problem
+func claimsUnbounded(r *solvers.Result) error {
 	if r.Status != solvers.Unbounded {
 		return errors.New("a ray proves only that a problem is unbounded")
-	}
-	for i, v := range p.Vars {
-		origin, direction := ray.Origin[i], ray.Direction[i]
-		meetsBound := direction > 0 && scalar.Finite(v.Hi) || direction < 0 && scalar.Finite(v.Lo)
-		leaves := meetsBound || v.Kind != solvers.Real && !scalar.IsInteger(direction)
-		if ray.Powers[i] < 0 {
-			leaves = direction > 0 && origin == v.Hi || direction < 0 && origin == v.Lo || direction != 0 && v.Kind != solvers.Real
-		}
-		if v.Nearest(origin) != origin || origin < v.Lo || !scalar.Finite(origin+direction) || leaves || ray.Powers[i] == 0 {
-			return fmt.Errorf("the ray leaves the domain of %v", v.Symbol)
-		}
-	}
-	if slices.ContainsFunc(p.Constraints, func(c solvers.Constraint) bool { return !c.IsScalar() }) {
-		return errors.New("a ray does not cover a matrix constraint")
-	}
-	tails := limit.Along(ctx, cert.Program(p), ray.Origin, ray.Direction, ray.Powers)
-	if tails == nil || !tails[0].FallsForever() {
-		return errors.New("the cost is not shown to fall along the ray")
-	}
-	for k, c := range p.Constraints {
-		if body := tails[k+1].Values; body.Hi > 0 || c.Relation == solvers.Equal && body.Lo < 0 {
-			return fmt.Errorf("the ray is not shown to meet %v", c)
-		}
 	}
 	return nil
 }

@@ -1,10 +1,11 @@
-// Package limit finds what expressions do far out along a ray or a curve. It is
-// interval arithmetic on the values that a function takes from some point on.
+// Package limit finds what expressions do far out along a ray or a curve, or on the way into a pole.
+// It is interval arithmetic on the values that a function takes from some point on.
 package limit
 
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
@@ -27,36 +28,60 @@ type Tail struct {
 func (t Tail) FallsForever() bool { return t.Diverges && t.Values.Hi < 0 }
 
 // Along returns the tail of each output at the point with the coordinates
-// origin[i] + direction[i]·t^powers[i]. It returns nil unless it can show that
+// origin[i] + direction[i]·t^exponents[i]. It returns nil unless it can show that
 // all are defined for all large t.
-func Along(ctx context.Context, t *tape.Tape, origin, direction []float64, powers []int) []Tail {
+func Along(ctx context.Context, t *tape.Tape, origin, direction []float64, exponents []int) []Tail {
 	curve := make([]poly.Poly, t.NumVars)
-	for i, k := range powers {
-		power := poly.Var(forward).Pow(max(k, 0)).Mul(poly.Var(inverse).Pow(max(-k, 0)))
-		curve[i] = poly.Collect([]poly.Term{{Coef: interval.Point(origin[i])}, {Monomial: power, Coef: interval.Point(direction[i])}})
+	for i, k := range exponents {
+		curve[i] = poly.Collect([]poly.Term{{Coef: interval.Point(origin[i])}, {Monomial: power(k), Coef: interval.Point(direction[i])}})
 	}
-	expander, enclosures := t.Expander(curve), t.Intervals()
-	tails := make([]Tail, len(t.Nodes))
-	for k, degree := range t.Degrees() {
-		i, n := int32(k), &t.Nodes[k]
-		if degree != tape.NoDegree {
-			p, err := expander.Node(ctx, i)
-			if err != nil {
-				return nil
-			}
-			tails[i] = ofPolynomial(p)
-		} else {
-			tails[i] = ofOperation(n, tails, enclosures.Enclose(i))
-		}
-		if enclosures.Values[i] = tails[i].Values; !enclosures.NodeDefined(i) && !nearsPole(n, tails) {
+	w, expander := newWalk(t), t.Expander(curve)
+	exact := make([]powers, len(t.Nodes)) // nil for a node that is no polynomial in t and 1/t
+	for i := range int32(len(t.Nodes)) {
+		if p, ok := expand(ctx, t, expander, i, exact); ok {
+			exact[i] = powersOf(p)
+			w.set(i, exact[i].tail())
+		} else if ctx.Err() != nil || int(i) < t.NumVars || !w.follow(i) {
 			return nil
 		}
 	}
-	outputs := make([]Tail, len(t.Outputs))
-	for k, i := range t.Outputs {
-		outputs[k] = tails[i]
+	return w.outputs()
+}
+
+// expand returns node i as a polynomial in t and 1/t, if its operands are such and it divides only by a single power.
+func expand(ctx context.Context, t *tape.Tape, expander *tape.Expander, i int32, exact []powers) (poly.Poly, bool) {
+	n := &t.Nodes[i]
+	if slices.ContainsFunc(n.Args, func(arg int32) bool { return exact[arg] == nil }) {
+		return nil, false
 	}
-	return outputs
+	if t.Partial(i) && (n.Op == expr.OpDiv || n.Op == expr.OpPow && scalar.IsInteger(n.Value)) {
+		p, ok := exact[n.Args[len(n.Args)-1]].reciprocal()
+		if !ok {
+			return nil, false
+		}
+		var err error
+		if n.Op == expr.OpPow {
+			p, err = p.PowLimited(ctx, -n.Value)
+		} else {
+			above, _ := expander.Node(ctx, n.Args[0])
+			p, err = above.MulLimited(ctx, p)
+		}
+		expander.Assume(i, p)
+		return p, err == nil
+	}
+	p, err := expander.Node(ctx, i)
+	return p, err == nil
+}
+
+// vanishing returns the tail of a function that tends to 0 with these signs.
+func vanishing(signs interval.Interval) Tail {
+	switch {
+	case signs.Lo > 0:
+		return Tail{Values: interval.New(0, 1/far), vanishes: true}
+	case signs.Hi < 0:
+		return Tail{Values: interval.New(-1/far, 0), vanishes: true}
+	}
+	return Tail{Values: interval.New(-1/far, 1/far)}
 }
 
 // towards returns the tail of a function that grows in size without end, with these signs.
@@ -76,88 +101,45 @@ const (
 	inverse
 )
 
-func ofPolynomial(p poly.Poly) Tail {
-	coefs := map[int]interval.Interval{}
+func power(k int) poly.Monomial {
+	return poly.Var(forward).Pow(max(k, 0)).Mul(poly.Var(inverse).Pow(max(-k, 0)))
+}
+
+// powers holds the coefficient of each power of t that may not be 0.
+type powers map[int]interval.Interval
+
+func powersOf(p poly.Poly) powers {
+	coefs := powers{}
 	for _, t := range p {
-		power := t.Monomial.Exponent(forward) - t.Monomial.Exponent(inverse)
-		coefs[power] = coefs[power].Add(t.Coef)
+		k := t.Monomial.Exponent(forward) - t.Monomial.Exponent(inverse)
+		if coefs[k] = coefs[k].Add(t.Coef); coefs[k].IsZero() {
+			delete(coefs, k)
+		}
 	}
-	var rest interval.Interval // the signs of the leading term other than the constant
-	leading := math.MinInt
-	for power, c := range coefs {
-		if power != 0 && power > leading && !c.IsZero() {
-			leading, rest = power, c
+	return coefs
+}
+
+func (coefs powers) reciprocal() (poly.Poly, bool) {
+	for k, c := range coefs {
+		return poly.Poly{{Monomial: power(-k), Coef: c.Inv()}}, len(coefs) == 1 && !c.Contains(0)
+	}
+	return nil, false
+}
+
+func (coefs powers) tail() Tail {
+	leading := math.MinInt // other than the constant
+	for k := range coefs {
+		if k != 0 {
+			leading = max(leading, k)
 		}
 	}
 	switch {
 	case leading > 0:
-		return towards(rest)
-	case rest.IsZero():
+		return towards(coefs[leading])
+	case leading == math.MinInt:
 		return Tail{Values: coefs[0]}
+	case coefs[0].IsZero():
+		return vanishing(coefs[leading])
 	}
-	small := interval.New(-1/far, 1/far)
-	if rest.Lo > 0 {
-		small.Lo = 0
-	} else if rest.Hi < 0 {
-		small.Hi = 0
-	}
-	return Tail{Values: coefs[0].Add(small), vanishes: coefs[0].IsZero() && !rest.Contains(0)}
-}
-
-// ofOperation returns the tail of a node whose operands' tails put it within values.
-func ofOperation(n *tape.Node, tails []Tail, values interval.Interval) Tail {
-	if nearsPole(n, tails) && (n.Op != expr.OpDiv || tails[n.Args[0]].Values.Mig() > 0) {
-		return towards(values)
-	}
-	for k, arg := range n.Args {
-		if u := tails[arg]; u.Diverges && drives(n, k, tails, values) {
-			return towards(values)
-		}
-	}
-	keepsZero := n.Op == expr.OpAbs || n.Op == expr.OpSqrt || n.Op == expr.OpPow && n.Value > 0
-	return Tail{Values: values, vanishes: keepsZero && tails[n.Args[0]].vanishes && (values.Lo == 0) != (values.Hi == 0)}
-}
-
-// nearsPole reports whether the node's last operand closes in on a pole at 0,
-// from a side where the node is defined.
-func nearsPole(n *tape.Node, tails []Tail) bool {
-	if n.Op != expr.OpDiv && n.Op != expr.OpLog && (n.Op != expr.OpPow || n.Value > 0) {
-		return false
-	}
-	u := tails[n.Args[len(n.Args)-1]]
-	return u.vanishes && (u.Values.Lo == 0 || n.Op == expr.OpDiv || n.Op == expr.OpPow && scalar.IsInteger(n.Value))
-}
-
-// drives reports whether operand k, which diverges, takes the node with it.
-func drives(n *tape.Node, k int, tails []Tail, values interval.Interval) bool {
-	u := tails[n.Args[k]].Values
-	switch n.Op {
-	case expr.OpSum:
-		// With the sum on the term's side of 0, the other terms are bounded on the other side.
-		return u.Scale(n.Coefs[k]).Mul(values).Lo > 0
-	case expr.OpMul:
-		return tails[n.Args[1-k]].Values.Mig() > 0
-	case expr.OpDiv:
-		return k == 0 && tails[n.Args[1]].Values.IsBounded()
-	case expr.OpPow:
-		return n.Value > 0
-	case expr.OpAbs, expr.OpSqrt, expr.OpLog, expr.OpNorm:
-		return true
-	case expr.OpExp:
-		return u.Lo > 0
-	case expr.OpMax:
-		return u.Lo > 0 || allDiverge(n, tails)
-	case expr.OpMin:
-		return u.Hi < 0 || allDiverge(n, tails)
-	}
-	return false
-}
-
-func allDiverge(n *tape.Node, tails []Tail) bool {
-	for _, arg := range n.Args {
-		if !tails[arg].Diverges {
-			return false
-		}
-	}
-	return true
+	return Tail{Values: coefs[0].Add(vanishing(coefs[leading]).Values)}
 }

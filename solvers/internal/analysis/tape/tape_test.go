@@ -57,7 +57,7 @@ func TestDerivativesAgree(t *testing.T) {
 				t.Fatalf("the slope of %v in %v at %v: %v, %v, %v and %v", f, vars[i], x, gradient[i], sparse[i], exact, difference)
 			}
 			row := make([]float64, 3)
-			tape.Sparse{Index: pattern.Index[pattern.Start[i]:pattern.Start[i+1]], Value: hessian[pattern.Start[i]:]}.AddTo(row, 1)
+			sparse.Vector{Index: pattern.Index[pattern.Start[i]:pattern.Start[i+1]], Value: hessian[pattern.Start[i]:]}.AddTo(row, 1)
 			for j, bend := range symbolic.Grad(slope, vars[:i+1]) {
 				if exact := exprtest.At(bend, vars, x); !near(row[j], exact, 1e-6) {
 					t.Fatalf("entry %d, %d of the Hessian of %v at %v is %v, want %v", i, j, f, x, row[j], exact)

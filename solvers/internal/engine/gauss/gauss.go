@@ -84,7 +84,7 @@ type descent struct {
 	equilibrate bool
 	x, f        []float64 // the point last linearised, and by how much it misses each row
 	trial       []float64 // the same of the point last evaluated
-	jacobian    []tape.Sparse
+	jacobian    []sparse.Vector
 	weights     []float64 // of the rows
 	lengths     []float64 // of the columns, with a fading memory: one that vanishes must not invite a huge step
 }

@@ -46,14 +46,3 @@ type Subproblem struct {
 	Terms, Vars, Constraints []int
 	Result                   *solvers.Result
 }
-
-// Ray shows that a problem is unbounded: the point with the coordinates
-// Origin[i] + Direction[i]·t^Powers[i] is feasible for all large whole t, and the
-// cost falls without end along it. A negative power closes in on the origin.
-type Ray struct {
-	Origin, Direction []float64
-	Powers            []int // none is 0
-}
-
-// Kind names the certificate.
-func (*Ray) Kind() string { return "ray" }

@@ -1,4 +1,4 @@
-// Package ray proves that a problem is unbounded, by a ray or a curve that stays
+// Package ray proves that a problem is unbounded, by a ray, a curve or a way into a pole that stays
 // feasible while the cost falls without end.
 package ray
 
@@ -10,7 +10,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nadir-kernel/nadir/solvers"
-	"github.com/nadir-kernel/nadir/solvers/internal/analysis/limit"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
 	"github.com/nadir-kernel/nadir/solvers/internal/engine/nlp"
@@ -67,6 +66,7 @@ func Beyond(search *run.Search) {
 	best, _ := search.Best()
 	if best != nil && math.IsInf(search.Bound(), -1) && search.Problem.Goal != solvers.Satisfy && scalarOnly(search) {
 		tryCurves(search, search.Model.Bodies(), best)
+		Poles(search)
 	}
 }
 
@@ -96,28 +96,8 @@ func tryRays(search *run.Search, program *tape.Tape, start, end []float64, size 
 
 // prove reports whether the ray shows the problem to be unbounded, and records it if so.
 func prove(search *run.Search, program *tape.Tape, ray *cert.Ray) bool {
-	p := search.Problem
-	for i, v := range p.Vars {
-		end := v.Hi
-		if ray.Direction[i] < 0 {
-			end = v.Lo
-		}
-		blocked := scalar.Finite(end) || v.Kind != solvers.Real && !scalar.IsInteger(ray.Direction[i])
-		if ray.Powers[i] < 0 {
-			blocked = ray.Origin[i] == end || v.Kind != solvers.Real
-		}
-		if ray.Origin[i] < v.Lo || ray.Direction[i] != 0 && blocked {
-			return false
-		}
-	}
-	tails := limit.Along(search.Ctx, program, ray.Origin, ray.Direction, ray.Powers)
-	if tails == nil || !tails[0].FallsForever() {
+	if ray.Check(search.Ctx, search.Problem, program) != nil {
 		return false
-	}
-	for k, c := range p.Constraints {
-		if body := tails[k+1].Values; body.Hi > 0 || c.Relation == solvers.Equal && !body.IsZero() {
-			return false
-		}
 	}
 	proof := solvers.Proof{
 		Certificate: ray,
