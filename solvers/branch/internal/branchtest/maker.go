@@ -10,6 +10,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/feasible"
+	"github.com/nadir-kernel/nadir/solvers/internal/testkit/exprtest"
 	"github.com/nadir-kernel/nadir/solvers/symbolic"
 )
 
@@ -114,6 +115,29 @@ func (m *Maker) anything(depth int) *expr.Expr {
 	case 9:
 		x := sub()
 		return expr.Mul(x, expr.Log(x))
+	}
+	return m.Sum(2, sub)
+}
+
+// broken returns an expression in the functions that jump, end or have two variables.
+func (m *Maker) broken(depth int) *expr.Expr {
+	if depth == 0 {
+		return m.Variable()
+	}
+	sub := func() *expr.Expr { return m.broken(m.IntN(depth)) }
+	switch m.IntN(8) {
+	case 0:
+		return expr.Power(sub(), sub())
+	case 1:
+		return expr.Power(expr.Const(m.Decimal(3)), sub())
+	case 2:
+		return expr.Atan2(sub(), m.Sum(1, sub))
+	case 3:
+		return exprtest.Inverses[m.IntN(len(exprtest.Inverses))](expr.Scale(m.Decimal(1), sub()))
+	case 4, 5:
+		return exprtest.Steps[m.IntN(len(exprtest.Steps))](expr.Div(sub(), expr.Const(float64(1+m.IntN(3)))))
+	case 6:
+		return exprtest.Zigzag(sub(), func() float64 { return m.Decimal(3) })
 	}
 	return m.Sum(2, sub)
 }
@@ -230,5 +254,10 @@ var Families = []Family{
 		triple := func() *expr.Expr { return expr.Mul(m.Variable(), expr.Mul(m.Variable(), m.Variable())) }
 		m.Objective = expr.Add(m.quadratic(), m.Sum(3, triple))
 		m.constrain(m.IntN(2), m.quadratic)
+	}},
+	{"steps, angles and powers", 0.7, func(m *Maker) {
+		m.Declare(1+m.IntN(3), "real", "real", "positive", "integer")
+		m.Objective = expr.Add(m.linear(), m.Sum(2, func() *expr.Expr { return m.broken(2) }))
+		m.constrain(m.IntN(3), func() *expr.Expr { return m.broken(2) })
 	}},
 }

@@ -126,6 +126,15 @@ func product(u, v term) (up, down part) {
 	return f.up, f.down
 }
 
+// power returns the parts of x^y, which is exp(y·log x) for a positive x.
+func power(x, y term) (up, down part) {
+	log := term{e: expr.Log(x.e), span: x.span.Log()}
+	log.up, log.down = log.function(&tape.Node{Op: expr.OpLog}, x)
+	exponent := term{e: expr.Mul(y.e, log.e), span: y.span.Mul(log.span)}
+	exponent.up, exponent.down = product(y, log)
+	return term{e: expr.Exp(exponent.e), span: exponent.span.Exp()}.function(&tape.Node{Op: expr.OpExp}, exponent)
+}
+
 // function returns the parts of f, the smooth function n of u.
 func (f term) function(n *tape.Node, u term) (up, down part) {
 	slopes, bends := n.SlopeRange(u.span, f.span), curvatureRange(n, u.span, f.span)

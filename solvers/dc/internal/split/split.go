@@ -136,6 +136,10 @@ func (d *deriver) parts(i int32) (up, down part) {
 		return up, down
 	case expr.OpAbs, expr.OpNorm:
 		return f.convexIn(args, interval.New(-1, 1), Kinks)
+	case expr.OpPower:
+		if args[0].span.Lo > 0 {
+			return power(args[0], args[1])
+		}
 	}
 	return f.function(n, args[0])
 }

@@ -53,7 +53,7 @@ func TestKnownCurvatures(t *testing.T) {
 func TestNoChordContradictsAClaim(t *testing.T) {
 	rng, vars, claims := rand.New(rand.NewPCG(8, 8)), exprtest.Vars(2), 0
 	for range 8000 {
-		f, lo := exprtest.Random(rng, exprtest.Partial, vars, 1+rng.IntN(3)), float64(rng.IntN(6)-3)
+		f, lo := exprtest.Random(rng, exprtest.Any, vars, 1+rng.IntN(3)), float64(rng.IntN(6)-3)
 		hi := lo + 4*rng.Float64()
 		c := curvature(t, f, vars, lo, hi)
 		if c == Unknown {

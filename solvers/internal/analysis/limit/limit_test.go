@@ -54,3 +54,32 @@ func TestWhatFallsNearAPole(t *testing.T) {
 		}
 	}
 }
+
+func TestWhatFallsAcrossAZero(t *testing.T) {
+	x, one := e.Var("x"), e.Const(1) // x runs from 1 to 2
+	d, step := e.Sub(e.Pow(x, 2), e.Const(2)), e.Sub(e.Floor(e.Scale(1.5, x)), e.Const(1.5))
+	for _, c := range []struct {
+		f, zero *e.Expr
+		falls   bool
+	}{
+		{e.Div(one, d), d, true},
+		{e.Log(e.Abs(d)), d, true},
+		{e.Div(e.Neg(x), e.Pow(d, 2)), d, true},
+		{e.Neg(e.Power(e.Neg(d), e.Neg(x))), d, true},
+		{e.Neg(e.Tan(x)), e.Tan(x), true},
+		{e.Tan(x), e.Tan(x), false},
+		{e.Div(e.Neg(one), d), d, false},
+		{e.Log(d), d, false},
+		{e.Div(e.Sin(d), d), d, false},
+		{e.Div(e.Neg(one), x), x, false},
+		{e.Div(one, step), step, false},
+		{e.Add(e.Div(one, d), e.Sqrt(d)), d, false},
+		{e.Div(one, e.Div(one, d)), e.Div(one, d), false},
+	} {
+		program := tape.Compile([]*e.Expr{x}, []*e.Expr{c.f, c.zero})
+		tails := Across(program, []float64{1}, []float64{2}, program.Outputs[1])
+		if got := tails != nil && tails[0].FallsForever(); got != c.falls {
+			t.Errorf("%v: got %v", c.f, got)
+		}
+	}
+}

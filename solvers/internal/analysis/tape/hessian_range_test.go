@@ -18,6 +18,7 @@ func TestHessianProductEnclosesDifferenceQuotients(t *testing.T) {
 	for _, f := range []*expr.Expr{
 		expr.Div(u, expr.Exp(y)), expr.Pow(u, 3), expr.Pow(u, -1.3), expr.Sqrt(u), expr.Log(u), expr.Sin(u),
 		expr.Cos(u), expr.Tan(u), expr.Tanh(u), expr.Abs(expr.Neg(u)), expr.Min(u, expr.Exp(y)),
+		expr.Power(u, y), expr.Power(expr.Const(3), u), expr.Atan2(u, expr.Neg(y)), expr.Asin(u), expr.Acos(u), expr.Atan(u), expr.Erf(u),
 	} {
 		program := tape.Compile([]*expr.Expr{x, y}, []*expr.Expr{f})
 		gradient := func(at []float64) []float64 {

@@ -7,7 +7,6 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/function"
-	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
 // A Node is one operation on earlier nodes. Its fields mean what those of an
@@ -76,9 +75,3 @@ func (n *Node) unary() function.Unary { return families[n.Op].With(n.Value, n.Co
 
 // Binary returns the function of a node for expr.OpPower or expr.OpAtan2, and otherwise nil.
 func (n *Node) Binary() function.Binary { return binaries[n.Op] }
-
-// Sparse and Pattern stay until their users name package sparse.
-type (
-	Sparse  = sparse.Vector
-	Pattern = sparse.Pattern
-)

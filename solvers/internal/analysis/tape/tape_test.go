@@ -29,7 +29,7 @@ func TestTermsThatCancelOnPaperLeaveNoSlope(t *testing.T) {
 func TestDerivativesAgree(t *testing.T) {
 	rng, vars, compared := rand.New(rand.NewPCG(5, 5)), exprtest.Vars(3), 0
 	for range 3000 {
-		f, x := exprtest.Random(rng, exprtest.Partial, vars, 3), exprtest.Point(rng, 3, -2, 2)
+		f, x := exprtest.Random(rng, exprtest.Any, vars, 3), exprtest.Point(rng, 3, -2, 2)
 		compiled := tape.Compile(vars, []*expr.Expr{f})
 		ev, want := compiled.Evaluator(), exprtest.At(f, vars, x)
 		if got := ev.Eval(x)[0]; math.IsNaN(got) != math.IsNaN(want) || math.Abs(want) < 1e3 && !near(got, want, 1e-7) {
@@ -57,7 +57,9 @@ func TestDerivativesAgree(t *testing.T) {
 				t.Fatalf("the slope of %v in %v at %v: %v, %v, %v and %v", f, vars[i], x, gradient[i], sparse[i], exact, difference)
 			}
 			row := make([]float64, 3)
-			sparse.Vector{Index: pattern.Index[pattern.Start[i]:pattern.Start[i+1]], Value: hessian[pattern.Start[i]:]}.AddTo(row, 1)
+			for e := pattern.Start[i]; e < pattern.Start[i+1]; e++ {
+				row[pattern.Index[e]] = hessian[e]
+			}
 			for j, bend := range symbolic.Grad(slope, vars[:i+1]) {
 				if exact := exprtest.At(bend, vars, x); !near(row[j], exact, 1e-6) {
 					t.Fatalf("entry %d, %d of the Hessian of %v at %v is %v, want %v", i, j, f, x, row[j], exact)
@@ -76,7 +78,7 @@ func TestEnclosuresHoldSamples(t *testing.T) {
 		return !(math.Abs(v) < 1e6) || near(min(max(v, a.Lo), a.Hi), v, 1e-9)
 	}
 	for range 3000 {
-		f := exprtest.Random(rng, exprtest.Partial, vars, 3)
+		f := exprtest.Random(rng, exprtest.Any, vars, 3)
 		compiled, lo, width := tape.Compile(vars, []*expr.Expr{f}), 4*rng.Float64()-2, math.Pow(10, -2*rng.Float64())
 		enclosures, ev := compiled.Intervals(), compiled.Evaluator()
 		values := enclosures.Eval(slices.Repeat([]interval.Interval{interval.New(lo, lo+width)}, 2))[0]

@@ -23,7 +23,7 @@ func TestARescaledProblemIsTheSameProblem(t *testing.T) {
 			u := unit()
 			p.Vars, moderate[j], x[j] = append(p.Vars, solvers.Variable{Symbol: symbol, Hi: 3 * u}), expr.Scale(1/u, symbol), u*x[j]
 		}
-		random := func() *expr.Expr { return expr.Scale(unit(), exprtest.Random(rng, exprtest.Partial, moderate, 2)) }
+		random := func() *expr.Expr { return expr.Scale(unit(), exprtest.Random(rng, exprtest.Any, moderate, 2)) }
 		p.Objective, p.Constraints = random(), []solvers.Constraint{solvers.Le(random(), expr.Const(0))}
 		m := model.New(p)
 		r := Rescale(m, Estimate(m))

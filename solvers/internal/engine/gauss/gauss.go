@@ -12,6 +12,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
 // A System is the scalar constraints of a problem, compiled. It is for one goroutine.

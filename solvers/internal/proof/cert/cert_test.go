@@ -91,7 +91,7 @@ func TestFunctionsHaveTheirTerms(t *testing.T) {
 func TestUnconstrainedVariablesAreRealAndUnmentioned(t *testing.T) {
 	rng, vars := rand.New(rand.NewPCG(2, 2)), exprtest.Vars(5)
 	for range 200 {
-		body := exprtest.Random(rng, exprtest.Partial, vars, rng.IntN(3))
+		body := exprtest.Random(rng, exprtest.Any, vars, rng.IntN(3))
 		p := &solvers.Problem{Objective: expr.Add(body, expr.Sum(vars...))}
 		p.Constraints = append(p.Constraints, solvers.Le(body, expr.Const(1)))
 		var want []bool

@@ -16,7 +16,7 @@ import (
 func TestSpansHoldSamples(t *testing.T) {
 	rng, vars := rand.New(rand.NewPCG(1, 2)), exprtest.Vars(3)
 	for range 20000 {
-		e := exprtest.Random(rng, exprtest.Partial, vars, 1+rng.IntN(5))
+		e := exprtest.Random(rng, exprtest.Any, vars, 1+rng.IntN(5))
 		program, radius := tape.Compile(vars, []*expr.Expr{e}), math.Ldexp(1, rng.IntN(6))
 		sign := float64(2*rng.IntN(2) - 1)
 		box := []span{{term{sign, 1}, term{sign, 1}}, {term{-1, 1}, term{1, 1}}, {term{-0.5, 0}, term{1, 1}}}
@@ -62,7 +62,7 @@ func TestNoPointOutsideCostsLessThanTheBound(t *testing.T) {
 	finite := 0
 	for range 3000 {
 		growth := expr.Norm(vars, 2)
-		random := func() *expr.Expr { return exprtest.Random(rng, exprtest.Partial, vars, rng.IntN(3)) }
+		random := func() *expr.Expr { return exprtest.Random(rng, exprtest.Any, vars, rng.IntN(3)) }
 		p := &solvers.Problem{Objective: expr.Add(expr.Pow(growth, float64(1+rng.IntN(3))), random())}
 		p.Constraints = []solvers.Constraint{solvers.Le(random(), expr.Const(5))}[:rng.IntN(2)]
 		for _, v := range vars {

@@ -26,10 +26,29 @@ const (
 	Smooth     Class = 10
 	Nonsmooth  Class = 14
 	Partial    Class = 19 // with operations that are not defined everywhere
+	Any        Class = 25 // with the remaining functions, some of which jump
 )
 
 // partialPowers are exponents with a pole at 0, or undefined below it, or both.
 var partialPowers = []float64{-2, -1, -0.5, 0.3, 1.5}
+
+// Inverses are inverse functions and erf, and Steps are the step functions.
+var (
+	Inverses = []func(*expr.Expr) *expr.Expr{expr.Asin, expr.Acos, expr.Atan, expr.Asinh, expr.Erf}
+	Steps    = []func(*expr.Expr) *expr.Expr{expr.Floor, expr.Ceil, expr.Sign}
+)
+
+var breakpoints = []float64{-6, -1.3, 0, 0.5, 2, 9}
+
+// Zigzag returns a piecewise linear function of e whose values at the breakpoints are drawn from height.
+func Zigzag(e *expr.Expr, height func() float64) *expr.Expr {
+	heights := make([]float64, len(breakpoints))
+	for i := range heights {
+		heights[i] = height()
+	}
+	f, _ := expr.Piecewise(e, breakpoints, heights) // the breakpoints rise
+	return f
+}
 
 // Random returns an expression of the class in vars, at most depth operations deep.
 func Random(rng *rand.Rand, class Class, vars []*expr.Expr, depth int) *expr.Expr {
@@ -64,6 +83,12 @@ func Random(rng *rand.Rand, class Class, vars []*expr.Expr, depth int) *expr.Exp
 		func() *expr.Expr { return expr.Div(sub(), sub()) },
 		func() *expr.Expr { return expr.Pow(sub(), partialPowers[rng.IntN(len(partialPowers))]) },
 		func() *expr.Expr { return expr.Tan(sub()) },
+		func() *expr.Expr { return expr.Power(sub(), sub()) },
+		func() *expr.Expr { return expr.Power(expr.Const(coef()), sub()) },
+		func() *expr.Expr { return expr.Atan2(sub(), sub()) },
+		func() *expr.Expr { return Inverses[rng.IntN(len(Inverses))](sub()) },
+		func() *expr.Expr { return Steps[rng.IntN(len(Steps))](sub()) },
+		func() *expr.Expr { return Zigzag(sub(), coef) },
 	}[rng.IntN(int(class))]()
 }
 
