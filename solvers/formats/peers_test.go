@@ -78,7 +78,8 @@ func agree(t *testing.T, problems []known, label, program string, args ...string
 	}
 	for i, k := range problems {
 		const peersTolerance = 1e-5
-		if got, _ := strconv.ParseFloat(string(values[i][1]), 64); !(math.Abs(got-k.optimum) <= peersTolerance*max(1, math.Abs(k.optimum))) {
+		got, _ := strconv.ParseFloat(string(values[i][1]), 64)
+		if !(math.Abs(got-k.optimum) <= peersTolerance*max(1, math.Abs(k.optimum))) {
 			t.Errorf("%s, file %d: %s finds %s, want %v", k.title, i, program, values[i][1], k.optimum)
 		}
 	}
@@ -123,9 +124,14 @@ func TestSCIPReadsWhatIsWritten(t *testing.T) {
 	x := expr.Var("x")
 	broken, _ := expr.Piecewise(x, []float64{1, 2, 4, 5}, []float64{3, 4, 0, -1})
 	bends := &solvers.Problem{Objective: broken, Vars: []solvers.Variable{solvers.Free(x)}}
+	minimax := &solvers.Problem{
+		Objective: expr.Max(expr.Scale(3, x), expr.Min(expr.Sub(expr.Const(2), x), expr.Const(3)), expr.Const(0)),
+		Vars:      []solvers.Variable{{Symbol: x, Lo: -100, Hi: 100}},
+	}
 
 	problems, paths := saveEach(t, append(slices.Clone(common), indicators), "a.mps.gz", "a.lp")
-	more, morePaths := saveEach(t, append(common, known{"piecewise", bends, -1}, public(t, "minlplib/ex1222.nl", 1.076543083)), "a.nl")
+	more, morePaths := saveEach(t, append(common, known{"piecewise", bends, -1}, known{"minimax", minimax, 1.5},
+		public(t, "minlplib/ex1222.nl", 1.076543083)), "a.nl")
 	var args []string
 	for _, path := range append(paths, morePaths...) {
 		args = append(args, "-c", "read "+path+" optimize")

@@ -126,6 +126,9 @@ func TestTableCases(t *testing.T) {
 		{text: "x,y\n-nan,1\n2,-nan(ind)\n<NA>,+NaN", want: `x[NaN 2 NaN] y[1 NaN NaN]`},
 		{text: "k,v\na,\"$1,234.50\"\nb,-$5\nc,($2)\nd,$ -1", want: `k["a" "b" "c" "d"] v[1234.5 -5 -2 -1]`},
 		{text: "a;b\n1.234,50 €;R$ 2\n-3\u00a0€;R$ 0,5", want: `a[1234.5 -3] b[2 0.5]`},
+		{text: "a;b\n$1.50;1.200", want: `error:2: "1.200" in column "b" is ambiguous…`},
+		{text: "0,1,2,\n0.5,1.5,2.5,", want: `0[0.5] 1[1.5] 2[2.5]`},
+		{text: "2020.0,2021.0\n1,2", want: `2020.0[1] 2021.0[2]`},
 		{text: "k,v\na,$1\nb,£2", want: `error:3: …text = "v"`},
 		{text: "k,v\n$,1\n1$2,2", want: `k["$" "1$2"] v[1 2]`},
 

@@ -240,6 +240,19 @@ func TestEveryOperationIsWrittenToNL(t *testing.T) {
 	}
 }
 
+func TestExtremaComeBackAsSuch(t *testing.T) {
+	x, y := expr.Var("x"), expr.Var("y")
+	p := &solvers.Problem{Vars: []solvers.Variable{{Symbol: x, Lo: -5, Hi: 5}, solvers.Free(y)}}
+	for _, p.Objective = range []*expr.Expr{
+		expr.Max(x, expr.Const(0)), expr.Min(expr.Const(0), expr.Neg(x)), expr.Max(expr.Scale(3, x), expr.Min(expr.Exp(x), expr.Const(2))),
+		expr.Max(x, y, expr.Min(x, expr.Const(1))),
+	} {
+		if got := readProblem(t, save(t, p, "a.nl")).Objective; got.String() != p.Objective.String() {
+			t.Errorf("%v comes back as %v", p.Objective, got)
+		}
+	}
+}
+
 func TestWhatAFormatCannotHoldIsAnError(t *testing.T) {
 	x, zero := expr.Var("x"), expr.Const(0)
 	with := func(c solvers.Constraint) *solvers.Problem {

@@ -188,17 +188,21 @@ func (p *parser) domain(symbol *expr.Expr) solvers.Variable {
 
 func (p *parser) isBinary(symbol *expr.Expr) bool { return flat.IsBinary(p.domain(symbol)) }
 
-// isDefined reports whether e is surely defined within the bounds.
-func (p *parser) isDefined(e *expr.Expr) bool {
-	symbols := expr.Vars(e)
+// enclose returns the values of the roots within the domains, and whether all are surely defined there.
+func enclose(roots []*expr.Expr, domain func(symbol *expr.Expr) solvers.Variable) (values []interval.Interval, defined bool) {
+	symbols := expr.Vars(roots...)
 	box := make([]interval.Interval, len(symbols))
 	for j, symbol := range symbols {
-		v := p.domain(symbol)
+		v := domain(symbol)
 		box[j] = interval.Interval{Lo: v.Lo, Hi: max(v.Lo, v.Hi)}
 	}
-	intervals := tape.Compile(symbols, []*expr.Expr{e}).Intervals()
-	intervals.Eval(box)
-	return intervals.Defined()
+	intervals := tape.Compile(symbols, roots).Intervals()
+	return intervals.Eval(box), intervals.Defined()
+}
+
+func (p *parser) isDefined(e *expr.Expr) bool {
+	_, defined := enclose([]*expr.Expr{e}, p.domain)
+	return defined
 }
 
 // isWhole reports whether the form of e shows that its values are whole numbers.

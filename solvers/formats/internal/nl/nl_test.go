@@ -68,7 +68,8 @@ func valueAt(t *testing.T, data []byte, x []float64) float64 {
 var functions = map[int32]func(float64) float64{
 	15: math.Abs, 16: func(x float64) float64 { return -x }, 37: math.Tanh, 38: math.Tan, 39: math.Sqrt, 40: math.Sinh,
 	41: math.Sin, 42: math.Log10, 43: math.Log, 44: math.Exp, 45: math.Cosh, 46: math.Cos, 47: math.Atanh, 50: math.Asinh,
-	13: math.Floor, 14: math.Ceil, 49: math.Atan, 51: math.Asin, 53: math.Acos, 52: math.Acosh, 77: func(x float64) float64 { return x * x },
+	13: math.Floor, 14: math.Ceil, 49: math.Atan, 51: math.Asin, 53: math.Acos,
+	52: math.Acosh, 77: func(x float64) float64 { return x * x },
 }
 
 func TestFunctionsHaveTheirValues(t *testing.T) {

@@ -97,7 +97,7 @@ var operators = map[int]operator{
 	51: unary(expr.Asin).definedAt(0, 0),
 	52: unary(acosh).definedAt(0, 1),
 	53: unary(expr.Acos).definedAt(0, 0),
-	54: variadic(expr.Sum),
+	54: variadic(sum),
 	55: dyadic(quotient).definedAt(1, 1),
 	57: toPlaces(0.5), // round
 	58: toPlaces(0),   // trunc

@@ -36,6 +36,7 @@ type writer struct {
 	domains    map[*expr.Expr]solvers.Variable
 	claimed    map[*expr.Expr]bool
 	lowered    map[*expr.Expr]*expr.Expr
+	byAbs      map[*expr.Expr]bool // the minima and maxima that are spelt with abs
 	importsErf bool
 	vars       []solvers.Variable
 	defined    []*expr.Expr       // the nodes that are used more than once
@@ -65,7 +66,7 @@ const (
 func Write(ctx context.Context, p *solvers.Problem) (*Files, error) {
 	w := &writer{
 		problem: p, index: map[*expr.Expr]int{}, uses: map[*expr.Expr]use{}, domains: map[*expr.Expr]solvers.Variable{},
-		claimed: map[*expr.Expr]bool{}, lowered: map[*expr.Expr]*expr.Expr{},
+		claimed: map[*expr.Expr]bool{}, lowered: map[*expr.Expr]*expr.Expr{}, byAbs: map[*expr.Expr]bool{},
 	}
 	for _, v := range p.Vars {
 		w.domains[v.Symbol] = v
@@ -155,6 +156,9 @@ func (w *writer) number() {
 			u, seen := w.uses[e]
 			if set(&u); !seen {
 				nodes, roots = append(nodes, e), append(roots, e.Args()...)
+				if w.byAbs[e] { // it writes each operand twice
+					roots = append(roots, e.Args()...)
+				}
 			}
 			w.uses[e] = u
 		}

@@ -118,9 +118,13 @@ func (p parts) rest() *expr.Expr {
 // lowerAll restates what is under the roots in the operations that the format has.
 // It returns the constraints that keep the domains as they were.
 func (w *writer) lowerAll(roots []*expr.Expr) (domains []solvers.Constraint) {
+	extrema := w.moderateExtrema(roots)
 	for e := range expr.Walk(roots...) {
 		w.importsErf = w.importsErf || e.Op() == expr.OpErf
 		spelled := spellings[e.Op()]
+		if extrema[e] {
+			spelled = w.inPairs
+		}
 		if spelled == nil && !slices.ContainsFunc(e.Args(), func(arg *expr.Expr) bool { return w.lowered[arg] != nil }) {
 			continue
 		}
@@ -241,6 +245,8 @@ func (w *writer) writeOperator(e *expr.Expr, stack []scaled) ([]scaled, error) {
 	case e.Op() == expr.OpSum && len(args) == 2:
 		w.WriteString("o0\n")
 	case e.Op() == expr.OpSum:
+	case w.byAbs[e]:
+		return stack, w.writeExtremum(e)
 	case e.Op() == expr.OpErf:
 		w.WriteString("f0 1\n")
 	case !known:

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -126,8 +127,10 @@ func (b *body) usesComma(g grid, points, commas []reading) (bool, error) {
 				source.Quote(b.cell(*needsComma)), source.Quote(b.cell(*needsPoint)), b.line(*needsPoint))
 		}
 	}
-	unsettled := needsPoint == nil && needsComma == nil
-	if doubtful != nil && (unsettled && !b.obvious(g, *doubtful) || g.workbook && needsComma != nil) {
+	// An amount of money may be written as in its own country, so it settles only other amounts.
+	settler := cmp.Or(needsPoint, needsComma)
+	unsettled := settler == nil || doubtful != nil && b.isMoney(*settler) && !b.isMoney(*doubtful)
+	if doubtful != nil && (unsettled && (needsComma != nil || !b.obvious(g, *doubtful)) || g.workbook && needsComma != nil) {
 		return false, g.file.Errorf(b.line(*doubtful), `%s in column %s is ambiguous: its mark may set off decimals or thousands; `+
 			`say decimal = "," or decimal = "."`,
 			source.Quote(b.cell(*doubtful)), source.Quote(b.names[doubtful.column]))

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -51,6 +52,9 @@ func (p profile) startsWithHeader(g grid, rows []row) (bool, error) {
 // years above other values, when they count from 0 as in pandas, or when they rise beside an empty corner.
 func (p profile) judgeNumbers(r row) verdict {
 	below := p.below(r)
+	for len(r.cells) > 1 && r.cells[len(r.cells)-1] == "" {
+		r.cells = r.cells[:len(r.cells)-1]
+	}
 	var labels []float64
 	var columns []int
 	for j, cell := range r.cells {
@@ -63,7 +67,7 @@ func (p profile) judgeNumbers(r row) verdict {
 	}
 	// A column stands apart from its label if it holds words, or only fractions under a whole number.
 	apart := func(j int) bool { return !hasMark(r.cells[j]) && !someCell(below, j, isWhole) }
-	years := !slices.ContainsFunc(columns, func(j int) bool { return !isYear(r.cells[j]) || someCell(below, j, isYear) })
+	years := !slices.ContainsFunc(columns, func(j int) bool { return !isYear(r.cells[j]) || someCell(below, j, amongYears) })
 	allApart := !slices.ContainsFunc(columns, func(j int) bool { return !apart(j) })
 	whole := len(labels) == len(r.cells)
 	switch corner := r.cells[0] == ""; {
@@ -108,9 +112,14 @@ func isWhole(cell string) bool {
 }
 
 func isYear(cell string) bool {
+	x, _ := parse(cell, '.')
+	return amongYears(cell) && x == math.Trunc(x)
+}
+
+func amongYears(cell string) bool {
 	const first, last = 1800, 2200 // what statistics and forecasts span
-	year, err := strconv.Atoi(cell)
-	return err == nil && first <= year && year <= last
+	x, ok := parse(cell, '.')
+	return ok && first <= x && x <= last
 }
 
 // counts reports whether the cells are first, first + 1, and so on.

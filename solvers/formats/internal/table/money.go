@@ -29,6 +29,11 @@ func cutCurrency(cell string) (currency, amount string) {
 	return cell[len(before) : at+size], amount
 }
 
+func (b *body) isMoney(p place) bool {
+	currency, _ := cutCurrency(b.cell(p))
+	return currency != ""
+}
+
 // refuseMixedCurrencies refuses a column of numbers whose amounts cannot be compared.
 func (b *body) refuseMixedCurrencies(g grid, j int) error {
 	first := ""
