@@ -24,7 +24,7 @@ func Help(name string) (string, error) {
 // IsComplete tells a console whether code can run: "complete", "incomplete" or "invalid".
 // For incomplete code it also gives the indent of the next line.
 func IsComplete(code string) (status, indent string) {
-	if _, asked := helpCell(code); asked {
+	if _, asked := commands.HelpCell(code); asked {
 		return "complete", ""
 	}
 	_, err := syntax.Parse(syntax.NewSource("", code))

@@ -5,7 +5,6 @@ package kernel
 import (
 	"context"
 	"slices"
-	"strings"
 	"sync"
 	"sync/atomic"
 
@@ -101,7 +100,7 @@ func NewSession(config Config) *Session {
 // Execute runs a cell, which errors will call name. Cancelling ctx interrupts it.
 // The error is nil or an *Error.
 func (s *Session) Execute(ctx context.Context, name, code string, out Output) error {
-	if page, asked := helpCell(code); asked {
+	if page, asked := commands.HelpCell(code); asked {
 		code = page
 	}
 	return s.withThread(ctx, out, func(t *interp.Thread) error {
@@ -117,16 +116,6 @@ func (s *Session) Execute(ctx context.Context, name, code string, out Output) er
 		}
 		return nil
 	})
-}
-
-// helpCell turns the cell `?name` or `name?` into the call that it stands for.
-func helpCell(code string) (call string, asked bool) {
-	code = strings.TrimSpace(code)
-	topic := strings.TrimSpace(strings.Trim(code, "?"))
-	if !strings.Contains(code, "?") || strings.ContainsFunc(topic, func(r rune) bool { return !syntax.IsNamePart(r) && r != ' ' }) {
-		return "", false
-	}
-	return `help("` + topic + `")`, true
 }
 
 // Evaluate returns the value of one expression, and shows nothing.

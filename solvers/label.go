@@ -11,7 +11,7 @@ import (
 type Label struct {
 	Family string `json:"family"`
 	Index  []Key  `json:"index,omitempty"` // nil when the name stands alone
-	// Listed says that the family is a vector or a matrix, whose indices count from 1, and not a dictionary.
+	// Listed says that the family is a vector or a matrix, and not a dictionary.
 	Listed bool `json:"listed,omitempty"`
 }
 
@@ -66,12 +66,13 @@ func (k *Key) UnmarshalJSON(data []byte) error {
 
 // ParseLabel finds the family and the index in a name from a file, which has no other place for them.
 // It knows cap[York,2] and cap(York,2), with or without quotes. Any other name stands alone.
+// Numbers in square brackets are taken for the indices of a vector or matrix.
 func ParseLabel(name string) *Label {
 	open := strings.IndexAny(name, "[(")
 	if open < 1 || !strings.HasSuffix(name, map[byte]string{'[': "]", '(': ")"}[name[open]]) {
 		return &Label{Family: name}
 	}
-	label := &Label{Family: name[:open], Listed: true}
+	label := &Label{Family: name[:open], Listed: name[open] == '['}
 	for part := range strings.SplitSeq(name[open+1:len(name)-1], ",") {
 		part = strings.TrimSpace(part)
 		key := Key{Text: strings.Trim(part, `'"`), IsText: true}
@@ -79,7 +80,7 @@ func ParseLabel(name string) *Label {
 			key = Key{Number: x}
 		}
 		label.Index = append(label.Index, key)
-		label.Listed = label.Listed && key.Number >= 1 && key.Number == float64(int(key.Number))
+		label.Listed = label.Listed && !key.IsText
 	}
 	return label
 }

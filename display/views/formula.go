@@ -1,6 +1,7 @@
 package views
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"strings"
@@ -80,7 +81,16 @@ func matrix(m [][]*expr.Expr, betweenRows string) display.Formula {
 	return bracketed(join(rows, ` \\ `, betweenRows), columns)
 }
 
+// constraint returns c after its name, if it has one.
 func constraint(c solvers.Constraint) display.Formula {
+	f := condition(c)
+	if c.Name != "" {
+		f.LaTeX, f.Text = latexName(c.Name)+`\colon\; `+f.LaTeX, c.Name+": "+f.Text
+	}
+	return f
+}
+
+func condition(c solvers.Constraint) display.Formula {
 	side := func(e *expr.Expr) string { return newTypesetter(lineSymbols).expr(e) }
 	if c.Logic != nil {
 		return display.Formula{LaTeX: logicLaTeX(c.Logic), Text: c.String()}
@@ -100,10 +110,6 @@ func constraint(c solvers.Constraint) display.Formula {
 	return display.Formula{LaTeX: side(c.Left) + relation + side(c.Right), Text: c.String()}
 }
 
-func constraintLines(cs []solvers.Constraint) []display.Formula {
-	return excerpt(len(cs), countedGap(len(cs), "constraint"), func(i int) display.Formula { return constraint(cs[i]) })
-}
-
 func countedGap(n int, noun string) display.Formula {
 	total := "(" + counted(n, noun) + " in all)"
 	return display.Formula{LaTeX: `\vdots \quad \text{` + total + "}", Text: "… " + total}
@@ -111,7 +117,7 @@ func countedGap(n int, noun string) display.Formula {
 
 // Constraints returns constraints one to a line.
 func Constraints(cs []solvers.Constraint) display.Formula {
-	lines := join(constraintLines(cs), ` \\ `, "\n")
+	lines := join(clauseLines([]Clause{{Constraints: cs}}), ` \\ `, "\n")
 	if len(cs) != 1 {
 		lines.LaTeX = `\begin{array}{l}` + lines.LaTeX + `\end{array}`
 	}
@@ -119,7 +125,47 @@ func Constraints(cs []solvers.Constraint) display.Formula {
 }
 
 // Problem returns a problem as it would stand in a paper.
-func Problem(p *solvers.Problem) display.Formula {
+func Problem(p *solvers.Problem) display.Formula { return Model(p, Written{}) }
+
+// Written is how a problem was written, where that says more than its expressions do: with sums
+// and families. A function that is nil or returns nil leaves that part to the expressions.
+type Written struct {
+	Objective func() *display.Formula
+	Clauses   []Clause // all the constraints, or none
+}
+
+// A Clause is constraints that were written together.
+type Clause struct {
+	Constraints []solvers.Constraint
+	Written     func() *display.Formula
+}
+
+func asWritten(written func() *display.Formula) *display.Formula {
+	if written == nil {
+		return nil
+	}
+	return written()
+}
+
+// clauseLines gives a line to each clause that has its written form, and one to each other constraint.
+func clauseLines(clauses []Clause) []display.Formula {
+	var lines []func() display.Formula
+	total := 0
+	for _, clause := range clauses {
+		total += len(clause.Constraints)
+		if f := asWritten(clause.Written); f != nil {
+			lines = append(lines, func() display.Formula { return *f })
+			continue
+		}
+		for i := range clause.Constraints {
+			lines = append(lines, func() display.Formula { return constraint(clause.Constraints[i]) })
+		}
+	}
+	return excerpt(len(lines), countedGap(total, "constraint"), func(i int) display.Formula { return lines[i]() })
+}
+
+// Model is Problem with the parts that were written in a shorter form.
+func Model(p *solvers.Problem, w Written) display.Formula {
 	var rows []display.Formula
 	section := func(heading string, lines ...display.Formula) {
 		for _, line := range lines {
@@ -128,22 +174,25 @@ func Problem(p *solvers.Problem) display.Formula {
 			heading = ""
 		}
 	}
-	objective := p.Objective
+	objective := asWritten(w.Objective)
 	if objective == nil {
-		objective = expr.Const(0)
+		objective = new(Expr(cmp.Or(p.Objective, expr.Const(0))))
+	}
+	if w.Clauses == nil {
+		w.Clauses = []Clause{{Constraints: p.Constraints}}
 	}
 	switch p.Goal {
 	case solvers.Minimize:
-		section("minimize", Expr(objective))
+		section("minimize", *objective)
 	case solvers.Maximize:
-		section("maximize", Expr(objective))
+		section("maximize", *objective)
 	case solvers.Saddle:
-		section("saddle of", Expr(objective))
+		section("saddle of", *objective)
 	}
 	if p.Goal == solvers.Satisfy {
-		section("solve", constraintLines(p.Constraints)...)
+		section("solve", clauseLines(w.Clauses)...)
 	} else {
-		section("subject to", constraintLines(p.Constraints)...)
+		section("subject to", clauseLines(w.Clauses)...)
 	}
 	section("over", domainLines(p.Vars)...)
 	all := join(rows, ` \\ `, "\n")

@@ -230,6 +230,12 @@ func (t *typesetter) list(args []*expr.Expr) string {
 	return strings.Join(items, ", ")
 }
 
+// NameLaTeX typesets a name of the user's for math mode.
+func NameLaTeX(name string) string { return latexName(name) }
+
+// TextLaTeX typesets any text upright, for math mode.
+func TextLaTeX(text string) string { return upright(mathText(text)) }
+
 // latexName typesets the name of a variable, with its index as a subscript.
 func latexName(name string) string {
 	base, index := name, ""

@@ -29,11 +29,11 @@ func keywordPages() []page {
 	return []page{{
 		"var in", "var x, y[3], X[2, 3] in DOMAIN",
 		"Declares variables. The domain is `[a, b]` for real numbers, `a..b` for integers, `{0, 1}` or `{-1, 1}`; " +
-			"without one they are free.",
-		"var x[3] in [0, inf]\nvar k in 0..10",
+			"without one they are free. The ends may be vectors or dictionaries. An index that is a list gives a dictionary of variables.",
+		"var x[3] in [0, inf]\nvar k in 0..10\nvar stock[[\"Leeds\", \"York\"], 0..3] in [0, 50]",
 	}, {
 		"subject to using", "COMMAND subject to C, C, ... using METHOD",
-		"Each `C` is a constraint, lists of them, or a generator. " +
+		"Each `C` is a constraint, lists of them, or a generator; `name: C` and `name[i]: C for i in ...` give it a name. " +
 			"`METHOD` is a method's name, with or without options; the default is `auto`.",
 		"var x[3] in [0, 1]\nproblem(sum(x)) subject to x[i] <= x[i+1] for i in 1..2",
 	}, {
@@ -56,8 +56,8 @@ func keywordPages() []page {
 }
 
 const optionsHelp = "Every method takes `time` (seconds, default 60), `tol` (default 1e-6), `seed` (default 1) " +
-	"and `threads` (default all). `start` is a vector in the order of the problem's variables, " +
-	"and `restarts` the number of independent starts."
+	"and `threads` (default all). `start` is a vector in the order of the problem's variables, a dictionary by name " +
+	"or an earlier result, and `restarts` the number of independent starts."
 
 func commandPage(c builtin.Command) page {
 	name, _, _ := strings.Cut(c.Usage, "(")
@@ -243,4 +243,14 @@ func Parameters(v interp.Value) []string {
 		return v.Params()
 	}
 	return nil
+}
+
+// HelpCell turns the cell `?name` or `name?` into the call that it stands for.
+func HelpCell(code string) (call string, asked bool) {
+	code = strings.TrimSpace(code)
+	topic := strings.TrimSpace(strings.Trim(code, "?"))
+	if !strings.Contains(code, "?") || strings.ContainsFunc(topic, func(r rune) bool { return !syntax.IsNamePart(r) && r != ' ' }) {
+		return "", false
+	}
+	return `help("` + topic + `")`, true
 }

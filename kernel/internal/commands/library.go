@@ -23,8 +23,10 @@ import (
 func families() []builtin.Family {
 	return []builtin.Family{
 		methods.Family(),
-		maths.Entrywise(), maths.Numbers(), data.Lists(), maths.Statistics(), maths.LinearAlgebra(), maths.Symbolic(), maths.Logic(),
+		maths.Entrywise(), maths.Numbers(), data.Lists(), maths.Statistics(), data.Dictionaries(),
+		maths.LinearAlgebra(), maths.Random(), maths.Symbolic(), maths.Logic(),
 		data.Files(), data.Tables(), output.Text(), output.Plots(), helpFamily(), sweeps.Family(), methods.Verification(),
+		scriptFamily(),
 	}
 }
 

@@ -1,6 +1,7 @@
 package interp
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/nadir-kernel/nadir/kernel/internal/syntax"
@@ -12,7 +13,15 @@ func (t *Thread) Binary(op syntax.Token, a, b Value) (Value, error) {
 	left, leftIsList := a.(*List)
 	right, rightIsList := b.(*List)
 	switch {
+	case isDict(a) || isDict(b):
+		if op == syntax.Times && isDict(a) && isDict(b) {
+			return nil, Errorf("cannot multiply two dictionaries").Suggest("write dot(a, b), or a .* b for the product key by key")
+		}
+		return t.Zip(a, b, func(a, b Value) (Value, error) { return t.Binary(op, a, b) })
 	case !leftIsList && !rightIsList:
+		if addable, ok := a.(Addable); ok && op == syntax.Plus {
+			return addable.Plus(t, b)
+		}
 		return scalarBinary(op, a, b)
 	case op == syntax.Times && leftIsList && rightIsList:
 		return t.product(left, right)
@@ -21,6 +30,12 @@ func (t *Thread) Binary(op syntax.Token, a, b Value) (Value, error) {
 			Suggest("write ./ to divide entry by entry, or linsolve(A, b) for a linear system")
 	case op == syntax.Power:
 		return t.listPower(a, b)
+	case leftIsList && rightIsList && left.depth == 1 && right.row && right.IsFlat():
+		return t.Collect(left.Len(), func(i int) (Value, error) { return t.entrywise(op, Entry(left, i), right) })
+	case leftIsList && rightIsList && right.depth == 1 && left.row && left.IsFlat():
+		return t.Collect(right.Len(), func(i int) (Value, error) { return t.entrywise(op, left, Entry(right, i)) })
+	case leftIsList && rightIsList && left.depth == 1 && right.IsFlat():
+		return nil, Mismatch(a, b).Suggest("a transposed vector spreads over the rows of a matrix: write A %v v'", op)
 	case leftIsList && rightIsList && left.row != right.row && left.IsFlat() && right.IsFlat():
 		return nil, Mismatch(a, b).Suggest("transpose both or neither")
 	}
@@ -28,7 +43,37 @@ func (t *Thread) Binary(op syntax.Token, a, b Value) (Value, error) {
 }
 
 func (t *Thread) entrywise(op syntax.Token, a, b Value) (Value, error) {
+	if v, err := plainEntrywise(op, a, b); v != nil || err != nil {
+		return v, err
+	}
 	return t.Zip(a, b, func(a, b Value) (Value, error) { return scalarBinary(op, a, b) })
+}
+
+// plainEntrywise is entrywise for numbers and vectors of numbers, and gives nil for anything else.
+func plainEntrywise(op syntax.Token, a, b Value) (Value, error) {
+	x, y := unbox(a), unbox(b)
+	left, right := x.vector(), y.vector()
+	shape := cmp.Or(left, right)
+	if shape == nil || left == nil && !x.isNumber() || right == nil && !y.isNumber() || right != nil && right.Len() != shape.Len() {
+		return nil, nil
+	}
+	if err := CheckEntries(float64(shape.Len())); err != nil {
+		return nil, err
+	}
+	numbers := make([]float64, shape.Len())
+	for i := range numbers {
+		if left != nil {
+			x.number = left.numbers[i]
+		}
+		if right != nil {
+			y.number = right.numbers[i]
+		}
+		var isReal bool
+		if numbers[i], isReal = calculate(op, x.number, y.number); !isReal {
+			return nil, nil
+		}
+	}
+	return Numbers(numbers).oriented(shape.row || right != nil && right.row), nil
 }
 
 func scalarBinary(op syntax.Token, a, b Value) (Value, error) {
@@ -56,23 +101,28 @@ func scalarBinary(op syntax.Token, a, b Value) (Value, error) {
 }
 
 func numberBinary(op syntax.Token, x, y float64) (Value, error) {
-	switch op {
-	case syntax.Plus:
-		return Number(x + y), nil
-	case syntax.Minus:
-		return Number(x - y), nil
-	case syntax.Times, syntax.DotTimes:
-		return Number(x * y), nil
-	case syntax.Divide, syntax.DotDivide:
-		return Number(x / y), nil
-	}
-	if y == 2 {
-		return Number(x * x), nil
-	}
-	if x < 0 && y != math.Trunc(y) && !math.IsNaN(y) {
+	z, isReal := calculate(op, x, y)
+	if !isReal {
 		return nil, Errorf("%v to the power %v is not a real number", Number(x), Number(y))
 	}
-	return Number(expr.OpPower.Apply(x, y)), nil
+	return Number(z), nil
+}
+
+func calculate(op syntax.Token, x, y float64) (z float64, isReal bool) {
+	switch op {
+	case syntax.Plus:
+		return x + y, true
+	case syntax.Minus:
+		return x - y, true
+	case syntax.Times, syntax.DotTimes:
+		return x * y, true
+	case syntax.Divide, syntax.DotDivide:
+		return x / y, true
+	}
+	if y == 2 {
+		return x * x, true
+	}
+	return expr.OpPower.Apply(x, y), !(x < 0) || y == math.Trunc(y) || math.IsNaN(y)
 }
 
 func exprBinary(op syntax.Token, a, b *expr.Expr) (Value, error) {
@@ -136,7 +186,7 @@ func (t *Thread) Sum(l *List) (Value, error) {
 		}
 		return Number(total), nil
 	}
-	if l.IsFlat() {
+	if l.nesting == 0 {
 		return flatSum(l)
 	}
 	if _, _, isMatrix := l.Shape(); isMatrix && l.symbolic {

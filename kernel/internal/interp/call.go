@@ -1,124 +1,177 @@
 package interp
 
 import (
+	"math"
 	"slices"
-	"strings"
 
 	"github.com/nadir-kernel/nadir/kernel/internal/syntax"
 )
 
-// Args is everything that a call passes.
-type Args struct {
-	Positional  []Value
-	Named       []Named
-	Constraints []Value      // what follows `subject to`
-	Method      Value        // what follows `using`, or nil
-	Syntax      *syntax.Call // for pointing at an argument; nil in a call from Go
+// A Builtin is a function that is not the user's.
+type Builtin interface {
+	Callable
+	Traits() *Traits
 }
 
-// Named is an argument that goes by name.
-type Named struct {
-	Name  string
-	Value Value
+// Traits is what the evaluator may know of a built-in function without calling it.
+type Traits struct {
+	// TakesConstraints says that `subject to` may follow a call.
+	TakesConstraints bool
+	// Acts says that a call may do more than give a value, or take long.
+	Acts bool
+	Shortcut
 }
 
-// Blame points an error at argument i, counting those by position and then those by name.
-func (a Args) Blame(i int, err *Error) *Error {
-	if a.Syntax != nil && i >= 0 && i < len(a.Syntax.Args) {
-		arg := a.Syntax.Args[i]
-		if err.Span = arg.Value.Where(); arg.Name != nil {
-			err.Span.Start = arg.Name.Start
-		}
-	}
-	return err
+// A Shortcut gives the value of a built-in function's most common calls, without boxing any number.
+// Each of its functions may be nil, and gives NaN to have the call made in full.
+type Shortcut struct {
+	OfNumber  func(x float64) float64
+	OfNumbers func(x, y float64) float64
+	OfValue   func(v Value) float64
 }
 
-// Match returns, for each parameter, the number of the argument that it gets, or -1.
-// The first `positions` parameters can be given by position.
-func (a Args) Match(function string, params []string, positions int) ([]int, error) {
-	if len(a.Positional) > positions {
-		return nil, a.Blame(positions, Errorf("%s takes %s, not %d", function, countArguments(positions, len(params)), len(a.Positional)))
-	}
-	given := make([]int, len(params))
-	for i := range given {
-		if given[i] = i; i >= len(a.Positional) {
-			given[i] = -1
-		}
-	}
-	for k, named := range a.Named {
-		k += len(a.Positional)
-		switch i := slices.Index(params, named.Name); {
-		case i < 0:
-			err := Errorf("%s has no argument called %s", function, syntax.ClipName(named.Name))
-			if len(params) > 0 {
-				err.Suggest("it takes %s", strings.Join(params, ", "))
-			}
-			return nil, a.Blame(k, err.SuggestName(named.Name, params))
-		case given[i] >= 0:
-			return nil, a.Blame(k, Errorf("%s gets its argument %s twice", function, named.Name))
-		default:
-			given[i] = k
-		}
-	}
-	return given, nil
-}
-
-func countArguments(positions, all int) string {
+// try returns the value for some arguments by position, or NaN.
+func (s *Shortcut) try(args []operand) float64 {
 	switch {
-	case positions == 0 && all > 0:
-		return "its arguments by name, and 0 by position"
-	case positions == 1:
-		return "1 argument"
+	case len(args) == 1 && args[0].isNumber() && s.OfNumber != nil:
+		return s.OfNumber(args[0].number)
+	case len(args) == 1 && !args[0].isNumber() && s.OfValue != nil:
+		return s.OfValue(args[0].other)
+	case len(args) == 2 && args[0].isNumber() && args[1].isNumber() && s.OfNumbers != nil:
+		return s.OfNumbers(args[0].number, args[1].number)
 	}
-	return Number(positions).String() + " arguments"
+	return math.NaN()
 }
 
-// At returns argument i, counting as Blame does.
-func (a Args) At(i int) Value {
-	if i < len(a.Positional) {
-		return a.Positional[i]
-	}
-	return a.Named[i-len(a.Positional)].Value
+// A site is a compiled call.
+type site struct {
+	node              *syntax.Call
+	at, calleeAt      *Place
+	callee            code
+	positional, named []code
+	constraints       func(*frame) []Value // may be nil, as may method
+	method            code
+	depth             int        // how deep it lies in its function
+	includer          *namespace // for a call of include, the namespace that it is written in
 }
+
+func (c *compiler) call(n *syntax.Call) code {
+	s := &site{node: n, at: c.place(n), calleeAt: c.place(n.Fn), callee: c.expr(n.Fn), depth: c.depth}
+	for _, arg := range n.Args {
+		if arg.Name == nil {
+			s.positional = append(s.positional, c.expr(arg.Value))
+		} else {
+			s.named = append(s.named, c.expr(arg.Value))
+		}
+	}
+	if n.Constraints != nil {
+		s.constraints = c.constraints(n.Constraints)
+	}
+	if n.Method != nil {
+		s.method = c.expr(n.Method)
+	}
+	if name, ok := n.Fn.(*syntax.Name); ok && name.Name == includeName && c.level == 0 {
+		s.includer = c.space
+	}
+	isPlain := s.named == nil && s.constraints == nil && s.method == nil && !n.Entrywise
+	return func(f *frame) operand {
+		callee := s.callee(f)
+		if own, ok := callee.other.(*Function); ok && isPlain && len(own.params) == len(s.positional) {
+			return s.callOwn(f, own)
+		}
+		return s.callAny(f, callee.value(), isPlain)
+	}
+}
+
+// callOwn calls a function of the user's that gets all its arguments by position.
+func (s *site) callOwn(f *frame, callee *Function) operand {
+	t := f.thread
+	inner := t.newFrame(callee.layout, callee.outer)
+	for i, argument := range s.positional {
+		inner.slots[i] = argument(f)
+	}
+	s.at.check(t, t.enter(s.depth))
+	t.sites = append(t.sites, s.at)
+	result := callee.run(inner)
+	t.sites = t.sites[:len(t.sites)-1]
+	t.leave(s.depth)
+	return result
+}
+
+func (s *site) callAny(f *frame, v Value, isPlain bool) operand {
+	t := f.thread
+	b, isBuiltin := v.(Builtin)
+	if t.rehearsing { // before the work on the arguments
+		s.at.check(t, t.mayCall(v))
+	} else if _, ok := v.(Callable); !isBuiltin && !ok {
+		s.calleeAt.fail(t, t.notCallable(s.calleeAt.text(), v))
+	}
+	var room [2]operand
+	given := room[:0]
+	for _, argument := range s.positional {
+		given = append(given, argument(f))
+	}
+	if isBuiltin && isPlain {
+		if x := b.Traits().try(given); !math.IsNaN(x) {
+			return number(x)
+		}
+	}
+	args := s.arguments(f, given)
+	t.at, t.includer, t.depth = s.at, s.includer, t.depth+s.depth
+	var err error
+	if s.node.Entrywise {
+		v, err = t.callEntrywise(v.(Callable), args)
+	} else {
+		v, err = t.call(v.(Callable), args)
+	}
+	t.includer, t.depth = nil, t.depth-s.depth
+	s.at.check(t, err)
+	return unbox(v)
+}
+
+// arguments evaluates all that follows the arguments by position.
+func (s *site) arguments(f *frame, positional []operand) Args {
+	args := Args{Positional: make([]Value, len(positional)), Syntax: s.node, Source: s.at.Source}
+	for i, o := range positional {
+		args.Positional[i] = o.value()
+	}
+	for i, argument := range s.named {
+		args.Named = append(args.Named, Named{s.node.Args[len(positional)+i].Name.Name, argument(f).value()})
+	}
+	if s.constraints != nil {
+		args.Constraints = s.constraints(f)
+	}
+	if s.method != nil {
+		args.Method = s.method(f).value()
+	}
+	return args
+}
+
+// enter begins a call that lies at some depth in its caller, unless the thread must stop.
+func (t *Thread) enter(depth int) error {
+	if err := t.Check(); err != nil {
+		return err
+	}
+	if t.calls >= MaxCalls || t.depth >= maxDepth {
+		return Limitf("the recursion is deeper than the limit of %d calls", t.calls).
+			Suggest("see that it has a case that ends it, or write a loop")
+	}
+	t.calls, t.depth = t.calls+1, t.depth+depth
+	return nil
+}
+
+func (t *Thread) leave(depth int) { t.calls, t.depth = t.calls-1, t.depth-depth }
 
 func (t *Thread) call(f Callable, args Args) (Value, error) {
-	if err := t.Check(); err != nil {
-		return nil, err
-	}
 	if err := t.mayCall(f); err != nil {
 		return nil, err
 	}
-	if t.calls >= MaxCalls || t.depth >= maxDepth {
-		return nil, Limitf("the recursion is deeper than the limit of %d calls", t.calls).
-			Suggest("see that it has a case that ends it, or write a loop")
+	if err := t.enter(1); err != nil {
+		return nil, err
 	}
-	t.calls++
 	v, err := f.Call(t, args)
-	t.calls--
+	t.leave(1)
 	return v, err
-}
-
-func (t *Thread) evalCall(n *syntax.Call, s *scope) (Value, error) {
-	callee, err := t.eval(n.Fn, s)
-	if err != nil {
-		return nil, err
-	}
-	f, ok := callee.(Callable)
-	if !ok {
-		return nil, t.notCallable(n, callee)
-	}
-	if err := t.mayCall(f); err != nil { // before the work on its arguments
-		return nil, err
-	}
-	args, err := t.arguments(n, s)
-	if err != nil {
-		return nil, err
-	}
-	t.at = Place{t.source, n.Span}
-	if n.Entrywise {
-		return t.callEntrywise(f, args)
-	}
-	return t.call(f, args)
 }
 
 // callEntrywise calls f on matching entries of the lists among its arguments by position.
@@ -153,36 +206,10 @@ func (t *Thread) callEntrywise(f Callable, args Args) (Value, error) {
 	return values.oriented(first.row), nil
 }
 
-func (t *Thread) arguments(n *syntax.Call, s *scope) (args Args, err error) {
-	args = Args{Positional: make([]Value, 0, len(n.Args)), Syntax: n}
-	for _, arg := range n.Args {
-		v, err := t.eval(arg.Value, s)
-		switch {
-		case err != nil:
-			return args, err
-		case arg.Name == nil:
-			args.Positional = append(args.Positional, v)
-		default:
-			args.Named = append(args.Named, Named{arg.Name.Name, v})
-		}
-	}
-	for _, constraint := range n.Constraints {
-		v, err := t.eval(constraint, s)
-		if err != nil {
-			return args, err
-		}
-		args.Constraints = append(args.Constraints, v)
-	}
-	if n.Method != nil {
-		args.Method, err = t.eval(n.Method, s)
-	}
-	return args, err
-}
-
-func (t *Thread) notCallable(n *syntax.Call, callee Value) error {
-	text := t.text(n.Fn)
+// notCallable returns the error for a call of a value that is written as text.
+func (t *Thread) notCallable(text string, callee Value) error {
 	err := Errorf("%s is %s, not a function", text, callee.Type())
-	_, isList := callee.(*List)
+	_, isList := Contents(callee).(*List)
 	switch _, isScalar := AsExpr(callee); {
 	case t.Globals.builtins[text] != nil:
 		err.Suggest("your definition hides the built-in %s; give yours another name, and run forget(%[1]q)", text)
@@ -191,11 +218,5 @@ func (t *Thread) notCallable(n *syntax.Call, callee Value) error {
 	case isScalar:
 		err.Suggest("write `*` for a product; to put values into an expression, use subs(f, x, value)")
 	}
-	return t.locate(n.Fn, err)
-}
-
-// text returns the start of a node as it was written.
-func (t *Thread) text(node syntax.Node) string {
-	const withSpaces = 400 // enough to fill shownCode, however it is indented
-	return syntax.Clip(strings.Join(strings.Fields(syntax.Clip(t.source.Slice(node.Where()), withSpaces)), " "), shownCode)
+	return err
 }

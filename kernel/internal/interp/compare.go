@@ -9,51 +9,6 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 )
 
-// comparison evaluates a <= b <= c: each operand once, and no further than a plain false.
-func (t *Thread) comparison(n *syntax.Comparison, s *scope) (Value, error) {
-	left, err := t.eval(n.First, s)
-	if err != nil {
-		return nil, err
-	}
-	var all Value = Bool(true)
-	for i := range n.Links {
-		link := &n.Links[i]
-		right, err := t.eval(link.X, s)
-		if err != nil {
-			return nil, err
-		}
-		var next Value
-		if ends, ok := link.X.(*syntax.List); ok && link.Op == syntax.In && len(ends.Items) == 2 && HoldsVariable(left) {
-			next, err = t.between(left, right.(*List))
-		} else {
-			next, err = t.compare(link.Op, left, right)
-		}
-		if err == nil {
-			all, err = t.both(all, next)
-		}
-		if err != nil {
-			return nil, t.locate(link, err)
-		}
-		if left = right; all == Bool(false) {
-			break
-		}
-	}
-	return all, nil
-}
-
-// between returns the constraints `x in [a, b]`.
-func (t *Thread) between(x Value, ends *List) (Value, error) {
-	lower, err := t.constrain(syntax.GreaterEqual, x, ends.At(0))
-	if err != nil {
-		return nil, err
-	}
-	upper, err := t.constrain(syntax.LessEqual, x, ends.At(1))
-	if err != nil {
-		return nil, err
-	}
-	return t.both(lower, upper)
-}
-
 // both joins two links of a chain: booleans entry by entry, constraints into one list.
 func (t *Thread) both(a, b Value) (Value, error) {
 	if a == Bool(true) {
@@ -91,7 +46,7 @@ func (t *Thread) compare(op syntax.Token, a, b Value) (Value, error) {
 	case op == syntax.DotNotEqual:
 		return t.Zip(a, b, func(a, b Value) (Value, error) { return t.compare(syntax.NotEqual, a, b) })
 	case HoldsVariable(a) || HoldsVariable(b):
-		return t.constrain(op, a, b)
+		return t.constrain(op, a, b, false)
 	case op == syntax.Equal || op == syntax.NotEqual:
 		return Bool(Equal(a, b) == (op == syntax.Equal)), nil
 	}
@@ -127,11 +82,14 @@ func ordered[T cmp.Ordered](op syntax.Token, x, y T) Bool {
 		return x > y
 	case syntax.GreaterEqual:
 		return x >= y
+	case syntax.NotEqual:
+		return x != y
 	}
 	return x == y
 }
 
-func (t *Thread) constrain(op syntax.Token, a, b Value) (Value, error) {
+// constrain relates a and b entry by entry. Two numbers give true or false, unless the constraint must be kept.
+func (t *Thread) constrain(op syntax.Token, a, b Value, keep bool) (Value, error) {
 	var relation solvers.Relation
 	switch op {
 	case syntax.LessEqual:
@@ -153,7 +111,7 @@ func (t *Thread) constrain(op syntax.Token, a, b Value) (Value, error) {
 		switch {
 		case !leftIsScalar || !rightIsScalar:
 			return otherBinary(op, a, b)
-		case left.IsConst() && right.IsConst():
+		case left.IsConst() && right.IsConst() && !keep:
 			return ordered(op, left.Value(), right.Value()), nil
 		}
 		return Constraint{&solvers.Constraint{Relation: relation, Left: left, Right: right}}, nil
@@ -161,6 +119,9 @@ func (t *Thread) constrain(op syntax.Token, a, b Value) (Value, error) {
 }
 
 func contains(whole, part Value) (bool, error) {
+	if keys := keysOf(whole); keys != nil && !HoldsVariable(part) {
+		return keys.Find(part) >= 0, nil
+	}
 	if HoldsVariable(part) || HoldsVariable(whole) {
 		return false, Errorf("with a variable, `in` takes an interval that is spelled [a, b]").
 			Suggest("for whole numbers declare the domain: var k in 0..10")
@@ -174,7 +135,7 @@ func contains(whole, part Value) (bool, error) {
 	}
 	items, ok := whole.(Sequence)
 	if !ok {
-		return false, Wrong("what follows `in`", "a list or a string", whole)
+		return false, Wrong("what follows `in`", "a list, a dictionary or a string", whole)
 	}
 	for i := range items.Len() {
 		if Equal(items.At(i), part) {
@@ -216,4 +177,43 @@ func equalLists(a, b *List) bool {
 		}
 	}
 	return true
+}
+
+// Either returns the constraint that one of the alternatives holds. Each is a constraint,
+// true or false, or a list of those that must hold together.
+func Either(alternatives []Value) (Value, error) {
+	var possible []solvers.Constraint
+	for _, alternative := range alternatives {
+		var parts []solvers.Constraint
+		holds := true
+		for leaf := range Leaves(alternative) {
+			switch c := leaf.(type) {
+			case Bool:
+				holds = holds && bool(c)
+			case Constraint:
+				if !c.IsScalar() {
+					return nil, Errorf("%v cannot be an alternative", c).Suggest("each must compare two sides with `<=`, `>=` or `==`")
+				}
+				parts = append(parts, *c.Constraint)
+			default:
+				return nil, Wrong("an alternative", "a constraint", leaf)
+			}
+		}
+		switch {
+		case !holds:
+		case parts == nil:
+			return Bool(true), nil
+		case len(parts) == 1:
+			possible = append(possible, parts[0])
+		default:
+			possible = append(possible, solvers.And(parts...))
+		}
+	}
+	switch len(possible) {
+	case 0:
+		return Bool(false), nil
+	case 1:
+		return Constraint{&possible[0]}, nil
+	}
+	return Constraint{new(solvers.Or(possible...))}, nil
 }

@@ -57,7 +57,7 @@ func (e *Error) Suggest(format string, args ...any) *Error {
 
 // SuggestName hints at the candidate that a name is a misspelling of, if there is one.
 func (e *Error) SuggestName(name string, candidates []string) *Error {
-	if nearest := Nearest(name, candidates); nearest != "" {
+	if nearest := syntax.Nearest(name, candidates); nearest != "" {
 		e.Suggest("did you mean %s?", nearest)
 	}
 	return e
@@ -126,6 +126,8 @@ func Wrong(what, wanted string, got Value) *Error {
 		err.Hint = missingHint
 	case Nothing:
 		err.Hint = "a function gives a value with `return`"
+	case *Dict:
+		err.Hint = "keys(d) and values(d) are lists"
 	}
 	return err
 }
@@ -137,39 +139,35 @@ func Mismatch(a, b Value) *Error {
 
 const missingHint = "leave such entries out, as in [v for v in list if v != missing] or dropmissing(table)"
 
-// Nearest returns the candidate that is closest to a misspelt name, or "" when none is close.
-func Nearest(name string, candidates []string) string {
-	const longestTyped, longestCandidate = 40, 50 // the distance takes quadratic time
-	typed := []rune(strings.ToLower(name))
-	if len(typed) > longestTyped {
-		return ""
+// A thrown is an error on its way out of compiled code, as a panic. Every way into that code recovers it.
+type thrown struct{ err *Error }
+
+// fail ends the running code with err, which gets the place p unless it has one.
+func (p *Place) fail(t *Thread, err error) { panic(thrown{p.locate(t, err)}) }
+
+// check fails unless err is nil.
+func (p *Place) check(t *Thread, err error) {
+	if err != nil {
+		p.fail(t, err)
 	}
-	nearest, least := "", min(len(typed)/3, 3)+1
-	for _, candidate := range slices.Sorted(slices.Values(candidates)) {
-		if d := editDistance(typed, []rune(strings.ToLower(syntax.Clip(candidate, longestCandidate)))); d < least {
-			nearest, least = candidate, d
-		}
-	}
-	return nearest
 }
 
-// editDistance counts insertions, deletions, replacements and swaps of neighbours.
-func editDistance(a, b []rune) int {
-	older, last, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
-	for j := range row {
-		row[j] = j
+func (p *Place) locate(t *Thread, err error) *Error {
+	e := AsError(err)
+	if e.Kind == Interrupt && e.Source == nil && t.Context.Err() != nil {
+		e = AsError(t.stopped())
 	}
-	for i := range a {
-		older, last, row = last, row, older
-		row[0] = i + 1
-		for j := range b {
-			row[j+1] = min(last[j+1], row[j], last[j]) + 1
-			if a[i] == b[j] {
-				row[j+1] = last[j]
-			} else if i > 0 && j > 0 && a[i] == b[j-1] && a[i-1] == b[j] {
-				row[j+1] = min(row[j+1], older[j-1]+1)
-			}
+	if e.Source == nil {
+		e.Source = p.Source
+		if e.Span == (syntax.Span{}) {
+			e.Span = p.Span
 		}
 	}
-	return row[len(b)]
+	return e
+}
+
+// text returns the start of what is written at p.
+func (p *Place) text() string {
+	const withSpaces = 400 // enough to fill shownCode, however it is indented
+	return syntax.Clip(strings.Join(strings.Fields(syntax.Clip(p.Source.Slice(p.Span), withSpaces)), " "), shownCode)
 }

@@ -16,199 +16,161 @@ const (
 	returning
 )
 
-// block runs statements, and gives the value of the last, which the caller says whether it uses.
+// block compiles statements. If it is valued, the last leaves its value in the frame; used is as in Line.
 //
 // Inside a function an interrupt is heard only at loops and calls. That lets the result of an
 // interrupted solve be returned and assigned.
-func (t *Thread) block(stmts []syntax.Stmt, s *scope, used bool) (v Value, next flow, err error) {
-	t.depth++
-	v = Nothing{}
+func (c *compiler) block(stmts []syntax.Stmt, valued, used bool) action {
+	c.depth++
+	actions := make([]action, len(stmts))
 	for i, stmt := range stmts {
-		if v, next, err = t.run(Line{stmts, i, used}, s); err == nil && s == nil {
-			err = t.locate(stmt, t.Check())
-		}
-		if err != nil || next != onward {
-			break
+		actions[i] = c.line(Line{stmts, i, used}, valued && i == len(stmts)-1)
+		if c.level == 0 && c.space == c.globals.names {
+			actions[i] = interruptible(actions[i], c.place(stmt))
 		}
 	}
-	t.depth--
-	return v, next, err
+	c.depth--
+	if len(actions) == 1 {
+		return actions[0]
+	}
+	return func(f *frame) flow {
+		for _, run := range actions {
+			if next := run(f); next != onward {
+				return next
+			}
+		}
+		return onward
+	}
 }
 
-func (t *Thread) exec(stmt syntax.Stmt, s *scope, used bool) (v Value, next flow, err error) {
-	v = Nothing{}
-	switch n := stmt.(type) {
+func interruptible(run action, at *Place) action {
+	return func(f *frame) flow {
+		next := run(f)
+		at.check(f.thread, f.thread.Check())
+		return next
+	}
+}
+
+// statement compiles one statement. A frame's result is nothing until a valued statement or a return sets it.
+func (c *compiler) statement(l Line, valued bool) action {
+	switch n := l.Stmts[l.Index].(type) {
 	case *syntax.Assign:
-		if v, err = t.eval(n.Value, s); err == nil {
-			err = t.assign(n.Names, v, s)
+		value, assign := c.expr(n.Value), c.target(n.Names)
+		return func(f *frame) flow {
+			o := value(f)
+			if assign(f, o); valued {
+				f.result = o
+			}
+			return onward
 		}
 	case *syntax.Declare:
-		err = t.declare(n, s)
+		return c.declaration(n)
 	case *syntax.If:
-		return t.execIf(n, s, used)
-	case *syntax.For:
-		return t.execFor(n, s)
-	case *syntax.While:
-		return t.execWhile(n, s)
-	case *syntax.Return:
-		if next = returning; n.Value != nil {
-			v, err = t.eval(n.Value, s)
+		holds, then, otherwise := c.condition(n.Cond), c.block(n.Then, valued, l.isUsed()), c.block(n.Else, valued, l.isUsed())
+		return func(f *frame) flow {
+			if holds(f) {
+				return then(f)
+			}
+			return otherwise(f)
 		}
+	case *syntax.For:
+		return c.forLoop(n)
+	case *syntax.While:
+		return c.whileLoop(n)
+	case *syntax.Return:
+		if n.Value == nil {
+			return func(*frame) flow { return returning }
+		}
+		return yielding(c.expr(n.Value), returning)
 	case *syntax.Break:
-		next = breaking
+		return func(*frame) flow { return breaking }
 	case *syntax.Continue:
-		next = continuing
+		return func(*frame) flow { return continuing }
 	case *syntax.Assert:
-		err = t.assert(n, s)
-	default:
-		v, err = t.eval(stmt, s)
+		return c.assertion(n)
 	}
-	return v, next, err
+	value := c.bareExpression(l)
+	if valued {
+		return yielding(value, onward)
+	}
+	return func(f *frame) flow {
+		value(f)
+		return onward
+	}
 }
 
-// assign binds one name, or takes a list apart over several.
-func (t *Thread) assign(names []*syntax.Name, v Value, s *scope) error {
-	if len(names) == 1 {
-		t.bind(s, names[0].Name, v)
+func yielding(value code, next flow) action {
+	return func(f *frame) flow {
+		f.result = value(f)
+		return next
+	}
+}
+
+func (c *compiler) assertion(n *syntax.Assert) action {
+	claims := c.claims(n.Cond)
+	var message code
+	if n.Message != nil {
+		message = c.expr(n.Message)
+	}
+	return func(f *frame) flow {
+		for _, one := range claims {
+			if failure := one.test(f); failure != nil {
+				if message != nil {
+					failure.Message += ": " + syntax.Clip(message(f).value().String(), maxMessage)
+				}
+				one.at.fail(f.thread, failure)
+			}
+		}
+		return onward
+	}
+}
+
+// A claim is one of the conditions that an assertion joins by `and`. It keeps the values of its sides in slots.
+type claim struct {
+	holds condition
+	at    *Place
+	sides []*Place
+	slots []int
+}
+
+func (c *compiler) claims(cond syntax.Expr) []claim {
+	if n, ok := cond.(*syntax.Logic); ok && n.Links[0].Op == syntax.And {
+		claims := c.claims(n.First)
+		for _, l := range n.Links {
+			claims = append(claims, c.claims(l.X)...)
+		}
+		return claims
+	}
+	const shownSides = 8
+	one, sides := claim{at: c.place(cond)}, sidesOf(cond)
+	c.watched = map[syntax.Expr]int{}
+	for _, side := range sides[:min(len(sides), shownSides)] {
+		c.watched[side] = c.newSlot()
+		one.sides, one.slots = append(one.sides, c.place(side)), append(one.slots, c.watched[side])
+	}
+	one.holds, c.watched = c.condition(cond), nil
+	return []claim{one}
+}
+
+// test evaluates the claim once, and returns nil if it holds.
+func (one *claim) test(f *frame) *Error {
+	for _, slot := range one.slots {
+		f.slots[slot] = unset
+	}
+	if one.holds(f) {
 		return nil
 	}
-	l, ok := v.(*List)
-	if !ok || l.Len() != len(names) {
-		return t.locate(names[0], Errorf("%d names need a list of length %[1]d, not %s", len(names), Describe(v)))
-	}
-	for i, n := range names {
-		t.bind(s, n.Name, l.At(i))
-	}
-	return nil
-}
-
-func (t *Thread) execIf(n *syntax.If, s *scope, used bool) (Value, flow, error) {
-	holds, err := t.condition(n.Cond, s)
-	if err != nil {
-		return nil, onward, err
-	}
-	if holds {
-		return t.block(n.Then, s, used)
-	}
-	return t.block(n.Else, s, used)
-}
-
-func (t *Thread) execFor(n *syntax.For, s *scope) (Value, flow, error) {
-	var v Value
-	var next flow
-	_, err := t.loop(n.Clauses, s, func() (more bool, err error) {
-		v, next, err = t.block(n.Body, s, false)
-		return next == onward || next == continuing, err
-	})
-	if next == returning {
-		return v, returning, err
-	}
-	return Nothing{}, onward, err
-}
-
-func (t *Thread) execWhile(n *syntax.While, s *scope) (Value, flow, error) {
-	for {
-		if err := t.Check(); err != nil {
-			return nil, onward, t.locate(n.Cond, err)
-		}
-		if holds, err := t.condition(n.Cond, s); err != nil || !holds {
-			return Nothing{}, onward, err
-		}
-		switch v, next, err := t.block(n.Body, s, false); {
-		case err != nil || next == returning:
-			return v, next, err
-		case next == breaking:
-			return Nothing{}, onward, nil
+	var sides []string
+	for i, slot := range one.slots {
+		if text, o := one.sides[i].text(), f.slots[slot]; o.isSet() && text != Brief(o.value()) {
+			sides = append(sides, text+" is "+Brief(o.value()))
 		}
 	}
-}
-
-func (t *Thread) condition(e syntax.Expr, s *scope) (bool, error) {
-	v, err := t.eval(e, s)
-	if err != nil {
-		return false, err
-	}
-	holds, err := Truth(v)
-	return holds, t.locate(e, err)
-}
-
-// Truth returns the value of a condition, which must be a boolean.
-func Truth(v Value) (bool, error) {
-	if b, ok := v.(Bool); ok {
-		return bool(b), nil
-	}
-	err := Wrong("a condition", "true or false", v)
-	for leaf := range Leaves(v) {
-		switch leaf.(type) {
-		case Constraint:
-			err.Suggest("a variable has no value until a solve: use r[x] for its value, and min, max or abs for a choice")
-		case Bool:
-			err.Suggest("wrap a list of conditions in all(...) or any(...)")
-		case Number:
-			err.Suggest("compare it, as in x != 0")
-		}
-		break
-	}
-	return false, err
-}
-
-func (t *Thread) assert(n *syntax.Assert, s *scope) error {
-	failed, sides, err := t.test(n.Cond, s)
-	if err != nil || failed == nil {
-		return err
-	}
-	failure := &Error{Kind: Assertion, Message: "assertion failed: " + t.text(failed)}
+	failure := &Error{Kind: Assertion, Message: "assertion failed: " + one.at.text()}
 	if len(sides) > 0 {
 		failure.Message += " (" + strings.Join(sides, "; ") + ")"
 	}
-	if n.Message != nil {
-		message, err := t.eval(n.Message, s)
-		if err != nil {
-			return err
-		}
-		failure.Message += ": " + syntax.Clip(message.String(), maxMessage)
-	}
-	return t.locate(failed, failure)
-}
-
-// test evaluates a condition once. If it is false, test returns the part that fails,
-// and the values of that part's sides or arguments.
-func (t *Thread) test(cond syntax.Expr, s *scope) (failed syntax.Expr, sides []string, err error) {
-	if n, ok := cond.(*syntax.Logic); ok && n.Links[0].Op == syntax.And {
-		failed, sides, err = t.test(n.First, s)
-		for i := 0; i < len(n.Links) && failed == nil && err == nil; i++ {
-			failed, sides, err = t.test(n.Links[i].X, s)
-		}
-		return failed, sides, err
-	}
-	outer, watch := t.watch, newWatch(cond)
-	t.watch = watch
-	holds, err := t.condition(cond, s)
-	t.watch = outer
-	if err != nil || holds {
-		return nil, nil, err
-	}
-	for i, node := range watch.nodes {
-		if watch.values[i] == nil {
-			continue
-		}
-		if text, value := t.text(node), Brief(watch.values[i]); text != value {
-			sides = append(sides, text+" is "+value)
-		}
-	}
-	return cond, sides, nil
-}
-
-// A watch records the values of some nodes while an assertion is evaluated.
-type watch struct {
-	nodes  []syntax.Expr
-	values []Value
-}
-
-func newWatch(cond syntax.Expr) *watch {
-	nodes := sidesOf(cond)
-	nodes = nodes[:min(len(nodes), 8)]
-	return &watch{nodes, make([]Value, len(nodes))}
+	return failure
 }
 
 func sidesOf(cond syntax.Expr) (sides []syntax.Expr) {
@@ -235,12 +197,4 @@ func sidesOf(cond syntax.Expr) (sides []syntax.Expr) {
 		}
 	}
 	return sides
-}
-
-func (w *watch) record(node syntax.Expr, v Value) {
-	for i := range w.nodes {
-		if w.nodes[i] == node {
-			w.values[i] = v
-		}
-	}
 }

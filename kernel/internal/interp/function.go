@@ -2,6 +2,7 @@ package interp
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/nadir-kernel/nadir/kernel/internal/syntax"
@@ -10,18 +11,80 @@ import (
 // A Function is one that the user defined. It keeps its text and the names round it,
 // so that it can be rebuilt in another process: see Text, Captured and Thread.Define.
 type Function struct {
-	node   *syntax.Function
-	source *syntax.Source
-	scope  *scope
-	params []string
+	*definition
+	outer *frame // where it was made
 }
 
-func (t *Thread) function(node *syntax.Function, s *scope) *Function {
-	f := &Function{node: node, source: t.source, scope: s.captured()}
-	for _, p := range node.Params {
-		f.params = append(f.params, p.Name)
+// A definition is a compiled function. Its parameters have the first slots.
+type definition struct {
+	node     *syntax.Function
+	source   *syntax.Source
+	params   []string
+	defaults []code // nil where there is none
+	layout   *layout
+	body     action
+
+	free       []string     // the names that it may read from outside
+	references []*reference // where they are, from the frame in which it was made
+}
+
+func (c *compiler) function(n *syntax.Function) code {
+	// A function that is made in a comprehension keeps the values of its round, in a frame of their own.
+	round := *c
+	round.level, round.layout = c.level+1, &layout{}
+	var copied []int
+	for b := c.names; b != nil && b.level == c.level && b.perRound; b = b.outer {
+		if round.names == c.names || !round.bindsHere(b.name) {
+			copied, b.used = append(copied, b.slot), true
+			round.bind(b.name, true)
+		}
 	}
-	return f
+	c.layout.kept = true
+	d, isTopLevel := round.define(n), c.level == 0
+	return func(f *frame) operand {
+		outer := &frame{slots: make([]operand, len(copied))}
+		for i, slot := range copied {
+			outer.slots[i] = f.slots[slot]
+		}
+		if !isTopLevel {
+			outer.outer = f
+		}
+		return unbox(&Function{d, outer})
+	}
+}
+
+func (c *compiler) bindsHere(name string) bool {
+	slots, _ := c.slotsOf(name)
+	return slots != nil && slots[0].framesOut == 0
+}
+
+// define compiles a function that is made in c's frame.
+func (c *compiler) define(n *syntax.Function) *definition {
+	d := &definition{node: n, source: c.source, layout: &layout{}, free: syntax.FreeNames(n)}
+	for _, name := range d.free {
+		d.references = append(d.references, c.resolve(name))
+	}
+	inner := &compiler{source: c.source, globals: c.globals, space: c.space, layout: d.layout, level: c.level + 1, names: c.names}
+	for _, p := range n.Params {
+		d.params = append(d.params, inner.bind(p.Name, false).name)
+	}
+	d.defaults = make([]code, len(n.Params))
+	for i, p := range n.Params {
+		if p.Default != nil {
+			d.defaults[i] = inner.expr(p.Default)
+		}
+	}
+	if slices.Contains(d.free, includeName) {
+		d.body = inner.openBody(n.Body)
+		return d
+	}
+	for _, local := range syntax.Assigned(n.Body) {
+		if !inner.bindsHere(local.Name) {
+			inner.bind(local.Name, false)
+		}
+	}
+	d.body = inner.block(n.Body, true, true)
+	return d
 }
 
 // Type is "a function".
@@ -44,16 +107,21 @@ func (f *Function) Text() string { return f.source.Slice(f.node.Span) }
 // Functions among them refer to more, and may refer back to f.
 func (f *Function) Captured(globals *Globals) []Named {
 	var captured []Named
-	for _, name := range syntax.FreeNames(f.node) {
-		v, ok := f.scope.find(name)
-		if !ok {
-			v, ok = globals.names[name]
+	for i, name := range f.free {
+		ref := *f.references[i]
+		if ref.cell != nil && ref.cell.isBuiltin(globals.builtins[name]) {
+			ref.cell = nil
 		}
-		if ok {
-			captured = append(captured, Named{name, v})
+		if o := ref.read(f.outer); o.isSet() {
+			captured = append(captured, Named{name, o.value()})
 		}
 	}
 	return captured
+}
+
+// isBuiltin reports whether the cell has no value but the built-in one, which may be NaN.
+func (c *cell) isBuiltin(builtin Value) bool {
+	return !c.own.isSet() && (c.beneath == builtin || c.beneath != c.beneath && builtin != builtin)
 }
 
 // Define rebuilds a function from its Text. Before its first call, give it each of its captured
@@ -70,62 +138,66 @@ func (t *Thread) Define(sourceName, text string) (f *Function, capture func(Name
 	if assign, ok := node.(*syntax.Assign); ok {
 		node = assign.Value
 	}
-	definition, ok := node.(*syntax.Function)
+	written, ok := node.(*syntax.Function)
 	if !ok {
 		return nil, nil, Errorf("%s is not the definition of a function", sourceName)
 	}
-	f = t.function(definition, &scope{})
-	f.source = program.Source
-	return f, func(n Named) { t.bind(f.scope, n.Name, n.Value) }, nil
+	space := newNamespace(t.Globals.names.find)
+	f = &Function{newCompiler(program.Source, t.Globals, space).define(written), &frame{}}
+	return f, func(n Named) { space.cell(n.Name).own = unbox(n.Value) }, nil
 }
 
 // Call runs the function. Its value is what it returns, or else that of its last statement.
-func (f *Function) Call(t *Thread, args Args) (Value, error) {
+func (f *Function) Call(t *Thread, args Args) (v Value, err error) {
 	if args.Constraints != nil || args.Method != nil {
 		return nil, Errorf("%s is your own function, and takes no `subject to` or `using`", f.name()).
 			Suggest("pass constraints and methods to it as arguments")
 	}
-	frame := &scope{bindings: make([]binding, 0, len(f.params)), parent: f.scope}
-	caller := t.source
-	t.source = f.source
-	var v Value
-	err := f.bindArguments(t, frame, args)
-	if err == nil {
-		v, _, err = t.block(f.node.Body, frame, true)
+	given, err := f.match(args)
+	if err != nil {
+		return nil, err
 	}
-	t.source = caller
-	if e, ok := err.(*Error); ok && e.Source != nil && args.Syntax != nil {
-		e.Calls = append(e.Calls, Place{caller, args.Syntax.Span})
+	sites := len(t.sites)
+	defer t.guard(t.position, sites, &err)
+	if args.Syntax != nil {
+		t.sites = append(t.sites, &Place{args.Source, args.Syntax.Span})
 	}
-	return v, err
+	inner := t.newFrame(f.layout, f.outer)
+	for i, k := range given {
+		if k >= 0 {
+			inner.slots[i] = unbox(args.At(k))
+		} else {
+			inner.slots[i] = f.defaults[i](inner)
+		}
+	}
+	v, t.sites = f.run(inner).value(), t.sites[:sites]
+	return v, nil
+}
+
+// run does the body in a frame that has its arguments.
+func (f *Function) run(inner *frame) operand {
+	f.body(inner)
+	if !f.layout.kept {
+		inner.thread.release(inner)
+	}
+	return inner.result
+}
+
+// Accepts returns the error that a call of f with arguments of these names is bound to give, or nil.
+func (f *Function) Accepts(named []Named) error {
+	_, err := f.match(Args{Named: named})
+	return err
+}
+
+// match is Args.Match, and also refuses to leave out a parameter that has no default.
+func (f *Function) match(args Args) ([]int, error) {
+	given, err := args.Match(f.name(), f.params, len(f.params))
+	for i, k := range given {
+		if k < 0 && f.defaults[i] == nil {
+			return nil, Errorf("%s needs its argument %s", f.name(), f.params[i]).Suggest("it is defined as %v", f)
+		}
+	}
+	return given, err
 }
 
 func (f *Function) name() string { return cmp.Or(syntax.ClipName(f.node.Name), "the function") }
-
-func (f *Function) bindArguments(t *Thread, frame *scope, args Args) error {
-	if len(args.Positional) == len(f.params) && args.Named == nil {
-		for i, v := range args.Positional {
-			frame.bindings = append(frame.bindings, binding{f.params[i], v})
-		}
-		return nil
-	}
-	given, err := args.Match(f.name(), f.params, len(f.params))
-	if err != nil {
-		return err
-	}
-	for i, p := range f.node.Params {
-		var v Value
-		switch {
-		case given[i] >= 0:
-			v = args.At(given[i])
-		case p.Default == nil:
-			return Errorf("%s needs its argument %s", f.name(), p.Name).Suggest("it is defined as %v", f)
-		default:
-			if v, err = t.eval(p.Default, frame); err != nil {
-				return err
-			}
-		}
-		frame.bindings = append(frame.bindings, binding{p.Name, v})
-	}
-	return nil
-}

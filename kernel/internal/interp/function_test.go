@@ -5,6 +5,7 @@ import (
 	"runtime"
 	"sync"
 	"testing"
+	"weak"
 
 	"github.com/nadir-kernel/nadir/kernel/internal/syntax"
 )
@@ -27,7 +28,7 @@ func define(t *testing.T, code string) *Thread {
 
 func TestCallsFromManyGoroutines(t *testing.T) {
 	main := define(t, "var shared in [0, 1]\nfunction model(n)\n var x[n] in [0, n]\n return [i + 0 for i in 1..n]'*x + shared\nend")
-	model := main.Globals.names["model"].(Callable)
+	model := main.Globals.names.find("model").(Callable)
 	var wg sync.WaitGroup
 	for n := 1; n <= 20; n++ {
 		wg.Go(func() {
@@ -74,22 +75,23 @@ func TestRebuildElsewhere(t *testing.T) {
 		}
 		return twin
 	}
-	if v, err := there.Call(rebuild(here.Globals.names["f"].(*Function)), Number(4)); err != nil || v != Number(43) {
+	if v, err := there.Call(rebuild(here.Globals.names.find("f").(*Function)), Number(4)); err != nil || v != Number(43) {
 		t.Errorf("got %v, %v", v, err)
 	}
 }
 
 func TestLocalVariablesAreLetGo(t *testing.T) {
-	main := define(t, "function f()\n var x[1000]\n return 0\nend")
-	for range 60 {
-		if _, err := main.Call(main.Globals.names["f"].(Callable)); err != nil {
-			t.Fatal(err)
-		}
-		runtime.GC()
+	main := define(t, "function f()\n var x[1000]\n return x[1]\nend")
+	v, err := main.Call(main.Globals.names.find("f").(Callable))
+	if err != nil {
+		t.Fatal(err)
 	}
-	if n := len(main.Globals.Variables.local); n > 20_000 {
-		t.Errorf("%d of 60000 dead variables are still known", n)
+	symbol := weak.Make(v.(Expr).Expr)
+	main.spare = nil
+	if runtime.GC(); symbol.Value() != nil {
+		t.Error("a variable outlives all that mentions it")
 	}
+	runtime.KeepAlive(main)
 }
 
 func TestOrderOfDeclaration(t *testing.T) {
@@ -102,7 +104,7 @@ func TestOrderOfDeclaration(t *testing.T) {
 	} {
 		main := define(t, code)
 		var symbols []Value
-		for _, v := range main.Globals.Variables.Of(main.Globals.names["f"].(Expr).Expr) {
+		for _, v := range main.Globals.Variables.Of(main.Globals.names.find("f").(Expr).Expr) {
 			symbols = append(symbols, Expr{v.Symbol})
 		}
 		if got := NewList(symbols...).String(); got != want {

@@ -12,36 +12,100 @@ type Every struct{}
 func (Every) Type() string   { return "`:`" }
 func (Every) String() string { return ":" }
 
-func (t *Thread) evalIndex(n *syntax.Index, s *scope) (Value, error) {
-	v, err := t.eval(n.X, s)
-	if err != nil {
-		return nil, err
-	}
-	var room [2]Value
-	indices := room[:0]
+// lastName is what `end` is called among the names, where no user can write it.
+const lastName = "end"
+
+func (c *compiler) index(n *syntax.Index) code {
+	whole, at, subject := c.expr(n.X), c.place(n), c.place(n.X)
+	indices := make([]func(*frame, Value) operand, len(n.Indices))
 	for axis, e := range n.Indices {
-		var index Value = Every{}
-		if _, all := e.(*syntax.All); !all {
-			t.lengths = append(t.lengths, lengthAlong(v, axis))
-			index, err = t.eval(e, s)
-			t.lengths = t.lengths[:len(t.lengths)-1]
-		}
-		if err != nil {
-			return nil, err
-		}
-		indices = append(indices, index)
+		indices[axis] = c.subscript(e, axis)
 	}
+	return func(f *frame) operand {
+		v := whole(f).value()
+		var room [shortKey]operand
+		given := room[:0]
+		for _, index := range indices {
+			given = append(given, index(f, v))
+		}
+		if item, ok := pick(v, given); ok {
+			return item
+		}
+		boxed := make([]Value, len(given))
+		for i, index := range given {
+			boxed[i] = index.value()
+		}
+		item, err := f.thread.index(v, boxed, subject)
+		at.check(f.thread, err)
+		return unbox(item)
+	}
+}
+
+// subscript compiles one index of a value.
+func (c *compiler) subscript(e syntax.Expr, axis int) func(*frame, Value) operand {
+	if _, all := e.(*syntax.All); all {
+		return func(*frame, Value) operand { return unbox(Every{}) }
+	}
+	defer c.unbindTo(c.names)
+	last := c.bind(lastName, true)
+	index := c.expr(e)
+	if !last.used {
+		return func(f *frame, _ Value) operand { return index(f) }
+	}
+	return func(f *frame, whole Value) operand {
+		f.slots[last.slot] = number(float64(lengthAlong(whole, axis)))
+		return index(f)
+	}
+}
+
+func (c *compiler) last(n *syntax.Last) code {
+	length, at := c.resolve(lastName), c.place(n)
+	return func(f *frame) operand {
+		o := length.read(f)
+		if !o.isNumber() || o.number < 0 {
+			at.fail(f.thread, Errorf("`end` has no meaning here, since what is indexed has no length"))
+		}
+		return o
+	}
+}
+
+// pick returns one item of a list or a dictionary, if that is all that the indices ask for.
+func pick(v Value, indices []operand) (item operand, ok bool) {
+	if d, ok := v.(*Dict); ok {
+		i := d.keys.find(indices)
+		if i < 0 {
+			return item, false
+		}
+		return d.values.operand(i), true
+	}
+	item = operand{other: v}
+	for _, index := range indices {
+		l, isList := item.other.(*List)
+		i := int(index.number)
+		if !isList || !index.isNumber() || float64(i) != index.number || i < 1 || i > l.Len() {
+			return item, false
+		}
+		item = l.operand(i - 1)
+	}
+	_, isMissing := item.other.(Missing)
+	return item, !isMissing
+}
+
+// index returns v[indices], where v is written at subject.
+func (t *Thread) index(v Value, indices []Value, subject *Place) (Value, error) {
 	switch v := v.(type) {
 	case *List:
 		return t.indexList(v, indices)
+	case *Dict:
+		return t.indexDict(v, indices, subject.text())
 	case String:
 		return t.indexString(v, indices)
 	case Indexable:
-		return v.Index(t, append([]Value(nil), indices...))
+		return v.Index(t, indices)
 	case Callable:
-		return nil, Errorf("%s is %s, and cannot be indexed", t.text(n.X), v.Type()).Suggest("a call takes parentheses")
+		return nil, Errorf("%s is %s, and cannot be indexed", subject.text(), v.Type()).Suggest("a call takes parentheses")
 	}
-	return nil, Errorf("%s is %s, and cannot be indexed", t.text(n.X), v.Type())
+	return nil, Errorf("%s is %s, and cannot be indexed", subject.text(), v.Type())
 }
 
 // lengthAlong returns what `end` means at an axis of v, or -1.
@@ -58,13 +122,6 @@ func lengthAlong(v Value, axis int) int {
 		}
 	}
 	return -1
-}
-
-func (t *Thread) last() (Value, error) {
-	if n := len(t.lengths); n > 0 && t.lengths[n-1] >= 0 {
-		return Number(t.lengths[n-1]), nil
-	}
-	return nil, Errorf("`end` has no meaning here, since what is indexed has no length")
 }
 
 func (t *Thread) indexList(l *List, indices []Value) (Value, error) {

@@ -13,10 +13,13 @@ type List struct {
 	numbers []float64 // the items, when all are numbers
 	items   []Value   // the items otherwise
 
-	entries  int  // items, counted to any depth
-	depth    int  // levels of lists inside this one
-	symbolic bool // it holds an expression at some depth
-	row      bool // it is a transposed vector
+	keys *Keys // the same items, indexed, when they are the keys of a dictionary
+
+	entries  int   // items, counted to any depth
+	depth    int16 // levels of lists inside this one
+	nesting  int16 // levels of lists and dictionaries
+	symbolic bool  // it holds an expression at some depth
+	row      bool  // it is a transposed vector
 }
 
 // Numbers returns a vector that takes over the slice.
@@ -60,10 +63,19 @@ type Builder struct {
 // Add appends an item.
 func (b *Builder) Add(v Value) error {
 	b.push(v)
-	if b.list.depth >= MaxListDepth {
+	if b.list.nesting >= MaxListDepth {
 		return Limitf("lists are nested deeper than the limit of %d", MaxListDepth).Suggest("concat joins lists without nesting them")
 	}
 	return checkCount(float64(b.list.entries))
+}
+
+// add is Add without boxing a number.
+func (b *Builder) add(o operand) error {
+	if l := &b.list; o.isNumber() && len(l.numbers) > 0 && l.entries < MaxEntries {
+		l.numbers, l.entries = append(l.numbers, o.number), l.entries+1
+		return nil
+	}
+	return b.Add(o.value())
 }
 
 func (b *Builder) push(v Value) {
@@ -81,10 +93,10 @@ func (b *Builder) push(v Value) {
 	case Expr:
 		l.symbolic = true
 	case *List:
-		l.entries += max(item.entries-1, 0)
-		l.depth = max(l.depth, item.depth+1)
-		l.symbolic = l.symbolic || item.symbolic
-		v = item.oriented(false)
+		l.include(item)
+		l.depth, v = max(l.depth, item.depth+1), item.oriented(false)
+	case *Dict:
+		l.include(item.values)
 	}
 	if l.items == nil {
 		l.items = make([]Value, len(l.numbers), max(b.capacity, len(l.numbers)+1))
@@ -94,6 +106,12 @@ func (b *Builder) push(v Value) {
 		l.numbers = nil
 	}
 	l.items = append(l.items, v)
+}
+
+// include counts what an item holds.
+func (l *List) include(inner *List) {
+	l.entries += max(inner.entries-1, 0)
+	l.nesting, l.symbolic = max(l.nesting, inner.nesting+1), l.symbolic || inner.symbolic
 }
 
 // List returns what was added.
@@ -113,6 +131,36 @@ func (l *List) At(i int) Value {
 	return l.items[i]
 }
 
+// operand is At without boxing a number.
+func (l *List) operand(i int) operand {
+	if l.items == nil {
+		return number(l.numbers[i])
+	}
+	return unbox(l.items[i])
+}
+
+// With returns a copy of l in which item i is v, or which ends in v when i is its length.
+func (l *List) With(i int, v Value) (*List, error) {
+	n := max(l.Len(), i+1)
+	if x, ok := v.(Number); ok && l.items == nil {
+		numbers := make([]float64, n)
+		copy(numbers, l.numbers)
+		numbers[i] = float64(x)
+		return Numbers(numbers), checkCount(float64(n))
+	}
+	b := Builder{capacity: n}
+	for k := range n {
+		item := v
+		if k != i {
+			item = l.At(k)
+		}
+		if err := b.Add(item); err != nil {
+			return nil, err
+		}
+	}
+	return b.List(), nil
+}
+
 // All yields the items with their positions.
 func (l *List) All() iter.Seq2[int, Value] {
 	return func(yield func(int, Value) bool) {
@@ -129,6 +177,9 @@ func (l *List) Floats() ([]float64, bool) { return l.numbers, l.items == nil }
 
 // IsFlat reports whether no item is a list.
 func (l *List) IsFlat() bool { return l.depth == 0 }
+
+// IsSimple reports whether no item is a list or a dictionary.
+func (l *List) IsSimple() bool { return l.nesting == 0 }
 
 // IsRow reports whether l is a transposed vector.
 func (l *List) IsRow() bool { return l.row }
@@ -178,13 +229,13 @@ func (l *List) Type() string {
 
 func (l *List) String() string { return Brief(l) }
 
-// Leaves yields everything in v that is not a list, in order.
+// Leaves yields everything in v that is not a list or a dictionary, in order.
 func Leaves(v Value) iter.Seq[Value] {
 	return func(yield func(Value) bool) { yieldLeaves(v, yield) }
 }
 
 func yieldLeaves(v Value, yield func(Value) bool) bool {
-	l, ok := v.(*List)
+	l, ok := Contents(v).(*List)
 	if !ok {
 		return yield(v)
 	}
@@ -217,15 +268,18 @@ func (t *Thread) Collect(n int, item func(i int) (Value, error)) (*List, error) 
 	return b.List(), nil
 }
 
-// Map applies f to everything in v that is not a list, and keeps the shape.
+// Map applies f to everything in v that is not a list or a dictionary, and keeps the shape.
 func (t *Thread) Map(v Value, f func(Value) (Value, error)) (Value, error) {
-	l, ok := v.(*List)
+	l, ok := Contents(v).(*List)
 	if !ok {
 		return f(v)
 	}
 	mapped, err := t.Collect(l.Len(), func(i int) (Value, error) { return t.Map(Entry(l, i), f) })
 	if err != nil {
 		return nil, err
+	}
+	if d, ok := v.(*Dict); ok {
+		return NewDict(d.keys, mapped), nil
 	}
 	return mapped.oriented(l.row), nil
 }
@@ -239,16 +293,19 @@ func Entry(l *List, i int) Value {
 	return v
 }
 
-// Zip applies f to matching entries of a and b. What is not a list spreads over a list.
+// Zip applies f to matching entries of a and b. A scalar spreads over a list or a dictionary.
 func (t *Thread) Zip(a, b Value, f func(a, b Value) (Value, error)) (Value, error) {
+	a, b = countedAsList(a, b), countedAsList(b, a)
 	left, leftIsList := a.(*List)
 	right, rightIsList := b.(*List)
 	switch {
-	case !rightIsList:
+	case !rightIsList && !isDict(b):
 		return t.Map(a, func(v Value) (Value, error) { return f(v, b) })
-	case !leftIsList:
+	case !leftIsList && !isDict(a):
 		return t.Map(b, func(v Value) (Value, error) { return f(a, v) })
-	case left.Len() != right.Len() || left.IsFlat() != right.IsFlat():
+	case !leftIsList && !rightIsList:
+		return t.zipDicts(a.(*Dict), b.(*Dict), f)
+	case !leftIsList || !rightIsList || left.Len() != right.Len() || left.IsFlat() != right.IsFlat():
 		return nil, Mismatch(a, b)
 	}
 	zipped, err := t.Collect(left.Len(), func(i int) (Value, error) { return t.Zip(Entry(left, i), Entry(right, i), f) })
@@ -260,7 +317,7 @@ func (t *Thread) Zip(a, b Value, f func(a, b Value) (Value, error)) (Value, erro
 
 // Flatten returns the entries of v, at any depth, as one list.
 func (t *Thread) Flatten(v Value) (*List, error) {
-	if l, ok := v.(*List); ok && l.IsFlat() && !l.IsRow() {
+	if l, ok := Contents(v).(*List); ok && l.nesting == 0 && !l.IsRow() {
 		return l, nil
 	}
 	var b Builder

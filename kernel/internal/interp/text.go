@@ -40,24 +40,36 @@ func write(b *strings.Builder, v Value, limit int) {
 		b.WriteString(quote(syntax.Clip(string(v), max(limit-b.Len(), leastString))))
 	case *List:
 		b.WriteByte('[')
-		for i := 0; i < v.Len(); i++ {
-			if i > 0 {
-				b.WriteString(", ")
-			}
-			if b.Len() > limit {
-				b.WriteString("...")
-				break
-			}
-			write(b, v.At(i), limit)
-		}
+		writeItems(b, v.Len(), limit, func(i int) { write(b, v.At(i), limit) })
 		b.WriteByte(']')
 		if v.row {
 			b.WriteByte('\'')
 		}
+	case *Dict:
+		b.WriteByte('{')
+		writeItems(b, v.Len(), limit, func(i int) {
+			write(b, v.keys.At(i), limit)
+			b.WriteString(": ")
+			write(b, v.values.At(i), limit)
+		})
+		b.WriteByte('}')
 	case formula:
 		b.WriteString(v.Text(min(max(limit-b.Len(), shownValue), maxFormula)))
 	default:
 		b.WriteString(syntax.Clip(v.String(), max(limit-b.Len(), shownValue)))
+	}
+}
+
+func writeItems(b *strings.Builder, n, limit int, item func(i int)) {
+	for i := range n {
+		if i > 0 {
+			b.WriteString(", ")
+		}
+		if b.Len() > limit {
+			b.WriteString("...")
+			return
+		}
+		item(i)
 	}
 }
 

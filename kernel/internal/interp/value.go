@@ -1,5 +1,8 @@
-// Package interp holds the values of the language and evaluates its trees. It knows expressions
+// Package interp holds the values of the language and runs its trees. It knows expressions
 // and constraints, but no method.
+//
+// A statement is compiled to closures, in which each name is a slot of a frame or a cell of the top level,
+// and a number is passed without being boxed. An error leaves compiled code as a panic; see thrown.
 //
 // Values are immutable, and a function cannot assign a global name. Any number of threads
 // may therefore call functions at once, as long as no top-level statement runs meanwhile.
@@ -68,6 +71,12 @@ type Indexable interface {
 type Callable interface {
 	Value
 	Call(t *Thread, args Args) (Value, error)
+}
+
+// An Addable is a value other than a number with its own rule for +.
+type Addable interface {
+	Value
+	Plus(t *Thread, other Value) (Value, error)
 }
 
 // Equatable is a value with its own rule for ==.
@@ -165,13 +174,15 @@ func AsInt(v Value) (int, bool) {
 	return int(min(max(x, -furthest), furthest)), true
 }
 
-// HoldsVariable reports whether v is an expression, or a list with one at any depth.
+// HoldsVariable reports whether v is an expression, or a list or dictionary with one at any depth.
 func HoldsVariable(v Value) bool {
 	switch v := v.(type) {
 	case Expr:
 		return true
 	case *List:
 		return v.symbolic
+	case *Dict:
+		return v.values.symbolic
 	}
 	return false
 }

@@ -5,12 +5,9 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strconv"
-	"strings"
 	"sync"
 	"weak"
 
-	"github.com/nadir-kernel/nadir/kernel/internal/syntax"
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
 )
@@ -22,31 +19,28 @@ type Variables struct {
 	ranks  int
 	groups map[string]*group // top-level declarations, by name
 
-	// Other variables are held weakly, so that a function that is called a million times
-	// leaves nothing behind. Dead ones are swept out whenever the table has doubled.
-	local      map[weak.Pointer[expr.Expr]]entry
+	// A variable that `var` made carries its own declaration. Those from elsewhere are held weakly, so that
+	// reading a file many times leaves nothing behind. Dead ones are swept out whenever the table has doubled.
+	adopted    map[weak.Pointer[expr.Expr]]Declared
 	afterSweep int
 }
 
 // A group is the variables under one name of a declaration.
 type group struct {
-	rank   int
-	domain solvers.Variable // without a symbol
-	root   slot             // the variables of a top-level name
+	rank int
+	// members is, for a top-level name, every variable that it has stood for: declaring x[2] again gives the same one.
+	members []*member
 }
 
-// A slot holds the variable that a top-level name has always stood for: x at the root, x[2] in
-// the root's second slot, x[2, 1] below that. So a variable's name leads to its declaration.
-type slot struct {
-	symbol   *expr.Expr
+// A member is the declaration of one variable. Its symbol has it as its owner.
+type member struct {
+	solvers.Variable
+	group    *group
 	position int
-	below    []slot
+	name     *solvers.Label // the first of its labels, which unlike the rest of it needs no lock
 }
 
-type entry struct {
-	*group
-	position int
-}
+func (m *member) String() string { return m.name.String() }
 
 // Declared is a variable with its place in the order of declaration.
 type Declared struct {
@@ -59,47 +53,38 @@ type Declared struct {
 func (vs *Variables) Lookup(symbol *expr.Expr) Declared {
 	vs.mu.RLock()
 	defer vs.mu.RUnlock()
-	e, ok := vs.topLevel(symbol)
-	if !ok {
-		if e, ok = vs.local[weak.Make(symbol)]; !ok {
-			return Declared{Variable: solvers.Free(symbol), Group: math.MaxInt}
-		}
-	}
-	d := Declared{e.domain, e.rank, e.position}
-	d.Symbol = symbol
-	return d
+	return vs.lookup(symbol)
 }
 
-func (vs *Variables) topLevel(symbol *expr.Expr) (entry, bool) {
-	name, indices, indexed := strings.Cut(strings.TrimSuffix(symbol.Name(), "]"), "[")
-	g := vs.groups[name]
-	if g == nil {
-		return entry{}, false
+func (vs *Variables) lookup(symbol *expr.Expr) Declared {
+	if m, ok := symbol.Owner().(*member); ok {
+		return Declared{m.Variable, m.group.rank, m.position}
 	}
-	at := &g.root
-	for indexed {
-		var index string
-		index, indices, indexed = strings.Cut(indices, ", ")
-		i, _ := strconv.Atoi(index)
-		if i < 1 || i > len(at.below) {
-			return entry{}, false
-		}
-		at = &at.below[i-1]
+	d, ok := vs.adopted[weak.Make(symbol)]
+	if !ok {
+		d = Declared{Variable: solvers.Free(symbol), Group: math.MaxInt}
 	}
-	return entry{g, at.position}, at.symbol == symbol
+	d.Symbol = symbol
+	return d
 }
 
 // Of returns the variables that the expressions mention, in order of declaration.
 func (vs *Variables) Of(exprs ...*expr.Expr) []solvers.Variable {
 	symbols := expr.Vars(exprs...)
-	declared := make([]Declared, len(symbols))
-	for i, symbol := range symbols {
-		declared[i] = vs.Lookup(symbol)
+	type ranked struct {
+		symbol          *expr.Expr
+		group, position int
 	}
-	slices.SortFunc(declared, func(a, b Declared) int { return cmp.Or(a.Group-b.Group, a.Position-b.Position) })
-	vars := make([]solvers.Variable, len(declared))
-	for i, d := range declared {
-		vars[i] = d.Variable
+	order, vars := make([]ranked, len(symbols)), make([]solvers.Variable, len(symbols))
+	vs.mu.RLock()
+	defer vs.mu.RUnlock()
+	for i, symbol := range symbols {
+		d := vs.lookup(symbol)
+		order[i] = ranked{symbol, d.Group, d.Position}
+	}
+	slices.SortFunc(order, func(a, b ranked) int { return cmp.Or(a.group-b.group, a.position-b.position) })
+	for i, r := range order {
+		vars[i] = vs.lookup(r.symbol).Variable
 	}
 	return vars
 }
@@ -109,91 +94,84 @@ func (vs *Variables) Adopt(vars []solvers.Variable) {
 	vs.mu.Lock()
 	defer vs.mu.Unlock()
 	for _, v := range vars {
-		symbol := v.Symbol
-		v.Symbol = nil
-		vs.addLocal(symbol, entry{group: vs.newGroup(v)})
+		vs.ranks++
+		vs.adopt(Declared{Variable: v, Group: vs.ranks})
 	}
 }
 
-func (vs *Variables) newGroup(domain solvers.Variable) *group {
-	vs.ranks++
-	return &group{rank: vs.ranks, domain: domain}
+// Restore declares variables as another process had them: in the same order, and with those of one group together.
+func (vs *Variables) Restore(declared []Declared) {
+	vs.mu.Lock()
+	defer vs.mu.Unlock()
+	first := vs.ranks + 1
+	for _, d := range declared {
+		d.Group += first
+		vs.ranks = max(vs.ranks, d.Group)
+		vs.adopt(d)
+	}
 }
 
-func (vs *Variables) addLocal(symbol *expr.Expr, e entry) {
-	if vs.local == nil {
-		vs.local = map[weak.Pointer[expr.Expr]]entry{}
+func (vs *Variables) adopt(d Declared) {
+	if vs.adopted == nil {
+		vs.adopted = map[weak.Pointer[expr.Expr]]Declared{}
 	}
 	const worthSweeping = 10_000
-	if len(vs.local) > 2*vs.afterSweep+worthSweeping {
-		maps.DeleteFunc(vs.local, func(p weak.Pointer[expr.Expr], _ entry) bool { return p.Value() == nil })
-		vs.afterSweep = len(vs.local)
+	if len(vs.adopted) > 2*vs.afterSweep+worthSweeping {
+		maps.DeleteFunc(vs.adopted, func(p weak.Pointer[expr.Expr], _ Declared) bool { return p.Value() == nil })
+		vs.afterSweep = len(vs.adopted)
 	}
-	vs.local[weak.Make(symbol)] = e
+	key := weak.Make(d.Symbol)
+	d.Symbol = nil
+	vs.adopted[key] = d
 }
 
 // open returns a group for each name of a declaration. A top-level name keeps its group, and
 // with it its rank, except that the names of one declaration always rank in the order given.
-func (vs *Variables) open(shapes []syntax.Shape, domain solvers.Variable, topLevel bool) []*group {
+func (vs *Variables) open(names []string, topLevel bool) []*group {
 	if vs.groups == nil {
 		vs.groups = map[string]*group{}
 	}
-	groups, ranks := make([]*group, len(shapes)), make([]int, len(shapes))
-	for i, shape := range shapes {
-		g := vs.groups[shape.Name.Name]
+	groups, ranks := make([]*group, len(names)), make([]int, len(names))
+	for i, name := range names {
+		g := vs.groups[name]
 		if g == nil || !topLevel {
-			g = vs.newGroup(domain)
+			vs.ranks++
+			g = &group{rank: vs.ranks}
 		}
 		if topLevel {
-			vs.groups[shape.Name.Name] = g
+			vs.groups[name] = g
 		}
 		groups[i], ranks[i] = g, g.rank
 	}
 	slices.Sort(ranks)
 	for i, g := range groups {
-		g.rank, g.domain = ranks[i], domain
+		g.rank = ranks[i]
 	}
 	return groups
 }
 
-// A minter makes the variables of one group, in order.
-type minter struct {
-	*Thread
-	next entry
-	name []byte // the text of the variable being made, up to its open index
-}
-
-// mint builds the nested lists of a declared name. at is nil for a local name.
-func (m *minter) mint(dims []int, at *slot, separator string) (Value, error) {
-	if len(dims) == 0 {
-		return m.variable(at, separator != "["), nil
+// declare returns a variable for each label, with its domain. Those that the group already has are used again.
+func (g *group) declare(labels []solvers.Label, d *domains) []*expr.Expr {
+	var earlier Keys
+	for _, m := range g.members {
+		earlier.AddParts(m.name.Index, true)
+		d.widen(&m.Variable)
 	}
-	if at != nil && len(at.below) < dims[0] {
-		at.below = append(at.below, make([]slot, dims[0]-len(at.below))...)
-	}
-	prefix := len(m.name)
-	return m.Collect(dims[0], func(i int) (Value, error) {
-		m.name = strconv.AppendInt(append(m.name[:prefix], separator...), int64(i+1), 10)
-		if at == nil {
-			return m.mint(dims[1:], nil, ", ")
+	symbols, fresh := make([]*expr.Expr, len(labels)), []member(nil)
+	for i := range labels {
+		var m *member
+		if k := earlier.FindParts(labels[i].Index, true); k >= 0 {
+			m = g.members[k]
+		} else {
+			if len(fresh) == 0 {
+				fresh = make([]member, len(labels)-i)
+			}
+			m, fresh = &fresh[0], fresh[1:]
+			m.group, m.name, m.Symbol = g, &labels[i], expr.VarOf(m)
+			g.members = append(g.members, m)
 		}
-		return m.mint(dims[1:], &at.below[i], ", ")
-	})
-}
-
-func (m *minter) variable(at *slot, indexed bool) Value {
-	m.next.position++
-	if indexed {
-		m.name = append(m.name, ']')
+		m.Lo, m.Hi, m.Kind, m.Label, m.position = d.lo.at(i), d.hi.at(i), d.kind, &labels[i], i+1
+		symbols[i] = m.Symbol
 	}
-	if at == nil {
-		symbol := expr.Var(string(m.name))
-		m.Globals.Variables.addLocal(symbol, m.next)
-		return Expr{symbol}
-	}
-	if at.symbol == nil {
-		at.symbol = expr.Var(string(m.name))
-	}
-	at.position = m.next.position
-	return Expr{at.symbol}
+	return symbols
 }

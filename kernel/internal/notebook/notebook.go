@@ -114,6 +114,20 @@ func (nb *Notebook) repairIDs() {
 	}
 }
 
+// Code returns the text of each cell that a run executes.
+func (nb *Notebook) Code() (texts []string) {
+	for _, c := range nb.cells {
+		if c.runs() {
+			texts = append(texts, string(c.Source))
+		}
+	}
+	return texts
+}
+
+func (c *cell) runs() bool {
+	return c.Kind == "code" && strings.TrimSpace(string(c.Source)) != "" && !c.tagged("skip-execution")
+}
+
 func (c *cell) tagged(tag string) bool {
 	var tags []string
 	return json.Unmarshal(c.Metadata["tags"], &tags) == nil && slices.Contains(tags, tag)

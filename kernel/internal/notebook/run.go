@@ -31,7 +31,7 @@ func (r Runner) Run(ctx context.Context, nb *Notebook) error {
 	r.describe(nb.metadata)
 	displays, count := map[string]*output{}, 0
 	for _, c := range nb.cells {
-		if c.Kind != "code" || strings.TrimSpace(string(c.Source)) == "" || c.tagged("skip-execution") {
+		if !c.runs() {
 			continue
 		}
 		count++

@@ -30,7 +30,7 @@ type History struct {
 }
 
 // A Cell is a column's name with a plain value: a number, a boolean, a string, missing,
-// or a list of these.
+// or a list or dictionary of these.
 type Cell struct {
 	Name  string
 	Value interp.Value
@@ -48,6 +48,8 @@ func plain(v interp.Value) interp.Value {
 		return interp.Missing{}
 	case *interp.List:
 		return interp.Tabulate(v.Len(), func(i int) interp.Value { return plain(v.At(i)) })
+	case *interp.Dict:
+		return interp.NewDict(v.Keys(), plain(v.Values()).(*interp.List))
 	}
 	return interp.String(v.String())
 }
@@ -72,7 +74,8 @@ func (c *Cell) UnmarshalJSON(data []byte) error {
 	return nil
 }
 
-// toJSON writes a number that JSON lacks as {"number": "+Inf"}, which no string can be taken for.
+// toJSON writes a number that JSON lacks as {"number": "+Inf"}, which no string can be taken for,
+// and a dictionary as {"keys": [...], "values": [...]}.
 func toJSON(v interp.Value) any {
 	switch v := v.(type) {
 	case interp.Number:
@@ -87,6 +90,8 @@ func toJSON(v interp.Value) any {
 			items[i] = toJSON(item)
 		}
 		return items
+	case *interp.Dict:
+		return map[string]any{"keys": toJSON(v.Keys().List()), "values": toJSON(v.Values())}
 	}
 	return v
 }
@@ -100,6 +105,10 @@ func fromJSON(data any) (interp.Value, error) {
 	case string:
 		return interp.String(data), nil
 	case map[string]any:
+		if keys, ok := data["keys"].([]any); ok {
+			items, _ := data["values"].([]any)
+			return dictFromJSON(keys, items)
+		}
 		text, _ := data["number"].(string)
 		x, err := strconv.ParseFloat(text, 64)
 		return interp.Number(x), err
@@ -117,6 +126,21 @@ func fromJSON(data any) (interp.Value, error) {
 		return list.List(), nil
 	}
 	return interp.Missing{}, nil
+}
+
+func dictFromJSON(keys, items []any) (interp.Value, error) {
+	if len(keys) != len(items) {
+		return nil, errCell
+	}
+	var b interp.DictBuilder
+	for i := range keys {
+		key, keyErr := fromJSON(keys[i])
+		v, err := fromJSON(items[i])
+		if keyErr != nil || err != nil || b.Add(key, v) != nil {
+			return nil, errCell
+		}
+	}
+	return b.Dict(), nil
 }
 
 // An entry is a line of a journal.

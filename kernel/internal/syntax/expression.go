@@ -68,6 +68,10 @@ func (p *parser) constraints(subject item) []Expr {
 	for more := true; more; more = p.accept(comma) {
 		constraint := p.bare()
 		generated := p.at(kwFor)
+		if p.accept(colon) {
+			constraint = p.namedConstraint(constraint)
+			generated = constraint.(*NamedConstraint).Clauses != nil
+		}
 		list = append(list, p.generator(constraint, true))
 		if p.at(assign) {
 			p.fail(p.item.Span, "write `==` for an equation", "`=` assigns; a constraint needs `==`, `<=` or `>=`")
@@ -107,13 +111,20 @@ func (p *parser) arrowFunction() Expr {
 	return f
 }
 
-// generator makes a comprehension of item if `for` follows it. After a clause, `, j in ...` is
-// one more; among constraints, `, x in [a, b]` is not.
+// generator makes a comprehension of item if `for` follows it.
 func (p *parser) generator(item Expr, amongConstraints bool) Expr {
-	if !p.at(kwFor) {
-		return item
+	if clauses := p.loops(amongConstraints); clauses != nil {
+		return &Comprehension{p.from(item.Where().Start), item, clauses}
 	}
-	var clauses []Clause
+	return item
+}
+
+// loops reads the clauses of a comprehension, if `for` is next. After a clause, `, j in ...` is
+// one more; among constraints, `, x in [a, b]` is not.
+func (p *parser) loops(amongConstraints bool) (clauses []Clause) {
+	if !p.at(kwFor) {
+		return nil
+	}
 	outer := p.depth
 	for p.at(kwFor) || p.at(kwIf) {
 		if p.advance().token == kwFor {
@@ -127,7 +138,7 @@ func (p *parser) generator(item Expr, amongConstraints bool) Expr {
 	if p.at(kwElse) && p.brackets > 0 {
 		p.fail(p.item.Span, "put the choice first: [a if c else b for i in list]", "an `if` after `for` picks items, and takes no `else`")
 	}
-	return &Comprehension{p.from(item.Where().Start), item, clauses}
+	return clauses
 }
 
 // forClauses reads what follows `for`: i in list, or (i, j) in pairs.

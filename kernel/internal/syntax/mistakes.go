@@ -141,8 +141,6 @@ func (p *parser) hint(wanted string) string {
 		return "put a comma before named arguments too"
 	case p.at(semicolon) && p.brackets > 0:
 		return "a matrix is a list of rows: [[1, 2], [3, 4]]"
-	case p.at(leftBrace):
-		return "a list is written [a, b]; braces are for the domain of a variable"
 	case p.at(comma) && p.brackets > 0:
 		return "a list is written [a, b]"
 	case p.at(kwSubject) || p.at(kwUsing):

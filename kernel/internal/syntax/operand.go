@@ -52,6 +52,8 @@ func (p *parser) primary() Expr {
 		return p.parenthesised()
 	case leftBracket:
 		return p.list()
+	case leftBrace:
+		return p.dictionary()
 	case kwEnd:
 		if p.inIndex > 0 {
 			return &Last{p.advance().Span}

@@ -1,6 +1,7 @@
 package syntax
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 )
@@ -12,14 +13,21 @@ const (
 )
 
 // Parse reads a whole source. Its error is an *Error.
-//
-// An `else if` on one line may share the `end` of its `if` or have its own. People write
-// both, and at most one of the two readings closes every block.
 func Parse(source *Source) (*Program, error) {
 	if len(source.Text) > MaxSource {
 		return nil, &Error{Source: source, Hint: "keep data in a file, and read it",
 			Message: fmt.Sprintf("the text is longer than the limit of %d MB", MaxSource/MB)}
 	}
+	program, err := parseBlocks(source)
+	if err != nil {
+		return nil, cmp.Or(misspeltKeyword(err, mostRepairs), err)
+	}
+	return program, nil
+}
+
+// parseBlocks tries both readings of an `else if` on one line, which may share the `end` of its `if` or have
+// its own. People write both, and at most one of the two closes every block.
+func parseBlocks(source *Source) (*Program, *Error) {
 	shared := parser{lexer: lexer{source: source}}
 	program, err := shared.program()
 	if err == nil {

@@ -102,7 +102,7 @@ var mistakes = []struct{ text, place, says string }{
 	{"for i in 1..3\n  x", "1:1", "add `end`"},
 	{"for i in 1:3 end", "1:11", "1..n"},
 	{"minimize x subject to x = 1", "1:25", "=="},
-	{"minimise x^2", "1:10", "`minimize`"},
+	{"minimise x^2", "1:1", "`minimize`"},
 	{"[minimize x subject to a, b]", "1:13", "parentheses"},
 	{"x + 1 using lp", "1:7", "follows"},
 	{"v[1] = 2", "1:1", "immutable"},

@@ -32,6 +32,19 @@ func (s Span) Where() Span { return s }
 // Slice returns the text of a span.
 func (s *Source) Slice(span Span) string { return s.Text[span.Start:span.End] }
 
+// OneLine returns the code of a span without its comments, and with one space for each run of white space.
+func (s *Source) OneLine(span Span) string {
+	var b strings.Builder
+	l := lexer{source: &Source{Text: s.Text[:span.End]}, at: span.Start, brackets: 1}
+	for it, end := l.next(), span.Start; it.token != eof; it, end = l.next(), it.End {
+		if it.Start > end {
+			b.WriteByte(' ')
+		}
+		b.WriteString(s.Slice(it.Span))
+	}
+	return b.String()
+}
+
 // Locate returns "name:line:column" for an offset. Columns count characters, from 1.
 func (s *Source) Locate(offset int) string {
 	before := s.Text[:offset]

@@ -49,6 +49,20 @@ type (
 		Item    Expr
 		Clauses []Clause
 	}
+	// Dictionary is {key: value, ...}, or with Clauses one such entry for each round.
+	Dictionary struct {
+		Span
+		Keys, Values []Expr
+		Clauses      []Clause
+	}
+	// NamedConstraint is Name[Indices]: X for ..., which stands only after `subject to`.
+	NamedConstraint struct {
+		Span
+		Name    *Name
+		Indices []Expr
+		X       Expr
+		Clauses []Clause
+	}
 	// Unary is -X, +X or not X.
 	Unary struct {
 		Span

@@ -46,6 +46,10 @@ func (w *freeWalker) walk(node Node) {
 		w.block(params, n.Body...)
 	case *Comprehension:
 		w.block(n.Clauses, n.Item)
+	case *Dictionary:
+		w.block(n.Clauses, &List{Items: n.Keys}, &List{Items: n.Values})
+	case *NamedConstraint:
+		w.block(n.Clauses, &List{Items: n.Indices}, n.X)
 	case *For:
 		w.block(n.Clauses, n.Body...)
 	case *While:
@@ -126,4 +130,39 @@ func (c *Chain) operands() []Expr {
 		children = append(children, link.X)
 	}
 	return children
+}
+
+// Assigned returns the names that statements bind, by assignments, loops and declarations.
+func Assigned(stmts []Stmt) (names []*Name) {
+	for _, stmt := range stmts {
+		switch n := stmt.(type) {
+		case *Assign:
+			names = append(names, n.Names...)
+		case *Declare:
+			for _, v := range n.Vars {
+				names = append(names, v.Name)
+			}
+		case *For:
+			for _, c := range n.Clauses {
+				names = append(names, c.Names...)
+			}
+			names = append(names, Assigned(n.Body)...)
+		case *While:
+			names = append(names, Assigned(n.Body)...)
+		case *If:
+			names = slices.Concat(names, Assigned(n.Then), Assigned(n.Else))
+		}
+	}
+	return names
+}
+
+// HasLoop reports whether an expression holds a comprehension or a generator.
+func HasLoop(e Expr) bool {
+	switch n := e.(type) {
+	case *Comprehension:
+		return true
+	case *NamedConstraint:
+		return n.Clauses != nil || HasLoop(n.X)
+	}
+	return slices.ContainsFunc(operands(e), HasLoop)
 }

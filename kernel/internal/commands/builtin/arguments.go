@@ -149,6 +149,19 @@ func (a *Arguments) List(param string) *interp.List {
 	return Argument[*interp.List](a, param, "a list")
 }
 
+// Dict returns a dictionary.
+func (a *Arguments) Dict(param string) *interp.Dict {
+	return Argument[*interp.Dict](a, param, "a dictionary")
+}
+
+// Items returns a list, or the values of a dictionary.
+func (a *Arguments) Items(param string) *interp.List {
+	if d, ok := a.Value(param).(*interp.Dict); ok {
+		return d.Values()
+	}
+	return a.List(param)
+}
+
 // Function returns something that can be called.
 func (a *Arguments) Function(param string) interp.Callable {
 	return Argument[interp.Callable](a, param, "a function")

@@ -38,6 +38,8 @@ type Command struct {
 	Example string
 	// SubjectTo and Using say which clauses may follow the call.
 	SubjectTo, Using bool
+	// Shortcut, which is optional, must agree with Run.
+	Shortcut interp.Shortcut
 
 	Run func(c *Call) (interp.Value, error)
 }
@@ -73,24 +75,32 @@ func (e *Env) Path(name string) string {
 type Function struct {
 	Command
 	Signature
-	env  *Env
-	acts bool
+	env    *Env
+	traits interp.Traits
 }
 
 // Define adds the commands of a family to the built-in names.
 func (e *Env) Define(family Family) {
 	for _, c := range family.Commands {
-		f := &Function{Command: c, Signature: ParseSignature(c.Usage), env: e, acts: family.Acts || c.Using}
+		f := e.Function(c, family.Acts || c.Using)
 		e.Names[f.Name] = f
 	}
 }
 
+// Function returns a command as a value. For acts, see interp.Traits.
+func (e *Env) Function(c Command, acts bool) *Function {
+	traits := interp.Traits{TakesConstraints: c.SubjectTo, Acts: acts, Shortcut: c.Shortcut}
+	return &Function{Command: c, Signature: ParseSignature(c.Usage), env: e, traits: traits}
+}
+
+// IsBuiltIn reports whether f is the value of its name, and not one that a command made.
+func (f *Function) IsBuiltIn() bool { return f.env.Names[f.Name] == f }
+
 func (*Function) Type() string     { return "a function" }
 func (f *Function) String() string { return f.Name }
 
-// TakesConstraints and Acts make f an interp.Builtin.
-func (f *Function) TakesConstraints() bool { return f.SubjectTo }
-func (f *Function) Acts() bool             { return f.acts }
+// Traits makes f an interp.Builtin.
+func (f *Function) Traits() *interp.Traits { return &f.traits }
 
 func (f *Function) Call(t *interp.Thread, args interp.Args) (v interp.Value, err error) {
 	switch {

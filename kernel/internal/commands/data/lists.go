@@ -15,8 +15,8 @@ import (
 // Lists returns the commands that build and arrange lists.
 func Lists() builtin.Family {
 	return builtin.Family{Section: builtin.ListSection, Commands: []builtin.Command{{
-		Usage: "len(x)", Help: "The number of items of a list, rows of a matrix or table, or characters of a string.",
-		Example: "len(3..7)  # 5", Run: length,
+		Usage: "len(x)", Help: "The number of items of a list, keys of a dictionary, rows of a matrix or table, or characters of a string.",
+		Example: "len(3..7)  # 5", Run: length, Shortcut: interp.Shortcut{OfValue: lengthOf},
 	}, {
 		Usage:   "concat(lists...)",
 		Help:    "Joins lists end to end; anything else counts as a list of one. Tables with the same columns are stacked.",
@@ -61,9 +61,13 @@ func Lists() builtin.Family {
 		Example: "flatten([[1, 2], [3, 4]])  # [1, 2, 3, 4]",
 		Run:     func(c *builtin.Call) (interp.Value, error) { return c.Flatten(c.Value("x")) },
 	}, {
-		Usage: "with(x, index, value)", Help: "A copy of a list with one item replaced. For a matrix the index is `[i, j]`.",
+		Usage:   "with(x, index, value)",
+		Help:    "A copy of a list with one item replaced, or of a dictionary with one key set. For a matrix the index is `[i, j]`.",
 		Example: "with([1, 2, 3], 2, 9)  # [1, 9, 3]",
 		Run: func(c *builtin.Call) (interp.Value, error) {
+			if d, ok := c.Value("x").(*interp.Dict); ok {
+				return d.With(c.Value("index"), c.Value("value"))
+			}
 			return with(c.List("x"), slices.Collect(interp.Leaves(c.Value("index"))), c.Value("value"))
 		},
 	}, {
@@ -85,10 +89,22 @@ func pick(items interp.Sequence, places []int) interp.Value {
 }
 
 func length(c *builtin.Call) (interp.Value, error) {
-	if s, ok := c.Value("x").(interp.String); ok {
-		return interp.Number(utf8.RuneCountInString(string(s))), nil
+	n := lengthOf(c.Value("x"))
+	if math.IsNaN(n) {
+		c.Wrong("x", "a list, a dictionary, a table or a string")
 	}
-	return interp.Number(builtin.Argument[interp.Sequence](&c.Arguments, "x", "a list, a table or a string").Len()), nil
+	return interp.Number(n), nil
+}
+
+// lengthOf gives NaN for a value that has no length.
+func lengthOf(v interp.Value) float64 {
+	switch v := v.(type) {
+	case interp.String:
+		return float64(utf8.RuneCountInString(string(v)))
+	case interface{ Len() int }:
+		return float64(v.Len())
+	}
+	return math.NaN()
 }
 
 func concat(c *builtin.Call) (interp.Value, error) {
@@ -224,16 +240,7 @@ func with(whole interp.Value, indices []interp.Value, value interp.Value) (inter
 	if value, err = with(l.At(place), indices[1:], value); err != nil {
 		return nil, err
 	}
-	var b interp.Builder
-	for i, item := range l.All() {
-		if i == place {
-			item = value
-		}
-		if err := b.Add(item); err != nil {
-			return nil, err
-		}
-	}
-	return b.List(), nil
+	return l.With(place, value)
 }
 
 func cumsum(c *builtin.Call) (interp.Value, error) {

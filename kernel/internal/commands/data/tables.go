@@ -26,6 +26,7 @@ func Tables() builtin.Family {
 	return builtin.Family{Section: builtin.DataSection, Commands: []builtin.Command{{
 		Usage: "table(rows..., name = ...)",
 		Help: "A table from named columns; from a list of results or rows, or a matrix; or from a table with columns added. " +
+			"A dictionary gives a column for each part of its keys, and then `value`; so does `table(r, x)`, of the variables `x` in a result. " +
 			"`t.name` and `t[\"any name\"]` are columns, `t.columns` their names, `t[i]` a row, `t[2..4]` some rows and " +
 			"`t[[\"a\", \"b\"]]` some columns. A loop runs over its rows.",
 		Example: "t = table(n = [1, 2], label = [\"a\", \"b\"])\nt[2].label  # \"b\"",
@@ -53,11 +54,7 @@ func Tables() builtin.Family {
 func makeTable(c *builtin.Call) (interp.Value, error) {
 	t := &values.Table{}
 	if len(c.Rest) > 0 {
-		source := c.Rest[0]
-		if len(c.Rest) > 1 {
-			source = interp.NewList(c.Rest...)
-		}
-		base, err := AsTable(c, source)
+		base, err := baseTable(c)
 		if err != nil {
 			return nil, c.Args.Blame(0, interp.AsError(err))
 		}
@@ -86,6 +83,24 @@ func makeTable(c *builtin.Call) (interp.Value, error) {
 	return t, nil
 }
 
+// baseTable returns the table that the arguments by position make.
+func baseTable(c *builtin.Call) (*values.Table, error) {
+	if len(c.Rest) == 1 {
+		return AsTable(c, c.Rest[0])
+	}
+	switch at := c.Rest[0].(type) {
+	case *values.Result, *values.Point:
+		if len(c.Rest) == 2 && c.Rest[1].Type() != at.Type() {
+			entries, err := at.(interp.Indexable).Index(c.Thread, c.Rest[1:])
+			if err != nil {
+				return nil, err
+			}
+			return indexedTable(c, entries)
+		}
+	}
+	return AsTable(c, interp.NewList(c.Rest...))
+}
+
 func isColumn(n interp.Named) bool {
 	_, ok := n.Value.(*interp.List)
 	return ok
@@ -96,6 +111,8 @@ func AsTable(c *builtin.Call, v interp.Value) (*values.Table, error) {
 	switch v := v.(type) {
 	case *values.Table:
 		return v, nil
+	case *interp.Dict:
+		return indexedTable(c, v)
 	case *values.Result:
 		return values.ResultsTable([]*values.Result{v}), nil
 	case *interp.List:

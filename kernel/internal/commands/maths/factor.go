@@ -1,13 +1,16 @@
 package maths
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nadir-kernel/nadir/kernel/internal/commands/builtin"
+	"github.com/nadir-kernel/nadir/kernel/internal/commands/values"
 	"github.com/nadir-kernel/nadir/kernel/internal/interp"
 	"github.com/nadir-kernel/nadir/solvers/symbolic"
 )
@@ -79,37 +82,72 @@ func Eigenvalues(c *builtin.Call, param string) ([]float64, error) {
 	return eigen.Values(nil), nil
 }
 
-func eigvals(c *builtin.Call) (interp.Value, error) {
-	if c.Square("A").Len() > 0 {
-		a := denseCopy(c, "A")
-		if _, lopsided := asSymmetric(a); lopsided != nil {
-			return interp.Detached(c.Thread, func() (interp.Value, error) { return realEigenvalues(a) })
-		}
+// lopsided returns the argument A if it is a square matrix that is not symmetric, and otherwise nil.
+func lopsided(c *builtin.Call) *mat.Dense {
+	if c.Square("A").Len() == 0 {
+		return nil
 	}
-	values, err := Eigenvalues(c, "A")
-	return interp.Numbers(values), err
+	a := denseCopy(c, "A")
+	if _, err := asSymmetric(a); err == nil {
+		return nil
+	}
+	return a
 }
 
-func realEigenvalues(a *mat.Dense) (interp.Value, error) {
-	var eigen mat.Eigen
-	if !eigen.Factorize(a, mat.EigenNone) {
+func eigvals(c *builtin.Call) (interp.Value, error) {
+	var re, im []float64
+	if a := lopsided(c); a != nil {
+		s, err := interp.Detached(c.Thread, func() (*generalSpectrum, error) { return newGeneralSpectrum(a, mat.EigenNone) })
+		if err != nil {
+			return nil, err
+		}
+		re, im = s.re, s.im
+	} else {
+		var err error
+		if re, err = Eigenvalues(c, "A"); err != nil {
+			return nil, err
+		}
+		im = make([]float64, len(re))
+	}
+	if !c.Boolean("complex") && floats.Norm(im, 1) == 0 {
+		return interp.Numbers(re), nil
+	}
+	sizes := interp.Tabulate(len(re), func(i int) interp.Value { return interp.Number(math.Hypot(re[i], im[i])) })
+	return &values.Table{Names: []string{"re", "im", "abs"}, Columns: []*interp.List{interp.Numbers(re), interp.Numbers(im), sizes}}, nil
+}
+
+// A generalSpectrum is the eigenvalues of any square matrix, by rising real part.
+type generalSpectrum struct {
+	mat.Eigen
+	re, im []float64
+	order  []int // the place of each in Eigen
+}
+
+func newGeneralSpectrum(a *mat.Dense, kind mat.EigenKind) (*generalSpectrum, error) {
+	s := &generalSpectrum{}
+	if !s.Factorize(a, kind) {
 		return nil, interp.Errorf("the eigenvalues did not converge")
 	}
-	var values []float64
 	const split = 1e-7 // a double eigenvalue splits by the root of the machine's precision
-	rounding := split * mat.Norm(a, 2)
-	for _, z := range eigen.Values(nil) {
-		if math.Abs(imag(z)) > rounding {
-			return nil, interp.Errorf("the matrix has the complex eigenvalue %.6g", z).
-				Suggest("for a quadratic form, take the symmetric part (A + A')/2")
+	z, rounding := s.Values(nil), split*mat.Norm(a, 2)
+	for i := range z {
+		if s.order = append(s.order, i); math.Abs(imag(z[i])) <= rounding {
+			z[i] = complex(real(z[i]), 0)
 		}
-		values = append(values, real(z))
 	}
-	slices.Sort(values)
-	return interp.Numbers(values), nil
+	slices.SortFunc(s.order, func(i, j int) int {
+		return cmp.Or(cmp.Compare(real(z[i]), real(z[j])), cmp.Compare(imag(z[i]), imag(z[j])))
+	})
+	for _, i := range s.order {
+		s.re, s.im = append(s.re, real(z[i])), append(s.im, imag(z[i]))
+	}
+	return s, nil
 }
 
 func eigvecs(c *builtin.Call) (interp.Value, error) {
+	if a := lopsided(c); a != nil {
+		return interp.Detached(c.Thread, func() (interp.Value, error) { return realEigenvectors(a) })
+	}
 	eigen, err := spectrum(c, "A", true)
 	if err != nil {
 		return nil, err
@@ -117,6 +155,21 @@ func eigvecs(c *builtin.Call) (interp.Value, error) {
 	var vectors mat.Dense
 	eigen.VectorsTo(&vectors)
 	return fromDense(&vectors), nil
+}
+
+func realEigenvectors(a *mat.Dense) (interp.Value, error) {
+	s, err := newGeneralSpectrum(a, mat.EigenRight)
+	if err != nil {
+		return nil, err
+	}
+	if floats.Norm(s.im, 1) > 0 {
+		return nil, interp.Errorf("the matrix has complex eigenvalues, whose vectors are not real").Suggest("eigvals lists them")
+	}
+	var vectors mat.CDense
+	s.VectorsTo(&vectors)
+	return interp.Tabulate(len(s.re), func(i int) interp.Value {
+		return interp.Tabulate(len(s.re), func(j int) interp.Value { return interp.Number(real(vectors.At(i, s.order[j]))) })
+	}), nil
 }
 
 func det(c *builtin.Call) (interp.Value, error) {

@@ -2,13 +2,13 @@ package maths
 
 import (
 	"math"
-	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nadir-kernel/nadir/kernel/internal/commands/builtin"
 	"github.com/nadir-kernel/nadir/kernel/internal/commands/values"
 	"github.com/nadir-kernel/nadir/kernel/internal/interp"
+	"github.com/nadir-kernel/nadir/kernel/internal/syntax"
 	"github.com/nadir-kernel/nadir/solvers/expr"
 )
 
@@ -16,18 +16,12 @@ import (
 func LinearAlgebra() builtin.Family {
 	return builtin.Family{Section: "Linear algebra", Commands: []builtin.Command{{
 		Usage: "zeros(n, m?)", Help: "A vector of `n` zeros, or a matrix of `n` rows and `m` columns.", Example: "zeros(3)  # [0, 0, 0]",
-		Run: func(c *builtin.Call) (interp.Value, error) { return filled(c, nil) },
+		Run: func(c *builtin.Call) (interp.Value, error) { return filled(c, dimensions(c, "n", "m"), nil) },
 	}, {
 		Usage: "ones(n, m?)", Help: "A vector or matrix of ones.", Example: "2ones(2)  # [2, 2]",
-		Run: func(c *builtin.Call) (interp.Value, error) { return filled(c, func() float64 { return 1 }) },
-	}, {
-		Usage:   "rand(n, m?, seed = 1)",
-		Help:    "A vector or matrix of uniform numbers from 0 to 1. The same seed always gives the same numbers.",
-		Example: "rand(3, seed = 7) == rand(3, seed = 7)  # true",
-		Run:     func(c *builtin.Call) (interp.Value, error) { return filled(c, random(c).Float64) },
-	}, {
-		Usage: "randn(n, m?, seed = 1)", Help: "As `rand`, with standard normal numbers.", Example: "size(randn(2, 3))  # [2, 3]",
-		Run: func(c *builtin.Call) (interp.Value, error) { return filled(c, random(c).NormFloat64) },
+		Run: func(c *builtin.Call) (interp.Value, error) {
+			return filled(c, dimensions(c, "n", "m"), func() float64 { return 1 })
+		},
 	}, {
 		Usage: "eye(n)", Help: "The identity matrix.", Example: "eye(3)[2]  # [0, 1, 0]",
 		Run: func(c *builtin.Call) (interp.Value, error) {
@@ -53,10 +47,19 @@ func LinearAlgebra() builtin.Family {
 		Usage: "reshape(x, n, m)", Help: "The entries of `x` as a matrix of `n` rows and `m` columns, filled row by row.",
 		Example: "reshape(1..6, 2, 3)[2]  # [4, 5, 6]", Run: reshape,
 	}, {
+		Usage: "symmetric(X)", Help: "The symmetric matrix that the upper triangle of `X` gives.",
+		Example: "symmetric([[1, 2], [0, 3]])[2]  # [2, 3]",
+		Run: func(c *builtin.Call) (interp.Value, error) {
+			m := c.Square("X")
+			return c.Collect(m.Len(), func(i int) (interp.Value, error) {
+				return interp.Tabulate(m.Len(), func(j int) interp.Value { return m.Row(min(i, j)).At(max(i, j)) }), nil
+			})
+		},
+	}, {
 		Usage: "trace(A)", Help: "The sum of the diagonal of a square matrix.", Example: "trace([[1, 2], [3, 4]])  # 5",
 		Run: func(c *builtin.Call) (interp.Value, error) { return c.Sum(diagonal(c.Square("A"))) },
 	}, {
-		Usage: "dot(a, b)", Help: "The sum of the products of matching entries, of two vectors or two matrices.",
+		Usage: "dot(a, b)", Help: "The sum of the products of matching entries, of two vectors, matrices or dictionaries.",
 		Example: "dot([1, 2], [3, 4])  # 11", Run: dot,
 	}, {
 		Usage: "norm(x, p = 2)", Help: "The p-norm of the entries of a vector or matrix. `p` may be `inf`.", Example: "norm([3, 4])  # 5",
@@ -64,10 +67,12 @@ func LinearAlgebra() builtin.Family {
 	}, {
 		Usage: "det(A)", Help: "The determinant, of numbers or of expressions.", Example: "det([[2, 1], [1, 3]])  # 5", Run: det,
 	}, {
-		Usage: "eigvals(A)", Help: "The eigenvalues in ascending order. It is an error when one is complex.",
+		Usage: "eigvals(A, complex = false)",
+		Help: "The eigenvalues of a square matrix, in ascending order. Where one is complex, or with `complex = true`, " +
+			"they are a table with the columns `re`, `im` and `abs`.",
 		Example: "eigvals([[3, 0], [0, 1]])  # [1, 3]", Run: eigvals,
 	}, {
-		Usage: "eigvecs(A)", Help: "The eigenvectors of a symmetric matrix, as columns in the order of `eigvals`.",
+		Usage: "eigvecs(A)", Help: "The eigenvectors of a matrix with real eigenvalues, as columns in the order of `eigvals`.",
 		Example: "abs(eigvecs([[3, 0], [0, 1]])[:, 1])  # [0, 1]", Run: eigvecs,
 	}, {
 		Usage: "linsolve(A, b)", Help: "The solution of `A*x == b`; that of least squares when `A` is not square.",
@@ -77,23 +82,19 @@ func LinearAlgebra() builtin.Family {
 	}}}
 }
 
-func random(c *builtin.Call) *rand.Rand {
-	return rand.New(rand.NewPCG(uint64(c.Integer("seed", 0, math.MaxInt)), 0x9e3779b97f4a7c15))
-}
-
-// dimensions returns the arguments n and m; the first may be a list of both, as size gives.
-func dimensions(c *builtin.Call) (dims []int) {
-	l, isList := c.Value("n").(*interp.List)
-	if !isList || c.Has("m") || l.Len() == 0 || l.Len() > 2 {
-		if dims = []int{c.Integer("n", 0, math.MaxInt)}; c.Has("m") {
-			dims = append(dims, c.Integer("m", 0, math.MaxInt))
+// dimensions returns the one or two arguments that give a size; the first may be a list of both, as size gives.
+func dimensions(c *builtin.Call, rows, columns string) (dims []int) {
+	l, isList := c.Value(rows).(*interp.List)
+	if !isList || c.Has(columns) || l.Len() == 0 || l.Len() > 2 {
+		if dims = []int{c.Integer(rows, 0, math.MaxInt)}; c.Has(columns) {
+			dims = append(dims, c.Integer(columns, 0, math.MaxInt))
 		}
 		return dims
 	}
 	for _, item := range l.All() {
 		n, ok := interp.AsInt(item)
 		if !ok || n < 0 {
-			c.Wrong("n", "a whole number, 0 or more")
+			c.Wrong(rows, "a whole number, 0 or more")
 		}
 		dims = append(dims, n)
 	}
@@ -101,8 +102,7 @@ func dimensions(c *builtin.Call) (dims []int) {
 }
 
 // filled returns a vector or matrix of what next gives, or of zeros when next is nil.
-func filled(c *builtin.Call, next func() float64) (interp.Value, error) {
-	dims := dimensions(c)
+func filled(c *builtin.Call, dims []int, next func() float64) (interp.Value, error) {
 	entries := float64(dims[0])
 	if len(dims) == 2 {
 		entries *= float64(dims[1])
@@ -191,6 +191,13 @@ func reshape(c *builtin.Call) (interp.Value, error) {
 }
 
 func dot(c *builtin.Call) (interp.Value, error) {
+	if a, ok := c.Value("a").(*interp.Dict); ok {
+		products, err := c.Binary(syntax.DotTimes, a, c.Dict("b"))
+		if err != nil {
+			return nil, err
+		}
+		return c.Sum(products.(*interp.Dict).Values())
+	}
 	a, b := c.List("a"), c.List("b")
 	if !a.IsFlat() || !b.IsFlat() {
 		c.Rectangle("a")

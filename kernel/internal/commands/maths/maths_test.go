@@ -20,7 +20,13 @@ for seed in 1..10, n in 1..4
     assert approx(V*diag(eigvals(S))*V', S, 1e-11) and approx(sum(eigvals(S)), trace(S), 1e-12)
 end`)
 	commandtest.Fails(t, "inv([[1, 2], [2, 4]])", "singular")
-	commandtest.Fails(t, "eigvals([[0, 1], [-1, 0]])", "complex eigenvalue")
+	commandtest.Run(t, `
+		A = [[2, 1, 0], [0, 3, 4], [1, 0, -5]]
+		assert approx(A*eigvecs(A), eigvecs(A)*diag(eigvals(A))) and approx(sum(eigvals(A)), trace(A))
+		z = eigvals([[1, 2], [-2, 1]])
+		assert approx([z.re, z.im, z.abs.^2], [[1, 1], [-2, 2], [5, 5]])
+		X = randn(6, 3); C = X - mean(X)'
+		assert approx(cov(X), C'*C/5) and approx(cor(X)[1, 2], cov(X[:, 1], X[:, 2])/(std(X[:, 1])*std(X[:, 2])))`)
 }
 
 func TestWholeNumbers(t *testing.T) {

@@ -57,7 +57,7 @@ func Numbers() builtin.Family {
 	return builtin.Family{Section: "Numbers", Commands: []builtin.Command{
 		{
 			Usage: "round(x, digits = 0)", Help: "Rounds each entry to some digits after the point. Halves go away from 0.",
-			Example: "round([2.5, pi], digits = 2)  # [2.5, 3.14]", Run: round,
+			Example: "round([2.5, pi], digits = 2)  # [2.5, 3.14]", Run: round, Shortcut: interp.Shortcut{OfNumber: math.Round},
 		},
 		entrywise("factorial", "The product 1·2·…·x.", "factorial(5)  # 120", factorial, nil),
 		pairwise("binomial(a, b)", "The number of ways to choose `b` of `a` things.", "binomial(5, 2)  # 10", binomial),
@@ -97,14 +97,16 @@ func entrywise(name, help, example string, numeric func(float64) float64, symbol
 		}
 		return interp.Number(y), nil
 	}
-	return builtin.Command{Usage: name + "(x)", Help: help, Example: example, Run: func(c *builtin.Call) (interp.Value, error) {
-		return c.Map(c.Value("x"), apply)
-	}}
+	return builtin.Command{
+		Usage: name + "(x)", Help: help, Example: example, Shortcut: interp.Shortcut{OfNumber: numeric},
+		Run: func(c *builtin.Call) (interp.Value, error) { return c.Map(c.Value("x"), apply) },
+	}
 }
 
 // pairwise returns the command for a function of two numbers, which gives NaN where it is undefined.
 func pairwise(usage, help, example string, f func(a, b float64) float64) builtin.Command {
-	return builtin.Command{Usage: usage, Help: help, Example: example, Run: func(c *builtin.Call) (interp.Value, error) {
+	shortcut := interp.Shortcut{OfNumbers: f}
+	return builtin.Command{Usage: usage, Help: help, Example: example, Shortcut: shortcut, Run: func(c *builtin.Call) (interp.Value, error) {
 		return zipNumbers(c, func(a, b float64) (interp.Value, error) {
 			y := f(a, b)
 			if math.IsNaN(y) {

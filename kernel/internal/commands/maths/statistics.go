@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/nadir-kernel/nadir/kernel/internal/commands/builtin"
+	"github.com/nadir-kernel/nadir/kernel/internal/commands/values"
 	"github.com/nadir-kernel/nadir/kernel/internal/interp"
 	"github.com/nadir-kernel/nadir/kernel/internal/syntax"
 	"github.com/nadir-kernel/nadir/solvers/expr"
@@ -16,7 +17,8 @@ import (
 // Statistics returns the commands that reduce a list to one value.
 func Statistics() builtin.Family {
 	return builtin.Family{Section: builtin.ListSection, Commands: []builtin.Command{{
-		Usage: "sum(x)", Help: "Adds the items of a list, and so the rows of a matrix. An empty sum is 0, and `true` counts as 1.",
+		Usage: "sum(x)", Help: "Adds the items of a list or the values of a dictionary, and so the rows of a matrix. " +
+			"An empty sum is 0, and `true` counts as 1.",
 		Example: "sum(i^2 for i in 1..3)  # 14",
 		Run:     func(c *builtin.Call) (interp.Value, error) { return c.Sum(summands(c, "x")) },
 	}, {
@@ -24,18 +26,20 @@ func Statistics() builtin.Family {
 		Run: prod,
 	}, {
 		Usage: "min(x, others...)", Help: "The least entry of one list, or the least of several arguments, entry by entry.",
-		Example: "min([4, 1, 7], 3)  # [3, 1, 3]",
-		Run:     func(c *builtin.Call) (interp.Value, error) { return extremum(c, floats.Min, expr.Min) },
+		Example:  "min([4, 1, 7], 3)  # [3, 1, 3]",
+		Run:      func(c *builtin.Call) (interp.Value, error) { return extremum(c, floats.Min, expr.Min) },
+		Shortcut: interp.Shortcut{OfNumbers: func(x, y float64) float64 { return min(x, y) }},
 	}, {
 		Usage: "max(x, others...)", Help: "The greatest entry of one list, or the greatest of several arguments, entry by entry.",
-		Example: "max([4, 1, 7])  # 7",
-		Run:     func(c *builtin.Call) (interp.Value, error) { return extremum(c, floats.Max, expr.Max) },
+		Example:  "max([4, 1, 7])  # 7",
+		Run:      func(c *builtin.Call) (interp.Value, error) { return extremum(c, floats.Max, expr.Max) },
+		Shortcut: interp.Shortcut{OfNumbers: func(x, y float64) float64 { return max(x, y) }},
 	}, {
-		Usage: "argmin(x)", Help: "The index of the first least number.", Example: "argmin([4, 1, 7])  # 2",
-		Run: statistic(func(x []float64) float64 { return float64(floats.MinIdx(x) + 1) }),
+		Usage: "argmin(x)", Help: "The index or key of the first least number.", Example: "argmin([4, 1, 7])  # 2",
+		Run: placeOf(floats.MinIdx),
 	}, {
-		Usage: "argmax(x)", Help: "The index of the first greatest number.", Example: "argmax([4, 1, 7])  # 3",
-		Run: statistic(func(x []float64) float64 { return float64(floats.MaxIdx(x) + 1) }),
+		Usage: "argmax(x)", Help: "The index or key of the first greatest number.", Example: "argmax([4, 1, 7])  # 3",
+		Run: placeOf(floats.MaxIdx),
 	}, {
 		Usage: "mean(x)", Help: "`sum(x)/len(x)`.", Example: "mean([1, 2, 6])  # 3", Run: mean,
 	}, {
@@ -55,6 +59,12 @@ func Statistics() builtin.Family {
 		Usage: "std(x)", Help: "The standard deviation of a sample, with the divisor n - 1.", Example: "std([1, 3, 5])  # 2",
 		Run: statistic(func(x []float64) float64 { return stat.StdDev(x, nil) }),
 	}, {
+		Usage:   "cov(x, y?)",
+		Help:    "The covariance matrix of the columns of a matrix or table, or the covariance of two vectors, with the divisor n - 1.",
+		Example: "cov([1, 2, 3], [2, 4, 9])  # 3.5", Run: covariance,
+	}, {
+		Usage: "cor(x, y?)", Help: "As `cov`, for Pearson's correlation.", Example: "round(cor([1, 2, 3], [6, 4, 2]), 9)  # -1", Run: correlation,
+	}, {
 		Usage: "all(x)", Help: "Whether every entry is true. Constraints are passed on as they are.", Example: "all([1, 2] > 0)  # true",
 		Run: func(c *builtin.Call) (interp.Value, error) {
 			if interp.HoldsConstraint(c.Value("x")) {
@@ -63,8 +73,17 @@ func Statistics() builtin.Family {
 			return tally(func(trues, total int) interp.Value { return interp.Bool(trues == total) })(c)
 		},
 	}, {
-		Usage: "any(x)", Help: "Whether some entry is true.", Example: "any(i^2 == 9 for i in 1..5)  # true",
-		Run: tally(func(trues, _ int) interp.Value { return interp.Bool(trues > 0) }),
+		Usage: "any(x)", Help: "Whether some entry is true. Of constraints it is their `or`.", Example: "any(i^2 == 9 for i in 1..5)  # true",
+		Run: func(c *builtin.Call) (interp.Value, error) {
+			if !interp.HoldsConstraint(c.Value("x")) {
+				return tally(func(trues, _ int) interp.Value { return interp.Bool(trues > 0) })(c)
+			}
+			alternatives := []interp.Value{c.Value("x")}
+			if l, ok := interp.Contents(c.Value("x")).(*interp.List); ok {
+				alternatives, _ = values.ItemsOf[interp.Value](l)
+			}
+			return interp.Either(alternatives)
+		},
 	}, {
 		Usage: "count(x)", Help: "How many entries are true.", Example: "count([1, 5, 7] > 2)  # 2",
 		Run: tally(func(trues, _ int) interp.Value { return interp.Number(trues) }),
@@ -76,7 +95,7 @@ func summands(c *builtin.Call, param string) *interp.List {
 	if _, isScalar := interp.AsExpr(c.Value(param)); isScalar {
 		return interp.NewList(c.Value(param))
 	}
-	return c.List(param)
+	return c.Items(param)
 }
 
 func prod(c *builtin.Call) (product interp.Value, err error) {
@@ -126,7 +145,7 @@ func extremum(c *builtin.Call, numeric func([]float64) float64, symbolic func(..
 		return of(entries)
 	}
 	best := c.Value("x")
-	if all := interp.NewList(append([]interp.Value{best}, c.Rest...)...); all.IsFlat() {
+	if all := interp.NewList(append([]interp.Value{best}, c.Rest...)...); all.IsSimple() {
 		return of(all)
 	}
 	for _, next := range c.Rest {
@@ -141,7 +160,7 @@ func extremum(c *builtin.Call, numeric func([]float64) float64, symbolic func(..
 // statistic returns the command that sums up the numbers x by f.
 func statistic(f func([]float64) float64) func(*builtin.Call) (interp.Value, error) {
 	return func(c *builtin.Call) (interp.Value, error) {
-		l := c.List("x")
+		l := c.Items("x")
 		numbers, ok := l.Floats()
 		if !ok {
 			numbers = make([]float64, l.Len())
@@ -156,6 +175,18 @@ func statistic(f func([]float64) float64) func(*builtin.Call) (interp.Value, err
 			return nil, noneOf(c)
 		}
 		return interp.DetachedIfLong(c.Thread, len(numbers), func() (interp.Value, error) { return interp.Number(f(numbers)), nil })
+	}
+}
+
+// placeOf returns the command that gives the index, or in a dictionary the key, of the number that find picks.
+func placeOf(find func([]float64) int) func(*builtin.Call) (interp.Value, error) {
+	index := statistic(func(x []float64) float64 { return float64(find(x) + 1) })
+	return func(c *builtin.Call) (interp.Value, error) {
+		i, err := index(c)
+		if d, ok := c.Value("x").(*interp.Dict); ok && err == nil {
+			return d.Keys().At(int(i.(interp.Number)) - 1), nil
+		}
+		return i, err
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"github.com/nadir-kernel/nadir/kernel/internal/commands/builtin"
 	"github.com/nadir-kernel/nadir/kernel/internal/commands/values"
 	"github.com/nadir-kernel/nadir/kernel/internal/interp"
+	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/symbolic"
 )
@@ -58,7 +59,30 @@ func Symbolic() builtin.Family {
 		Usage:   "variables(f)",
 		Help:    "The variables that expressions or constraints mention, in order of declaration: the order of `start`.",
 		Example: "var a, b\nlen(variables([b^2, a <= b]))  # 2", Run: variablesIn,
+	}, {
+		Usage: "lower(x)", Help: "The lower bound of a variable, or of each in a list or a dictionary.",
+		Example: "var x[2] in [[1, 2], 5]\nlower(x)  # [1, 2]",
+		Run:     ofDomain(func(v solvers.Variable) interp.Value { return interp.Number(v.Lo) }),
+	}, {
+		Usage: "upper(x)", Help: "The upper bound of each variable.", Example: "var x\nupper(x)  # inf",
+		Run: ofDomain(func(v solvers.Variable) interp.Value { return interp.Number(v.Hi) }),
+	}, {
+		Usage: "isinteger(x)", Help: "For each variable, whether it takes only whole numbers.", Example: "var k in 0..3\nisinteger(k)  # true",
+		Run: ofDomain(func(v solvers.Variable) interp.Value { return interp.Bool(v.Kind != solvers.Real) }),
 	}}}
+}
+
+// ofDomain returns the command that gives a part of the domain of each variable.
+func ofDomain(part func(solvers.Variable) interp.Value) func(*builtin.Call) (interp.Value, error) {
+	return func(c *builtin.Call) (interp.Value, error) {
+		return c.Map(c.Value("x"), func(v interp.Value) (interp.Value, error) {
+			e, ok := v.(interp.Expr)
+			if !ok || e.Op() != expr.OpVar {
+				return nil, c.Blame("x", interp.Wrong(c.What("x"), "a variable or a list of variables", v))
+			}
+			return part(c.Globals.Variables.Lookup(e.Expr).Variable), nil
+		})
+	}
 }
 
 // eachExpr applies f to each number or expression in v.

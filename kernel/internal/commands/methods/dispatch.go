@@ -94,7 +94,7 @@ func misfit(c *builtin.Call, command string, m *Method, t task, reason string) e
 	return interp.Errorf("%s; methods that fit: %s", strings.TrimSuffix(reason, "."), strings.Join(fitting, ", "))
 }
 
-func settingsFor(c *builtin.Call, s solver, m *Method, t task) (settings, error) {
+func settingsFor(c *builtin.Call, s solver, m *Method, t task) (_ settings, err error) {
 	takes := append(sharedOptions(), s.ownOptions()...)
 	for _, o := range m.options {
 		if !slices.Contains(takes, o.Name) {
@@ -107,9 +107,10 @@ func settingsFor(c *builtin.Call, s solver, m *Method, t task) (settings, error)
 		return settings{}, err
 	}
 	options := readOptions(a)
-	if a.Has("start") && t.problem != nil && s.command != "roots" && len(options.Start) != len(t.problem.Vars) {
-		return settings{}, interp.Errorf("start has length %d, but the number of variables is %d", len(options.Start), len(t.problem.Vars)).
-			Suggest("the variables are %v", interp.Exprs(t.problem.Symbols()))
+	if a.Has("start") && t.problem != nil && s.command != "roots" { // roots starts from all the points of a result
+		if options.Start, err = readStart(a, t.problem); err != nil {
+			return settings{}, err
+		}
 	}
 	if options.Threads == 0 {
 		options.Threads = builtin.RunOf(c.Context).Threads
@@ -117,5 +118,10 @@ func settingsFor(c *builtin.Call, s solver, m *Method, t task) (settings, error)
 	if !c.Forked {
 		options.Progress = func(p solvers.Progress) { c.Progress(views.Progress(p)) }
 	}
-	return settings{options, a}, nil
+	return settings{options, a, c}, nil
+}
+
+func readStart(a *builtin.Arguments, p *solvers.Problem) (start []float64, err error) {
+	defer builtin.Catch(&err)
+	return readPoint(a, "start", p), nil
 }

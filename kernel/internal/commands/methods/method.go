@@ -42,6 +42,7 @@ type task struct {
 type settings struct {
 	solvers.Options
 	*builtin.Arguments
+	call *builtin.Call // the command that is being done
 }
 
 // fitsProblem adapts a package's Fits to a solver.
@@ -58,7 +59,8 @@ type methodEntry struct {
 	method
 	sig      builtin.Signature
 	commands []string
-	all      []solver // of every method, to name those that fit when this one does not
+	all      []solver         // of every method, to name those that fit when this one does not
+	function *interp.Function // what does the work, for a method of the user's
 }
 
 func newMethodEntry(m method, all []solver) *methodEntry {
@@ -93,6 +95,9 @@ func (m *Method) Name() string { return m.entry.name }
 // Options returns the options that the user gave.
 func (m *Method) Options() []interp.Named { return m.options }
 
+// Function returns the user's function behind the method, or nil for a built-in one.
+func (m *Method) Function() *interp.Function { return m.entry.function }
+
 // Params returns the names of the options that the method takes.
 func (m *Method) Params() []string { return m.entry.sig.Params }
 
@@ -120,7 +125,7 @@ func (m *Method) Fields() []interp.Field {
 
 func (m *Method) Equal(v interp.Value) bool {
 	other, ok := v.(*Method)
-	return ok && m.entry == other.entry && slices.EqualFunc(m.options, other.options, func(a, b interp.Named) bool {
+	return ok && m.Name() == other.Name() && m.Function() == other.Function() && slices.EqualFunc(m.options, other.options, func(a, b interp.Named) bool {
 		return a.Name == b.Name && interp.Equal(a.Value, b.Value)
 	})
 }
@@ -154,8 +159,8 @@ func readOptions(a *builtin.Arguments) solvers.Options {
 	if a.Has("seed") {
 		o.Seed = uint64(a.Integer("seed", 0, math.MaxInt))
 	}
-	if a.Has("start") && !values.IsResult(a.Value("start")) {
-		o.Start = a.Finite("start", interp.NewList(slices.Collect(interp.Leaves(a.Value("start")))...), "")
+	if a.Has("start") && !values.NamesVariables(a.Value("start")) {
+		o.Start = flatVector(a, "start")
 	}
 	return o
 }

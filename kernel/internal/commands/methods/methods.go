@@ -16,7 +16,8 @@ type family struct {
 // everything joins the families, in the order of the reference page.
 func everything() (all family) {
 	for _, f := range []family{
-		solveFamily(), autoFamily(), sphaFamily(), momentFamily(), branchFamily(), dcFamily(),
+		solveFamily(), pricesFamily(), customFamily(),
+		autoFamily(), sphaFamily(), momentFamily(), branchFamily(), dcFamily(),
 		homotopyFamily(), rootsFamily(), gamesFamily(), separationFamily(), maxcutFamily(),
 		sdpFamily(), lpFamily(), localFamily(),
 	} {

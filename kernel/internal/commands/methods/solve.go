@@ -1,8 +1,6 @@
 package methods
 
 import (
-	"math"
-	"slices"
 	"strings"
 
 	"github.com/nadir-kernel/nadir/kernel/internal/commands/builtin"
@@ -50,7 +48,7 @@ func solveFamily() family {
 		},
 	}, {
 		Usage: "psd(M)",
-		Help: "The constraint that a symmetric matrix is positive semidefinite. After `var X[n, n]`, write `psd((X + X')/2), X == X'`. " +
+		Help: "The constraint that a symmetric matrix is positive semidefinite. After `var X[n, n]`, write `psd(symmetric(X))`. " +
 			"Of a matrix of numbers it is true or false.",
 		Example: "psd([[2, 1], [1, 2]])  # true",
 		Run:     psd,
@@ -66,21 +64,22 @@ func solveFamily() family {
 }
 
 func optimizeObjective(c *builtin.Call, goal solvers.Goal) (interp.Value, error) {
-	return completeAndSolve(c, &solvers.Problem{Goal: goal, Objective: objective(c, "f")})
+	return completeAndSolve(c, &solvers.Problem{Goal: goal, Objective: objective(c, "f")}, objectiveAsWritten(c))
 }
 
 func optimize(c *builtin.Call) (interp.Value, error) {
-	return completeAndSolve(c, new(*builtin.Argument[*values.Problem](&c.Arguments, "problem", "a problem").Problem))
+	p := builtin.Argument[*values.Problem](&c.Arguments, "problem", "a problem")
+	return completeAndSolve(c, new(*p.Problem), p.Statement)
 }
 
 // completeAndSolve completes p and solves it. A constraint that always holds keeps its place among the duals.
-func completeAndSolve(c *builtin.Call, p *solvers.Problem) (interp.Value, error) {
-	idle := complete(c, p)
+func completeAndSolve(c *builtin.Call, p *solvers.Problem, s values.Statement) (interp.Value, error) {
+	s = state(c, p, s)
 	r, err := dispatch(c, "optimize", task{problem: p})
 	if err != nil {
 		return nil, err
 	}
-	r.Idle = idle
+	r.Statement = s
 	if r.Duals == nil && len(p.Constraints) > 0 && explain.HasPrices(r.Result) && explain.HasIntegers(p) {
 		r.Note = strings.TrimSpace(r.Note + " The duals are those of the problem with its integers fixed.")
 	}
@@ -96,8 +95,7 @@ func makeProblem(c *builtin.Call) (interp.Value, error) {
 	default:
 		c.Wrong("goal", `"minimize" or "maximize"`)
 	}
-	complete(c, p)
-	return &values.Problem{Problem: p}, nil
+	return &values.Problem{Problem: p, Statement: state(c, p, objectiveAsWritten(c))}, nil
 }
 
 func objective(c *builtin.Call, param string) *expr.Expr {
@@ -151,75 +149,4 @@ func equations(c *builtin.Call, param string) *solvers.Problem {
 	}
 	complete(c, p)
 	return p
-}
-
-// complete adds the call's `subject to` to p, and gives it its variables with their present
-// domains. It drops constraints such as x <= inf, and returns the places that they had.
-func complete(c *builtin.Call, p *solvers.Problem) (idle []int) {
-	p.Constraints = slices.Clone(p.Constraints)
-	for k, clause := range c.Args.Constraints {
-		for leaf := range interp.Leaves(clause) {
-			var err *interp.Error
-			if p.Constraints, err = appendConstraint(p.Constraints, leaf); err != nil {
-				if c.Args.Syntax != nil {
-					err.Span = c.Args.Syntax.Constraints[k].Where()
-				}
-				builtin.Abort(err)
-			}
-		}
-	}
-	mentioned := append(p.Symbols(), p.Exprs()...)
-	for i, constraint := range p.Constraints {
-		if alwaysHolds(constraint) {
-			idle = append(idle, i)
-		}
-	}
-	p.Constraints = slices.DeleteFunc(p.Constraints, alwaysHolds)
-	vars, err := interp.Detached(c.Thread, func() ([]solvers.Variable, error) {
-		checked := *p
-		checked.Vars = c.Globals.Variables.Of(mentioned...)
-		return checked.Vars, checked.Validate()
-	})
-	if err != nil {
-		builtin.Abort(err)
-	}
-	p.Vars = vars
-	return idle
-}
-
-func appendConstraint(list []solvers.Constraint, v interp.Value) ([]solvers.Constraint, *interp.Error) {
-	switch v := v.(type) {
-	case interp.Constraint:
-		return append(list, *v.Constraint), nil
-	case interp.Bool:
-		if v {
-			return list, nil
-		}
-		return append(list, solvers.Le(expr.Const(1), expr.Const(0))), nil
-	}
-	return nil, interp.Errorf("%s is not a constraint", interp.Describe(v)).
-		Suggest("a constraint compares two sides with `<=`, `>=` or `==`")
-}
-
-// alwaysHolds reports whether c bounds by infinity an expression that is defined everywhere.
-func alwaysHolds(c solvers.Constraint) bool {
-	low, high := c.Left, c.Right
-	switch c.Relation {
-	case solvers.AtMost:
-	case solvers.AtLeast:
-		low, high = high, low
-	default:
-		return false
-	}
-	return high.IsConst() && math.IsInf(high.Value(), 1) && definedEverywhere(low) ||
-		low.IsConst() && math.IsInf(low.Value(), -1) && definedEverywhere(high)
-}
-
-func definedEverywhere(root *expr.Expr) bool {
-	for e := range expr.Walk(root) {
-		if e.Partial() {
-			return false
-		}
-	}
-	return true
 }

@@ -2,8 +2,10 @@ package output
 
 import (
 	"bytes"
+	"encoding/hex"
 	"encoding/json"
 	"slices"
+	"strings"
 
 	"github.com/nadir-kernel/nadir/kernel/internal/commands/methods"
 	"github.com/nadir-kernel/nadir/kernel/internal/commands/values"
@@ -44,6 +46,11 @@ func (w *jsonWriter) value(v interp.Value) error {
 		w.text(v.String())
 	case *interp.List:
 		return w.sequence("[]", v.Len(), func(i int) error { return w.value(v.At(i)) })
+	case *interp.Dict:
+		return w.object(entries(v))
+	case *interp.Stream:
+		state, _ := w.thread.State(v).MarshalBinary() // it cannot fail
+		return w.object([]interp.Field{values.Field("stream", interp.String(hex.EncodeToString(state)))})
 	case *values.Table:
 		return w.object(v.ColumnFields())
 	case *values.Result:
@@ -118,6 +125,23 @@ func coordinates(p *values.Point) []interp.Field {
 	fields := make([]interp.Field, len(vars))
 	for i, v := range vars {
 		fields[i] = values.Field(v.Symbol.Name(), interp.Number(p.X[i]))
+	}
+	return fields
+}
+
+// entries returns a field for each key. It is named by the key's parts, or as the key is typed if two would read the same.
+func entries(d *interp.Dict) []interp.Field {
+	fields, seen := make([]interp.Field, d.Len()), map[string]bool{}
+	for i, v := range d.Values().All() {
+		var parts []string
+		for _, part := range d.Keys().Parts(i) {
+			parts = append(parts, interp.KeyPart(part).String())
+		}
+		fields[i] = values.Field(strings.Join(parts, ", "), v)
+		seen[fields[i].Name] = true
+	}
+	for i := 0; i < len(fields) && len(seen) < len(fields); i++ {
+		fields[i].Name = interp.Format(d.Keys().At(i), interp.MaxString)
 	}
 	return fields
 }

@@ -40,8 +40,15 @@ func Text() builtin.Family {
 			return interp.String(text), err
 		},
 	}, {
-		Usage: `join(x, separator = "")`, Help: "The items of a list as one string.", Example: `join(1..3, "-")  # "1-2-3"`,
+		Usage: `join(x, separator = "", on?, kind = "inner")`,
+		Help: "The items of a list as one string. `join(t, u, on = names)` joins two tables: it has a row for each pair of rows that " +
+			"agree in those columns, or in all that they share. `on = {\"a\": \"b\"}` matches columns of different names. " +
+			"`kind = \"left\"` keeps the rows of `t` that have no partner, and `\"outer\"` those of both. A name that comes twice gets `_2`.",
+		Example: `join(1..3, "-")  # "1-2-3"`,
 		Run: func(c *builtin.Call) (interp.Value, error) {
+			if left, ok := c.Value("x").(*values.Table); ok {
+				return data.Join(c, left, builtin.Argument[*values.Table](&c.Arguments, "separator", "a second table"))
+			}
 			var items []interp.Value
 			for _, item := range c.List("x").All() {
 				items = append(items, item)
@@ -108,7 +115,7 @@ func fullText(c *builtin.Call, v interp.Value) (string, error) {
 			return "", err
 		}
 		return interp.DetachedIfLong(c.Thread, v.Entries(), func() (string, error) { return interp.Format(v, interp.MaxString), nil })
-	case interp.Expr, interp.Constraint:
+	case interp.Expr, interp.Constraint, *interp.Dict:
 		return interp.Format(v, interp.MaxString), nil
 	case *values.Table:
 		return interp.DetachedIfLong(c.Thread, v.Len(), func() (string, error) { return strings.TrimSuffix(v.Display().Text(), "\n"), nil })

@@ -50,6 +50,8 @@ func render(v interp.Value) (display.Bundle, error) {
 		return views.Constraints([]solvers.Constraint{*v.Constraint}).Bundle(), nil
 	case *interp.List:
 		return renderList(v), nil
+	case *interp.Dict:
+		return renderDict(v), nil
 	}
 	return display.Text(syntax.Clip(v.String(), ShownText)), nil
 }
@@ -75,6 +77,16 @@ func renderList(l *interp.List) display.Bundle {
 		text += fmt.Sprintf("  (%s)", l.Type())
 	}
 	return display.Text(text)
+}
+
+// renderDict gives a few entries as they are typed, and more as a table of their keys and values.
+func renderDict(d *interp.Dict) display.Bundle {
+	const oneLine = 100 // bytes
+	if text := interp.Format(d, oneLine); len(text) <= oneLine {
+		return display.Text(text)
+	}
+	t := values.Table{Names: []string{"key", "value"}, Columns: []*interp.List{d.Keys().List(), d.Values()}}
+	return t.Display().Bundle()
 }
 
 func constraintsIn(l *interp.List) (constraints []solvers.Constraint, ok bool) {

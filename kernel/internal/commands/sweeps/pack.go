@@ -3,6 +3,7 @@ package sweeps
 import (
 	"encoding/base64"
 	"encoding/binary"
+	"encoding/hex"
 	"encoding/json"
 	"math"
 	"slices"
@@ -30,6 +31,11 @@ type node struct {
 	Ints    []int    `json:"ints,omitempty"`
 	Numbers bits     `json:"numbers,omitempty"`
 	Parts   []int    `json:"parts,omitempty"`
+	// Label is set for a named constraint, and for a variable that is indexed by keys.
+	Label *solvers.Label `json:"label,omitempty"`
+	// Dropped and Empty are those of a problem's values.Statement.
+	Dropped []int    `json:"dropped,omitempty"`
+	Empty   []string `json:"empty,omitempty"`
 	// Course is what differs between two runs that find the same answer.
 	Course *course `json:"course,omitempty"`
 	// Start is a problem's starting values, which are no part of its fingerprint.
@@ -158,9 +164,19 @@ func (p *packer) node(v interp.Value) node {
 		return p.list(v)
 	case interp.Constraint:
 		return p.constraint(v.Constraint)
+	case *interp.Dict:
+		return node{Kind: "dictionary", Texts: v.Keys().Names, Parts: []int{p.value(v.Keys().List()), p.value(v.Values())}}
+	case *interp.Stream:
+		state, _ := p.thread.State(v).MarshalBinary() // it cannot fail
+		return node{Kind: "stream", Texts: []string{hex.EncodeToString(state)}}
 	case *builtin.Function:
-		return p.named("builtin", v.Name, nil)
+		if v.IsBuiltIn() {
+			return p.named("builtin", v.Name, nil)
+		}
 	case *methods.Method:
+		if f := v.Function(); f != nil {
+			return p.named("method", v.Name(), append([]interp.Named{{Name: "f", Value: f}}, v.Options()...))
+		}
 		return p.named("call", v.Name(), v.Options())
 	case *venue:
 		return p.named("call", v.name, v.options)
@@ -173,7 +189,12 @@ func (p *packer) node(v interp.Value) node {
 	case *values.Game:
 		return p.fields("game", "", v.Fields())
 	case *values.Problem:
-		return p.problem(v.Problem)
+		n := p.problem(v.Problem)
+		for i := range v.Dropped {
+			n.Dropped = append(n.Dropped, p.value(interp.Constraint{Constraint: &v.Dropped[i]}))
+		}
+		n.Empty = v.Empty
+		return n
 	case *values.Result:
 		return p.result(v)
 	case *values.Point:
@@ -259,7 +280,11 @@ func (p *packer) operation(e *expr.Expr, parts []int) node {
 	switch e.Op() {
 	case expr.OpVar:
 		d := p.thread.Globals.Variables.Lookup(e)
-		return node{Kind: "variable", Texts: []string{e.Name()}, Ints: []int{d.Group, d.Position, int(d.Kind)}, Numbers: bits{d.Lo, d.Hi}}
+		n := node{Kind: "variable", Texts: []string{e.Name()}, Ints: []int{d.Group, d.Position, int(d.Kind)}, Numbers: bits{d.Lo, d.Hi}}
+		if d.Label != nil && d.Label.Index != nil && !d.Label.Listed {
+			n.Label = d.Label
+		}
+		return n
 	case expr.OpSum, expr.OpPiecewise:
 		return node{Kind: "operation", Ints: []int{int(e.Op())}, Numbers: e.Coefs(), Parts: parts}
 	}
@@ -279,7 +304,7 @@ func (p *packer) optional(e *expr.Expr) int {
 const imaginaryPart = "imaginary part"
 
 func (p *packer) constraint(c *solvers.Constraint) node {
-	n := node{Kind: "constraint", Texts: []string{c.Name}, Ints: []int{int(c.Relation), len(c.Matrix)}}
+	n := node{Kind: "constraint", Label: c.Label, Texts: []string{c.Name}, Ints: []int{int(c.Relation), len(c.Matrix)}}
 	if c.Imaginary {
 		n.Texts = append(n.Texts, imaginaryPart)
 	}
@@ -320,7 +345,7 @@ func packGraph(g *solvers.Graph) node {
 func (p *packer) result(r *values.Result) node {
 	var problem interp.Value = interp.Nothing{}
 	if r.Problem != nil {
-		problem = &values.Problem{Problem: r.Problem}
+		problem = &values.Problem{Problem: r.Problem, Statement: r.Statement}
 	}
 	n := node{
 		Kind: "result", Texts: []string{string(r.Status), r.Method, string(r.Stopped)},
@@ -329,7 +354,7 @@ func (p *packer) result(r *values.Result) node {
 	}
 	own := &values.Record{Members: r.Own}
 	if r.Idle != nil && r.Duals != nil { // stored fingerprints cover this field
-		own.Members = append(slices.Clone(r.Own), values.Field("duals", r.AsWritten(r.Duals)))
+		own.Members = append(slices.Clone(r.Own), values.Field("duals", r.WithIdle(r.Duals)))
 	}
 	for _, part := range []interp.Value{problem, interp.Numbers(r.X), interp.Matrix(r.Points), interp.Numbers(r.Duals), own} {
 		n.Parts = append(n.Parts, p.value(part))

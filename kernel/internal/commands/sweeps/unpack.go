@@ -1,7 +1,9 @@
 package sweeps
 
 import (
+	"encoding/hex"
 	"fmt"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/nadir-kernel/nadir/kernel/internal/commands/builtin"
@@ -18,12 +20,13 @@ type unpacker struct {
 	env      *builtin.Env
 	values   []interp.Value
 	declared []interp.Declared
+	labels   map[*expr.Expr]*solvers.Label
 	// captures gives each function its parts, once all values exist.
 	captures []func()
 }
 
 func (p *parcel) unpack(t *interp.Thread, env *builtin.Env) (interp.Value, error) {
-	u := &unpacker{thread: t, env: env}
+	u := &unpacker{thread: t, env: env, labels: map[*expr.Expr]*solvers.Label{}}
 	for _, n := range p.Nodes {
 		v, err := u.value(n)
 		if err != nil {
@@ -54,6 +57,12 @@ func (u *unpacker) value(n node) (interp.Value, error) {
 		return u.list(n), nil
 	case "row":
 		return u.thread.Transpose(u.list(n))
+	case "dictionary":
+		return u.dictionary(n)
+	case "stream":
+		return u.stream(n)
+	case "method":
+		return u.method(n)
 	case "variable":
 		return u.variable(n), nil
 	case "operation":
@@ -117,8 +126,38 @@ func (u *unpacker) list(n node) *interp.List {
 	return interp.NewList(partsOf[interp.Value](u, n.Parts)...)
 }
 
+func (u *unpacker) dictionary(n node) (interp.Value, error) {
+	parts, keys := partsOf[*interp.List](u, n.Parts), &interp.Keys{Names: n.Texts}
+	for _, key := range parts[0].All() {
+		if _, err := keys.Add(key); err != nil {
+			return nil, err
+		}
+	}
+	return interp.NewDict(keys, parts[1]), nil
+}
+
+func (u *unpacker) stream(n node) (interp.Value, error) {
+	var state rand.PCG
+	raw, err := hex.DecodeString(n.Texts[0])
+	if err == nil {
+		err = state.UnmarshalBinary(raw)
+	}
+	return u.thread.NewStream(state), err
+}
+
+// method rebuilds a method of the user's from its function and its options.
+func (u *unpacker) method(n node) (interp.Value, error) {
+	parts := u.named(n)
+	m, err := u.thread.Call(u.env.Names["method"].(interp.Callable), parts[0].Value, interp.String(n.Texts[0]))
+	if err != nil {
+		return nil, err
+	}
+	return u.thread.Invoke(m.(interp.Callable), interp.Args{Named: parts[1:]})
+}
+
 func (u *unpacker) variable(n node) interp.Value {
 	v := solvers.Variable{Symbol: expr.Var(n.Texts[0]), Lo: n.Numbers[0], Hi: n.Numbers[1], Kind: solvers.Kind(n.Ints[2])}
+	v.Label, u.labels[v.Symbol] = n.Label, n.Label
 	u.declared = append(u.declared, interp.Declared{Variable: v, Group: n.Ints[0], Position: n.Ints[1]})
 	return interp.Expr{Expr: v.Symbol}
 }
@@ -164,7 +203,7 @@ func operation(op expr.Op, numbers []float64, args []*expr.Expr) *expr.Expr {
 
 func (u *unpacker) constraint(n node) interp.Value {
 	exprs := u.exprs(n.Parts)
-	c := &solvers.Constraint{Name: n.Texts[0], Relation: solvers.Relation(n.Ints[0]), Left: exprs[0], Right: exprs[1]}
+	c := &solvers.Constraint{Name: n.Texts[0], Label: n.Label, Relation: solvers.Relation(n.Ints[0]), Left: exprs[0], Right: exprs[1]}
 	c.Imaginary = slices.Contains(n.Texts[1:], imaginaryPart)
 	if rows := n.Ints[1]; rows > 0 {
 		c.Matrix = slices.Collect(slices.Chunk(exprs[2:], rows))
@@ -239,13 +278,18 @@ func (u *unpacker) problem(n node) interp.Value {
 	}
 	for i, symbol := range u.exprs(n.Parts[2:]) {
 		domain := n.Numbers[3*i:]
-		p.Vars = append(p.Vars, solvers.Variable{Symbol: symbol, Lo: domain[0], Hi: domain[1], Kind: solvers.Kind(domain[2])})
+		v := solvers.Variable{Symbol: symbol, Lo: domain[0], Hi: domain[1], Kind: solvers.Kind(domain[2]), Label: u.labels[symbol]}
+		p.Vars = append(p.Vars, v)
 	}
 	p.Start = make(map[*expr.Expr]float64, len(n.Start))
 	for i, x := range n.Start {
 		p.Start[p.Vars[i].Symbol] = x
 	}
-	return &values.Problem{Problem: p}
+	whole := &values.Problem{Problem: p, Statement: values.Statement{Empty: n.Empty}}
+	for _, c := range partsOf[interp.Constraint](u, n.Dropped) {
+		whole.Dropped = append(whole.Dropped, *c.Constraint)
+	}
+	return whole
 }
 
 func (u *unpacker) result(n node) (interp.Value, error) {
@@ -257,10 +301,12 @@ func (u *unpacker) result(n node) (interp.Value, error) {
 		Seconds: c.Seconds, Iterations: c.Iterations, Note: c.Note, Proof: solvers.Proof{Summary: c.Proof},
 		Path: c.Path.unpack(), Trace: c.Trace.unpack(), Exact: c.Exact,
 	}
+	var statement values.Statement
 	if p, ok := parts[0].(*values.Problem); ok {
-		answer.Problem = p.Problem
+		answer.Problem, statement = p.Problem, p.Statement
 	}
 	r, err := values.NewResult(answer, nil)
+	r.Statement = statement
 	r.Own, r.Idle, r.Verify = parts[4].(*values.Record).Members, c.Idle, nil
 	return r, err
 }

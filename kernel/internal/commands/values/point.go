@@ -1,9 +1,7 @@
 package values
 
 import (
-	"slices"
 	"strings"
-	"sync"
 
 	"github.com/nadir-kernel/nadir/kernel/internal/interp"
 	"github.com/nadir-kernel/nadir/kernel/internal/syntax"
@@ -15,26 +13,6 @@ import (
 type Point struct {
 	Of *Result
 	X  []float64
-}
-
-// A layout says where each variable of a problem is in a point.
-type layout struct {
-	vars  []solvers.Variable
-	place map[*expr.Expr]int
-
-	once   sync.Once
-	groups map[int]bool // the declarations that the variables belong to
-}
-
-func newLayout(p *solvers.Problem) *layout {
-	l := &layout{place: map[*expr.Expr]int{}}
-	if p != nil {
-		l.vars = p.Vars
-	}
-	for i, v := range l.vars {
-		l.place[v.Symbol] = i
-	}
-	return l
 }
 
 func (*Point) Type() string { return "a point" }
@@ -69,7 +47,7 @@ func (p *Point) Fields() []interp.Field {
 }
 
 func (p *Point) AdviseOn(field string) string {
-	if p.called(field) == nil {
+	if p.Of.layout().called(field) == nil {
 		return ""
 	}
 	return "the value of a variable is written r[" + field + "]"
@@ -94,7 +72,7 @@ func (p *Point) Index(t *interp.Thread, indices []interp.Value) (interp.Value, e
 		values := expr.Eval(func(v *expr.Expr) float64 {
 			x, ok := p.coordinate(&t.Globals.Variables, v)
 			if !ok && failure == nil {
-				failure = p.stranger(v.Name())
+				failure = p.stranger(t.Globals.Variables.Lookup(v).Variable)
 			}
 			return x
 		}, roots...)
@@ -123,14 +101,15 @@ func (p *Point) coordinate(known *interp.Variables, v *expr.Expr) (float64, bool
 	return declared.Nearest(0), l.groups[declared.Group]
 }
 
-func (p *Point) stranger(name string) error {
-	name = syntax.ClipName(name)
-	err := interp.Errorf("%s is not a variable of this result's problem", name)
-	base, _, _ := strings.Cut(name, "[")
-	if len(p.called(base)) > 0 {
-		return err.Suggest("it has another variable of that name, from a function or a file: write r[%q]", base)
+// theProblem is what a message calls the problem of a point.
+const theProblem = "this result's problem"
+
+func (p *Point) stranger(v solvers.Variable) error {
+	err := p.Of.layout().stranger(v.Symbol.Name(), theProblem)
+	if family := labelOf(v.Label, v.Symbol.Name).Family; p.Of.layout().called(family) != nil {
+		return err.Suggest("it has another variable of that name, from a function or a file: write r[%q]", syntax.ClipName(family))
 	}
-	return err.Suggest("its variables are %v", interp.Exprs(p.Of.Problem.Symbols()))
+	return err
 }
 
 // resolve turns the name of a variable, vector or matrix into that.
@@ -142,35 +121,12 @@ func (p *Point) resolve(v interp.Value) (interp.Value, error) {
 		}
 		return v, nil
 	}
-	symbols := p.called(string(name))
-	switch {
-	case len(symbols) == 0:
-		return nil, p.stranger(string(name))
-	case symbols[0].Name() == string(name):
-		return interp.FromExpr(symbols[0]), nil
-	case !strings.Contains(symbols[0].Name(), ","):
-		return interp.Exprs(symbols), nil
+	l := p.Of.layout()
+	places := l.called(string(name))
+	if places == nil {
+		return nil, l.stranger(string(name), theProblem)
 	}
-	var rows []interp.Value
-	for len(symbols) > 0 {
-		row, _, _ := strings.Cut(symbols[0].Name(), ",")
-		n := slices.IndexFunc(symbols, func(s *expr.Expr) bool { return !strings.HasPrefix(s.Name(), row+",") })
-		if n <= 0 {
-			n = len(symbols)
-		}
-		rows, symbols = append(rows, interp.Exprs(symbols[:n])), symbols[n:]
-	}
-	return interp.NewList(rows...), nil
-}
-
-// called returns the problem's variables that have a name, alone or before an index.
-func (p *Point) called(name string) (symbols []*expr.Expr) {
-	for _, v := range p.Of.layout().vars {
-		if rest, ok := strings.CutPrefix(v.Symbol.Name(), name); ok && (rest == "" || rest[0] == '[') {
-			symbols = append(symbols, v.Symbol)
-		}
-	}
-	return symbols
+	return l.arrange(string(name), places), nil
 }
 
 // Transform replaces all the expressions in v at once, so that what they share is worked on

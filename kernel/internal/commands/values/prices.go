@@ -35,14 +35,14 @@ func (r *Result) Prices(t *interp.Thread) (explain.Prices, error) {
 // duals is the field of that name, which is empty where there are none.
 func (r *Result) duals(t *interp.Thread) (interp.Value, error) {
 	if r.Duals != nil {
-		return r.AsWritten(r.Duals), nil
+		return r.WithIdle(r.Duals), nil
 	}
 	prices, _ := r.Prices(t)
-	return r.AsWritten(prices.Duals), t.Check()
+	return r.WithIdle(prices.Duals), t.Check()
 }
 
-// AsWritten returns the duals of the problem's constraints, with zeros for those that were left out of it.
-func (r *Result) AsWritten(duals []float64) *interp.List {
+// WithIdle returns the duals of the problem's constraints, with zeros for those that were left out of it.
+func (r *Result) WithIdle(duals []float64) *interp.List {
 	if duals == nil {
 		return interp.Numbers(nil)
 	}

@@ -27,9 +27,9 @@ type Result struct {
 	// It is nil in a result that was sent to a cluster.
 	Verify func(ctx context.Context) error
 
-	// Idle has the places, among the constraints as they were written, of those that always hold and were left out.
-	Idle []int
+	Statement
 
+	rows   func() []Row
 	layout func() *layout
 	prices *lazy[explain.Prices]
 }
@@ -39,14 +39,16 @@ func NewResult(r *solvers.Result, err error) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Result{
+	v := &Result{
 		Result:   r,
 		Card:     func() display.Card { return views.Card(r) },
 		Pictures: func() []views.Picture { return views.Pictures(r) },
 		Verify:   func(ctx context.Context) error { return verify.Result(ctx, r) },
 		layout:   sync.OnceValue(func() *layout { return newLayout(r.Problem) }),
 		prices:   new(lazy[explain.Prices]),
-	}, nil
+	}
+	v.rows = sync.OnceValue(v.groupRows)
+	return v, nil
 }
 
 // IsResult reports whether v is a solver's result, which is shown even when it is assigned.
@@ -89,10 +91,10 @@ func (r *Result) Fields() []interp.Field {
 	if r.Problem != nil {
 		fields = append(fields,
 			Field("exact", interp.Bool(r.Exact)),
-			interp.Field{Name: "duals", Get: func() interp.Value { return r.AsWritten(r.Duals) }, Find: r.duals},
+			interp.Field{Name: "duals", Get: func() interp.Value { return r.WithIdle(r.Duals) }, Find: r.duals},
 			Field("point", interp.Numbers(r.X)),
 			interp.Field{Name: "variables", Get: func() interp.Value { return interp.Exprs(r.Problem.Symbols()) }},
-			Field("problem", &Problem{Problem: r.Problem}),
+			Field("problem", &Problem{Problem: r.Problem, Statement: r.Statement}),
 		)
 	}
 	for _, own := range r.Own {

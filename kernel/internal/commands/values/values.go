@@ -15,12 +15,27 @@ import (
 )
 
 // A Problem is a problem that has not been solved.
-type Problem struct{ *solvers.Problem }
+type Problem struct {
+	*solvers.Problem
+	Statement
+	// Extra are further fields, which a method of the user's gets.
+	Extra []interp.Field
+}
+
+// A Statement is what the language knows of a problem beyond what is solved. The zero value adds nothing.
+type Statement struct {
+	Written views.Written
+	// Idle has the places, among the constraints as they were written, of those that always hold and were left out.
+	Idle []int
+	// Dropped is all such constraints that have names, and Empty the names of families without a member.
+	Dropped []solvers.Constraint
+	Empty   []string
+}
 
 func (*Problem) Type() string     { return "a problem" }
-func (p *Problem) String() string { return views.Problem(p.Problem).Text }
+func (p *Problem) String() string { return views.Model(p.Problem, p.Written).Text }
 func (p *Problem) Bundle() (display.Bundle, error) {
-	return views.Problem(p.Problem).Bundle(), nil
+	return views.Model(p.Problem, p.Written).Bundle(), nil
 }
 
 func (p *Problem) Fields() []interp.Field {
@@ -29,13 +44,13 @@ func (p *Problem) Fields() []interp.Field {
 		objective = interp.FromExpr(p.Objective)
 	}
 	goals := [...]string{solvers.Minimize: "minimize", solvers.Maximize: "maximize", solvers.Satisfy: "solve", solvers.Saddle: "saddle"}
-	return []interp.Field{
+	return append([]interp.Field{
 		Field("name", interp.String(p.Name)),
 		Field("goal", interp.String(goals[p.Goal])),
 		Field("objective", objective),
 		{Name: "constraints", Get: func() interp.Value { return ConstraintList(p.Constraints) }},
 		{Name: "variables", Get: func() interp.Value { return interp.Exprs(p.Symbols()) }},
-	}
+	}, p.Extra...)
 }
 
 // ConstraintList returns constraints as a list of values, which point into the slice.

@@ -1,0 +1,296 @@
+package interp
+
+import (
+	"strings"
+
+	"github.com/nadir-kernel/nadir/kernel/internal/syntax"
+	"github.com/nadir-kernel/nadir/solvers/expr"
+)
+
+// A link is a compiled operator with the operand on its right.
+type link struct {
+	op      syntax.Token
+	operand code
+	at      *Place
+	// isInterval says that it is spelt `in [a, b]`, which for a variable means two constraints.
+	isInterval bool
+}
+
+func (c *compiler) links(written []syntax.Link) []link {
+	links := make([]link, len(written))
+	for i, w := range written {
+		ends, isList := w.X.(*syntax.List)
+		links[i] = link{w.Op, c.expr(w.X), c.place(w), w.Op == syntax.In && isList && len(ends.Items) == 2}
+	}
+	return links
+}
+
+func (c *compiler) arithmetic(n *syntax.Arithmetic) code {
+	first, links := c.expr(n.First), c.links(n.Links)
+	return func(f *frame) operand {
+		left := first(f)
+		for i := range links {
+			right := links[i].operand(f)
+			if left.isNumber() && right.isNumber() {
+				if z, isReal := calculate(links[i].op, left.number, right.number); isReal {
+					left.number = z
+					continue
+				}
+			}
+			return finishChain(f, left.value(), right.value(), links[i:], len(links) > 1)
+		}
+		return left
+	}
+}
+
+// finishChain applies links to values of any kind; right is the operand of the first.
+func finishChain(f *frame, left, right Value, links []link, isLong bool) operand {
+	// Terms that are added to an expression wait here, so that a + b - c is one flat sum.
+	var pending terms
+	for i := range links {
+		l := &links[i]
+		if i > 0 {
+			right = l.operand(f).value()
+		}
+		if isLong && l.op <= syntax.Minus && pending.extend(left, l.op, right) {
+			continue
+		}
+		if left = pending.flush(left); l.isInnerProduct(left, right) {
+			left = left.(*List).oriented(true)
+		}
+		var err error
+		left, err = f.thread.Binary(l.op, left, right)
+		l.at.check(f.thread, err)
+	}
+	return unbox(pending.flush(left))
+}
+
+// isInnerProduct reports whether l is a raised dot between two vectors, as in c·x.
+func (l *link) isInnerProduct(a, b Value) bool {
+	left, leftIsList := a.(*List)
+	right, rightIsList := b.(*List)
+	return l.op == syntax.Times && leftIsList && rightIsList && left.IsFlat() && right.IsFlat() && !right.row &&
+		strings.ContainsAny(l.at.Source.Slice(l.at.Span), "·⋅")
+}
+
+// terms is a sum that is being collected.
+type terms struct {
+	coefs []float64
+	exprs []*expr.Expr
+}
+
+// extend adds or subtracts a scalar, if the sum holds a variable. The sum starts with first.
+func (ts *terms) extend(first Value, op syntax.Token, next Value) bool {
+	if ts.exprs == nil && !HoldsVariable(first) && !HoldsVariable(next) {
+		return false
+	}
+	term, ok := AsExpr(next)
+	if !ok {
+		return false
+	}
+	if ts.exprs == nil {
+		start, ok := AsExpr(first)
+		if !ok {
+			return false
+		}
+		ts.coefs, ts.exprs = []float64{1}, []*expr.Expr{start}
+	}
+	coef := 1.0
+	if op == syntax.Minus {
+		coef = -1
+	}
+	ts.coefs, ts.exprs = append(ts.coefs, coef), append(ts.exprs, term)
+	return true
+}
+
+// flush returns the sum and starts afresh; with nothing collected it returns otherwise.
+func (ts *terms) flush(otherwise Value) Value {
+	if ts.exprs == nil {
+		return otherwise
+	}
+	sum := expr.Linear(ts.coefs, ts.exprs)
+	*ts = terms{}
+	return FromExpr(sum)
+}
+
+func (c *compiler) unary(n *syntax.Unary) code {
+	if n.Op == syntax.Not {
+		holds := c.condition(n.X)
+		return func(f *frame) operand { return boolean(!holds(f)) }
+	}
+	x, at, sign := c.expr(n.X), c.place(n), 1.0
+	if n.Op == syntax.Minus {
+		sign = -1
+	}
+	signed := func(v Value) (Value, error) {
+		if x, ok := AsNumber(v); ok {
+			return Number(sign * x), nil
+		}
+		if e, ok := v.(Expr); ok {
+			return FromExpr(expr.Scale(sign, e.Expr)), nil
+		}
+		return nil, Wrong("what follows a sign", "a number or an expression", v)
+	}
+	return func(f *frame) operand {
+		o := x(f)
+		if o.isNumber() {
+			return number(sign * o.number)
+		}
+		v, err := f.thread.Map(o.other, signed)
+		at.check(f.thread, err)
+		return unbox(v)
+	}
+}
+
+// comparison compiles a <= b <= c: each operand once, and no further than a plain false.
+func (c *compiler) comparison(n *syntax.Comparison) code {
+	if key, ok := n.First.(*syntax.List); ok && len(n.Links) == 1 && n.Links[0].Op >= syntax.NotIn && c.watched == nil {
+		return c.membership(key, n.Links)
+	}
+	first, links := c.expr(n.First), c.links(n.Links)
+	return func(f *frame) operand {
+		left := first(f)
+		var all Value = Bool(true)
+		for i := range links {
+			l := &links[i]
+			right := l.operand(f)
+			if _, plain := all.(Bool); plain && left.isNumber() && right.isNumber() && l.op <= syntax.NotEqual {
+				all = ordered(l.op, left.number, right.number)
+			} else {
+				all = l.compare(f.thread, all, left.value(), right.value())
+			}
+			if holds, plain := all.(Bool); plain && !bool(holds) {
+				break
+			}
+			left = right
+		}
+		return operand{other: all}
+	}
+}
+
+// compare returns what a chain has found so far together with its next link.
+func (l *link) compare(t *Thread, all, left, right Value) Value {
+	for _, part := range l.relate(t, left, right, false) {
+		if part != nil {
+			var err error
+			all, err = t.both(all, part)
+			l.at.check(t, err)
+		}
+	}
+	return all
+}
+
+// relate returns what the link says of two values: one thing, or two for an interval. For keep, see constrain.
+func (l *link) relate(t *Thread, left, right Value, keep bool) (parts [2]Value) {
+	var err error
+	switch {
+	case l.isInterval && HoldsVariable(left):
+		ends := right.(*List)
+		if parts[0], err = t.constrain(syntax.GreaterEqual, left, ends.At(0), keep); err == nil {
+			parts[1], err = t.constrain(syntax.LessEqual, left, ends.At(1), keep)
+		}
+	case keep && (l.op == syntax.LessEqual || l.op == syntax.GreaterEqual || l.op == syntax.Equal):
+		parts[0], err = t.constrain(l.op, left, right, keep)
+	default:
+		parts[0], err = t.compare(l.op, left, right)
+	}
+	l.at.check(t, err)
+	return parts
+}
+
+// membership compiles `[a, b] in d`, which in a model is asked of every pair, so that it makes no list.
+func (c *compiler) membership(key *syntax.List, written []syntax.Link) code {
+	items, l := c.exprs(key.Items), &c.links(written)[0]
+	return func(f *frame) operand {
+		var room [shortKey]operand
+		parts := room[:0]
+		for _, item := range items {
+			parts = append(parts, item(f))
+		}
+		whole := l.operand(f).value()
+		if keys := keysOf(whole); keys != nil {
+			if i, isKey := keys.findList(parts); isKey {
+				return boolean(i >= 0 == (l.op == syntax.In))
+			}
+		}
+		b := Builder{capacity: len(parts)}
+		for _, part := range parts {
+			l.at.check(f.thread, b.add(part))
+		}
+		return operand{other: l.compare(f.thread, Bool(true), b.List(), whole)}
+	}
+}
+
+// logic compiles `and` and `or`, which stop early. Of constraints, `and` makes a list and `or` a disjunction.
+func (c *compiler) logic(n *syntax.Logic) code {
+	operands, places := []code{c.expr(n.First)}, []*Place{c.place(n.First)}
+	for _, l := range n.Links {
+		operands, places = append(operands, c.expr(l.X)), append(places, c.place(l.X))
+	}
+	at, decisive := c.place(n), n.Links[0].Op == syntax.Or
+	return func(f *frame) operand {
+		var constraints []Value
+		for i, next := range operands {
+			v := next(f).value()
+			if _, plain := v.(Bool); !plain && HoldsConstraint(v) {
+				constraints = append(constraints, v)
+			} else if places[i].truth(f.thread, v) == decisive {
+				return boolean(decisive)
+			}
+		}
+		if constraints == nil {
+			return boolean(!decisive)
+		}
+		v, err := f.thread.connect(constraints, decisive)
+		at.check(f.thread, err)
+		return operand{other: v}
+	}
+}
+
+func (t *Thread) connect(constraints []Value, isDisjunction bool) (all Value, err error) {
+	if isDisjunction {
+		return Either(constraints)
+	}
+	all = Bool(true)
+	for i := 0; i < len(constraints) && err == nil; i++ {
+		all, err = t.both(all, constraints[i])
+	}
+	return all, err
+}
+
+func (c *compiler) condition(e syntax.Expr) condition {
+	run, at := c.expr(e), c.place(e)
+	return func(f *frame) bool {
+		o := run(f)
+		if holds, ok := o.other.(Bool); ok {
+			return bool(holds)
+		}
+		return at.truth(f.thread, o.value())
+	}
+}
+
+func (p *Place) truth(t *Thread, v Value) bool {
+	holds, err := Truth(v)
+	p.check(t, err)
+	return holds
+}
+
+// Truth returns the value of a condition, which must be a boolean.
+func Truth(v Value) (bool, error) {
+	if b, ok := v.(Bool); ok {
+		return bool(b), nil
+	}
+	err := Wrong("a condition", "true or false", v)
+	for leaf := range Leaves(v) {
+		switch leaf.(type) {
+		case Constraint:
+			err.Suggest("a variable has no value until a solve: use r[x] for its value, and min, max or abs for a choice")
+		case Bool:
+			err.Suggest("wrap a list of conditions in all(...) or any(...)")
+		case Number:
+			err.Suggest("compare it, as in x != 0")
+		}
+		break
+	}
+	return false, err
+}
