@@ -100,6 +100,10 @@ func TestSlurmCarriesAllThatTheFunctionUses(t *testing.T) {
 	u.write("a.nadir", `
 		var unused, y in -2..3; var x[3] in [0.5, 2]
 		all_kinds = abs(y) + sqrt(x[1])*exp(x[2]) + log(x[1])/cos(y) + sin(y)^3 + tan(y) + tanh(y) + min(x) + max(x) + norm(x)
+		all_kinds = all_kinds + 2^y + x[1]^y + asin(x[1]/3) + acos(x[1]/3) + atan(y) + atan2(y, x[1]) + asinh(y) + erf(y)
+		all_kinds = all_kinds + floor(x[3]) + ceil(x[3]) + sign(y) + piecewise(x[3], [0, 1, 2], [1, 0, 3])
+		var on in {0, 1}
+		logic = [implies(on, [x[1] <= 1, y == 2]), sos2(x), complements(y, on)]
 		long = 0
 		for i in 1..50000; long = long + x[1]/i; end
 		limits = [x[1] + x[2] >= 1.5, psd([[x[1], 1], [1, x[2]]])]
@@ -115,7 +119,7 @@ func TestSlurmCarriesAllThatTheFunctionUses(t *testing.T) {
 			assert n < 3, "too large"
 			r = minimize (y - n/3)^2 + x[2] subject to limits[1] using method
 			return table(r, facts = [[
-				subs(all_kinds, [x[1], x[2], x[3], y], [1, 2, 1.5, n]), subs(long, x[1], n), string(limits), r.variables, r[x],
+				subs(all_kinds, [x[1], x[2], x[3], y], [1, 2, 1.5, n]), subs(long, x[1], n), string(limits, logic), r.variables, r[x],
 				(optimize(model) using branch).point, best[x], best.value, first[y], len(best.trace), data.a, line.b, game.B, game.players,
 				size(row), 1/row[2], g.edges, even(n), adders[n](1), wave(n), read("data.csv").b,
 				(sweep(k -> k*n, k = 1..2) using here).value]])

@@ -126,7 +126,8 @@ func piecewise(c *builtin.Call) (interp.Value, error) {
 			return nil, err
 		}
 		if first, last := xs[0], xs[len(xs)-1]; x.IsConst() && (x.Value() < first || x.Value() > last) {
-			return nil, interp.Errorf("%v lies outside the breakpoints, which run from %v to %v", v, interp.Number(first), interp.Number(last))
+			return nil, interp.Errorf("%v lies outside the breakpoints, which run from %v to %v",
+				v, interp.Number(first), interp.Number(last))
 		}
 		return interp.FromExpr(shape.With([]*expr.Expr{x})), nil
 	})

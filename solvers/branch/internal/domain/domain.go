@@ -71,7 +71,7 @@ func (d *Domain) Grow() {
 	d.network = d.network.with(d.model, d.Box)
 	d.rooms, d.waits = make([]float64, len(d.rows)), make([]bool, len(d.rows))
 	for k := max(first, d.model.Vars); k < len(d.Box); k++ {
-		if d.model.Terms[k].Op != cert.TermSum {
+		if d.model.Terms[k].Op != cert.TermSum || d.model.IsSharp(k) {
 			d.enqueue(k)
 		}
 		for _, i := range d.sides[k] {
@@ -129,7 +129,7 @@ func (d *Domain) narrow(k int, r interval.Interval, by int, why *cert.Reason) bo
 	if !isVoid(next) {
 		next = meet(old, interval.New(-tameEnd(-next.Lo), tameEnd(next.Hi)))
 	}
-	exact := k == d.model.Objective && (why != nil || by == k) || why == nil && d.isBound(by)
+	exact := k == d.model.Objective && (why != nil || by == k) || why == nil && (d.isBound(by) || d.model.IsSharp(by))
 	if next == old || !isVoid(next) && !exact && !gains(old, next) {
 		return false
 	}

@@ -13,6 +13,8 @@ func (d *Domain) revise(k int) {
 	t := &d.model.Terms[k]
 	d.Work += 4 + len(t.Args)
 	switch t.Op {
+	case cert.TermSum:
+		d.reviseSharp(k, t)
 	case cert.TermProduct, cert.TermQuotient:
 		z, x, y := d.model.Triple(k)
 		d.narrow(z, d.Box[x].Mul(d.Box[y]), k, nil)

@@ -49,11 +49,11 @@ func (n *network) with(m *lift.Model, box []interval.Interval) *network {
 		}
 	}
 	for k := range box {
-		if m.Terms[k].Op > cert.TermSum {
+		if m.Terms[k].Op > cert.TermSum || m.IsSharp(k) {
 			next.curved[k] = append(next.curved[k], k)
 		}
 		for _, user := range m.Users[k] {
-			if m.Terms[user].Op != cert.TermSum {
+			if m.Terms[user].Op != cert.TermSum || m.IsSharp(user) {
 				next.curved[k] = append(next.curved[k], user)
 			}
 		}

@@ -10,7 +10,6 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
-	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
@@ -37,15 +36,16 @@ type lifter struct {
 	uses    []int
 	nesting []int
 	root    []bool
-	jumps   bool // some function has a jump, across which even the least slack changes the problem
 }
 
 // New restates p, whose functions are in program.
 func New(ctx context.Context, p *solvers.Problem, program *tape.Tape) (*Model, error) {
 	n := len(program.Nodes)
-	m := &Model{Vars: len(p.Vars), spin: make([]bool, len(p.Vars)), products: map[string]int{}, shapes: map[string]int{}}
+	m := &Model{
+		jumps: program.Jumps(), Vars: len(p.Vars), spin: make([]bool, len(p.Vars)), products: map[string]int{}, shapes: map[string]int{},
+	}
 	l := lifter{
-		Model: m, tape: program, survey: cert.NewSurvey(p, program), jumps: program.Jumps(),
+		Model: m, tape: program, survey: cert.NewSurvey(p, program),
 		values: make([]polynomial, n), uses: make([]int, n), nesting: make([]int, n), root: make([]bool, n),
 	}
 	for _, node := range program.Nodes {
@@ -91,7 +91,7 @@ func (l *lifter) variable(i int, v solvers.Variable) polynomial {
 // its constant, since 0.1 + 0.2 <= 0.3 should hold. Propagation allows as much for each of the other parts.
 func (l *lifter) constrain(k int, equal bool) {
 	slack := dataNoise * l.Terms[k].Const.Mag()
-	if l.Integer[k] || l.jumps && l.isUnrounded(k) {
+	if l.Integer[k] || l.isExact(k) {
 		slack = 0
 	}
 	allowed := interval.New(math.Inf(-1), slack)
@@ -99,12 +99,6 @@ func (l *lifter) constrain(k int, equal bool) {
 		allowed.Lo = -slack
 	}
 	l.Box[k] = l.Box[k].Intersect(allowed)
-}
-
-// isUnrounded reports whether the numbers of the sum k are exactly those that were written.
-func (l *lifter) isUnrounded(k int) bool {
-	isRounded := func(c interval.Interval) bool { return !c.IsPoint() || !rational.Unrounded(c.Lo) }
-	return !isRounded(l.Terms[k].Const) && !slices.ContainsFunc(l.Terms[k].Coefs, isRounded)
 }
 
 func (l *lifter) node(i int) polynomial {

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
@@ -53,6 +54,7 @@ type Model struct {
 	Triangles   []Triangle
 
 	root      Units // of the box that Strengthen was given
+	jumps     bool  // some function has a jump
 	spin      []bool
 	monomials []monomial
 	products  map[string]int // by monomial
@@ -79,6 +81,18 @@ func (m *Model) Variable(i int, r interval.Interval) interval.Interval {
 // IsRow reports whether term k is a sum that only carries a constraint.
 func (m *Model) IsRow(k int) bool {
 	return m.Terms[k].Op == cert.TermSum && len(m.Users[k]) == 0 && k != m.Objective
+}
+
+// isExact reports whether the sum k must get no allowance for rounding. That is so if its numbers are just
+// those that were written, and the problem has a jump, across which the least allowance changes a value.
+func (m *Model) isExact(k int) bool {
+	isRounded := func(c interval.Interval) bool { return !c.IsPoint() || !rational.Unrounded(c.Lo) }
+	return m.jumps && !isRounded(m.Terms[k].Const) && !slices.ContainsFunc(m.Terms[k].Coefs, isRounded)
+}
+
+// IsSharp reports whether term k is an exact sum with one argument, whose ends must be propagated to the last bit.
+func (m *Model) IsSharp(k int) bool {
+	return m.jumps && m.Terms[k].Op == cert.TermSum && len(m.Terms[k].Args) == 1 && m.isExact(k)
 }
 
 // Term converts a value of the problem's variable i to one of term i.

@@ -161,7 +161,8 @@ func (d divisor) tryCrossings(zero []float64) bool {
 					Summary: "A divisor, or the operand of a logarithm or tangent, passes a pole between two points. " +
 						"Just before it every point is feasible, and the objective improves without end.",
 					Facts: []solvers.Fact{
-						{Name: "tends to 0", Value: d.expr().String()}, {Name: "from", Value: brief(pole.From)}, {Name: "to", Value: brief(pole.To)},
+						{Name: "tends to 0", Value: d.expr().String()},
+						{Name: "from", Value: brief(pole.From)}, {Name: "to", Value: brief(pole.To)},
 					},
 				})
 				return true
@@ -173,8 +174,8 @@ func (d divisor) tryCrossings(zero []float64) bool {
 
 // tryApproaches closes in on a round point near the zero, along a line. That needs no change of sign, and can keep to equations.
 func (d divisor) tryApproaches(zero []float64) {
-	vars := d.search.Problem.Vars
-	squares := make([]*expr.Expr, len(vars))
+	vars, n := d.search.Problem.Vars, len(zero)
+	squares := make([]*expr.Expr, n)
 	for i, v := range vars {
 		squares[i] = expr.Pow(expr.Sub(v.Symbol, expr.Const(zero[i])), 2)
 	}
@@ -188,7 +189,7 @@ func (d divisor) tryApproaches(zero []float64) {
 		size := floats.Norm(offset, math.Inf(1))
 		for _, digits := range originDigits {
 			for _, denominator := range denominators {
-				ray := &cert.Ray{Origin: slices.Clone(zero), Direction: make([]float64, len(vars)), Powers: slices.Repeat([]int{-1}, len(vars))}
+				ray := &cert.Ray{Origin: make([]float64, n), Direction: make([]float64, n), Powers: slices.Repeat([]int{-1}, n)}
 				for i, v := range vars {
 					ray.Origin[i] = v.Nearest(math.Round(zero[i]*math.Pow10(digits)) / math.Pow10(digits))
 					ray.Direction[i] = math.Round(denominator*offset[i]/size) + 0

@@ -305,7 +305,8 @@ func (r *restater) confirm(want cert.Term, args []exact) exact {
 	}
 	t := r.list[k]
 	isValueOf := func(a exact, arg int) bool { return a.equals(r.value(arg)) }
-	if t.Op != want.Op || t.Exponent != want.Exponent || !slices.Equal(t.Points, want.Points) || !slices.EqualFunc(args, t.Args, isValueOf) {
+	same := t.Op == want.Op && t.Exponent == want.Exponent && slices.Equal(t.Points, want.Points)
+	if !same || !slices.EqualFunc(args, t.Args, isValueOf) {
 		r.fail()
 	}
 	r.defined[k] = true

@@ -30,3 +30,11 @@ func (d *Domain) reviseBinary(k int, t *cert.Term) {
 		d.narrow(term, [3]interval.Interval{w, a, b}[place], k, nil)
 	}
 }
+
+// reviseSharp narrows a sum of one argument in interval arithmetic, which loses nothing where the result is a float.
+func (d *Domain) reviseSharp(k int, t *cert.Term) {
+	if !d.model.IsRow(k) {
+		d.narrow(k, t.Coefs[0].Mul(d.Box[t.Args[0]]).Add(t.Const), k, nil)
+	}
+	d.narrow(t.Args[0], d.Box[k].Sub(t.Const).Div(t.Coefs[0]), k, nil)
+}
