@@ -17,16 +17,21 @@ const (
 	Equal                        // Left == Right
 	Semidefinite                 // the symmetric Matrix is positive semidefinite
 	Hyperbolic                   // the point is in the rigidly convex set of the real zero polynomial Left
+	SumOfSquares                 // Left is a sum of squares of polynomials in the variables of Over
+	ForAll                       // the constraints of Over hold all over its set
 )
 
 // String returns the operator or function name of r in Nadir's language.
-func (r Relation) String() string { return [...]string{"<=", ">=", "==", "psd", "hyperbolic"}[r] }
+func (r Relation) String() string {
+	return [...]string{"<=", ">=", "==", "psd", "hyperbolic", "sos", "forall"}[r]
+}
 
 // A Constraint is one condition on the variables, as it was written.
 type Constraint struct {
 	Relation    Relation
 	Left, Right *expr.Expr
 	Matrix      [][]*expr.Expr // square and symmetric, by rows; methods read its lower triangle
+	Over        *Quantifier    // of SumOfSquares and ForAll
 	Logic       *Logic         // for a logical constraint, what the two sides stand for
 	Name        string         // as it is shown, such as "cap[York]"; may be empty
 	Label       *Label         // the parts of Name; may be nil
@@ -87,9 +92,11 @@ func (c Constraint) SquaredBody() *expr.Expr {
 }
 
 // AppendExprs appends the expressions of c to list. Of a matrix it takes the
-// lower triangle without its zeros.
+// lower triangle without its zeros, and of a quantified constraint only the problem's variables.
 func (c Constraint) AppendExprs(list []*expr.Expr) []*expr.Expr {
 	switch c.Relation {
+	case SumOfSquares, ForAll:
+		return append(list, c.freeVars()...)
 	case Hyperbolic:
 		return append(list, c.Left)
 	case Semidefinite:
@@ -118,6 +125,8 @@ func (c Constraint) format(text func(*expr.Expr) string) string {
 		return c.Logic.format(text)
 	}
 	switch c.Relation {
+	case SumOfSquares, ForAll:
+		return c.formatQuantified(text)
 	case Hyperbolic:
 		return fmt.Sprintf("hyperbolic(%v)", text(c.Left))
 	case Semidefinite:

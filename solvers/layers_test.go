@@ -73,6 +73,8 @@ func TestImportsPointDown(t *testing.T) {
 			switch {
 			case level(pkg) >= 0 && level(imported) > level(pkg):
 				fault = "a group imports only those beneath it"
+			case imported == "solvers/symbolic" && level(pkg) > level("solvers/internal/analysis"):
+				continue // it is algebra on the tape, and no method
 			case level(pkg) >= 0 && level(imported) < 0 && !shared(imported):
 				fault = "a group imports no method"
 			case within(pkg, "solvers/verify") && level(imported) < 0 && !shared(imported) &&

@@ -131,7 +131,13 @@ func (p *Problem) Validate() error {
 		declared[v.Symbol] = true
 	}
 	for i, c := range p.Constraints {
-		if err := c.checkShape(); err != nil {
+		var err error
+		if c.Quantified() {
+			err = c.checkQuantifier(declared)
+		} else {
+			err = c.checkShape()
+		}
+		if err != nil {
 			return fmt.Errorf("constraint %d: %w", i+1, err)
 		}
 	}

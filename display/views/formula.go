@@ -103,6 +103,8 @@ func condition(c solvers.Constraint) display.Formula {
 			return display.Formula{LaTeX: m.LaTeX + ` \succeq 0`, Text: c.String()}
 		}
 		return display.Formula{LaTeX: m.LaTeX + ` \succeq 0`, Text: "psd(" + m.Text + ")"}
+	case solvers.SumOfSquares, solvers.ForAll:
+		return display.Formula{LaTeX: quantified(c), Text: c.String()}
 	case solvers.Hyperbolic:
 		return display.Formula{LaTeX: `\mathrm{hyperbolic}` + parenthesised(side(c.Left)), Text: c.String()}
 	}

@@ -63,7 +63,6 @@ func ordersPanel(relaxations []series.Relaxation) display.Panel {
 
 // spectrumPanel tells the eigenvalues that make up the rank from those taken for zero.
 func spectrumPanel(title string, spectrum []series.Eigenvalue) display.Panel {
-	const least = 1e-17
 	counted := display.Points{Label: "counted in the rank", Color: display.Blue}
 	rest := display.Points{Label: "taken for zero", Color: display.Grey, Marker: display.Ring}
 	for _, e := range spectrum {
@@ -71,7 +70,7 @@ func spectrumPanel(title string, spectrum []series.Eigenvalue) display.Panel {
 		if e.Counted {
 			points = &counted
 		}
-		points.X, points.Y = append(points.X, float64(e.Index)), append(points.Y, max(math.Abs(e.Value), least))
+		points.X, points.Y = append(points.X, float64(e.Index)), append(points.Y, max(math.Abs(e.Value), leastShown))
 	}
 	panel := display.Panel{
 		Title: title, X: countAxis("number"), Y: display.Axis{Label: "eigenvalue", Log: true},

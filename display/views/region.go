@@ -15,7 +15,7 @@ import (
 const gridPoints = 181
 
 func hasRegion(r *solvers.Result) bool {
-	return r.Problem != nil && (len(r.Problem.Vars) == 1 || len(r.Problem.Vars) == 2)
+	return r.Problem != nil && !r.Problem.Quantified() && (len(r.Problem.Vars) == 1 || len(r.Problem.Vars) == 2)
 }
 
 // regionPanel draws a problem in one or two variables: the objective as a

@@ -18,6 +18,9 @@ const name = "auto"
 // method that found the point and Proof.Method the one that proved the bound.
 // For an infeasible problem the note names constraints that conflict.
 func Solve(ctx context.Context, p *solvers.Problem, options solvers.Options) (*solvers.Result, error) {
+	if p.Quantified() {
+		return solveQuantified(ctx, p, options)
+	}
 	if options.Start == nil {
 		options.Start = p.StartPoint()
 	}

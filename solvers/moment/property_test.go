@@ -11,7 +11,6 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
-	"github.com/nadir-kernel/nadir/solvers/internal/search/sos"
 	"github.com/nadir-kernel/nadir/solvers/moment"
 	"github.com/nadir-kernel/nadir/solvers/symbolic"
 )
@@ -22,7 +21,7 @@ var problems = flag.Int("problems", 150, "how many random problems each property
 // coefficients, which make ties and degenerate optima.
 func randomPolynomial(rng *rand.Rand, x []*expr.Expr, degree int) *expr.Expr {
 	terms, whole := []*expr.Expr{expr.Const(0)}, rng.IntN(2) == 0
-	for _, m := range sos.Monomials([]int{0, 1, 2, 3, 4, 5, 6, 7}[:len(x)], degree) {
+	for _, m := range poly.Monomials([]int{0, 1, 2, 3, 4, 5, 6, 7}[:len(x)], degree) {
 		c := 2 * rng.NormFloat64()
 		if whole {
 			c = math.Round(c)

@@ -51,7 +51,7 @@ func (pl *player) inverseOfDegree(ctx context.Context, degree int) (inverse *cer
 		monomial poly.Monomial
 	}
 	count, width := len(pl.conditions), len(pl.moves)+len(pl.conditions)
-	basis := sos.Monomials(pl.vars, degree)
+	basis := poly.Monomials(pl.vars, degree)
 	unknowns := len(basis) * width // by monomial, so that low degrees are used first
 	rows := map[equation]int{}
 	for j := range count {

@@ -11,7 +11,6 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
-	"github.com/nadir-kernel/nadir/solvers/internal/search/sos"
 	"github.com/nadir-kernel/nadir/solvers/saddle"
 	"github.com/nadir-kernel/nadir/solvers/symbolic"
 	"github.com/nadir-kernel/nadir/solvers/verify"
@@ -59,7 +58,7 @@ func randomGame(rng *rand.Rand, shapes, degree int) (p *solvers.Problem, xs, ys 
 	p = &solvers.Problem{Goal: solvers.Saddle}
 	xs, ys = addSet(p, rng.IntN(shapes), false), addSet(p, rng.IntN(shapes), true)
 	terms, whole := []*expr.Expr{expr.Const(0)}, rng.IntN(2) == 0
-	for _, m := range sos.Monomials([]int{0, 1, 2, 3}[:len(p.Vars)], degree) {
+	for _, m := range poly.Monomials([]int{0, 1, 2, 3}[:len(p.Vars)], degree) {
 		c := rng.NormFloat64()
 		if whole {
 			c = math.Round(c)

@@ -11,6 +11,7 @@ var (
 	EscapePath       = Table[LocalSearch]{place: inPath}
 	MomentPath       = Table[Relaxation]{place: inPath}
 	SaddlePath       = Table[SaddleRound]{place: inPath}
+	ExchangePath     = Table[ExchangeRound]{place: inPath}
 	SPHAPath         = Table[SPHAStep]{place: inPath}
 	HypercomplexPath = Table[HypercomplexStep]{place: inPath}
 	RootPaths        = Table[TrackedPoint]{place: inPath}
@@ -24,6 +25,8 @@ var (
 	SpectrumInX     = Table[Eigenvalue]{name: "spectrum in x"} // saddle, for the minimiser
 	SpectrumInY     = Table[Eigenvalue]{name: "spectrum in y"} // saddle, for the maximiser
 	PartingLevel    = Table[Level]{name: "level"}              // saddle: one row, between the maximin and the minimax
+	GramSpectra     = Table[GramEigenvalue]{name: "gram"}      // sums of squares
+	Scenarios       = Table[Scenario]{name: "scenarios"}       // constraints for all
 	Gammas          = Table[GammaRound]{name: "gamma"}         // spha
 	ComplexPlane    = Table[ComplexVariable]{name: "plane"}    // hypercomplex, also for a cut
 	Ball            = Table[Radius]{name: "ball"}              // homotopy: one row, for the ball that is deformed
@@ -143,6 +146,30 @@ type Eigenvalue struct {
 	Index   int     `column:"index"`
 	Value   float64 `column:"eigenvalue"`
 	Counted bool    `column:"counted"` // in the rank
+}
+
+// A GramEigenvalue is one of the Gram matrix of a sum of squares.
+type GramEigenvalue struct {
+	Constraint int     `column:"constraint"` // from 1
+	Index      int     `column:"index"`
+	Value      float64 `column:"eigenvalue"`
+}
+
+// An ExchangeRound is one relaxation of a problem with constraints for all, by some scenarios.
+type ExchangeRound struct {
+	Round     int     `column:"round"`
+	Scenarios int     `column:"scenarios"`
+	Estimate  float64 `column:"relaxation"` // its value
+	Violation float64 `column:"violation"`  // the most by which its point was seen to miss a constraint, relative to the terms
+	X         []float64
+}
+
+// A Scenario is one coordinate of a worst case of a constraint for all.
+type Scenario struct {
+	Constraint int     `column:"constraint"` // from 1
+	Number     int     `column:"scenario"`
+	Variable   int     `column:"variable"` // from 1, among those of the constraint
+	Value      float64 `column:"value"`
 }
 
 // A Level is a value of the objective.

@@ -51,7 +51,7 @@ func claims(ctx context.Context, r *solvers.Result) error {
 	hasPoint := r.Status == solvers.Optimal || r.Status == solvers.Feasible || r.Status == solvers.Solved
 	plain := r.Problem != nil && r.Problem.Goal != solvers.Saddle
 	// Far from the origin no float has a small residual, so roots are tied to enclosures instead.
-	if plain && hasPoint && !enclosesRoots(r.Proof.Certificate) {
+	if plain && hasPoint && !enclosesRoots(r.Proof.Certificate) && !r.Problem.Quantified() {
 		if err := checkPoints(ctx, r); err != nil {
 			return err
 		}
@@ -62,7 +62,7 @@ func claims(ctx context.Context, r *solvers.Result) error {
 		}
 	}
 	if r.Proof.Certificate == nil {
-		if plain && hasPoint && math.IsInf(r.Bound, 0) && (r.Bound > 0) == (r.Goal == solvers.Maximize) {
+		if plain && hasPoint && !r.Problem.Quantified() && math.IsInf(r.Bound, 0) && (r.Bound > 0) == (r.Goal == solvers.Maximize) {
 			return nil
 		}
 		return errors.New("no certificate was kept")
@@ -82,6 +82,9 @@ func suits(r *solvers.Result) bool {
 }
 
 func certificate(ctx context.Context, r *solvers.Result) error {
+	if r.Problem != nil && r.Problem.Quantified() {
+		return checkQuantified(ctx, r)
+	}
 	if !suits(r) {
 		return fmt.Errorf("a certificate of the kind %q says nothing of this task", r.Proof.Certificate.Kind())
 	}

@@ -24,7 +24,7 @@ func families() []builtin.Family {
 	return []builtin.Family{
 		methods.Family(),
 		maths.Entrywise(), maths.Numbers(), data.Lists(), maths.Statistics(), data.Dictionaries(),
-		maths.LinearAlgebra(), maths.Random(), maths.Symbolic(), maths.Logic(),
+		maths.LinearAlgebra(), maths.Random(), maths.Symbolic(), maths.Polynomials(), maths.Logic(),
 		data.Files(), data.Tables(), output.Text(), output.Plots(), helpFamily(), sweeps.Family(), methods.Verification(),
 		scriptFamily(),
 	}

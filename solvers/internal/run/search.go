@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/nadir-kernel/nadir/solvers"
@@ -68,6 +69,9 @@ func NewSearch(ctx context.Context, method string, p *solvers.Problem, options s
 	}
 	if p.Goal == solvers.Saddle {
 		return nil, solvers.Unfit(method, "it asks for a saddle point")
+	}
+	if k := slices.IndexFunc(p.Constraints, solvers.Constraint.Quantified); k >= 0 {
+		return nil, solvers.Unfit(method, "it cannot handle %v", p.Constraints[k])
 	}
 	if options.Start != nil && len(options.Start) != len(p.Vars) {
 		return nil, fmt.Errorf("start has %d entries, but the problem has %d variables", len(options.Start), len(p.Vars))

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/nadir-kernel/nadir/kernel/internal/commands/values"
+	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/auto"
 )
 
@@ -16,7 +17,7 @@ func autoFamily() family {
 			example: "var t in [2.7, 7.5]\nr = minimize sin(t) + sin(10t/3) using auto(time = 10)\nr.status  # \"optimal\"",
 		}},
 		solvers: forProblems(solver{
-			method: "auto", options: "start, restarts",
+			method: "auto", options: "start, restarts", quantifiers: []solvers.Relation{solvers.SumOfSquares, solvers.ForAll},
 			run: func(ctx context.Context, t task, s settings) (*values.Result, error) {
 				return values.NewResult(auto.Solve(ctx, t.problem, s.Options))
 			},

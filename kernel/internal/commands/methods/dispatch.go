@@ -68,6 +68,9 @@ func chosenMethod(c *builtin.Call) (*Method, error) {
 func chosenSolver(c *builtin.Call, command string, m *Method, t task) (solver, error) {
 	for _, s := range m.entry.all {
 		if s.command == command && s.method == m.entry.name {
+			if err := s.refusal(t); err != nil {
+				return solver{}, misfit(c, command, m, t, err.Error())
+			}
 			return s, nil
 		}
 	}
@@ -79,7 +82,7 @@ func chosenSolver(c *builtin.Call, command string, m *Method, t task) (solver, e
 func misfit(c *builtin.Call, command string, m *Method, t task, reason string) error {
 	fitting, err := interp.Detached(c.Thread, func() (names []string, _ error) {
 		for _, s := range m.entry.all {
-			if s.command == command && s.method != m.entry.name && (s.fits == nil || s.fits(t) == nil) {
+			if s.command == command && s.method != m.entry.name && s.refusal(t) == nil && (s.fits == nil || s.fits(t) == nil) {
 				names = append(names, s.method)
 			}
 		}

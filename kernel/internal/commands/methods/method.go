@@ -27,6 +27,18 @@ type solver struct {
 	// fits returns a *solvers.UnfitError for a task that run would refuse. Nil means that all fit.
 	fits func(task) error
 	run  func(ctx context.Context, t task, s settings) (*values.Result, error)
+	// quantifiers lists the kinds of constraint with variables of their own that it takes.
+	quantifiers []solvers.Relation
+}
+
+// refusal returns why s does not take a constraint with variables of its own in a task, or nil.
+func (s solver) refusal(t task) error {
+	for k := 0; t.problem != nil && k < len(t.problem.Constraints); k++ {
+		if c := t.problem.Constraints[k]; c.Quantified() && !slices.Contains(s.quantifiers, c.Relation) {
+			return solvers.Unfit(s.method, "it cannot handle %v", c.Cite())
+		}
+	}
+	return nil
 }
 
 // A task is what a command hands to a solver. It sets the fields of its kind.

@@ -17,7 +17,7 @@ type family struct {
 func everything() (all family) {
 	for _, f := range []family{
 		solveFamily(), pricesFamily(), customFamily(),
-		autoFamily(), sphaFamily(), momentFamily(), branchFamily(), dcFamily(),
+		autoFamily(), sphaFamily(), momentFamily(), quantifiedFamily(), branchFamily(), dcFamily(),
 		homotopyFamily(), rootsFamily(), gamesFamily(), separationFamily(), maxcutFamily(),
 		sdpFamily(), lpFamily(), localFamily(),
 	} {

@@ -31,6 +31,7 @@ func state(c *builtin.Call, p *solvers.Problem, s values.Statement) values.State
 		p.Constraints = append(p.Constraints, addClause(c, k, &s)...)
 	}
 	refuseNamesakes(p.Constraints[:earlier], p.Constraints[earlier:])
+	gatherSets(c, p.Constraints)
 	mentioned := append(p.Symbols(), p.Exprs()...)
 	for i, constraint := range p.Constraints {
 		if alwaysHolds(constraint) {

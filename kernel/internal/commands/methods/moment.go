@@ -55,18 +55,23 @@ func saddleSolver(method, options string) solver {
 }
 
 func findSaddle(c *builtin.Call) (interp.Value, error) {
+	return answer(c, "saddle", task{problem: gameOf(c)})
+}
+
+// gameOf returns the game of the arguments F, x and y.
+func gameOf(c *builtin.Call) *solvers.Problem {
 	x, y := c.Variables("x"), c.Variables("y")
 	p := problemOf(c, solvers.Saddle, objective(c, "F"), slices.Concat(x, y)...)
 	for i, v := range p.Vars {
 		switch minimised, maximised := slices.Contains(x, v.Symbol), slices.Contains(y, v.Symbol); {
 		case minimised && maximised:
-			return nil, interp.Errorf("saddle cannot both minimise and maximise over %v", v.Symbol)
+			builtin.Abort(interp.Errorf("%s cannot both minimise and maximise over %v", c.Signature.Name, v.Symbol))
 		case !minimised && !maximised:
-			return nil, interp.Errorf("saddle neither minimises nor maximises over %v", v.Symbol).
-				Suggest("list it in the second or the third argument, as in concat(x, [%v])", v.Symbol)
+			builtin.Abort(interp.Errorf("%s neither minimises nor maximises over %v", c.Signature.Name, v.Symbol).
+				Suggest("list it in the second or the third argument, as in concat(x, [%v])", v.Symbol))
 		case maximised:
 			p.Maximizers = append(p.Maximizers, i)
 		}
 	}
-	return answer(c, "saddle", task{problem: p})
+	return p
 }

@@ -4,7 +4,9 @@ import (
 	"context"
 
 	"github.com/nadir-kernel/nadir/kernel/internal/commands/values"
+	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/sdp"
+	"github.com/nadir-kernel/nadir/solvers/squares"
 )
 
 func sdpFamily() family {
@@ -18,8 +20,11 @@ func sdpFamily() family {
 		solvers: []solver{{
 			command: "optimize",
 			method:  "sdp",
-			fits:    fitsProblem(sdp.Fits),
+			fits:    fitsProblem(sdp.Fits), quantifiers: []solvers.Relation{solvers.SumOfSquares},
 			run: func(ctx context.Context, t task, s settings) (*values.Result, error) {
+				if t.problem.Quantified() {
+					return values.NewResult(squares.Solve(ctx, t.problem, squares.Options{Options: s.Options}))
+				}
 				return values.NewResult(sdp.Solve(ctx, t.problem, s.Options))
 			},
 		}},

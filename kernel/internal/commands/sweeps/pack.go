@@ -311,6 +311,10 @@ func (p *packer) constraint(c *solvers.Constraint) node {
 	for _, e := range append([]*expr.Expr{c.Left, c.Right}, slices.Concat(c.Matrix...)...) {
 		n.Parts = append(n.Parts, p.optional(e))
 	}
+	if q := c.Over; q != nil { // its set and what holds there follow
+		n.Kind = "quantified"
+		n.Parts = append(n.Parts, p.value(&values.Problem{Problem: q.Set()}), p.value(values.ConstraintList(q.Holds)))
+	}
 	if l := c.Logic; l != nil { // its parts and terms follow
 		n.Kind, n.Ints = "logic", append(n.Ints, int(l.Connective))
 		n.Parts = append(n.Parts, p.value(values.ConstraintList(l.Parts)))

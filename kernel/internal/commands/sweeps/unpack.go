@@ -69,6 +69,8 @@ func (u *unpacker) value(n node) (interp.Value, error) {
 		return interp.Expr{Expr: operation(expr.Op(n.Ints[0]), n.Numbers, u.exprs(n.Parts))}, nil
 	case "constraint":
 		return u.constraint(n), nil
+	case "quantified":
+		return u.quantified(n), nil
 	case "logic":
 		return u.logic(n), nil
 	case "function":
@@ -209,6 +211,15 @@ func (u *unpacker) constraint(n node) interp.Value {
 		c.Matrix = slices.Collect(slices.Chunk(exprs[2:], rows))
 	}
 	return interp.Constraint{Constraint: c}
+}
+
+func (u *unpacker) quantified(n node) interp.Value {
+	c, set := u.constraint(n).(interp.Constraint), u.values[n.Parts[2]].(*values.Problem)
+	c.Over = &solvers.Quantifier{Vars: set.Vars, Where: set.Constraints}
+	for part := range interp.Leaves(u.values[n.Parts[3]]) {
+		c.Over.Holds = append(c.Over.Holds, *part.(interp.Constraint).Constraint)
+	}
+	return c
 }
 
 func (u *unpacker) logic(n node) interp.Value {

@@ -68,6 +68,9 @@ func (p *Point) Index(t *interp.Thread, indices []interp.Value) (interp.Value, e
 		return nil, err
 	}
 	return Transform(t, what, func(roots []*expr.Expr) ([]*expr.Expr, error) {
+		if p.Of.Problem != nil && p.Of.Problem.Quantified() {
+			return p.substitute(t, roots)
+		}
 		var failure error
 		values := expr.Eval(func(v *expr.Expr) float64 {
 			x, ok := p.coordinate(&t.Globals.Variables, v)

@@ -26,6 +26,8 @@ type Result struct {
 	// Verify returns nil if a second, independent check confirms the result.
 	// It is nil in a result that was sent to a cluster.
 	Verify func(ctx context.Context) error
+	// AtWorst says that indexing gives the variables of a constraint for all their worst case, as for a minimax.
+	AtWorst bool
 
 	Statement
 
@@ -96,6 +98,9 @@ func (r *Result) Fields() []interp.Field {
 			interp.Field{Name: "variables", Get: func() interp.Value { return interp.Exprs(r.Problem.Symbols()) }},
 			Field("problem", &Problem{Problem: r.Problem, Statement: r.Statement}),
 		)
+	}
+	if r.Problem != nil && r.Problem.Quantified() {
+		fields = append(fields, interp.Field{Name: "worst", Get: r.worst})
 	}
 	for _, own := range r.Own {
 		fields = append(slices.DeleteFunc(fields, func(f interp.Field) bool { return f.Name == own.Name }), own)

@@ -42,7 +42,7 @@ func (p Poly) PowLimited(ctx context.Context, k float64) (Poly, error) {
 		return Constant(p.Coef(One).Pow(k)), nil
 	}
 	degree := float64(p.Degree()) * k
-	if degree > MaxDegree || min(choose(len(p)-1, int(k)), choose(len(p.Vars()), int(degree))) > MaxTerms {
+	if degree > MaxDegree || min(Count(len(p)-1, int(k)), Count(len(p.Vars()), int(degree))) > MaxTerms {
 		return nil, ErrTooLarge
 	}
 	result := p
@@ -55,8 +55,8 @@ func (p Poly) PowLimited(ctx context.Context, k float64) (Poly, error) {
 	return result, nil
 }
 
-// choose returns the number of monomials of degree at most d in n variables.
-func choose(n, d int) float64 {
+// Count returns the number of monomials of degree at most d in n variables.
+func Count(n, d int) float64 {
 	count := 1.0
 	for j := 1; j <= d; j++ {
 		count = count * float64(n+j) / float64(j)

@@ -51,10 +51,10 @@ func (r *relaxation) truncations(ctx context.Context, y []float64) []*truncation
 	for _, clique := range r.cliques {
 		t := &truncation{vars: clique, moment: moment}
 		for degree := 0; degree <= r.Order && ctx.Err() == nil; degree++ {
-			if countMonomials(len(clique), degree, nil) > maxFlatRows || slices.ContainsFunc(Monomials(clique, 2*degree), missing) {
+			if countMonomials(len(clique), degree, nil) > maxFlatRows || slices.ContainsFunc(poly.Monomials(clique, 2*degree), missing) {
 				break
 			}
-			t.basis = Monomials(clique, degree)
+			t.basis = poly.Monomials(clique, degree)
 			t.rows = append(t.rows, len(t.basis))
 		}
 		t.spectra = make([]spectrum, len(t.rows))

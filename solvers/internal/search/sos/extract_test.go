@@ -11,7 +11,7 @@ import (
 
 // truncationOf returns the moment matrices, in some variables, of equal weights at the atoms.
 func truncationOf(atoms [][]float64, vars []int, order int) *truncation {
-	t := &truncation{vars: vars, basis: Monomials(vars, order), spectra: make([]spectrum, order+1)}
+	t := &truncation{vars: vars, basis: poly.Monomials(vars, order), spectra: make([]spectrum, order+1)}
 	t.moment = func(m poly.Monomial) (mean float64) {
 		for _, atom := range atoms {
 			mean += m.Eval(atom) / float64(len(atoms))
@@ -19,7 +19,7 @@ func truncationOf(atoms [][]float64, vars []int, order int) *truncation {
 		return mean
 	}
 	for degree := range order + 1 {
-		t.rows = append(t.rows, len(Monomials(vars, degree)))
+		t.rows = append(t.rows, len(poly.Monomials(vars, degree)))
 	}
 	return t
 }

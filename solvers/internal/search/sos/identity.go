@@ -128,8 +128,8 @@ func (p *program) boundRemainder(id *cert.Identity, remainder poly.Poly, sloped 
 	}
 	spare := map[poly.Monomial]float64{} // by the monomial that is squared
 	for _, t := range grouped {
-		if t.Coef.Lo > 0 && oddPart(t.Monomial) == poly.One {
-			spare[squareRoot(t.Monomial)] = spareShare * t.Coef.Lo
+		if t.Coef.Lo > 0 && t.Monomial.IsSquare() {
+			spare[t.Monomial.SquareRoot()] = spareShare * t.Coef.Lo
 		}
 	}
 	spare[poly.One] = math.Inf(1)
@@ -162,7 +162,7 @@ func absorb(t poly.Term, spare map[poly.Monomial]float64, halves map[poly.Monomi
 	charge := interval.Up(t.Coef.Mag() / 2)
 	var a, b poly.Monomial
 	room := 0.0
-	for _, d := range divisorsOf(t.Monomial) {
+	for _, d := range t.Monomial.Divisors() {
 		rest, _ := t.Monomial.Quotient(d)
 		if least := min(spare[d], spare[rest]); least > room && d != rest && d.Compare(rest) < 0 {
 			a, b, room = d, rest, least
@@ -176,23 +176,4 @@ func absorb(t poly.Term, spare map[poly.Monomial]float64, halves map[poly.Monomi
 		return charge
 	}
 	return 0
-}
-
-func divisorsOf(m poly.Monomial) []poly.Monomial {
-	divisors := []poly.Monomial{poly.One}
-	for i, e := range m.Factors() {
-		count := len(divisors)
-		for k := range e * count {
-			divisors = append(divisors, divisors[k].Mul(poly.Var(i)))
-		}
-	}
-	return divisors
-}
-
-func squareRoot(m poly.Monomial) poly.Monomial {
-	root := poly.One
-	for i, e := range m.Factors() {
-		root = root.Mul(poly.Var(i).Pow(e / 2))
-	}
-	return root
 }

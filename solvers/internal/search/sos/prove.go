@@ -122,7 +122,7 @@ func (r *relaxation) theta() poly.Poly {
 	}
 	seen := map[poly.Monomial]bool{}
 	for _, m := range slices.Clone(r.ideal.monomials) {
-		if m, _ = r.farPart(m); seen[m] || oddPart(m) == poly.One {
+		if m, _ = r.farPart(m); seen[m] || m.IsSquare() {
 			continue
 		}
 		seen[m] = true

@@ -20,7 +20,7 @@ func TestRemainderIsBoundedExactly(t *testing.T) {
 		p := &program{box: []interval.Interval{ranges[rng.IntN(len(ranges))], ranges[rng.IntN(len(ranges))]}}
 		// Squares that may or may not outweigh the other terms.
 		f := scaled(rng.Float64()/4, randomPoly(rng, firstVars(n), 4, 0.4))
-		for _, m := range Monomials(firstVars(n), 2) {
+		for _, m := range poly.Monomials(firstVars(n), 2) {
 			f = f.Add(scaled(2*rng.Float64(), poly.Of(m.Pow(2))))
 		}
 		bound := p.boundRemainder(&cert.Identity{}, f, false).bound

@@ -28,7 +28,7 @@ type relaxation struct {
 	Size
 	*layout
 	ideal    *ideal
-	symmetry signSymmetry
+	symmetry poly.SignSymmetry
 
 	blocks   []block
 	matrices []schur.Block // one for each block
@@ -59,17 +59,17 @@ func (p *program) relax(ctx context.Context, s Size, plain bool) (*relaxation, e
 	}
 	r.symmetry = newSignSymmetry(p.objective, conditions)
 	anyFall := 2 * s.Order
-	bySymmetry := func(_ *condition, basis []poly.Monomial) [][]poly.Monomial { return r.symmetry.split(basis) }
+	bySymmetry := func(_ *condition, basis []poly.Monomial) [][]poly.Monomial { return r.symmetry.Split(basis) }
 	if s.Sparsity == Term {
 		// Only low multiples are known to matter before the blocks are.
-		r.eliminate(ctx, conditions, func(vars []int, degree int) []poly.Monomial { return Monomials(vars, s.Order-degree) })
+		r.eliminate(ctx, conditions, func(vars []int, degree int) []poly.Monomial { return poly.Monomials(vars, s.Order-degree) })
 		terms := p.support()
 		r.setBlocks(conditions, anyFall, func(weight *condition, basis []poly.Monomial) [][]poly.Monomial {
 			return terms.split(ctx, weight, basis)
 		})
 		r.eliminate(ctx, conditions, r.divisors(conditions))
 	} else {
-		r.eliminate(ctx, conditions, func(vars []int, degree int) []poly.Monomial { return Monomials(vars, 2*s.Order-degree) })
+		r.eliminate(ctx, conditions, func(vars []int, degree int) []poly.Monomial { return poly.Monomials(vars, 2*s.Order-degree) })
 		r.setBlocks(conditions, anyFall, bySymmetry)
 	}
 	if r.ideal.contradictory() {
@@ -158,7 +158,7 @@ func (r *relaxation) eliminate(ctx context.Context, conditions []*condition, mul
 		slices.SortFunc(all, poly.Monomial.Compare)
 		for _, by := range slices.Compact(all) {
 			degree := h.degree + by.Degree()
-			if degree <= r.Order || r.symmetry.class(by.Mul(h.entries[0][0].Monomial)) == poly.One {
+			if degree <= r.Order || r.symmetry.Class(by.Mul(h.entries[0][0].Monomial)) == poly.One {
 				multiples = append(multiples, multiple{h, by, degree})
 			}
 		}
@@ -211,7 +211,7 @@ func (r *relaxation) setBlocks(conditions []*condition, fall int, split func(*co
 	r.blocks = nil
 	add := func(weight *condition, vars []int) {
 		degree := r.Order - halfUp(weight.degree)
-		basis := slices.DeleteFunc(Monomials(vars, degree), func(m poly.Monomial) bool { return r.ideal.redundant(m, degree+fall) })
+		basis := slices.DeleteFunc(poly.Monomials(vars, degree), func(m poly.Monomial) bool { return r.ideal.redundant(m, degree+fall) })
 		for _, group := range split(weight, basis) {
 			b := block{weight: weight}
 			for i := range weight.size {
@@ -305,7 +305,7 @@ func (r *relaxation) linearise(f poly.Poly) (constant float64, coefs []entry, ok
 func (r *relaxation) moment(m poly.Monomial, y []float64) float64 {
 	value, coefs, ok := r.linearise(poly.Of(m))
 	switch {
-	case !ok && r.symmetry.class(m) != poly.One:
+	case !ok && r.symmetry.Class(m) != poly.One:
 		return 0
 	case !ok:
 		return math.NaN()

@@ -16,7 +16,7 @@ func TestMonomialsAreCountedByTheHilbertSeries(t *testing.T) {
 	for n := 1; n <= 6; n++ {
 		binomial := 1
 		for degree := range 6 {
-			all := Monomials(firstVars(n), degree)
+			all := poly.Monomials(firstVars(n), degree)
 			distinct := len(slices.Compact(slices.Clone(all)))
 			if !slices.IsSortedFunc(all, poly.Monomial.Compare) || distinct != binomial || len(all) != binomial {
 				t.Errorf("%d variables, degree %d: got %v, want %d rising monomials", n, degree, all, binomial)
@@ -53,11 +53,11 @@ func TestSignSymmetryAgainstEveryChangeOfSign(t *testing.T) {
 				group = append(group, signs)
 			}
 		}
-		basis := Monomials(firstVars(n), 3)
+		basis := poly.Monomials(firstVars(n), 3)
 		for k, a := range basis {
 			for _, b := range basis[:k] {
 				apart := slices.ContainsFunc(group, func(signs []float64) bool { return a.Eval(signs) != b.Eval(signs) })
-				if got := symmetry.class(a) != symmetry.class(b); got != apart {
+				if got := symmetry.Class(a) != symmetry.Class(b); got != apart {
 					t.Fatalf("seed %d: %v and %v are apart: got %v, want %v", seed, a, b, got, apart)
 				}
 			}
@@ -86,7 +86,7 @@ func TestEliminationHoldsAtARoot(t *testing.T) {
 		for range 1 + rng.IntN(n) {
 			h := randomPoly(rng, firstVars(n), 2, 0.7)
 			equation := scalarCondition(h.Sub(constant(h.Eval(root))), cert.Premise{})
-			for _, by := range Monomials(firstVars(n), 2) {
+			for _, by := range poly.Monomials(firstVars(n), 2) {
 				d.add(equation, by)
 			}
 		}

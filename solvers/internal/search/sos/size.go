@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
 )
 
 // The limits of a relaxation.
@@ -70,7 +72,7 @@ func (p *program) size(ctx context.Context, order int, sparsity Sparsity) Size {
 		count := func(degree int) float64 { return countMonomials(len(clique), degree, equations[k]) }
 		block := count(order)
 		if sparsity == Term && countMonomials(len(clique), order, nil) <= maxTermBasis {
-			for _, group := range terms.split(ctx, unit(), Monomials(clique, order)) {
+			for _, group := range terms.split(ctx, unit(), poly.Monomials(clique, order)) {
 				rows := float64(len(group))
 				s.add(rows*(rows+1)/2, rows, rows*(rows+1)/2)
 			}

@@ -31,7 +31,7 @@ func firstVars(n int) []int {
 // randomPoly has about a share of the monomials in vars, with small whole coefficients.
 func randomPoly(rng *rand.Rand, vars []int, degree int, share float64) poly.Poly {
 	var f poly.Poly
-	for _, m := range Monomials(vars, degree) {
+	for _, m := range poly.Monomials(vars, degree) {
 		if rng.Float64() < share {
 			f = f.Add(scaled(float64(rng.IntN(9)-4), poly.Of(m)))
 		}

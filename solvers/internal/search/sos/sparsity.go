@@ -116,86 +116,24 @@ func (l *layout) cliquesOf(vars []int) []int {
 	return slices.DeleteFunc(slices.Clone(l.holding[vars[0]]), func(c int) bool { return !subset(vars, l.cliques[c]) })
 }
 
-// Monomials returns those in vars of at most the degree, in rising order.
-func Monomials(vars []int, degree int) []poly.Monomial {
-	all := []poly.Monomial{poly.One}
-	from := []int{0} // the first place in vars by which each may be extended
-	for k := 0; k < len(all) && all[k].Degree() < degree; k++ {
-		for place := from[k]; place < len(vars); place++ {
-			all, from = append(all, all[k].Mul(poly.Var(vars[place]))), append(from, place)
-		}
-	}
-	return all
-}
-
-// A signSymmetry is the changes of sign that leave a program as it is. Monomials on
-// which they act differently never meet in a moment matrix, at no loss
-// (Gatermann and Parrilo). It is kept as a basis, over GF(2), of the exponents
-// that they leave alone, each under its last variable.
-type signSymmetry map[int]poly.Monomial
-
-func newSignSymmetry(objective poly.Poly, conditions []*condition) signSymmetry {
-	s := signSymmetry{}
-	keep := func(m poly.Monomial) {
-		if class := s.class(m); class != poly.One {
-			s[class.At(class.Degree()-1)] = class
-		}
-	}
+// newSignSymmetry returns the changes of sign that leave a program as it is.
+func newSignSymmetry(objective poly.Poly, conditions []*condition) poly.SignSymmetry {
+	s := poly.SignSymmetry{}
 	for _, t := range objective {
-		keep(t.Monomial)
+		s.Keep(t.Monomial)
 	}
 	for _, c := range conditions {
 		for _, f := range c.entries {
 			for _, t := range f {
 				if c.zero { // an equation may change its sign as a whole
-					keep(t.Monomial.Mul(f[0].Monomial))
+					s.Keep(t.Monomial.Mul(f[0].Monomial))
 				} else {
-					keep(t.Monomial)
+					s.Keep(t.Monomial)
 				}
 			}
 		}
 	}
 	return s
-}
-
-// class returns the same monomial for all that change sign together, and One for
-// those that never do.
-func (s signSymmetry) class(m poly.Monomial) poly.Monomial {
-	class := poly.One
-	for m = oddPart(m); m != poly.One; {
-		last := m.At(m.Degree() - 1)
-		by, ok := s[last]
-		if !ok {
-			by = poly.Var(last)
-			class = class.Mul(by)
-		}
-		m = oddPart(m.Mul(by))
-	}
-	return class
-}
-
-func oddPart(m poly.Monomial) poly.Monomial {
-	odd := poly.One
-	for i, e := range m.Factors() {
-		if e%2 == 1 {
-			odd = odd.Mul(poly.Var(i))
-		}
-	}
-	return odd
-}
-
-// split returns the basis by classes, in order of their first members.
-func (s signSymmetry) split(basis []poly.Monomial) [][]poly.Monomial {
-	var groups [][]poly.Monomial
-	place := map[poly.Monomial]int{}
-	for _, m := range basis {
-		class := s.class(m)
-		if _, ok := place[class]; !ok {
-			place[class], groups = len(groups), append(groups, nil)
-		}
-		groups[place[class]] = append(groups[place[class]], m)
-	}
-	return groups
 }
 
 // A support is the monomials that term sparsity takes to matter: those of the
@@ -216,17 +154,7 @@ func (p *program) support() support {
 	return s
 }
 
-func (s support) holds(m poly.Monomial) bool {
-	if s[m] {
-		return true
-	}
-	for _, e := range m.Factors() {
-		if e%2 == 1 {
-			return false
-		}
-	}
-	return true
-}
+func (s support) holds(m poly.Monomial) bool { return s[m] || m.IsSquare() }
 
 // split returns the cliques of a chordal extension of the graph in which two
 // monomials are neighbours if their product with the weight meets the support.
@@ -241,7 +169,30 @@ func (s support) split(ctx context.Context, weight *condition, basis []poly.Mono
 			}
 		}
 	}
-	var groups [][]poly.Monomial
+	return g.groups(basis)
+}
+
+// TermBlocks returns the cliques of a chordal extension of the graph in which two monomials
+// of a basis are neighbours if their product is among some terms, or the square of a third.
+func TermBlocks(terms, basis []poly.Monomial) [][]poly.Monomial {
+	g, place, products := make(graph, len(basis)), map[poly.Monomial]int{}, slices.Clone(terms)
+	for i, m := range basis {
+		place[m], products = i, append(products, m.Pow(2))
+	}
+	for _, m := range products {
+		for _, a := range m.Divisors() {
+			b, _ := m.Quotient(a)
+			i, hasA := place[a]
+			if j, hasB := place[b]; hasA && hasB && i < j {
+				g.join(i, j)
+			}
+		}
+	}
+	return g.groups(basis)
+}
+
+// groups returns the cliques of a graph on a basis.
+func (g graph) groups(basis []poly.Monomial) (groups [][]poly.Monomial) {
 	for _, clique := range g.cliques() {
 		group := make([]poly.Monomial, len(clique))
 		for k, i := range clique {
