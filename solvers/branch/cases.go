@@ -8,15 +8,23 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
-// leastCaseReach keeps a slight violation from teaching the pseudocosts an enormous rate.
-const leastCaseReach = 0.01
+const (
+	// leastCaseReach keeps a slight violation from teaching the pseudocosts an enormous rate.
+	leastCaseReach = 0.01
+	// negligibleCase is the share of the worst violation below which a term waits. The margins of its cuts leave it a tiny one.
+	negligibleCase = 1e-4
+)
 
 // cases returns the cuts that split a violated term into the pieces that it is made of: a maximum by its
 // operands, a step function by its values, and a piecewise linear function at a kink. Finitely many make it exact.
 func (w *worker) cases() (candidates []candidate) {
+	worst := 0.0
+	for _, k := range w.lp.Curved() {
+		worst = max(worst, min(1, w.violation(k)/w.lp.Size(k)))
+	}
 	for _, k := range w.lp.Curved() {
 		v := w.violation(k)
-		if v == 0 {
+		if v <= negligibleCase*worst*w.lp.Size(k) {
 			continue
 		}
 		if c, ok := w.caseSplit(k); ok && w.lp.Incurable(k, w.domain.Box) > curableWeight*v {
