@@ -96,9 +96,9 @@ func randomInstance(rng *rand.Rand) instance {
 	}
 	kind := rng.IntN(7)
 	class := []exprtest.Class{
-		1, exprtest.Polynomial, exprtest.Polynomial, exprtest.Smooth, exprtest.Nonsmooth, exprtest.Nonsmooth, exprtest.Partial,
+		1, exprtest.Polynomial, exprtest.Polynomial, exprtest.Smooth, exprtest.Nonsmooth, exprtest.Nonsmooth, exprtest.Any,
 	}[kind]
-	in.compact = in.compact && class != exprtest.Partial
+	in.compact = in.compact && class != exprtest.Any
 	function := func(depth int) *expr.Expr {
 		f := exprtest.Random(rng, class, inputs, depth)
 		if rng.IntN(12) == 0 {
