@@ -22,25 +22,47 @@ func Help(name string) (string, error) {
 }
 
 // IsComplete tells a console whether code can run: "complete", "incomplete" or "invalid".
-// For incomplete code it also gives the indent of the next line.
+// For incomplete code it also gives the indent of the next line. A problem that may go on is
+// incomplete until an empty line, `;` or its `using` ends it.
 func IsComplete(code string) (status, indent string) {
 	if _, asked := commands.HelpCell(code); asked {
 		return "complete", ""
 	}
-	_, err := syntax.Parse(syntax.NewSource("", code))
+	program, err := syntax.Parse(syntax.NewSource("", code))
+	line := code[strings.LastIndexByte(code, '\n')+1:]
 	switch mistake, _ := errors.AsType[*syntax.Error](err); {
-	case err == nil:
+	case err == nil && (strings.TrimSpace(line) == "" || !mayGoOn(program, len(code)-len(line))):
 		return "complete", ""
-	case !mistake.Incomplete:
+	case err != nil && !mistake.Incomplete:
 		return "invalid", ""
 	}
-	line := code[strings.LastIndexByte(code, '\n')+1:]
 	indent = line[:len(line)-len(strings.TrimLeft(line, " \t"))]
 	first, _, _ := strings.Cut(strings.TrimSpace(line), " ")
 	if indent == "" || slices.Contains([]string{"for", "while", "if", "else", "elseif", "function"}, first) {
 		indent += "    "
 	}
 	return "incomplete", indent
+}
+
+// mayGoOn reports whether a program ends in a problem to which a further line could add `subject to` or `using`.
+// One that has its constraints, and lies wholly on the last line, is taken as finished.
+func mayGoOn(p *syntax.Program, lastLine int) bool {
+	if len(p.Stmts) == 0 || p.Quiet {
+		return false
+	}
+	last := p.Stmts[len(p.Stmts)-1]
+	if assignment, ok := last.(*syntax.Assign); ok {
+		last = assignment.Value
+	}
+	call, ok := last.(*syntax.Call)
+	if !ok || call.Method != nil {
+		return false
+	}
+	if call.Constraints != nil {
+		return call.Where().Start < lastLine
+	}
+	name, ok := call.Fn.(*syntax.Name)
+	return ok && slices.Contains([]string{"minimize", "maximize", "saddle", "minimax"}, name.Name)
 }
 
 // Complete returns what could replace the bytes of code from start to end, for a cursor at a

@@ -78,7 +78,12 @@ func TestIsComplete(t *testing.T) {
 	for code, want := range map[string]string{
 		"":                           "complete:",
 		"?sum":                       "complete:",
-		"minimize x":                 "complete:",
+		"r = minimize x":             "incomplete:    ",
+		"minimize x\n    ":           "complete:",
+		"minimize x;":                "complete:",
+		"minimize x subject to a":    "complete:",
+		"minimize x\n  subject to a": "incomplete:  ",
+		"minimize x\n  using lp":     "complete:",
 		"minimize x subject to a,":   "incomplete:    ",
 		"for i in a\n    if i > 1":   "incomplete:        ",
 		"for i in a\n    print(i)":   "incomplete:    ",

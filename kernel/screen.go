@@ -53,6 +53,21 @@ func (s *screen) close() {
 	s.out, s.interrupted = nil, nil
 }
 
+func (s *screen) current() Output {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.out
+}
+
+// divert sends what follows to another Output, and returns the one before.
+func (s *screen) divert(out Output) (before Output) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.clearLine()
+	before, s.out = s.out, out
+	return before
+}
+
 // clearLine blanks the progress line, since the protocol cannot take one output away.
 func (s *screen) clearLine() {
 	if s.lineID != "" {
@@ -142,6 +157,14 @@ func (s *screen) Progress(p display.Progress) {
 	// Clients match ids across a whole notebook, whose outputs may come from earlier kernels.
 	s.lineID = rand.Text()
 	s.out.Display(p.Bundle(), s.lineID)
+}
+
+func (s *screen) Waiting(reason string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if w, ok := s.out.(Warner); ok && s.script {
+		w.Warn(reason + "\n")
+	}
 }
 
 func (s *screen) Interrupted(result interp.Value) {

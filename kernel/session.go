@@ -90,7 +90,7 @@ func NewSession(config Config) *Session {
 	for name, code := range config.Set {
 		s.settings[name] = &setting{code: code}
 	}
-	s.env = commands.New(s.screen, config.Dir)
+	s.env = commands.New(host{s.screen, s}, config.Dir)
 	s.globals = interp.NewGlobals(s.env.Names)
 	s.globals.Warn = s.screen.warn
 	s.defined.Store(&map[string]interp.Value{})
@@ -167,7 +167,7 @@ func (s *Session) step(t *interp.Thread, program *syntax.Program, i int) error {
 	if err != nil {
 		if rescued := s.screen.rescue(); rescued != nil {
 			// The interrupt is the error to report, whatever becomes of the showing.
-			_ = s.show(t, rescued, false)
+			_ = s.show(interp.NewThread(context.WithoutCancel(t.Context), s.globals), rescued, false)
 		}
 		return err
 	}
@@ -203,6 +203,9 @@ func locate(err error, source *syntax.Source, stmt syntax.Stmt) error {
 func (s *Session) show(t *interp.Thread, v interp.Value, last bool) error {
 	if s.screen.script {
 		return nil
+	}
+	if panel, ok := v.(*output.Panel); ok {
+		return panel.Show(t)
 	}
 	b, err := output.Render(t, v)
 	if err != nil {

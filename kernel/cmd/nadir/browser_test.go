@@ -53,7 +53,11 @@ func perform[T any](b browser, action chromedp.Action[T]) T {
 func (b browser) await(condition string) {
 	b.Helper()
 	often := chromedp.WithPollingInterval(100 * time.Millisecond)
-	perform(b, chromedp.Poll[bool]("Boolean("+condition+")", often, chromedp.WithPollingTimeout(0)))
+	poll := chromedp.Poll[bool]("Boolean("+condition+")", often, chromedp.WithPollingTimeout(patience/4))
+	if _, err := chromedp.Run(b.ctx, poll); err != nil {
+		b.photograph("failure")
+		b.Fatalf("waiting for %s: %v", condition, err)
+	}
 }
 
 func (b browser) photograph(name string) {

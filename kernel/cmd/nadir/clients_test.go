@@ -68,8 +68,12 @@ func TestNbconvert(t *testing.T) {
 
 const token = "only-for-this-test"
 
-// startNotebook serves the user's home on loopback, and returns the address.
 func startNotebook(u *user, python string) string {
+	return startServer(u, python, "notebook", "--NotebookApp.token="+token)
+}
+
+// startServer serves the user's home on loopback, and returns the address.
+func startServer(u *user, python, module string, options ...string) string {
 	u.Helper()
 	free, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
@@ -79,8 +83,9 @@ func startNotebook(u *user, python string) string {
 	free.Close()
 
 	var log strings.Builder
-	server := u.command(python, "-m", "notebook", "--no-browser", "--allow-root", "--ip=127.0.0.1",
-		fmt.Sprint("--port=", address.Port), "--port-retries=0", "--NotebookApp.token="+token)
+	server := u.command(python, append([]string{
+		"-m", module, "--no-browser", "--allow-root", "--ip=127.0.0.1", fmt.Sprint("--port=", address.Port), "--port-retries=0",
+	}, options...)...)
 	server.Stdout, server.Stderr = &log, &log
 	server.Cancel = func() error { return server.Process.Signal(syscall.SIGTERM) }
 	if err := server.Start(); err != nil {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -56,54 +57,61 @@ func serve(args []string) error {
 	return nil
 }
 
-// specDir returns the kernel's folder for the arguments of install and uninstall.
-func specDir(command string, args []string) (string, error) {
+// dataDir returns Jupyter's data folder for the arguments of install and uninstall.
+func dataDir(command string, args []string) (string, error) {
 	flags := newFlags(command)
 	prefix := flags.String("prefix", "", "")
 	flags.Bool("user", true, "") // the default, which other kernels make their users spell out
 	if _, err := parse(flags, args, 0, 0); err != nil {
 		return "", err
 	}
-	return frontend.Info().SpecDir(*prefix)
+	return jupyter.DataDir(*prefix)
 }
 
 func install(args []string) error {
-	dir, err := specDir("install", args)
+	data, err := dataDir("install", args)
 	if err != nil {
 		return err
 	}
-	if err := writeSpec(dir); err != nil {
+	if err := register(data); err != nil {
 		return fmt.Errorf("nadir: cannot register the kernel: %w", err)
 	}
-	fmt.Println("Registered the Jupyter kernel nadir in", dir)
+	fmt.Println("Registered the Jupyter kernel nadir in", filepath.Join(data, frontend.KernelDir))
 	return nil
 }
 
-func writeSpec(dir string) error {
+func register(data string) error {
 	binary, err := os.Executable()
 	if err != nil {
 		return err
 	}
-	spec, err := frontend.Info().Spec(binary, "kernel")
+	files, err := frontend.Registration(binary)
 	if err != nil {
 		return err
 	}
-	if err := os.MkdirAll(dir, 0o755); err != nil {
+	if err := os.RemoveAll(filepath.Join(data, frontend.ExtensionDir)); err != nil {
 		return err
 	}
-	return display.WriteFile(filepath.Join(dir, "kernel.json"), spec)
+	for name, content := range files {
+		path := filepath.Join(data, name)
+		if err := cmp.Or(os.MkdirAll(filepath.Dir(path), 0o755), display.WriteFile(path, content)); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func uninstall(args []string) error {
-	dir, err := specDir("uninstall", args)
+	data, err := dataDir("uninstall", args)
 	if err != nil {
 		return err
 	}
+	dir := filepath.Join(data, frontend.KernelDir)
 	if _, err := os.Lstat(dir); errors.Is(err, fs.ErrNotExist) {
 		fmt.Println("No kernel is registered in", dir)
 		return nil
 	}
-	if err := os.RemoveAll(dir); err != nil {
+	if err := errors.Join(os.RemoveAll(dir), os.RemoveAll(filepath.Join(data, frontend.ExtensionDir))); err != nil {
 		return fmt.Errorf("nadir: cannot remove the kernel: %w", err)
 	}
 	fmt.Println("Removed the Jupyter kernel nadir from", dir)

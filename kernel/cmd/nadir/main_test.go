@@ -134,6 +134,7 @@ func TestCommandLine(t *testing.T) {
 	u.write("sub/read.nadir", `print(sum(read("data.csv").a))`)
 	u.write("a.ipynb", notebookOf("n = 2", "print(n); n + 1"))
 	u.write("B.IPYNB.GZ", gzipped("\ufeff"+notebookOf("1 + 1")))
+	u.write("text.ipynb", `{"cells": [{"cell_type": "markdown", "source": "`+"```"+`nadir\n1"}]}`)
 	u.write("cut.ipynb", `{"cells": [`)
 	u.write("curve.json", `{"curve_secretkey": "k"}`)
 	for _, test := range []struct {
@@ -156,6 +157,7 @@ func TestCommandLine(t *testing.T) {
 		{"uninstall", 0, "No kernel...", ""},
 
 		{"run bad.nadir", 1, "1\n", "bad.nadir:2:"},
+		{"run text.ipynb", 1, "", "no code cell"},
 		{"run cut.ipynb", 1, "", "cut.ipynb:1: not a notebook"},
 
 		{"", 2, "", "Usage"},

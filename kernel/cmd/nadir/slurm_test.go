@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bufio"
 	"fmt"
 	"os"
 	"os/exec"
@@ -225,5 +226,23 @@ func TestSlurmRefusal(t *testing.T) {
 	u.env = []string{"PATH=" + u.home}
 	if status, _, stderr := u.nadir(script, "run", "-"); status != 1 || !strings.Contains(stderr, "not on the PATH") {
 		t.Errorf("without Slurm, exit status %d: %s", status, stderr)
+	}
+}
+
+func TestAScriptSaysWhyItsJobsWait(t *testing.T) {
+	u := newClusterUser(t)
+	u.write("a.nadir", `sweep(n -> n, n = 1..2) using slurm(folder = "runs", partition = "closed")`)
+	script := u.command(u.binary, "run", "a.nadir")
+	stderr, _ := script.StderrPipe()
+	if err := script.Start(); err != nil {
+		t.Fatal(err)
+	}
+	var said string
+	for lines := bufio.NewScanner(stderr); !strings.Contains(said, "PartitionDown") && lines.Scan(); {
+		said = lines.Text()
+	}
+	script.Process.Signal(os.Interrupt)
+	if script.Wait(); !strings.Contains(said, "2 Slurm tasks wait: PartitionDown") {
+		t.Errorf("it said %q", said)
 	}
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/nadir-kernel/nadir/display"
 	builtins "github.com/nadir-kernel/nadir/kernel/internal/commands"
+	"github.com/nadir-kernel/nadir/kernel/internal/commands/builtin"
 	"github.com/nadir-kernel/nadir/kernel/internal/interp"
 )
 
@@ -35,3 +36,8 @@ func (taskLog) Print(text string) error {
 func (l taskLog) Show(b display.Bundle) error { return l.Print(b.Text + "\n") }
 func (taskLog) Progress(display.Progress)     {}
 func (taskLog) Interrupted(interp.Value)      {}
+func (taskLog) Waiting(string)                {}
+
+func (taskLog) Interact(t *interp.Thread, controls []builtin.Control, draw func(*interp.Thread, []int) error) error {
+	return draw(t, make([]int, len(controls)))
+}

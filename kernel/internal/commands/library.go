@@ -25,7 +25,7 @@ func families() []builtin.Family {
 		methods.Family(),
 		maths.Entrywise(), maths.Numbers(), data.Lists(), maths.Statistics(), data.Dictionaries(),
 		maths.LinearAlgebra(), maths.Random(), maths.Symbolic(), maths.Polynomials(), maths.Logic(),
-		data.Files(), data.Tables(), output.Text(), output.Plots(), helpFamily(), sweeps.Family(), methods.Verification(),
+		data.Files(), data.Tables(), output.Text(), output.Plots(), output.Widgets(), helpFamily(), sweeps.Family(), methods.Verification(),
 		scriptFamily(),
 	}
 }

@@ -9,13 +9,14 @@ import (
 
 	"github.com/nadir-kernel/nadir/display"
 	"github.com/nadir-kernel/nadir/kernel"
+	"github.com/nadir-kernel/nadir/kernel/internal/commands/builtin"
 	"github.com/nadir-kernel/nadir/kernel/internal/jupyter"
 )
 
 // Version is the release of Nadir.
 const Version = "0.1.0"
 
-// Info describes Nadir to Jupyter. Julia's highlighting suits the language.
+// Info describes Nadir to Jupyter. A client without our extension highlights the language as Julia.
 func Info() jupyter.Info {
 	return jupyter.Info{
 		Name:        "nadir",
@@ -39,7 +40,7 @@ func Handler(session *kernel.Session) jupyter.Handler { return handler{session} 
 type handler struct{ *kernel.Session }
 
 func (h handler) Execute(ctx context.Context, name, code string, out jupyter.Output) error {
-	return protocolError(h.Session.Execute(ctx, name, code, output{out}))
+	return protocolError(h.Session.Execute(ctx, name, code, adapt(out)))
 }
 
 func (h handler) Evaluate(ctx context.Context, expression string) (jupyter.Bundle, error) {
@@ -59,6 +60,28 @@ type output struct{ jupyter.Output }
 func (o output) Display(b display.Bundle, id string) { o.Output.Display(bundle(b), id) }
 func (o output) Update(b display.Bundle, id string)  { o.Output.Update(bundle(b), id) }
 func (o output) Result(b display.Bundle)             { o.Output.Result(bundle(b)) }
+
+func adapt(out jupyter.Output) kernel.Output {
+	if widgets, ok := out.(jupyter.Interactor); ok {
+		return interactive{output{out}, widgets}
+	}
+	return output{out}
+}
+
+type interactive struct {
+	output
+	widgets jupyter.Interactor
+}
+
+func (o interactive) Interact(controls []builtin.Control, draw func(context.Context, []int, kernel.Output) error) {
+	converted := make([]jupyter.Control, len(controls))
+	for i, c := range controls {
+		converted[i] = jupyter.Control(c)
+	}
+	o.widgets.Interact(converted, func(ctx context.Context, choices []int, out jupyter.Output) error {
+		return protocolError(draw(ctx, choices, output{out}))
+	})
+}
 
 func bundle(b display.Bundle) jupyter.Bundle {
 	return jupyter.Bundle{Data: b.Data(), Metadata: b.Metadata()}

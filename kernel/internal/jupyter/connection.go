@@ -62,7 +62,7 @@ func (c Connection) validate() error {
 	names := []string{"shell_port", "control_port", "iopub_port", "stdin_port", "hb_port"}
 	for i, port := range []int{c.Shell, c.Control, c.IOPub, c.Stdin, c.Heartbeat} {
 		if port < 1 || port > math.MaxUint16 {
-			return fmt.Errorf("%q is missing or not between 1 and math.MaxUint16", names[i])
+			return fmt.Errorf("%q is missing or not between 1 and %d", names[i], math.MaxUint16)
 		}
 	}
 	return nil

@@ -30,11 +30,8 @@ type executeRequest struct {
 // execute serves an execute_request. If the cell fails, it returns the requests
 // that were sent before any client could know that, whose cells must not run.
 func (s *Server) execute(ctx context.Context, r request) (queued []request) {
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
-	s.mu.Lock()
-	s.cancelCell = cancel
-	s.mu.Unlock()
+	ctx, done := s.begin(ctx, nil)
+	defer done()
 
 	s.awaitSubscriber(ctx)
 	s.publishState(r, "busy")
@@ -71,9 +68,20 @@ func (s *Server) run(ctx context.Context, r request, cell executeRequest) error 
 		s.count++
 	}
 	s.publish(r, "execute_input", Object{"code": cell.Code, "execution_count": s.count})
+	s.closePanels(r, func(p *panel) bool {
+		return p.cell != "" && p.cell == r.origin.Cell || slices.Contains(r.origin.Deleted, p.cell)
+	})
 	out := newCellOutput(ctx, s.count, func(kind string, content any) { s.publish(r, kind, content) })
-	err := shield(func() error { return s.handler.Execute(ctx, CellName(s.count), cell.Code, out) })
+	live := &liveOutput{out: out}
+	live.interact = func(controls []Control, draw Draw) { s.interact(ctx, r, live, controls, draw) }
+	err := shield(func() error { return s.handler.Execute(ctx, CellName(s.count), cell.Code, live) })
 	result := out.close()
+	if err != nil {
+		live.kept.Fail(err)
+	}
+	if r.origin.Cell != "" {
+		s.recent.add(finishedCell{id: r.origin.Cell, code: cell.Code, count: s.count, outputs: &live.kept})
+	}
 	if cell.StoreHistory {
 		s.history.add(s.count, cell.Code, result)
 	}
@@ -123,3 +131,23 @@ func (s *Server) awaitSubscriber(ctx context.Context) {
 	case <-time.After(subscriberWait):
 	}
 }
+
+// A liveOutput is the Output of a cell that a client runs. It keeps a copy for a page that is reloaded meanwhile.
+type liveOutput struct {
+	out      Output
+	kept     Transcript
+	interact func([]Control, Draw)
+}
+
+func (o *liveOutput) both(write func(Output)) {
+	write(o.out)
+	write(&o.kept)
+}
+
+func (o *liveOutput) Print(text string)           { o.both(func(to Output) { to.Print(text) }) }
+func (o *liveOutput) Warn(text string)            { o.both(func(to Output) { to.Warn(text) }) }
+func (o *liveOutput) Display(b Bundle, id string) { o.both(func(to Output) { to.Display(b, id) }) }
+func (o *liveOutput) Update(b Bundle, id string)  { o.both(func(to Output) { to.Update(b, id) }) }
+func (o *liveOutput) Result(b Bundle)             { o.both(func(to Output) { to.Result(b) }) }
+
+func (o *liveOutput) Interact(controls []Control, draw Draw) { o.interact(controls, draw) }

@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"io"
 	"log"
-	"path/filepath"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -38,12 +37,20 @@ func TestParseConnection(t *testing.T) {
 	}
 }
 
-func TestSpecDir(t *testing.T) {
-	info, data := Info{Name: "nadir"}, t.TempDir()
-	t.Setenv("JUPYTER_DATA_DIR", data)
-	for prefix, want := range map[string]string{"": "kernels/nadir", data: "share/jupyter/kernels/nadir"} {
-		if dir, err := info.SpecDir(prefix); err != nil || dir != filepath.Join(data, want) {
-			t.Errorf("prefix %q: got %s, %v", prefix, dir, err)
+// The folders are those that jupyter_core and platformdirs document.
+func TestUserDataDir(t *testing.T) {
+	environment := map[string]string{"HOME": "/h", "JUPYTER_DATA_DIR": "", "XDG_DATA_HOME": "", "APPDATA": "/r", "LOCALAPPDATA": "/l"}
+	for variable, value := range environment {
+		t.Setenv(variable, value)
+	}
+	for _, c := range []struct{ system, platformDirs, want string }{
+		{"linux", "0", "/h/.local/share/jupyter"}, {"linux", "1", "/h/.local/share/jupyter"},
+		{"darwin", "Off", "/h/Library/Jupyter"}, {"darwin", "yes", "/h/Library/Application Support/Jupyter"},
+		{"windows", "no", "/r/jupyter"}, {"windows", "1", "/l/Jupyter"},
+	} {
+		t.Setenv("JUPYTER_PLATFORM_DIRS", c.platformDirs)
+		if dir, err := userDataDir(c.system); err != nil || dir != c.want {
+			t.Errorf("%+v: got %s, %v", c, dir, err)
 		}
 	}
 }
@@ -121,14 +128,14 @@ func FuzzMessage(f *testing.F) {
 		s := &Server{codec: newCodec(Connection{}), handler: echo{}}
 		s.history.add(1, "ab", "")
 		msg, err := s.codec.decode(frames)
-		if err != nil || msg.kind == "comm_open" || msg.kind == "shutdown_request" { // these need sockets
+		if err != nil || strings.HasPrefix(msg.kind, "comm_") || msg.kind == "shutdown_request" { // these need sockets
 			return
 		}
 		content, err := s.answer(request{message: msg})
 		if err != nil {
 			content = failure(err)
 		}
-		reply, err := s.codec.encode(nil, "reply", msg.header, content)
+		reply, err := s.codec.encode(nil, "reply", msg.header, nil, content)
 		if err != nil || !json.Valid(reply[3]) || content != nil && content["status"] == nil {
 			t.Fatalf("the reply is %q, %v", reply, err)
 		}

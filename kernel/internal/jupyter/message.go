@@ -65,6 +65,13 @@ type message struct {
 	routing [][]byte        // the frames before the delimiter, which a reply must carry
 	header  json.RawMessage // as received, so that unknown fields come back in the parent header
 	content json.RawMessage
+	origin  origin
+}
+
+// An origin is what JupyterLab says of the cell that a request runs.
+type origin struct {
+	Cell    string   `json:"cellId"`
+	Deleted []string `json:"deletedCells"` // since the last request
 }
 
 // A codec signs and verifies the messages of one kernel. It is safe for concurrent use.
@@ -116,7 +123,9 @@ func (c *codec) decode(frames [][]byte) (message, error) {
 	if json.Unmarshal(parts[0], &header) != nil || header.Type == "" || !utf8.Valid(parts[0]) || !json.Valid(parts[3]) {
 		return message{}, errMalformed
 	}
-	return message{kind: header.Type, routing: frames[:i], header: parts[0], content: parts[3]}, nil
+	m := message{kind: header.Type, routing: frames[:i], header: parts[0], content: parts[3]}
+	_ = json.Unmarshal(parts[2], &m.origin) // other clients may put anything in the metadata
+	return m, nil
 }
 
 func (c *codec) firstSight(signature [8]byte) bool {
@@ -142,8 +151,12 @@ type header struct {
 }
 
 // encode returns the frames of a new message. A nil parent is an empty one.
-func (c *codec) encode(routing [][]byte, kind string, parent json.RawMessage, content any) ([][]byte, error) {
+func (c *codec) encode(routing [][]byte, kind string, parent json.RawMessage, metadata Object, content any) ([][]byte, error) {
 	body, err := marshal(content)
+	if err != nil {
+		return nil, err
+	}
+	about, err := marshal(metadata)
 	if err != nil {
 		return nil, err
 	}
@@ -158,10 +171,9 @@ func (c *codec) encode(routing [][]byte, kind string, parent json.RawMessage, co
 	if err != nil {
 		return nil, err
 	}
-	empty := []byte("{}")
 	if parent == nil {
-		parent = empty
+		parent = []byte("{}")
 	}
-	parts := [][]byte{head, parent, empty, body}
+	parts := [][]byte{head, parent, about, body}
 	return slices.Concat(routing, [][]byte{[]byte(delimiter), hex.AppendEncode(nil, c.digest(parts))}, parts), nil
 }

@@ -67,7 +67,7 @@ func (o *cellOutput) Print(text string) {
 func (o *cellOutput) Warn(text string) {
 	o.locked(func() {
 		o.flush()
-		o.send("stream", stream{"stderr", text}, encodedLength(text))
+		o.send("stream", stream{Stderr, text}, encodedLength(text))
 	})
 }
 
@@ -131,7 +131,7 @@ func (o *cellOutput) flush() {
 	}
 	for text := o.text.String(); text != ""; {
 		chunk := prefix(text, 2*chunkBytes)
-		o.send("stream", stream{"stdout", chunk}, encodedLength(chunk))
+		o.send("stream", stream{Stdout, chunk}, encodedLength(chunk))
 		text = text[len(chunk):]
 	}
 	o.text.Reset()

@@ -51,7 +51,7 @@ func (s *Server) answer(r request) (Object, error) {
 	case "history_request":
 		return withContent(r, s.history.answer)
 	case "comm_info_request":
-		return Object{"status": "ok", "comms": Object{}}, nil
+		return s.commInfo(r)
 	case "interrupt_request":
 		return Object{"status": "ok"}, nil
 	case "shutdown_request":
@@ -60,13 +60,8 @@ func (s *Server) answer(r request) (Object, error) {
 		reply := Object{"status": "ok", "restart": content.Restart}
 		s.publish(r, "shutdown_reply", reply)
 		return reply, nil
-	case "comm_open":
-		var content struct {
-			ID string `json:"comm_id"`
-		}
-		if json.Unmarshal(r.content, &content) == nil {
-			s.publish(r, "comm_close", Object{"comm_id": content.ID, "data": Object{}})
-		}
+	case "comm_open", "comm_msg", "comm_close":
+		s.serveComm(r)
 	}
 	return nil, nil
 }

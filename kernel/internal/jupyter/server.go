@@ -2,6 +2,7 @@ package jupyter
 
 import (
 	"context"
+	"encoding/json"
 	"fmt"
 	"log"
 	"net"
@@ -44,18 +45,23 @@ type Server struct {
 	complaints atomic.Int64
 
 	mu         sync.Mutex
-	cancelCell context.CancelFunc
+	cancelWork context.CancelCauseFunc // of the running cell or drawing
+	drawnFor   []string                // the comms of the controls of that drawing
 
 	// These belong to the goroutine that serves the shell.
 	count   int
 	awaited bool // whether a cell has already waited for a subscriber
+	comms   map[string]*comm
+	panels  []*panel // oldest first
+	recent  recent
 }
 
 // A request is a message together with the way back to its sender.
 type request struct {
 	message
-	socket *zmtp.Socket
-	peer   *zmtp.Peer
+	socket   *zmtp.Socket
+	peer     *zmtp.Peer
+	received time.Time
 }
 
 // Listen binds the five sockets of a kernel. Dropped messages are noted in log.
@@ -64,7 +70,8 @@ func Listen(c Connection, info Info, handler Handler, log *log.Logger) (*Server,
 		info: info, handler: handler, codec: newCodec(c), log: log,
 		shellQueue: make(chan request, queuedRequests),
 		subscribed: make(chan struct{}),
-		cancelCell: func() {},
+		cancelWork: func(error) {},
+		comms:      map[string]*comm{},
 	}
 	var bound []*zmtp.Socket
 	for _, channel := range []struct {
@@ -142,7 +149,16 @@ func waitAtMost(group *sync.WaitGroup, limit time.Duration) {
 func (s *Server) Interrupt() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.cancelCell()
+	s.cancelWork(nil)
+}
+
+// begin returns the context of a cell, or of the drawing for some controls, which an interrupt ends.
+func (s *Server) begin(ctx context.Context, controls []string) (_ context.Context, done func()) {
+	ctx, cancel := context.WithCancelCause(ctx)
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.cancelWork, s.drawnFor = cancel, controls
+	return ctx, func() { cancel(nil) }
 }
 
 // enqueue returns a receiver that queues the good messages and drops the rest unanswered.
@@ -154,7 +170,8 @@ func (s *Server) enqueue(ctx context.Context, socket *zmtp.Socket, queue chan<- 
 			return
 		}
 		select {
-		case queue <- request{msg, socket, peer}:
+		case queue <- request{msg, socket, peer, time.Now()}:
+			s.outdate(msg)
 		case <-ctx.Done():
 		}
 	}
@@ -162,6 +179,9 @@ func (s *Server) enqueue(ctx context.Context, socket *zmtp.Socket, queue chan<- 
 
 func (s *Server) serveChannel(ctx context.Context, queue <-chan request) {
 	for ctx.Err() == nil {
+		if queue == s.shellQueue && len(queue) == 0 && s.redraw(ctx) {
+			continue
+		}
 		select {
 		case r := <-queue:
 			s.serve(ctx, r)
@@ -189,17 +209,27 @@ func (s *Server) welcome(peer *zmtp.Peer, frames [][]byte) {
 	if !added {
 		return
 	}
-	if frames, err := s.codec.encode([][]byte{topic}, "iopub_welcome", nil, Object{"subscription": string(topic)}); err == nil {
+	content := Object{"subscription": string(topic)}
+	if frames, err := s.codec.encode([][]byte{topic}, "iopub_welcome", nil, nil, content); err == nil {
 		peer.Send(frames)
 	}
 	s.welcomed.Do(func() { close(s.subscribed) })
 }
 
+// publish names the notebook's cell in the metadata, by which a reloaded page can still place an output.
 func (s *Server) publish(parent request, kind string, content any) {
+	var metadata Object
+	if parent.origin.Cell != "" {
+		metadata = Object{"cellId": parent.origin.Cell}
+	}
+	s.broadcast(parent.header, kind, metadata, content)
+}
+
+func (s *Server) broadcast(parent json.RawMessage, kind string, metadata Object, content any) {
 	topic := []byte("kernel." + s.codec.session + "." + kind)
-	frames, err := s.codec.encode([][]byte{topic}, kind, parent.header, content)
+	frames, err := s.codec.encode([][]byte{topic}, kind, parent, metadata, content)
 	if err != nil {
-		s.publish(parent, "stream", stream{"stderr", fmt.Sprintf("This output cannot be shown: %v\n", err)})
+		s.broadcast(parent, "stream", nil, stream{Stderr, fmt.Sprintf("This output cannot be shown: %v\n", err)})
 		return
 	}
 	s.iopub.Publish(frames)
@@ -213,7 +243,7 @@ func (s *Server) publishState(parent request, state string) {
 
 func (s *Server) reply(r request, content Object) {
 	kind := r.kind[:len(r.kind)-len("request")] + "reply"
-	frames, err := s.codec.encode(r.routing, kind, r.header, content)
+	frames, err := s.codec.encode(r.routing, kind, r.header, nil, content)
 	if err != nil {
 		s.reply(r, failure(err))
 		return

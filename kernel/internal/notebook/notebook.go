@@ -37,7 +37,7 @@ type cell struct {
 
 	// A file's own outputs are not read: all that is written comes from this run.
 	count   int // 0 if the cell has not run
-	outputs []*output
+	outputs jupyter.Transcript
 }
 
 // multiline is a text that a file holds either whole or as a list of lines.
@@ -52,9 +52,6 @@ func (m *multiline) UnmarshalJSON(data []byte) error {
 	*m = multiline(strings.Join(lines, ""))
 	return err
 }
-
-// lines splits a text as Jupyter does, so that notebooks compare well line by line.
-func lines(text string) []string { return slices.AppendSeq([]string{}, strings.Lines(text)) }
 
 // Parse reads the text of an .ipynb file. name is for errors.
 func Parse(name, text string) (*Notebook, error) {
@@ -148,7 +145,7 @@ func (nb *Notebook) JSON() ([]byte, error) {
 }
 
 func (c *cell) object() jupyter.Object {
-	object := jupyter.Object{"cell_type": c.Kind, "id": c.ID, "metadata": fields{}, "source": lines(string(c.Source))}
+	object := jupyter.Object{"cell_type": c.Kind, "id": c.ID, "metadata": fields{}, "source": jupyter.Lines(string(c.Source))}
 	if c.Metadata != nil {
 		object["metadata"] = c.Metadata
 	}
@@ -158,11 +155,7 @@ func (c *cell) object() jupyter.Object {
 		}
 		return object
 	}
-	outputs := make([]jupyter.Object, len(c.outputs))
-	for i, o := range c.outputs {
-		outputs[i] = o.object(c.count)
-	}
-	object["outputs"], object["execution_count"] = outputs, nil
+	object["outputs"], object["execution_count"] = c.outputs.Objects(c.count, true), nil
 	if c.count > 0 {
 		object["execution_count"] = c.count
 	}

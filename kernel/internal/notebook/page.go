@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/nadir-kernel/nadir/kernel/internal/jupyter"
 	"github.com/nadir-kernel/nadir/kernel/internal/notebook/mathml"
 )
 
@@ -96,7 +97,7 @@ func (p *page) preformatted(class, text string) {
 
 func (p *page) code(c *cell) {
 	fmt.Fprintf(p, "<section class=\"cell\">\n<pre class=\"source\"><code>%s</code></pre>\n", p.highlight(string(c.Source)))
-	for _, o := range c.outputs {
+	for _, o := range c.outputs.Entries {
 		p.WriteString("<div class=\"output\">\n")
 		p.output(o)
 		p.WriteString("</div>\n")
@@ -121,35 +122,35 @@ func (p *page) highlight(code string) string {
 
 // output writes the richest form that a browser can show. HTML is taken as it is,
 // since every output comes from the kernel and none from the file.
-func (p *page) output(o *output) {
+func (p *page) output(o *jupyter.Entry) {
 	switch {
-	case o.kind == streamOutput:
-		p.preformatted(o.stream, o.text.String())
-	case o.kind == errorOutput:
-		p.preformatted(stderr, o.err.Error())
-	case o.as("image/png") != "":
+	case o.Kind == jupyter.StreamEntry:
+		p.preformatted(o.Stream, o.Text.String())
+	case o.Kind == jupyter.ErrorEntry:
+		p.preformatted(jupyter.Stderr, o.Err.Error())
+	case o.As("image/png") != "":
 		p.figure(o)
-	case o.as("text/html") != "":
-		p.WriteString(o.as("text/html"))
-	case o.as("text/markdown") != "":
-		p.WriteString((&prose{dir: p.dir}).render(o.as("text/markdown")))
+	case o.As("text/html") != "":
+		p.WriteString(o.As("text/html"))
+	case o.As("text/markdown") != "":
+		p.WriteString((&prose{dir: p.dir}).render(o.As("text/markdown")))
 	default:
-		tex := strings.Trim(o.as("text/latex"), "$ \n")
+		tex := strings.Trim(o.As("text/latex"), "$ \n")
 		if markup, err := mathml.Convert(tex, true); err == nil && tex != "" {
 			fmt.Fprintf(p, "<span class=\"formula\">%s</span>\n", markup)
 		} else {
-			p.preformatted(stdout, o.as("text/plain"))
+			p.preformatted(jupyter.Stdout, o.As("text/plain"))
 		}
 	}
 }
 
-func (p *page) figure(o *output) {
+func (p *page) figure(o *jupyter.Entry) {
 	var size struct{ Width, Height int }
-	metadata, _ := json.Marshal(o.bundle.Metadata["image/png"])
+	metadata, _ := json.Marshal(o.Bundle.Metadata["image/png"])
 	dimensions := ""
 	if json.Unmarshal(metadata, &size) == nil && size.Width > 0 && size.Height > 0 {
 		dimensions = fmt.Sprintf(` width="%d" height="%d"`, size.Width, size.Height)
 	}
 	fmt.Fprintf(p, "<img class=\"figure\" alt=\"%s\"%s src=\"data:image/png;base64,%s\">\n",
-		html.EscapeString(o.as("text/plain")), dimensions, html.EscapeString(o.as("image/png")))
+		html.EscapeString(o.As("text/plain")), dimensions, html.EscapeString(o.As("image/png")))
 }

@@ -3,8 +3,10 @@ package notebook
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/nadir-kernel/nadir/kernel/internal/jupyter"
@@ -29,27 +31,34 @@ type Runner struct {
 // skip-execution does not run, and one tagged raises-exception may fail.
 func (r Runner) Run(ctx context.Context, nb *Notebook) error {
 	r.describe(nb.metadata)
-	displays, count := map[string]*output{}, 0
+	count := 0
 	for _, c := range nb.cells {
 		if !c.runs() {
 			continue
 		}
 		count++
-		c.count, c.outputs = count, nil
+		c.count, c.outputs = count, jupyter.Transcript{}
 		if r.Parameters != nil && (c.tagged("parameters") || c.tagged("injected-parameters")) { // papermill's tags
 			r.Parameters()
 		}
-		out := &recorder{cell: c, displays: displays}
-		err := r.Handler.Execute(ctx, jupyter.CellName(count), string(c.Source), out)
+		err := r.Handler.Execute(ctx, jupyter.CellName(count), string(c.Source), &c.outputs)
 		r.echo(c)
 		if err != nil {
-			out.add(&output{kind: errorOutput, err: jupyter.AsError(err)})
+			c.outputs.Fail(err)
 			if ctx.Err() != nil || !c.tagged("raises-exception") {
 				return err
 			}
 		}
 	}
+	if count == 0 && slices.ContainsFunc(nb.cells, (*cell).quotesCode) {
+		return errors.New(" the notebook has no code cell, only Nadir's code inside its text, as Jupytext's plain Markdown leaves it\n" +
+			"hint: pair the notebook with the format md:myst, which keeps code cells")
+	}
 	return nil
+}
+
+func (c *cell) quotesCode() bool {
+	return c.Kind == "markdown" && strings.Contains(string(c.Source), "```nadir")
 }
 
 func (r Runner) describe(metadata fields) {
@@ -68,14 +77,14 @@ func (r Runner) describe(metadata fields) {
 }
 
 func (r Runner) echo(c *cell) {
-	for _, o := range c.outputs {
-		switch o.stream {
-		case stdout:
-			io.WriteString(r.Echo, o.text.String())
-		case stderr:
-			io.WriteString(r.Warnings, o.text.String())
+	for _, o := range c.outputs.Entries {
+		switch o.Stream {
+		case jupyter.Stdout:
+			io.WriteString(r.Echo, o.Text.String())
+		case jupyter.Stderr:
+			io.WriteString(r.Warnings, o.Text.String())
 		default:
-			fmt.Fprintln(r.Echo, strings.TrimSuffix(o.as("text/plain"), "\n"))
+			fmt.Fprintln(r.Echo, strings.TrimSuffix(o.As("text/plain"), "\n"))
 		}
 	}
 }

@@ -247,13 +247,15 @@ func (v *supervisor) show(tasks map[taskID]taskState, trouble error) {
 	var running, pending int
 	reasons := map[string]bool{}
 	for _, t := range tasks {
-		if t.state == "PENDING" {
-			pending, reasons[t.reason] = pending+1, true
-		} else if !t.ended() {
+		switch {
+		case t.ended():
+		case t.waits():
+			pending, reasons[t.why()] = pending+1, true
+		default:
 			running++
 		}
 	}
-	delete(reasons, "None")
+	delete(reasons, "")
 	remarks := slices.Sorted(maps.Keys(reasons))
 	if trouble != nil {
 		remarks = append(remarks, trouble.Error())

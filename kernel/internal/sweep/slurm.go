@@ -68,9 +68,12 @@ func (s Slurm) submit(ctx context.Context, name string, tasks int, dir string, s
 
 // cancel ends the tasks of an array, also after an interrupt.
 func cancel(ctx context.Context, name string) error {
-	_, err := client(context.WithoutCancel(ctx), "scancel", "--user="+strconv.Itoa(os.Getuid()), "--name="+name)
+	_, err := client(context.WithoutCancel(ctx), "scancel", ourUser(), "--name="+name)
 	return err
 }
+
+// ourUser narrows a request to this user's jobs. Without it the controller sends squeue the table of the whole cluster.
+func ourUser() string { return "--user=" + strconv.Itoa(os.Getuid()) }
 
 // maxArraySize returns the most tasks that the cluster allows in an array.
 func maxArraySize(ctx context.Context) (int, error) {
@@ -108,6 +111,31 @@ func (t taskState) ended() bool {
 	}, t.state)
 }
 
+// held reports whether the task waits for someone to release it.
+func (t taskState) held() bool {
+	return slices.Contains([]string{"REQUEUE_HOLD", "SPECIAL_EXIT", "RESV_DEL_HOLD"}, t.state) || strings.HasPrefix(t.reason, "JobHeld")
+}
+
+// waits reports whether the task is in the queue without running.
+func (t taskState) waits() bool {
+	return t.held() || slices.Contains([]string{"PENDING", "REQUEUED", "REQUEUE_FED", "SUSPENDED", "STOPPED"}, t.state)
+}
+
+// why returns the reason that a task waits, or "" if Slurm gives none.
+func (t taskState) why() string {
+	switch {
+	case t.held() && t.state == "PENDING":
+		return t.reason + " (until scontrol release)"
+	case t.held():
+		return t.state + " (until scontrol release)"
+	case t.state != "PENDING":
+		return t.state
+	case t.reason == "None":
+		return ""
+	}
+	return t.reason
+}
+
 // queue returns the tasks of some arrays. It asks by name, since squeue fails for a job number
 // that it has forgotten just as it does when the controller is down.
 func queue(ctx context.Context, names []string) (map[taskID]taskState, error) {
@@ -116,7 +144,7 @@ func queue(ctx context.Context, names []string) (map[taskID]taskState, error) {
 		return tasks, nil
 	}
 	listing, err := client(ctx, "squeue", "--noheader", "--array", "--all", "--states=all",
-		"--name="+strings.Join(names, ","), "--format=%j|%K|%T|%r")
+		ourUser(), "--name="+strings.Join(names, ","), "--format=%j|%K|%T|%r")
 	for line := range strings.Lines(listing) {
 		fields := strings.SplitN(strings.TrimSpace(line), "|", 4)
 		if len(fields) < 4 {
@@ -132,16 +160,20 @@ func queue(ctx context.Context, names []string) (map[taskID]taskState, error) {
 // clientPatience bounds a call of one of Slurm's programs.
 const clientPatience = time.Minute
 
-// client runs one of Slurm's programs, without the user's variables that would filter what it acts on.
+// diverts reports whether a variable would filter what Slurm's programs act on, or stands for a reserved option of sbatch.
+func diverts(variable string) bool {
+	prefixes := []string{"SQUEUE_", "SCANCEL_", "SLURM_CLUSTERS=", "SBATCH_CLUSTERS=", "SBATCH_WAIT=", "SBATCH_ARRAY_INX=", "SBATCH_JOB_NAME="}
+	return slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(variable, prefix) })
+}
+
+// client runs one of Slurm's programs, without the user's variables that would divert it.
 func client(ctx context.Context, program string, args ...string) (string, error) {
 	ctx, stop := context.WithTimeout(ctx, clientPatience)
 	defer stop()
 	var complaint strings.Builder
 	cmd := exec.CommandContext(ctx, program, args...)
 	cmd.Stderr, cmd.WaitDelay = &complaint, time.Second
-	cmd.Env = slices.DeleteFunc(os.Environ(), func(v string) bool {
-		return strings.HasPrefix(v, "SQUEUE_") || strings.HasPrefix(v, "SCANCEL_")
-	})
+	cmd.Env = slices.DeleteFunc(os.Environ(), diverts)
 	output, err := cmd.Output()
 	switch {
 	case errors.Is(err, exec.ErrNotFound):

@@ -52,6 +52,17 @@ type Host interface {
 	Progress(p display.Progress)
 	// Interrupted hands over the result of a solve that was cut short, so that it is not lost.
 	Interrupted(result interp.Value)
+	// Waiting says why nothing moves. A script, which shows no progress, writes it to standard error.
+	Waiting(reason string)
+	// Interact calls draw for the first label of each control. Where there are widgets, it calls it again whenever one moves.
+	Interact(t *interp.Thread, controls []Control, draw func(t *interp.Thread, choices []int) error) error
+}
+
+// A Control chooses one of its labels, by a slider or else by a menu.
+type Control struct {
+	Name   string
+	Labels []string
+	Slider bool
 }
 
 // An Env is what commands know of their session.

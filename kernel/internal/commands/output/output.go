@@ -125,15 +125,22 @@ func fullText(c *builtin.Call, v interp.Value) (string, error) {
 
 func show(c *builtin.Call) (interp.Value, error) {
 	for _, v := range c.Rest {
-		b, err := Render(c.Thread, v)
-		if err != nil {
-			return nil, err
-		}
-		if err := c.Env.Host.Show(b); err != nil {
+		if err := present(c.Thread, c.Env.Host, v); err != nil {
 			return nil, err
 		}
 	}
 	return interp.Nothing{}, nil
+}
+
+func present(t *interp.Thread, host builtin.Host, v interp.Value) error {
+	if panel, ok := v.(*Panel); ok {
+		return panel.Show(t)
+	}
+	b, err := Render(t, v)
+	if err != nil {
+		return err
+	}
+	return host.Show(b)
 }
 
 func save(c *builtin.Call) (interp.Value, error) {

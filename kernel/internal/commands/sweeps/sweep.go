@@ -94,6 +94,9 @@ func readGrid(c *builtin.Call, e *experiment) (int, error) {
 // collector would otherwise start every few megabytes, and hold up all cores each time.
 const ballastBytes = 24 << 20
 
+// usualWait is how long Slurm may take to start a task before a script says why it waits, once for each reason.
+const usualWait = 3 * time.Second
+
 // conduct does the runs of a sweep at a venue.
 func conduct(c *builtin.Call, e *experiment, s *sweep.Sweep, where *venue) error {
 	start, superseding := time.Now(), false
@@ -104,7 +107,16 @@ func conduct(c *builtin.Call, e *experiment, s *sweep.Sweep, where *venue) error
 		}
 		e.files, superseding = folder.Files, folder.Superseding
 	}
-	s.Progress = func(state sweep.State) { c.Progress(sweepProgress(state, len(s.Rows), time.Since(start), superseding)) }
+	told := map[string]bool{}
+	s.Progress = func(state sweep.State) {
+		c.Progress(sweepProgress(state, len(s.Rows), time.Since(start), superseding))
+		stalled := state.Running == 0 && (state.Pending > 0 || state.Remark != "") && time.Since(start) > usualWait
+		if stalled && !told[state.Remark] {
+			told[state.Remark] = true
+			c.Env.Host.Waiting(fmt.Sprintf("sweep: %d of %d runs are done, and %d Slurm tasks wait: %s",
+				state.Done, len(s.Rows), state.Pending, cmp.Or(state.Remark, "no reason is given")))
+		}
+	}
 	if where.slurm == nil {
 		cores := cmp.Or(where.threads, builtin.RunOf(c.Context).Threads, runtime.GOMAXPROCS(0))
 		e.threads = max(1, cores/len(s.Rows))

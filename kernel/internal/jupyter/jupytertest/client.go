@@ -31,6 +31,7 @@ type Kernel struct {
 	jupyter.Connection
 	Server  *jupyter.Server
 	Stopped chan struct{} // closed when Serve has returned
+	Cell    string        // the notebook's id of the cell that requests come from
 	t       testing.TB
 }
 
@@ -42,7 +43,7 @@ func Start(t testing.TB, key string, handler jupyter.Handler) *Kernel {
 	if err != nil {
 		t.Fatal(err)
 	}
-	k := &Kernel{server.Ports(c), server, make(chan struct{}), t}
+	k := &Kernel{Connection: server.Ports(c), Server: server, Stopped: make(chan struct{}), t: t}
 	ctx, stop := context.WithCancel(context.Background())
 	go func() {
 		defer close(k.Stopped)
@@ -121,7 +122,8 @@ func (k *Kernel) Frames(kind string, content Content) (id string, frames [][]byt
 	id = rand.Text()
 	head, _ := json.Marshal(header{id, kind})
 	body, _ := json.Marshal(content)
-	parts := [][]byte{head, []byte("{}"), []byte("{}"), body}
+	metadata, _ := json.Marshal(Content{"cellId": k.Cell})
+	parts := [][]byte{head, []byte("{}"), metadata, body}
 	return id, append([][]byte{[]byte("<IDS|MSG>"), k.sign(parts)}, parts...)
 }
 
