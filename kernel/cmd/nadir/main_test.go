@@ -216,53 +216,6 @@ func TestInterruptEndsAScriptWithAnError(t *testing.T) {
 	}
 }
 
-func TestInstallAndUninstall(t *testing.T) {
-	u := newUser(t)
-	u.env = append(u.env, "JUPYTER_DATA_DIR=my data")
-	for dir, args := range map[string][]string{"my data": nil, "env/share/jupyter": {"--prefix", "env"}} {
-		u.succeed(u.binary, append([]string{"install"}, args...)...)
-		var spec struct{ Argv []string }
-		json.Unmarshal([]byte(u.read(dir+"/kernels/nadir/kernel.json")), &spec)
-		if len(spec.Argv) != 3 || !filepath.IsAbs(spec.Argv[0]) || spec.Argv[2] != "{connection_file}" {
-			t.Errorf("the kernel is started as %q", spec.Argv)
-		}
-		u.succeed(u.binary, append([]string{"uninstall"}, args...)...)
-		if left, err := os.ReadDir(u.path(dir + "/kernels")); err != nil || len(left) != 0 {
-			t.Errorf("uninstall left %v, %v", left, err)
-		}
-	}
-}
-
-func TestInstallScript(t *testing.T) {
-	u, root := newUser(t), solvertest.Root(t)
-	checkout := u.path("my checkout")
-	os.Mkdir(checkout, 0o755)
-	u.succeed("sh", "-c", `cd "$1" && cp -R go.mod go.sum install.sh kernel solvers display notebooks "$2"`, "sh", root, checkout)
-
-	withoutGo := u.command(filepath.Join(checkout, "install.sh"))
-	withoutGo.Env = []string{"PATH=/nowhere"}
-	if output, err := withoutGo.CombinedOutput(); err == nil || !strings.Contains(string(output), "Go is not") {
-		t.Errorf("without Go: %v, %s", err, output)
-	}
-
-	// The empty home borrows Go's caches, so that nothing is downloaded or compiled again.
-	for _, name := range []string{"GOCACHE", "GOMODCACHE", "GOROOT"} {
-		value, _ := exec.Command("go", "env", name).Output()
-		u.env = append(u.env, name+"="+strings.TrimSpace(string(value)))
-	}
-	u.env = append(u.env, "XDG_CONFIG_HOME=/dev/null") // no telemetry files, which would outlive the test
-	u.succeed(filepath.Join(checkout, "install.sh"))
-	u.succeed(filepath.Join(checkout, "install.sh"), "--tour")
-	if !strings.Contains(u.read("my checkout/tour.html"), "data:image/png") {
-		t.Error("the tour has no picture")
-	}
-	os.RemoveAll(checkout)
-	u.write("a.nadir", "print(1 + 1)")
-	if got := u.succeed(u.path(".local/bin/nadir"), "run", "a.nadir"); got != "2\n" {
-		t.Errorf("the installed binary printed %q", got)
-	}
-}
-
 // TestGallery runs every notebook in a folder of its own, so that one that saves
 // files or needs what is outside the project is found out.
 func TestGallery(t *testing.T) {

@@ -14,7 +14,7 @@ import (
 )
 
 // Version is the release of Nadir.
-const Version = "0.1.0"
+const Version = "0.2.0"
 
 // Info describes Nadir to Jupyter. A client without our extension highlights the language as Julia.
 func Info() jupyter.Info {
