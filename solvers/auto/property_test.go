@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 	"time"
 
@@ -192,12 +193,24 @@ func (in instance) contradiction(r *solvers.Result, best truth) error {
 			return nil // far out, or next to a pole, the order of the additions decides; verify still checks the point
 		}
 	}
+	// A true point next to a steep one may differ from it in the last digits alone.
+	sway := func(e *expr.Expr) (change float64) {
+		for i := range r.X {
+			moved := slices.Clone(r.X)
+			moved[i] *= 1 + 1e-14
+			if change += math.Abs(exprtest.At(e, in.Symbols(), moved) - at(e)); math.IsNaN(change) {
+				return math.Inf(1) // it lies at the edge of the domain
+			}
+		}
+		return change
+	}
 	for _, c := range in.Constraints {
-		if body := at(c.Body()); !(body <= 1.001e-6) || c.Relation == solvers.Equal && body < -1.001e-6 {
+		body, allowed := at(c.Body()), 1e-8+sway(c.Body())
+		if !(body <= allowed) || c.Relation == solvers.Equal && body < -allowed {
 			return fmt.Errorf("%v is missed by %v", c, body)
 		}
 	}
-	if in.Goal != solvers.Satisfy && !(math.Abs(at(in.Objective)-r.Value) <= 1e-7*max(1, math.Abs(r.Value))) {
+	if in.Goal != solvers.Satisfy && !(math.Abs(at(in.Objective)-r.Value) <= 1e-7*max(1, math.Abs(r.Value))+sway(in.Objective)) {
 		return fmt.Errorf("the objective at the point is %v", at(in.Objective))
 	}
 	return nil
