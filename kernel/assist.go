@@ -66,15 +66,19 @@ func mayGoOn(p *syntax.Program, lastLine int) bool {
 }
 
 // Complete returns what could replace the bytes of code from start to end, for a cursor at a
-// byte offset: names, fields, methods, names of arguments, files, and letters such as \alpha.
+// byte offset: names, fields, keys, methods, names of arguments, files, and letters such as \alpha.
+// A method's options come first; the rest are sorted.
 func (s *Session) Complete(code string, cursor int) (matches []string, start, end int) {
 	end = min(max(cursor, 0), len(code))
 	start = nameStart(code, end)
 	before, prefix := code[:start], code[start:end]
-	var candidates []string
+	var candidates, first []string
 	switch quote, inComment := lineState(code[:end]); {
 	case inComment:
 	case quote >= 0:
+		if texts, known := s.textsAfter(code[:quote]); known {
+			return startingWith(code[quote+1:end], texts), quote + 1, end
+		}
 		start = quote + strings.LastIndexByte(code[quote:end], '/') + 1
 		start = max(start, quote+1)
 		candidates, prefix = s.files(code[quote+1:start]), code[start:end]
@@ -84,16 +88,23 @@ func (s *Session) Complete(code string, cursor int) (matches []string, start, en
 		fields := interp.FieldNames(s.valueEnding(before[:start-1]))
 		candidates = slices.DeleteFunc(fields, func(name string) bool { return !syntax.IsName(name) })
 	default:
-		candidates = s.namesAfter(before)
+		first, candidates = s.namesAfter(before)
 	}
-	matches = []string{}
+	return append(startingWith(prefix, first), startingWith(prefix, candidates)...), start, end
+}
+
+// startingWith returns, sorted and each once, the candidates with a prefix, or as many as a menu can use.
+func startingWith(prefix string, candidates []string) []string {
+	const most = 1000
+	matches := []string{}
 	for _, candidate := range candidates {
 		if strings.HasPrefix(candidate, prefix) {
 			matches = append(matches, candidate)
 		}
 	}
 	slices.Sort(matches)
-	return slices.Compact(matches), start, end
+	matches = slices.Compact(matches)
+	return matches[:min(len(matches), most)]
 }
 
 // Inspect returns the help on the name at a byte offset, or else on the call round it.
@@ -142,15 +153,9 @@ func lineState(code string) (quote int, inComment bool) {
 
 // openCall returns code up to its innermost open parenthesis, or "".
 func openCall(code string) string {
-	depth := 0
-	for i := len(code) - 1; i >= 0; i-- {
-		switch code[i] {
-		case ')':
-			depth++
-		case '(':
-			if depth--; depth < 0 {
-				return code[:i]
-			}
+	for _, at := range slices.Backward(openBrackets(code)) {
+		if code[at[0]] == '(' {
+			return code[:at[0]]
 		}
 	}
 	return ""
@@ -177,35 +182,38 @@ func (s *Session) valueEnding(code string) interp.Value {
 	return v
 }
 
-// namesAfter returns the names that make sense after some code.
-func (s *Session) namesAfter(before string) (names []string) {
+// namesAfter returns the names that make sense after some code, and apart from them those to offer first.
+func (s *Session) namesAfter(before string) (first, names []string) {
 	known := maps.Clone(s.env.Names)
 	maps.Copy(known, *s.defined.Load())
 	trimmed := strings.TrimRight(before, " \t")
 	switch trimmed[nameStart(trimmed, len(trimmed)):] {
 	case "subject":
-		return []string{"to"}
+		return nil, []string{"to"}
 	case "using":
 		maps.DeleteFunc(known, func(name string, v interp.Value) bool {
 			return !methods.IsMethod(v) && name != "cores" && name != "slurm"
 		})
-		return slices.Collect(maps.Keys(known))
+		return nil, slices.Collect(maps.Keys(known))
 	}
 	if strings.HasSuffix(trimmed, "(") || strings.HasSuffix(trimmed, ",") {
 		callee := s.valueEnding(openCall(before))
 		for i, param := range commands.Parameters(callee) {
-			if i > 0 || methods.IsMethod(callee) {
+			if methods.IsMethod(callee) {
+				first = append(first, param+" = ")
+			} else if i > 0 {
 				names = append(names, param+" = ")
 			}
 		}
 	}
+	first = append(first, s.keysAfter(before)...)
 	// The names that this cell has used so far may not have been run yet.
 	for word := range strings.FieldsFuncSeq(withoutText(before), func(r rune) bool { return !syntax.IsNamePart(r) }) {
 		if syntax.IsName(word) && word != "to" {
 			names = append(names, word)
 		}
 	}
-	return slices.AppendSeq(append(names, syntax.Keywords()...), maps.Keys(known))
+	return first, slices.AppendSeq(append(names, syntax.Keywords()...), maps.Keys(known))
 }
 
 // withoutText cuts each line of code at its first comment or string.

@@ -16,6 +16,10 @@ func assisted(t *testing.T) *kernel.Session {
 	}
 	s := kernel.NewSession(kernel.Config{Dir: dir})
 	mustRun(t, s, "var θ_max in [0, 1]; r = minimize θ_max using lp; area(width, height) = width*height")
+	mustRun(t, s, `
+		cost = {["York", "Hull"]: 1, ["York", "Bath"]: 2, ["Le\"eds", "Ely"]: 3}
+		var ship[cost] in [0, 1]
+		plan = maximize sum(ship) subject to cap[k]: ship[k] <= 1 for k in cost, budget: sum(ship) <= 2 using lp`)
 	return s
 }
 
@@ -27,20 +31,29 @@ func atCursor(marked string) (code string, cursor int) {
 func TestComplete(t *testing.T) {
 	s := assisted(t)
 	for marked, want := range map[string]string{
-		"minimi|":              "minimize",
-		"2θ| + 1":              "2θ_max + 1",
-		"r.sta|":               "r.status",
-		"r.problem.obj|":       "r.problem.objective",
-		"1..linsp|":            "1..linspace",
-		"minimize x using lp|": "minimize x using lp",
-		"using sp|":            "using spha",
-		"lp(thr|)":             "lp(threads = )",
-		"area(1, hei|":         "area(1, height = ",
-		"fresh = 1\nfre|":      "fresh = 1\nfresh",
-		`read("data/g|")`:      `read("data/graphs/")`,
-		`x + \alpha|`:          "x + α",
-		"# minimi|":            "",
-		"nothing_like_it.|":    "",
+		"minimi|":                "minimize",
+		"2θ| + 1":                "2θ_max + 1",
+		"r.sta|":                 "r.status",
+		"r.problem.obj|":         "r.problem.objective",
+		"1..linsp|":              "1..linspace",
+		"minimize x using lp|":   "minimize x using lp",
+		"using sp|":              "using spha",
+		"lp(thr|)":               "lp(threads = )",
+		"area(1, hei|":           "area(1, height = ",
+		"fresh = 1\nfre|":        "fresh = 1\nfresh",
+		`read("data/g|")`:        `read("data/graphs/")`,
+		`x + \alpha|`:            "x + α",
+		`cost["Y|`:               `cost["York`,
+		`cost["L|`:               `cost["Le\"eds`,
+		`cost["York", "|"]`:      `cost["York", "Bath"]|cost["York", "Hull"]`,
+		`plan[ship][f, "E|`:      `plan[ship][f, "Ely`,
+		`plan["|`:                `plan["ship`,
+		`dual(plan, "|")`:        `dual(plan, "budget")|dual(plan, "cap")`,
+		`slack(plan, "cap")["Y|`: `slack(plan, "cap")["York`,
+		`plot(r, "pa|`:           `plot(r, "path`,
+		`save(r, "da|`:           `save(r, "data/`,
+		"# minimi|":              "",
+		"nothing_like_it.|":      "",
 	} {
 		code, cursor := atCursor(marked)
 		matches, start, end := s.Complete(code, cursor)
@@ -50,6 +63,14 @@ func TestComplete(t *testing.T) {
 		}
 		if strings.Join(got, "|") != want {
 			t.Errorf("%q completes to %q, want %q", marked, got, want)
+		}
+	}
+}
+
+func TestOptionsAndKeysComeFirst(t *testing.T) {
+	for code, want := range map[string]string{"using lp(": "seed = |threads = |time = |tol = ", "lp(t": "threads = |time = |tol = ", "cost[": `"Le\"eds"|"York"`} {
+		if matches, _, _ := assisted(t).Complete(code, len(code)); !strings.HasPrefix(strings.Join(matches, "|"), want) {
+			t.Errorf("%q completes to %.200q", code, matches)
 		}
 	}
 }

@@ -30,36 +30,24 @@ type Shortcut struct {
 	OfValue   func(v Value) float64
 }
 
-// try returns the value for some arguments by position, or NaN.
-func (s *Shortcut) try(args []operand) float64 {
-	switch {
-	case len(args) == 1 && args[0].isNumber() && s.OfNumber != nil:
-		return s.OfNumber(args[0].number)
-	case len(args) == 1 && !args[0].isNumber() && s.OfValue != nil:
-		return s.OfValue(args[0].other)
-	case len(args) == 2 && args[0].isNumber() && args[1].isNumber() && s.OfNumbers != nil:
-		return s.OfNumbers(args[0].number, args[1].number)
-	}
-	return math.NaN()
-}
-
 // A site is a compiled call.
 type site struct {
-	node              *syntax.Call
-	at, calleeAt      *Place
-	callee            code
-	positional, named []code
-	constraints       func(*frame) []Value // may be nil, as may method
-	method            code
-	depth             int        // how deep it lies in its function
-	includer          *namespace // for a call of include, the namespace that it is written in
+	node         *syntax.Call
+	at, calleeAt *Place
+	callee       input
+	positional   []input
+	named        []code
+	constraints  func(*frame) []Value // may be nil, as may method
+	method       code
+	depth        int        // how deep it lies in its function
+	includer     *namespace // for a call of include, the namespace that it is written in
 }
 
 func (c *compiler) call(n *syntax.Call) code {
-	s := &site{node: n, at: c.place(n), calleeAt: c.place(n.Fn), callee: c.expr(n.Fn), depth: c.depth}
+	s := &site{node: n, at: c.place(n), calleeAt: c.place(n.Fn), callee: c.input(n.Fn), depth: c.depth}
 	for _, arg := range n.Args {
 		if arg.Name == nil {
-			s.positional = append(s.positional, c.expr(arg.Value))
+			s.positional = append(s.positional, c.input(arg.Value))
 		} else {
 			s.named = append(s.named, c.expr(arg.Value))
 		}
@@ -73,57 +61,109 @@ func (c *compiler) call(n *syntax.Call) code {
 	if name, ok := n.Fn.(*syntax.Name); ok && name.Name == includeName && c.level == 0 {
 		s.includer = c.space
 	}
-	isPlain := s.named == nil && s.constraints == nil && s.method == nil && !n.Entrywise
+	if s.named != nil || s.constraints != nil || s.method != nil || n.Entrywise {
+		return func(f *frame) operand { return s.callAny(f, s.callee.run(f).value()) }
+	}
+	run := s.plainCall()
+	if name, ok := n.Fn.(*syntax.Name); ok {
+		return s.withShortcut(c.resolve(name.Name), run)
+	}
+	return run
+}
+
+// withShortcut returns the code for a call of a name that, unless the user hides it, is a built-in with a shortcut.
+func (s *site) withShortcut(name *reference, run code) code {
+	if name.slots != nil || name.cell.isOwn || len(s.positional) != 1 && len(s.positional) != 2 {
+		return run
+	}
+	b, ok := name.cell.value.other.(Builtin)
+	if !ok {
+		return run
+	}
+	short, cell, first, last := b.Traits().Shortcut, name.cell, &s.positional[0], &s.positional[len(s.positional)-1]
+	if first == last && short.OfNumber == nil && short.OfValue == nil || first != last && short.OfNumbers == nil {
+		return run
+	}
 	return func(f *frame) operand {
-		callee := s.callee(f)
-		if own, ok := callee.other.(*Function); ok && isPlain && len(own.params) == len(s.positional) {
-			return s.callOwn(f, own)
+		if cell.isOwn {
+			return run(f)
 		}
-		return s.callAny(f, callee.value(), isPlain)
+		x, z := first.peek(f), math.NaN()
+		if !x.isSet() {
+			x = first.run(f)
+		}
+		y := x
+		switch {
+		case first != last:
+			if y = last.peek(f); !y.isSet() {
+				y = last.run(f)
+			}
+			if x.isNumber() && y.isNumber() {
+				z = short.OfNumbers(x.number, y.number)
+			}
+		case x.isNumber() && short.OfNumber != nil:
+			z = short.OfNumber(x.number)
+		case !x.isNumber() && short.OfValue != nil:
+			z = short.OfValue(x.other)
+		}
+		if math.IsNaN(z) {
+			return s.finish(f, b, []operand{x, y}[:len(s.positional)])
+		}
+		return number(z)
 	}
 }
 
-// callOwn calls a function of the user's that gets all its arguments by position.
-func (s *site) callOwn(f *frame, callee *Function) operand {
-	t := f.thread
-	inner := t.newFrame(callee.layout, callee.outer)
-	for i, argument := range s.positional {
-		inner.slots[i] = argument(f)
+// plainCall returns the code for a call with all its arguments by position. Those of a function
+// of the user's go straight into its frame.
+func (s *site) plainCall() code {
+	return func(f *frame) operand {
+		o := s.callee.peek(f)
+		if !o.isSet() {
+			o = s.callee.run(f)
+		}
+		callee, isOwn := o.other.(*Function)
+		if !isOwn || len(callee.params) != len(s.positional) {
+			return s.callAny(f, o.value())
+		}
+		t := f.thread
+		inner := t.newFrame(callee.layout, callee.outer)
+		for i := range s.positional {
+			if o = s.positional[i].peek(f); !o.isSet() {
+				o = s.positional[i].run(f)
+			}
+			inner.slots[i] = o
+		}
+		if t.isTooDeep() || t.Context.Err() != nil {
+			s.at.fail(t, t.refusal())
+		}
+		t.enter(s.depth)
+		t.sites = append(t.sites, s.at)
+		o = callee.body(inner)
+		t.sites = t.sites[:len(t.sites)-1]
+		t.leave(s.depth)
+		t.release(inner, callee.layout)
+		return o
 	}
-	s.at.check(t, t.enter(s.depth))
-	t.sites = append(t.sites, s.at)
-	result := callee.run(inner)
-	t.sites = t.sites[:len(t.sites)-1]
-	t.leave(s.depth)
-	return result
 }
 
-func (s *site) callAny(f *frame, v Value, isPlain bool) operand {
-	t := f.thread
-	b, isBuiltin := v.(Builtin)
-	if t.rehearsing { // before the work on the arguments
-		s.at.check(t, t.mayCall(v))
-	} else if _, ok := v.(Callable); !isBuiltin && !ok {
-		s.calleeAt.fail(t, t.notCallable(s.calleeAt.text(), v))
+func (s *site) callAny(f *frame, v Value) operand {
+	callee, ok := v.(Callable)
+	if !ok {
+		s.calleeAt.fail(f.thread, f.thread.notCallable(s.calleeAt.text(), v))
 	}
-	var room [2]operand
-	given := room[:0]
-	for _, argument := range s.positional {
-		given = append(given, argument(f))
-	}
-	if isBuiltin && isPlain {
-		if x := b.Traits().try(given); !math.IsNaN(x) {
-			return number(x)
-		}
-	}
-	args := s.arguments(f, given)
-	t.at, t.includer, t.depth = s.at, s.includer, t.depth+s.depth
-	var err error
+	s.at.check(f.thread, f.thread.mayCall(callee)) // before the work on the arguments
+	var room [shortKey]operand
+	return s.finish(f, callee, readAll(f, s.positional, room[:0]))
+}
+
+// finish makes a call whose arguments by position are known.
+func (s *site) finish(f *frame, callee Callable, positional []operand) operand {
+	t, args, call := f.thread, s.arguments(f, positional), (*Thread).call
 	if s.node.Entrywise {
-		v, err = t.callEntrywise(v.(Callable), args)
-	} else {
-		v, err = t.call(v.(Callable), args)
+		call = (*Thread).callEntrywise
 	}
+	t.at, t.includer, t.depth = s.at, s.includer, t.depth+s.depth
+	v, err := call(t, callee, args)
 	t.includer, t.depth = nil, t.depth-s.depth
 	s.at.check(t, err)
 	return unbox(v)
@@ -147,18 +187,18 @@ func (s *site) arguments(f *frame, positional []operand) Args {
 	return args
 }
 
-// enter begins a call that lies at some depth in its caller, unless the thread must stop.
-func (t *Thread) enter(depth int) error {
+func (t *Thread) isTooDeep() bool { return t.calls >= MaxCalls || t.depth >= maxDepth }
+
+// refusal returns why the thread may begin no call: it is interrupted, or too deep.
+func (t *Thread) refusal() error {
 	if err := t.Check(); err != nil {
 		return err
 	}
-	if t.calls >= MaxCalls || t.depth >= maxDepth {
-		return Limitf("the recursion is deeper than the limit of %d calls", t.calls).
-			Suggest("see that it has a case that ends it, or write a loop")
-	}
-	t.calls, t.depth = t.calls+1, t.depth+depth
-	return nil
+	return Limitf("the recursion is deeper than the limit of %d calls", t.calls).Suggest("see that it has a case that ends it, or write a loop")
 }
+
+// enter begins a call that lies at some depth in its caller.
+func (t *Thread) enter(depth int) { t.calls, t.depth = t.calls+1, t.depth+depth }
 
 func (t *Thread) leave(depth int) { t.calls, t.depth = t.calls-1, t.depth-depth }
 
@@ -166,9 +206,10 @@ func (t *Thread) call(f Callable, args Args) (Value, error) {
 	if err := t.mayCall(f); err != nil {
 		return nil, err
 	}
-	if err := t.enter(1); err != nil {
-		return nil, err
+	if t.isTooDeep() || t.Context.Err() != nil {
+		return nil, t.refusal()
 	}
+	t.enter(1)
 	v, err := f.Call(t, args)
 	t.leave(1)
 	return v, err

@@ -53,9 +53,6 @@ func (c *compiler) bind(name string, perRound bool) *binding {
 	return c.names
 }
 
-// unbindTo, when deferred, ends the names that are bound from then on.
-func (c *compiler) unbindTo(outer *binding) { c.names = outer }
-
 // slotsOf returns the slots that may hold a name, and whether the last of them must.
 func (c *compiler) slotsOf(name string) (slots []slotAddress, certain bool) {
 	for b := c.names; b != nil && !certain; b = b.outer {
@@ -82,42 +79,31 @@ func (c *compiler) resolve(name string) *reference {
 
 func (c *compiler) name(n *syntax.Name) code {
 	ref, at, scope := c.resolve(n.Name), c.place(n), c.names
-	search := func(f *frame) operand {
+	return func(f *frame) operand {
 		o := ref.read(f)
 		if !o.isSet() {
 			at.fail(f.thread, c.undefined(n.Name, scope))
 		}
 		return o
 	}
-	switch {
-	case ref.slots == nil:
-		return func(f *frame) operand {
-			if o := ref.cell.own; o.isSet() {
-				return o
-			}
-			return search(f)
-		}
-	case ref.slots[0].framesOut > 0:
-		return search
+}
+
+// slotOf returns the slot of one name that is assigned in the frame, and otherwise -1.
+func (c *compiler) slotOf(names []*syntax.Name) int {
+	if slots, _ := c.slotsOf(names[0].Name); slots != nil && len(names) == 1 {
+		return slots[0].slot
 	}
-	slot := ref.slots[0].slot
-	return func(f *frame) operand {
-		if o := f.slots[slot]; o.isSet() {
-			return o
-		}
-		return search(f)
-	}
+	return -1
 }
 
 // target compiles the binding of one name, or the taking apart of a list over several.
 func (c *compiler) target(names []*syntax.Name) target {
-	if len(names) == 1 {
-		ref := c.resolve(names[0].Name)
-		if ref.slots == nil {
-			return func(_ *frame, o operand) { ref.cell.own = o }
-		}
-		slot := ref.slots[0].slot
+	if slot := c.slotOf(names); slot >= 0 {
 		return func(f *frame, o operand) { f.slots[slot] = o }
+	}
+	if len(names) == 1 {
+		cell := c.space.cell(names[0].Name)
+		return func(_ *frame, o operand) { cell.set(o) }
 	}
 	parts, at := make([]target, len(names)), c.place(names[0])
 	for i := range names {
@@ -194,13 +180,11 @@ func (c *compiler) node(e syntax.Expr) code {
 		return c.apply(n.X, n.Name, func(t *Thread, v Value) (Value, error) { return FieldOf(t, v, n.Name.Name) })
 	case *syntax.Transpose:
 		return c.apply(n.X, n, (*Thread).Transpose)
-	case *syntax.All:
-		return c.apply(&syntax.Bool{}, n, func(*Thread, Value) (Value, error) { return nil, Errorf("`:` has no meaning here") })
 	}
 	panic(fmt.Sprintf("no rule compiles %T", e))
 }
 
-// literal returns the value of a number, a string or a boolean as it is written, or nil.
+// literal returns the value of a number, a string, a boolean or `:` as it is written, or nil.
 func literal(e syntax.Expr) Value {
 	switch n := e.(type) {
 	case *syntax.Number:
@@ -209,6 +193,8 @@ func literal(e syntax.Expr) Value {
 		return String(n.Value)
 	case *syntax.Bool:
 		return Bool(n.Value)
+	case *syntax.All:
+		return Every{}
 	case *syntax.Unary:
 		if x, ok := n.X.(*syntax.Number); ok && n.Op == syntax.Minus {
 			return Number(-x.Value)
@@ -243,12 +229,16 @@ func (c *compiler) list(n *syntax.List) code {
 }
 
 func (c *compiler) conditional(n *syntax.Conditional) code {
-	holds, then, otherwise := c.condition(n.Cond), c.expr(n.Then), c.expr(n.Else)
+	holds, branches := c.condition(n.Cond), c.inputs([]syntax.Expr{n.Then, n.Else})
 	return func(f *frame) operand {
+		chosen := &branches[1]
 		if holds(f) {
-			return then(f)
+			chosen = &branches[0]
 		}
-		return otherwise(f)
+		if o := chosen.peek(f); o.isSet() {
+			return o
+		}
+		return chosen.run(f)
 	}
 }
 

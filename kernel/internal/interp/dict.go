@@ -3,6 +3,7 @@ package interp
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/nadir-kernel/nadir/kernel/internal/syntax"
 	"github.com/nadir-kernel/nadir/solvers"
@@ -128,30 +129,70 @@ func (t *Thread) indexDict(d *Dict, indices []Value, name string) (Value, error)
 		}
 		return nil, d.keys.Absent(name, NewList(indices...))
 	}
-	var pattern []solvers.Key
-	var open []int // the places of `:` in the pattern
+	var fixed []solvers.Key
+	var pattern []byte
 	for _, index := range indices {
-		isKey := true
+		before, isKey := len(fixed), true
 		if index == Value(Every{}) {
-			pattern, open = append(pattern, solvers.Key{}), append(open, len(pattern))
-		} else if pattern, isKey = appendKey(pattern, unbox(index)); !isKey {
+			pattern = append(pattern, ':')
+		} else if fixed, isKey = appendKey(fixed, unbox(index)); !isKey {
 			return nil, notKey(index)
 		}
+		pattern = append(pattern, strings.Repeat("_", len(fixed)-before)...)
 	}
-	keys, rest, values := &Keys{}, make([]solvers.Key, len(open)), Builder{}
-	for i := range d.Len() {
-		parts := d.keys.Parts(i)
-		if len(parts) != len(pattern) {
-			return nil, Errorf("%s has the key %s, which %d indices do not fit", name, Brief(d.keys.At(i)), len(pattern))
-		}
-		for k, j := range open {
-			pattern[j], rest[k] = parts[j], parts[j]
-		}
-		if slices.Equal(parts, pattern) && keys.AddParts(rest, len(rest) > 1) == values.list.Len() {
-			values.push(d.values.At(i))
+	s := d.keys.slicing(string(pattern))
+	if s.misfit >= 0 {
+		return nil, Errorf("%s has the key %s, which %d indices do not fit", name, Brief(d.keys.At(s.misfit)), len(pattern))
+	}
+	keys, values, rest := &Keys{}, Builder{}, []solvers.Key(nil)
+	if group := s.fixed.FindParts(fixed, true); group >= 0 {
+		for _, i := range s.members[group] {
+			if rest = s.pick(rest[:0], d.keys.Parts(i), ':'); keys.AddParts(rest, len(rest) > 1) == values.list.Len() {
+				values.push(d.values.At(i))
+			}
 		}
 	}
 	return &Dict{keys, values.List()}, t.Check()
+}
+
+// A slicing groups keys by the parts that a pattern fixes, so that d[a, :] costs only as much as it gives.
+type slicing struct {
+	pattern string // for each part, ':' if it is open and '_' if it is fixed
+	fixed   Keys
+	members [][]int // for each of fixed, the places of the keys that have it
+	misfit  int     // the place of a key with another number of parts, or -1
+}
+
+func (k *Keys) slicing(pattern string) *slicing {
+	if known, ok := k.slices.Load(pattern); ok {
+		return known.(*slicing)
+	}
+	s := &slicing{pattern: pattern, misfit: -1}
+	var fixed []solvers.Key
+	for i := range k.spans {
+		if len(k.Parts(i)) != len(pattern) {
+			s.misfit = i
+			break
+		}
+		fixed = s.pick(fixed[:0], k.Parts(i), '_')
+		group := s.fixed.AddParts(fixed, true)
+		if group == len(s.members) {
+			s.members = append(s.members, nil)
+		}
+		s.members[group] = append(s.members[group], i)
+	}
+	k.slices.Store(pattern, s)
+	return s
+}
+
+// pick appends the parts that have a mark in the pattern.
+func (s *slicing) pick(picked, parts []solvers.Key, mark byte) []solvers.Key {
+	for j, part := range parts {
+		if s.pattern[j] == mark {
+			picked = append(picked, part)
+		}
+	}
+	return picked
 }
 
 // A DictBuilder collects the entries of a dictionary within the limits. The zero value is ready.

@@ -56,6 +56,12 @@ func (c *compiler) statement(l Line, valued bool) action {
 	switch n := l.Stmts[l.Index].(type) {
 	case *syntax.Assign:
 		value, assign := c.expr(n.Value), c.target(n.Names)
+		if slot := c.slotOf(n.Names); slot >= 0 && !valued {
+			return func(f *frame) flow {
+				f.slots[slot] = value(f)
+				return onward
+			}
+		}
 		return func(f *frame) flow {
 			o := value(f)
 			if assign(f, o); valued {

@@ -54,7 +54,7 @@ func (o operand) vector() *List {
 type frame struct {
 	thread *Thread
 	slots  []operand
-	outer  *frame  // where the function was made
+	outer  *frame  // where the function was made; in a spare frame, the next
 	result operand // what was returned, or the value of the last statement
 }
 
@@ -64,25 +64,41 @@ type layout struct {
 	kept  bool // a function made in it may outlive the call
 }
 
-func (t *Thread) newFrame(l *layout, outer *frame) (f *frame) {
-	if last := len(t.spare) - 1; last >= 0 {
-		f, t.spare = t.spare[last], t.spare[:last]
-	} else {
-		f = &frame{thread: t}
+func (t *Thread) newFrame(l *layout, outer *frame) *frame {
+	f := t.spare
+	if f == nil || len(f.slots) < l.slots {
+		f = t.stock(l)
 	}
-	if cap(f.slots) < l.slots {
-		f.slots = slices.Repeat([]operand{unset}, l.slots)
-	}
-	f.slots, f.outer, f.result = f.slots[:l.slots], outer, nothing
+	t.spare, f.outer = f.outer, outer
 	return f
 }
 
-// release lets a frame be used again. The slots of a spare frame are all unset.
-func (t *Thread) release(f *frame) {
-	for i := range f.slots {
-		f.slots[i] = unset
+// stock makes sure of a first spare frame that is large enough for a layout, and returns it.
+func (t *Thread) stock(l *layout) *frame {
+	if t.spare == nil {
+		t.spare = &frame{thread: t}
 	}
-	t.spare = append(t.spare, f)
+	t.spare.slots = slices.Repeat([]operand{unset}, l.slots)
+	return t.spare
+}
+
+// release lets a frame be used again, unless a function may have kept it. The slots of a spare frame are all unset.
+func (t *Thread) release(f *frame, l *layout) {
+	if l.kept {
+		return
+	}
+	for i := range f.slots[:l.slots] {
+		f.slots[i].other = unset.other
+	}
+	t.spare, f.outer = f, t.spare
+}
+
+// runOnce does statements that belong to no function, and returns their value.
+func (t *Thread) runOnce(run action, l *layout) operand {
+	f := t.newFrame(l, nil)
+	f.result = nothing
+	run(f)
+	return f.result
 }
 
 // A namespace holds names that are not all known before the code runs: those of the top level,
@@ -94,9 +110,11 @@ type namespace struct {
 
 // A cell is the one place of a name in its namespace.
 type cell struct {
-	own     operand
-	beneath Value
+	value operand // what lies beneath, or unset, until it is assigned
+	isOwn bool
 }
+
+func (c *cell) set(o operand) { c.value, c.isOwn = o, true }
 
 func newNamespace(beneath func(string) Value) *namespace {
 	return &namespace{map[string]*cell{}, beneath}
@@ -104,15 +122,22 @@ func newNamespace(beneath func(string) Value) *namespace {
 
 func (n *namespace) cell(name string) *cell {
 	if n.cells[name] == nil {
-		n.cells[name] = &cell{unset, n.beneath(name)}
+		n.cells[name] = new(n.unassigned(name))
 	}
 	return n.cells[name]
 }
 
+func (n *namespace) unassigned(name string) cell {
+	if v := n.beneath(name); v != nil {
+		return cell{value: unbox(v)}
+	}
+	return cell{value: unset}
+}
+
 // find returns the value of a name, or nil, and changes nothing.
 func (n *namespace) find(name string) Value {
-	if c := n.cells[name]; c != nil && c.own.isSet() {
-		return c.own.value()
+	if c := n.cells[name]; c != nil && c.isOwn {
+		return c.value.value()
 	}
 	return n.beneath(name)
 }
@@ -137,11 +162,8 @@ func (r *reference) read(f *frame) operand {
 			return o
 		}
 	}
-	switch {
-	case r.cell == nil:
+	if r.cell == nil {
 		return unset
-	case r.cell.own.isSet() || r.cell.beneath == nil:
-		return r.cell.own
 	}
-	return unbox(r.cell.beneath)
+	return r.cell.value
 }

@@ -2,6 +2,7 @@ package interp
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"strings"
 
@@ -22,7 +23,7 @@ type definition struct {
 	params   []string
 	defaults []code // nil where there is none
 	layout   *layout
-	body     action
+	body     code
 
 	free       []string     // the names that it may read from outside
 	references []*reference // where they are, from the frame in which it was made
@@ -40,7 +41,12 @@ func (c *compiler) function(n *syntax.Function) code {
 		}
 	}
 	c.layout.kept = true
-	d, isTopLevel := round.define(n), c.level == 0
+	isTopLevel := c.level == 0
+	if copied == nil && !isTopLevel {
+		d := c.define(n)
+		return func(f *frame) operand { return unbox(&Function{d, f}) }
+	}
+	d := round.define(n)
 	return func(f *frame) operand {
 		outer := &frame{slots: make([]operand, len(copied))}
 		for i, slot := range copied {
@@ -83,8 +89,27 @@ func (c *compiler) define(n *syntax.Function) *definition {
 			inner.bind(local.Name, false)
 		}
 	}
-	d.body = inner.block(n.Body, true, true)
+	d.body = inner.body(n.Body)
 	return d
+}
+
+// body compiles the statements of a function to its value.
+func (c *compiler) body(stmts []syntax.Stmt) code {
+	if len(stmts) == 1 {
+		only := stmts[0]
+		if returned, ok := only.(*syntax.Return); ok && returned.Value != nil {
+			only = returned.Value
+		}
+		if syntax.IsExpr(only) {
+			return c.expr(only)
+		}
+	}
+	run := c.block(stmts, true, true)
+	return func(f *frame) operand {
+		f.result = nothing
+		run(f)
+		return f.result
+	}
 }
 
 // Type is "a function".
@@ -121,7 +146,8 @@ func (f *Function) Captured(globals *Globals) []Named {
 
 // isBuiltin reports whether the cell has no value but the built-in one, which may be NaN.
 func (c *cell) isBuiltin(builtin Value) bool {
-	return !c.own.isSet() && (c.beneath == builtin || c.beneath != c.beneath && builtin != builtin)
+	v := c.value.value()
+	return !c.isOwn && (v == builtin || c.value.isNumber() && math.IsNaN(c.value.number) && builtin != nil)
 }
 
 // Define rebuilds a function from its Text. Before its first call, give it each of its captured
@@ -144,7 +170,7 @@ func (t *Thread) Define(sourceName, text string) (f *Function, capture func(Name
 	}
 	space := newNamespace(t.Globals.names.find)
 	f = &Function{newCompiler(program.Source, t.Globals, space).define(written), &frame{}}
-	return f, func(n Named) { space.cell(n.Name).own = unbox(n.Value) }, nil
+	return f, func(n Named) { space.cell(n.Name).set(unbox(n.Value)) }, nil
 }
 
 // Call runs the function. Its value is what it returns, or else that of its last statement.
@@ -170,17 +196,9 @@ func (f *Function) Call(t *Thread, args Args) (v Value, err error) {
 			inner.slots[i] = f.defaults[i](inner)
 		}
 	}
-	v, t.sites = f.run(inner).value(), t.sites[:sites]
+	v, t.sites = f.body(inner).value(), t.sites[:sites]
+	t.release(inner, f.layout)
 	return v, nil
-}
-
-// run does the body in a frame that has its arguments.
-func (f *Function) run(inner *frame) operand {
-	f.body(inner)
-	if !f.layout.kept {
-		inner.thread.release(inner)
-	}
-	return inner.result
 }
 
 // Accepts returns the error that a call of f with arguments of these names is bound to give, or nil.

@@ -7,9 +7,9 @@ import "github.com/nadir-kernel/nadir/kernel/internal/syntax"
 const includeName = "include"
 
 // openBody returns the body of such a function, which is compiled at each call.
-func (c *compiler) openBody(stmts []syntax.Stmt) action {
+func (c *compiler) openBody(stmts []syntax.Stmt) code {
 	c.layout.kept = true
-	return func(f *frame) flow {
+	return func(f *frame) operand {
 		space := newNamespace(func(name string) Value {
 			slots, _ := c.slotsOf(name)
 			if o := (&reference{slots: slots}).read(f); o.isSet() {
@@ -17,17 +17,13 @@ func (c *compiler) openBody(stmts []syntax.Stmt) action {
 			}
 			return c.space.find(name)
 		})
-		f.result = f.thread.runIn(space, c.source, stmts, true)
-		return returning
+		return f.thread.runIn(space, c.source, stmts, true)
 	}
 }
 
 func (t *Thread) runIn(space *namespace, source *syntax.Source, stmts []syntax.Stmt, used bool) operand {
 	c := newCompiler(source, t.Globals, space)
-	run := c.block(stmts, used, used)
-	f := t.newFrame(c.layout, nil)
-	run(f)
-	return f.result
+	return t.runOnce(c.block(stmts, used, used), c.layout)
 }
 
 // Include runs sources as if they stood at the call that is being made, which must be one of include.

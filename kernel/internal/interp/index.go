@@ -16,46 +16,80 @@ func (Every) String() string { return ":" }
 const lastName = "end"
 
 func (c *compiler) index(n *syntax.Index) code {
-	whole, at, subject := c.expr(n.X), c.place(n), c.place(n.X)
-	indices := make([]func(*frame, Value) operand, len(n.Indices))
+	whole, rest := c.input(n.X), &indexing{c.place(n), c.place(n.X), len(n.Indices)}
+	type end struct{ axis, slot int } // where `end` is kept for an index that mentions it
+	indices, ends := make([]input, len(n.Indices)), []end(nil)
 	for axis, e := range n.Indices {
-		indices[axis] = c.subscript(e, axis)
+		outer := c.names
+		last := c.bind(lastName, true)
+		if indices[axis] = c.input(e); last.used {
+			ends = append(ends, end{axis, last.slot})
+		} else if last.slot == c.layout.slots-1 {
+			c.layout.slots--
+		}
+		c.names = outer
 	}
 	return func(f *frame) operand {
-		v := whole(f).value()
-		var room [shortKey]operand
-		given := room[:0]
-		for _, index := range indices {
-			given = append(given, index(f, v))
+		o := whole.peek(f)
+		if !o.isSet() {
+			o = whole.run(f)
 		}
-		if item, ok := pick(v, given); ok {
-			return item
+		for _, e := range ends {
+			f.slots[e.slot] = number(float64(lengthAlong(o.value(), e.axis)))
 		}
-		boxed := make([]Value, len(given))
-		for i, index := range given {
-			boxed[i] = index.value()
+		// Whole numbers lead down through lists at once. All else is for finish.
+		item := o
+		for k := range indices {
+			index := indices[k].peek(f)
+			if !index.isSet() {
+				index = indices[k].run(f)
+			}
+			l, isList := item.other.(*List)
+			i := int(index.number)
+			if !isList || !index.isNumber() || float64(i) != index.number || i < 1 || i > l.Len() {
+				return rest.finish(f, item, index, indices[k+1:], o)
+			}
+			if l.items == nil {
+				item = number(l.numbers[i-1])
+			} else if item = unbox(l.items[i-1]); !item.isNumber() {
+				if _, isMissing := item.other.(Missing); isMissing {
+					item.other = Entry(l, i-1)
+				}
+			}
 		}
-		item, err := f.thread.index(v, boxed, subject)
-		at.check(f.thread, err)
-		return unbox(item)
+		return item
 	}
 }
 
-// subscript compiles one index of a value.
-func (c *compiler) subscript(e syntax.Expr, axis int) func(*frame, Value) operand {
-	if _, all := e.(*syntax.All); all {
-		return func(*frame, Value) operand { return unbox(Every{}) }
+// An indexing is where an index is written.
+type indexing struct {
+	at, subject *Place
+	count       int // of its indices
+}
+
+// finish applies an index and those after it to item, to which the ones before have led from whole.
+func (x *indexing) finish(f *frame, item, index operand, after []input, whole operand) operand {
+	t := f.thread
+	var room [shortKey]operand
+	given := readAll(f, after, append(room[:0], index))
+	switch v := item.other.(type) {
+	case *Dict:
+		if i := v.keys.find(given, &t.lastKey); i >= 0 {
+			return v.values.operand(i)
+		}
+	case *List:
+	default:
+		if len(given) < x.count {
+			x.at.fail(t, Errorf("there are too many indices for %s", whole.other.Type()))
+		}
 	}
-	defer c.unbindTo(c.names)
-	last := c.bind(lastName, true)
-	index := c.expr(e)
-	if !last.used {
-		return func(f *frame, _ Value) operand { return index(f) }
+	boxed := make([]Value, len(given))
+	for i, o := range given {
+		boxed[i] = o.value()
 	}
-	return func(f *frame, whole Value) operand {
-		f.slots[last.slot] = number(float64(lengthAlong(whole, axis)))
-		return index(f)
-	}
+	picked, err := t.index(item.value(), boxed, x.subject)
+	x.at.check(t, err)
+	return unbox(picked)
 }
 
 func (c *compiler) last(n *syntax.Last) code {
@@ -67,28 +101,6 @@ func (c *compiler) last(n *syntax.Last) code {
 		}
 		return o
 	}
-}
-
-// pick returns one item of a list or a dictionary, if that is all that the indices ask for.
-func pick(v Value, indices []operand) (item operand, ok bool) {
-	if d, ok := v.(*Dict); ok {
-		i := d.keys.find(indices)
-		if i < 0 {
-			return item, false
-		}
-		return d.values.operand(i), true
-	}
-	item = operand{other: v}
-	for _, index := range indices {
-		l, isList := item.other.(*List)
-		i := int(index.number)
-		if !isList || !index.isNumber() || float64(i) != index.number || i < 1 || i > l.Len() {
-			return item, false
-		}
-		item = l.operand(i - 1)
-	}
-	_, isMissing := item.other.(Missing)
-	return item, !isMissing
 }
 
 // index returns v[indices], where v is written at subject.

@@ -1,14 +1,11 @@
 package interp
 
 import (
-	"cmp"
 	"hash/maphash"
 	"math"
 	"slices"
-	"strings"
 	"sync"
 
-	"github.com/nadir-kernel/nadir/kernel/internal/syntax"
 	"github.com/nadir-kernel/nadir/solvers"
 )
 
@@ -23,8 +20,9 @@ type Keys struct {
 	spans []keySpan
 	table []tableEntry // open addressing; its length is a power of two, and at least twice that of spans
 
-	once sync.Once
-	list *List
+	once   sync.Once
+	list   *List
+	slices sync.Map // for each pattern of `:` that has been asked for, its *slicing
 }
 
 type keySpan struct {
@@ -103,31 +101,61 @@ func appendKey(parts []solvers.Key, o operand) (_ []solvers.Key, isKey bool) {
 }
 
 // Find returns the place of a key, or -1.
-func (k *Keys) Find(key Value) int { return k.find([]operand{unbox(key)}) }
+func (k *Keys) Find(key Value) int { return k.find([]operand{unbox(key)}, new(int)) }
 
-// find returns the place of the key that is written as these indices, or -1.
-func (k *Keys) find(indices []operand) int {
+// find returns the place of the key that is written as these indices, or -1. A model mostly asks for a key twice,
+// or for the next, so it first tries the place last, which it then sets.
+func (k *Keys) find(indices []operand, last *int) int {
 	if _, isList := indices[0].other.(*List); isList || len(indices) > 1 {
-		i, _ := k.findList(indices)
+		i, _ := k.findList(indices, last)
 		return i
 	}
 	var room [1]solvers.Key
 	if parts, isKey := appendKey(room[:0], indices[0]); isKey {
-		return k.FindParts(parts, false)
+		return k.findNear(parts, false, last)
 	}
 	return -1
 }
 
 // findList returns the place of the list of some items, or -1, and whether that list could be a key.
-func (k *Keys) findList(items []operand) (place int, isKey bool) {
+func (k *Keys) findList(items []operand, last *int) (place int, isKey bool) {
 	var room [shortKey]solvers.Key
 	parts := room[:0]
 	for _, item := range items {
-		if parts, isKey = appendKey(parts, item); !isKey {
+		if item.isNumber() { // one that is not finite is just not found
+			parts = append(parts, solvers.Key{Number: item.number + 0})
+		} else if parts, isKey = appendKey(parts, item); !isKey {
 			return -1, false
 		}
 	}
-	return k.FindParts(parts, true), true
+	return k.findNear(parts, true, last), true
+}
+
+func (k *Keys) findNear(parts []solvers.Key, isList bool, last *int) int {
+	i := *last
+	if !k.isAt(i, parts, isList) {
+		if i++; !k.isAt(i, parts, isList) {
+			i = k.FindParts(parts, isList)
+		}
+	}
+	if i >= 0 {
+		*last = i
+	}
+	return i
+}
+
+// isAt reports whether there is a key i, and it has these parts.
+func (k *Keys) isAt(i int, parts []solvers.Key, isList bool) bool {
+	if i >= len(k.spans) || k.spans[i].isList != isList || int(k.spans[i].end-k.spans[i].start) != len(parts) {
+		return false
+	}
+	own := k.parts[k.spans[i].start:]
+	for j := len(parts) - 1; j >= 0; j-- { // neighbours differ most often in their last part
+		if a, b := &own[j], &parts[j]; a.Number != b.Number || a.IsText != b.IsText || a.IsText && a.Text != b.Text {
+			return false
+		}
+	}
+	return true
 }
 
 // FindParts returns the place of a key that is given by its parts, or -1.
@@ -142,7 +170,7 @@ func (k *Keys) FindParts(parts []solvers.Key, isList bool) int {
 func (k *Keys) probe(parts []solvers.Key, isList bool, hash uint32) *tableEntry {
 	for i := hash; ; i++ {
 		e := &k.table[i&uint32(len(k.table)-1)]
-		if e.place == 0 || e.hash == hash && k.spans[e.place-1].isList == isList && slices.Equal(k.Parts(int(e.place-1)), parts) {
+		if e.place == 0 || e.hash == hash && k.isAt(int(e.place-1), parts, isList) {
 			return e
 		}
 	}
@@ -240,75 +268,4 @@ func (k *Keys) Reserve(n, parts int) {
 
 func (k *Keys) clone() *Keys {
 	return &Keys{Names: k.Names, parts: slices.Clip(k.parts), spans: slices.Clip(k.spans), table: slices.Clone(k.table)}
-}
-
-// Absent returns the error for a key that is not among k, which are the keys of what is called owner.
-func (k *Keys) Absent(owner string, key Value) *Error {
-	parts, isKey := appendKey(nil, unbox(key))
-	if !isKey {
-		return notKey(key)
-	}
-	err := Errorf("%s has no key %s", owner, Brief(key))
-	if near := k.near(parts); near != nil {
-		return err.Suggest("did you mean %s?", strings.Join(near, " or "))
-	}
-	const shownKeys = 100 // bytes
-	first := Tabulate(min(k.Len(), shownKeys), k.At)
-	return err.Suggest("its keys are %s", Format(first, shownKeys))
-}
-
-// near returns, as they are typed, the few keys that are most like the given parts.
-func (k *Keys) near(parts []solvers.Key) (texts []string) {
-	const most = 3
-	type candidate struct{ place, distance int }
-	var best []candidate
-	reversed := slices.Clone(parts)
-	slices.Reverse(reversed)
-	slips := map[[2]solvers.Key]int{} // a million lanes join only a few thousand towns
-	for i := range k.spans {
-		distance := keyDistance(parts, k.Parts(i), slips)
-		if slices.Equal(reversed, k.Parts(i)) {
-			distance = 0
-		}
-		if distance < unrelated && (len(best) < most || distance < best[most-1].distance) {
-			best = append(best, candidate{i, distance})
-			slices.SortStableFunc(best, func(a, b candidate) int { return cmp.Compare(a.distance, b.distance) })
-			best = best[:min(len(best), most)]
-		}
-	}
-	for _, c := range best {
-		if c.distance < otherPart || best[0].distance >= otherPart {
-			texts = append(texts, Brief(k.At(c.place)))
-		}
-	}
-	return texts
-}
-
-// The distance between keys counts slips of spelling. A part that is altogether different counts as many.
-const (
-	otherPart = 100
-	unrelated = 2 * otherPart
-)
-
-func keyDistance(typed, key []solvers.Key, known map[[2]solvers.Key]int) (distance int) {
-	if len(typed) != len(key) {
-		return unrelated
-	}
-	for j := 0; j < len(key) && distance < unrelated; j++ {
-		pair := [2]solvers.Key{typed[j], key[j]}
-		slips, ok := known[pair]
-		if !ok && typed[j] != key[j] {
-			var near bool
-			slips, near = syntax.Misspelling(strings.TrimSpace(KeyPart(typed[j]).String()), strings.TrimSpace(KeyPart(key[j]).String()))
-			if slips++; !near {
-				slips = otherPart
-			}
-			known[pair] = slips
-		}
-		distance += slips
-	}
-	if len(key) == 1 && distance >= otherPart {
-		return unrelated
-	}
-	return distance
 }

@@ -88,6 +88,7 @@ func (c *compiler) rounds(e syntax.Expr) func(*frame) rounds {
 type clause struct {
 	rounds func(*frame) rounds
 	assign target
+	slot   int       // where assign puts the item, if that is all it does; or -1
 	filter condition // in place of the other two
 	at     *Place
 }
@@ -106,7 +107,7 @@ func (c *compiler) nest(written []syntax.Clause, ownNames bool) (n nest) {
 			for i := 0; ownNames && i < len(w.Names); i++ {
 				c.bind(w.Names[i].Name, true)
 			}
-			one.assign = c.target(w.Names)
+			one.assign, one.slot = c.target(w.Names), c.slotOf(w.Names)
 		}
 		n = append(n, one)
 	}
@@ -129,7 +130,13 @@ func (n nest) run(f *frame, body action) flow {
 	items := n[0].rounds(f)
 	for i := range items.count {
 		n[0].enter(f, items.at(i))
-		if next := n[1:].run(f, body); next == breaking || next == returning {
+		var next flow
+		if len(n) == 1 {
+			next = body(f)
+		} else {
+			next = n[1:].run(f, body)
+		}
+		if next == breaking || next == returning {
 			return next
 		}
 	}
@@ -137,8 +144,14 @@ func (n nest) run(f *frame, body action) flow {
 }
 
 func (one *clause) enter(f *frame, item operand) {
-	one.at.check(f.thread, f.thread.Check())
-	one.assign(f, item)
+	if f.thread.Context.Err() != nil {
+		one.at.fail(f.thread, f.thread.stopped())
+	}
+	if one.slot >= 0 {
+		f.slots[one.slot] = item
+	} else {
+		one.assign(f, item)
+	}
 }
 
 func (c *compiler) forLoop(n *syntax.For) action {

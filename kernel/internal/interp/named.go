@@ -78,7 +78,7 @@ func (c *compiler) constraintParts(e syntax.Expr) func(*frame) []Value {
 	return func(f *frame) (parts []Value) {
 		left := first(f).value()
 		for i := range links {
-			right := links[i].operand(f).value()
+			right := links[i].operand.run(f).value()
 			related := links[i].relate(f.thread, left, right, true)
 			if l := links[i]; i == 0 && len(links) > 1 && !HoldsVariable(left) && mirrors[l.op] != 0 {
 				l.op = mirrors[l.op] // so that the dual of either end of a range is the rate as that end grows

@@ -10,7 +10,7 @@ import (
 // A link is a compiled operator with the operand on its right.
 type link struct {
 	op      syntax.Token
-	operand code
+	operand input
 	at      *Place
 	// isInterval says that it is spelt `in [a, b]`, which for a variable means two constraints.
 	isInterval bool
@@ -20,24 +20,40 @@ func (c *compiler) links(written []syntax.Link) []link {
 	links := make([]link, len(written))
 	for i, w := range written {
 		ends, isList := w.X.(*syntax.List)
-		links[i] = link{w.Op, c.expr(w.X), c.place(w), w.Op == syntax.In && isList && len(ends.Items) == 2}
+		links[i] = link{w.Op, c.input(w.X), c.place(w), w.Op == syntax.In && isList && len(ends.Items) == 2}
 	}
 	return links
 }
 
 func (c *compiler) arithmetic(n *syntax.Arithmetic) code {
-	first, links := c.expr(n.First), c.links(n.Links)
+	first, links := c.input(n.First), c.links(n.Links)
 	return func(f *frame) operand {
-		left := first(f)
+		left := first.peek(f)
+		if !left.isSet() {
+			left = first.run(f)
+		}
 		for i := range links {
-			right := links[i].operand(f)
-			if left.isNumber() && right.isNumber() {
-				if z, isReal := calculate(links[i].op, left.number, right.number); isReal {
-					left.number = z
-					continue
-				}
+			l := &links[i]
+			right := l.operand.peek(f)
+			if !right.isSet() {
+				right = l.operand.run(f)
 			}
-			return finishChain(f, left.value(), right.value(), links[i:], len(links) > 1)
+			z, isReal := 0.0, left.isNumber() && right.isNumber()
+			switch { // the commonest operators are spared a call
+			case !isReal:
+			case l.op == syntax.Plus:
+				z = left.number + right.number
+			case l.op == syntax.Minus:
+				z = left.number - right.number
+			case l.op == syntax.Times:
+				z = left.number * right.number
+			default:
+				z, isReal = calculate(l.op, left.number, right.number)
+			}
+			if !isReal {
+				return finishChain(f, left.value(), right.value(), links[i:], len(links) > 1)
+			}
+			left.number = z
 		}
 		return left
 	}
@@ -50,7 +66,7 @@ func finishChain(f *frame, left, right Value, links []link, isLong bool) operand
 	for i := range links {
 		l := &links[i]
 		if i > 0 {
-			right = l.operand(f).value()
+			right = l.operand.run(f).value()
 		}
 		if isLong && l.op <= syntax.Minus && pending.extend(left, l.op, right) {
 			continue
@@ -153,7 +169,7 @@ func (c *compiler) comparison(n *syntax.Comparison) code {
 		var all Value = Bool(true)
 		for i := range links {
 			l := &links[i]
-			right := l.operand(f)
+			right := l.operand.run(f)
 			if _, plain := all.(Bool); plain && left.isNumber() && right.isNumber() && l.op <= syntax.NotEqual {
 				all = ordered(l.op, left.number, right.number)
 			} else {
@@ -200,16 +216,13 @@ func (l *link) relate(t *Thread, left, right Value, keep bool) (parts [2]Value) 
 
 // membership compiles `[a, b] in d`, which in a model is asked of every pair, so that it makes no list.
 func (c *compiler) membership(key *syntax.List, written []syntax.Link) code {
-	items, l := c.exprs(key.Items), &c.links(written)[0]
+	items, l := c.inputs(key.Items), &c.links(written)[0]
 	return func(f *frame) operand {
 		var room [shortKey]operand
-		parts := room[:0]
-		for _, item := range items {
-			parts = append(parts, item(f))
-		}
-		whole := l.operand(f).value()
+		parts := readAll(f, items, room[:0])
+		whole := l.operand.run(f).value()
 		if keys := keysOf(whole); keys != nil {
-			if i, isKey := keys.findList(parts); isKey {
+			if i, isKey := keys.findList(parts, &f.thread.lastKey); isKey {
 				return boolean(i >= 0 == (l.op == syntax.In))
 			}
 		}
@@ -258,7 +271,29 @@ func (t *Thread) connect(constraints []Value, isDisjunction bool) (all Value, er
 	return all, err
 }
 
+// condition compiles an expression that must be true or false. Its common forms make no value on the way.
 func (c *compiler) condition(e syntax.Expr) condition {
+	c.depth++
+	defer func() { c.depth-- }()
+	switch n := e.(type) {
+	case *syntax.Comparison:
+		if len(n.Links) == 1 && n.Links[0].Op <= syntax.NotEqual {
+			return c.relation(n)
+		}
+	case *syntax.Logic:
+		parts, decisive := []condition{c.condition(n.First)}, n.Links[0].Op == syntax.Or
+		for _, l := range n.Links {
+			parts = append(parts, c.condition(l.X))
+		}
+		return func(f *frame) bool {
+			for _, holds := range parts {
+				if holds(f) == decisive {
+					return decisive
+				}
+			}
+			return !decisive
+		}
+	}
 	run, at := c.expr(e), c.place(e)
 	return func(f *frame) bool {
 		o := run(f)
@@ -266,6 +301,25 @@ func (c *compiler) condition(e syntax.Expr) condition {
 			return bool(holds)
 		}
 		return at.truth(f.thread, o.value())
+	}
+}
+
+// relation compiles a condition that compares two sides.
+func (c *compiler) relation(n *syntax.Comparison) condition {
+	first, l, at := c.input(n.First), &c.links(n.Links)[0], c.place(n)
+	return func(f *frame) bool {
+		left := first.peek(f)
+		if !left.isSet() {
+			left = first.run(f)
+		}
+		right := l.operand.peek(f)
+		if !right.isSet() {
+			right = l.operand.run(f)
+		}
+		if left.isNumber() && right.isNumber() {
+			return bool(ordered(l.op, left.number, right.number))
+		}
+		return at.truth(f.thread, l.compare(f.thread, Bool(true), left.value(), right.value()))
 	}
 }
 

@@ -87,12 +87,8 @@ func (c *compiler) suspect(l Line) *suspect {
 // abandoned is the kind of error that ends a rehearsal.
 const abandoned Kind = "Abandoned"
 
-func (t *Thread) mayCall(f Value) error {
-	if !t.rehearsing {
-		return nil
-	}
-	b, isBuiltin := f.(Builtin)
-	if _, ok := f.(Callable); !ok || isBuiltin && b.Traits().Acts {
+func (t *Thread) mayCall(f Callable) error {
+	if b, ok := f.(Builtin); t.rehearsing && ok && b.Traits().Acts {
 		return &Error{Kind: abandoned}
 	}
 	return nil

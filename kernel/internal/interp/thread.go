@@ -24,15 +24,15 @@ func NewGlobals(builtins map[string]Value) *Globals {
 }
 
 // Set binds a top-level name.
-func (g *Globals) Set(name string, v Value) { g.names.cell(name).own = unbox(v) }
+func (g *Globals) Set(name string, v Value) { g.names.cell(name).set(unbox(v)) }
 
 // Forget removes a top-level name, and reports whether there was one.
 func (g *Globals) Forget(name string) bool {
 	c := g.names.cells[name]
-	if c == nil || !c.own.isSet() {
+	if c == nil || !c.isOwn {
 		return false
 	}
-	c.own = unset
+	*c = g.names.unassigned(name)
 	return true
 }
 
@@ -40,8 +40,8 @@ func (g *Globals) Forget(name string) bool {
 func (g *Globals) Defined() map[string]Value {
 	defined := map[string]Value{}
 	for name, c := range g.names.cells {
-		if c.own.isSet() {
-			defined[name] = c.own.value()
+		if c.isOwn {
+			defined[name] = c.value.value()
 		}
 	}
 	return defined
@@ -55,8 +55,9 @@ type Thread struct {
 	Forked bool
 
 	position
+	lastKey int                   // the place of the latest key that was looked up; see Keys.find
 	sites   []*Place              // the open calls of the user's functions, outermost first
-	spare   []*frame              // frames that no function kept, to be used again
+	spare   *frame                // the first of the frames that no function kept, to be used again
 	streams map[*Stream]*rand.PCG // a forked thread's own state of each stream that it has drawn from
 }
 
@@ -107,12 +108,11 @@ func (t *Thread) ExecLine(source *syntax.Source, line Line) (v Value, err error)
 	defer t.guard(t.position, len(t.sites), &err)
 	t.at = at
 	run := c.line(line, true)
-	f := t.newFrame(c.layout, nil)
-	run(f)
+	result := t.runOnce(run, c.layout).value()
 	if err := t.Check(); err != nil {
-		return f.result.value(), at.locate(t, err)
+		return result, at.locate(t, err)
 	}
-	return f.result.value(), nil
+	return result, nil
 }
 
 // Call calls a function from Go, with arguments by position.

@@ -112,20 +112,28 @@ func isAbsent(v interp.Value) bool {
 
 // Partition returns the places of each set of equal keys, in order of first appearance.
 func Partition(c *builtin.Call, keys interp.Sequence) (groups [][]int, err error) {
-	const telling = 10_000      // bytes of a key that are enough to tell most apart
-	alike := map[string][]int{} // the groups whose keys read the same
+	const telling = 10_000 // bytes of a key that are enough to tell most apart
+	type reading struct {
+		text   interp.String
+		isText bool
+	}
+	alike := map[reading][]int{} // the groups whose keys read the same
 	for i := range keys.Len() {
 		if err := c.Check(); err != nil {
 			return nil, err
 		}
 		key := keys.At(i)
-		text := interp.Format(key, telling)
-		k := slices.IndexFunc(alike[text], func(g int) bool { return isAbsent(key) || interp.Equal(keys.At(groups[g][0]), key) })
-		if k < 0 {
-			k, alike[text], groups = len(alike[text]), append(alike[text], len(groups)), append(groups, nil)
+		text, isText := key.(interp.String)
+		if !isText {
+			text = interp.String(interp.Format(key, telling))
 		}
-		g := alike[text][k]
-		groups[g] = append(groups[g], i)
+		kin := alike[reading{text, isText}]
+		k := slices.IndexFunc(kin, func(g int) bool { return isAbsent(key) || interp.Equal(keys.At(groups[g][0]), key) })
+		if k < 0 {
+			k, kin, groups = len(kin), append(kin, len(groups)), append(groups, nil)
+			alike[reading{text, isText}] = kin
+		}
+		groups[kin[k]] = append(groups[kin[k]], i)
 	}
 	return groups, nil
 }

@@ -199,7 +199,7 @@ func hyperbolic(f func(float64) float64) func(float64) float64 {
 
 func mod(a, b float64) float64 {
 	var r float64
-	if i, j := int64(a), int64(b); max(math.Abs(a), math.Abs(b)) < interp.MaxInteger && float64(i) == a && float64(j) == b && j != 0 {
+	if i, j := int64(a), int64(b); math.Abs(a)+math.Abs(b) < interp.MaxInteger && float64(i) == a && float64(j) == b && j != 0 {
 		r = float64(i % j) // many times faster than math.Mod
 	} else {
 		r = math.Mod(a, b)

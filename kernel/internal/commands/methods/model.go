@@ -16,10 +16,20 @@ import (
 )
 
 // complete adds the call's `subject to` to p, and gives it its variables with their present domains.
-func complete(c *builtin.Call, p *solvers.Problem) { state(c, p, values.Statement{}) }
+func complete(c *builtin.Call, p *solvers.Problem) {
+	state(c, p, values.Statement{})
+	validate(c, p)
+}
 
-// state is complete for a problem with a statement so far, and returns the whole of that. It leaves
-// constraints such as x <= inf out of the problem.
+// validate ends the call if p is malformed.
+func validate(c *builtin.Call, p *solvers.Problem) {
+	if _, err := interp.Detached(c.Thread, func() (struct{}, error) { return struct{}{}, p.Validate() }); err != nil {
+		builtin.Abort(err)
+	}
+}
+
+// state is complete for a problem with a statement so far, and returns the whole of that. It leaves constraints
+// such as x <= inf out of the problem. It does not validate it, which for a large one is dear, and which every method does.
 func state(c *builtin.Call, p *solvers.Problem, s values.Statement) values.Statement {
 	s.Idle, s.Dropped, s.Empty = nil, slices.Clip(s.Dropped), slices.Clip(s.Empty)
 	if s.Written.Clauses = slices.Clip(s.Written.Clauses); s.Written.Clauses == nil {
@@ -41,11 +51,7 @@ func state(c *builtin.Call, p *solvers.Problem, s values.Statement) values.State
 		}
 	}
 	p.Constraints = slices.DeleteFunc(p.Constraints, alwaysHolds)
-	vars, err := interp.Detached(c.Thread, func() ([]solvers.Variable, error) {
-		checked := *p
-		checked.Vars = c.Globals.Variables.Of(mentioned...)
-		return checked.Vars, checked.Validate()
-	})
+	vars, err := interp.Detached(c.Thread, func() ([]solvers.Variable, error) { return c.Globals.Variables.Of(mentioned...), nil })
 	if err != nil {
 		builtin.Abort(err)
 	}

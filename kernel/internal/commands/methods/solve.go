@@ -95,7 +95,9 @@ func makeProblem(c *builtin.Call) (interp.Value, error) {
 	default:
 		c.Wrong("goal", `"minimize" or "maximize"`)
 	}
-	return &values.Problem{Problem: p, Statement: state(c, p, objectiveAsWritten(c))}, nil
+	s := state(c, p, objectiveAsWritten(c))
+	validate(c, p)
+	return &values.Problem{Problem: p, Statement: s}, nil
 }
 
 func objective(c *builtin.Call, param string) *expr.Expr {

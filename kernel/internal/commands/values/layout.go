@@ -113,3 +113,11 @@ func (l *layout) stranger(name, owner string) *interp.Error {
 
 // VariableNames returns the names by which the result's variables can be looked up.
 func (r *Result) VariableNames() []string { return slices.Collect(maps.Keys(r.layout().families())) }
+
+// Family returns the result's variables of a name as they were declared, or nil.
+func (r *Result) Family(name string) interp.Value {
+	if places := r.layout().called(name); places != nil {
+		return r.layout().arrange(name, places)
+	}
+	return nil
+}

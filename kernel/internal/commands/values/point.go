@@ -124,12 +124,10 @@ func (p *Point) resolve(v interp.Value) (interp.Value, error) {
 		}
 		return v, nil
 	}
-	l := p.Of.layout()
-	places := l.called(string(name))
-	if places == nil {
-		return nil, l.stranger(string(name), theProblem)
+	if family := p.Of.Family(string(name)); family != nil {
+		return family, nil
 	}
-	return l.arrange(string(name), places), nil
+	return nil, p.Of.layout().stranger(string(name), theProblem)
 }
 
 // Transform replaces all the expressions in v at once, so that what they share is worked on
