@@ -113,6 +113,9 @@ func (w *worker) presolve() bool {
 	}
 	w.adopt(w.lp.Restarted(d.Box))
 	w.implications.ListCliques(w.lp.Rows())
+	if w.isCurved() && w.nesting == 0 {
+		w.lp.FindSwitches(w.implications, d.Box)
+	}
 	return true
 }
 

@@ -51,7 +51,7 @@ func (c Curve) Below(side float64, x interval.Interval, t float64, axes Axes) (l
 	t = g.tame(min(max(t, x.Lo), x.Hi))
 	if g.Whole {
 		k := min(math.Floor(t), x.Hi-1)
-		if chord, _ := g.support(side * (c.At(k+1) - c.At(k))); g.reaches(chord, k, side*c.At(k)) {
+		if chord, _ := g.support(side * (c.At(k+1) - c.At(k))); g.reaches(chord, k, side*c.At(k)) || g.reaches(chord, k+1, side*c.At(k+1)) {
 			return chord, true, true
 		}
 	}

@@ -101,16 +101,3 @@ func (s *Separator) cancel() bool {
 	s.sum.terms.Values[term] = 0
 	return math.Abs(weight)*s.facts[row].norm < maxWeightRatio
 }
-
-// Halves rounds half the sum of some cuts on integer terms, which need not be rows.
-func (s *Separator) Halves(cuts []*cert.Cut) {
-	rows := len(s.Rows)
-	s.sum.clear()
-	for _, c := range cuts {
-		s.Rows = append(s.Rows, RowOf(c))
-		s.facts = append(s.facts, s.factsOf(&s.Rows[len(s.facts)]))
-		s.addRow(&s.sum, len(s.facts)-1, 0.5)
-	}
-	s.round(asScaled)
-	s.Rows, s.facts = s.Rows[:rows], s.facts[:rows]
-}

@@ -120,11 +120,11 @@ func (s *Separator) proveRounding(cut sparse.Vector, parts []roundedPart, right 
 	for _, e := range s.dense.Take(func(c float64) bool { return c != 0 }) {
 		split.Form.Append(e.Index, e.Value)
 	}
-	return bySplit(cut, split, s.adder, s.Box, s.Units)
+	return BySplit(cut, split, s.adder, s.Box, s.Units)
 }
 
-// bySplit returns f as a cut, with the constant that holds on both sides of the split, or nil if that is too large.
-func bySplit(f sparse.Vector, split *cert.Split, adder *domain.Adder, box []interval.Interval, units []float64) *cert.Cut {
+// BySplit returns f as a cut, with the constant that holds on both sides of the split, or nil if that is too large.
+func BySplit(f sparse.Vector, split *cert.Split, adder *domain.Adder, box []interval.Interval, units []float64) *cert.Cut {
 	isVast := func(v float64) bool { return !(math.Abs(v) < maxFormEntry) }
 	if isVast(split.Form.Const) || slices.ContainsFunc(split.Form.Value, isVast) {
 		return nil
@@ -180,5 +180,5 @@ func (s *Separator) Tighten(r *Row, box []interval.Interval, units []float64) *c
 		}
 		f.Append(int(k), c)
 	}
-	return bySplit(f, split, s.adder, box, units)
+	return BySplit(f, split, s.adder, box, units)
 }

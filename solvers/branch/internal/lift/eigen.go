@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
@@ -18,6 +19,8 @@ const (
 	maxKeptProducts = 6
 	// eigenNoise bounds the error of an eigenvalue, for each variable and relative to the largest.
 	eigenNoise = 4e-14
+	// nearlyConvex is the share of the largest eigenvalue by which the least may be negative, as rounded data leave it.
+	nearlyConvex = 1e-4
 	// maxEigenSlack is the most that rounding may weaken the identity by, in the sum's unit.
 	maxEigenSlack = 1e-3
 	// minComponent is the entry of a unit eigenvector that is only rounding.
@@ -49,6 +52,12 @@ func (m *Model) diagonalise(k int, box []interval.Interval) bool {
 	values := eigen.Values(nil)
 	norm := max(-values[0], values[len(values)-1])
 	noise := eigenNoise * float64(len(values)) * norm
+	raise := 0.0
+	if values[0] < 2*noise && values[0] > -nearlyConvex*norm && isBounded(box, f.vars) &&
+		(values[0] < -noise || remainder(f, noise, box) > maxEigenSlack*m.root.Of[k]) {
+		raise = 3*noise - values[0]
+		floats.AddConst(raise, values)
+	}
 	convex := values[0] > -noise
 	if !convex && !isMostlyConvex(values) {
 		return false
@@ -57,10 +66,7 @@ func (m *Model) diagonalise(k int, box []interval.Interval) bool {
 	// positive definite; where some are zero, the box must bound it instead.
 	shift, slack := noise, 0.0
 	if slices.ContainsFunc(values, func(v float64) bool { return math.Abs(v) <= 2*noise }) {
-		shift = 0
-		for _, x := range f.vars {
-			slack += 4 * noise * math.Sqrt(float64(len(values))) * box[x].Mag() * box[x].Mag()
-		}
+		shift, slack = 0, remainder(f, noise, box)
 	}
 	replace := convex && (len(f.vars) > maxKeptProducts || !isBounded(box, f.vars))
 	if replace {
@@ -79,9 +85,37 @@ func (m *Model) diagonalise(k int, box []interval.Interval) bool {
 			cut.Append(square, shift-value)
 		}
 	}
+	if raise > 0 {
+		m.addDiagonal(cut, f, raise, replace)
+	}
 	m.Identities = append(m.Identities, cut)
 	m.Replaced[k] = replace
 	return replace
+}
+
+// remainder bounds what errors of the given size in a form's eigenvalues add up to on the box.
+func remainder(f *form, noise float64, box []interval.Interval) (total float64) {
+	for _, x := range f.vars {
+		total += 4 * noise * math.Sqrt(float64(len(f.vars))) * box[x].Mag() * box[x].Mag()
+	}
+	return total
+}
+
+// addDiagonal adds raise·Σ x² to the identity of a form whose diagonal was raised by that, as in Adjiman and Floudas' αBB.
+func (m *Model) addDiagonal(cut *cert.Cut, f *form, raise float64, enforced bool) {
+	need := SoftOver
+	if enforced {
+		need = Over
+	}
+	for _, x := range f.vars {
+		square := m.termOf(m.times(nil, m.monomials[x], 2))
+		m.require(square, need)
+		if i := slices.Index(cut.Index, int32(square)); i >= 0 {
+			cut.Value[i] += raise
+		} else {
+			cut.Append(square, raise)
+		}
+	}
 }
 
 // roundingOutside bounds what the rounded coefficients of the sum k outside its form can add up to.

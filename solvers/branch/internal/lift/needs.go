@@ -3,6 +3,7 @@ package lift
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
@@ -71,6 +72,7 @@ func (m *Model) Strengthen(ctx context.Context, box []interval.Interval) {
 		}
 	}
 	m.Needs[m.Objective] |= Under
+	m.relaxCostEquations()
 	for k := len(box) - 1; k >= m.Vars; k-- {
 		if m.Needs[k] != 0 {
 			m.passNeed(ctx, k, box)
@@ -84,6 +86,22 @@ func (m *Model) Strengthen(ctx context.Context, box []interval.Interval) {
 	m.addTriangles()
 	m.addRegroupings(len(box))
 	m.addChoices(len(box))
+}
+
+// relaxCostEquations finds the equations that only give a value to a variable of the objective, as files have them.
+// The objective pushes that variable one way, so the equation needs enforcing from the other side alone.
+func (m *Model) relaxCostEquations() {
+	cost := &m.Terms[m.Objective]
+	for i, v := range cost.Args {
+		push, users := sign(cost.Coefs[i]), m.Users[v]
+		if v >= m.Vars || m.Integer[v] || len(users) != 2 || !math.IsInf(m.Box[v].Scale(push).Lo, -1) || m.Needs[m.Objective] != Under {
+			continue
+		}
+		if k := users[0] + users[1] - m.Objective; m.IsRow(k) && m.Needs[k] == bothSides {
+			t := &m.Terms[k]
+			m.Needs[k] = Over.along(push * sign(t.Coefs[slices.Index(t.Args, v)]))
+		}
+	}
 }
 
 // addChoices gives a choice to each maximum among the first n terms that is a disjunction.
@@ -143,7 +161,7 @@ func (m *Model) passNeed(ctx context.Context, k int, box []interval.Interval) {
 			m.Needs[arg] |= need.along(0)
 		}
 	default:
-		if m.isConvex(k) && need.Cuts(1) {
+		if m.isConvex(k) && need.Cuts(1) && !m.isOnlyBounded(k) {
 			m.Convex[k], need = true, need&^(Under|SoftUnder)
 			for _, inner := range m.Terms[t.Args[0]].Args {
 				m.Needs[m.Base(inner)] |= m.Needs[k].along(0)
@@ -172,6 +190,13 @@ func (m *Model) isConvex(k int) bool {
 		}
 	}
 	return true
+}
+
+// isOnlyBounded reports whether term k occurs in nothing but bounds on itself. For a norm those are bounds on the sum
+// of squares, which is then best relaxed square by square (Hijazi, Bonami and Ouorou's disaggregation).
+func (m *Model) isOnlyBounded(k int) bool {
+	isOther := func(user int) bool { return !m.IsRow(user) || len(m.Terms[user].Args) > 1 }
+	return m.Terms[k].Op == cert.TermPower && !slices.ContainsFunc(m.Users[k], isOther)
 }
 
 func (m *Model) isSquare(k int) bool {

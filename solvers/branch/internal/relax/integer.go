@@ -48,7 +48,6 @@ func (r *Relaxation) SeparateIntegers(ctx context.Context, box []interval.Interv
 	})
 	r.separateGomory(ctx, s, round)
 	s.Aggregations(ctx, round.Budget)
-	r.separateOddCycles(s, box, round.Budget)
 	pooled := map[*cert.Cut]*cut{}
 	if round.Known != nil {
 		s.ZeroHalf(round.Budget)
@@ -99,5 +98,3 @@ func (r *Relaxation) separateGomory(ctx context.Context, s *cuts.Separator, roun
 		s.Gomory(weights)
 	}
 }
-
-func (r *Relaxation) separateOddCycles(s *cuts.Separator, box []interval.Interval, budget int) {}

@@ -24,12 +24,14 @@ const absent, folded = -1, -2
 
 // layout is the part of a relaxation that never changes.
 type layout struct {
-	column []int     // of each term
-	terms  []int     // of each column
-	fixed  []float64 // by term: the values of the constants
-	vast   []bool    // by term
-	rows   []cuts.Row
-	curved []int // the terms that need cuts
+	column   []int     // of each term
+	terms    []int     // of each column
+	fixed    []float64 // by term: the values of the constants
+	vast     []bool    // by term
+	rows     []cuts.Row
+	curved   []int // the terms that need cuts
+	graph    *productGraph
+	switches []*switched // by term; found at the root, before any copy is made
 }
 
 // New returns the relaxation of a box, with no cuts yet.
@@ -73,6 +75,7 @@ func presolved(m *lift.Model, box []interval.Interval, rows []cuts.Row) (r *Rela
 	r = around(m, l, simplex.New(len(l.terms)))
 	r.Measure(box)
 	r.lp.SetCost(l.column[m.Objective], 1)
+	l.graph = r.newProductGraph(box)
 	for i, row := range rows {
 		if r.Work += 4 * len(row.Index); isRedundant(&row, box) && !slices.Contains(row.Index, int32(m.Objective)) {
 			continue
@@ -145,7 +148,7 @@ func (r *Relaxation) Restarted(box []interval.Interval) *Relaxation {
 	if next.Fit(box); !r.warm {
 		next.lp.Crash()
 	}
-	next.Trusting, next.warm = r.Trusting, r.warm
+	next.Trusting, next.warm, next.switches = r.Trusting, r.warm, r.switches
 	for _, k := range next.terms {
 		next.Values[k] = r.Values[k]
 	}

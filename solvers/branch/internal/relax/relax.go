@@ -65,12 +65,13 @@ type Relaxation struct {
 // cut is a row with what it takes to derive it again on a smaller box.
 type cut struct {
 	cert.Cut
-	side    float64           // 1 for an underestimator, -1 for an overestimator
-	at      [2]float64        // the arguments at which it was to be tight
-	corner  [2]bool           // of a product: which factors are at their upper ends
-	over    interval.Interval // of a curve: the range of its argument
-	refresh bool              // a smaller box gives a better one
-	patient bool              // it is dear to find again
+	side     float64           // 1 for an underestimator, -1 for an overestimator
+	at       [2]float64        // the arguments at which it was to be tight
+	corner   [2]bool           // of a product: which factors are at their upper ends
+	over     interval.Interval // of a curve: the range of its argument
+	refresh  bool              // a smaller box gives a better one
+	switched *switched         // of a perspective cut
+	patient  bool              // it is dear to find again
 }
 
 // around returns a relaxation with a layout, and nothing in its linear program.
@@ -182,6 +183,8 @@ func (r *Relaxation) Prune(patience uint8) {
 	for i, c := range r.cuts {
 		switch {
 		case r.lp.State(len(r.terms)+len(r.rows)+i) != simplex.Basic:
+			r.idle[i] = 0
+		case c.switched != nil && r.isDormant(i):
 			r.idle[i] = 0
 		case c.patient:
 			r.idle[i]++

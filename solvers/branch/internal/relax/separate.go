@@ -45,7 +45,7 @@ func (r *Relaxation) Seed(box []interval.Interval) {
 			}
 			for _, c := range r.firstCuts(k, side, box) {
 				if c != nil && !slices.ContainsFunc(r.cuts[first:], c.repeats) {
-					r.add(c)
+					r.add(r.strengthened(c, box))
 				}
 			}
 		}
@@ -92,12 +92,18 @@ func (r *Relaxation) Separate(box []interval.Interval) int {
 	r.separateYoung()
 	r.separateMinors(box)
 	r.separateRLT(box)
-	r.separateTriangles(box)
+	others := len(r.cuts)
+	if r.separateTriangles(box); len(r.cuts)-others < baseTriangles {
+		r.separateOddCycles(box)
+	}
 	return len(r.cuts) - before
 }
 
 func (r *Relaxation) separateTerms(box []interval.Interval) {
 	for _, k := range r.curved {
+		if s := r.switchOf(k, box); s != nil && r.separatePerspective(s, box) {
+			continue
+		}
 		excess := r.Excess(k)
 		side, least := math.Copysign(1, excess), minViolation*r.Size(k)
 		if math.Abs(excess) <= least || !r.model.Needs[k].Cuts(side) {
@@ -136,7 +142,7 @@ func (r *Relaxation) Touch(point []float64, box []interval.Interval) {
 				continue
 			}
 			if c := r.bestCut(k, side, box); c != nil && !c.refresh && r.valueOf(&c.Affine) < touchTol*r.Size(k) {
-				r.add(c)
+				r.add(r.strengthened(c, box))
 			}
 		}
 	}

@@ -172,7 +172,7 @@ func (r *Relaxation) readPrices() {
 		r.Prices[r.terms[j]] = math.Abs(cost)
 	}
 	for i, y := range r.lp.Duals()[len(r.rows):] {
-		if c := r.cuts[i]; c.Rule == cert.ByEnvelope || c.Rule == cert.ByCone || c.Rule == cert.BySoftMax {
+		if c := r.cuts[i]; c.side != 0 || c.Rule == cert.ByEnvelope || c.Rule == cert.ByCone || c.Rule == cert.BySoftMax {
 			r.Prices[c.Term] += math.Abs(y)
 		}
 	}
