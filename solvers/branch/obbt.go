@@ -50,6 +50,9 @@ func (w *worker) arguments() []int {
 		}
 	}
 	for _, k := range w.lp.Curved() {
+		if slices.ContainsFunc(w.model.Terms[k].Args, w.isBinary) {
+			continue // a branch will make it exact
+		}
 		if v := w.violation(k); v > 0 && w.lp.Incurable(k, w.domain.Box) > minIncurable*v {
 			for _, arg := range w.model.Terms[k].Args {
 				add(arg)
@@ -88,3 +91,5 @@ func (w *worker) isBounded() bool {
 	}
 	return true
 }
+
+func (w *worker) isBinary(k int) bool { return w.model.Integer[k] && w.domain.Box[k].Width() == 1 }

@@ -17,10 +17,8 @@ const (
 	cutoffMargin = 1e-9
 	// A ray is followed up to maxRayReach in at most maxRayRounds, in strides of rayStride while no cut is found.
 	maxRayReach, maxRayRounds, rayStride = 1e10, 40, 64
-	// pivotWork is the work of a pivot beside that for its rows and columns.
-	pivotWork = 20
-	// solveWork is what a solve costs beside its pivots, in pivots.
-	solveWork = 5
+	// entriesPerWork is how many entries the tight loops of the simplex method visit in one unit of work.
+	entriesPerWork = 2
 )
 
 // Solve minimises the objective and reports whether Values holds a solution.
@@ -81,15 +79,14 @@ func (r *Relaxation) Estimate(ctx context.Context, cutoff float64, pivots int) f
 func (r *Relaxation) run(ctx context.Context, cutoff float64, pivots int) simplex.Status {
 	r.lp.Cutoff, r.lp.IterationLimit = cutoff+cutoffMargin*r.Units.Size(r.model.Objective, cutoff), pivots
 	status := r.lp.Solve(ctx)
-	r.countPivots(solveWork)
+	r.countPivots()
 	r.warm = true
 	return status
 }
 
-// countPivots books the work of the last call of the simplex method, which has the given overhead in pivots.
-func (r *Relaxation) countPivots(overhead int) {
-	r.Pivots += r.lp.Iterations()
-	r.Work += (overhead + r.lp.Iterations()) * (pivotWork + 2*r.lp.Rows() + r.lp.Cols()/2 + r.lp.Entries()/8)
+// countPivots books the work of the last call of the simplex method.
+func (r *Relaxation) countPivots() {
+	r.Pivots, r.Work = r.Pivots+r.lp.Iterations(), r.Work+r.lp.TakeEffort()/entriesPerWork
 }
 
 // CanTry reports whether the linear program is as the last solution left it.
@@ -107,7 +104,7 @@ func (r *Relaxation) Try(ctx context.Context, d *domain.Domain, since domain.Mar
 	for _, b := range r.bounds {
 		r.helpful[r.terms[b.Column]] = false
 	}
-	defer r.countPivots(1)
+	defer r.countPivots()
 	r.lp.Cutoff = cutoff
 	return r.lp.Try(ctx, r.bounds, pivots)
 }

@@ -22,6 +22,12 @@ const (
 // rounding errors. A variable goes there only when a ratio test sends it.
 const far = 1e9
 
+// factorPasses is about how often a factorisation visits each entry of its factors.
+const factorPasses = 12
+
+// pivotEffort is what a pivot costs however small the problem is, in entries.
+const pivotEffort = 100
+
 // Basis holds the states of the columns and then of the rows.
 type Basis []State
 
@@ -85,7 +91,7 @@ func (s *Solver) factorize() {
 	for _, k := range s.members {
 		s.place(k)
 	}
-	s.factored = true
+	s.factored, s.effort = true, s.effort+factorPasses*s.factors.Size()
 }
 
 // place gives a nonbasic variable a state that its bounds allow, and the
@@ -122,6 +128,8 @@ func (s *Solver) exchange(p, q int, leaving State) bool {
 	k := s.basic[p]
 	s.state[k], s.state[q], s.basic[p] = leaving, Basic, q
 	s.place(k)
+	// The solves of a pivot visit the factors in proportion to the nonzeros that they find.
+	s.effort += pivotEffort + (len(s.changes)+2*len(s.rhoEntries))*(4+(s.factors.Size()+len(s.trial.entries))/len(s.basic))
 	if s.iterations++; s.trial.running {
 		s.trial.addEta(p, s.column[p], s.changes)
 		return true
@@ -133,8 +141,8 @@ func (s *Solver) exchange(p, q int, leaving State) bool {
 // InverseRow returns, in dst's memory, the weights of the rows in the tableau's row of the basic variable k after a Solve:
 // Σ weight·(a'x - r) has a 1 at k, and is zero at the other basic variables.
 func (s *Solver) InverseRow(k int, dst []lu.Entry) []lu.Entry {
-	s.factors.SolveLeaving(slices.Index(s.basic, k), s.rho)
-	dst = lu.Pack(dst, s.rho)
+	s.computeRho(slices.Index(s.basic, k))
+	dst = append(dst[:0], s.rhoEntries...)
 	for i, e := range dst {
 		dst[i].Value *= s.matrix.unit[k] * s.matrix.inverse[s.n+e.Index]
 	}

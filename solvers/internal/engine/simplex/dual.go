@@ -138,28 +138,47 @@ func (s *Solver) perturbCosts() {
 	}
 }
 
+// listed is the merit of a position that is feasible again, but has yet to leave the list of the violated.
+const listed = -1
+
 // chooseLeaving returns the position with the steepest edge, or -1 if the
 // basis is feasible.
 func (s *Solver) chooseLeaving() int {
-	best, greatest := -1, 0.0
-	for p, merit := range s.merit {
-		if merit > greatest {
+	best, greatest, kept := -1, 0.0, s.violated[:0]
+	for _, p := range s.violated {
+		merit := s.merit[p]
+		if merit == listed {
+			s.merit[p] = 0
+			continue
+		}
+		if kept = append(kept, p); merit > greatest {
 			best, greatest = p, merit
 		}
 	}
+	s.violated, s.effort = kept, s.effort+len(kept)/2
 	return best
 }
 
 // rate sets the merit of position p.
 func (s *Solver) rate(p int) {
 	k := s.basic[p]
-	s.merit[p] = 0
-	if v := s.violation(k); math.Abs(v) > s.feasibleTol {
-		s.merit[p] = v * v / s.edge[k]
+	v := s.x[k] - s.hi[k]
+	if v <= 0 {
+		v = s.lo[k] - s.x[k]
+	}
+	if v > s.feasibleTol {
+		if s.merit[p] == 0 {
+			s.violated = append(s.violated, p)
+		}
+		s.merit[p] = v*v/s.edge[k] + math.SmallestNonzeroFloat64
+	} else if s.merit[p] != 0 {
+		s.merit[p] = listed
 	}
 }
 
 func (s *Solver) rateAll() {
+	clear(s.merit)
+	s.violated = s.violated[:0]
 	for p := range s.basic {
 		s.rate(p)
 	}
@@ -185,7 +204,7 @@ func (s *Solver) dualPivot(p int, violation float64, choice breakpoint, flips []
 
 	// The weights follow Forrest and Goldfarb (1992), with tau = B⁻¹rho.
 	tau, weight := s.rho, s.edge[k]/(pivot*pivot)
-	s.solve(tau)
+	s.rhoEntries = s.solve(tau, s.rhoEntries)
 	for _, e := range s.changes {
 		i, a := e.Index, e.Value
 		b := s.basic[i]
@@ -207,24 +226,29 @@ func (s *Solver) applyFlips(flips []breakpoint) {
 	if len(flips) == 0 {
 		return
 	}
-	clear(s.spare)
 	for _, b := range flips {
 		old := s.x[b.variable]
 		s.flip(b.variable)
-		s.addColumn(s.spare, old-s.x[b.variable], b.variable)
-		s.value += (s.x[b.variable] - old) * s.d[b.variable]
+		s.noteMove(b.variable, s.x[b.variable]-old)
 	}
 	s.moveBasics()
 }
 
-// moveBasics adds B⁻¹ times spare to the basic variables.
+// noteMove records that the nonbasic variable k has moved by a step, for moveBasics.
+func (s *Solver) noteMove(k int, step float64) {
+	s.addColumn(s.shift, -step, k)
+	s.packed, s.value = append(s.packed, s.matrix.col(k)...), s.value+step*s.d[k]
+}
+
+// moveBasics makes the basic variables follow the moves that were noted.
 func (s *Solver) moveBasics() {
-	s.solve(s.spare)
-	s.packed = lu.Pack(s.packed, s.spare)
-	for _, e := range s.packed {
+	moves := s.solve(s.shift, s.packed)
+	for _, e := range moves {
 		s.x[s.basic[e.Index]] += e.Value
 		s.rate(e.Index)
 	}
+	lu.Clear(s.shift, moves)
+	s.packed = moves[:0]
 }
 
 // confirmInfeasible is called when no pivot brings position p within its

@@ -29,6 +29,12 @@ func (s *Solver) publish() bool {
 // Iterations returns the number of pivots of the last Solve.
 func (s *Solver) Iterations() int { return s.iterations }
 
+// TakeEffort returns about how many entries were visited since the last call: a clock that does not depend on the machine.
+func (s *Solver) TakeEffort() (entries int) {
+	entries, s.effort = s.effort, 0
+	return entries
+}
+
 // Objective returns c'x at the last basis. Where the dual method stopped
 // early, it estimates a lower bound.
 func (s *Solver) Objective() float64 { return s.objective }

@@ -107,8 +107,6 @@ func (s *Solver) Cols() int { return s.n }
 // Rows returns the number of rows.
 func (s *Solver) Rows() int { return len(s.rows) }
 
-// Entries returns the number of nonzeros at the last Solve.
-func (s *Solver) Entries() int { return len(s.matrix.byRow) }
 
 // Cost returns the cost of column j.
 func (s *Solver) Cost(j int) float64 { return s.cost[j] }

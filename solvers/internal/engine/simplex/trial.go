@@ -42,6 +42,7 @@ func (s *Solver) Try(ctx context.Context, bounds []Bound, pivots int) (objective
 	t.state, t.basic = append(t.state[:0], s.state...), append(t.basic[:0], s.basic...)
 	t.running, t.bounds = true, t.bounds[:0]
 	s.iterations, s.maxIterations, s.value = 0, pivots, s.objective*s.costScale
+	s.effort += 2 * len(s.state)
 	s.narrow(bounds)
 	status := s.iterateDual(ctx)
 	if objective = s.value / s.costScale; s.shifted {
@@ -63,18 +64,16 @@ func (s *Solver) Try(ctx context.Context, bounds []Bound, pivots int) (objective
 
 // narrow changes working bounds, each of another column, and the values with them.
 func (s *Solver) narrow(bounds []Bound) {
-	clear(s.spare)
 	for _, b := range bounds {
 		j, old := b.Column, s.x[b.Column]
 		s.trial.bounds = append(s.trial.bounds, Bound{j, s.lo[j], s.hi[j]})
 		s.lo[j], s.hi[j] = b.Lo*s.matrix.inverse[j], b.Hi*s.matrix.inverse[j]
 		if s.place(j); s.x[j] != old {
-			s.addColumn(s.spare, old-s.x[j], j)
-			s.value += (s.x[j] - old) * s.d[j]
+			s.noteMove(j, s.x[j]-old)
 		}
 	}
-	s.moveBasics()
 	s.rateAll()
+	s.moveBasics()
 }
 
 func (t *trial) addEta(position int, pivot float64, column []lu.Entry) {
@@ -86,32 +85,41 @@ func (t *trial) addEta(position int, pivot float64, column []lu.Entry) {
 	t.etas = append(t.etas, eta{position, len(t.entries), pivot})
 }
 
-// solve overwrites v with B⁻¹v.
-func (s *Solver) solve(v []float64) {
-	s.factors.Solve(v)
-	start := 0
+// solve overwrites v with B⁻¹v, and the list of its nonzeros too.
+func (s *Solver) solve(v []float64, nonzeros []lu.Entry) []lu.Entry {
+	nonzeros = s.factors.SolveSparse(v, nonzeros)
+	start, changed := 0, false
 	for _, e := range s.trial.etas {
 		if factor := v[e.position] / e.pivot; factor != 0 {
-			v[e.position] = factor
+			v[e.position], changed = factor, true
 			for _, entry := range s.trial.entries[start:e.end] {
 				v[entry.Index] -= factor * entry.Value
 			}
 		}
 		start = e.end
 	}
+	if !changed {
+		return nonzeros
+	}
+	nonzeros = lu.Pack(nonzeros, v)
+	clear(v) // of what is negligible
+	for _, e := range nonzeros {
+		v[e.Index] = e.Value
+	}
+	return nonzeros
 }
 
 // solveLeaving sets rho to row p of B⁻¹ during a trial.
 func (s *Solver) solveLeaving(p int) {
 	t := &s.trial
-	clear(s.rho)
-	s.rho[p] = 1
+	s.rho[p], s.rhoEntries = 1, append(s.rhoEntries[:0], lu.Entry{Index: p})
 	for i := len(t.etas) - 1; i >= 0; i-- {
 		e, start := t.etas[i], 0
 		if i > 0 {
 			start = t.etas[i-1].end
 		}
 		s.rho[e.position] = (s.rho[e.position] - lu.Dot(t.entries[start:e.end], s.rho)) / e.pivot
+		s.rhoEntries = append(s.rhoEntries, lu.Entry{Index: e.position})
 	}
-	s.factors.SolveTransposed(s.rho)
+	s.rhoEntries = s.factors.SolveTransposedSparse(s.rho, s.rhoEntries)
 }

@@ -17,6 +17,10 @@ const (
 	smallPivot = 1e-6
 	// maxResidual is the error in a solve past which the factors are renewed.
 	maxResidual = 1e-9
+	// minRowEntry is the entry of the pivot row that is only rounding.
+	minRowEntry = 1e-14
+	// passesPerSolve is about how often a Solve goes over all variables, beside its pivots.
+	passesPerSolve = 6
 	// minResidual is the error that refinement cannot reduce.
 	minResidual = 1e-15
 )
@@ -37,8 +41,12 @@ type working struct {
 	noiseState  uint64
 
 	iterations, maxIterations int
+	effort int
 
 	rho         []float64  // the pivot row of B⁻¹
+	rhoEntries []lu.Entry // its nonzeros
+	shift []float64 // per row; zero between uses
+	violated []int // the positions whose merit is positive, and some with the merit listed
 	pivotRow    []lu.Entry // rho'[A -I] on the nonbasic variables that can move
 	column      []float64  // B⁻¹ times the entering column
 	changes     []lu.Entry // the nonzeros of column
@@ -58,12 +66,13 @@ func (s *Solver) prepare() {
 		s.matrix.build(s.hint, s.rows)
 		s.c, s.lo, s.hi = sized(s.c, total), sized(s.lo, total), sized(s.hi, total)
 		s.x, s.d = zeros(s.x, total), zeros(s.d, total)
-		s.y, s.rho, s.column, s.spare = sized(s.y, m), sized(s.rho, m), sized(s.column, m), sized(s.spare, m)
+		s.y, s.rho, s.column, s.spare, s.shift = sized(s.y, m), zeros(s.rho, m), zeros(s.column, m), sized(s.spare, m), zeros(s.shift, m)
+		s.rhoEntries, s.changes = s.rhoEntries[:0], s.changes[:0]
 		s.accumulator, s.merit = zeros(s.accumulator, s.n), sized(s.merit, m)
-		s.scaled, s.factored = true, false
+		s.scaled, s.factored, s.effort = true, false, s.effort+2*len(s.matrix.byRow)+2*total
 	}
 	s.feasibleTol, s.optimalTol, s.noiseState = s.Tolerance, dualTolerance, 0
-	s.iterations, s.maxIterations = 0, s.IterationLimit
+	s.iterations, s.maxIterations, s.effort = 0, s.IterationLimit, s.effort+passesPerSolve*len(s.state)+len(s.matrix.byRow)
 	if s.maxIterations <= 0 {
 		s.maxIterations = baseIterations + iterationsPerVariable*len(s.state)
 	}
@@ -229,42 +238,56 @@ func (s *Solver) settle() {
 
 // computeColumn sets column for the entering variable q.
 func (s *Solver) computeColumn(q int) {
-	clear(s.column)
+	lu.Clear(s.column, s.changes)
 	s.addColumn(s.column, 1, q)
-	if s.trial.running {
-		s.solve(s.column)
+	if s.changes = append(s.changes[:0], s.matrix.col(q)...); s.trial.running {
+		s.changes = s.solve(s.column, s.changes)
 	} else {
-		s.factors.SolveEntering(s.column)
+		s.changes = s.factors.SolveEntering(s.column, s.changes)
 	}
-	s.changes = lu.Pack(s.changes, s.column)
+}
+
+// computeRho sets rho for position p.
+func (s *Solver) computeRho(p int) {
+	if lu.Clear(s.rho, s.rhoEntries); s.trial.running {
+		s.solveLeaving(p)
+	} else {
+		s.rhoEntries = s.factors.SolveLeaving(p, s.rho, s.rhoEntries)
+	}
 }
 
 // computePivotRow sets rho and pivotRow for position p, and returns |rho|².
 func (s *Solver) computePivotRow(p int) float64 {
-	if s.trial.running {
-		s.solveLeaving(p)
-	} else {
-		s.factors.SolveLeaving(p, s.rho)
-	}
-	s.packed = lu.Pack(s.packed, s.rho)
-	row, sum, norm := s.pivotRow[:0], s.accumulator, 0.0
-	for _, r := range s.packed {
+	s.computeRho(p)
+	row, sum, norm, entries := s.pivotRow[:0], s.accumulator, 0.0, 0
+	for _, r := range s.rhoEntries {
 		norm += r.Value * r.Value
 		for _, e := range s.matrix.row(r.Index) {
 			sum[e.Index] += r.Value * e.Value
 		}
-		if k := s.n + r.Index; s.canMove(k) {
-			row = append(row, lu.Entry{Index: k, Value: -r.Value})
+		if entries += len(s.matrix.row(r.Index)); s.canMove(s.n + r.Index) {
+			row = append(row, lu.Entry{Index: s.n + r.Index, Value: -r.Value})
 		}
 	}
-	s.packed = lu.Pack(s.packed, sum)
-	clear(sum)
-	for _, e := range s.packed {
-		if s.canMove(e.Index) {
-			row = append(row, e)
+	take := func(j int) {
+		if v := sum[j]; v != 0 {
+			if sum[j] = 0; s.canMove(j) && math.Abs(v) > minRowEntry {
+				row = append(row, lu.Entry{Index: j, Value: v})
+			}
 		}
 	}
-	s.pivotRow = row
+	if 2*entries > s.n {
+		for j := range sum {
+			take(j)
+		}
+	} else {
+		for _, r := range s.rhoEntries {
+			for _, e := range s.matrix.row(r.Index) {
+				take(e.Index)
+			}
+		}
+	}
+	s.pivotRow, s.effort = row, s.effort+entries+min(entries, s.n)+2*len(row)
 	return norm
 }
 

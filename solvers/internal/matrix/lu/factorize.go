@@ -33,7 +33,7 @@ func (f *Factors) Factorize(columns [][]Entry, columnOf []int) {
 	m := len(columnOf)
 	f.order, f.diag = f.order[:0], resize(f.diag, m)
 	f.uCols, f.uRows = emptied(f.uCols, m), emptied(f.uRows, m)
-	f.lCols.reset()
+	f.lCols, f.lRows, f.scratch = emptied(f.lCols, m), emptied(f.lRows, m), resize(f.scratch, m)
 	f.r.reset()
 	f.load(columns, columnOf)
 	for len(f.order) < m {
@@ -142,18 +142,16 @@ func (f *Factors) eliminate(p, q int) {
 	a.colLists.move(q, 0)
 	a.rowLists.move(p, 0)
 
-	start := len(f.lCols.entries)
 	for _, e := range a.cols[q] {
 		row := a.rows[e.Index]
 		row[slices.Index(row, q)] = row[len(row)-1]
 		a.rows[e.Index] = row[:len(row)-1]
 		if e.Index != p {
 			a.multiplier[e.Index] = e.Value / pivot
-			f.lCols.entries = append(f.lCols.entries, Entry{Index: e.Index, Value: e.Value / pivot})
+			f.lCols[p] = append(f.lCols[p], Entry{Index: e.Index, Value: e.Value / pivot})
 		}
 	}
-	f.lCols.close(p)
-	multipliers := f.lCols.entries[start:]
+	multipliers := f.lCols[p]
 
 	for _, j := range a.rows[p] {
 		a.updateColumn(j, p, multipliers)
@@ -202,26 +200,18 @@ func (a *active) subtractMultiple(j int, col []Entry, u float64, multipliers []E
 
 // transpose builds the row-wise copies of L and U.
 func (f *Factors) transpose() {
-	f.updates, f.added, f.size = 0, 0, len(f.order)+len(f.lCols.entries)
+	f.updates, f.added, f.size = 0, 0, len(f.order)
 	for p, col := range f.uCols {
-		f.size += len(col)
+		f.size += len(col) + len(f.lCols[p])
 		for _, e := range col {
 			f.uRows[e.Index] = append(f.uRows[e.Index], Entry{Index: p, Value: e.Value})
 		}
-	}
-	f.lByRow = emptied(f.lByRow, len(f.order))
-	for _, t := range f.lCols.etas {
-		for _, e := range f.lCols.entries[t.start:t.end] {
-			f.lByRow[e.Index] = append(f.lByRow[e.Index], Entry{Index: t.pivot, Value: e.Value})
+		for _, e := range f.lCols[p] {
+			f.lRows[e.Index] = append(f.lRows[e.Index], Entry{Index: p, Value: e.Value})
 		}
 	}
-	f.lRows.reset()
-	for _, p := range f.order {
-		if len(f.lByRow[p]) > 0 {
-			f.lRows.entries = append(f.lRows.entries, f.lByRow[p]...)
-			f.lRows.close(p)
-		}
-	}
+	f.lOrder.set(f.order)
+	f.uOrder.set(f.order)
 }
 
 func valueAt(v []Entry, index int) float64 {

@@ -29,21 +29,30 @@ const (
 // Factors holds B = L R⁻¹ U, where R collects the row operations of the
 // updates. The zero value is ready for Factorize, and reuses its memory.
 type Factors struct {
-	order        []int // pivots in the order that makes U upper triangular
-	diag         []float64
-	uCols, uRows [][]Entry // U without its diagonal, stored both ways
-	lCols, lRows etaFile
-	r            etaFile
+	order          []int    // the pivots of the factorisation
+	lOrder, uOrder sequence // in which L and U are triangular
+	diag           []float64
+	uCols, uRows   [][]Entry // U without its diagonal, stored both ways
+	lCols, lRows   [][]Entry // and L
+	r              etaFile
 
-	spike     []Entry // R L⁻¹ a, from SolveEntering
-	eta       []Entry // row p of U⁻¹, from SolveLeaving
-	leavingAt int     // the place of p in order
+	spike []Entry // R L⁻¹ a, from SolveEntering
+	eta   []Entry // row p of U⁻¹, from SolveLeaving
+
+	// How many nonzeros the last solves of each kind had.
+	entering, leaving, other density
+	between                  []Entry
+	scratch                  []float64 // zero between uses
 
 	updates     int
 	size, added int // nonzeros after Factorize, and those added since
 	active      active
-	lByRow      [][]Entry
 }
+
+// A density is a running mean of the nonzeros after the first and the second half of a solve.
+type density [2]int
+
+func (d *density) note(half, count int) { d[half] = (3*d[half] + count) / 4 }
 
 // etaFile is a sequence of sparse vectors, each tied to a pivot.
 type etaFile struct {
@@ -66,15 +75,6 @@ func (e *etaFile) close(pivot int) {
 	}
 }
 
-// scatterBackward subtracts x[pivot] times each vector from x, last first.
-func (e *etaFile) scatterBackward(x []float64) {
-	for k := len(e.etas) - 1; k >= 0; k-- {
-		t := &e.etas[k]
-		if v := x[t.pivot]; matters(v) {
-			subtract(x, v, e.entries[t.start:t.end])
-		}
-	}
-}
 
 func subtract(x []float64, factor float64, v []Entry) {
 	for _, e := range v {
@@ -93,32 +93,78 @@ func Dot(v []Entry, x []float64) float64 {
 
 // Solve overwrites x with B⁻¹x.
 func (f *Factors) Solve(x []float64) {
-	f.solveL(x)
-	f.solveU(x)
+	f.between = f.solve(x, &f.between, f.between, &density{len(x), len(x)})
 }
 
-// SolveEntering is Solve for the column that the next Update brings in.
-func (f *Factors) SolveEntering(x []float64) {
-	f.solveL(x)
-	f.spike = Pack(f.spike, x)
-	f.solveU(x)
+// SolveSparse is Solve for an x whose nonzeros are among the given ones. It returns those of the solution in their memory.
+func (f *Factors) SolveSparse(x []float64, nonzeros []Entry) []Entry {
+	f.lOrder.markAll(nonzeros)
+	return f.solve(x, &f.between, nonzeros, &f.other)
+}
+
+// SolveEntering is SolveSparse for the column that the next Update brings in.
+func (f *Factors) SolveEntering(x []float64, nonzeros []Entry) []Entry {
+	f.lOrder.markAll(nonzeros)
+	return f.solve(x, &f.spike, nonzeros, &f.entering)
+}
+
+// solve leaves R L⁻¹x in half.
+func (f *Factors) solve(x []float64, half *[]Entry, dst []Entry, expected *density) []Entry {
+	partial := triangle{&f.lOrder, f.lCols, nil, false}.solve(x, *half, expected[0])
+	for _, t := range f.r.etas {
+		if change := Dot(f.r.entries[t.start:t.end], x); change != 0 {
+			x[t.pivot], partial = x[t.pivot]-change, append(partial, Entry{Index: t.pivot})
+		}
+	}
+	kept, q := partial[:0], &f.uOrder
+	for _, e := range partial {
+		if at := q.place[e.Index]; q.marked[at>>6]>>(at&63)&1 == 0 {
+			if q.mark(e.Index); matters(x[e.Index]) {
+				kept = append(kept, Entry{Index: e.Index, Value: x[e.Index]})
+			}
+		}
+	}
+	expected.note(0, len(kept))
+	*half, dst = kept, triangle{q, f.uCols, f.diag, true}.solve(x, dst, max(expected[1], len(kept)))
+	expected.note(1, len(dst))
+	return dst
 }
 
 // SolveTransposed overwrites x with B⁻ᵀx.
 func (f *Factors) SolveTransposed(x []float64) {
-	f.solveUT(x, f.order)
-	f.solveLT(x)
+	f.between = f.solveTransposed(x, &f.between, f.between, &density{len(x), len(x)})
 }
 
-// SolveLeaving sets x to row p of B⁻¹, where p is the column that the next
-// Update replaces.
-func (f *Factors) SolveLeaving(p int, x []float64) {
-	clear(x)
+// SolveTransposedSparse is SolveTransposed in the way of SolveSparse.
+func (f *Factors) SolveTransposedSparse(x []float64, nonzeros []Entry) []Entry {
+	f.uOrder.markAll(nonzeros)
+	return f.solveTransposed(x, &f.between, nonzeros, &f.leaving)
+}
+
+// SolveLeaving sets x, which must be zero, to row p of B⁻¹, where p is the column that the
+// next Update replaces. It returns the nonzeros in dst's memory.
+func (f *Factors) SolveLeaving(p int, x []float64, dst []Entry) []Entry {
 	x[p] = 1
-	f.leavingAt = slices.Index(f.order, p)
-	f.solveUT(x, f.order[f.leavingAt:])
-	f.eta = Pack(f.eta, x)
-	f.solveLT(x)
+	f.uOrder.mark(p)
+	return f.solveTransposed(x, &f.eta, dst, &f.leaving)
+}
+
+// solveTransposed leaves U⁻ᵀx in half.
+func (f *Factors) solveTransposed(x []float64, half *[]Entry, dst []Entry, expected *density) []Entry {
+	*half = triangle{&f.uOrder, f.uRows, f.diag, false}.solve(x, *half, expected[0])
+	expected.note(0, len(*half))
+	f.lOrder.markAll(*half)
+	for _, t := range slices.Backward(f.r.etas) {
+		if v := x[t.pivot]; matters(v) {
+			subtract(x, v, f.r.entries[t.start:t.end])
+			if expected[1]*denseShare <= len(x) {
+				f.lOrder.markAll(f.r.entries[t.start:t.end])
+			}
+		}
+	}
+	dst = triangle{&f.lOrder, f.lRows, nil, true}.solve(x, dst, expected[1])
+	expected.note(1, len(dst))
+	return dst
 }
 
 // Pack stores the entries of x that are not negligible in dst's memory.
@@ -151,40 +197,9 @@ func allZero(v *[8]float64) bool {
 // matters reports whether v is not negligible, by one comparison of integers.
 func matters(v float64) bool { return math.Float64bits(v)<<1 > math.Float64bits(negligible)<<1 }
 
-func (f *Factors) solveL(x []float64) {
-	for _, t := range f.lCols.etas {
-		if v := x[t.pivot]; matters(v) {
-			subtract(x, v, f.lCols.entries[t.start:t.end])
-		}
-	}
-	for _, t := range f.r.etas {
-		x[t.pivot] -= Dot(f.r.entries[t.start:t.end], x)
-	}
-}
 
-func (f *Factors) solveLT(x []float64) {
-	f.r.scatterBackward(x)
-	f.lRows.scatterBackward(x)
-}
 
-func (f *Factors) solveU(x []float64) {
-	order := f.order
-	for k := len(order) - 1; k >= 0; k-- {
-		if p := order[k]; matters(x[p]) {
-			x[p] /= f.diag[p]
-			subtract(x, x[p], f.uCols[p])
-		}
-	}
-}
 
-func (f *Factors) solveUT(x []float64, order []int) {
-	for _, p := range order {
-		if matters(x[p]) {
-			x[p] /= f.diag[p]
-			subtract(x, x[p], f.uRows[p])
-		}
-	}
-}
 
 // Update replaces column p, given to SolveLeaving, by the column given to
 // SolveEntering, whose solution had the entry pivot at p. It reports whether
@@ -211,29 +226,38 @@ func (f *Factors) Update(p int, pivot float64) bool {
 	f.r.close(p)
 	f.diag[p] *= pivot
 
-	f.order = append(slices.Delete(f.order, f.leavingAt, f.leavingAt+1), p)
+	f.uOrder.moveToEnd(p)
 	f.updates++
 	f.added += len(f.spike) + len(f.eta)
 	// The pivot is also the product of the two partial solutions.
-	agrees := math.Abs(sparseDot(f.spike, f.eta)-pivot) <= pivotAgreement*math.Abs(pivot)
+	agrees := math.Abs(f.sparseDot(f.spike, f.eta)-pivot) <= pivotAgreement*math.Abs(pivot)
 	return agrees && f.updates < maxUpdates && f.added < 3*f.size
 }
+
+// Size returns the number of nonzeros in the factors.
+func (f *Factors) Size() int { return f.size + f.added }
 
 // Updates returns the number of updates since the last factorisation.
 func (f *Factors) Updates() int { return f.updates }
 
-// sparseDot multiplies two vectors whose entries are sorted by index.
-func sparseDot(a, b []Entry) float64 {
-	sum, k := 0.0, 0
-	for _, e := range b {
-		for k < len(a) && a[k].Index < e.Index {
-			k++
-		}
-		if k < len(a) && a[k].Index == e.Index {
-			sum += a[k].Value * e.Value
-		}
+// sparseDot multiplies two vectors.
+func (f *Factors) sparseDot(a, b []Entry) float64 {
+	for _, e := range a {
+		f.scratch[e.Index] = e.Value
 	}
-	return sum
+	defer Clear(f.scratch, a)
+	return Dot(b, f.scratch)
+}
+
+// Clear makes x zero, given its nonzeros.
+func Clear(x []float64, nonzeros []Entry) {
+	if len(nonzeros)*denseShare > len(x) {
+		clear(x)
+		return
+	}
+	for _, e := range nonzeros {
+		x[e.Index] = 0
+	}
 }
 
 // remove deletes the entry with the given index, which must be present.

@@ -56,9 +56,9 @@ func TestSolvesBeforeAndAfterUpdates(t *testing.T) {
 			checkSolves(t, rng, &f, matrix)
 			col, x := randomColumn(rng, m), make([]float64, m)
 			subtract(x, -1, col)
-			f.SolveEntering(x)
+			f.SolveEntering(x, Pack(nil, x))
 			p := slices.Index(x, slices.MaxFunc(x, func(a, b float64) int { return int(math.Copysign(1, math.Abs(a)-math.Abs(b))) }))
-			f.SolveLeaving(p, make([]float64, m))
+			f.SolveLeaving(p, make([]float64, m), nil)
 			matrix[p], good = col, f.Update(p, x[p])
 		}
 	}
