@@ -11,10 +11,14 @@ const (
 )
 
 const (
+	// relaxBudget is the work after which the rounds end, so that their bound is proved and points get their turn.
+	relaxBudget = 5 * rootBudget
 	// maxPasses is how often propagation and the relaxation take turns on one box.
 	maxPasses = 3
 	// A round of cuts that gains more than briskGain of the gap earns another; one that gains less than stalledGain has stalled.
 	briskGain, stalledGain = 0.2, 0.002
+	// stalledFractional takes the place of stalledGain while there is an integer variable to branch on.
+	stalledFractional = 0.01
 	// A solution may lie outside a range by driftTol of its size and driftShare of the width before it is worth solving again.
 	driftTol, driftShare = 1e-6, 0.01
 	// evaluationNoise is the relative error that rounding may leave in a term's value or slope.
@@ -60,7 +64,7 @@ func (w *worker) bound(rounds int) {
 // relax solves the relaxation and adds cuts for as long as they pay. It
 // reports whether there is a solution.
 func (w *worker) relax(rounds int) bool {
-	last, stalls := math.Inf(-1), 0
+	last, stalls, limit := math.Inf(-1), 0, w.work()+relaxBudget
 	for round := 0; w.lp.Solve(w.ctx, w.domain); round++ {
 		value := w.lp.Values[w.model.Objective]
 		gap := min(w.limit-value, w.costSize(value))
@@ -68,10 +72,10 @@ func (w *worker) relax(rounds int) bool {
 		case round == 0:
 		case gain > briskGain*gap:
 			rounds = min(rounds+1, 2*rootRounds) // closing in: cheaper than branching
-		case gain < stalledGain*gap:
+		case gain < stalledGain*gap || gain < stalledFractional*gap && w.isFractional():
 			stalls++
 		}
-		if gap <= 0 || !w.isCurved() || stalls > rounds/8 || round >= rounds {
+		if gap <= 0 || !w.isCurved() || stalls > rounds/8 || round >= rounds || w.work() > limit {
 			return true
 		}
 		if slow := value-last < briskGain*gap; slow && rounds < rootRounds && w.isFractional() {

@@ -42,6 +42,10 @@ func (w *worker) root(proof *cert.Node) *outcome {
 		w.derivatives = newDerivativeFacts(w.setting, d.Box)
 		w.lp.Seed(d.Box)
 		w.jump()
+		if w.isCurved() && len(w.integers) > 0 { // a point should not wait for the rounds of cuts
+			w.bound(nodeRounds)
+			w.quickHeuristics()
+		}
 		w.boundRoot()
 		w.derivatives = newDerivativeFacts(w.setting, d.Box) // the box may be bounded only now
 		w.improveRoot()
@@ -178,7 +182,7 @@ func (w *worker) isTight() bool {
 func (w *worker) improveRoot() {
 	for pass, fresh := 0, true; pass < maxRootPasses && !w.domain.Empty && w.ctx.Err() == nil; pass++ {
 		limit := w.limit
-		if pass == 0 {
+		if pass == 0 && (w.point == nil || !w.isCurved() || len(w.integers) == 0) {
 			w.quickHeuristics()
 		}
 		if fresh {

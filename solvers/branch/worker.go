@@ -74,11 +74,10 @@ func (w *worker) begin(known *knowledge, task int) {
 
 // plunge searches depth first from n, for as long as the boxes stay among the best.
 func (w *worker) plunge(n *node) *outcome {
-	if w.lp.SharesLayout(w.relaxation) {
-		w.lp.Reset(w.relaxation)
-	} else {
+	if !w.lp.SharesLayout(w.relaxation) {
 		w.lp = w.relaxation.CopyTo(nil)
 	}
+	w.lp.Reset(w.relaxation)
 	w.domain.Follow(w.network)
 	w.counted = w.work()
 	stack := []*node{n}

@@ -63,7 +63,7 @@ func (s *Solver) ResetBasis() {
 // Forget drops all that earlier solves have learnt beside the basis, so that the next one does not depend on them.
 func (s *Solver) Forget() {
 	fill(s.edge, 1)
-	s.factored = false
+	s.changeRows(len(s.rows))
 }
 
 // factorize factorises the basic columns. Dependent ones become nonbasic, and
