@@ -107,7 +107,6 @@ func (s *Solver) Cols() int { return s.n }
 // Rows returns the number of rows.
 func (s *Solver) Rows() int { return len(s.rows) }
 
-
 // Cost returns the cost of column j.
 func (s *Solver) Cost(j int) float64 { return s.cost[j] }
 

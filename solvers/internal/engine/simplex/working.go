@@ -41,12 +41,12 @@ type working struct {
 	noiseState  uint64
 
 	iterations, maxIterations int
-	effort int
+	effort                    int
 
 	rho         []float64  // the pivot row of B⁻¹
-	rhoEntries []lu.Entry // its nonzeros
-	shift []float64 // per row; zero between uses
-	violated []int // the positions whose merit is positive, and some with the merit listed
+	rhoEntries  []lu.Entry // its nonzeros
+	shift       []float64  // per row; zero between uses
+	violated    []int      // the positions whose merit is positive, and some with the merit listed
 	pivotRow    []lu.Entry // rho'[A -I] on the nonbasic variables that can move
 	column      []float64  // B⁻¹ times the entering column
 	changes     []lu.Entry // the nonzeros of column

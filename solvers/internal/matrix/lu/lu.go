@@ -75,7 +75,6 @@ func (e *etaFile) close(pivot int) {
 	}
 }
 
-
 func subtract(x []float64, factor float64, v []Entry) {
 	for _, e := range v {
 		x[e.Index] -= factor * e.Value
@@ -196,10 +195,6 @@ func allZero(v *[8]float64) bool {
 
 // matters reports whether v is not negligible, by one comparison of integers.
 func matters(v float64) bool { return math.Float64bits(v)<<1 > math.Float64bits(negligible)<<1 }
-
-
-
-
 
 // Update replaces column p, given to SolveLeaving, by the column given to
 // SolveEntering, whose solution had the entry pivot at p. It reports whether
