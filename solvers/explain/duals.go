@@ -20,6 +20,9 @@ import (
 type Prices struct {
 	Duals    []float64
 	Matrices map[int][][]float64 // may be nil, if the method gives none
+
+	// solved is the result that they come from, whose problem may be Fixed.
+	solved *solvers.Result
 }
 
 // ErrNoDuals says that no multipliers belong to a result's point.
@@ -30,22 +33,29 @@ var ErrNoDuals = errors.New("no multipliers were found for the point: it may not
 const sameValue = 1e-5
 
 // Duals returns the prices of the constraints at the point of r. Where the method left none, they
-// come from solving the problem again at that point, with its integers fixed.
+// come from solving the problem again at that point, with its choices fixed. A logical
+// constraint then has the sum of the prices of its case.
 func Duals(ctx context.Context, r *solvers.Result) (Prices, error) {
 	if !HasPrices(r) {
 		return Prices{}, errors.New("only a feasible point of a minimum or maximum has duals")
 	}
 	isMatrix := func(c solvers.Constraint) bool { return c.Relation == solvers.Semidefinite }
-	own := Prices{r.Duals, r.MatrixDuals}
+	own := Prices{r.Duals, r.MatrixDuals, r}
 	if len(r.Problem.Constraints) == 0 || r.Duals != nil && (r.MatrixDuals != nil || !slices.ContainsFunc(r.Problem.Constraints, isMatrix)) {
 		return own, nil
 	}
-	again, err := solveFixed(ctx, r)
+	fixed, owners := fix(r)
+	again, err := solveFixed(ctx, r, fixed)
 	switch {
 	case ctx.Err() != nil:
 		return Prices{}, ctx.Err()
 	case err == nil && again.Duals != nil:
-		return Prices{again.Duals, again.MatrixDuals}, nil
+		n := len(r.Problem.Constraints)
+		duals := slices.Clone(again.Duals[:n])
+		for i, k := range owners {
+			duals[k] += again.Duals[n+i]
+		}
+		return Prices{duals, again.MatrixDuals, again}, nil
 	case r.Duals != nil:
 		return own, nil
 	}
@@ -58,26 +68,8 @@ func HasPrices(r *solvers.Result) bool {
 		(r.Status == solvers.Optimal || r.Status == solvers.Feasible) && len(r.X) == len(r.Problem.Vars)
 }
 
-// HasIntegers reports whether Fixed changes the problem.
-func HasIntegers(p *solvers.Problem) bool {
-	return slices.ContainsFunc(p.Vars, func(v solvers.Variable) bool { return v.Kind != solvers.Real })
-}
-
-// Fixed returns the problem of r with each integer held at its value in the point.
-func Fixed(r *solvers.Result) *solvers.Problem {
-	p := *r.Problem
-	p.Vars = slices.Clone(p.Vars)
-	for j := range p.Vars {
-		if v := &p.Vars[j]; v.Kind != solvers.Real {
-			v.Lo, v.Hi, v.Kind = r.X[j], r.X[j], solvers.Real
-		}
-	}
-	return &p
-}
-
 // solveFixed solves the fixed problem by the simplest method that gives multipliers.
-func solveFixed(ctx context.Context, r *solvers.Result) (again *solvers.Result, err error) {
-	p := Fixed(r)
+func solveFixed(ctx context.Context, r *solvers.Result, p *solvers.Problem) (again *solvers.Result, err error) {
 	switch {
 	case lp.Fits(p) == nil:
 		again, err = lp.Solve(ctx, p, solvers.Options{})
@@ -89,7 +81,7 @@ func solveFixed(ctx context.Context, r *solvers.Result) (again *solvers.Result, 
 	if err != nil {
 		return nil, err
 	}
-	settled := again.Status == solvers.Optimal && HasIntegers(r.Problem)
+	settled := again.Status == solvers.Optimal && (HasIntegers(r.Problem) || HasLogic(r.Problem))
 	if !settled && math.Abs(again.Value-r.Value) > max(sameValue, r.Tol)*max(1, math.Abs(r.Value)) {
 		return nil, ErrNoDuals
 	}
@@ -97,8 +89,9 @@ func solveFixed(ctx context.Context, r *solvers.Result) (again *solvers.Result, 
 }
 
 // ReducedCosts returns, per variable, the rate at which the optimum grows when a bound moves that variable:
-// the gradient of the Lagrangian at x. It is NaN for a variable in a constraint whose multiplier is not known.
-func ReducedCosts(p *solvers.Problem, x []float64, prices Prices) []float64 {
+// the gradient of the Lagrangian. It is NaN for a variable in a constraint whose multiplier is not known.
+func (prices Prices) ReducedCosts() []float64 {
+	p, x, duals := prices.solved.Problem, prices.solved.X, prices.solved.Duals
 	var weights []float64
 	var terms []*expr.Expr
 	add := func(weight float64, e *expr.Expr) {
@@ -115,8 +108,8 @@ func ReducedCosts(p *solvers.Problem, x []float64, prices Prices) []float64 {
 	for k, c := range p.Constraints {
 		switch y := prices.Matrices[k]; {
 		case c.IsScalar():
-			add(-prices.Duals[k], c.Left)
-			add(prices.Duals[k], c.Right)
+			add(-duals[k], c.Left)
+			add(duals[k], c.Right)
 		case y != nil:
 			for i := range y {
 				for j := range y {

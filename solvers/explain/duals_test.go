@@ -31,7 +31,7 @@ func TestPricesWithIntegersFixed(t *testing.T) {
 		if err != nil {
 			t.Fatal(name, err)
 		}
-		got, want := [][]float64{prices.Duals, explain.ReducedCosts(p, r.X, prices)}, [][]float64{test.duals, test.costs}
+		got, want := [][]float64{prices.Duals, prices.ReducedCosts()}, [][]float64{test.duals, test.costs}
 		if diff := cmp.Diff(want, got, cmpopts.EquateApprox(0, 1e-6)); diff != "" {
 			t.Error(name, diff)
 		}
@@ -44,5 +44,24 @@ func TestNoPricesAwayFromAnOptimum(t *testing.T) {
 	r := &solvers.Result{Problem: p, Status: solvers.Feasible, X: []float64{5}, Value: 5}
 	if prices, err := explain.Duals(t.Context(), r); err == nil {
 		t.Errorf("the point 5 has the prices %v", prices)
+	}
+}
+
+func TestPricesOfTheCaseThatHolds(t *testing.T) {
+	x, y := expr.Var("x"), expr.Var("y")
+	atMost := func(e *expr.Expr, limit float64) solvers.Constraint { return solvers.Le(e, expr.Const(limit)) }
+	for _, logic := range []solvers.Constraint{
+		solvers.Or(atMost(x, 0), solvers.And(atMost(x, 9), atMost(y, 0))), solvers.Implies(x, atMost(y, 0)),
+		solvers.SOS1([]*expr.Expr{y, x}), solvers.Complements(x, y),
+	} {
+		p := &solvers.Problem{
+			Goal: solvers.Maximize, Objective: expr.Linear([]float64{3, 1}, []*expr.Expr{x, y}),
+			Vars:        []solvers.Variable{{Symbol: x, Hi: 9}, {Symbol: y, Lo: -1, Hi: 2}},
+			Constraints: []solvers.Constraint{logic, atMost(x, 4)},
+		}
+		prices, err := explain.Duals(t.Context(), &solvers.Result{Problem: p, Goal: p.Goal, Status: solvers.Optimal, X: []float64{4, 0}, Value: 12})
+		if diff := cmp.Diff([]float64{1, 3}, prices.Duals, cmpopts.EquateApprox(0, 1e-9)); err != nil || diff != "" {
+			t.Error(logic, err, diff)
+		}
 	}
 }

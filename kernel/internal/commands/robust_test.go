@@ -12,7 +12,7 @@ import (
 // TestOddArguments gives every built-in every pair of awkward values. Most calls are errors,
 // and none may be a panic.
 func TestOddArguments(t *testing.T) {
-	values := strings.Fields(`0 -1 2 nan "n" missing [] [[]] [1,2] [1,2]' [[1],[2,3]] eye(2) [x,missing] x x<=1 [x,1] t table() abs r`)
+	values := strings.Fields(`0 -1 2 nan "n" missing [] [[]] [1,2] [1,2]' [[1],[2,3]] eye(2) [x,missing] x x<=1 [x,1] t table() abs r {} {"n":x,[1,2]:3}`)
 	s := kernel.NewSession(kernel.Config{Dir: t.TempDir(), Script: true})
 	try := func(code string) {
 		if e, failed := s.Execute(t.Context(), "cell", code, new(commandtest.Output)).(*kernel.Error); failed && e.Name == "InternalError" {

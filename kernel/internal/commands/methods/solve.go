@@ -80,10 +80,23 @@ func completeAndSolve(c *builtin.Call, p *solvers.Problem, s values.Statement) (
 		return nil, err
 	}
 	r.Statement = s
-	if r.Duals == nil && len(p.Constraints) > 0 && explain.HasPrices(r.Result) && explain.HasIntegers(p) {
-		r.Note = strings.TrimSpace(r.Note + " The duals are those of the problem with its integers fixed.")
+	if r.Duals == nil && len(p.Constraints) > 0 && explain.HasPrices(r.Result) {
+		r.Note = strings.TrimSpace(r.Note + " " + fixedNote(p))
 	}
 	return r, nil
+}
+
+// fixedNote says what problem the duals of p belong to, if not to p itself.
+func fixedNote(p *solvers.Problem) string {
+	switch {
+	case explain.HasLogic(p) && explain.HasIntegers(p):
+		return "The duals are those of the problem with its integers fixed, and its logical choices too."
+	case explain.HasLogic(p):
+		return "The duals are those of the problem with its logical choices fixed."
+	case explain.HasIntegers(p):
+		return "The duals are those of the problem with its integers fixed."
+	}
+	return ""
 }
 
 func makeProblem(c *builtin.Call) (interp.Value, error) {
