@@ -112,10 +112,15 @@ func (c Constraint) AppendExprs(list []*expr.Expr) []*expr.Expr {
 	return append(list, c.Left, c.Right)
 }
 
-// String returns c in Nadir's language, cut short when it is long.
-func (c Constraint) String() string { return c.format((*expr.Expr).String) }
+// String returns c in Nadir's language, after its name if it has a label, and cut short when it is long.
+func (c Constraint) String() string {
+	if c.Label != nil {
+		return c.Name + ": " + c.format((*expr.Expr).String)
+	}
+	return c.format((*expr.Expr).String)
+}
 
-// Text is String with a limit of about the given number of bytes for each side.
+// Text is String without the name, and with a limit of about the given number of bytes for each side.
 func (c Constraint) Text(limit int) string {
 	return c.format(func(side *expr.Expr) string { return side.Text(limit) })
 }

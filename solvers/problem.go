@@ -146,6 +146,7 @@ func (p *Problem) Validate() error {
 	}
 	for i, c := range p.Constraints {
 		if err := checkExprs(declared, c.AppendExprs(nil)); err != nil {
+			c.Label = nil // or its text would repeat the name
 			return fmt.Errorf("constraint %s, %v, %w", cmp.Or(c.Name, strconv.Itoa(i+1)), c, err)
 		}
 	}

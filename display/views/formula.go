@@ -83,9 +83,11 @@ func matrix(m [][]*expr.Expr, betweenRows string) display.Formula {
 
 // constraint returns c after its name, if it has one.
 func constraint(c solvers.Constraint) display.Formula {
+	name := c.Name
+	c.Label = nil
 	f := condition(c)
-	if c.Name != "" {
-		f.LaTeX, f.Text = latexName(c.Name)+`\colon\; `+f.LaTeX, c.Name+": "+f.Text
+	if name != "" {
+		f.LaTeX, f.Text = latexName(name)+`\colon\; `+f.LaTeX, name+": "+f.Text
 	}
 	return f
 }

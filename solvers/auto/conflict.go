@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -71,14 +72,17 @@ func describeConflict(p *solvers.Problem) string {
 	}
 	var names []string
 	for _, c := range p.Constraints {
-		if c.Name != "" {
+		if c.Name != "" && c.Label == nil {
 			names = append(names, fmt.Sprintf("%s (%v)", c.Name, c))
 		} else {
 			names = append(names, c.String())
 		}
 	}
 	within := ""
-	if slices.ContainsFunc(p.Vars, func(v solvers.Variable) bool { return v != solvers.Free(v.Symbol) }) {
+	isConfined := func(v solvers.Variable) bool {
+		return v.Kind != solvers.Real || !math.IsInf(v.Lo, -1) || !math.IsInf(v.Hi, 1)
+	}
+	if slices.ContainsFunc(p.Vars, isConfined) {
 		within = " within the variables' domains"
 	}
 	switch len(names) {
