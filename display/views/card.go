@@ -66,8 +66,13 @@ func meaning(r *solvers.Result) string {
 }
 
 func valueFacts(goal solvers.Goal, value, bound, tol float64) []display.Fact {
-	if distance := math.Abs(value - bound); distance < cmp.Or(tol, solvers.DefaultTol) && distance >= math.Abs(value) {
-		tol = coarsestTol // the optimum may be 0, so the digits of a tiny value say little
+	tol = cmp.Or(tol, solvers.DefaultTol)
+	if distance := math.Abs(value - bound); distance < tol && distance >= math.Abs(value) {
+		// The optimum may be 0, so the digits of the value say little, and those of a mere square of noise nothing.
+		if distance < tol*tol {
+			value = 0
+		}
+		tol = coarsestTol
 	}
 	var facts []display.Fact
 	switch {

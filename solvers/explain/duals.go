@@ -41,7 +41,8 @@ func Duals(ctx context.Context, r *solvers.Result) (Prices, error) {
 	}
 	isMatrix := func(c solvers.Constraint) bool { return c.Relation == solvers.Semidefinite }
 	own := Prices{r.Duals, r.MatrixDuals, r}
-	if len(r.Problem.Constraints) == 0 || r.Duals != nil && (r.MatrixDuals != nil || !slices.ContainsFunc(r.Problem.Constraints, isMatrix)) {
+	lacksMatrices := r.MatrixDuals == nil && slices.ContainsFunc(r.Problem.Constraints, isMatrix)
+	if len(r.Problem.Constraints) == 0 || r.Duals != nil && !lacksMatrices {
 		return own, nil
 	}
 	fixed, owners := fix(r)

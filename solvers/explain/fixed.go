@@ -72,7 +72,8 @@ func (at point) caseOf(c solvers.Constraint) (parts []solvers.Constraint) {
 	switch l.Connective {
 	case solvers.Disjunction:
 		if len(l.Parts) > 0 {
-			held = []solvers.Constraint{slices.MinFunc(l.Parts, func(a, b solvers.Constraint) int { return cmp.Compare(at.miss(a), at.miss(b)) })}
+			byMiss := func(a, b solvers.Constraint) int { return cmp.Compare(at.miss(a), at.miss(b)) }
+			held = []solvers.Constraint{slices.MinFunc(l.Parts, byMiss)}
 		}
 	case solvers.Implication:
 		if terms[0] <= max(at.miss(solvers.And(l.Parts...)), 0) {

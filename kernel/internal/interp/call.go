@@ -194,7 +194,8 @@ func (t *Thread) refusal() error {
 	if err := t.Check(); err != nil {
 		return err
 	}
-	return Limitf("the recursion is deeper than the limit of %d calls", t.calls).Suggest("see that it has a case that ends it, or write a loop")
+	return Limitf("the recursion is deeper than the limit of %d calls", t.calls).
+		Suggest("see that it has a case that ends it, or write a loop")
 }
 
 // enter begins a call that lies at some depth in its caller.

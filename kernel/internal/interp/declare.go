@@ -271,7 +271,8 @@ func hasSizes(v Value, sizes []int) bool {
 	if len(sizes) == 1 {
 		return l.Len() == sizes[0] && l.IsFlat()
 	}
-	return l.Len() == sizes[0] && len(l.numbers) == 0 && !slices.ContainsFunc(l.items, func(item Value) bool { return !hasSizes(item, sizes[1:]) })
+	misfits := func(item Value) bool { return !hasSizes(item, sizes[1:]) }
+	return l.Len() == sizes[0] && len(l.numbers) == 0 && !slices.ContainsFunc(l.items, misfits)
 }
 
 func newDomain(kind syntax.DomainKind, ends []float64) (solvers.Variable, error) {

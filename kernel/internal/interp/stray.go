@@ -178,7 +178,7 @@ func (c *compiler) reviewGenerator(clauses []syntax.Clause, item syntax.Expr) fu
 			switch e, ok := hidden.read(f).other.(Expr); {
 			case !ok || e.Name() == "" || !HoldsConstraint(made):
 			case isPair:
-				f.thread.warn(at, Errorf("`for %s` means two points, not the interval between them, and hides the variable %s", at.text(), u).
+				f.thread.warn(at, Errorf("`for %s` means two points, not an interval, and hides the variable %s", at.text(), u).
 					Suggest("write forall(%s, C) for the interval; if two points are meant, call them something else", u))
 			case !slices.Contains(syntax.FreeNames(rest), name.Name):
 				f.thread.warn(at, Errorf("`%s` is one more loop of the generator, and does not constrain the variable %s", at.text(), u).

@@ -24,8 +24,9 @@ func Dictionaries() builtin.Family {
 		Usage: "keys(d)", Help: "The keys of a dictionary as a list, in order.", Example: `keys({"b": 1, "a": 2})  # ["b", "a"]`,
 		Run: func(c *builtin.Call) (interp.Value, error) { return c.Dict("d").Keys().List(), nil },
 	}, {
-		Usage: "values(d)", Help: "The values of a dictionary as a list, in the order of its keys.", Example: `values({"b": 1, "a": 2})  # [1, 2]`,
-		Run: func(c *builtin.Call) (interp.Value, error) { return c.Dict("d").Values(), nil },
+		Usage: "values(d)", Help: "The values of a dictionary as a list, in the order of its keys.",
+		Example: `values({"b": 1, "a": 2})  # [1, 2]`,
+		Run:     func(c *builtin.Call) (interp.Value, error) { return c.Dict("d").Values(), nil },
 	}, {
 		Usage: "get(d, key, default)", Help: "`d[key]`, or the default where `d` has no such key.", Example: `get({"a": 2}, "b", 0)  # 0`,
 		Run: func(c *builtin.Call) (interp.Value, error) {
@@ -73,7 +74,8 @@ func tableDict(c *builtin.Call, t *values.Table) (interp.Value, error) {
 		keyNames, valueNames = t.Names[:1], t.Names[1:]
 	}
 	if keyNames == nil {
-		return nil, interp.Errorf("dict needs to know which columns are the key").Suggest("give key = one or more of %v", interp.Strings(t.Names))
+		return nil, interp.Errorf("dict needs to know which columns are the key").
+			Suggest("give key = one or more of %v", interp.Strings(t.Names))
 	}
 	keyColumns, valueColumns := columnsOf(c, t, "key", keyNames), columnsOf(c, t, "value", valueNames)
 	keys, err := uniqueKeys(c, keyColumns, "rows")

@@ -62,7 +62,8 @@ func joinColumns(c *builtin.Call, left, right *values.Table) (leftOn, rightOn []
 		rightOn = leftOn
 	}
 	if len(leftOn) == 0 {
-		builtin.Abort(interp.Errorf("the tables have no column to be joined on").Suggest(`write on = "name", or on = {"left name": "right name"}`))
+		builtin.Abort(interp.Errorf("the tables have no column to be joined on").
+			Suggest(`write on = "name", or on = {"left name": "right name"}`))
 	}
 	return leftOn, rightOn
 }

@@ -26,7 +26,8 @@ func Tables() builtin.Family {
 	return builtin.Family{Section: builtin.DataSection, Commands: []builtin.Command{{
 		Usage: "table(rows..., name = ...)",
 		Help: "A table from named columns; from a list of results or rows, or a matrix; or from a table with columns added. " +
-			"A dictionary gives a column for each part of its keys, and then `value`; so does `table(r, x)`, of the variables `x` in a result. " +
+			"A dictionary gives a column for each part of its keys, and then `value`; " +
+			"so does `table(r, x)`, of the variables `x` in a result. " +
 			"`t.name` and `t[\"any name\"]` are columns, `t.columns` their names, `t[i]` a row, `t[2..4]` some rows and " +
 			"`t[[\"a\", \"b\"]]` some columns. A loop runs over its rows.",
 		Example: "t = table(n = [1, 2], label = [\"a\", \"b\"])\nt[2].label  # \"b\"",

@@ -106,8 +106,7 @@ func entrywise(name, help, example string, numeric func(float64) float64, symbol
 
 // pairwise returns the command for a function of two numbers, which gives NaN where it is undefined.
 func pairwise(usage, help, example string, f func(a, b float64) float64) builtin.Command {
-	shortcut := interp.Shortcut{OfNumbers: f}
-	return builtin.Command{Usage: usage, Help: help, Example: example, Shortcut: shortcut, Run: func(c *builtin.Call) (interp.Value, error) {
+	run := func(c *builtin.Call) (interp.Value, error) {
 		return zipNumbers(c, func(a, b float64) (interp.Value, error) {
 			y := f(a, b)
 			if math.IsNaN(y) {
@@ -115,7 +114,8 @@ func pairwise(usage, help, example string, f func(a, b float64) float64) builtin
 			}
 			return interp.Number(y), nil
 		})
-	}}
+	}
+	return builtin.Command{Usage: usage, Help: help, Example: example, Shortcut: interp.Shortcut{OfNumbers: f}, Run: run}
 }
 
 // zipNumbers applies f to matching entries of the arguments a and b.

@@ -13,7 +13,8 @@ func Random() builtin.Family {
 	return builtin.Family{Section: "Random numbers", Commands: []builtin.Command{{
 		Usage: "rand(n, m?, seed = 1)",
 		Help: "A vector or matrix of uniform numbers from 0 to 1. The same seed always gives the same numbers. " +
-			"With a `stream` as the seed, each call gives new ones; `rand(s)` is one number from the stream `s`, and `rand(s, n)` a vector.",
+			"With a `stream` as the seed, each call gives new ones; " +
+			"`rand(s)` is one number from the stream `s`, and `rand(s, n)` a vector.",
 		Example: "rand(3, seed = 7) == rand(3, seed = 7)  # true",
 		Run:     func(c *builtin.Call) (interp.Value, error) { return draw(c, (*rand.Rand).Float64) },
 	}, {

@@ -63,7 +63,8 @@ func Statistics() builtin.Family {
 		Help:    "The covariance matrix of the columns of a matrix or table, or the covariance of two vectors, with the divisor n - 1.",
 		Example: "cov([1, 2, 3], [2, 4, 9])  # 3.5", Run: covariance,
 	}, {
-		Usage: "cor(x, y?)", Help: "As `cov`, for Pearson's correlation.", Example: "round(cor([1, 2, 3], [6, 4, 2]), 9)  # -1", Run: correlation,
+		Usage: "cor(x, y?)", Help: "As `cov`, for Pearson's correlation.",
+		Example: "round(cor([1, 2, 3], [6, 4, 2]), 9)  # -1", Run: correlation,
 	}, {
 		Usage: "all(x)", Help: "Whether every entry is true. Constraints are passed on as they are.", Example: "all([1, 2] > 0)  # true",
 		Run: func(c *builtin.Call) (interp.Value, error) {
@@ -73,7 +74,8 @@ func Statistics() builtin.Family {
 			return tally(func(trues, total int) interp.Value { return interp.Bool(trues == total) })(c)
 		},
 	}, {
-		Usage: "any(x)", Help: "Whether some entry is true. Of constraints it is their `or`.", Example: "any(i^2 == 9 for i in 1..5)  # true",
+		Usage: "any(x)", Help: "Whether some entry is true. Of constraints it is their `or`.",
+		Example: "any(i^2 == 9 for i in 1..5)  # true",
 		Run: func(c *builtin.Call) (interp.Value, error) {
 			if !interp.HoldsConstraint(c.Value("x")) {
 				return tally(func(trues, _ int) interp.Value { return interp.Bool(trues > 0) })(c)

@@ -67,8 +67,9 @@ func Symbolic() builtin.Family {
 		Usage: "upper(x)", Help: "The upper bound of each variable.", Example: "var x\nupper(x)  # inf",
 		Run: ofDomain(func(v solvers.Variable) interp.Value { return interp.Number(v.Hi) }),
 	}, {
-		Usage: "isinteger(x)", Help: "For each variable, whether it takes only whole numbers.", Example: "var k in 0..3\nisinteger(k)  # true",
-		Run: ofDomain(func(v solvers.Variable) interp.Value { return interp.Bool(v.Kind != solvers.Real) }),
+		Usage: "isinteger(x)", Help: "For each variable, whether it takes only whole numbers.",
+		Example: "var k in 0..3\nisinteger(k)  # true",
+		Run:     ofDomain(func(v solvers.Variable) interp.Value { return interp.Bool(v.Kind != solvers.Real) }),
 	}}}
 }
 

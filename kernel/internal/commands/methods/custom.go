@@ -26,7 +26,8 @@ func customFamily() family {
 			"maximising) if it is not feasible. Besides its usual fields the problem has `start`, `seed`, `time`, `tol`, `random` " +
 			"(a `stream` from the seed), and the quick functions `value(point)`, `gradient(point)` and `violation(point)`. " +
 			"Further parameters of `f` are options of the method.",
-		Example: "function scan(task, offer, n = 11)\n    z = task.variables[1]\n    for t in linspace(lower(z), upper(z), n); offer([t]); end\nend\n" +
+		Example: "function scan(task, offer, n = 11)\n    z = task.variables[1]\n" +
+			"    for t in linspace(lower(z), upper(z), n); offer([t]); end\nend\n" +
 			"var z in [0, 1]\nr = minimize (z - 0.3)^2 using method(scan, \"scan\")(n = 5)\nr[z]  # 0.25",
 		Run: customMethod,
 	}}}

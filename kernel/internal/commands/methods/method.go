@@ -137,7 +137,8 @@ func (m *Method) Fields() []interp.Field {
 
 func (m *Method) Equal(v interp.Value) bool {
 	other, ok := v.(*Method)
-	return ok && m.Name() == other.Name() && m.Function() == other.Function() && slices.EqualFunc(m.options, other.options, func(a, b interp.Named) bool {
+	isSame := ok && m.Name() == other.Name() && m.Function() == other.Function()
+	return isSame && slices.EqualFunc(m.options, other.options, func(a, b interp.Named) bool {
 		return a.Name == b.Name && interp.Equal(a.Value, b.Value)
 	})
 }

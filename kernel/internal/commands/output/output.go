@@ -43,7 +43,8 @@ func Text() builtin.Family {
 		Usage: `join(x, separator = "", on?, kind = "inner")`,
 		Help: "The items of a list as one string. `join(t, u, on = names)` joins two tables: it has a row for each pair of rows that " +
 			"agree in those columns, or in all that they share. `on = {\"a\": \"b\"}` matches columns of different names. " +
-			"`kind = \"left\"` keeps the rows of `t` that have no partner, and `\"outer\"` those of both. A name that comes twice gets `_2`.",
+			"`kind = \"left\"` keeps the rows of `t` that have no partner, and `\"outer\"` those of both. " +
+			"A name that comes twice gets `_2`.",
 		Example: `join(1..3, "-")  # "1-2-3"`,
 		Run: func(c *builtin.Call) (interp.Value, error) {
 			if left, ok := c.Value("x").(*values.Table); ok {
