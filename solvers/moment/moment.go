@@ -29,6 +29,41 @@ type Options struct {
 	Order int
 	// MaxMoments, if not 0, lowers the limit on the moments in one clique of variables.
 	MaxMoments int
+	// Cliques and Terms say whether to use correlative sparsity, and term sparsity within its cliques.
+	Cliques, Terms Choice
+	// Together lists groups of variables, by their places, that are to lie in one clique each.
+	Together [][]int
+}
+
+// A Choice turns a kind of sparsity on or off.
+type Choice uint8
+
+// The choices.
+const (
+	Automatic Choice = iota // wherever it makes a relaxation much cheaper
+	On
+	Off
+)
+
+// sparsities returns the kinds of relaxation that the choices leave, or nil for all.
+func (o Options) sparsities(variables int) (kinds []sos.Sparsity, together [][]int) {
+	switch {
+	case o.Terms == On && o.Cliques == Off:
+		all := make([]int, variables)
+		for i := range all {
+			all[i] = i
+		}
+		return []sos.Sparsity{sos.Term}, [][]int{all}
+	case o.Terms == On:
+		kinds = []sos.Sparsity{sos.Term}
+	case o.Cliques == Off:
+		kinds = []sos.Sparsity{sos.Dense}
+	case o.Terms == Off:
+		kinds = []sos.Sparsity{sos.Correlative}
+	case o.Cliques == On:
+		kinds = []sos.Sparsity{sos.Correlative, sos.Term}
+	}
+	return kinds, o.Together
 }
 
 // Fits returns nil if p is a polynomial problem, and otherwise says why it is not.
@@ -89,6 +124,9 @@ func (o Options) solve(ctx context.Context, p *solvers.Problem, shared solvers.O
 	if o.Order < 0 || o.MaxMoments < 0 {
 		return nil, fmt.Errorf("order and the limit on moments must be positive, not %d", min(o.Order, o.MaxMoments))
 	}
+	if slices.ContainsFunc(slices.Concat(o.Together...), func(i int) bool { return i < 0 || i >= len(p.Vars) }) {
+		return nil, fmt.Errorf("a clique names a variable that is not among the %d of the problem", len(p.Vars))
+	}
 	compiled := model.Of(ctx, p)
 	m, err := read(compiled)
 	if err != nil {
@@ -100,22 +138,30 @@ func (o Options) solve(ctx context.Context, p *solvers.Problem, shared solvers.O
 	}
 	defer s.Close()
 	settings := sos.Settings{
-		Order: o.Order, MaxMoments: o.MaxMoments, Tol: s.Options.Tol, Seed: o.Seed, Threads: s.Options.Threads, AllPoints: true,
-		Visit:  func(x []float64) { s.OfferPolished(x) },
-		Report: func(so *sos.Outcome) { claim(s, m, so) },
+		Order: o.Order, MaxMoments: o.MaxMoments, Tol: s.Options.Tol, Seed: o.Seed, Threads: s.Options.Threads,
+		AllPoints: true, YieldLoose: true,
+		Slack: func(cost float64) float64 { return s.Slack(cost, cost) },
 	}
+	settings.Sparsities, settings.Cliques = o.sparsities(len(p.Vars))
 	if o.Start != nil {
 		s.Offer(o.Start)
 		settings.Starts = [][]float64{o.Start}
 	}
-	outcome, err := m.Minimize(s.Ctx, settings)
+	h := hierarchy{Model: m, search: s}
+	outcome, err := h.minimize(settings)
 	if err != nil {
 		return nil, err
+	}
+	if outcome.Loose {
+		h, outcome = h.goOn(settings, outcome)
 	}
 	if math.IsInf(outcome.Bound, -1) && p.Goal != solvers.Satisfy && o.Order == 0 {
 		seekRay(s)
 	}
-	return conclude(s, m, outcome, o.Order), nil
+	if o.Order == 0 {
+		boundExactly(s, outcome)
+	}
+	return conclude(h, m, outcome, o.Order), nil
 }
 
 // seekRay is for a problem without a bound. It may be unbounded, and then a
@@ -131,17 +177,19 @@ func seekRay(s *run.Search) {
 
 // claim hands the proof of an outcome to the search. A point that leans on the
 // tolerance of feasibility may lie below the bound, which then claims less.
-func claim(s *run.Search, m *sos.Model, o *sos.Outcome) {
+func (h hierarchy) claim(o *sos.Outcome) {
+	s := h.search
 	switch _, value := s.Best(); {
 	case math.IsInf(o.Bound, 1):
-		s.ProveInfeasible(proof(m, o))
+		s.ProveInfeasible(h.proof(o))
 	case o.Proof != nil && s.Problem.Goal != solvers.Satisfy:
-		s.ProveBound(min(o.Bound, value), proof(m, o))
+		s.ProveBound(min(o.Bound, value), h.proof(o))
 	}
 }
 
 // conclude hands the outcome to the search, which decides what it earns.
-func conclude(s *run.Search, m *sos.Model, o *sos.Outcome, order int) *solvers.Result {
+func conclude(h hierarchy, m *sos.Model, o *sos.Outcome, order int) *solvers.Result {
+	s := h.search
 	record(s, o)
 	best, _ := s.Best()
 	for _, p := range o.Points {
@@ -150,7 +198,7 @@ func conclude(s *run.Search, m *sos.Model, o *sos.Outcome, order int) *solvers.R
 		}
 		s.Settle([][]float64{p.X})
 	}
-	claim(s, m, o)
+	h.claim(o)
 	explain(s, o, order)
 	result := s.Finish()
 	if result.Status == solvers.Solved {

@@ -34,8 +34,8 @@ func record(s *run.Search, o *sos.Outcome) {
 	}
 }
 
-func proof(m *sos.Model, o *sos.Outcome) solvers.Proof {
-	p := solvers.Proof{Facts: m.Facts(o), Certificate: o.Proof}
+func (h hierarchy) proof(o *sos.Outcome) solvers.Proof {
+	p := solvers.Proof{Facts: h.Facts(o), Certificate: h.certificate(o)}
 	switch identity := o.Proof.Identity != nil; {
 	case math.IsInf(o.Bound, 1) && identity:
 		p.Summary = "A negative number is a sum of squares plus multiples of the constraints, so no point meets them all."
@@ -50,6 +50,9 @@ func proof(m *sos.Model, o *sos.Outcome) solvers.Proof {
 			"and by a remainder that is bounded in interval arithmetic."
 	default:
 		p.Summary = "The objective as it is written, evaluated in interval arithmetic, does not pass the bound."
+	}
+	if h.linked {
+		p.Summary += " Long constraints are cut into links, with a variable for each partial sum."
 	}
 	p.Summary += summarise(p.Facts)
 	return p
@@ -81,7 +84,7 @@ func summarise(facts []solvers.Fact) string {
 // explain notes why the gap is open, or what is known of the other solutions.
 func explain(s *run.Search, o *sos.Outcome, order int) {
 	switch _, value := s.Best(); {
-	case math.IsInf(o.Bound, 1), s.Closed() && (o.Complete || math.IsInf(o.Bound, -1)):
+	case math.IsInf(o.Bound, 1), s.Closed() && (o.Complete || math.IsInf(s.Bound(), -1)):
 	case s.Closed() && o.Crowded:
 		s.Notef("There are more solutions than the %d that are listed.", len(o.Points))
 	case s.Closed() && o.Continuum:
@@ -94,7 +97,7 @@ func explain(s *run.Search, o *sos.Outcome, order int) {
 		s.Notef("The hierarchy ends here: %v.", o.Limit)
 	case order != 0:
 		s.Notef("The relaxation of order %d does not settle the problem; without an order it is raised automatically.", order)
-	case math.IsInf(o.Bound, -1) && !math.IsInf(value, 1):
+	case math.IsInf(s.Bound(), -1) && !math.IsInf(value, 1):
 		s.HitLimit()
 		s.Notef("No relaxation proved a finite bound. " +
 			"The objective may be unbounded; with bounds on the variables the hierarchy converges.")

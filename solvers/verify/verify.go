@@ -22,7 +22,7 @@ type checker func(context.Context, *solvers.Result) error
 
 func checkers() []checker {
 	return []checker{
-		checkLP, checkSDP, checkLocal, checkSPHA, checkAuto, checkBranch, checkMoment,
+		checkLP, checkSDP, checkLocal, checkSPHA, checkAuto, checkBranch, checkMoment, checkMinorant,
 		checkHomotopy, checkRoots, checkRealRoots, checkRanges, checkGames, checkSeparation, checkMaxcut,
 	}
 }

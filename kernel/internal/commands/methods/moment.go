@@ -20,7 +20,8 @@ func momentFamily() family {
 		methods: []method{{
 			name: "moment",
 			help: "Lasserre's hierarchy, for polynomials. It raises the order until a sum of squares proves the optimum, and finds " +
-				"every optimiser when they are finitely many. `order = k` solves that relaxation alone.",
+				"every optimiser when they are finitely many. `order = k` solves that relaxation alone. `cliques` and `terms` turn " +
+				"correlative and term sparsity on or off, and `cliques` may also list groups of variables to keep together.",
 			example: "var z\nr = minimize z^4 - 2z^2 using moment\nlen(r.points)  # 2",
 		}},
 		commands: []builtin.Command{{
@@ -33,14 +34,46 @@ func momentFamily() family {
 			Run: findSaddle,
 		}},
 		solvers: append(forProblems(solver{
-			method: "moment", options: "start, order",
+			method: "moment", options: "start, order, cliques, terms",
 			fits: fitsProblem(moment.Fits),
 			run: func(ctx context.Context, t task, s settings) (*values.Result, error) {
-				options := moment.Options{Options: s.Options, Order: s.Integer("order", 1, maxOrder)}
+				options := moment.Options{Options: s.Options, Order: s.Integer("order", 1, maxOrder), Terms: choice(s, "terms")}
+				if _, listed := s.Value("cliques").(*interp.List); listed {
+					options.Cliques, options.Together = moment.On, cliquesOf(s, t.problem)
+				} else {
+					options.Cliques = choice(s, "cliques")
+				}
 				return values.NewResult(moment.Solve(ctx, t.problem, options))
 			},
 		}), saddleSolver("moment", "start, shortcuts"), saddleSolver("auto", "start")),
 	}
+}
+
+func choice(s settings, option string) moment.Choice {
+	switch {
+	case !s.Has(option):
+		return moment.Automatic
+	case s.Boolean(option):
+		return moment.On
+	}
+	return moment.Off
+}
+
+// cliquesOf returns the places in p of the groups of variables in the option cliques.
+func cliquesOf(s settings, p *solvers.Problem) (groups [][]int) {
+	symbols := p.Symbols()
+	for _, group := range s.List("cliques").All() {
+		var places []int
+		for leaf := range interp.Leaves(group) {
+			e, _ := interp.AsExpr(leaf)
+			if places = append(places, slices.Index(symbols, e)); places[len(places)-1] < 0 {
+				s.Wrong("cliques", "true, false, or a list of lists of the problem's variables")
+			}
+		}
+		slices.Sort(places)
+		groups = append(groups, slices.Compact(places))
+	}
+	return groups
 }
 
 func saddleSolver(method, options string) solver {

@@ -30,6 +30,9 @@ type SumOfSquares struct {
 // Kind names the certificate.
 func (*SumOfSquares) Kind() string { return "sum of squares" }
 
+// Linked is a sum of squares for the problem that chain.Split makes.
+type Linked struct{ *SumOfSquares }
+
 // A BoundingBox shows that the feasible points that cost at most Level lie in Box.
 //
 // It has a side for each infinite end of the narrowed domains, all in one Frame.

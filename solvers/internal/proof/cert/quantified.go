@@ -36,6 +36,16 @@ type Dualised struct {
 // Kind names the certificate.
 func (*Dualised) Kind() string { return "multipliers of the sets" }
 
+// Minorant bounds the cost of a polynomial problem by an exact sum of squares. Its Result
+// is for the problem that robust.Minorant makes, whose first variable is the bound.
+type Minorant struct {
+	Center []float64
+	Result *solvers.Result
+}
+
+// Kind names the certificate.
+func (*Minorant) Kind() string { return "exact sum of squares" }
+
 // Exchange backs the claims on a problem with constraints for all, by the problems of package robust.
 type Exchange struct {
 	// Scenarios holds points of the set of each constraint for all, in the order of those constraints.

@@ -22,6 +22,8 @@ const (
 	// extraMoments moments, are spent on finding the other minimisers.
 	maxExtra     = 5
 	extraMoments = 1100
+	// In more than extraVariables, each may take at most extraWork times the work so far.
+	extraVariables, extraWork = 12, 4
 	// Local searches begin from firstStarts points before any relaxation, and from
 	// lastStarts when a higher order has nothing more to give.
 	firstStarts, lastStarts = 4, 24
@@ -41,12 +43,14 @@ type hierarchy struct {
 	bounding  *cert.BoundingBox // the result of OBBT, if it succeeded
 	obbtLevel float64           // the level at which that was last tried
 
-	schedule schedule
-	estimate float64 // the highest value of a relaxation, unproved
-	ceiling  float64 // the most that any may be worth, given its accuracy
-	idle     int     // relaxations in a row without progress
-	extra    int     // relaxations since the gap closed
-	diverged bool    // a local search ran off with ever lower costs
+	schedule     schedule
+	structure    structure
+	estimate     float64 // the highest value of a relaxation, unproved
+	ceiling      float64 // the most that any may be worth, given its accuracy
+	idle         int     // relaxations in a row without progress
+	extra        int     // relaxations since the gap closed
+	refutedLevel float64 // no point costs this or less, although one seemed to
+	diverged     bool    // a local search ran off with ever lower costs
 }
 
 // Minimize is algorithm 4.1 of Nie, Yang and Zhou: it solves relaxations of
@@ -57,6 +61,7 @@ func (m *Model) Minimize(ctx context.Context, s Settings) (*Outcome, error) {
 	h := &hierarchy{
 		Settings: s, Outcome: Outcome{Bound: math.Inf(-1), ProofAt: -1},
 		ctx: ctx, model: m, rng: par.Rand(s.Seed, 0), obbtLevel: math.NaN(), estimate: math.Inf(-1), ceiling: math.Inf(-1),
+		refutedLevel: math.Inf(-1), structure: s.structure(),
 	}
 	if err := h.raiseOrder(); err != nil && ctx.Err() == nil {
 		if len(h.Steps) == 0 {
@@ -64,7 +69,7 @@ func (m *Model) Minimize(ctx context.Context, s Settings) (*Outcome, error) {
 		}
 		h.Limit = err
 	}
-	if s.Order == 0 && !s.Trust && !h.diverged && len(h.Points) > 0 && h.best()-max(h.Bound, h.ceiling) > h.accuracy() {
+	if s.Order == 0 && !s.Trust && !h.Loose && !h.diverged && len(h.Points) > 0 && h.best()-max(h.Bound, h.ceiling) > h.accuracy() {
 		h.tryReznick()
 	}
 	return &h.Outcome, nil
@@ -78,7 +83,7 @@ func (h *hierarchy) raiseOrder() error {
 			return err
 		}
 		size, err := h.next(p) // step 0, and step 5 thereafter: the order
-		if err != nil || !first && h.closed() && size.Moments > extraMoments {
+		if err != nil || !first && h.closed() && !h.affords(p, size) {
 			return err
 		}
 		if first && !h.NoMultistart {
@@ -101,6 +106,13 @@ func (h *hierarchy) raiseOrder() error {
 		if h.tryOBBT(p) {
 			continue
 		}
+		loose := !h.closed() && p.isLoose(size.Sparsity)
+		if h.Loose = loose && h.YieldLoose; h.Loose {
+			return nil
+		}
+		if loose && h.joinLongConditions(p) {
+			continue
+		}
 		if h.schedule.pass(size); p.hasFar() && h.repeats() {
 			h.multistart(p, h.tries(lastStarts))
 			return nil
@@ -109,10 +121,39 @@ func (h *hierarchy) raiseOrder() error {
 	return nil
 }
 
+// affords reports whether a relaxation is worth solving for the other minimisers alone.
+func (h *hierarchy) affords(p *program, size Size) bool {
+	spent := 0.0
+	for _, s := range h.Steps {
+		spent += s.work
+	}
+	return size.Moments <= extraMoments && (len(p.vars()) <= extraVariables || size.work <= extraWork*spent)
+}
+
+// joinLongConditions starts the orders afresh with every condition in a clique, and reports whether that fits.
+func (h *hierarchy) joinLongConditions(p *program) bool {
+	whole, fresh := *p, schedule{}
+	whole.whole = true
+	if _, fits := fresh.next(h.ctx, &whole, h.MaxMoments, h.Sparsities); !fits {
+		return false
+	}
+	h.structure.whole, h.schedule, h.idle = true, fresh, 0
+	return true
+}
+
+// expand returns the program on the present box, in a frame.
+func (h *hierarchy) expand(frame cert.Frame) (*program, error) {
+	p, err := h.model.expand(h.ctx, h.box, frame, h.Order != 0)
+	if err == nil {
+		p.structure = h.structure
+	}
+	return p, err
+}
+
 // FirstSize measures the relaxation with which Minimize would begin.
 func (m *Model) FirstSize(ctx context.Context, s Settings) (Size, error) {
 	s.MaxMoments = min(cmp.Or(s.MaxMoments, MaxMoments), MaxMoments)
-	h := &hierarchy{Settings: s, ctx: ctx, model: m}
+	h := &hierarchy{Settings: s, ctx: ctx, model: m, structure: s.structure()}
 	p, err := h.tighten()
 	if p == nil {
 		return Size{}, err
@@ -128,21 +169,25 @@ func (h *hierarchy) tighten() (*program, error) {
 		h.level, h.box = min(h.level, h.bounding.Level), h.bounding.Box
 	}
 	if h.box = h.model.narrowLeniently(h.box, h.level); h.box == nil {
-		h.recordBound(math.Inf(1), nil, -1)
+		again := len(h.Points) > 0
+		if h.recordBound(math.Inf(1), nil, -1); again {
+			return h.tighten()
+		}
 		return nil, nil
 	}
 	if h.Order == 0 {
 		h.recordBound(h.model.tape.Intervals().Eval(h.box)[0].Lo, nil, -1)
 	}
-	return h.model.expand(h.ctx, h.box, boxFrame(h.box, h.Points), h.Order != 0)
+	return h.expand(boxFrame(h.box, h.Points))
 }
 
 // recordBound records a bound on the cost of the points in question.
 func (h *hierarchy) recordBound(bound float64, id *cert.Identity, step int) {
-	if math.IsInf(bound, 1) && len(h.Points) > 0 {
-		return // the constraints conflict only by rounding, and that bounds nothing the user meant
-	}
 	proof := &cert.SumOfSquares{Level: h.level, Bounds: h.bounding, Identity: id, Empty: id != nil && math.IsInf(bound, 1)}
+	if math.IsInf(bound, 1) && len(h.Points) > 0 {
+		// The conflict is more than rounding, so the points only came near. The search goes on above their cost.
+		h.Points, h.Complete, h.refutedLevel, h.bounding = nil, false, h.level, nil
+	}
 	if bound = min(bound, h.level); bound > h.Bound {
 		h.Bound, h.Proof, h.ProofAt = bound, proof, step
 	}
@@ -152,11 +197,11 @@ func (h *hierarchy) next(p *program) (Size, error) {
 	size, fits := Size{}, false
 	switch {
 	case h.Order == 0:
-		size, fits = h.schedule.next(h.ctx, p, h.MaxMoments)
+		size, fits = h.schedule.next(h.ctx, p, h.MaxMoments, h.Sparsities)
 	case h.Order < p.minOrder:
 		return size, fmt.Errorf("the order must be at least %d, half the degree of the problem", p.minOrder)
 	default:
-		size, fits = p.strongest(h.ctx, h.Order, h.MaxMoments)
+		size, fits = p.strongest(h.ctx, h.Order, h.MaxMoments, h.Sparsities...)
 	}
 	if !fits {
 		return size, p.tooLarge(h.ctx, size, h.MaxMoments)

@@ -160,8 +160,8 @@ func (d *ideal) form(f poly.Poly, by poly.Monomial, scale float64) []entry {
 }
 
 // redundant reports whether the multiples of the equations up to a degree make m
-// equal to a combination of monomials of no higher degree than its own.
-func (d *ideal) redundant(m poly.Monomial, degree int) bool {
+// equal to a combination of monomials in some variables, of no higher degree than its own.
+func (d *ideal) redundant(m poly.Monomial, degree int, vars []int) bool {
 	i, ok := d.number[m]
 	if !ok || d.ruleOf[i] < 0 {
 		return false
@@ -170,7 +170,10 @@ func (d *ideal) redundant(m poly.Monomial, degree int) bool {
 	if r.equation.degree+r.by.Degree() > degree {
 		return false
 	}
-	return !slices.ContainsFunc(r.form, func(e entry) bool { return d.monomials[e.Index].Degree() > m.Degree() })
+	return !slices.ContainsFunc(r.form, func(e entry) bool {
+		other := d.monomials[e.Index]
+		return other.Degree() > m.Degree() || !subset(poly.Of(other).Vars(), vars)
+	})
 }
 
 // multiples returns those of the equations that leave f free of pivots, and their sum.

@@ -17,6 +17,7 @@ import (
 type proof struct {
 	identity     *cert.Identity
 	bound, slope float64
+	fragility    float64 // about what the bound could lose if the data of the constraints moved by their rounding
 }
 
 func noProof() proof { return proof{bound: math.Inf(-1)} }
@@ -40,15 +41,24 @@ type claim struct {
 // norm, into a proof.
 func (r *relaxation) certify(ctx context.Context, c claim, roots []dense.Matrix, norm float64) proof {
 	id := &cert.Identity{Frame: r.frame}
-	sums := map[poly.Monomial]interval.Interval{}
+	sums, fragility := map[poly.Monomial]interval.Interval{}, 0.0
 	for k, root := range roots {
 		b := r.blocks[k]
 		square := cert.Square{Weight: b.weight.premises, Rows: b.rows, Root: scaledRows(root, math.Sqrt(norm/b.weight.norm))}
 		if square.Root == nil || ctx.Err() != nil {
 			return noProof()
 		}
-		subtractSquare(sums, square, b.weight)
-		id.Squares = append(id.Squares, square)
+		parts := []weighted{{square, b.weight}}
+		if b.weight.arrow != nil {
+			parts = b.weight.arrow.split(square)
+		}
+		for _, part := range parts {
+			subtractSquare(sums, part.Square, part.weight)
+			id.Squares = append(id.Squares, part.Square)
+			for _, row := range part.Root {
+				fragility += part.weight.dataError * dense.Dot(row, row)
+			}
+		}
 	}
 	terms := slices.Clone(c.target)
 	for m, sum := range sums {
@@ -60,7 +70,9 @@ func (r *relaxation) certify(ctx context.Context, c claim, roots []dense.Matrix,
 		id.Multiples, sum = r.ideal.multiples(remainder.Sub(c.margin))
 		remainder = remainder.Sub(sum)
 	}
-	return r.boundRemainder(id, remainder, c.sloped)
+	p := r.boundRemainder(id, remainder, c.sloped)
+	p.fragility = fragility
+	return p
 }
 
 // scaledRows returns the rows of scale·m, or nil if they are not finite.
@@ -129,7 +141,7 @@ func (p *program) boundRemainder(id *cert.Identity, remainder poly.Poly, sloped 
 	spare := map[poly.Monomial]float64{} // by the monomial that is squared
 	for _, t := range grouped {
 		if t.Coef.Lo > 0 && t.Monomial.IsSquare() {
-			spare[t.Monomial.SquareRoot()] = spareShare * t.Coef.Lo
+			spare[t.Monomial.SquareRoot()] = interval.MulDown(spareShare, t.Coef.Lo)
 		}
 	}
 	spare[poly.One] = math.Inf(1)
@@ -148,7 +160,7 @@ func (p *program) boundRemainder(id *cert.Identity, remainder poly.Poly, sloped 
 		}
 		losses = interval.AddUp(losses, loss)
 	}
-	result.bound = interval.AddDown(result.bound, -(1+lossMargin)*losses)
+	result.bound = interval.AddDown(result.bound, -interval.MulUp(1+lossMargin, losses))
 	if result.bound -= boundMargin * math.Abs(result.bound); !scalar.Finite(result.bound) {
 		return noProof()
 	}
@@ -171,7 +183,7 @@ func absorb(t poly.Term, spare map[poly.Monomial]float64, halves map[poly.Monomi
 	if room < charge {
 		return otherwise
 	}
-	halves[t.Monomial], spare[a], spare[b] = a, spare[a]-charge, spare[b]-charge
+	halves[t.Monomial], spare[a], spare[b] = a, interval.AddDown(spare[a], -charge), interval.AddDown(spare[b], -charge)
 	if a == poly.One {
 		return charge
 	}

@@ -106,10 +106,10 @@ func (p *program) enclose(box []interval.Interval, level float64, sides []side) 
 			}
 		}
 	}
-	rho := (1 + slack) * reach / (1 - steepest)
+	rho := interval.DivUp(interval.MulUp(1+slack, reach), interval.AddDown(1, -steepest))
 	f := &cert.BoundingBox{Level: level, Box: slices.Clone(box)}
 	for _, s := range sides {
-		i, least := s.variable, s.bound-s.slope*rho-slack*(1+rho)
+		i, least := s.variable, interval.AddDown(s.bound, -interval.AddUp(interval.MulUp(s.slope, rho), slack*(1+rho)))
 		if s.upper {
 			f.Box[i].Hi = interval.Point(-least).Scale(p.frame.Scale[i]).Shift(p.frame.Center[i]).Hi
 		} else {

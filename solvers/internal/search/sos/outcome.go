@@ -12,22 +12,35 @@ type Settings struct {
 	Order      int // if not 0, solve this relaxation alone, with nothing added
 	MaxMoments int // if not 0, a lower limit than the package's
 	Tol        float64
-	Seed       uint64
-	Threads    int
-	Starts     [][]float64
+	// Slack, if not nil, replaces Tol in the gap: it returns how far below a cost a bound may lie.
+	Slack   func(cost float64) float64
+	Seed    uint64
+	Threads int
+	Starts  [][]float64
+
+	// Sparsities, if not nil, are the only kinds of relaxation to be used, and then every condition lies in a clique.
+	Sparsities []Sparsity
+	// Cliques lists variables that are to share one.
+	Cliques [][]int
 
 	// AllPoints asks to go on, once the gap is closed, until every minimiser is known.
 	AllPoints bool
+	// YieldLoose ends the search after a relaxation in which some constraint lies in no clique.
+	YieldLoose bool
 	// Trust lets an unproved bound end the search, for a caller that needs only
 	// the points or a proof that there are none.
 	Trust bool
-	// NoExploring leaves out the local searches before the first relaxation.
+	// NoMultistart leaves out the local searches before the first relaxation.
 	NoMultistart bool
 
 	// Visit, if not nil, is told the end of each local search, feasible or not.
 	Visit func(x []float64)
 	// Report, if not nil, is told the outcome so far after each relaxation.
 	Report func(*Outcome)
+}
+
+func (s Settings) structure() structure {
+	return structure{whole: s.Sparsities != nil, joined: s.Cliques}
 }
 
 // An Outcome is what the hierarchy found and proved.
@@ -41,6 +54,8 @@ type Outcome struct {
 	Complete  bool // a flat truncation showed that Points are all the minimisers
 	Crowded   bool // it showed more than are listed
 	Continuum bool // the minimisers appear not to be isolated
+
+	Loose bool // the search ended as YieldLoose asks
 
 	Steps []Step
 	Limit error // the limit that kept the next relaxation from being solved, if one did

@@ -64,7 +64,7 @@ func (h *hierarchy) polish(start []float64, warm bool) (Point, bool) {
 }
 
 func (h *hierarchy) keep(p Point) {
-	if p.Value > h.best()+h.accuracy() {
+	if p.Value > h.best()+h.accuracy() || p.Value <= h.refutedLevel {
 		return
 	}
 	k := slices.IndexFunc(h.Points, func(q Point) bool { return h.model.Same(p.X, q.X) })
@@ -88,10 +88,14 @@ func (h *hierarchy) best() float64 {
 
 // accuracy returns the gap that the tolerance allows.
 func (h *hierarchy) accuracy() float64 {
-	if len(h.Points) == 0 {
-		return h.Tol
+	cost := 0.0
+	if len(h.Points) > 0 {
+		cost = h.best()
 	}
-	return h.Tol * max(1, math.Abs(h.best()))
+	if h.Slack != nil {
+		return h.Slack(cost)
+	}
+	return h.Tol * max(1, math.Abs(cost))
 }
 
 // tries returns how many local searches from random starts are worth their cost.

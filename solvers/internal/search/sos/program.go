@@ -1,6 +1,7 @@
 package sos
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -36,6 +37,7 @@ type program struct {
 	conditions []*condition
 	sides      []*condition // linear conditions that the box implies; they enter only in products
 	minOrder   int
+	structure
 }
 
 // A condition is a symmetric matrix of polynomials, most often 1 by 1, that is
@@ -46,6 +48,8 @@ type condition struct {
 	exact    []poly.Poly // the lower triangle, by rows
 	entries  []poly.Poly // the significant part of that
 	zero     bool
+	arrow    *arrow     // if it stands for an inequality of a higher degree
+	lowered  *condition // the arrow that stands for it
 
 	degree    int
 	vars      []int
@@ -113,7 +117,7 @@ func (m *Model) expand(ctx context.Context, box []interval.Interval, frame cert.
 	for _, c := range stated {
 		implied := !plain && c.isLinear() && len(c.vars) == 1 && c.entries[0].Enclose(p.box).Lo >= -impliedTol*c.norm
 		if idle := c.norm == 0 || c.degree == 0 && c.norm <= c.dataError; !idle && !implied {
-			p.conditions, p.minOrder = append(p.conditions, c), max(p.minOrder, halfUp(c.degree))
+			p.conditions, p.minOrder = append(p.conditions, c), max(p.minOrder, halfUp(cmp.Or(c.lowered, c).degree))
 		}
 	}
 	curved := func(c *condition) bool { return c.degree > 1 || c.size > 1 }
@@ -138,9 +142,12 @@ func (m *Model) expand(ctx context.Context, box []interval.Interval, frame cert.
 
 // expandStated sets the objective of p and returns the constraints.
 func (m *Model) expandStated(ctx context.Context, p *program, x []poly.Poly) ([]*condition, error) {
-	outputs, err := m.tape.Expand(ctx, x)
-	if err != nil {
-		return nil, err
+	expander, outputs := m.tape.Expander(x), make([]poly.Poly, len(m.tape.Outputs))
+	for k, node := range m.tape.Outputs {
+		var err error
+		if outputs[k], err = expander.Node(ctx, node); err != nil {
+			return nil, err
+		}
 	}
 	p.cost, p.objective, outputs = outputs[0], significant(outputs[0]), outputs[1:]
 	var stated []*condition
@@ -157,6 +164,9 @@ func (m *Model) expandStated(ctx context.Context, p *program, x []poly.Poly) ([]
 			outputs = outputs[n*(n+1)/2:]
 		} else {
 			add(1, []poly.Poly{outputs[0].Neg()}, c.Relation == solvers.Equal)
+			if last := stated[len(stated)-1]; !last.zero {
+				last.lowered = p.arrowOf(ctx, m.tape, expander, m.tape.Outputs[len(m.tape.Outputs)-len(outputs)], last)
+			}
 			outputs = outputs[1:]
 		}
 	}
@@ -233,6 +243,19 @@ func (p *program) addWhole(i int, x poly.Poly, r interval.Interval, kind solvers
 		gap := x.Sub(constant(v)).Mul(x.Sub(constant(v + 1)))
 		p.conditions = append(p.conditions, scalarCondition(gap, cert.Premise{Kind: cert.PremiseStep, Index: i, At: v}))
 	}
+}
+
+// conditionsAt returns those that a relaxation of an order can hold.
+func (p *program) conditionsAt(order int) (held []*condition) {
+	for _, c := range p.conditions {
+		if c.degree > momentDegree(order) && c.lowered != nil {
+			c = c.lowered
+		}
+		if c.degree <= momentDegree(order) {
+			held = append(held, c)
+		}
+	}
+	return held
 }
 
 // vars returns the variables that are not fixed.

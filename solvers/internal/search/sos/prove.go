@@ -8,7 +8,6 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
 	"github.com/nadir-kernel/nadir/solvers/internal/engine/schur"
-	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 )
 
 // A relaxation is solved to 1/solveMargin of the gap that its proof may leave.
@@ -175,12 +174,7 @@ func (r *relaxation) robust(p proof) bool {
 	if !(p.bound > 0) {
 		return false
 	}
-	loss := 0.0
-	for k, s := range p.identity.Squares {
-		for _, row := range s.Root {
-			loss += r.blocks[k].weight.dataError * dense.Dot(row, row)
-		}
-	}
+	loss := p.fragility
 	for _, c := range r.conditions {
 		for _, m := range p.identity.Multiples {
 			if m.Of == c.premises[0] {

@@ -51,7 +51,7 @@ func unit() *condition { return scalarCondition(poly.Of(poly.One)) }
 // gets products of the linear conditions.
 func (p *program) relax(ctx context.Context, s Size, plain bool) (*relaxation, error) {
 	r := &relaxation{program: p, Size: s, layout: p.layout(s.Sparsity), ideal: newIdeal()}
-	conditions := slices.DeleteFunc(slices.Clone(p.conditions), func(c *condition) bool { return c.degree > momentDegree(s.Order) })
+	conditions := p.conditionsAt(s.Order)
 	if s.Order == 0 {
 		conditions = append(conditions, p.sides...)
 	} else if !plain && s.Sparsity != Term {
@@ -211,7 +211,7 @@ func (r *relaxation) setBlocks(conditions []*condition, fall int, split func(*co
 	r.blocks = nil
 	add := func(weight *condition, vars []int) {
 		degree := r.Order - halfUp(weight.degree)
-		basis := slices.DeleteFunc(poly.Monomials(vars, degree), func(m poly.Monomial) bool { return r.ideal.redundant(m, degree+fall) })
+		basis := slices.DeleteFunc(poly.Monomials(vars, degree), func(m poly.Monomial) bool { return r.ideal.redundant(m, degree+fall, vars) })
 		for _, group := range split(weight, basis) {
 			b := block{weight: weight}
 			for i := range weight.size {

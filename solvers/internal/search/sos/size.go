@@ -45,6 +45,9 @@ func (s *Size) add(moments, block, listed float64) {
 	s.work += moments*moments*moments + blockWork*moments
 }
 
+// Work returns about the operations of one iteration.
+func (s Size) Work() float64 { return s.work }
+
 func (s Size) fits(maxMoments int) bool {
 	return s.Moments <= float64(maxMoments) && s.Block <= MaxBlock && s.total <= maxTotal
 }
@@ -55,7 +58,7 @@ func (p *program) size(ctx context.Context, order int, sparsity Sparsity) Size {
 	l := p.layout(sparsity)
 	equations := make([][]int, len(l.cliques)) // their degrees
 	matrices := make([][]*condition, len(l.cliques))
-	for _, c := range p.conditions {
+	for _, c := range p.conditionsAt(order) {
 		for _, clique := range l.cliquesOf(c.vars) {
 			if c.zero {
 				equations[clique] = append(equations[clique], c.degree)
@@ -122,15 +125,25 @@ const (
 	smallCorrelative = 700
 )
 
-// next returns the cheapest relaxation that is left. If none fits, it returns
-// false and the smallest.
-func (l *schedule) next(ctx context.Context, p *program, maxMoments int) (Size, bool) {
+// next returns the cheapest relaxation that is left, among some kinds unless those
+// are nil. If none fits, it returns false and the smallest.
+func (l *schedule) next(ctx context.Context, p *program, maxMoments int, kinds []Sparsity) (Size, bool) {
 	measure := func(s Sparsity, of Sparsity) Size { return p.size(ctx, max(l[s], p.minOrder), of) }
-	best := measure(Dense, Dense)
+	strongest := slices.Max(append([]Sparsity{Term}, kinds...))
+	if kinds == nil {
+		strongest = Dense
+	}
+	best := measure(strongest, strongest)
 	consider := func(s Size) {
 		if fits := s.fits(maxMoments); fits && !best.fits(maxMoments) || fits == best.fits(maxMoments) && s.work < best.work {
 			best = s
 		}
+	}
+	if kinds != nil {
+		for _, kind := range kinds {
+			consider(measure(kind, kind))
+		}
+		return best, best.fits(maxMoments)
 	}
 	if measure(Correlative, Dense).Moments > float64(min(smallDense, maxMoments)) {
 		consider(measure(Correlative, Correlative))
@@ -155,11 +168,14 @@ func (l *schedule) pass(s Size) {
 	}
 }
 
-// strongest returns the strongest relaxation of an order that fits, or false
-// and the smallest.
-func (p *program) strongest(ctx context.Context, order, maxMoments int) (Size, bool) {
+// strongest returns the strongest relaxation of an order that fits, among some kinds if
+// any are given, or false and the smallest.
+func (p *program) strongest(ctx context.Context, order, maxMoments int, kinds ...Sparsity) (Size, bool) {
 	var s Size
 	for _, sparsity := range []Sparsity{Dense, Correlative, Term} {
+		if kinds != nil && !slices.Contains(kinds, sparsity) {
+			continue
+		}
 		if s = p.size(ctx, order, sparsity); s.fits(maxMoments) {
 			return s, true
 		}

@@ -7,6 +7,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/order"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/chain"
 )
 
 // A Sparsity says how much of a moment matrix a relaxation keeps.
@@ -23,9 +24,24 @@ func (s Sparsity) String() string {
 	return [...]string{"term and correlative sparsity", "correlative sparsity", "dense"}[s]
 }
 
-// longCondition is the number of variables past which a condition of a sparse
-// relaxation gets a constant multiplier, so that it need not lie in a clique.
-const longCondition = 12
+// longCondition is the number of variables past which a condition of a sparse relaxation at first gets a constant
+// multiplier, so that it need not lie in a clique. That is cheap, but such relaxations need not converge.
+const longCondition = chain.Long
+
+// A structure is the choices that shape the cliques of a program.
+type structure struct {
+	whole  bool    // long conditions lie in cliques too
+	joined [][]int // variables that the caller wants in one clique
+}
+
+// isLoose reports whether some condition lies in no clique of a kind of relaxation.
+func (p *program) isLoose(sparsity Sparsity) bool {
+	l := p.layout(sparsity)
+	return slices.ContainsFunc(p.conditions, func(c *condition) bool { return p.isLong(c) && len(l.cliquesOf(c.vars)) == 0 })
+}
+
+// isLong reports whether c need not lie in a clique.
+func (s structure) isLong(c *condition) bool { return !s.whole && len(c.vars) > longCondition }
 
 // A layout is the cliques of variables of a relaxation.
 type layout struct {
@@ -96,8 +112,11 @@ func (p *program) variableGraph() graph {
 		}
 	}
 	joinTerms(p.objective)
+	for _, clique := range p.joined {
+		g.join(slices.DeleteFunc(slices.Clone(clique), func(i int) bool { return p.frame.Scale[i] == 0 })...)
+	}
 	for _, c := range p.conditions {
-		if len(c.vars) <= longCondition {
+		if !p.isLong(c) {
 			g.join(c.vars...)
 			continue
 		}

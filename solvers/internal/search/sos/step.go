@@ -64,7 +64,7 @@ func (h *hierarchy) reframe(p *program, closely bool) (*program, error) {
 	if err != nil || slices.Equal(frame.Center, p.frame.Center) && slices.Equal(frame.Scale, p.frame.Scale) {
 		return nil, err
 	}
-	return h.model.expand(h.ctx, h.box, frame, h.Order != 0)
+	return h.expand(frame)
 }
 
 // attempt builds and solves one relaxation, and takes points and a proof from
