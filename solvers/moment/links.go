@@ -35,7 +35,7 @@ func (h hierarchy) goOn(settings sos.Settings, before *sos.Outcome) (hierarchy, 
 	}
 	if links := chain.Split(s.Problem); links != nil {
 		linked, joined := hierarchy{sos.NewModel(model.New(links.Problem)), s, true}, settings
-		joined.Sparsities = []sos.Sparsity{sos.Correlative, sos.Term}
+		joined.Sparsities = []sos.Sparsity{sos.Correlative}
 		small, err := linked.FirstSize(s.Ctx, settings)
 		if large, tooLarge := h.FirstSize(s.Ctx, joined); err == nil && (tooLarge != nil || small.Work() < large.Work()) {
 			// The links of an inequality can slide, so no moment matrix would be flat.

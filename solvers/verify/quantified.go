@@ -243,7 +243,7 @@ func checkMinorant(ctx context.Context, r *solvers.Result) error {
 	if !ok {
 		return errOtherKind
 	}
-	p := robust.Minorant(r.Problem, c.Center)
+	p := robust.Minorant(r.Problem, c.Frame)
 	if p == nil || c.Result == nil || !c.Result.Exact || !claimsPoint(c.Result) || c.Result.Proof.Certificate == nil {
 		return errIncomplete
 	}
