@@ -71,8 +71,14 @@ func isRelaxable(f *portfolio) bool     { return f.moments() <= dearMoments }
 func isRealRelaxable(f *portfolio) bool { return isRelaxable(f) && !f.class.Integer }
 func hasRivalOfTree(f *portfolio) bool  { return isRelaxable(f) || suitsEscapes(f) }
 
+// isLongAndSparse is for many variables in small cliques.
+func isLongAndSparse(f *portfolio) bool {
+	const long = 200
+	return len(f.Problem.Vars) >= long && !f.class.Integer && f.moments() <= tinyMoments
+}
+
 func suitsMomentsFirst(f *portfolio) bool {
-	return f.moments() <= cheapMoments && len(f.Problem.Vars) > fewVariables && !f.class.Integer
+	return !isLongAndSparse(f) && f.moments() <= cheapMoments && len(f.Problem.Vars) > fewVariables && !f.class.Integer
 }
 
 func suitsEscapes(f *portfolio) bool {

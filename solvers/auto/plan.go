@@ -59,6 +59,7 @@ var cones = []turn{
 var global = []turn{
 	{mayBeUnbounded, explore, 1, nil},                      // a ray settles it, and a distant minimum is easily missed
 	{isLargeBinaryQuadratic, using(contraction), 0.1, nil}, // a good point prunes the tree
+	{isLongAndSparse, firstMoments, 0.5, nil},              // its work grows with the length alone, and no tree closes on so many
 	{suitsMomentsFirst, firstMoments, 0.1, nil},            // the first relaxation is often exact
 	{hasRivalOfTree, using(tree(smallTree)), 0.1, nil},     // an easy problem should not wait for the rival
 	{isRelaxable, using(moments(cheapMoments)), 0.15, nil}, // it needs no bounds on the variables

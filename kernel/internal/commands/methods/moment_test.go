@@ -47,6 +47,11 @@ func TestMomentProvesWhatIsKnown(t *testing.T) {
 		{"cusp", "minimize x subject to x^3 >= y^2", "is(r, 0, 1)"},
 		{"circle of minimisers", "minimize expand((x^2 + y^2 - 1)^2)", `r.status == "optimal" and approx(r.value, 0)`},
 		{"matrix inequality", "maximize x*y subject to psd([[1, x, y], [x, 1, 0], [y, 0, 1]])", "is(r, 0.5, 2)"},
+		{"flat at the top", "minimize expand((x - y)^4 + (x + y - 1)^2)", `r.status == "optimal" and approx(r.value, 0)`},
+		{"Powell", "minimize expand((x + 10y)^2 + 5(z - w)^2 + (y - 2z)^4 + 10(x - w)^4)", `r.status == "optimal" and approx(r.value, 0)`},
+		{"Goldstein and Price, free", "minimize (1 + (x + y + 1)^2*(19 - 14x + 3x^2 - 14y + 6x*y + 3y^2))*" +
+			"(30 + (2x - 3y)^2*(18 - 32x + 12x^2 + 48y - 36x*y + 27y^2))", "is(r, 3, 1)"},
+		{"conflict within the tolerance", "minimize x subject to (x - y)^2 + 1e-8 <= 0, -1 <= [x, y] <= 1", infeasible},
 		{"unbounded", "minimize x^3 + y^2", `r.status == "unbounded"`},
 		{"all solutions", "solve([x^2 + y + z == 1, x + y^2 + z == 1, x + y + z^2 == 1])", "solved(r, 0, 5)"},
 		{"solutions far apart", "solve([(x - 1)*(x - 10000) == 0])", "solved(r, 0, 2)"},
@@ -56,6 +61,44 @@ func TestMomentProvesWhatIsKnown(t *testing.T) {
 		{"a point by rounding", "minimize x + y subject to x >= 0.1, y >= 0.2, x + y <= 0.3", "is(r, 0.3, 1)"},
 		{"conflict by rounding", "solve([x^2 == 2, x == sqrt(2)])", "solved(r, 0, 1)"},
 	})
+}
+
+func TestMomentTakesASumOfSquaresAsACone(t *testing.T) {
+	commandtest.Run(t, `var x, y in [-2, 2]
+r = maximize x^2 + 2x*y - y^2 subject to (x^2 - y^2)^2 + (2x*y)^2 <= 4 using moment(order = 1)
+assert r.status == "optimal" and approx(r.value, sqrt(8)) and verify(r)`)
+}
+
+// With only a constant multiplier for the ball, every order gives the same gap.
+func TestSparseRelaxationsConverge(t *testing.T) {
+	commandtest.Run(t, `var v[14]
+f = sum(100(v[i] - v[i-1]^2)^2 + (1 - v[i])^2 for i in 2..14)
+r = minimize f subject to v'*v <= 1 using moment
+assert r.status == "optimal" and verify(r) and max(r.path.moments) < 1000
+assert approx(r.value, (minimize f subject to v'*v <= 1 using local).value)`)
+}
+
+func TestSparsityCanBeChosen(t *testing.T) {
+	commandtest.Run(t, `var v[6]
+function moments(method)
+    r = minimize sum(v.^4) + sum(v[i-1]*v[i] for i in 2..6) + v[1] using method(order = 2)
+    assert verify(r)
+    return r.path.moments[1]
+end
+sizes = [moments(m) for m in [moment(terms = true), moment(terms = false), moment(cliques = [v[1..4]]), moment(cliques = false)]]
+assert sizes[1] < sizes[2] and sizes[2] < sizes[3] and sizes[3] < sizes[4] and sizes[4] == 209`)
+	commandtest.Fails(t, "var a, b\nminimize a^2 using moment(cliques = [[a, b]])", "the problem's variables")
+}
+
+func TestMomentInAnyUnits(t *testing.T) {
+	commandtest.Run(t, `for (f, g, u) in [[1e-12, 1e9, 1], [1e12, 1e-12, 1e-7], [1e-6, 1, 1e12], [1e5, 1e-5, 1e-12]]
+    var a, b
+    x, y = [a/u, b*u]
+    r = minimize f*(x^4 - 3x^2 + x*y) subject to g*(x^2 + y^2) <= g, g*x >= 0 using moment
+    assert r.status == "optimal" and verify(r) and approx(r[[x, y]], [0.94200, -0.33561], 1e-4)
+    r = minimize f*x subject to g*(x^2 + y^2) <= g, g*x*y >= 0.6g using moment
+    assert r.status == "infeasible" and verify(r)
+end`)
 }
 
 // In floating point, k = -3 misses the first equation by an ulp.
