@@ -32,6 +32,10 @@ var twinPrograms = []struct{ name, nadir, python string }{{
 	"fib(n) = n if n < 2 else fib(n - 1) + fib(n - 2)\nreturn fib(30)",
 	"def fib(n): return n if n < 2 else fib(n - 1) + fib(n - 2)\nreturn fib(30)",
 }, {
+	"swaps",
+	"step(a, by = 7) = mod(a + by, 1000)\na, b = 0, 1\nfor i in 1..2_000_000\na, b = b, step(a + b)\nend\nreturn a",
+	"def step(a, by = 7): return (a + by) % 1000\na, b = 0, 1\nfor i in range(2_000_000): a, b = b, step(a + b)\nreturn a",
+}, {
 	"indexing",
 	"n = 120\nA = [[i + 2j for j in 1..n] for i in 1..n]\nt = 0\nfor i in 1..n, j in 1..n, k in 1..n\nt += A[i, k]*A[k][j]\nend\nreturn t",
 	"n = 120\nA = [[i + 2*j for j in range(1, n+1)] for i in range(1, n+1)]\nt = 0\n" +

@@ -23,7 +23,8 @@ func TestNoLineOfAModelIsDropped(t *testing.T) {
 	}
 	lines := []string{
 		"x >= 1", "-x <= 1", "(x + y) == n", "0 <= v <= 1", "x in [0, 1]", "x >= 1 and y >= 1", "sum(v) <= 1", "cons", "cons[1]", "limit(x)",
-		"[v[i] >= 0 for i in 1..2]", "v[i] >= 0 for i in 1..2", "x >= 1, y >= 1", "psd([[x, 1], [1, y]])", "x < 1", "undeclared >= 1",
+		"[v[i] >= 0 for i in 1..2]", "v[i] >= 0 for i in 1..2", "x >= 1, y >= 1", "psd([[x, 1], [1, y]])", "x < 1", "cap: x >= 1",
+		"undeclared >= 1",
 		"+ y", "- y^2", "-y", "−2y", "+ sum(v) - 1", "s.t. x >= 1", "s.t. (x + y) >= 1", "s.t.x >= 1", "s.t.\nx >= 1",
 	}
 	for _, setting := range settingsOfALine {

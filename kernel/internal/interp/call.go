@@ -122,7 +122,7 @@ func (s *site) plainCall() code {
 			o = s.callee.run(f)
 		}
 		callee, isOwn := o.other.(*Function)
-		if !isOwn || len(callee.params) != len(s.positional) {
+		if !isOwn || len(s.positional) < callee.required || len(s.positional) > len(callee.params) {
 			return s.callAny(f, o.value())
 		}
 		t := f.thread
@@ -138,6 +138,9 @@ func (s *site) plainCall() code {
 		}
 		t.enter(s.depth)
 		t.sites = append(t.sites, s.at)
+		for i := len(s.positional); i < len(callee.defaults); i++ {
+			inner.slots[i] = callee.defaults[i](inner)
+		}
 		o = callee.body(inner)
 		t.sites = t.sites[:len(t.sites)-1]
 		t.leave(s.depth)

@@ -55,6 +55,9 @@ func interruptible(run action, at *Place) action {
 func (c *compiler) statement(l Line, valued bool) action {
 	switch n := l.Stmts[l.Index].(type) {
 	case *syntax.Assign:
+		if items, ok := n.Value.(*syntax.List); ok && len(n.Names) > 1 && len(items.Items) == len(n.Names) && !valued {
+			return c.parallelAssignment(n.Names, items.Items)
+		}
 		value, assign := c.expr(n.Value), c.target(n.Names)
 		if slot := c.slotOf(n.Names); slot >= 0 && !valued {
 			return func(f *frame) flow {
@@ -101,6 +104,24 @@ func (c *compiler) statement(l Line, valued bool) action {
 	}
 	return func(f *frame) flow {
 		value(f)
+		return onward
+	}
+}
+
+// parallelAssignment compiles a, b = b, a without the list.
+func (c *compiler) parallelAssignment(names []*syntax.Name, items []syntax.Expr) action {
+	values, targets := c.inputs(items), make([]target, len(names))
+	for i := range names {
+		targets[i] = c.target(names[i : i+1])
+	}
+	return func(f *frame) flow {
+		var room [shortKey]operand
+		for i, o := range readAll(f, values, room[:0]) {
+			if l, ok := o.other.(*List); ok {
+				o.other = l.oriented(false) // as an item of a list would be
+			}
+			targets[i](f, o)
+		}
 		return onward
 	}
 }

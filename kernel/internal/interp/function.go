@@ -22,6 +22,7 @@ type definition struct {
 	source   *syntax.Source
 	params   []string
 	defaults []code // nil where there is none
+	required int    // the parameters after this many all have defaults
 	layout   *layout
 	body     code
 
@@ -78,6 +79,8 @@ func (c *compiler) define(n *syntax.Function) *definition {
 	for i, p := range n.Params {
 		if p.Default != nil {
 			d.defaults[i] = inner.expr(p.Default)
+		} else {
+			d.required = i + 1
 		}
 	}
 	if slices.Contains(d.free, includeName) {

@@ -67,10 +67,37 @@ func KeyPart(part solvers.Key) Value {
 // List returns the keys as a list, in which `in` takes constant time.
 func (k *Keys) List() *List {
 	k.once.Do(func() {
-		k.list = Tabulate(k.Len(), k.At)
+		k.list = Tabulate(k.Len(), k.inBulk())
 		k.list.keys = k
 	})
 	return k.list
+}
+
+// inBulk returns At for a caller who wants every key: those of several texts share their memory.
+func (k *Keys) inBulk() func(i int) Value {
+	var lists []List
+	var items []Value
+	boxed := map[string]Value{}
+	return func(i int) Value {
+		parts := k.Parts(i)
+		if !k.spans[i].isList || !slices.ContainsFunc(parts, func(part solvers.Key) bool { return part.IsText }) {
+			return k.At(i)
+		}
+		if lists == nil {
+			lists, items = make([]List, k.Len()), make([]Value, len(k.parts))
+		}
+		own := items[k.spans[i].start:k.spans[i].end:k.spans[i].end]
+		for j, part := range parts {
+			if !part.IsText {
+				own[j] = Number(part.Number)
+			} else if own[j] = boxed[part.Text]; own[j] == nil {
+				own[j] = String(part.Text)
+				boxed[part.Text] = own[j]
+			}
+		}
+		lists[i] = List{items: own, entries: len(own)}
+		return &lists[i]
+	}
 }
 
 // keysOf returns the keys that v is or has, or nil.

@@ -71,11 +71,19 @@ func (b *Builder) Add(v Value) error {
 
 // add is Add without boxing a number.
 func (b *Builder) add(o operand) error {
-	if l := &b.list; o.isNumber() && len(l.numbers) > 0 && l.entries < MaxEntries {
-		l.numbers, l.entries = append(l.numbers, o.number), l.entries+1
-		return nil
+	if !o.isNumber() || b.list.items != nil || b.list.entries >= MaxEntries {
+		return b.Add(o.value())
 	}
-	return b.Add(o.value())
+	b.pushNumber(o.number)
+	b.list.entries++
+	return nil
+}
+
+func (b *Builder) pushNumber(x float64) {
+	if b.list.numbers == nil {
+		b.list.numbers = make([]float64, 0, b.capacity)
+	}
+	b.list.numbers = append(b.list.numbers, x)
 }
 
 func (b *Builder) push(v Value) {
@@ -84,10 +92,7 @@ func (b *Builder) push(v Value) {
 	switch item := v.(type) {
 	case Number:
 		if l.items == nil {
-			if l.numbers == nil {
-				l.numbers = make([]float64, 0, b.capacity)
-			}
-			l.numbers = append(l.numbers, float64(item))
+			b.pushNumber(float64(item))
 			return
 		}
 	case Expr:

@@ -36,7 +36,8 @@ type group struct {
 type member struct {
 	solvers.Variable
 	group    *group
-	position int
+	position int            // in the latest declaration, from 1
+	serial   int            // in group.members
 	name     *solvers.Label // the first of its labels, which unlike the rest of it needs no lock
 }
 
@@ -70,7 +71,7 @@ func (vs *Variables) lookup(symbol *expr.Expr) Declared {
 
 // Of returns the variables that the expressions mention, in order of declaration.
 func (vs *Variables) Of(exprs ...*expr.Expr) []solvers.Variable {
-	symbols := expr.Vars(exprs...)
+	symbols := mentioned(exprs)
 	type ranked struct {
 		symbol          *expr.Expr
 		group, position int
@@ -87,6 +88,36 @@ func (vs *Variables) Of(exprs ...*expr.Expr) []solvers.Variable {
 		vars[i] = vs.lookup(r.symbol).Variable
 	}
 	return vars
+}
+
+// mentioned is expr.Vars, in any order. Declared variables, which are most of a large model's nodes,
+// are ticked off in their groups, since a map of them all is many times slower.
+func mentioned(roots []*expr.Expr) (symbols []*expr.Expr) {
+	seen, ticks := map[*expr.Expr]bool{}, map[*group][]bool{}
+	for stack := [][]*expr.Expr{roots}; len(stack) > 0; {
+		nodes := stack[len(stack)-1]
+		stack = stack[:len(stack)-1]
+		for _, e := range nodes {
+			m, isDeclared := e.Owner().(*member)
+			switch {
+			case isDeclared:
+				ticked := ticks[m.group]
+				if m.serial >= len(ticked) {
+					ticked = append(ticked, make([]bool, m.serial+1)...)
+					ticks[m.group] = ticked
+				}
+				if !ticked[m.serial] {
+					ticked[m.serial], symbols = true, append(symbols, e)
+				}
+			case e.IsConst() || seen[e]:
+			case e.Op() == expr.OpVar:
+				seen[e], symbols = true, append(symbols, e)
+			default:
+				seen[e], stack = true, append(stack, e.Args())
+			}
+		}
+	}
+	return symbols
 }
 
 // Adopt declares, in order, variables that were made elsewhere, as by reading a file.
@@ -164,11 +195,11 @@ func (g *group) declare(labels []solvers.Label, d *domains) []*expr.Expr {
 			m = g.members[k]
 		} else {
 			if len(fresh) == 0 {
-				fresh = make([]member, len(labels)-i)
+				fresh, g.members = make([]member, len(labels)-i), slices.Grow(g.members, len(labels)-i)
 			}
 			m, fresh = &fresh[0], fresh[1:]
 			m.group, m.name, m.Symbol = g, &labels[i], expr.VarOf(m)
-			g.members = append(g.members, m)
+			m.serial, g.members = len(g.members), append(g.members, m)
 		}
 		m.Lo, m.Hi, m.Kind, m.Label, m.position = d.lo.at(i), d.hi.at(i), d.kind, &labels[i], i+1
 		symbols[i] = m.Symbol

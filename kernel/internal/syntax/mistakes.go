@@ -1,6 +1,9 @@
 package syntax
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
 // What is said of a line that was meant as part of the statement above it.
 const (
@@ -38,13 +41,13 @@ func (p *parser) refuseStrayConstraint(above Stmt) {
 	if call == nil || call.Constraints == nil || !p.startsOperand() {
 		return
 	}
-	indented, compares := call.Method == nil && p.indentedUnder(above), false
+	indented, compares, named := call.Method == nil && p.indentedUnder(above), false, false
 	for ahead, it := p.lexer, p.item; it.token > semicolon && it.token != assign && it.token != kwEnd; it = ahead.next() {
 		if ahead.brackets > 0 {
 			continue
 		}
-		compares = compares || it.token >= Less && it.token <= In
-		if compares && (indented || it.token == comma || it.token == kwFor || it.token == kwUsing) {
+		compares, named = compares || it.token >= Less && it.token <= In, named || it.token == colon
+		if compares && (indented || named || it.token == comma || it.token == kwFor || it.token == kwUsing) {
 			p.fail(p.item.Span, StrayConstraintHint(call), StrayConstraint)
 		}
 	}
@@ -135,6 +138,8 @@ func (p *parser) hint(wanted string) string {
 		return "leave out `...`: a line goes on by itself after an operator or a comma"
 	case p.at(kwUsing) && wanted == "an expression":
 		return "everything is built in; `using` names the method of a solve"
+	case p.at(colon) && (p.last.token == name || p.last.token == rightBracket) && p.comparisonFollows():
+		return "a constraint can have a name only after `subject to`"
 	case p.at(colon):
 		return "a range is written 1..n; a block needs no colon, and closes with `end`"
 	case p.at(semicolon) && wanted == "`)`":
@@ -153,6 +158,12 @@ func (p *parser) hint(wanted string) string {
 		return "write `*` for a product, and f(x) for a call"
 	}
 	return ""
+}
+
+// comparisonFollows reports whether the rest of the line has a sign that makes a constraint.
+func (p *parser) comparisonFollows() bool {
+	line, _, _ := strings.Cut(p.rest(), "\n")
+	return slices.ContainsFunc([]string{"<=", ">=", "==", "≤", "≥"}, func(sign string) bool { return strings.Contains(line, sign) })
 }
 
 func foreignWord(word string) string {

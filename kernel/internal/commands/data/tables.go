@@ -1,6 +1,7 @@
 package data
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 
@@ -28,6 +29,7 @@ func Tables() builtin.Family {
 		Help: "A table from named columns; from a list of results or rows, or a matrix; or from a table with columns added. " +
 			"A dictionary gives a column for each part of its keys, and then `value`; " +
 			"so does `table(r, x)`, of the variables `x` in a result. " +
+			"Named columns that are dictionaries are lined up by key. " +
 			"`t.name` and `t[\"any name\"]` are columns, `t.columns` their names, `t[i]` a row, `t[2..4]` some rows and " +
 			"`t[[\"a\", \"b\"]]` some columns. A loop runs over its rows.",
 		Example: "t = table(n = [1, 2], label = [\"a\", \"b\"])\nt[2].label  # \"b\"",
@@ -61,6 +63,11 @@ func makeTable(c *builtin.Call) (interp.Value, error) {
 		}
 		t.Names, t.Columns, t.Runs = slices.Clone(base.Names), slices.Clone(base.Columns), base.Runs
 	}
+	if len(c.Rest) == 0 {
+		if err := alignDictionaries(c, t); err != nil {
+			return nil, err
+		}
+	}
 	rows, first := t.Len(), "the table"
 	if k := slices.IndexFunc(c.Named, isColumn); t.Names == nil && k >= 0 {
 		rows, first = c.Named[k].Value.(*interp.List).Len(), c.Named[k].Name
@@ -82,6 +89,34 @@ func makeTable(c *builtin.Call) (interp.Value, error) {
 		t.Set(named.Name, column)
 	}
 	return t, nil
+}
+
+// alignDictionaries turns the named arguments that are dictionaries into columns by key, and gives t the columns of those keys.
+func alignDictionaries(c *builtin.Call, t *values.Table) error {
+	var first *interp.Dict
+	for k, named := range c.Named {
+		d, ok := named.Value.(*interp.Dict)
+		if !ok {
+			continue
+		}
+		first = cmp.Or(first, d)
+		column, err := d.InOrderOf(first.Keys())
+		if err == nil && d.Len() > first.Len() {
+			_, err = first.InOrderOf(d.Keys())
+		}
+		if err != nil {
+			return c.Args.Blame(k, interp.AsError(err))
+		}
+		c.Named[k].Value = column
+	}
+	if first == nil {
+		return nil
+	}
+	indices, err := indexedTable(c, interp.NewDict(first.Keys(), interp.Numbers(make([]float64, first.Len()))))
+	if err == nil && first.Len() > 0 {
+		t.Names, t.Columns = indices.Names[:len(indices.Names)-1], indices.Columns[:len(indices.Names)-1]
+	}
+	return err
 }
 
 // baseTable returns the table that the arguments by position make.

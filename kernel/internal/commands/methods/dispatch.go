@@ -110,7 +110,11 @@ func settingsFor(c *builtin.Call, s solver, m *Method, t task) (_ settings, err 
 		return settings{}, err
 	}
 	options := readOptions(a)
-	if a.Has("start") && t.problem != nil && s.command != "roots" { // roots starts from all the points of a result
+	switch {
+	case !a.Has("start") || s.command == "roots": // roots starts from all the points of a result
+	case t.problem == nil && options.Start == nil:
+		return settings{}, interp.Wrong("the start of "+c.Signature.Name, "a vector", a.Value("start"))
+	case t.problem != nil:
 		if options.Start, err = readStart(a, t.problem); err != nil {
 			return settings{}, err
 		}
