@@ -6,13 +6,16 @@ package lp
 import (
 	"context"
 	"math"
+	"os"
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/presolve"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/linear"
 	"github.com/nadir-kernel/nadir/solvers/internal/engine/simplex"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
@@ -101,9 +104,13 @@ func (a *attempt) solve() bool {
 		a.ProveInfeasible(solvers.Proof{Summary: "A variable has an empty domain.", Certificate: a.certificate(empty, true)})
 		return true
 	}
+	rounded := a.rounded()
+	if a.basis == nil {
+		a.findBasis(rounded)
+	}
 	var doubt string
 	for _, tolerance := range a.tolerances() {
-		s := a.rounded()
+		s := linear.Load(rounded)
 		s.Tolerance = tolerance
 		s.LoadBasis(a.basis)
 		status := a.follow(s)
@@ -142,6 +149,15 @@ func (a *attempt) proof(summary string, certificate solvers.Certificate) solvers
 	return proof
 }
 
+// findBasis does most of the work on a large program, in a smaller one.
+func (a *attempt) findBasis(p *presolve.Program) {
+	shown := len(run.Coordinates(a.Problem))
+	a.basis, a.pivots = linear.Basis(a.Ctx, p, linear.Settings{Threads: a.Options.Threads, Observe: func(at linear.Progress) {
+		a.path.Add(series.Pivot{Number: at.Iterations, Objective: a.sense() * at.Objective, Infeasibility: at.Infeasibility, X: at.X[:shown]})
+	}})
+	a.Count(a.pivots)
+}
+
 // follow runs the simplex method, and makes its vertices the result's path.
 func (a *attempt) follow(s *simplex.Solver) simplex.Status {
 	shown := len(run.Coordinates(a.Problem))
@@ -152,6 +168,9 @@ func (a *attempt) follow(s *simplex.Solver) simplex.Status {
 	status := s.Solve(a.Ctx)
 	s.Observe()
 	s.Observe = nil
+	if os.Getenv("DBG") != "" {
+		println("cleanup", s.Iterations())
+	}
 	a.pivots += s.Iterations()
 	a.Count(s.Iterations())
 	return status

@@ -7,7 +7,9 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/presolve"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/linear"
 	"github.com/nadir-kernel/nadir/solvers/internal/engine/simplex"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/exact"
 )
@@ -32,6 +34,8 @@ func newProgram(ctx context.Context, m *model.Model, reading model.Reading) (*pr
 	for _, t := range data.Cost.Linear {
 		p.cost[t.Index] = t.Value
 	}
+	total := len(p.cost) + len(data.Constraints)
+	p.lower, p.upper = make([]rational.Number, 0, total), make([]rational.Number, 0, total)
 	for _, v := range m.Problem.Vars {
 		p.lower, p.upper = append(p.lower, reading.Exact(v.Lo)), append(p.upper, reading.Exact(v.Hi))
 	}
@@ -84,24 +88,28 @@ func (p *program) withoutCost() *program {
 	return &q
 }
 
-// rounded returns a solver of the program in floats.
-func (p *program) rounded() *simplex.Solver {
-	n := len(p.cost)
-	s := simplex.New(n)
-	for j, c := range p.cost {
-		s.SetCost(j, c.Float())
-		s.SetBounds(j, p.lower[j].Float(), p.upper[j].Float())
-	}
-	var index []int
-	var value []float64
-	for i, row := range p.rows {
-		index, value = index[:0], value[:0]
-		for _, t := range row {
-			index, value = append(index, t.Index), append(value, t.Value.Float())
+// rounded returns the program in floats.
+func (p *program) rounded() *presolve.Program {
+	floats := func(numbers []rational.Number) []float64 {
+		nearest := make([]float64, len(numbers))
+		for k, v := range numbers {
+			nearest[k] = v.Float()
 		}
-		s.AddRow(index, value, p.lower[n+i].Float(), p.upper[n+i].Float())
+		return nearest
 	}
-	return s
+	q := &presolve.Program{Constant: p.constant.Float(), Cost: floats(p.cost), Lower: floats(p.lower), Upper: floats(p.upper)}
+	entries := 0
+	for _, row := range p.rows {
+		entries += len(row)
+	}
+	q.Rows.Index, q.Rows.Value = make([]int32, 0, entries), make([]float64, 0, entries)
+	for _, row := range p.rows {
+		for _, t := range row {
+			q.Rows.Append(t.Index, t.Value.Float())
+		}
+		q.Rows.EndRow()
+	}
+	return q
 }
 
 // elastic returns a solver that minimises the sum of the amounts by which the
@@ -123,7 +131,7 @@ func (p *program) elastic() *simplex.Solver {
 		q.rows = append(q.rows, row)
 	}
 	q.lower, q.upper = append(q.lower, p.lower[n:n+m]...), append(q.upper, p.upper[n:n+m]...)
-	return q.rounded()
+	return linear.Load(q.rounded())
 }
 
 // descents returns the program whose points are the directions in which p's

@@ -34,6 +34,9 @@ type Basis []State
 // State returns the state of variable k.
 func (s *Solver) State(k int) State { return s.state[k] }
 
+// position returns that of the basic variable k.
+func (s *Solver) position(k int) int { return slices.Index(s.basic, k) }
+
 // SaveBasis returns the current basis in dst's memory.
 func (s *Solver) SaveBasis(dst Basis) Basis { return append(dst[:0], s.state...) }
 
@@ -141,7 +144,7 @@ func (s *Solver) exchange(p, q int, leaving State) bool {
 // InverseRow returns, in dst's memory, the weights of the rows in the tableau's row of the basic variable k after a Solve:
 // Σ weight·(a'x - r) has a 1 at k, and is zero at the other basic variables.
 func (s *Solver) InverseRow(k int, dst []lu.Entry) []lu.Entry {
-	s.computeRho(slices.Index(s.basic, k))
+	s.computeRho(s.position(k))
 	dst = append(dst[:0], s.rhoEntries...)
 	for i, e := range dst {
 		dst[i].Value *= s.matrix.unit[k] * s.matrix.inverse[s.n+e.Index]
