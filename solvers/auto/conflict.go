@@ -10,8 +10,7 @@ import (
 	"time"
 
 	"github.com/nadir-kernel/nadir/solvers"
-	"github.com/nadir-kernel/nadir/solvers/expr"
-	"github.com/nadir-kernel/nadir/solvers/internal/run"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/conflict"
 )
 
 const (
@@ -22,56 +21,27 @@ const (
 	trialFactor, leastTrial, trialsInTime = 2, 300 * time.Millisecond, 10
 )
 
-// explainConflict notes a small set of constraints that cannot hold together. It
-// drops ever smaller runs of constraints for as long as the rest is still proved
-// infeasible, and stops when that has taken several times as long as the solve.
+// explainConflict notes a small set of constraints that cannot hold together. It stops
+// looking for a smaller one when that has taken several times as long as the solve.
 func explainConflict(ctx context.Context, r *solvers.Result, options solvers.Options) {
 	began, spent := time.Now(), time.Duration(r.Seconds*float64(time.Second))
 	trial := solvers.Options{Time: max(trialFactor*spent, leastTrial), Seed: options.Seed, Threads: options.Threads}
 	ctx, cancel := context.WithTimeout(ctx, min(trialsInTime*trial.Time, cmp.Or(options.Time, solvers.DefaultTime)-spent))
 	defer cancel()
-	kept := r.Problem.Constraints
-	for length := (len(kept) + 1) / 2; length > 0; length /= 2 {
-		for at := 0; at < len(kept) && ctx.Err() == nil; {
-			rest := slices.Concat(kept[:at], kept[min(at+length, len(kept)):])
-			if conflicts(ctx, restricted(r.Problem, rest), trial) {
-				kept = rest
-			} else {
-				at += length
-			}
-		}
+	found := conflict.Find(ctx, r.Problem, conflict.By(Part, trial))
+	r.Note = strings.TrimSpace(r.Note + " " + describeConflict(conflict.Restrict(r.Problem, found.Constraints)))
+	if !found.Irreducible && len(found.Constraints) > 1 {
+		r.Note += " Time ran out before it was shown that all of them are needed."
 	}
-	r.Note = strings.TrimSpace(r.Note + " " + describeConflict(restricted(r.Problem, kept)))
 	r.Seconds += time.Since(began).Seconds()
 }
 
-// conflicts reports whether p is proved infeasible.
-func conflicts(ctx context.Context, p *solvers.Problem, options solvers.Options) bool {
-	r, err := run.InUnits(ctx, name, p, options, solveByParts)
-	return err == nil && r.Status == solvers.Infeasible
-}
-
-// restricted returns the problem of meeting just these of the constraints of p.
-func restricted(p *solvers.Problem, constraints []solvers.Constraint) *solvers.Problem {
-	q := &solvers.Problem{Goal: solvers.Satisfy, Constraints: constraints}
-	mentioned := map[*expr.Expr]bool{}
-	for _, v := range expr.Vars(q.Exprs()...) {
-		mentioned[v] = true
-	}
-	for _, v := range p.Vars {
-		if mentioned[v.Symbol] || v.Nearest(0) < v.Lo {
-			q.Vars = append(q.Vars, v)
-		}
-	}
-	return q
-}
-
 func describeConflict(p *solvers.Problem) string {
-	if i := slices.IndexFunc(p.Vars, func(v solvers.Variable) bool { return v.Nearest(0) < v.Lo }); i >= 0 {
+	if i := slices.IndexFunc(p.Vars, conflict.EmptyDomain); i >= 0 {
 		return fmt.Sprintf("The domain of %v is empty.", p.Vars[i].Symbol)
 	}
 	var names []string
-	for _, c := range p.Constraints {
+	for _, c := range p.Constraints[:min(len(p.Constraints), mostNamed)] {
 		if c.Name != "" && c.Label == nil {
 			names = append(names, fmt.Sprintf("%s (%v)", c.Name, c))
 		} else {
@@ -91,8 +61,8 @@ func describeConflict(p *solvers.Problem) string {
 	case 1:
 		return fmt.Sprintf("This constraint cannot hold%s: %s.", within, names[0])
 	}
-	if len(names) > mostNamed {
-		names = append(names[:mostNamed], "…")
+	if len(p.Constraints) > mostNamed {
+		names = append(names, "…")
 	}
 	return fmt.Sprintf("These %d constraints conflict%s: %s.", len(p.Constraints), within, strings.Join(names, "; "))
 }

@@ -6,7 +6,6 @@ package lp
 import (
 	"context"
 	"math"
-	"os"
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers"
@@ -168,9 +167,6 @@ func (a *attempt) follow(s *simplex.Solver) simplex.Status {
 	status := s.Solve(a.Ctx)
 	s.Observe()
 	s.Observe = nil
-	if os.Getenv("DBG") != "" {
-		println("cleanup", s.Iterations())
-	}
 	a.pivots += s.Iterations()
 	a.Count(s.Iterations())
 	return status
@@ -286,7 +282,7 @@ func (a *attempt) proveUnbounded(s *simplex.Solver) {
 		ray[j] = math.Ldexp(ray[j], 2-exponent) // the cost now falls at a rate of 2 to 4
 	}
 	direction, ok := a.descents().exactPoint(a.Ctx, ray)
-	if !ok {
+	if !ok || !a.fallsOnPaper(direction) {
 		return
 	}
 	if point, ok := a.exactPoint(a.Ctx, s.X()); ok {

@@ -9,10 +9,13 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/auto"
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/run"
 	"github.com/nadir-kernel/nadir/solvers/lp"
 	"github.com/nadir-kernel/nadir/solvers/verify"
 )
@@ -255,6 +258,17 @@ func TestASlopeOfRoundingSizeIsReadAsWritten(t *testing.T) {
 	}
 	p.Goal = solvers.Maximize
 	solve(t, p, solvers.Optimal)
+}
+
+func TestASlopeThatOnlyAComputationLeftIsNoRay(t *testing.T) {
+	tenth, p := 0.1, variables(2, 0, inf)
+	x := p.Symbols()
+	p.Objective, p.Constraints = expr.Linear([]float64{0.3, -(tenth + 0.2)}, x), []solvers.Constraint{solvers.Eq(x[0], x[1])}
+	for _, method := range []run.Method{lp.Solve, auto.Solve} {
+		if r, err := method(t.Context(), p, solvers.Options{Time: 300 * time.Millisecond}); err != nil || r.Status == solvers.Unbounded {
+			t.Errorf("%+v, error %v", r, err)
+		}
+	}
 }
 
 func TestEdgeCases(t *testing.T) {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/lu"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
@@ -90,6 +91,9 @@ func moves(gradient []sparse.Entry[interval.Interval], weights []float64) bool {
 // leaves the others, without its negligible entries. It is nil if the rows depend on each other.
 func (s *system) rightInverse(ctx context.Context) []sparse.Vector {
 	const negligible, worstResidual = 1e-13, 0.01
+	if len(s.rows) == len(s.columns) {
+		return s.inverse(ctx)
+	}
 	inverse, unit := make([]sparse.Vector, len(s.rows)), make([]float64, len(s.rows))
 	for k := range inverse {
 		unit[k] = 1
@@ -102,6 +106,39 @@ func (s *system) rightInverse(ctx context.Context) []sparse.Vector {
 				inverse[k].Append(j, d[i]*s.weights[j])
 			}
 		}
+	}
+	return inverse
+}
+
+// inverse is rightInverse for a square system, such as that of a vertex, whose sparse factors are far cheaper to solve with.
+func (s *system) inverse(ctx context.Context) []sparse.Vector {
+	m := len(s.rows)
+	transposed, columns := s.a.Transpose(m), make([][]lu.Entry, m)
+	for i := range columns {
+		column := transposed.Row(i)
+		for at, k := range column.Index {
+			columns[i] = append(columns[i], lu.Entry{Index: int(k), Value: column.Value[at]})
+		}
+	}
+	var factors lu.Factors
+	columnOf := make([]int, m)
+	if factors.Factorize(columns, columnOf); slices.Contains(columnOf, -1) {
+		return nil
+	}
+	inverse, x := make([]sparse.Vector, m), make([]float64, m)
+	var nonzeros []lu.Entry
+	for k := 0; k < m; k++ {
+		if ctx.Err() != nil {
+			return nil
+		}
+		x[k] = 1
+		nonzeros = factors.SolveSparse(x, append(nonzeros[:0], lu.Entry{Index: k, Value: 1}))
+		inverse[k] = sparse.Vector{Index: make([]int32, len(nonzeros)), Value: make([]float64, len(nonzeros))}
+		for at, e := range nonzeros {
+			j := s.columns[columnOf[e.Index]]
+			inverse[k].Index[at], inverse[k].Value[at] = int32(j), e.Value*s.weights[j]
+		}
+		lu.Clear(x, nonzeros)
 	}
 	return inverse
 }

@@ -1,11 +1,12 @@
 package presolve
 
 import (
+	"context"
 	"math"
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
-	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
@@ -20,26 +21,56 @@ type Program struct {
 	Keep []bool
 }
 
-// NewProgram returns the program with the given cost and no rows yet.
-func NewProgram(vars []solvers.Variable, cost model.Form[rational.Number]) *Program {
-	n := len(vars)
-	p := &Program{Constant: cost.Constant.Float(), Cost: make([]float64, n), Lower: make([]float64, n), Upper: make([]float64, n)}
+// LinearPart returns the program of the linear constraints of a problem, and their places among all. Its cost is
+// the problem's if that is linear, and else 0. It keeps the whole variables, and those that occur in what it leaves out.
+func LinearPart(ctx context.Context, m *model.Model) (p *Program, places []int, err error) {
+	t, vars := m.Tape(), m.Problem.Vars
+	n, forms, leftOut := len(vars), model.Enclosing(t, model.AsFloats), make([]bool, len(t.Nodes))
+	p = &Program{Cost: make([]float64, n), Lower: make([]float64, n), Upper: make([]float64, n), Keep: leftOut[:n:n]}
 	for j, v := range vars {
-		p.Lower[j], p.Upper[j] = v.Lo, v.Hi
+		p.Lower[j], p.Upper[j], p.Keep[j] = v.Lo, v.Hi, v.Kind != solvers.Real
 	}
-	for _, t := range cost.Linear {
-		p.Cost[t.Index] = t.Value.Float()
+	// difference returns the first of some outputs less the second, if they are linear.
+	difference := func(first, end int, scalar bool) (f model.Form[interval.Interval], ok bool) {
+		for output := first; output < end && scalar; output++ {
+			scalar = m.Degree(output) == 0 || m.Degree(output) == 1
+		}
+		if scalar && err == nil {
+			f, err = forms.Form(ctx, sparse.Vector{Index: t.Outputs[first:end], Value: []float64{1, -1}[:end-first]})
+			return f, err == nil
+		}
+		for _, node := range t.Outputs[first:end] {
+			leftOut[node] = true
+		}
+		return f, false
 	}
-	return p
+	cost, _ := difference(0, 1, true)
+	p.Constant = cost.Constant.Mid()
+	for _, term := range cost.Linear {
+		p.Cost[term.Index] = term.Value.Mid()
+	}
+	for k, c := range m.Problem.Constraints {
+		first, end := m.Span(k)
+		if body, ok := difference(first, end, c.IsScalar()); ok {
+			p.add(body, c.Relation)
+			places = append(places, k)
+		}
+	}
+	for i := len(t.Nodes) - 1; i >= n; i-- {
+		for _, arg := range t.Nodes[i].Args {
+			leftOut[arg] = leftOut[arg] || leftOut[i]
+		}
+	}
+	return p, places, err
 }
 
-// Add appends the row of a linear constraint.
-func (p *Program) Add(c model.Constraint[rational.Number]) {
-	for _, t := range c.Form.Linear {
-		p.Rows.Append(t.Index, t.Value.Float())
+// add appends the row that compares a form with 0.
+func (p *Program) add(f model.Form[interval.Interval], relation solvers.Relation) {
+	for _, t := range f.Linear {
+		p.Rows.Append(t.Index, t.Value.Mid())
 	}
-	lower, upper := -c.Form.Constant.Float(), -c.Form.Constant.Float()
-	switch c.Relation {
+	lower, upper := -f.Constant.Mid(), -f.Constant.Mid()
+	switch relation {
 	case solvers.AtMost:
 		lower = math.Inf(-1)
 	case solvers.AtLeast:

@@ -201,7 +201,9 @@ func minus(a, b float64) float64 {
 }
 
 // exceeds reports whether a is greater than b by more than the tolerance.
-func exceeds(a, b float64) bool { return a-b > tolerance*min(math.Abs(a), math.Abs(b), math.MaxFloat64) }
+func exceeds(a, b float64) bool {
+	return a-b > tolerance*min(math.Abs(a), math.Abs(b), math.MaxFloat64)
+}
 
 func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 

@@ -85,8 +85,8 @@ func AsWritten(v float64) Number {
 
 // shortened rounds v to the given number of bits, and reports whether that changed only its last few.
 func shortened(v float64, length int) (float64, bool) {
-	const lastBits = 0x1p-48
-	fraction, exponent := math.Frexp(v)
-	short := math.Ldexp(math.Round(fraction*float64(int64(1)<<length)), exponent-length)
+	const precision, lastBits = 53, 0x1p-48
+	unit := uint64(1) << (precision - length)
+	short := math.Float64frombits((math.Float64bits(v) + unit/2) &^ (unit - 1))
 	return short, short != 0 && math.Abs(short-v) <= lastBits*math.Abs(v)
 }

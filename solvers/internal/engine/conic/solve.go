@@ -87,6 +87,9 @@ func (s *Solver) Run(goal Goal) Outcome {
 	}
 }
 
+// Flops returns about the number of operations in the factorisation of one iteration.
+func (s *Solver) Flops() float64 { return s.system.factors.Flops() }
+
 // Now describes the iterate.
 func (s *Solver) Now() Iteration { return s.now }
 

@@ -1,46 +1,74 @@
 package linear
 
 import (
-	"fmt"
 	"math"
-	"os"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/presolve"
 	"github.com/nadir-kernel/nadir/solvers/internal/engine/conic"
 	"github.com/nadir-kernel/nadir/solvers/internal/engine/simplex"
 )
 
-// interiorTol is the relative gap and residual at which the crossover can tell the basic variables from the others.
-const interiorTol = 1e-9
+const (
+	// interiorTol is the relative gap and residual at which the crossover can tell the basic variables from the others.
+	interiorTol = 1e-8
+	// These estimate the interior-point method in the units of simplex.TakeEffort: its iterations, and in each of
+	// them the effort for an entry of the program and for an operation of the factorisation.
+	usualIterations, effortPerEntry, effortPerFlop = 40, 55, 0.025
+	// pivotsPerRow is what the simplex method takes on a program that it finds hard.
+	pivotsPerRow = 4
+	// leastAhead is the share of the work so far that is taken to be ahead, once it has made more than that.
+	leastAhead = 0.5
+	// firstLook is the share of its rival's effort that the simplex method gets in any case, since many programs are easy.
+	firstLook = 0.1
+)
 
-// interior gives s the basis next to the end of the interior-point method, and reports whether it got there.
-func (r *run) interior(s *simplex.Solver) bool {
-	if os.Getenv("IPM") == "" || r.Rows.Rows() == 0 {
-		return false
+// An interior is the interior-point method, as a rival to a run of the simplex method.
+type interior struct {
+	*run
+	solver   *conic.Solver // nil until it is needed
+	sides    []side
+	prepared bool
+	spent    int // by the simplex method
+}
+
+// isQuicker reports whether the method is likely to end before s does. It goes by counts of work, not by the clock.
+func (v *interior) isQuicker(s *simplex.Solver) bool {
+	own := usualIterations * effortPerEntry * float64(len(v.Rows.Index)+len(v.Lower))
+	v.spent += s.TakeEffort()
+	spent, pivots := float64(v.spent), float64(max(s.Iterations(), 1))
+	ahead := spent * max(pivotsPerRow*float64(s.Rows())/pivots-1, leastAhead)
+	return spent > firstLook*own && ahead > own && v.prepare() && ahead > own+usualIterations*effortPerFlop*v.solver.Flops()
+}
+
+// prepare sets the method up, once, and reports whether its factor fits in memory.
+func (v *interior) prepare() bool {
+	if !v.prepared {
+		var problem *conic.Problem
+		problem, v.sides = asCones(v.Program)
+		v.solver, _ = conic.New(v.ctx, problem, v.Threads)
+		v.prepared = true
 	}
-	problem, sides := asCones(r.Program)
-	solver, err := conic.New(r.ctx, problem, r.Threads)
-	if err != nil {
-		return false
-	}
-	outcome := solver.Run(conic.Goal{
+	return v.solver != nil
+}
+
+// crossOver runs the method and, unless the program looks infeasible or unbounded, gives s the basis next to its end.
+func (v *interior) crossOver(s *simplex.Solver) {
+	outcome := v.solver.Run(conic.Goal{
 		Gap: func(cost float64) float64 { return interiorTol * max(1, math.Abs(cost)) }, Residual: interiorTol,
 		Observe: func(now conic.Iteration) {
-			r.iterations++
-			r.show(r.iterations, now.Primal, func() float64 { return now.PrimalResidual }, func() []float64 { return solver.Point().X })
+			v.iterations++
+			v.nextShown = 0
+			v.show(v.iterations, now.Primal, func() float64 { return now.PrimalResidual }, func() []float64 { return v.solver.Point().X })
 		},
 	})
 	if outcome != conic.Converged && outcome != conic.Stalled {
-		return false
+		return
 	}
-	point, duals := solver.Point(), make([]float64, r.Rows.Rows())
-	for k, side := range sides {
+	point, duals := v.solver.Point(), make([]float64, v.Rows.Rows())
+	for k, side := range v.sides {
 		duals[side.row] += side.sign * point.Z[k]
 	}
-	c := s.Crossover(r.ctx, point.X, duals)
-	fmt.Println("ipm", outcome, solver.Now(), "cross", c)
-	r.iterations += c
-	return true
+	v.iterations += s.Crossover(v.ctx, point.X, duals)
 }
 
 // A side is a row of a conic problem: sign times a row of the program, less its bound.

@@ -5,7 +5,8 @@ package linear
 
 import (
 	"context"
-	"os"
+	"math"
+	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/presolve"
 	"github.com/nadir-kernel/nadir/solvers/internal/engine/simplex"
@@ -16,6 +17,8 @@ const (
 	leastPresolved = 60
 	// Observe is called when the iterations have grown by leastStride, and by the strideDivisor-th part.
 	leastStride, strideDivisor = 32, 8
+	// distant is the size of a bound that stands for none.
+	distant = 1e12
 )
 
 // Progress describes an iterate.
@@ -57,16 +60,30 @@ func Basis(ctx context.Context, p *presolve.Program, settings Settings) (_ simpl
 	if len(p.Lower) < leastPresolved {
 		return nil, 0
 	}
-	r := &run{ctx: ctx, Settings: settings, Reduction: presolve.Reduce(ctx, p)}
-	if os.Getenv("DBG") != "" {
-		print(r.Rows.Rows(), "x", len(r.Cost), " nz ", len(p.Rows.Index), " -> ", len(r.Rows.Index), " ")
-	}
+	r := &run{ctx: ctx, Settings: settings, Reduction: presolve.Reduce(ctx, withoutDistantBounds(p))}
 	states := r.Postsolve(r.solve()).States
 	basis := make(simplex.Basis, len(states))
 	for k, state := range states {
 		basis[k] = simplex.State(state)
 	}
 	return basis, r.iterations
+}
+
+// withoutDistantBounds returns p without the bounds that stand for none. At one of them, rounding would hide all else.
+func withoutDistantBounds(p *presolve.Program) *presolve.Program {
+	q := *p
+	q.Lower, q.Upper = slices.Clone(p.Lower), slices.Clone(p.Upper)
+	for k, lower := range p.Lower {
+		if upper := p.Upper[k]; lower < upper {
+			if lower <= -distant {
+				q.Lower[k] = math.Inf(-1)
+			}
+			if upper >= distant {
+				q.Upper[k] = math.Inf(1)
+			}
+		}
+	}
+	return &q
 }
 
 // A run is the solve of a reduced program.
@@ -84,17 +101,39 @@ func (r *run) solve() presolve.Solution {
 	}
 	s := Load(r.Program)
 	s.Crash()
-	if !r.interior(s) {
-		s.IterationLimit = 0
+	s.LoadBasis(r.atCheaperBounds(s.SaveBasis(nil)))
+	ctx, giveUp := context.WithCancel(r.ctx)
+	defer giveUp()
+	rival := &interior{run: r}
+	status := r.pivot(ctx, s, s.X, func() {
+		if rival.isQuicker(s) {
+			giveUp()
+		}
+	})
+	if status == simplex.Cancelled && r.ctx.Err() == nil {
+		rival.crossOver(s)
+		r.pivot(r.ctx, s, s.X, func() {})
 	}
-	r.pivot(s, s.X)
 	return solutionOf(s)
 }
 
-// pivot runs the simplex method, whose values are the given point of the reduced program.
-func (r *run) pivot(s *simplex.Solver, point func() []float64) simplex.Status {
-	s.Observe = func() { r.show(r.iterations+s.Iterations(), s.Objective(), s.Infeasibility, point) }
-	status := s.Solve(r.ctx)
+// atCheaperBounds puts each nonbasic column at the bound that its cost favours, from where the dual method can start.
+func (r *run) atCheaperBounds(basis simplex.Basis) simplex.Basis {
+	for j, cost := range r.Cost {
+		if basis[j] != simplex.Basic && cost < 0 && r.Upper[j] < distant {
+			basis[j] = simplex.AtUpper
+		}
+	}
+	return basis
+}
+
+// pivot runs the simplex method, whose values are the given point of the reduced program. It calls watch every few pivots.
+func (r *run) pivot(ctx context.Context, s *simplex.Solver, point func() []float64, watch func()) simplex.Status {
+	s.Observe = func() {
+		r.show(r.iterations+s.Iterations(), s.Objective(), s.Infeasibility, point)
+		watch()
+	}
+	status := s.Solve(ctx)
 	r.iterations += s.Iterations()
 	return status
 }

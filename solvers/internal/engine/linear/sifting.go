@@ -41,7 +41,7 @@ func (r *run) sift() (presolve.Solution, bool) {
 	v.grow(math.Inf(-1))
 	for range mostRounds {
 		s := v.restricted()
-		status := r.pivot(s, func() []float64 { return v.take(s).X })
+		status := r.pivot(r.ctx, s, func() []float64 { return v.take(s).X }, func() {})
 		v.take(s)
 		switch status {
 		case simplex.Optimal:

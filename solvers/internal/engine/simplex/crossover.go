@@ -90,7 +90,7 @@ func (s *Solver) pushPrimal(q int) {
 		return
 	}
 	s.advance(q, direction*max(step, 0))
-	s.factors.SolveLeaving(p, s.rho)
+	s.computeRho(p)
 	leaving := AtUpper
 	if s.column[p]*direction > 0 {
 		leaving = AtLower

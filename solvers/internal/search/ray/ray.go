@@ -96,7 +96,7 @@ func tryRays(search *run.Search, program *tape.Tape, start, end []float64, size 
 
 // prove reports whether the ray shows the problem to be unbounded, and records it if so.
 func prove(search *run.Search, program *tape.Tape, ray *cert.Ray) bool {
-	if ray.Check(search.Ctx, search.Problem, program) != nil {
+	if ray.Check(search.Ctx, search.Problem, program) != nil || fallsByRounding(program, ray) {
 		return false
 	}
 	proof := solvers.Proof{
@@ -111,6 +111,24 @@ func prove(search *run.Search, program *tape.Tape, ray *cert.Ray) bool {
 	}
 	search.ProveUnbounded(proof)
 	return true
+}
+
+// fallsByRounding reports whether, far along the ray, the cost falls by no more than the rounding of its
+// numbers explains. On paper it may then be level.
+func fallsByRounding(program *tape.Tape, ray *cert.Ray) bool {
+	const (
+		far          = 0x1p32  // terms that die out have done so, and a logarithm still shows
+		dataRoundoff = 0x1p-48 // the relative error of a number that comes from a short computation
+	)
+	evaluator, x := program.Evaluator(), make([]float64, len(ray.Origin))
+	cost := func(t float64) float64 {
+		for i := range x {
+			x[i] = ray.Origin[i] + ray.Direction[i]*math.Pow(t, float64(ray.Powers[i]))
+		}
+		return evaluator.Eval(x)[0]
+	}
+	fall := cost(far) - cost(2*far)
+	return math.Abs(fall) < dataRoundoff*evaluator.RoundedSizes(func(int) bool { return false })[program.Outputs[0]]
 }
 
 // brief writes the first entries of a vector.
