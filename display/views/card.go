@@ -193,9 +193,9 @@ func Game(g *solvers.Game) display.Card {
 		}
 		card.Facts = append(card.Facts, display.Fact{Name: name, Value: strconv.Itoa(count)})
 	}
-	payoffs := []display.Column{cardColumn("", rows, func(i int) string { return strategyName(g, 0, i) })}
+	payoffs := []display.Column{cardColumn("", rows, func(i int) string { return strategyName(g.Strategies[:], 0, i) })}
 	for j := range min(columns, cardRows) {
-		payoffs = append(payoffs, cardColumn(strategyName(g, 1, j), rows, func(i int) string {
+		payoffs = append(payoffs, cardColumn(strategyName(g.Strategies[:], 1, j), rows, func(i int) string {
 			return display.Rounded(g.A[i][j], 6) + ", " + display.Rounded(g.B[i][j], 6)
 		}))
 	}
@@ -207,9 +207,9 @@ func Game(g *solvers.Game) display.Card {
 }
 
 // strategyName returns the name of a player's strategy, or else its number.
-func strategyName(g *solvers.Game, player, i int) string {
-	if names := g.Strategies[player]; i < len(names) && names[i] != "" {
-		return names[i]
+func strategyName(names [][]string, player, i int) string {
+	if player < len(names) && i < len(names[player]) && names[player][i] != "" {
+		return names[player][i]
 	}
 	return strconv.Itoa(i + 1)
 }

@@ -18,11 +18,12 @@ import (
 
 // Data is what a file holds. Exactly one field is set.
 type Data struct {
-	Table     *Table
-	Problem   *solvers.Problem
-	Equations *solvers.Problem // variables and equality constraints only
-	Graph     *solvers.Graph
-	Game      *solvers.Game
+	Table      *Table
+	Problem    *solvers.Problem
+	Equations  *solvers.Problem // variables and equality constraints only
+	Graph      *solvers.Graph
+	Game       *solvers.Game
+	NormalForm *solvers.NormalForm // a game of more than two players
 }
 
 // Options settle what Read would otherwise work out from the file.

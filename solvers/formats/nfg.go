@@ -14,7 +14,10 @@ func nfgFormats() []format {
 		if err != nil {
 			return nil, err
 		}
-		return &Data{Game: game}, nil
+		if two := game.Bimatrix(); two != nil {
+			return &Data{Game: two}, nil
+		}
+		return &Data{NormalForm: game}, nil
 	}
 	return []format{{name: "nfg", extensions: []string{".nfg"}, sniff: nfg.Sniff, read: read}}
 }

@@ -35,13 +35,13 @@ func TestGamesInEveryForm(t *testing.T) {
 
 func TestMalformedGames(t *testing.T) {
 	for want, text := range map[string]string{
-		":4: the file ends where a payoff":          strings.TrimSuffix(nfgPayoffs, "7\n"),
-		`:5: "9" stands after the last payoff`:      nfgPayoffs + "9",
-		`:3: expected a payoff, found "1/0"`:        strings.Replace(nfgPayoffs, "1/3", "1/0", 1),
-		":1: the game has 3 players":                strings.Replace(nfgPayoffs, `"Row"`, `"Row" "Third"`, 1),
-		":1: the file is too short":                 strings.Replace(nfgPayoffs, "2 3", "4000 4000", 1),
-		":11: an outcome's number must be a whole":  strings.Replace(nfgOutcomes, "0 3\n", "0 4\n", 1),
-		":1: the quotes round the title are never ": `NFG 1 R "open`,
+		":4: the file ends where a payoff":                  strings.TrimSuffix(nfgPayoffs, "7\n"),
+		`:5: "9" stands after the last payoff`:              nfgPayoffs + "9",
+		`:3: expected a payoff, found "1/0"`:                strings.Replace(nfgPayoffs, "1/3", "1/0", 1),
+		":1: expected the number of strategies of player 3": strings.Replace(nfgPayoffs, `"Row"`, `"Row" "Third"`, 1),
+		":1: the file is too short":                         strings.Replace(nfgPayoffs, "2 3", "4000 4000", 1),
+		":11: an outcome's number must be a whole":          strings.Replace(nfgOutcomes, "0 3\n", "0 4\n", 1),
+		":1: the quotes round the title are never ":         `NFG 1 R "open`,
 	} {
 		f, err := source.New("game.nfg", []byte(text))
 		if err == nil {

@@ -1,10 +1,9 @@
 package games
 
 import (
-	"math"
+	"cmp"
 	"math/big"
 	"slices"
-	"strconv"
 
 	"github.com/nadir-kernel/nadir/solvers"
 )
@@ -18,76 +17,127 @@ type polytope struct {
 	basic, free []int
 	place       []int // per variable, its row, or the complement of its column
 	a, b        big.Int
+	divider     divider
 }
 
-// newPolytopes returns both players' polytopes, at their origins.
-func newPolytopes(g *solvers.Game) [2]*polytope {
-	m, n := len(g.A), len(g.A[0])
-	return [2]*polytope{
-		newPolytope(n, m, func(j, i int) float64 { return g.B[i][j] }),
-		newPolytope(m, n, func(i, j int) float64 { return g.A[i][j] }),
+// wholeMatrices returns the matrix of each player's polytope: the other's payoffs, made whole
+// and positive, with a row for each of the other's strategies.
+func wholeMatrices(g *solvers.Game) (matrices [2][][]*big.Int) {
+	m, n, one := len(g.A), len(g.A[0]), big.NewInt(1)
+	a, b := wholePayoffs(slices.Concat(g.A...)), wholePayoffs(slices.Concat(g.B...))
+	matrices = [2][][]*big.Int{make([][]*big.Int, n), make([][]*big.Int, m)}
+	for k := range m * n {
+		matrices[0][k%n] = append(matrices[0][k%n], new(big.Int).Add(b[k].Num(), one))
+		matrices[1][k/n] = append(matrices[1][k/n], new(big.Int).Add(a[k].Num(), one))
 	}
+	return matrices
 }
 
-func newPolytope(rows, columns int, payoff func(r, c int) float64) *polytope {
-	least, scale := math.Inf(1), big.NewInt(1)
-	fractions := make([]*big.Rat, rows*columns)
-	for k := range fractions {
-		v := payoff(k/columns, k%columns)
-		least, fractions[k] = min(least, v), intended(v)
-		denominator := fractions[k].Denom()
-		scale.Mul(scale, new(big.Int).Quo(denominator, new(big.Int).GCD(nil, nil, scale, denominator)))
-	}
-	whole := func(f *big.Rat) *big.Int { return new(big.Int).Mul(f.Num(), new(big.Int).Quo(scale, f.Denom())) }
-	offset := new(big.Int).Sub(big.NewInt(1), whole(intended(least)))
-
-	p := &polytope{entries: make([][]big.Int, rows)}
+// newPolytope returns the polytope of a matrix, at its origin.
+func newPolytope(matrix [][]*big.Int) *polytope {
+	columns := len(matrix[0])
+	p := &polytope{free: firstIndices(columns)}
 	p.det.SetInt64(1)
 	for c := range columns {
-		p.free, p.place = append(p.free, c), append(p.place, ^c)
+		p.place = append(p.place, ^c)
 	}
-	for r := range rows {
-		p.basic, p.place = append(p.basic, columns+r), append(p.place, r)
-		p.entries[r] = make([]big.Int, columns+1)
-		for c := range columns {
-			p.entries[r][c].Add(whole(fractions[r*columns+c]), offset)
+	for r, row := range matrix {
+		p.basic, p.place, p.entries = append(p.basic, columns+r), append(p.place, r), append(p.entries, make([]big.Int, columns+1))
+		for c, entry := range row {
+			p.entries[r][c].Set(entry)
 		}
 		p.entries[r][columns].SetInt64(1)
 	}
 	return p
 }
 
-// intended returns the fraction that a payoff was most likely written as, such as
-// 1/3 or 7.6. Whether a game is degenerate depends on those and not on their roundings.
-func intended(v float64) *big.Rat {
-	const (
-		largestDenominator = 10_000
-		largestFraction    = 1e6 // past this, a float64 has too few digits after the point to single out a fraction
-	)
-	previous, denominator := 0.0, 1.0
-	for rest := v - math.Floor(v); denominator <= largestDenominator && math.Abs(v) < largestFraction; rest -= math.Floor(rest) {
-		if numerator := math.Round(v * denominator); numerator/denominator == v {
-			return big.NewRat(int64(numerator), int64(denominator))
-		}
-		rest = 1 / rest
-		previous, denominator = denominator, math.Floor(rest)*denominator+previous
+// blank returns the storage for another basis of p.
+func (p *polytope) blank() *polytope {
+	q := &polytope{basic: slices.Clone(p.basic), free: slices.Clone(p.free), place: slices.Clone(p.place)}
+	for _, row := range p.entries {
+		q.entries = append(q.entries, make([]big.Int, len(row)))
 	}
-	fraction, _ := new(big.Rat).SetString(strconv.FormatFloat(v, 'g', -1, 64))
-	return fraction
+	return q
+}
+
+// addObjective adds, at the origin, a last row for minus the sum of the weights, which is greatest there.
+func (p *polytope) addObjective() {
+	objective := make([]big.Int, len(p.free)+1)
+	for c := range p.free {
+		objective[c].SetInt64(1)
+	}
+	p.entries = append(p.entries, objective)
+}
+
+// reverseRow returns the row of the pivot in a column, if the simplex method with Bland's rule would undo it, and otherwise -1.
+func (p *polytope) reverseRow(column int) int {
+	objective := p.entries[len(p.basic)]
+	if objective[column].Sign() <= 0 {
+		return -1
+	}
+	row := p.leavingRow(column)
+	for c, variable := range p.free {
+		if c != column && variable < p.basic[row] && p.minorSign(len(p.basic), row, c, column) < 0 {
+			return -1
+		}
+	}
+	return row
+}
+
+// minorSign returns the sign of entry[r][c]·entry[s][d] - entry[s][c]·entry[r][d].
+func (p *polytope) minorSign(r, s, c, d int) int {
+	first, second := p.entries[r][c].Sign()*p.entries[s][d].Sign(), p.entries[s][c].Sign()*p.entries[r][d].Sign()
+	if first != second {
+		return cmp.Compare(first, second)
+	}
+	return p.a.Mul(&p.entries[r][c], &p.entries[s][d]).Cmp(p.b.Mul(&p.entries[s][c], &p.entries[r][d]))
+}
+
+// tighten moves from the origin to where the given rows, as many as the columns, hold with equality, even
+// if that is outside the polytope. It reports whether there is just one such point, and keeps only the values.
+func (p *polytope) tighten(rows []int) bool {
+	for column := range p.free {
+		k := slices.IndexFunc(rows, func(r int) bool { return p.basic[r] >= len(p.free) && p.entries[r][column].Sign() != 0 })
+		if k < 0 {
+			return false
+		}
+		p.pivotFrom(p, rows[k], column)
+		for _, row := range p.entries {
+			row[column].SetInt64(0) // no later pivot needs it, and zeros cost little
+		}
+	}
+	return true
+}
+
+func (p *polytope) isFeasible() bool {
+	return !slices.ContainsFunc(p.entries, func(row []big.Int) bool { return row[len(p.free)].Sign() == -p.det.Sign() })
+}
+
+// labels returns the strategies that are played at the vertex, and the other player's best replies.
+func (p *polytope) labels() (played, replies []int) {
+	played, replies = make([]int, 0, len(p.free)), make([]int, 0, len(p.basic))
+	for variable := range p.place {
+		if positive := p.value(variable) != nil; variable < len(p.free) && positive {
+			played = append(played, variable)
+		} else if variable >= len(p.free) && !positive {
+			replies = append(replies, variable-len(p.free))
+		}
+	}
+	return played, replies
 }
 
 func (p *polytope) enter(variable int) int {
 	column := ^p.place[variable]
 	row := p.leavingRow(column)
 	leaving := p.basic[row]
-	p.pivot(row, column)
+	p.pivotFrom(p, row, column)
 	return leaving
 }
 
 // leavingRow is the lexicographic ratio test. The polytope is bounded, so there is such a row.
 func (p *polytope) leavingRow(column int) int {
 	best := -1
-	for r := range p.entries {
+	for r := range p.basic {
 		if p.entries[r][column].Sign() > 0 && (best < 0 || p.precedes(r, best, column)) {
 			best = r
 		}
@@ -96,9 +146,7 @@ func (p *polytope) leavingRow(column int) int {
 }
 
 func (p *polytope) precedes(r, s, column int) bool {
-	compare := func(c int) int {
-		return p.a.Mul(&p.entries[r][c], &p.entries[s][column]).Cmp(p.b.Mul(&p.entries[s][c], &p.entries[r][column]))
-	}
+	compare := func(c int) int { return p.minorSign(r, s, c, column) }
 	if order := compare(len(p.free)); order != 0 {
 		return order < 0
 	}
@@ -113,32 +161,37 @@ func (p *polytope) precedes(r, s, column int) bool {
 	return false
 }
 
-// pivot exchanges the variables of a row and a column. Doing it twice changes nothing.
-func (p *polytope) pivot(row, column int) {
-	top := p.entries[row]
-	var remainder big.Int
-	for r, entries := range p.entries {
+// pivotFrom makes p the basis in which the variables of a row and a column of another are exchanged. That may be p itself.
+func (p *polytope) pivotFrom(from *polytope, row, column int) {
+	top := from.entries[row]
+	p.divider.setDivisor(&from.det)
+	for r, entries := range from.entries {
 		if r == row {
 			continue
 		}
 		for c := range entries {
-			if c != column {
-				p.a.Sub(p.a.Mul(&entries[c], &top[column]), p.b.Mul(&entries[column], &top[c]))
-				entries[c].QuoRem(&p.a, &p.det, &remainder)
+			if c != column && (p != from || entries[c].Sign() != 0 || top[c].Sign() != 0) {
+				p.divider.eliminate(&p.entries[r][c], &entries[c], &top[column], &entries[column], &top[c])
 			}
 		}
-		entries[column].Neg(&entries[column])
+		p.entries[r][column].Neg(&entries[column])
 	}
-	p.a.Set(&p.det)
+	for c := range top {
+		p.entries[row][c].Set(&top[c])
+	}
+	p.a.Set(&from.det)
 	p.det.Set(&top[column])
-	top[column].Set(&p.a)
+	p.entries[row][column].Set(&p.a)
+	copy(p.basic, from.basic)
+	copy(p.free, from.free)
+	copy(p.place, from.place)
 	p.basic[row], p.free[column] = p.free[column], p.basic[row]
 	p.place[p.basic[row]], p.place[p.free[column]] = row, ^column
 }
 
 // value returns the numerator of a variable, or nil if it is 0.
 func (p *polytope) value(variable int) *big.Int {
-	if r := p.place[variable]; r >= 0 && p.entries[r][len(p.free)].Sign() > 0 {
+	if r := p.place[variable]; r >= 0 && p.entries[r][len(p.free)].Sign() != 0 {
 		return &p.entries[r][len(p.free)]
 	}
 	return nil

@@ -1,4 +1,4 @@
-// Package games finds Nash equilibria of games of two players.
+// Package games finds Nash equilibria of finite games.
 package games
 
 import (
@@ -11,6 +11,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
+	"gonum.org/v1/gonum/floats"
 )
 
 // A Method is a way to find equilibria.
@@ -18,10 +19,11 @@ type Method string
 
 // The methods.
 const (
-	Auto      Method = ""          // a pure equilibrium if there is one, else short Lemke-Howson paths from many labels
+	Auto      Method = ""          // a pure equilibrium, else short Lemke-Howson paths from many labels; for more players, Logit
 	Lemke     Method = "lemke"     // the algorithm of Lemke and Howson, with lexicographic pivoting
 	DC        Method = "dc"        // Strekalovsky and Orlov's global search on Mills's problem
-	Enumerate Method = "enumerate" // every extreme equilibrium, in exact arithmetic
+	Enumerate Method = "enumerate" // every extreme equilibrium, in exact arithmetic; for more players, every isolated one
+	Logit     Method = "logit"     // the end of the path of logit quantal response equilibria
 )
 
 // Options are the settings of Solve. For Lemke, Restarts is the number of labels
@@ -34,17 +36,40 @@ type Options struct {
 	Label int
 }
 
-// An Equilibrium is a pair of mixed strategies.
+// An Equilibrium is a mixed strategy for each player.
 type Equilibrium struct {
-	X, Y    []float64  // the probabilities of the rows and of the columns
-	Payoffs [2]float64 // what each player expects
-	Regret  float64    // what both together could gain by deviating alone
+	Strategies [][]float64
+	Earnings   []float64 // what each player expects
+	Regret     float64   // what all together could gain by deviating alone
+
+	// X, Y and Payoffs repeat the strategies and the earnings of the first two players.
+	X, Y    []float64
+	Payoffs [2]float64
+}
+
+// sortEquilibria orders by falling sum of the earnings. Where only rounding parts two sums, the strategies decide.
+func sortEquilibria(equilibria []Equilibrium) {
+	const resolution = 0x1p-40 // of the greatest earnings
+	largest := math.SmallestNonzeroFloat64
+	for _, e := range equilibria {
+		largest = max(largest, floats.Norm(e.Earnings, math.Inf(1)))
+	}
+	sum := func(e Equilibrium) (total float64) {
+		for _, earned := range e.Earnings {
+			total += earned / largest
+		}
+		return math.Round(total / resolution)
+	}
+	slices.SortFunc(equilibria, func(a, b Equilibrium) int {
+		return cmp.Or(cmp.Compare(sum(b), sum(a)), slices.CompareFunc(b.Strategies, a.Strategies, slices.Compare))
+	})
 }
 
 // A Result has the equilibria that were found. Its Value is the first one's regret.
 type Result struct {
 	solvers.Result
-	Game *solvers.Game
+	Form *solvers.NormalForm
+	Game *solvers.Game // the same, or nil if there are more than two players
 	// Equilibria come by falling sum of the payoffs. Under the status Unknown
 	// there is at most one, which is only a candidate.
 	Equilibria []Equilibrium
@@ -54,6 +79,9 @@ type Result struct {
 func Solve(ctx context.Context, g *solvers.Game, options Options) (*Result, error) {
 	if err := g.Validate(); err != nil {
 		return nil, err
+	}
+	if options.Method == Logit {
+		return SolveForm(ctx, g.NormalForm(), options)
 	}
 	if labels := len(g.A) + len(g.A[0]); options.Label < 0 || options.Label >= labels {
 		return nil, fmt.Errorf("the game has %d labels, and number %d was asked for", labels, options.Label+1)
@@ -106,7 +134,7 @@ func (s *search) offer(p profile) bool {
 }
 
 func (s *search) finish() *Result {
-	result, evidence := &Result{Game: s.game}, run.Evidence{Residual: s.miss, Partial: s.partial}
+	result, evidence := &Result{Game: s.game, Form: s.game.NormalForm()}, run.Evidence{Residual: s.miss, Partial: s.partial}
 	profiles := s.found
 	if len(profiles) == 0 && s.candidate[0] != nil {
 		profiles = []profile{s.candidate}
@@ -114,9 +142,7 @@ func (s *search) finish() *Result {
 	for _, p := range profiles {
 		result.Equilibria = append(result.Equilibria, s.unit.describe(p))
 	}
-	slices.SortStableFunc(result.Equilibria, func(a, b Equilibrium) int {
-		return cmp.Compare(b.Payoffs[0]/2+b.Payoffs[1]/2, a.Payoffs[0]/2+a.Payoffs[1]/2)
-	})
+	sortEquilibria(result.Equilibria)
 	if len(profiles) > 0 {
 		evidence.Checked, evidence.Value = true, result.Equilibria[0].Regret
 	}
@@ -131,7 +157,7 @@ func (s *search) finish() *Result {
 			Certificate: certificate,
 		}
 		if s.complete {
-			evidence.Proof.Summary += " Every pair of vertices of the best-response polytopes was compared in exact arithmetic."
+			evidence.Proof.Summary += " Every vertex of one best-response polytope was matched with the other in exact arithmetic."
 		}
 	}
 	result.Result = *s.Conclude(evidence)

@@ -66,9 +66,12 @@ func TestSampleGames(t *testing.T) {
 	for _, line := range strings.Split(strings.TrimSpace(string(values)), "\n")[1:] {
 		row := strings.Fields(line)
 		data, err := formats.Read(t.Context(), filepath.Join(dir, row[0]), formats.Options{})
-		if (err == nil) != (row[1] == "2") {
-			t.Fatalf("%s, of %s players: %v", row[0], row[1], err)
-		} else if err != nil {
+		if err != nil {
+			t.Fatal(err)
+		} else if row[1] != "2" {
+			if r := solveForm(t, data.NormalForm, games.Enumerate); len(r.Equilibria) != 9 || r.Note != "" {
+				t.Errorf("%s has 9 equilibria, not %d. %s", row[0], len(r.Equilibria), r.Note)
+			}
 			continue
 		}
 		for _, method := range methods {

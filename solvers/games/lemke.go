@@ -72,8 +72,8 @@ func (s *search) floatPivoters() [2]pivoter {
 }
 
 func (s *search) exactPivoters() [2]pivoter {
-	polytopes := newPolytopes(s.game)
-	return [2]pivoter{polytopes[0], polytopes[1]}
+	matrices := wholeMatrices(s.game)
+	return [2]pivoter{newPolytope(matrices[0]), newPolytope(matrices[1])}
 }
 
 // wholePaths follows count labels from the first to the ends of their paths. A path

@@ -102,6 +102,7 @@ func (u *unitGame) describe(at profile) Equilibrium {
 		_, regret := u.outcome(p, at)
 		e.Regret += 2 * regret * u.halfRange[p]
 	}
+	e.Strategies, e.Earnings = at[:], slices.Clone(e.Payoffs[:])
 	return e
 }
 

@@ -34,7 +34,7 @@ func firstBox(p *solvers.Problem) (contract.Box, error) {
 }
 
 // bisect finds the real roots in the domains.
-func bisect(r *run.Run, p *solvers.Problem) (*Result, error) {
+func bisect(r *run.Run, p *solvers.Problem, limit int) (*Result, error) {
 	box, err := firstBox(p)
 	if err != nil {
 		return nil, err
@@ -42,7 +42,7 @@ func bisect(r *run.Run, p *solvers.Problem) (*Result, error) {
 	paved := &bisection.Outcome{}
 	if box != nil {
 		paved, err = bisection.Pave(r.Ctx, p, box, bisection.Settings{
-			Threads: r.Options.Threads, MaxBoxes: maxBoxes, Rank: len(box),
+			Threads: r.Options.Threads, MaxBoxes: limit, Rank: len(box),
 			Relative: narrowest, Absolute: narrowestShare, Visit: boxRecorder(r, len(box)),
 		})
 		if err != nil {

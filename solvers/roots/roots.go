@@ -53,8 +53,8 @@ type Options struct {
 	// From, if not nil, is what Continuation found for a system of the same shape.
 	// The paths then begin at its simple roots, and there are no others.
 	From *solvers.Result
-	// MaxPaths, if not 0, lowers the number of paths above which Continuation refuses a system.
-	MaxPaths int
+	// MaxPaths and MaxBoxes, if not 0, lower the limits of Continuation and of Bisection.
+	MaxPaths, MaxBoxes int
 	// AnyPoint ends Continuation as soon as it has a point, and spares it the proof that the list is complete.
 	AnyPoint bool
 }
@@ -94,7 +94,7 @@ func solveBy(ctx context.Context, method Method, p *solvers.Problem, options Opt
 	}
 	defer r.Close()
 	if method == Bisection {
-		return bisect(r, p)
+		return bisect(r, p, min(cmp.Or(options.MaxBoxes, maxBoxes), maxBoxes))
 	}
 	found, err := search(r, p, options)
 	if err != nil {

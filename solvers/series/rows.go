@@ -14,6 +14,7 @@ var (
 	ExchangePath     = Table[ExchangeRound]{place: inPath}
 	SPHAPath         = Table[SPHAStep]{place: inPath}
 	HypercomplexPath = Table[HypercomplexStep]{place: inPath}
+	LogitPath        = Table[LogitStep]{place: inPath}
 	RootPaths        = Table[TrackedPoint]{place: inPath}
 )
 
@@ -121,6 +122,12 @@ type TrackedPoint struct {
 	Path  int       `column:"path"`
 	T     float64   `column:"t"`
 	Parts []float64 // the real and the imaginary part of each variable in turn
+}
+
+// A LogitStep is a point on the path of logit quantal response equilibria.
+type LogitStep struct {
+	Lambda        float64   `column:"lambda"`
+	Probabilities []float64 // of the strategies of each player in turn
 }
 
 // A Box is a node of a search tree. It comes after the box that it was cut from.

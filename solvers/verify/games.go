@@ -53,24 +53,23 @@ func isDistribution(weights []float64) bool {
 }
 
 // excessRegret bounds what a player could gain, beyond what the rounding of the
-// probabilities explains. It works with quarters of what each strategy loses
+// probabilities explains, as a share of the range of its payoffs if that is below 1.
+// It works with quarters of what each strategy loses
 // beside the best reply to each of the other's, which cannot overflow.
 func excessRegret(own, other []float64, payoff func(own, other int) float64) float64 {
 	const (
 		rounding = 1e-12 // the relative error granted to each probability
 		quarter  = 0.25
 	)
-	loses := make([]interval.Interval, len(own))
+	loses, span := make([]interval.Interval, len(own)), 0.0
 	for j, weight := range other {
-		if weight == 0 {
-			continue
-		}
 		most := math.Inf(-1)
 		for i := range own {
 			most = max(most, payoff(i, j))
 		}
 		for i := range own {
-			loses[i] = loses[i].Add(interval.Point(most).Scale(quarter).Sub(interval.Point(payoff(i, j)).Scale(quarter)).Scale(weight))
+			loss := interval.Point(most).Scale(quarter).Sub(interval.Point(payoff(i, j)).Scale(quarter))
+			loses[i], span = loses[i].Add(loss.Scale(weight)), max(span, loss.Lo)
 		}
 	}
 	least, regret := loses[0], interval.Point(0)
@@ -80,5 +79,8 @@ func excessRegret(own, other []float64, payoff func(own, other int) float64) flo
 	for i, weight := range own {
 		regret = regret.Add(loses[i].Scale(1 - rounding).Sub(least).Scale(weight))
 	}
-	return max(0, regret.Scale(1/quarter).Hi)
+	if regret.Hi <= 0 || span == 0 {
+		return 0
+	}
+	return interval.DivUp(regret.Hi, min(span, quarter))
 }

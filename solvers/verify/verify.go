@@ -24,6 +24,7 @@ func checkers() []checker {
 	return []checker{
 		checkLP, checkSDP, checkLocal, checkSPHA, checkAuto, checkBranch, checkMoment, checkMinorant,
 		checkHomotopy, checkRoots, checkRealRoots, checkRanges, checkGames, checkSeparation, checkMaxcut,
+		checkProfiles,
 	}
 }
 
@@ -73,7 +74,7 @@ func claims(ctx context.Context, r *solvers.Result) error {
 // suits reports whether the certificate of r is about r's kind of task. A checker sees to the rest.
 func suits(r *solvers.Result) bool {
 	switch r.Proof.Certificate.(type) {
-	case *cert.Equilibria, *cert.Polyhedron, *cert.Mixture, *cert.CutBound:
+	case *cert.Equilibria, *cert.Profiles, *cert.Polyhedron, *cert.Mixture, *cert.CutBound:
 		return r.Problem == nil // these carry their own data
 	case *cert.SaddlePoints:
 		return true

@@ -71,6 +71,8 @@ func fromFile(c *builtin.Call, file *formats.Data) interp.Value {
 		return values.ConstraintList(file.Equations.Constraints)
 	case file.Graph != nil:
 		return values.NewGraph(file.Graph)
+	case file.NormalForm != nil:
+		return &values.NormalForm{NormalForm: file.NormalForm}
 	case file.Game != nil:
 		return &values.Game{Game: file.Game}
 	}

@@ -44,7 +44,7 @@ func (s solver) refusal(t task) error {
 // A task is what a command hands to a solver. It sets the fields of its kind.
 type task struct {
 	problem         *solvers.Problem
-	game            *solvers.Game
+	game            *solvers.NormalForm
 	graph           *solvers.Graph
 	inside, outside [][]float64 // points to separate
 }

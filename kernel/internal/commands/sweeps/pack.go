@@ -188,6 +188,8 @@ func (p *packer) node(v interp.Value) node {
 		return packGraph(v.Graph)
 	case *values.Game:
 		return p.fields("game", "", v.Fields())
+	case *values.NormalForm:
+		return p.fields("normal form", "", v.Fields())
 	case *values.Problem:
 		n := p.problem(v.Problem)
 		for i := range v.Dropped {

@@ -87,6 +87,8 @@ func (u *unpacker) value(n node) (interp.Value, error) {
 		return unpackGraph(n), nil
 	case "game":
 		return u.game(n), nil
+	case "normal form":
+		return u.normalForm(n)
 	case "problem":
 		return u.problem(n), nil
 	case "result":
@@ -267,6 +269,25 @@ func (u *unpacker) game(n node) interp.Value {
 		}
 	}
 	return &values.Game{Game: g}
+}
+
+func (u *unpacker) normalForm(n node) (interp.Value, error) {
+	part := func(name string) interp.Value { return u.values[n.Parts[slices.Index(n.Texts[1:], name)]] }
+	texts := func(v interp.Value) (texts []string) {
+		for _, text := range v.(*interp.List).All() {
+			texts = append(texts, text.String())
+		}
+		return texts
+	}
+	g, err := values.FormOf(part("payoffs").(*interp.List))
+	if err != nil {
+		return nil, err
+	}
+	g.Title, g.Players = part("title").String(), texts(part("players"))
+	for _, names := range part("strategies").(*interp.List).All() {
+		g.Strategies = append(g.Strategies, texts(names))
+	}
+	return &values.NormalForm{NormalForm: g}, nil
 }
 
 func floatsOf(v interp.Value) []float64 {

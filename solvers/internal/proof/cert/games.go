@@ -12,3 +12,12 @@ type Equilibria struct {
 
 // Kind names the certificate.
 func (*Equilibria) Kind() string { return "mixed strategies" }
+
+// Profiles are Equilibria for a game of any number of players, with a mixed strategy for each.
+type Profiles struct {
+	Game     *solvers.NormalForm
+	Profiles [][][]float64
+}
+
+// Kind names the certificate.
+func (*Profiles) Kind() string { return "mixed strategies of several players" }
