@@ -23,7 +23,7 @@ type Picture struct {
 // Pictures returns the pictures of r, the one that explains it best first.
 func Pictures(r *solvers.Result) []Picture {
 	return slices.Concat(
-		quantifiedPictures(r), sphaPictures(r), homotopyPictures(r), momentPictures(r),
+		curvePictures(r), quantifiedPictures(r), sphaPictures(r), homotopyPictures(r), momentPictures(r),
 		dcPictures(r), hypercomplexPictures(r), branchPictures(r),
 		lpPictures(r), sdpPictures(r), generalPictures(r),
 	)

@@ -60,10 +60,12 @@ func boxTable(p *solvers.Problem, boxes []roots.Box) display.Table {
 
 // realPictures returns those of a search by bisection, with its undecided boxes marked on the region.
 func realPictures(r *roots.Result) []Picture {
-	pictures := branchPictures(&r.Result)
+	proved := r.Result
+	proved.Status = solvers.Solved // each of the points is, even if others may be missing
+	pictures := branchPictures(&proved)
 	if hasRegion(&r.Result) {
 		pictures = slices.Insert(pictures, 0, Picture{"region", func(ctx context.Context) (display.Figure, error) {
-			panel, err := regionPanel(ctx, &r.Result)
+			panel, err := regionPanel(ctx, &proved)
 			marks := display.Points{Label: "undecided", Color: display.Black, Marker: display.Ring, Size: 11}
 			boxes := display.Boxes{Color: display.Orange}
 			for _, b := range r.Boxes {

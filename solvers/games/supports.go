@@ -67,7 +67,7 @@ func (s *formSearch) searchSupports(all bool) error {
 	case s.partial && s.Stopped():
 		s.Notef("The enumeration did not finish, so there may be more equilibria; logit finds one equilibrium of a large game.")
 	case s.partial:
-		s.Notef("There may be more equilibria: on %d of the choices of supports the game is degenerate, and they need not be isolated.", unsettled)
+		s.Notef("There may be more equilibria, which need not be isolated: the game is degenerate on %d choices of supports.", unsettled)
 	}
 	return nil
 }
@@ -137,10 +137,10 @@ func (s *supportSearch) solve(supports [][]int) (mixes []mix, settled bool, err 
 		}
 	}
 	for _, x := range points {
-		at := make(mix, len(supports))
+		at, value := make(mix, len(supports)), func(v *expr.Expr) float64 { return x[slices.Index(problem.Symbols(), v)] }
 		for p, support := range supports {
 			at[p] = make([]float64, s.unit.sizes[p])
-			for k, weight := range expr.Eval(func(v *expr.Expr) float64 { return x[slices.Index(problem.Symbols(), v)] }, probabilities[p]...) {
+			for k, weight := range expr.Eval(value, probabilities[p]...) {
 				if weight > leastValue {
 					at[p][support[k]] = weight
 				}

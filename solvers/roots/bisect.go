@@ -41,7 +41,7 @@ func bisect(r *run.Run, p *solvers.Problem, limit int) (*Result, error) {
 	}
 	paved := &bisection.Outcome{}
 	if box != nil {
-		paved, err = bisection.Pave(r.Ctx, p, box, bisection.Settings{
+		paved, err = bisection.Pave(r.Ctx, p, box, box, bisection.Settings{
 			Threads: r.Options.Threads, MaxBoxes: limit, Rank: len(box),
 			Relative: narrowest, Absolute: narrowestShare, Visit: boxRecorder(r, len(box)),
 		})
@@ -60,13 +60,7 @@ func bisect(r *run.Run, p *solvers.Problem, limit int) (*Result, error) {
 			solutions = append(solutions, variety.Solution{Root: cert.Enclosed(root), Rounded: surplus})
 		}
 	}
-	for _, open := range contract.Merge(append(paved.Open, doubtful...)) {
-		var b Box
-		for _, side := range open {
-			b.Lo, b.Hi = append(b.Lo, side.Lo), append(b.Hi, side.Hi)
-		}
-		result.Boxes = append(result.Boxes, b)
-	}
+	result.Boxes = publicBoxes(contract.Merge(append(paved.Open, doubtful...)))
 	evidence := run.Evidence{Checked: result.Boxes == nil}
 	if evidence.Checked {
 		evidence.Proof = solvers.Proof{
@@ -78,6 +72,17 @@ func bisect(r *run.Run, p *solvers.Problem, limit int) (*Result, error) {
 	}
 	result.conclude(r, p, solutions, len(solutions), evidence)
 	return result, nil
+}
+
+func publicBoxes(boxes []contract.Box) (public []Box) {
+	for _, box := range boxes {
+		var b Box
+		for _, side := range box {
+			b.Lo, b.Hi = append(b.Lo, side.Lo), append(b.Hi, side.Hi)
+		}
+		public = append(public, b)
+	}
+	return public
 }
 
 // gatherRoots lists the distinct zeros of the regions, and widens each region to hold the box of its zero.
@@ -119,7 +124,8 @@ func boxRecorder(r *run.Run, variables int) func(contract.Box, int, cert.Fate) {
 	log, drawn := run.Record(r, series.Boxes), 0
 	return func(box contract.Box, depth int, fate cert.Fate) {
 		if r.Count(1); drawn < mostDrawn {
-			log.Add(series.Box{X0: box[0].Lo, Y0: box[1].Lo, X1: box[0].Hi, Y1: box[1].Hi, Depth: depth, Kept: fate == cert.Undecided})
+			kept := fate == cert.Undecided || fate == cert.Isolated
+			log.Add(series.Box{X0: box[0].Lo, Y0: box[1].Lo, X1: box[0].Hi, Y1: box[1].Hi, Depth: depth, Kept: kept})
 			drawn++
 		}
 	}

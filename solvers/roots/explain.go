@@ -80,6 +80,14 @@ func hasTwins(solutions []variety.Solution) bool {
 	return false
 }
 
+func complexPoint(x []float64) []complex128 {
+	point := make([]complex128, len(x))
+	for j, v := range x {
+		point[j] = complex(v, 0)
+	}
+	return point
+}
+
 func describePoint(p *solvers.Problem, x []complex128) string {
 	const shown, digits, bits = 6, 4, 128
 	var entries []string

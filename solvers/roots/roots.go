@@ -143,7 +143,8 @@ func checkShape(method string, p *solvers.Problem, free int) error {
 	case n <= 0:
 		return solvers.Unfit(method, "it has no unknowns")
 	case m < n:
-		return solvers.Unfit(method, "it has %s in %s, too few for a square system; solve(...) finds one real solution",
+		return solvers.Unfit(method, "it has %s in %s, too few for a square system; "+
+			"solve(...) finds one real solution, and follow(...) curves of them",
 			counted(m, "equation"), counted(n, "unknown"))
 	case m > maxUnknowns:
 		return fmt.Errorf("the system has %s in %s, and the limit is %d", counted(m, "equation"), counted(n, "unknown"), maxUnknowns)

@@ -61,7 +61,8 @@ func search(r *run.Run, p *solvers.Problem, options Options) (*finding, error) {
 	}
 	var shape circuit.Shape
 	for attempt := 0; ; attempt++ {
-		f := &finding{Outcome: &continuation.Outcome{}, filter: variety.NewFilter(p), anyPoint: options.AnyPoint, moved: options.From != nil}
+		f := &finding{Outcome: &continuation.Outcome{}, filter: variety.NewFilter(p)}
+		f.anyPoint, f.moved = options.AnyPoint, options.From != nil
 		if shape.Mixing, err = mixing(r, equations, attempt); err == nil {
 			err = f.solve(r, equations, shape, options)
 		}
@@ -171,7 +172,8 @@ func (f *finding) settle(r *run.Run, algebra *elimination.Solver) (over bool) {
 	}
 	switch {
 	case f.obstacle == nil:
-		if f.proof, f.obstacle = algebra.Proof(r.Ctx, f.all), errUnproved; !f.anyPoint && f.proof.Work <= workPerSecond*r.Options.Time.Seconds() {
+		f.proof, f.obstacle = algebra.Proof(r.Ctx, f.all), errUnproved
+		if !f.anyPoint && f.proof.Work <= workPerSecond*r.Options.Time.Seconds() {
 			f.obstacle = f.proof.Run(r.Ctx, r.Options.Threads)
 		}
 	case errors.Is(f.obstacle, variety.ErrInfinite):

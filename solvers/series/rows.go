@@ -15,6 +15,7 @@ var (
 	SPHAPath         = Table[SPHAStep]{place: inPath}
 	HypercomplexPath = Table[HypercomplexStep]{place: inPath}
 	LogitPath        = Table[LogitStep]{place: inPath}
+	CurvePath        = Table[CurvePoint]{place: inPath}
 	RootPaths        = Table[TrackedPoint]{place: inPath}
 )
 
@@ -30,6 +31,9 @@ var (
 	Scenarios       = Table[Scenario]{name: "scenarios"}       // constraints for all
 	Gammas          = Table[GammaRound]{name: "gamma"}         // spha
 	ComplexPlane    = Table[ComplexVariable]{name: "plane"}    // hypercomplex, also for a cut
+	CurveMarks      = Table[CurveMark]{name: "marks"}          // follow
+	CurveStability  = Table[Stability]{name: "stability"}      // follow: a row for each of the path
+	CurveParameter  = Table[Parameter]{name: "parameter"}      // follow: one row
 	Ball            = Table[Radius]{name: "ball"}              // homotopy: one row, for the ball that is deformed
 	Slice           = Table[SliceCoordinate]{name: "plane"}    // homotopy: a row for each variable
 	SliceTrail      = Table[SlicePoint]{name: "trail"}         // homotopy: its path, projected on Slice
@@ -122,6 +126,28 @@ type TrackedPoint struct {
 	Path  int       `column:"path"`
 	T     float64   `column:"t"`
 	Parts []float64 // the real and the imaginary part of each variable in turn
+}
+
+// A CurvePoint is a point on one of the curves of solutions of a system.
+type CurvePoint struct {
+	Curve int `column:"curve"`
+	X     []float64
+}
+
+// A CurveMark is a fold of a curve, or a crossing of several.
+type CurveMark struct {
+	Crossing bool `column:"crossing"`
+	X        []float64
+}
+
+// A Stability is the number of eigenvalues in the right half-plane at a point of a curve.
+type Stability struct {
+	Unstable int `column:"unstable"`
+}
+
+// A Parameter is the variable along which curves are followed.
+type Parameter struct {
+	Variable int `column:"variable"` // from 1
 }
 
 // A LogitStep is a point on the path of logit quantal response equilibria.

@@ -19,7 +19,7 @@ import (
 // enclosesRoots reports whether the check of a certificate also covers the result's points.
 func enclosesRoots(c solvers.Certificate) bool {
 	switch c.(type) {
-	case *cert.Roots, *cert.RealRoots:
+	case *cert.Roots, *cert.RealRoots, *cert.Curves:
 		return true
 	}
 	return false

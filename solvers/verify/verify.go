@@ -24,7 +24,7 @@ func checkers() []checker {
 	return []checker{
 		checkLP, checkSDP, checkLocal, checkSPHA, checkAuto, checkBranch, checkMoment, checkMinorant,
 		checkHomotopy, checkRoots, checkRealRoots, checkRanges, checkGames, checkSeparation, checkMaxcut,
-		checkProfiles,
+		checkProfiles, checkCurves,
 	}
 }
 

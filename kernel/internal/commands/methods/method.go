@@ -44,6 +44,7 @@ func (s solver) refusal(t task) error {
 // A task is what a command hands to a solver. It sets the fields of its kind.
 type task struct {
 	problem         *solvers.Problem
+	parameter       int // the place of the variable along which to follow
 	game            *solvers.NormalForm
 	graph           *solvers.Graph
 	inside, outside [][]float64 // points to separate

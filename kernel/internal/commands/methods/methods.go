@@ -18,7 +18,7 @@ func everything() (all family) {
 	for _, f := range []family{
 		solveFamily(), pricesFamily(), customFamily(),
 		autoFamily(), sphaFamily(), momentFamily(), quantifiedFamily(), branchFamily(), dcFamily(),
-		homotopyFamily(), rootsFamily(), gamesFamily(), separationFamily(), maxcutFamily(),
+		homotopyFamily(), rootsFamily(), followFamily(), gamesFamily(), separationFamily(), maxcutFamily(),
 		sdpFamily(), lpFamily(), localFamily(),
 	} {
 		all = family{append(all.commands, f.commands...), append(all.methods, f.methods...), append(all.solvers, f.solvers...)}

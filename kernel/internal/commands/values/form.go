@@ -52,7 +52,8 @@ func FormOf(arrays *interp.List) (*solvers.NormalForm, error) {
 	g := &solvers.NormalForm{Payoffs: make([][]float64, arrays.Len())}
 	wrongShape := func(p int) error {
 		return interp.Errorf("the payoffs of player %d are not numbers with an index for each of the %d players, like the first player's",
-			p+1, arrays.Len()).Suggest("write nash(A, B) for two matrices, or nash([A, B, C]) where A[i][j][k] is what the first player gets")
+			p+1, arrays.Len()).
+			Suggest("write nash(A, B) for two matrices, or nash([A, B, C]) where A[i][j][k] is what the first player gets")
 	}
 	for inner := arrays; len(g.Sizes) < arrays.Len(); g.Sizes = append(g.Sizes, inner.Len()) {
 		var ok bool

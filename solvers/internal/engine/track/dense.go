@@ -104,6 +104,18 @@ func (lu *LU[T]) Condition() float64 {
 	return worst
 }
 
+// LogDet returns the logarithm of the size, and the sign, of the determinant of a real matrix that has been factored.
+func (lu *LU[T]) LogDet() (log, sign float64) {
+	sign = 1
+	for k, row := range lu.pivots {
+		inverse, _ := any(lu.A[k*lu.n+k]).(float64)
+		if log -= math.Log(math.Abs(inverse)); (inverse < 0) != (row != k) {
+			sign = -sign
+		}
+	}
+	return log, sign
+}
+
 // Solve replaces b by A⁻¹ b.
 func (lu *LU[T]) Solve(b []T) {
 	n, a := lu.n, lu.A

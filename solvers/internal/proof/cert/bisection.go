@@ -1,6 +1,11 @@
 package cert
 
-import "github.com/nadir-kernel/nadir/solvers/internal/proof/contract"
+import (
+	"slices"
+
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/contract"
+)
 
 // A Paving divides a box by a tree, and says what each leaf holds of the solutions of a problem.
 type Paving struct {
@@ -56,4 +61,34 @@ func Enclosed(box contract.Box) Root {
 		root.Centre, root.Radii = append(root.Centre, complex(centre, 0)), append(root.Radii, radius)
 	}
 	return root
+}
+
+// Curves shows that the solutions of a problem in a box are the arcs of the regions, which lie on the result's
+// path, apart from tiny undecided boxes. Where a variable has no bound, nothing is claimed beyond the box.
+type Curves struct {
+	Paving
+	// Extent is a box round the solutions, against which sizes are measured.
+	Extent    contract.Box
+	Parameter int
+}
+
+// Kind names the certificate.
+func (*Curves) Kind() string { return "boxes round the curves" }
+
+// SingularShare is the most that a box round a singular point may have of each side of the extent.
+const SingularShare = 1e-3
+
+// IsTiny reports whether a box may stay undecided.
+func (c *Curves) IsTiny(box contract.Box) bool {
+	return slices.EqualFunc(box, c.Extent, func(side, whole interval.Interval) bool { return side.Width() <= SingularShare*whole.Width() })
+}
+
+// Free returns the first variable that the rows of a region do not determine, or -1.
+func (r *Region) Free() int {
+	for j := range r.Box {
+		if !slices.ContainsFunc(r.Rows, func(row contract.Row) bool { return row.Variable == j }) {
+			return j
+		}
+	}
+	return -1
 }

@@ -20,13 +20,13 @@ type Settings struct {
 	MaxBoxes int
 	// Rank is the number of variables that a region must determine: all for a root, and one fewer for an arc.
 	Rank int
-	// A side is not halved once it is below Relative times its own size, or Absolute times the first box's side.
+	// A side is not halved once it is below Relative times its own size, or Absolute times the extent's side.
 	Relative, Absolute float64
 	// Visit sees every box after its contraction, or before it if that excludes it, in the order of the nodes.
 	Visit func(box contract.Box, depth int, fate cert.Fate)
 }
 
-// A box is small when each side is below smallShare of the first. Isolated solutions leave few of those, so
+// A box is small when each side is below smallShare of the extent. Isolated solutions leave few of those, so
 // more than maxSmall that have to be halved are taken for a set on which no test can succeed.
 const (
 	smallShare = 1e-4
@@ -48,15 +48,15 @@ type verdict struct {
 	region cert.Region
 }
 
-// Pave searches the box, which must be bounded, breadth first.
-func Pave(ctx context.Context, p *solvers.Problem, box contract.Box, settings Settings) (*Outcome, error) {
+// Pave searches the box, which must be bounded, breadth first. Sides are measured against those of the extent.
+func Pave(ctx context.Context, p *solvers.Problem, box, extent contract.Box, settings Settings) (*Outcome, error) {
 	o, small := &Outcome{Paving: cert.Paving{Box: box}}, 0
 	judges := make([]*judge, par.Threads(settings.Threads))
 	for depth, level := 0, []contract.Box{box}; len(level) > 0; depth++ {
 		verdicts := make([]verdict, len(level))
 		err := par.For(settings.Threads, len(level), func(worker, i int) error {
 			if judges[worker] == nil {
-				judges[worker] = &judge{contract.New(p), settings, box}
+				judges[worker] = &judge{contract.New(p), settings, extent}
 			}
 			if verdicts[i].box = level[i]; ctx.Err() == nil {
 				verdicts[i] = judges[worker].decide(level[i])
@@ -69,7 +69,7 @@ func Pave(ctx context.Context, p *solvers.Problem, box contract.Box, settings Se
 		planned := len(o.Nodes) + len(level)
 		level = nil
 		for _, v := range verdicts {
-			isSmall := v.Fate == cert.Halved && !hasSideAbove(v.box, box, smallShare)
+			isSmall := v.Fate == cert.Halved && !hasSideAbove(v.box, extent, smallShare)
 			if isSmall {
 				small++
 			}
@@ -92,9 +92,9 @@ func Pave(ctx context.Context, p *solvers.Problem, box contract.Box, settings Se
 	return o, nil
 }
 
-func hasSideAbove(box, first contract.Box, share float64) bool {
+func hasSideAbove(box, extent contract.Box, share float64) bool {
 	for j, side := range box {
-		if side.Rad() > share*first[j].Rad() {
+		if side.Rad() > share*extent[j].Rad() {
 			return true
 		}
 	}
@@ -105,7 +105,7 @@ func hasSideAbove(box, first contract.Box, share float64) bool {
 type judge struct {
 	*contract.System
 	Settings
-	first contract.Box
+	extent contract.Box
 }
 
 func (j *judge) decide(given contract.Box) verdict {
@@ -116,7 +116,7 @@ func (j *judge) decide(given contract.Box) verdict {
 	continuous := j.Linearize(v.box)
 	variable := j.choose(v.box, continuous)
 	if continuous {
-		if j.IsNoise() {
+		if j.IsNoise() && !hasSideAbove(v.box, j.extent, smallShare) {
 			variable = -1
 		}
 		if rows := j.Precondition(); len(rows) == j.Rank {
@@ -133,11 +133,11 @@ func (j *judge) decide(given contract.Box) verdict {
 }
 
 // choose returns the variable to halve, or -1 if all sides are too narrow. It is the one with the largest
-// share of the equations' variation (Trombettoni et al., 2011), helped by its share of the first box.
+// share of the equations' variation (Trombettoni et al., 2011), helped by its share of the extent.
 func (j *judge) choose(box contract.Box, continuous bool) int {
 	scores, widest := make([]float64, len(box)), 0.0
 	for k, side := range box {
-		scores[k] = side.Rad() / max(j.first[k].Rad(), math.SmallestNonzeroFloat64)
+		scores[k] = side.Rad() / max(j.extent[k].Rad(), math.SmallestNonzeroFloat64)
 		widest = max(widest, scores[k])
 	}
 	for k := range scores {
@@ -156,7 +156,7 @@ func (j *judge) choose(box contract.Box, continuous bool) int {
 	}
 	best := -1
 	for k, side := range box {
-		if side.Rad() > max(j.Relative*side.Mag(), j.Absolute*j.first[k].Rad()) && (best < 0 || scores[k] > scores[best]) {
+		if side.Rad() > max(j.Relative*side.Mag(), j.Absolute*j.extent[k].Rad()) && (best < 0 || scores[k] > scores[best]) {
 			best = k
 		}
 	}
