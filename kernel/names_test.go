@@ -152,3 +152,53 @@ End`})
 		assert r["make"] == {"York": 3, "Hull": 1} and r["make(Hull)"] == 1 and table(r, "make").index == ["York", "Hull"]
 		assert dual(r, "cap") == {"York": 1, "Hull": 0} and dual(r, "total") == 2 and slack(r, "cap(Hull)") == 2`)
 }
+
+// Within its range a price predicts the optimum, and just outside it does not.
+func TestSensitivityPredicts(t *testing.T) {
+	mustRun(t, kernel.NewSession(kernel.Config{}), `
+		var x[3] in [0, 9]
+		for seed in 1..4
+			A = 1 + rand(3, 3, seed = seed); b = 5 + rand(3, seed = 10 + seed); c = 1 + rand(3, seed = 20 + seed)
+			best(b, c) = maximize c'*x subject to use: A*x + 1 <= b, band: 0.2 <= x[1] <= 2 using lp
+			r = best(b, c); report = sensitivity(r)
+			assert report.name == ["use[1]", "use[2]", "use[3]", "band", "x[1]", "x[2]", "x[3]"]
+			assert approx(report.value[1..3] + report.slack[1..3], b) and approx(report.dual[4], dual(r, "band"))
+			for i in 1..3, edge in [report[i].low, report[i].high]
+				if isfinite(edge); assert approx(best(with(b, i, edge), c).value, r.value + report[i].dual*(edge - b[i])); end
+			end
+			for j in 1..3, edge in [report[4 + j].low, report[4 + j].high]
+				if isfinite(edge)
+					assert approx(best(b, with(c, j, edge)).value, r.value + r[x[j]]*(edge - c[j]))
+					assert not approx(best(b, with(c, j, edge + sign(edge - c[j])/1000))[x], r[x])
+				end
+			end
+		end
+
+		var k in 0..3
+		report = sensitivity(minimize 3x[1] + k subject to cover: x[1] + k >= 3.5)
+		assert approx(report.dual, [3, 0, -2]) and approx(report[1].low, 3)
+		report = sensitivity(minimize x[1]^2 subject to least: x[1] >= 2)
+		assert approx(report.dual, [4, 0], 1e-5) and report.low == [missing, missing]`)
+}
+
+func TestConflictsByName(t *testing.T) {
+	text := mustRun(t, kernel.NewSession(kernel.Config{}), `
+		var x[2] in [-9, 9]
+		assert (minimize x[1]).conflict == [] and (minimize x[1] subject to a: x[1] >= 1, b: 3 <= 2).conflict == ["b"]
+		assert (minimize x[1] subject to ring: x'*x <= 1, x[2] >= -5, x[1] >= 2).conflict == ["ring", "x[1] >= 2"]
+		minimize x[1] subject to band[i]: 3 <= x[i] <= 4 for i in 1..2, spare: x[1] <= 8, total: sum(x) <= 5 using lp`).text()
+	if !strings.Contains(text, "conflict: band[1], band[2], total\n") {
+		t.Error(text)
+	}
+}
+
+func TestMatrixDualInAnyUnits(t *testing.T) {
+	mustRun(t, kernel.NewSession(kernel.Config{}), `
+		var X[2, 2]
+		S, C = symmetric(X), [[2, 1], [1, 2]]
+		for unit in [1, 1e-7, 1e7], m in [auto, sdp]
+			r = maximize -unit*trace(C*S) subject to one: trace(S) == 1, cone: psd(S/unit) using m
+			assert approx(dual(r, "cone")/unit^2, ones(2, 2), 1e-4) and approx(slack(r, "cone")*unit, [[1, -1], [-1, 1]]/2, 1e-4)
+			assert approx(sensitivity(r).dual[3..5]/unit, zeros(3), 1e-4)
+		end`)
+}

@@ -23,6 +23,7 @@ type Prices struct {
 
 	// solved is the result that they come from, whose problem may be Fixed.
 	solved *solvers.Result
+	owners []int // as fix gives them
 }
 
 // ErrNoDuals says that no multipliers belong to a result's point.
@@ -40,7 +41,7 @@ func Duals(ctx context.Context, r *solvers.Result) (Prices, error) {
 		return Prices{}, errors.New("only a feasible point of a minimum or maximum has duals")
 	}
 	isMatrix := func(c solvers.Constraint) bool { return c.Relation == solvers.Semidefinite }
-	own := Prices{r.Duals, r.MatrixDuals, r}
+	own := pricesOf(r, nil)
 	lacksMatrices := r.MatrixDuals == nil && slices.ContainsFunc(r.Problem.Constraints, isMatrix)
 	if len(r.Problem.Constraints) == 0 || r.Duals != nil && !lacksMatrices {
 		return own, nil
@@ -51,16 +52,21 @@ func Duals(ctx context.Context, r *solvers.Result) (Prices, error) {
 	case ctx.Err() != nil:
 		return Prices{}, ctx.Err()
 	case err == nil && again.Duals != nil:
-		n := len(r.Problem.Constraints)
-		duals := slices.Clone(again.Duals[:n])
-		for i, k := range owners {
-			duals[k] += again.Duals[n+i]
-		}
-		return Prices{duals, again.MatrixDuals, again}, nil
+		return pricesOf(again, owners), nil
 	case r.Duals != nil:
 		return own, nil
 	}
 	return Prices{}, ErrNoDuals
+}
+
+// pricesOf returns those of a result, whose last constraints are parts of their owners.
+func pricesOf(solved *solvers.Result, owners []int) Prices {
+	n := len(solved.Duals) - len(owners)
+	duals := slices.Clone(solved.Duals[:n])
+	for i, k := range owners {
+		duals[k] += solved.Duals[n+i]
+	}
+	return Prices{duals, solved.MatrixDuals, solved, owners}
 }
 
 // HasPrices reports whether r is of the kind that Duals takes.
@@ -87,6 +93,18 @@ func solveFixed(ctx context.Context, r *solvers.Result, p *solvers.Problem) (aga
 		return nil, ErrNoDuals
 	}
 	return again, nil
+}
+
+// Ranged returns the Ranging of the problem that the prices belong to, and the prices of the basis that it refers to.
+// They differ from these only at a degenerate vertex.
+func (prices Prices) Ranged(ctx context.Context) (Prices, solvers.Ranging, error) {
+	ranging, err := Ranging(ctx, prices.solved)
+	if err != nil {
+		return Prices{}, ranging, err
+	}
+	basic := *prices.solved
+	basic.Duals = ranging.Duals
+	return pricesOf(&basic, prices.owners), ranging, nil
 }
 
 // ReducedCosts returns, per variable, the rate at which the optimum grows when a bound moves that variable:

@@ -3,6 +3,7 @@ package sdp
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
@@ -80,4 +81,15 @@ func prices(p *solvers.Problem, x []dense.Matrix) []float64 {
 		}
 	}
 	return rates
+}
+
+// matrixDuals returns the multiplier of each semidefinite constraint, by its place.
+func matrixDuals(p *solvers.Problem, x []dense.Matrix) map[int][][]float64 {
+	duals := map[int][][]float64{}
+	for k, c := range p.Constraints {
+		for i := range c.Matrix {
+			duals[k] = append(duals[k], slices.Clone(x[k].Row(i)))
+		}
+	}
+	return duals
 }

@@ -84,6 +84,7 @@ func solveOnFace(ctx context.Context, p *solvers.Problem, options solvers.Option
 		return reduced, err
 	}
 	result := *reduced
+	result.MatrixDuals = nil // those on a face are no multipliers of the whole
 	result.Problem, result.Duals = p, reduced.Duals[:min(len(reduced.Duals), len(p.Constraints))]
 	if result.Proof.Certificate != nil {
 		result.Proof.Certificate = &cert.Borrowed{Result: reduced, Reduced: true}
@@ -109,7 +110,7 @@ func solve(ctx context.Context, p *solvers.Problem, options solvers.Options) (*s
 	}
 	result := search.Finish()
 	if a.dual != nil && (result.Status == solvers.Optimal || result.Status == solvers.Feasible) {
-		result.Duals = prices(p, a.dual)
+		result.Duals, result.MatrixDuals = prices(p, a.dual), matrixDuals(p, a.dual)
 	}
 	return result, nil
 }

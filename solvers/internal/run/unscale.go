@@ -1,8 +1,11 @@
 package run
 
 import (
+	"maps"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/units"
@@ -22,6 +25,13 @@ func outOfUnits(scaled *solvers.Result, u *units.Rescaling) *solvers.Result {
 	r.Duals = slices.Clone(r.Duals)
 	for k := range r.Duals {
 		r.Duals[k] = math.Ldexp(r.Duals[k], u.Cost-u.Constraints[k])
+	}
+	r.MatrixDuals = maps.Clone(r.MatrixDuals)
+	for k, y := range r.MatrixDuals {
+		r.MatrixDuals[k] = make([][]float64, len(y))
+		for i, row := range y {
+			r.MatrixDuals[k][i] = floats.ScaleTo(make([]float64, len(row)), math.Ldexp(1, u.Cost-u.Constraints[k]), row)
+		}
 	}
 	if r.Proof.Certificate != nil {
 		r.Proof.Certificate = &cert.Rescaled{Result: scaled, Vars: u.Vars, Cost: u.Cost, Constraints: u.Constraints, Sizes: u.Sizes}

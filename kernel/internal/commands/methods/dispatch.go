@@ -33,7 +33,7 @@ func dispatch(c *builtin.Call, command string, t task) (*values.Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	if c.Context.Err() != nil && !c.Forked {
+	if r.Limit = options.Time; c.Context.Err() != nil && !c.Forked {
 		c.Env.Host.Interrupted(r)
 	}
 	return r, nil

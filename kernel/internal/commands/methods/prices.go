@@ -20,6 +20,15 @@ func pricesFamily() family {
 			"and `psd` the matrix itself.",
 		Example: model + `round(slack(r, "cap")[2], 6)  # 2`,
 		Run:     func(c *builtin.Call) (interp.Value, error) { return byName(c, (*values.Result).SlacksOf) },
+	}, {
+		Usage: "sensitivity(result)",
+		Help: "A table `name kind value slack dual low high`, with a row for each constraint and each variable. A variable's `dual` is " +
+			"its reduced cost. In a linear program, `low` and `high` are how far the right side, or the variable's cost, may move " +
+			"while the basis stays. With integers it is of the problem with them fixed.",
+		Example: model + "report = sensitivity(r)\nround([report[1].low, report[1].high], 6)  # [3, 6]",
+		Run: func(c *builtin.Call) (interp.Value, error) {
+			return builtin.Argument[*values.Result](&c.Arguments, "result", "a result").Sensitivity(c.Thread)
+		},
 	}}}
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/nadir-kernel/nadir/kernel/internal/commands/methods"
 	"github.com/nadir-kernel/nadir/kernel/internal/commands/values"
 	"github.com/nadir-kernel/nadir/kernel/internal/interp"
+	"github.com/nadir-kernel/nadir/solvers"
 )
 
 // A jsonWriter writes values in the order of their fields, which encoding/json would not keep.
@@ -105,7 +106,8 @@ func (w *jsonWriter) object(fields []interp.Field) error {
 // jsonFields returns the answer of a result, without its problem and its history.
 func jsonFields(r *values.Result) []interp.Field {
 	fields := slices.DeleteFunc(r.Fields(), func(f interp.Field) bool {
-		return slices.Contains([]string{"path", "trace", "evidence", "variables", "problem", "point"}, f.Name)
+		return slices.Contains([]string{"path", "trace", "evidence", "variables", "problem", "point"}, f.Name) ||
+			f.Name == "conflict" && r.Status != solvers.Infeasible
 	})
 	switch {
 	case r.Problem == nil:

@@ -31,9 +31,11 @@ const (
 
 // Render returns v as a notebook shows it. It hears an interrupt that comes while it works.
 func Render(t *interp.Thread, v interp.Value) (display.Bundle, error) {
-	switch v.(type) {
-	case interp.Number, interp.Bool, *values.Result:
+	switch v := v.(type) {
+	case interp.Number, interp.Bool:
 		return render(v)
+	case *values.Result:
+		return v.Shown(t), nil
 	}
 	return interp.Detached(t, func() (display.Bundle, error) { return render(v) })
 }

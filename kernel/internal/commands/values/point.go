@@ -58,14 +58,15 @@ func (p *Point) Index(t *interp.Thread, indices []interp.Value) (interp.Value, e
 	if len(indices) > 1 {
 		what = interp.NewList(indices...)
 	}
-	if e, ok := what.(interp.Expr); ok {
-		if i, ok := p.Of.layout().place[e.Expr]; ok {
-			return interp.Number(p.X[i]), nil
+	what, err := t.Map(what, func(v interp.Value) (interp.Value, error) {
+		v, err := p.resolve(v)
+		if err != nil {
+			return nil, err
 		}
-	}
-	what, err := t.Map(what, p.resolve)
-	if err != nil {
-		return nil, err
+		return t.Map(v, p.lookUp)
+	})
+	if err != nil || !interp.HoldsVariable(what) {
+		return what, err
 	}
 	return Transform(t, what, func(roots []*expr.Expr) ([]*expr.Expr, error) {
 		if p.Of.Problem != nil && p.Of.Problem.Quantified() {
@@ -85,6 +86,15 @@ func (p *Point) Index(t *interp.Thread, indices []interp.Value) (interp.Value, e
 		}
 		return constants, failure
 	})
+}
+
+// lookUp returns the value of one of the problem's variables, and any other expression as it is.
+func (p *Point) lookUp(v interp.Value) (interp.Value, error) {
+	e, _ := interp.AsExpr(v)
+	if i, ok := p.Of.layout().place[e]; ok {
+		return interp.Number(p.X[i] + 0), nil // adding 0 clears the sign of -0
+	}
+	return interp.FromExpr(e), nil
 }
 
 // coordinate returns the value of a variable. An entry of a vector that the problem never

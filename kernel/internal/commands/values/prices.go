@@ -2,6 +2,7 @@ package values
 
 import (
 	"sync"
+	"sync/atomic"
 
 	"github.com/nadir-kernel/nadir/kernel/internal/interp"
 	"github.com/nadir-kernel/nadir/solvers/explain"
@@ -10,21 +11,30 @@ import (
 // A lazy is something about a result that is worked out when it is first asked for.
 // Work that fails, as it does at an interrupt, is done again the next time.
 type lazy[T any] struct {
-	mu    sync.Mutex
-	value *T
+	working sync.Mutex
+	value   atomic.Pointer[T]
 }
 
 func (l *lazy[T]) get(work func() (T, error)) (T, error) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	if l.value == nil {
-		v, err := work()
-		if err != nil {
-			return v, err
-		}
-		l.value = &v
+	l.working.Lock()
+	defer l.working.Unlock()
+	v, ok := l.known()
+	if ok {
+		return v, nil
 	}
-	return *l.value, nil
+	v, err := work()
+	if err == nil {
+		l.value.Store(&v)
+	}
+	return v, err
+}
+
+// known returns the value if it has been worked out, and waits for nothing.
+func (l *lazy[T]) known() (v T, ok bool) {
+	if p := l.value.Load(); p != nil {
+		return *p, true
+	}
+	return v, false
 }
 
 // Prices returns the multipliers at the result's point.

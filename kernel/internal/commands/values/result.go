@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/nadir-kernel/nadir/display"
 	"github.com/nadir-kernel/nadir/display/views"
@@ -30,10 +31,13 @@ type Result struct {
 	AtWorst bool
 
 	Statement
+	// Limit is the time that the solve was given; 0 for the default.
+	Limit time.Duration
 
-	rows   func() []Row
-	layout func() *layout
-	prices *lazy[explain.Prices]
+	rows     func() []Row
+	layout   func() *layout
+	prices   *lazy[explain.Prices]
+	conflict *lazy[solvers.Conflict]
 }
 
 // NewResult wraps what a package's Solve returns.
@@ -48,6 +52,7 @@ func NewResult(r *solvers.Result, err error) (*Result, error) {
 		Verify:   func(ctx context.Context) error { return verify.Result(ctx, r) },
 		layout:   sync.OnceValue(func() *layout { return newLayout(r.Problem) }),
 		prices:   new(lazy[explain.Prices]),
+		conflict: new(lazy[solvers.Conflict]),
 	}
 	v.rows = sync.OnceValue(v.groupRows)
 	return v, nil
@@ -75,7 +80,7 @@ func (r *Result) summary() []interp.Field {
 		Field("bound", interp.Number(r.Bound)),
 		Field("gap", interp.Number(r.Gap)),
 		Field("method", interp.String(r.Method)),
-		Field("note", interp.String(r.Note)),
+		Field("note", interp.String(r.note())),
 		Field("proof", interp.String(r.Proof.Summary)),
 		Field("stopped", interp.String(r.Stopped)),
 		Field("seconds", interp.Number(r.Seconds)),
@@ -92,6 +97,7 @@ func (r *Result) Fields() []interp.Field {
 	)
 	if r.Problem != nil {
 		fields = append(fields,
+			r.conflictField(),
 			Field("exact", interp.Bool(r.Exact)),
 			interp.Field{Name: "duals", Get: func() interp.Value { return r.WithIdle(r.Duals) }, Find: r.duals},
 			Field("point", interp.Numbers(r.X)),

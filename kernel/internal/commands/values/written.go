@@ -48,7 +48,7 @@ const (
 	loose = iota
 	ofSum
 	ofProduct
-	atomic
+	tight
 )
 
 var operators = map[syntax.Token]string{
@@ -87,24 +87,24 @@ func (t typesetter) within(e syntax.Expr, least int) string {
 func (t typesetter) formula(e syntax.Expr) (latex string, binding int) {
 	switch n := e.(type) {
 	case *syntax.Name:
-		return views.NameLaTeX(n.Name), atomic
+		return views.NameLaTeX(n.Name), tight
 	case *syntax.Number:
 		if latex = display.NumberLaTeX(display.Number(n.Value)); strings.Contains(latex, "^") {
 			return latex, ofProduct
 		}
-		return latex, atomic
+		return latex, tight
 	case *syntax.String:
-		return views.TextLaTeX(n.Value), atomic
+		return views.TextLaTeX(n.Value), tight
 	case *syntax.Index:
-		return t.subscripted(n.X, n.Indices), atomic
+		return t.subscripted(n.X, n.Indices), tight
 	case *syntax.Transpose:
-		return "{" + t.within(n.X, atomic) + `}^\top `, atomic
+		return "{" + t.within(n.X, tight) + `}^\top `, tight
 	case *syntax.List:
-		return `\left[` + t.list(n.Items) + `\right]`, atomic
+		return `\left[` + t.list(n.Items) + `\right]`, tight
 	case *syntax.Range:
-		return `\{` + t.within(n.From, ofSum) + `, \ldots, ` + t.within(n.To, ofSum) + `\}`, atomic
+		return `\{` + t.within(n.From, ofSum) + `, \ldots, ` + t.within(n.To, ofSum) + `\}`, tight
 	case *syntax.Comprehension:
-		return `\left[` + t.within(n.Item, loose) + " : " + t.clauses(n.Clauses) + `\right]`, atomic
+		return `\left[` + t.within(n.Item, loose) + " : " + t.clauses(n.Clauses) + `\right]`, tight
 	case *syntax.Unary:
 		if n.Op != syntax.Not {
 			return n.Op.String() + t.within(n.X, ofProduct), ofSum
@@ -120,7 +120,7 @@ func (t typesetter) formula(e syntax.Expr) (latex string, binding int) {
 			return t.call(name.Name, n.Args)
 		}
 	case *syntax.Field, *syntax.All, *syntax.Last, *syntax.Bool:
-		return views.TextLaTeX(t.source.OneLine(e.Where())), atomic
+		return views.TextLaTeX(t.source.OneLine(e.Where())), tight
 	}
 	return views.TextLaTeX(t.source.OneLine(e.Where())), loose
 }
@@ -128,7 +128,7 @@ func (t typesetter) formula(e syntax.Expr) (latex string, binding int) {
 func (t typesetter) arithmetic(n *syntax.Arithmetic) (latex string, binding int) {
 	switch first := n.Links[0]; {
 	case first.Op == syntax.Power || first.Op == syntax.DotPower:
-		return "{" + t.within(n.First, atomic) + "}^{" + t.within(first.X, loose) + "}", ofProduct
+		return "{" + t.within(n.First, tight) + "}^{" + t.within(first.X, loose) + "}", ofProduct
 	case first.Op <= syntax.Minus:
 		return t.chain(n.First, n.Links, ofSum, ofProduct), ofSum
 	case first.Op == syntax.Divide && len(n.Links) == 1:
@@ -142,7 +142,7 @@ func (t typesetter) chain(first syntax.Expr, links []syntax.Link, leading, follo
 	for _, l := range links {
 		operator, operand := operators[l.Op], t.within(l.X, following)
 		if l.Op == syntax.Divide {
-			operand = t.within(l.X, atomic)
+			operand = t.within(l.X, tight)
 		} else if l.Op == syntax.Times && strings.ContainsAny(strings.TrimLeft(operand, "{")[:1], "0123456789") {
 			operator = ` \cdot `
 		}
@@ -163,14 +163,14 @@ func (t typesetter) call(name string, args []syntax.Arg) (latex string, binding 
 			items[i] = views.TextLaTeX(arg.Name.Name) + " = " + items[i]
 		}
 	}
-	return views.TextLaTeX(name) + `\left(` + strings.Join(items, ", ") + `\right)`, atomic
+	return views.TextLaTeX(name) + `\left(` + strings.Join(items, ", ") + `\right)`, tight
 }
 
 func (t typesetter) subscripted(base syntax.Expr, indices []syntax.Expr) string {
 	if indices == nil {
-		return t.within(base, atomic)
+		return t.within(base, tight)
 	}
-	return "{" + t.within(base, atomic) + "}_{" + t.list(indices) + "}"
+	return "{" + t.within(base, tight) + "}_{" + t.list(indices) + "}"
 }
 
 func (t typesetter) list(items []syntax.Expr) string {
