@@ -89,11 +89,12 @@ const transportModel = `
 	cost = dict(lanes, key = ["from", "to"], value = "cost")
 	plants = unique(lanes.from); towns = unique(lanes.to)
 	var ship[keys(cost)] in [0, inf]
-	p = problem(sum(cost[k]*ship[k] for k in keys(cost)))
+	r = minimize sum(cost[k]*ship[k] for k in keys(cost))
 		subject to cap[f]: sum(ship[f, t] for t in towns if [f, t] in cost) <= 12 for f in plants,
-		           need[t]: sum(ship[f, t] for f in plants if [f, t] in cost) >= 10 for t in towns;`
+		           need[t]: sum(ship[f, t] for f in plants if [f, t] in cost) >= 10 for t in towns
+		using lp(time = 0.001);`
 
-// BenchmarkNamedLanes reads a transport model from a file and builds it, and reports the CPU time for each lane.
+// BenchmarkNamedLanes reads a transport model from a file, builds it and hands it to lp, which gets no time to solve it.
 func BenchmarkNamedLanes(b *testing.B) {
 	for _, side := range []int{316, 1000} {
 		b.Run(strconv.Itoa(side*side), func(b *testing.B) {

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/nadir-kernel/nadir/solvers/expr"
@@ -153,17 +154,24 @@ func (p *Problem) Validate() error {
 	return fmt.Errorf("the objective %w", checkExprs(declared, p.Exprs()))
 }
 
+// checkExprs walks the graph by itself: variables are most of a large problem, and need no place among the nodes seen.
 func checkExprs(declared map[*expr.Expr]bool, roots []*expr.Expr) error {
-	for e := range expr.Walk(roots...) {
-		if e.Op() == expr.OpVar && !declared[e] {
-			return fmt.Errorf("mentions %v, which is not among the problem's variables", e)
-		}
-		if !scalar.Finite(e.Value()) {
-			return fmt.Errorf("holds the number %v", expr.Const(e.Value()))
-		}
-		for i, c := range e.Coefs() {
-			if !scalar.Finite(c) {
-				return fmt.Errorf("multiplies %v by %v", e.Args()[i], expr.Const(c))
+	seen := map[*expr.Expr]bool{}
+	for stack := [][]*expr.Expr{roots}; len(stack) > 0; {
+		nodes := stack[len(stack)-1]
+		stack = stack[:len(stack)-1]
+		for _, e := range nodes {
+			switch {
+			case declared[e] || seen[e]:
+			case e.Op() == expr.OpVar:
+				return fmt.Errorf("mentions %v, which is not among the problem's variables", e)
+			case !scalar.Finite(e.Value()):
+				return fmt.Errorf("holds the number %v", expr.Const(e.Value()))
+			default:
+				if i := slices.IndexFunc(e.Coefs(), func(c float64) bool { return !scalar.Finite(c) }); i >= 0 {
+					return fmt.Errorf("multiplies %v by %v", e.Args()[i], expr.Const(e.Coefs()[i]))
+				}
+				seen[e], stack = true, append(stack, e.Args())
 			}
 		}
 	}
