@@ -1,0 +1,237 @@
+package check
+
+import (
+	"math"
+	"slices"
+)
+
+// An Op is the operation of a term.
+type Op string
+
+// The operations that are not in the table of functions of one operand.
+const (
+	opVariable Op = "variable"
+	opLinear   Op = "linear"
+	Mul        Op = "mul"
+	Div        Op = "div"
+	Max        Op = "max"
+	Min        Op = "min"
+	Norm       Op = "norm"  // the p-norm, for a parameter p > 1
+	Power      Op = "power" // the first operand to the power of the second
+	Atan2      Op = "atan2"
+)
+
+// The functions of one operand that steps single out.
+const (
+	Pow       Op = "pow" // to the power of its parameter
+	Abs       Op = "abs"
+	Exp       Op = "exp"
+	Log       Op = "log"
+	XLogX     Op = "xlogx"     // u·log u, and 0 at 0
+	ExpBase   Op = "expbase"   // its parameter to the power of the operand
+	Piecewise Op = "piecewise" // linear between the points whose xs and then ys are its parameters
+)
+
+// A function is what is known of an operation with one operand. Each part takes a range of the operand.
+type function struct {
+	// image encloses the values where the function is defined. So do slope and bend for its first
+	// and second derivatives, where it is continuous; a kink has all the slopes between its two.
+	image, slope, bend func(x Interval) Interval
+	// preimage, if not nil, encloses the operands in x that have a value in w.
+	preimage func(w, x Interval) Interval
+	domain   Interval
+	pole     bool                  // 0 is not in the domain
+	breaks   func(x Interval) bool // if not nil: it may jump in x, or have a pole other than 0
+}
+
+func always(r Interval) func(Interval) Interval { return func(Interval) Interval { return r } }
+
+func inverse(g func(Interval) Interval) func(w, x Interval) Interval {
+	return func(w, _ Interval) Interval { return g(w) }
+}
+
+// either returns the part of x that is in w or in -w.
+func either(w, x Interval) Interval { return x.meet(w).hull(x.meet(w.Neg())) }
+
+// stairs returns a function that rises, by jumps alone. At the end of a range it may jump just outside.
+func stairs(at func(float64) float64, preimage func(Interval) Interval) *function {
+	image := func(x Interval) Interval { return Interval{at(x.Lo), at(x.Hi)} }
+	return &function{
+		image: image, slope: always(Interval{}), bend: always(Interval{}), preimage: inverse(preimage), domain: entire,
+		breaks: func(x Interval) bool { return !image(x).isPoint() },
+	}
+}
+
+func sign(v float64) float64 { return float64(Float(v).Sign()) }
+
+func arcsineBend(x Interval) Interval { return x.div(x.cosine().whole(3)) }
+
+var functions = map[Op]*function{
+	Exp: {image: Interval.exp, slope: Interval.exp, bend: Interval.exp, preimage: inverse(Interval.log), domain: entire},
+	Log: {
+		image: Interval.log, slope: Interval.Inv, bend: func(x Interval) Interval { return x.whole(-2).Neg() },
+		preimage: inverse(Interval.exp), domain: nonnegative, pole: true,
+	},
+	XLogX: {image: xLogX, slope: func(x Interval) Interval { return x.log().shift(1) }, bend: Interval.Inv, domain: nonnegative},
+	Abs: {
+		image: Interval.abs, domain: entire, preimage: func(w, x Interval) Interval { return either(w.meet(nonnegative), x) },
+		slope: func(x Interval) Interval { return Interval{sign(sign(x.Lo) - 0.5), sign(sign(x.Hi) + 0.5)} },
+		bend: func(x Interval) Interval {
+			if x.has(0) {
+				return nonnegative
+			}
+			return Interval{}
+		},
+	},
+	"sin": {image: Interval.sin, slope: Interval.cos, bend: func(x Interval) Interval { return x.sin().Neg() }, domain: entire},
+	"cos": {
+		image: Interval.cos, slope: func(x Interval) Interval { return x.sin().Neg() }, domain: entire,
+		bend: func(x Interval) Interval { return x.cos().Neg() },
+	},
+	"tan": {
+		image: Interval.tan, slope: func(x Interval) Interval { return x.tan().sqr().shift(1) }, domain: entire,
+		bend:   func(x Interval) Interval { return x.tan().Add(x.tan().whole(3)).scale(2) },
+		breaks: func(x Interval) bool { return !x.tan().IsBounded() },
+	},
+	"tanh": {
+		image: Interval.tanh, slope: tanhSlope, domain: entire,
+		bend: func(x Interval) Interval { return x.tanh().Mul(tanhSlope(x)).scale(-2) },
+	},
+	"asin": {image: Interval.asin, slope: func(x Interval) Interval { return x.cosine().Inv() }, bend: arcsineBend, domain: unit},
+	"acos": {
+		image: Interval.acos, slope: func(x Interval) Interval { return x.cosine().Inv().Neg() }, domain: unit,
+		bend: func(x Interval) Interval { return arcsineBend(x).Neg() },
+	},
+	"atan": {
+		image: Interval.atan, slope: func(x Interval) Interval { return x.sqr().shift(1).Inv() }, domain: entire,
+		bend: func(x Interval) Interval { return x.scale(-2).div(x.sqr().shift(1).sqr()) },
+	},
+	"erf": {
+		image: Interval.erf, slope: Interval.erfSlope, domain: entire,
+		bend: func(x Interval) Interval { return x.scale(-2).Mul(x.erfSlope()) },
+	},
+	"floor": stairs(math.Floor, func(w Interval) Interval { return w.Add(Interval{0, 1}) }),
+	"ceil":  stairs(math.Ceil, func(w Interval) Interval { return w.Add(Interval{-1, 0}) }),
+	"sign":  stairs(sign, func(w Interval) Interval { return Interval{mulDown(min(w.Lo, 0), inf), mulUp(max(w.Hi, 0), inf)} }),
+}
+
+// tanhSlope is 1 - tanh² in the form 4e/(1 + e)², with e = exp(-2|x|), which keeps its digits far out.
+func tanhSlope(x Interval) Interval {
+	return rising(x.abs().scale(-2).exp(), func(e float64) Interval { return point(4 * e).div(point(e).shift(1).sqr()) })
+}
+
+// xLogX falls from 0 to -1/e at 1/e, and rises from there.
+func xLogX(x Interval) Interval {
+	if x = x.meet(nonnegative); x.IsEmpty() {
+		return x
+	}
+	ends, turn := logAt(x.Lo).scale(x.Lo).hull(logAt(x.Hi).scale(x.Hi)), expAt(-1)
+	if !x.meet(turn).IsEmpty() {
+		ends.Lo = min(ends.Lo, -turn.Hi)
+	}
+	return ends
+}
+
+func powerFunction(p Number) *function {
+	need(!p.IsZero() && p.Cmp(one) != 0, "an exponent is 0 or 1")
+	q, r, root := p.Sub(one), p.Sub(Float(2)), p.Inv()
+	f := &function{
+		image: func(x Interval) Interval { return x.power(p) },
+		slope: func(x Interval) Interval { return x.power(q).Mul(p.Enclose()) },
+		bend:  func(x Interval) Interval { return x.power(r).Mul(p.Mul(q).Enclose()) },
+		pole:  p.Sign() < 0, domain: nonnegative,
+	}
+	roots := func(w Interval) Interval {
+		if w = w.meet(nonnegative); w.IsEmpty() {
+			return w
+		}
+		return w.power(root)
+	}
+	switch f.preimage = inverse(roots); {
+	case p.isEven():
+		f.domain, f.preimage = entire, func(w, x Interval) Interval { return either(roots(w), x) }
+	case p.isWhole():
+		f.domain, f.preimage = entire, func(w, x Interval) Interval { return x.meet(roots(w)).hull(x.meet(roots(w.Neg()).Neg())) }
+	}
+	return f
+}
+
+func exponentialFunction(base Number) *function {
+	need(base.Sign() > 0, "the base of an exponential is not positive")
+	rate := base.Enclose().log()
+	image := func(x Interval) Interval {
+		if x.isPoint() && Float(x.Lo).isWhole() && x.Mag() <= MaxDegree {
+			return base.Enclose().whole(int(x.Lo))
+		}
+		return x.Mul(rate).exp()
+	}
+	return &function{
+		image: image, domain: entire,
+		slope: func(x Interval) Interval { return image(x).Mul(rate) },
+		bend:  func(x Interval) Interval { return image(x).Mul(rate.sqr()) },
+		preimage: func(w, x Interval) Interval {
+			if rate.has(0) || w.Hi <= 0 {
+				return x
+			}
+			return w.log().div(rate)
+		},
+	}
+}
+
+func piecewiseFunction(knots []Number) *function {
+	n := len(knots) / 2
+	need(n >= 2 && len(knots) == 2*n, "a piecewise function needs two points or more")
+	xs, ys, slopes := make([]float64, n), knots[n:], make([]Number, n-1)
+	for i, x := range knots[:n] {
+		xs[i] = x.near
+		need(x.exact == nil && (i == 0 || xs[i-1] < xs[i]), "the knots of a piecewise function are not rising floats")
+		if i > 0 {
+			slopes[i-1] = ys[i].Sub(ys[i-1]).Mul(x.Sub(knots[i-1]).Inv())
+		}
+	}
+	// over joins what each piece gives for its part of x.
+	over := func(of func(i int, part Interval) Interval) func(Interval) Interval {
+		return func(x Interval) Interval {
+			all := empty
+			first, _ := slices.BinarySearch(xs, x.Lo)
+			for i := max(first-1, 0); i < n-1 && xs[i] <= x.Hi; i++ {
+				if part := x.meet(Interval{xs[i], xs[i+1]}); !part.IsEmpty() {
+					all = all.hull(of(i, part))
+				}
+			}
+			return all
+		}
+	}
+	at := func(i int, v float64) Interval { return Float(v).Sub(knots[i]).Mul(slopes[i]).Add(ys[i]).Enclose() }
+	return &function{
+		domain: Interval{xs[0], xs[n-1]},
+		image:  over(func(i int, part Interval) Interval { return at(i, part.Lo).hull(at(i, part.Hi)) }),
+		slope:  over(func(i int, _ Interval) Interval { return slopes[i].Enclose() }),
+		bend: over(func(i int, part Interval) Interval {
+			if i == 0 || part.Lo > xs[i] {
+				return Interval{}
+			}
+			return nonnegative.scale(float64(slopes[i].Cmp(slopes[i-1])))
+		}),
+	}
+}
+
+// holds reports whether f is defined all over x.
+func (f *function) holds(x Interval) bool { return x.Within(f.domain) && !(f.pole && x.has(0)) }
+
+func (f *function) isContinuous(x Interval) bool {
+	return f.holds(x) && (f.breaks == nil || !f.breaks(x))
+}
+
+// generalPower encloses xʸ: for x > 0; for x = 0 and y >= 0; and for x < 0 and a whole y.
+func generalPower(x, y Interval) Interval {
+	if y.isPoint() {
+		return x.power(Float(y.Lo))
+	}
+	values := x.meet(nonnegative).realPower(y)
+	if wholes := (Interval{math.Ceil(y.Lo), math.Floor(y.Hi)}); x.Lo < 0 && !wholes.IsEmpty() {
+		sizes := x.Neg().meet(nonnegative).realPower(wholes)
+		values = values.hull(sizes).hull(sizes.Neg())
+	}
+	return values
+}
