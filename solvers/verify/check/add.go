@@ -43,6 +43,7 @@ type Add struct {
 	Corners bool       `proof:"optional"`
 	Far     []Term     `proof:"optional"`
 	Halves  []Halving  `proof:"optional"`
+	Largest []Term     `proof:"optional"` // at most one
 }
 
 // A Part is a weight times a product of factors. Unless a factor is an equation, none may be negative.
@@ -214,7 +215,7 @@ func (c *Checker) definition(k Term) *fact {
 		return t.equation
 	}
 	var right, left Poly = t.form, k.Poly()
-	power := func(j Term, n int64) Poly { return Poly{{one, c.terms[j].self.Power(int(min(n, MaxDegree+1)))}} }
+	power := func(j Term, n int) Poly { return Poly{{one, c.terms[j].self.Power(n)}} }
 	switch {
 	case t.op == opLinear:
 	case t.op == Mul:
@@ -226,10 +227,8 @@ func (c *Checker) definition(k Term) *fact {
 			right, left = append(right, power(arg, 2)...), power(k, 2)
 		}
 	case t.op == Pow:
-		p := t.parameters[0].Rat()
-		need(p.Num().BitLen() < 32 && p.Denom().BitLen() < 32, "the exponent of t%d is no short fraction", k)
-		n := p.Num().Int64()
-		right, left = power(t.args[0], max(n, 0)), power(k, p.Denom().Int64())
+		n, below := t.ratio()
+		right, left = power(t.args[0], max(n, 0)), power(k, below)
 		left[0].Monomial = left[0].Monomial.Times(power(t.args[0], max(-n, 0))[0].Monomial)
 	default:
 		fail("no polynomial equation defines t%d", k)

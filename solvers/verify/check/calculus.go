@@ -60,7 +60,7 @@ func (t *term) isContinuous(box []Interval) bool {
 	case t.f != nil:
 		return t.f.isContinuous(box[t.args[0]])
 	}
-	return t.holds(box)
+	return t.op != Choice && t.holds(box)
 }
 
 // seconds encloses the lower triangle of the second derivatives of t by its operands. It fails unless t is smooth over the box.

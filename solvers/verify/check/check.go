@@ -94,7 +94,7 @@ func (c *Checker) Apply(r Record) error {
 		r.apply(c)
 	})
 	if _, outer := r.(outline); err != nil && !outer && c.ctx.Err() == nil {
-		return fmt.Errorf("the step %s fails: %w", keywordOf(r), err)
+		return fmt.Errorf("the step %q fails: %w", keywordOf(r), err)
 	}
 	return err
 }
@@ -202,17 +202,20 @@ func (c *Checker) assume(p Poly, relation Relation) {
 // End leaves a closed case, and forgets its terms, ranges and facts. The opposite of
 // its supposition becomes a fact: -p >= 0 for p > 0, and for p >= 0 either -p > 0
 // or, if p has whole coefficients and terms, -p - 1 >= 0.
-type End struct{}
+type End struct {
+	Abandoned bool `proof:"optional"` // the case need not be closed, and nothing follows
+}
 
-func (*End) apply(c *Checker) {
+func (s *End) apply(c *Checker) {
 	need(len(c.cases) > 0, "no case is open")
-	need(c.closed, "the case is not closed")
+	need(c.closed || s.Abandoned, "the case is not closed")
 	before := c.cases[len(c.cases)-1]
 	supposed := c.facts[before.facts]
 	c.cases = c.cases[:len(c.cases)-1]
 	c.restore(before)
 	opposite := supposed.poly.Scale(Float(-1))
 	switch {
+	case s.Abandoned:
 	case supposed.relation == Above:
 		c.conclude(opposite, AtLeast)
 	case c.isWhole(opposite):

@@ -1,6 +1,7 @@
 package check
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -39,8 +40,12 @@ type Note struct {
 // Unchecked names something that the result says and that no step shows. The checker repeats it in its report.
 type Unchecked struct{ Text string }
 
-// Missing stands where the steps for the claim could not be written. It fails, with its reason.
+// Missing stands for steps that could not be written: it closes the case, or takes the place of a ray.
+// The other steps are still checked, but the proof as a whole fails with ErrMissing.
 type Missing struct{ Reason string }
+
+// ErrMissing says that a proof has a gap.
+var ErrMissing = errors.New("the claim cannot be checked")
 
 // The subjects of sections.
 const (
@@ -80,6 +85,7 @@ type verdict struct {
 	least               float64 // the proved bound on the cost; +∞ if there is no feasible point
 	unbounded, complete bool
 	reread, finished    bool
+	missing             *Missing
 	report              Report
 }
 
@@ -95,7 +101,6 @@ func (*Claim) outline()     {}
 func (*Point) outline()     {}
 func (*Note) outline()      {}
 func (*Unchecked) outline() {}
-func (*Missing) outline()   {}
 func (*Prove) outline()     {}
 func (*Finish) outline()    {}
 
@@ -116,7 +121,9 @@ func (*Note) apply(*Checker) {}
 
 func (r *Unchecked) apply(c *Checker) { c.report.Unchecked = append(c.report.Unchecked, r.Text) }
 
-func (r *Missing) apply(*Checker) { fail("the claim cannot be checked: %s", r.Reason) }
+func (r *Missing) apply(c *Checker) {
+	c.missing, c.closed, c.unbounded = r, true, c.unbounded || c.section.Subject == Existence
+}
 
 func (r *Prove) apply(c *Checker) {
 	need(c.claim != nil, "a section must follow the claim")
@@ -235,6 +242,9 @@ func (*Finish) apply(c *Checker) {
 	}
 	if c.reread {
 		c.proved("Parts of the proof read numbers such as 0.1 as the fractions that they were rounded from.")
+	}
+	if c.missing != nil {
+		fail("%w: %s", ErrMissing, plain(c.missing.Reason))
 	}
 	c.finished = true
 }

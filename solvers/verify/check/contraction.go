@@ -220,7 +220,7 @@ type Known struct {
 func (s *Known) apply(c *Checker) {
 	p := c.points[s.Point]
 	need(c.section.Subject == Another && len(s.Equations) == len(c.variables) && p.exact != nil &&
-		slices.EqualFunc(p.reading, c.section.Reading, func(a, b Number) bool { return a.Cmp(b) == 0 }),
+		slices.EqualFunc(p.reading, c.section.Reading, Number.equals),
 		"the point has no exact one in this reading, or the equations are too few")
 	hull, zero := make([]Interval, len(p.exact)), make([]Interval, len(s.Equations))
 	for j := range hull {

@@ -199,7 +199,7 @@ func (h *shapes) find(k Term) shape {
 		case h.box[v].Lo < 0 || h.of(v)&concave == 0 || !h.isSquares(u):
 			return h.monomial(k)
 		}
-	case Power, Atan2:
+	case Power, Atan2, Choice:
 		return 0
 	default:
 		if t.isPower(Float(0.5)) && h.isSquares(u) || t.op == Log && h.isPositiveSum(u, h.isExponential) {

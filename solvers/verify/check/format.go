@@ -26,7 +26,7 @@ var records = []Record{
 	&Problem{}, &Variable{}, &Objective{}, &Constraint{}, &Semidefinite{}, &Hyperbolic{}, &Unreadable{},
 	&Claim{}, &Point{}, &Note{}, &Unchecked{}, &Missing{}, &Prove{}, &Goal{}, &Finish{},
 	&Linear{}, &Apply{}, &Add{}, &Suppose{}, &End{}, &Bound{}, &Narrow{}, &Curve{}, &Mean{}, &Convex{}, &Far{},
-	&Law{}, &Support{}, &Attained{}, &Values{}, &Minor{}, &Substitute{}, &Same{},
+	&Law{}, &Support{}, &Values{}, &Minor{}, &Substitute{}, &Same{},
 	&Solve{}, &Near{}, &Known{}, &Ray{},
 	&Slide{}, &Period{}, &Symmetry{}, &Improve{}, &Fermat{}, &Stationary{},
 }

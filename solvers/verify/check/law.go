@@ -45,6 +45,10 @@ func (c *Checker) restate(t *term, using []Term) Poly {
 	}
 	j, other := using[0], &c.terms[using[0]]
 	switch t.op {
+	case Max: // the operand that its choice is known to be
+		if place := c.box[j]; other.op == Choice && &c.terms[other.args[0]] == t && place.isPoint() {
+			return t.args[int(place.Lo)].Poly()
+		}
 	case XLogX:
 		if c.is(j, Log, t.args[0]) {
 			return Poly{{one, other.self.Times(c.terms[t.args[0]].self)}}
@@ -127,23 +131,6 @@ func (s *Support) apply(c *Checker) {
 	c.conclude(p, AtLeast)
 }
 
-// Attained closes a case in which a maximum or a minimum is none of its operands. Each
-// fact says that it differs from one, in their order, as ±(term - operand) > 0.
-type Attained struct {
-	Term  Term
-	Facts []Fact
-}
-
-func (s *Attained) apply(c *Checker) {
-	t := &c.terms[s.Term]
-	need((t.op == Max || t.op == Min) && len(s.Facts) == len(t.args), "t%d is no extremum with an operand for each fact", s.Term)
-	for i, arg := range t.args {
-		f, gap := &c.facts[s.Facts[i]], s.Term.Poly().Minus(arg.Poly()).Scale(Float(t.side()))
-		need(f.relation == Above && isZero(c.exact.plain, f.poly.Minus(gap)), "f%d does not part the term from t%d", s.Facts[i], arg)
-	}
-	c.closed = true
-}
-
 func isZero(a *algebra[Number], p Poly) bool {
 	return len(a.sum(scaled[Number]{one, a.expand(p)})) == 0
 }
@@ -205,34 +192,69 @@ func (c *Checker) substitute(k Term, value Poly) {
 	was := c.terms[k].value
 	c.terms[k].value = value
 	c.onUndo(func() { c.terms[k].value = was })
+	c.outdate(k)
+}
+
+// outdate drops all expansions if they may have used what term k expanded to.
+func (c *Checker) outdate(k Term) {
 	if exact, rough := c.exact.expanding, c.rough.expanding; exact.expanded[k] != nil || rough.expanded[k] != nil {
 		exact.expanded, rough.expanded = nil, nil
 	}
 }
 
-// Same says that two terms are one operation on equal operands, and makes expansion replace Term by Other.
-// The operands at each place expand alike, or one of the equations says that their difference is 0.
+// Same says that two terms are one operation on equal operands, and makes expansion replace Term by Other. At each
+// place the operand of Term less that of Other expands to 0, or is the polynomial of one of the equations.
 type Same struct {
 	Term, Other Term
 	Equations   []Fact `proof:"optional"`
+	// Scales, for a homogeneous operation, has a factor for each operand of Other, and last one for Other itself.
+	Scales []Number `proof:"optional"`
 }
 
 func (s *Same) apply(c *Checker) {
-	t, other := &c.terms[s.Term], &c.terms[s.Other]
-	alike := func(a, b Number) bool { return a.Cmp(b) == 0 }
-	need(t.op == other.op && t.op != opVariable && t.op != opLinear && len(t.args) == len(other.args) && s.Term != s.Other &&
-		slices.EqualFunc(t.parameters, other.parameters, alike), "t%d and t%d are not the same operation", s.Term, s.Other)
+	t, other, scales := &c.terms[s.Term], &c.terms[s.Other], s.Scales
+	need(t.op == other.op && t.op != opVariable && t.op != opLinear && t.op != Choice && len(t.args) == len(other.args) &&
+		slices.EqualFunc(t.parameters, other.parameters, Number.equals), "t%d and t%d are not the same operation", s.Term, s.Other)
 	need(c.isDefined(s.Term), "t%d may be undefined", s.Term)
+	if len(scales) == 0 {
+		scales = slices.Repeat([]Number{one}, len(t.args)+1)
+	} else {
+		need(len(scales) == len(t.args)+1 && t.isHomogeneous(scales), "the scales do not suit the operation")
+	}
 	for i, arg := range t.args {
-		difference := arg.Poly().Minus(other.args[i].Poly())
+		difference := arg.Poly().Minus(other.args[i].Poly().Scale(scales[i]))
 		says := func(f Fact) bool {
 			return c.facts[f].relation == Equal && isZero(c.exact.plain, c.facts[f].poly.Minus(difference))
 		}
-		need(arg == other.args[i] || slices.ContainsFunc(s.Equations, says) || isZero(c.exact.expanding, difference),
+		need(isZero(c.exact.plain, difference) || slices.ContainsFunc(s.Equations, says) || isZero(c.exact.expanding, difference),
 			"t%d and t%d are not shown to be equal", arg, other.args[i])
-		c.restrict(other.args[i], c.box[arg])
+		c.restrict(other.args[i], c.box[arg].div(scales[i].Enclose()))
 	}
+	scale := scales[len(t.args)]
 	c.setDefined(s.Other)
-	c.restrict(s.Other, c.box[s.Term])
-	c.substitute(s.Term, s.Other.Poly())
+	c.restrict(s.Other, c.box[s.Term].div(scale.Enclose()))
+	c.substitute(s.Term, s.Other.Poly().Scale(scale))
+}
+
+// isHomogeneous reports whether t grows by the last factor when its operands grow by the others.
+func (t *term) isHomogeneous(factors []Number) bool {
+	first, last := factors[0], factors[len(factors)-1]
+	if slices.ContainsFunc(factors, Number.IsZero) {
+		return false
+	}
+	switch t.op {
+	case Mul:
+		return first.Mul(factors[1]).equals(last)
+	case Div:
+		return last.Mul(factors[1]).equals(first)
+	case Abs, Max, Min, Norm:
+		return last.Sign() > 0 && !slices.ContainsFunc(factors, func(f Number) bool { return !f.equals(last) })
+	case Pow:
+		above, below := t.ratio()
+		if above < 0 {
+			above, first = -above, first.Inv()
+		}
+		return (below == 1 || first.Sign() > 0 && last.Sign() > 0) && raise(first, above, Number.Mul).equals(raise(last, below, Number.Mul))
+	}
+	return false
 }

@@ -149,6 +149,16 @@ func (s *Narrow) implies(c *Checker) []Range {
 		if len(slices.Compact(reaching)) == 1 {
 			implied = append(implied, Range{reaching[0], w.scale(t.side())})
 		}
+	case Choice:
+		places, values := empty, empty
+		for place, arg := range t.args[1:] {
+			if both := box[arg].meet(box[u]); w.has(float64(place)) && !both.IsEmpty() {
+				places, values = places.hull(point(float64(place))), values.hull(both)
+			}
+		}
+		if implied = append(implied, Range{k, places}, Range{u, values}); places.isPoint() {
+			implied = append(implied, Range{t.args[1+int(places.Lo)], values})
+		}
 	case Norm:
 		for _, arg := range t.args {
 			implied = append(implied, Range{arg, ball(w.Hi)})
@@ -180,7 +190,7 @@ func factorOf(k Term, other, product Interval, box []Interval) Range {
 
 func (s *Narrow) apply(c *Checker) {
 	implied := s.implies(c)
-	if t := &c.terms[s.Term]; t.op != opLinear && c.follow(s.Ranges, implied) >= 0 {
+	if t := &c.terms[s.Term]; t.op != opLinear && t.op != Choice && c.follow(s.Ranges, implied) >= 0 {
 		for _, claim := range s.Ranges {
 			if slices.Contains(t.args, claim.Term) && c.excludes(s.Term, claim) {
 				implied = append(slices.Clip(implied), claim)

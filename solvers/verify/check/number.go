@@ -94,6 +94,8 @@ func (a Number) Cmp(b Number) int {
 	return a.Rat().Cmp(b.Rat())
 }
 
+func (a Number) equals(b Number) bool { return a.Cmp(b) == 0 }
+
 // Neg returns -a.
 func (a Number) Neg() Number {
 	if a.exact == nil {

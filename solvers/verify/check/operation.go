@@ -19,6 +19,7 @@ const (
 	Norm       Op = "norm"  // the p-norm, for a parameter p > 1
 	Power      Op = "power" // the first operand to the power of the second
 	Atan2      Op = "atan2"
+	Choice     Op = "choice" // the first place, from 0, at which the other operands attain the first, which is their maximum
 )
 
 // The functions of one operand that steps single out.
@@ -105,6 +106,10 @@ var functions = map[Op]*function{
 	"atan": {
 		image: Interval.atan, slope: func(x Interval) Interval { return x.sqr().shift(1).Inv() }, domain: entire,
 		bend: func(x Interval) Interval { return x.scale(-2).div(x.sqr().shift(1).sqr()) },
+	},
+	"asinh": {
+		image: Interval.asinh, slope: func(x Interval) Interval { return x.sqr().shift(1).sqrt().Inv() }, domain: entire,
+		bend: func(x Interval) Interval { return x.Neg().div(x.sqr().shift(1).sqrt().whole(3)) },
 	},
 	"erf": {
 		image: Interval.erf, slope: Interval.erfSlope, domain: entire,

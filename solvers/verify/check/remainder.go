@@ -1,5 +1,7 @@
 package check
 
+import "slices"
+
 // A Halving names two monomials a and b. An entry c·a·b of a remainder then counts as -|c|·(a² + b²)/2.
 type Halving struct{ First, Second Monomial }
 
@@ -16,7 +18,7 @@ func (a *algebra[N]) least(p Polynomial[N], s *Add) Number {
 	if s.Corners {
 		return Float(c.leastCorner(rough))
 	}
-	least := Float(c.leastSquares(c.absorb(rough, s.Far, s.Halves)))
+	least := Float(c.leastSquares(c.charge(c.absorb(rough, s.Far, s.Halves), s.Largest)))
 	if exact, ok := any(p).(Poly); ok {
 		if other := c.exactLeast(exact); other.Cmp(least) > 0 {
 			return other
@@ -82,6 +84,26 @@ func (c *Checker) absorb(p Polynomial[Interval], far []Term, halves []Halving) P
 		}
 	}
 	return a.take()
+}
+
+// charge trades each entry c·x for -|c| times the largest term, where that is a maximum with both x and -x among its operands.
+func (c *Checker) charge(p Polynomial[Interval], largest []Term) Polynomial[Interval] {
+	if len(largest) == 0 {
+		return p
+	}
+	top, held := &c.terms[largest[0]], map[Monomial]bool{}
+	need(top.op == Max, "t%d is no maximum", largest[0])
+	for _, k := range top.args {
+		if args := c.terms[k].args; len(args) == 1 && c.isMultiple(k, Float(-1), args[0]) && slices.Contains(top.args, args[0]) {
+			held[c.terms[args[0]].self] = true
+		}
+	}
+	for i, e := range p {
+		if held[e.Monomial] {
+			p[i] = Entry[Interval]{point(-e.Coef.Mag()), top.self}
+		}
+	}
+	return c.rough.plain.sum(scaled[Interval]{point(1), p})
 }
 
 // leastSquares bounds each entry on its own, but takes b·x and a·x² together, which are at least -b²/4a.

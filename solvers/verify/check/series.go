@@ -213,6 +213,18 @@ func (a Interval) tanh() Interval {
 	}))
 }
 
+// asinh is log(v + √(1 + v²)), which near 0 is 2·atanh(v/(1 + √(1 + v²))).
+func (a Interval) asinh() Interval {
+	return rising(a, odd(func(v float64) Interval {
+		if v > 0.25 {
+			inverse := Interval{0 - divUp(-1, v), divUp(1, v)}
+			return logAt(v).Add(inverse.sqr().shift(1).sqrt().shift(1).log())
+		}
+		x := point(v).div(point(v).sqr().shift(1).sqrt().shift(1))
+		return atanhSeries.at(x.sqr()).Mul(x).scale(2)
+	}))
+}
+
 // atanAt halves the angle twice, by tan(θ/2) = t/(1 + √(1 + t²)), before it sums the series.
 func atanAt(v float64) Interval {
 	if v > 1 {

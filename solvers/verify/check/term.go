@@ -2,6 +2,7 @@ package check
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 )
 
@@ -75,6 +76,9 @@ func (s *Apply) apply(c *Checker) {
 		operands, keepsWhole = 2, s.Op == Mul
 	case Max, Min:
 		operands, keepsWhole = max(len(t.args), 1), true
+	case Choice:
+		operands, t.stride = len(t.args), 1
+		need(c.section != nil && c.is(t.args[0], Max, t.args[1:]...), "a choice needs a maximum and its operands, in a section")
 	case Norm:
 		operands, parameters = max(len(t.args), 1), 1
 		need(s.Parameters[0].Cmp(one) > 0 && !s.Parameters[0].isInf(), "a norm needs a finite p above 1")
@@ -99,6 +103,13 @@ func (t *term) degree() int {
 		return int(t.parameters[0].near)
 	}
 	return 0
+}
+
+// ratio returns the exponent of a power as a fraction.
+func (t *term) ratio() (above, below int) {
+	p := t.parameters[0].Rat()
+	need(p.Num().BitLen() <= bits.Len(MaxDegree) && p.Denom().BitLen() <= bits.Len(MaxDegree), "an exponent is no short fraction")
+	return int(p.Num().Int64()), int(p.Denom().Int64())
 }
 
 // define appends a term, with the range that its definition gives it.
@@ -139,6 +150,8 @@ func (t *term) image(box []Interval) Interval {
 		return generalPower(u, box[t.args[1]])
 	case Atan2:
 		return angle(u, box[t.args[1]])
+	case Choice:
+		return Interval{0, float64(len(t.args) - 2)}
 	case Max, Min:
 		top := Interval{-inf, -inf}
 		for _, arg := range t.args {
@@ -227,6 +240,7 @@ func (c *Checker) setDefined(k Term) {
 		return
 	}
 	t.defined = true
+	c.outdate(k)
 	c.onUndo(func() { c.terms[k].defined = false })
 	if t.f != nil {
 		c.restrict(t.args[0], t.f.domain)
