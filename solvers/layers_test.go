@@ -80,8 +80,8 @@ func TestImportsPointDown(t *testing.T) {
 			case within(pkg, "solvers/verify") && level(imported) < 0 && !shared(imported) &&
 				!within(imported, "solvers/verify") && imported != "solvers/symbolic":
 				fault = "verify imports no method"
-			case within(pkg, "solvers/verify") && level(imported) > level("solvers/internal/proof"):
-				fault = "verify imports no engine"
+			case pkg == "solvers/verify/check":
+				fault = "the checker imports the standard library only"
 			case within(pkg, "solvers") && !within(imported, "solvers"):
 				fault = "solvers imports neither kernel nor display"
 			case within(pkg, "display") && within(imported, "kernel"):

@@ -13,37 +13,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/proof/chain"
 )
-
-func checkMoment(ctx context.Context, r *solvers.Result) error {
-	switch c := r.Proof.Certificate.(type) {
-	case *cert.SumOfSquares:
-		if r.Problem == nil || r.Problem.Goal == solvers.Saddle {
-			return errors.New("a sum of squares needs a problem to bound")
-		}
-		bound, err := squaresBound(ctx, r.Problem, nil, c)
-		if err != nil {
-			return err
-		}
-		return confirmBound(r, bound)
-	case *cert.Linked:
-		links := chain.Split(r.Problem)
-		if links == nil {
-			return errors.New("the problem has no constraint to cut into links")
-		}
-		bound, err := squaresBound(ctx, links.Problem, nil, c.SumOfSquares)
-		if err != nil {
-			return err
-		}
-		return confirmBound(r, bound)
-	case *cert.SaddlePoints:
-		return checkSaddlePoints(ctx, r, c)
-	case *cert.NoSaddle:
-		return checkNoSaddle(ctx, r, c)
-	}
-	return errOtherKind
-}
 
 // A polyConstraint is a symmetric matrix of polynomials, by the rows of its lower
 // triangle, that is positive semidefinite or zero.

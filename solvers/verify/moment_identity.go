@@ -26,10 +26,6 @@ type expansion struct {
 
 func polyNumber(v float64) poly.Poly { return poly.Constant(interval.Point(v)) }
 
-func allFinite(values []float64) bool {
-	return !slices.ContainsFunc(values, func(v float64) bool { return !scalar.Finite(v) })
-}
-
 func (q *polyProblem) expand(ctx context.Context, box []interval.Interval, level float64, frame cert.Frame) (*expansion, error) {
 	if len(frame.Center) != len(box) || len(frame.Scale) != len(box) || !allFinite(frame.Center) || !allFinite(frame.Scale) {
 		return nil, errors.New("the frame does not fit the problem")

@@ -44,10 +44,6 @@ func checkQuantified(ctx context.Context, r *solvers.Result) error {
 	return fmt.Errorf("a certificate of the kind %q says nothing of this task", r.Proof.Certificate.Kind())
 }
 
-func claimsPoint(r *solvers.Result) bool {
-	return r.Status == solvers.Optimal || r.Status == solvers.Feasible || r.Status == solvers.Solved
-}
-
 // confirmQuantified compares a proved bound with the claim of r, whose point or lack of an optimum is confirmed apart.
 func confirmQuantified(r *solvers.Result, proved float64, err error) error {
 	if err != nil || r.Status == solvers.Unbounded || r.Status == solvers.Solved {

@@ -28,6 +28,7 @@ type saddleSide struct {
 	owns        []bool
 	moves       []int
 	constraints []solvers.Constraint
+	places      []int // of those in the game
 	conditions  []polyConstraint
 }
 
@@ -47,7 +48,7 @@ func newSaddleGame(ctx context.Context, p *solvers.Problem) (*saddleGame, error)
 		maximised[v.Symbol] = slices.Contains(p.Maximizers, i)
 		g.sides[0].owns, g.sides[1].owns = append(g.sides[0].owns, !maximised[v.Symbol]), append(g.sides[1].owns, maximised[v.Symbol])
 	}
-	for _, c := range p.Constraints {
+	for place, c := range p.Constraints {
 		vars := expr.Vars(c.AppendExprs(nil)...)
 		k, ofX := 0, len(slices.DeleteFunc(slices.Clone(vars), func(v *expr.Expr) bool { return maximised[v] }))
 		if ofX < len(vars) {
@@ -56,7 +57,7 @@ func newSaddleGame(ctx context.Context, p *solvers.Problem) (*saddleGame, error)
 		if !c.IsScalar() || k == 1 && ofX > 0 {
 			return nil, fmt.Errorf("%v is not a constraint of one player", c)
 		}
-		g.sides[k].constraints = append(g.sides[k].constraints, c)
+		g.sides[k].constraints, g.sides[k].places = append(g.sides[k].constraints, c), append(g.sides[k].places, place)
 	}
 	return g, errors.Join(g.sides[0].expand(ctx, p), g.sides[1].expand(ctx, p))
 }
@@ -106,43 +107,6 @@ func (g *saddleGame) cost(ctx context.Context, s *saddleSide, x []poly.Poly) (po
 		return nil, err
 	}
 	return f[0].Scale(interval.Point(s.sign)), nil
-}
-
-// checkSaddlePoints confirms that at each point of r neither player can gain
-// more than the tolerance.
-func checkSaddlePoints(ctx context.Context, r *solvers.Result, c *cert.SaddlePoints) error {
-	g, err := newSaddleGame(ctx, r.Problem)
-	if err != nil {
-		return err
-	}
-	if r.Status != solvers.Solved {
-		return errors.New("the certificate is of saddle points, and the status claims none")
-	}
-	feasibility := *r
-	feasibility.Problem = &solvers.Problem{Objective: g.Objective, Vars: g.Vars, Constraints: g.Constraints}
-	if err := checkPoints(ctx, &feasibility); err != nil {
-		return err
-	}
-	values := g.payoff.Intervals()
-	for k := range g.sides {
-		s, bounds := &g.sides[k], make([]float64, len(c.Checks[k]))
-		for j, check := range c.Checks[k] {
-			if bounds[j], err = g.replyBound(ctx, s, check); err != nil {
-				return err
-			}
-		}
-		for _, point := range append([][]float64{r.X}, r.Points...) {
-			j := slices.IndexFunc(c.Checks[k], func(check cert.ReplyBound) bool { return s.sameOpponent(check.Against, point) })
-			if j < 0 {
-				return fmt.Errorf("nothing bounds the replies to the point %v", point)
-			}
-			cost := values.Eval(interval.Points(point))[0].Scale(s.sign)
-			if gain := cost.Shift(-bounds[j]).Lo; !(gain <= r.Tol*max(1, cost.Mag())) || math.IsInf(bounds[j], -1) {
-				return fmt.Errorf("at %v a player may still gain %.3g", point, cost.Mid()-bounds[j])
-			}
-		}
-	}
-	return nil
 }
 
 func (s *saddleSide) sameOpponent(a, b []float64) bool {

@@ -283,3 +283,26 @@ func (c *Checker) Margin(s *Add) (margin float64, err error) {
 	})
 	return margin, err
 }
+
+// Step returns the least value at or above 0 that the expansion of p can have; if strict, the least above 0. It needs whole terms.
+func (c *Checker) Step(p Poly, strict bool) (least Number, err error) {
+	err = c.guard(func() {
+		origin, stride, ok := c.lattice(c.exact.expanding.expand(p))
+		need(ok && !stride.IsZero(), "its terms are not whole")
+		if least = origin.Sub(origin.Mul(stride.Inv()).floor().Mul(stride)); strict && least.IsZero() {
+			least = stride
+		}
+	})
+	return least, err
+}
+
+// Derivatives encloses the gradient of a term at a centre, and gives visit the summands of its Hessian there.
+func (c *Checker) Derivatives(k Term, centre []Coordinate, visit func(i, j Term, value Interval)) (gradient []Range, err error) {
+	err = c.guard(func() {
+		at, _ := c.around(centre)
+		s := c.newSurvey(at, func(r Range) bool { return c.box[r.Term] == r.Interval }, k.Poly()).requireContinuous()
+		gradient = s.gradient(k.Poly())
+		s.hessian(k.Poly(), visit)
+	})
+	return gradient, err
+}

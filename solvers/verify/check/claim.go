@@ -47,6 +47,9 @@ type Missing struct{ Reason string }
 // ErrMissing says that a proof has a gap.
 var ErrMissing = errors.New("the claim cannot be checked")
 
+// ErrOnlyBound says that the bound of a claim is proved, and that it has no answer to confirm.
+var ErrOnlyBound = errors.New("the bound holds, but the status is unknown, so there is no answer to confirm")
+
 // The subjects of sections.
 const (
 	// Existence supposes nothing. Its steps exhibit points.
@@ -224,7 +227,8 @@ func (*Finish) apply(c *Checker) {
 	case Unknown:
 		if optimising && finite(claim.Bound) {
 			c.confirmBound(1)
-			fail("the bound holds, but the status is unknown, so there is no answer to confirm")
+			c.requireWhole()
+			fail("%w", ErrOnlyBound)
 		}
 		fail("the status is unknown, so there is no answer to confirm")
 	default:
@@ -243,10 +247,14 @@ func (*Finish) apply(c *Checker) {
 	if c.reread {
 		c.proved("Parts of the proof read numbers such as 0.1 as the fractions that they were rounded from.")
 	}
+	c.requireWhole()
+	c.finished = true
+}
+
+func (c *Checker) requireWhole() {
 	if c.missing != nil {
 		fail("%w: %s", ErrMissing, plain(c.missing.Reason))
 	}
-	c.finished = true
 }
 
 // confirmBound compares the proved bound with the claim. The scale is that of the objective, and at most 1.

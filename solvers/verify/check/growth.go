@@ -254,55 +254,61 @@ func (r horizon) image(t *term, of func(Term) span) span {
 	return steady(operands.image(box))
 }
 
-// Far bounds by a radius the infinite ends of the variables' ranges. Of the variables that run towards
-// such an end, the farthest is t or -t; whichever it is, a constraint or an assumption fails for all t from the radius on.
-type Far struct{ Radius float64 }
+// Far concludes side·term <= Radius for each of some sides, whose values are 1 or -1. Otherwise the greatest of those is some t
+// from the radius on, and whichever it is, one of the facts fails. These are taken as functions of the leaves, which include the sides' terms.
+type Far struct {
+	Radius float64
+	Sides  []Coordinate
+	Leaves []Term
+	Facts  []Fact
+}
 
 func (s *Far) apply(c *Checker) {
 	need(s.Radius >= 1 && finite(s.Radius), "the radius is below 1")
-	r, spans := horizon(s.Radius), make([]span, c.stated.terms)
-	end := func(v float64) growth {
-		if finite(v) {
-			return growth{coef: v}
-		}
-		return growth{sign(v), 1}
+	r, spans, leaves := horizon(s.Radius), map[Term]span{}, map[Term]span{}
+	for _, k := range s.Leaves {
+		leaves[k] = steady(c.box[k])
 	}
-	of := func(k Term) span {
-		if int(k) >= len(spans) {
-			return steady(c.box[k])
+	for _, side := range s.Sides {
+		whole, ok := leaves[side.Term]
+		if need(ok && math.Abs(side.Value) == 1, "a side is malformed"); side.Value > 0 {
+			whole.hi = growth{1, 1}
+		} else {
+			whole.lo = growth{-1, 1}
 		}
-		return spans[k]
+		leaves[side.Term] = whole
 	}
-	fails := func(f fact) bool {
+	var polys []Poly
+	for _, f := range s.Facts {
+		polys = append(polys, c.facts[f].poly)
+	}
+	order := c.below(func(k Term) bool { _, leaf := leaves[k]; return leaf }, polys...)
+	of := func(k Term) span { return spans[k] }
+	fails := func(f Fact) bool {
 		isConstant := func(e Entry[Number]) bool { return e.Monomial == "" }
-		value := r.values(r.polynomial(slices.DeleteFunc(slices.Clone(f.poly), isConstant), of))
-		for _, e := range f.poly {
+		value := r.values(r.polynomial(slices.DeleteFunc(slices.Clone(c.facts[f].poly), isConstant), of))
+		for _, e := range c.facts[f].poly {
 			if isConstant(e) {
 				value = value.Add(e.Coef.Enclose())
 			}
 		}
-		return value.Hi < 0 || f.relation == Above && value.Hi == 0 || f.relation == Equal && value.Lo > 0
+		return value.Hi < 0 || c.facts[f].relation == Above && value.Hi == 0 || c.facts[f].relation == Equal && value.Lo > 0
 	}
-	for j := range c.variables {
-		spans[j] = span{end(c.box[j].Lo), end(c.box[j].Hi)}
-	}
-	for j, v := range c.variables {
-		whole := spans[j]
-		for _, side := range [2]growth{whole.lo, whole.hi} {
-			if side.power == 0 {
-				continue
+	for _, side := range s.Sides {
+		for _, k := range order {
+			t := &c.terms[k]
+			c.work(len(t.args))
+			if whole, leaf := leaves[k]; k == side.Term {
+				spans[k] = span{growth{side.Value, 1}, growth{side.Value, 1}}
+			} else if leaf {
+				spans[k] = whole
+			} else if spans[k] = steady(c.box[k]); t.op != opVariable && c.isDefined(k) {
+				spans[k] = r.image(t, of)
 			}
-			spans[j] = span{side, side}
-			for k := len(c.variables); k < len(spans); k++ {
-				c.work(len(c.terms[k].args))
-				spans[k] = r.image(&c.terms[k], of)
-			}
-			need(slices.ContainsFunc(c.facts[:len(c.constraints)], fails) ||
-				slices.ContainsFunc(c.assumptions, func(f Fact) bool { return fails(c.facts[f]) }), "%s may lie beyond the radius", v.Name)
 		}
-		spans[j] = whole
+		need(c.box[side.Term].scale(side.Value).Hi <= s.Radius || slices.ContainsFunc(s.Facts, fails), "t%d may lie beyond the radius", side.Term)
 	}
-	for j, whole := range spans[:len(c.variables)] {
-		c.restrict(Term(j), Interval{whole.lo.coef * max(1, whole.lo.power*s.Radius), whole.hi.coef * max(1, whole.hi.power*s.Radius)})
+	for _, side := range s.Sides {
+		c.restrict(side.Term, Interval{-inf, s.Radius}.scale(side.Value))
 	}
 }

@@ -1,6 +1,7 @@
 package check
 
 import (
+	"cmp"
 	"math"
 	"slices"
 )
@@ -297,8 +298,10 @@ func (c *Checker) confirmPoint(p *candidate, first, exactly bool) (worst, scale 
 // confirmCone returns the relative miss that constraint i, which is not scalar, is shown to have at most.
 func (c *Checker) confirmCone(v *valuation, i int, size func(Poly) float64, allowed float64) float64 {
 	r := &c.constraints[i]
-	need(r.kind != unreadable, "it cannot be checked whether the point meets %s", c.cite(i))
-	if r.kind == semidefinite {
+	if r.kind == unreadable {
+		c.missing = cmp.Or(c.missing, &Missing{"no step shows that the point meets " + c.cite(i)})
+		return 0
+	} else if r.kind == semidefinite {
 		for _, miss := range [...]float64{0, max(mostMatrixMiss, allowed)} {
 			if v.isSemidefinite(r, func(entry Poly) float64 { return miss * size(entry) }) {
 				return miss

@@ -60,6 +60,10 @@ func (j *journey) visit(k Term) {
 	if t.op == opLinear || t.op == Mul || t.degree() > 0 {
 		return
 	}
+	if p := j.branch(t); p != nil {
+		j.expanded[k] = j.expand(p)
+		return
+	}
 	operands := term{op: t.op, f: t.f}
 	var box []Interval
 	for i, arg := range t.args {
@@ -75,6 +79,28 @@ func (j *journey) visit(k Term) {
 	}
 	need(operands.holds(box), "%s is not shown to be defined along the ray", lazy(func() string { return j.c.text(k.Poly()) }))
 	j.spans[k] = horizon(rayHorizon).image(t, func(arg Term) span { return j.span(arg.Poly()) })
+}
+
+// branch returns what an absolute value, a maximum or a minimum settles on, or nil.
+func (j *journey) branch(t *term) Poly {
+	var options []Poly
+	for _, arg := range t.args {
+		options = append(options, arg.Poly())
+	}
+	if t.op == Abs {
+		options = append(options, options[0].Scale(Float(-1)))
+	} else if t.op != Max && t.op != Min {
+		return nil
+	}
+	best := options[0]
+	for _, p := range options[1:] {
+		if lead := j.sign(p.Minus(best).Scale(Float(t.side()))); lead.Lo >= 0 {
+			best = p
+		} else if !(lead.Hi <= 0) {
+			return nil
+		}
+	}
+	return best
 }
 
 func (j *journey) meets(r *row, ray *Ray) bool {

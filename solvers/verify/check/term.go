@@ -125,6 +125,7 @@ func (c *Checker) define(t term) Term {
 		c.restrict(k, c.terms[k].image(c.box))
 	}
 	c.terms[k].binary = t.stride > 0 && c.box[k].Within(Interval{0, 1})
+	c.terms[k].spin = t.spin || t.stride == 2 && math.Mod(t.origin, 2) != 0 && c.box[k].Within(unit)
 	return k
 }
 
@@ -219,6 +220,8 @@ func (c *Checker) isNonzero(k Term, depth int) bool {
 	t := &c.terms[k]
 	if t.nonzero || !c.box[k].has(0) || t.op == Exp {
 		return true
+	} else if t.op == Div && depth > 0 {
+		return c.isNonzero(t.args[0], depth-1) && c.isNonzero(t.args[1], depth-1)
 	}
 	return depth > 0 && t.factors() != nil && !slices.ContainsFunc(t.factors(), func(j Term) bool { return !c.isNonzero(j, depth-1) })
 }

@@ -146,5 +146,6 @@ func (p *point) eliminates(ctx context.Context, tol float64) bool {
 			return false
 		}
 	}
+	p.witness = Witness{Point: x}
 	return p.holdIn(ctx, p.tape.Fractions(x))
 }

@@ -53,8 +53,10 @@ func (l *linearised) contractsWith(ctx context.Context, active []int, weights []
 	if inverse == nil {
 		return false
 	}
+	l.witness = Witness{Weights: weights}
 	residual, known := 0.0, make([]bool, len(l.problem.Constraints))
 	for k, place := range s.rows {
+		l.witness.Equations = append(l.witness.Equations, l.rows[place].constraint)
 		residual = max(residual, interval.DivUp(l.rows[place].body.Mag(), s.lengths[k]))
 		known[l.rows[place].constraint] = true
 	}

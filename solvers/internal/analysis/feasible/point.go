@@ -19,6 +19,7 @@ const dataRoundoff = 0x1p-50
 // A point is the problem evaluated at x in twice the precision. It lasts until its checker evaluates another.
 type point struct {
 	*Checker
+	witness Witness // of the last attempt at an exact point
 	x       []float64
 	outputs []interval.Staggered
 	rows    []row

@@ -6,6 +6,7 @@ package confine
 import (
 	"context"
 	"math"
+	"math/big"
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers"
@@ -25,6 +26,7 @@ type Confinement struct {
 	problem *solvers.Problem
 	program *tape.Tape
 	vars    []solvers.Variable // with one period of those that have one
+	turns   map[int]*big.Rat
 }
 
 // Fence is Confinement.
@@ -35,7 +37,7 @@ func New(p *solvers.Problem) *Confinement {
 	if slices.ContainsFunc(p.Constraints, func(c solvers.Constraint) bool { return !c.IsScalar() }) {
 		return nil
 	}
-	c, work := &Confinement{problem: p, program: cert.Program(p), vars: slices.Clone(p.Vars)}, 0
+	c, work := &Confinement{problem: p, program: cert.Program(p), vars: slices.Clone(p.Vars), turns: map[int]*big.Rat{}}, 0
 	for i, v := range p.Vars {
 		if scalar.Finite(v.Lo) && scalar.Finite(v.Hi) {
 			continue
@@ -43,12 +45,15 @@ func New(p *solvers.Problem) *Confinement {
 		if work += len(c.program.Nodes); work > mostWork {
 			return nil
 		}
-		if length, ok := period(c.program, i); ok && v.Kind == solvers.Real {
-			c.vars[i], c.Periodic = onePeriod(v, length), true
+		if length, turns := period(c.program, i); turns != nil && v.Kind == solvers.Real {
+			c.vars[i], c.turns[i], c.Periodic = onePeriod(v, length), turns, true
 		}
 	}
 	return c
 }
+
+// Turns returns the period of variable i over 2π, or nil if it was not cut down to one.
+func (c *Confinement) Turns(i int) *big.Rat { return c.turns[i] }
 
 // Inside returns the problem with one period of each angle, and with ±radius for
 // every other infinite end of a domain.

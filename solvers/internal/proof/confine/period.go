@@ -13,12 +13,12 @@ import (
 // mostTurns limits the turns that the slowest wave makes in a period.
 const mostTurns = 1000
 
-// period returns a length no less than a period of all outputs in variable x.
+// period returns a length no less than a period of all outputs in variable x, and that period over 2π, or nil.
 // It finds one when x occurs only in angles, with commensurable multiples.
-func period(t *tape.Tape, x int) (length float64, ok bool) {
+func period(t *tape.Tape, x int) (length float64, circles *big.Rat) {
 	rates := frequencies(t, x)
 	if len(rates) == 0 {
-		return 0, false
+		return 0, nil
 	}
 	common, slowest := rates[0], rates[0]
 	for _, rate := range rates {
@@ -29,7 +29,10 @@ func period(t *tape.Tape, x int) (length float64, ok bool) {
 	turns, _ := new(big.Rat).Quo(slowest, common).Float64()
 	inverse, _ := new(big.Rat).Inv(common).Float64()
 	length = interval.MulUp(2*interval.Pi().Hi, interval.Up(inverse))
-	return length, turns <= mostTurns && scalar.Finite(length)
+	if turns > mostTurns || !scalar.Finite(length) {
+		return 0, nil
+	}
+	return length, new(big.Rat).Inv(common)
 }
 
 // frequencies returns the positive multiples of x in the angles of t, or nil if x also occurs elsewhere.

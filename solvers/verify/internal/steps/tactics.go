@@ -25,7 +25,9 @@ func Times(c float64, k check.Term) check.Poly {
 func Known(f check.Fact) check.Factor { return check.Factor{Kind: check.ByFact, Index: int32(f)} }
 
 // Defining returns as a factor the equation "the definition of k, less k, is 0".
-func Defining(k check.Term) check.Factor { return check.Factor{Kind: check.ByDefinition, Index: int32(k)} }
+func Defining(k check.Term) check.Factor {
+	return check.Factor{Kind: check.ByDefinition, Index: int32(k)}
+}
 
 // Positive returns as a factor a polynomial that the ranges keep from being negative.
 func Positive(p check.Poly) check.Factor { return check.Factor{Kind: check.Positive, Poly: p} }
@@ -180,4 +182,16 @@ func Middle(x check.Interval) float64 {
 		return math.Copysign(stride*near, x.Lo+x.Hi)
 	}
 	return x.Mid()
+}
+
+// Round tightens a fact to the next value that its polynomial can have, if all terms of its expansion are whole.
+func (b *Builder) Round(f check.Fact) check.Fact {
+	p, relation := b.Statement(f)
+	least, err := b.Step(p, relation == check.Above)
+	if err != nil || least.IsZero() {
+		return f
+	}
+	return b.Do(&check.Add{
+		Claim: p.Minus(check.Constant(least)), Relation: check.AtLeast, Parts: []check.Part{Use(1, f)}, Expand: true, Round: true,
+	})
 }

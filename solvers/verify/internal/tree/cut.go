@@ -1,320 +1,337 @@
 package tree
 
 import (
-	"cmp"
-	"errors"
 	"math"
-	"math/big"
 	"slices"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/arith/function"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
+	"github.com/nadir-kernel/nadir/solvers/verify/check"
+	"github.com/nadir-kernel/nadir/solvers/verify/internal/steps"
 )
 
-var errCut = errors.New("a cut does not hold")
-
-// cut confirms that a cut holds on the box, and so on every box inside it.
-func (c *checker) cut(cut *cert.Cut) error {
-	if done, begun := c.confirmed[cut]; done {
-		return nil
-	} else if begun || len(cut.Index) != len(cut.Value) || !all(cut.Value, isFinite) || !isFinite(cut.Const) {
-		return errCut
+// cut returns the fact of a cut, which it derives unless that was done in this case or round it.
+func (t *translator) cut(cut *cert.Cut) check.Fact {
+	fact, known := t.facts[cut]
+	if known && fact < 0 {
+		t.Fail("a cut rests on itself")
+	} else if !known {
+		t.facts[cut] = -1
+		t.OnLeave(func() { delete(t.facts, cut) })
+		fact = t.derive(cut, t.affine(cut.Affine))
+		t.facts[cut] = fact
 	}
-	c.confirmed[cut] = false // so that no cut can rest on itself
-	holds := false
+	return fact
+}
+
+func (t *translator) affine(f cert.Affine) check.Poly {
+	p := make(check.Poly, len(f.Index), len(f.Index)+1)
+	for i, k := range f.Index {
+		p[i] = check.Entry[check.Number]{Coef: check.Float(f.Value[i]), Monomial: t.monomials[k]}
+	}
+	if f.Const != 0 {
+		p = append(p, check.Entry[check.Number]{Coef: check.Float(f.Const)})
+	}
+	return p
+}
+
+func (t *translator) derive(cut *cert.Cut, claim check.Poly) check.Fact {
+	sum := &check.Add{Claim: claim, Relation: check.AtLeast, Expand: true}
 	switch cut.Rule {
 	case cert.ByEnvelope:
-		holds = c.mayUse(cut.Term) && c.envelope(cut)
-	case cert.ByCone:
-		holds = c.mayUse(cut.Term) && c.cone(cut)
-	case cert.BySoftMax:
-		holds = c.mayUse(cut.Term) && c.softMax(cut)
-	case cert.ByPowers:
-		holds = c.young(cut)
-	case cert.BySquare:
-		holds = c.square(cut)
-	case cert.ByCorners:
-		holds = c.corners(cut)
-	case cert.ByProduct:
-		holds = c.product(cut)
-	case cert.ByExpansion:
-		holds = c.expansion(cut)
-	case cert.ByLogarithm:
-		holds = c.logarithm(cut)
+		return t.envelope(cut, claim)
 	case cert.BySplit:
-		holds = c.split(cut)
+		return t.split(cut.Split, claim)
 	case cert.ByCases:
-		holds = cut.Cases != nil && c.cases(cut)
-	}
-	if !holds {
-		return errCut
-	}
-	c.confirmed[cut], c.learnt = true, append(c.learnt, cut)
-	return nil
-}
-
-// implies reports whether f >= 0 makes the cut hold on the box. It uses f up.
-func (c *checker) implies(f *form, cut *cert.Cut) bool {
-	return f.add(-1, cut.Affine).top(c.box, -1) <= 0
-}
-
-// envelope checks a cut whose terms are, in order, a term and its arguments;
-// for a quotient, the numerator comes first.
-func (c *checker) envelope(cut *cert.Cut) bool {
-	k, t := cut.Term, c.list[cut.Term]
-	switch t.Op {
-	case cert.TermSum:
-		return false
-	case cert.TermProduct:
-		return c.mcCormick(cut, k, t.Args[0], t.Args[1])
-	case cert.TermQuotient:
-		return c.mcCormick(cut, t.Args[0], k, t.Args[1])
-	case cert.TermMax:
-		return c.maximum(cut)
-	case cert.TermChoice:
-		return false
-	case cert.TermRaised, cert.TermAngle:
-		return c.plane(cut)
-	}
-	x := c.box[t.Args[0]].Intersect(t.Function().Domain())
-	if !slices.Equal(cut.Terms(), []int{k, t.Args[0]}) {
-		return false
-	}
-	if weight := cut.Value[0]; t.Function().Polygonal() {
-		return math.Abs(weight) == 1 && t.Function().Above(-weight*cut.Value[1], x).Scale(weight).Shift(cut.Const).Lo >= 0
-	}
-	g := curve{f: t, weight: cut.Value[0], slope: cut.Value[1], offset: cut.Const, whole: c.whole[t.Args[0]], budget: maxBisections}
-	return g.isNonnegative(x)
-}
-
-// mcCormick checks s·xy + a·x + b·y + c >= 0 for s = ±1, in the form
-// s·(x + sb)(y + sa) - s·ab + c, whose interval value is its exact range.
-func (c *checker) mcCormick(cut *cert.Cut, z, x, y int) bool {
-	if !slices.Equal(cut.Terms(), []int{z, x, y}) || math.Abs(cut.Value[0]) != 1 {
-		return false
-	}
-	s, a, b := cut.Value[0], cut.Value[1], cut.Value[2]
-	value := c.box[x].Shift(s * b).Mul(c.box[y].Shift(s * a)).Sub(interval.Point(a).Scale(b))
-	return value.Scale(s).Shift(cut.Const).Lo >= 0
-}
-
-// plane checks a cut on a function of two variables by the mean value theorem.
-func (c *checker) plane(cut *cert.Cut) bool {
-	t := c.list[cut.Term]
-	if len(cut.Index) == 0 || cut.Terms()[0] != cut.Term || math.Abs(cut.Value[0]) != 1 {
-		return false
-	}
-	side, slopes := cut.Value[0], [2]float64{}
-	for i, k := range cut.Terms()[1:] {
-		place := slices.Index(t.Args, k)
-		if place < 0 || slopes[place] != 0 {
-			return false
+		t.survey(cut.Cases)
+		return t.Case(steps.Neg(claim), check.Above, func(opposite check.Fact) {
+			t.apply(cut.Cases.Steps)
+			t.branch(cut.Cases, func(leaf *cert.Node) {
+				t.Contradict(&check.Add{Parts: append(t.combine(leaf.Then), steps.Use(1, opposite))})
+			})
+		})
+	case cert.ByCone:
+		sum.Parts, sum.Expand = t.cone(cut), false
+	case cert.BySoftMax:
+		sum.Parts = t.softMax(cut)
+	case cert.ByPowers:
+		sum.Parts, sum.Expand = t.young(cut), false
+	case cert.ByLogarithm:
+		sum.Parts, sum.Expand = t.logarithm(cut), false
+	case cert.BySquare:
+		sum.Parts = []check.Part{steps.Part(1, steps.Square(t.affine(cut.Factors[0])))}
+	case cert.ByCorners:
+		sum.Corners = true
+	case cert.ByProduct: // a sum in the first factor stands for its definition
+		second := t.positive(t.affine(cut.Factors[1]))
+		sum.Parts = []check.Part{steps.Part(1, t.positive(t.affine(cut.Factors[0])), second)}
+		for i, k := range cut.Factors[0].Index {
+			sum.Parts = append(sum.Parts, steps.Part(cut.Factors[0].Value[i], steps.Defining(t.terms[k]), second))
 		}
-		slopes[place] = -side * cut.Value[i+1]
+	case cert.ByExpansion:
+		t.expansion(cut, sum)
+	default:
+		t.Fail("a cut has an unknown rule")
 	}
-	return function.AbovePlane(t.Binary(), slopes, c.box[t.Args[0]], c.box[t.Args[1]]).Scale(side).Shift(cut.Const).Lo >= 0
+	return t.Nearly(sum)
 }
 
-// maximum checks a floor, which one argument must imply, or else a cut
-// that must hold whichever of the contenders is the largest.
-func (c *checker) maximum(cut *cert.Cut) bool {
-	weight := 0.0
-	if len(cut.Index) > 0 && cut.Terms()[0] == cut.Term {
+// positive returns p as a factor, raised by what the checker's ranges leave it short of that.
+func (t *translator) positive(p check.Poly) check.Factor {
+	if margin, err := t.Margin(&check.Add{Claim: p}); err == nil && margin < 0 && !math.IsInf(margin, 0) {
+		p = p.Plus(steps.Const(-2 * margin))
+	}
+	return steps.Positive(p)
+}
+
+// envelope derives a cut whose terms are, in order, a term and its arguments; for a quotient, the numerator comes first.
+func (t *translator) envelope(cut *cert.Cut, claim check.Poly) check.Fact {
+	k, own := t.terms[cut.Term], &t.list[cut.Term]
+	switch own.Op {
+	case cert.TermProduct:
+		return t.mcCormick(cut, claim, steps.Part(-cut.Value[0], steps.Defining(k)))
+	case cert.TermQuotient:
+		return t.mcCormick(cut, claim, steps.Part(cut.Value[0], steps.Defining(k)))
+	case cert.TermMax:
+		return t.maximum(cut, claim)
+	case cert.TermRaised, cert.TermAngle:
+		return t.Case(steps.Neg(claim), check.Above, func(opposite check.Fact) {
+			value, budget := t.Linear(claim), mostHalvings
+			t.Follows(steps.Neg(value.Poly()), check.Above, steps.Use(1, opposite), steps.Part(1, steps.Defining(value)))
+			t.Bisect([]check.Term{k, value}, slices.Compact([]check.Term{t.terms[own.Args[0]], t.terms[own.Args[1]]}), &budget)
+		})
+	}
+	if own.Op < cert.TermPower || !slices.Equal(cut.Terms(), []int{cut.Term, own.Args[0]}) {
+		t.Fail("a cut is not about a function and its argument")
+	}
+	if own.Op == cert.TermFloor || own.Op == cert.TermCeil { // a line along all the stairs passes too many corners
+		for last, i := t.Do(&check.Law{Term: k}), check.Fact(0); i < 2; i++ {
+			if t.Try(&check.Add{Claim: claim, Relation: check.AtLeast, Parts: []check.Part{steps.Use(1, last-i)}}) == nil {
+				return t.LastFact()
+			}
+		}
+	}
+	f := own.Function()
+	curve := &check.Curve{Term: k, Weight: check.Float(cut.Value[0]), Slope: check.Float(cut.Value[1]), Offset: check.Float(cut.Const)}
+	if !f.Polygonal() {
+		return t.Curve(curve, nil, func(u float64) float64 { return f.Slope(u, f.At(u)) })
+	}
+	corners, x := own.Points[:len(own.Points)/2], t.Range(t.terms[own.Args[0]])
+	for at := math.Ceil(x.Lo); own.Stepwise() && own.Op != cert.TermSign && at <= x.Hi && len(corners) < mostStairs; at++ {
+		corners = append(corners, at)
+	}
+	return t.Curve(curve, corners, nil)
+}
+
+// mostStairs limits the jumps of a floor or a ceiling that a cut is followed across.
+const mostStairs = 5000
+
+// mcCormick derives s·xy + a·x + b·y + c >= 0 for s = ±1, which is a product of the distances of x and y from two ends, and a constant.
+func (t *translator) mcCormick(cut *cert.Cut, claim check.Poly, definition check.Part) check.Fact {
+	if len(cut.Index) != 3 {
+		t.Fail("a cut is not about a product and its factors")
+	}
+	s := cut.Value[0]
+	// distance returns side·(term - end), with the end moved out of the term's range, and how far it was moved.
+	distance := func(i int, side float64) (check.Factor, float64) {
+		k, end := cut.Index[i], -s*cut.Value[3-i]
+		moved := min(end, t.Range(t.terms[k]).Lo)
+		if side < 0 {
+			moved = max(end, t.Range(t.terms[k]).Hi)
+		}
+		return steps.Positive(check.Poly{{Coef: check.Float(side), Monomial: t.monomials[k]}, {Coef: check.Float(-side * moved)}}), math.Abs(moved - end)
+	}
+	var best check.Part
+	least := math.Inf(1)
+	for _, side := range [...]float64{1, -1} {
+		x, dx := distance(1, side)
+		if y, dy := distance(2, s*side); dx+dy < least {
+			best, least = steps.Part(1, x, y), dx+dy
+		}
+	}
+	return t.Nearly(&check.Add{Claim: claim, Relation: check.AtLeast, Parts: []check.Part{best, definition}})
+}
+
+// maximum derives a floor, which one argument implies, or else a cut that holds whichever argument is the largest.
+func (t *translator) maximum(cut *cert.Cut, claim check.Poly) check.Fact {
+	top, weight := t.terms[cut.Term], 0.0
+	if len(cut.Index) > 0 && int(cut.Index[0]) == cut.Term {
 		weight = cut.Value[0]
 	}
-	holdsIfLargest := func(arg int) bool {
-		f := newForm()
-		f.addTerm(cut.Term, interval.Point(weight))
-		f.addTerm(arg, interval.Point(-weight))
-		return c.implies(f, cut)
-	}
-	args := c.list[cut.Term].Args
 	if weight > 0 {
-		return len(cut.Index) > 1 && slices.Contains(args, cut.Terms()[1]) && holdsIfLargest(cut.Terms()[1])
+		law := t.Do(&check.Law{Term: top, Using: []check.Term{t.terms[cut.Index[1]]}})
+		return t.Nearly(&check.Add{Claim: claim, Relation: check.AtLeast, Parts: []check.Part{steps.Use(weight, law)}})
 	}
-	level := c.box[cut.Term].Lo
-	for _, arg := range args {
-		level = max(level, c.box[arg].Lo)
-	}
-	return all(c.contenders(cut.Term), func(place int) bool {
-		// The largest argument reaches every other's lower end.
-		arg := args[place]
-		was := c.box[arg]
-		c.box[arg].Lo = level
-		holds := c.box[arg].IsEmpty() || holdsIfLargest(arg)
-		c.box[arg] = was
-		return holds
+	return t.Case(steps.Neg(claim), check.Above, func(opposite check.Fact) {
+		t.Alternatives(top, func(_ int, equation check.Fact) {
+			t.Contradict(&check.Add{Parts: []check.Part{steps.Use(1, opposite), steps.Use(weight, equation)}})
+		})
 	})
 }
 
-// product multiplies out two factors that are not negative on the box. A sum in
-// the first stands for its definition.
-func (c *checker) product(cut *cert.Cut) bool {
-	for _, factor := range cut.Factors {
-		if !(newForm().add(-1, factor).top(c.box, -1) <= 0) {
-			return false
+// split derives a cut on both sides of the gap between two values of a whole form.
+func (t *translator) split(s *cert.Split, claim check.Poly) check.Fact {
+	sums, form := [2][]check.Part{t.combine(&s.Cases[0]), t.combine(&s.Cases[1])}, t.affine(s.Form)
+	return t.Case(steps.Neg(claim), check.Above, func(opposite check.Fact) {
+		refute := func(side int, supposed check.Fact) {
+			t.Contradict(&check.Add{Parts: append(sums[side], steps.Use(s.Weights[side], supposed), steps.Use(1, opposite))})
 		}
-	}
-	first := newForm()
-	for i, k := range cut.Factors[0].Terms() {
-		t, weight := c.list[k], cut.Factors[0].Value[i]
-		if t.Op != cert.TermSum {
-			return false
-		}
-		for j, arg := range t.Args {
-			first.addTerm(arg, t.Coefs[j].Scale(weight))
-		}
-		first.constant = first.constant.Add(t.Const.Scale(weight))
-	}
-	first.constant = first.constant.Shift(cut.Factors[0].Const)
-	return c.isProduct(first, cut.Factors[1], cut)
+		refute(1, t.Case(steps.Neg(form), check.AtLeast, func(below check.Fact) { refute(0, below) }))
+	})
 }
 
-// isProduct reports whether the cut is at least first times second on the box.
-func (c *checker) isProduct(first *form, second cert.Affine, cut *cert.Cut) bool {
-	f := &form{coefs: map[int]interval.Interval{}, constant: first.constant.Scale(second.Const)}
-	for _, k := range first.terms {
-		f.addTerm(k, first.coefs[k].Scale(second.Const))
-	}
-	for i, y := range second.Terms() {
-		f.addTerm(y, first.constant.Scale(second.Value[i]))
-		for _, k := range first.terms {
-			both, ok := c.byPowers[c.merged(c.powers[k], c.powers[y], 1).key()]
-			if !ok {
-				return false
-			}
-			f.addTerm(both, first.coefs[k].Scale(second.Value[i]))
-		}
-	}
-	return c.implies(f, cut)
-}
-
-// expansion multiplies out the cut exactly: the sum cut.Term, and the squares of
-// sums that the proof added. What remains must be nonnegative on the box.
-func (c *checker) expansion(cut *cert.Cut) bool {
-	rest := number(cut.Const)
+// expansion opens the sum cut.Term, and the squares of sums that the proof added. Each product that is left is charged to two squares.
+func (t *translator) expansion(cut *cert.Cut, sum *check.Add) {
 	for i, k := range cut.Terms() {
-		value := c.value(k)
-		if t := c.list[k]; k == cut.Term {
-			if sum, ok := c.definition(k); ok {
-				value = sum
-			}
-		} else if t.Op == cert.TermPower && t.Exponent == 2 && !slices.Contains(c.list[cut.Term].Args, k) {
-			if base, ok := c.definition(t.Args[0]); ok {
-				value = c.times(base, base)
-			}
+		if own := &t.list[k]; k == cut.Term && own.Op == cert.TermSum {
+			sum.Parts = append(sum.Parts, steps.Part(-cut.Value[i], steps.Defining(t.terms[k])))
+		} else if own.Op == cert.TermPower && own.Exponent == 2 && t.list[own.Args[0]].Op == cert.TermSum && !slices.Contains(t.list[cut.Term].Args, k) {
+			base := t.terms[own.Args[0]]
+			sum.Parts = append(sum.Parts, steps.Part(-cut.Value[i], steps.Defining(base), steps.Any(t.form(base).Plus(base.Poly()))))
 		}
-		rest.plus(rational(cut.Value[i]), value)
 	}
-	return c.lowest(rest) >= 0
+	rest, err := t.Remainder(sum)
+	t.Check(err)
+	for _, e := range rest {
+		var factors []check.Monomial
+		for k, power := range e.Monomial.Powers() {
+			factors = append(factors, slices.Repeat([]check.Monomial{k.Monomial()}, min(max(power, 0), 3))...)
+		}
+		if len(factors) == 2 && factors[0] != factors[1] {
+			sum.Halves = append(sum.Halves, check.Halving{First: factors[0], Second: factors[1]})
+		}
+	}
 }
 
-// lowest bounds a polynomial from below on the box. Each product xy is charged
-// to the squares by |xy| <= (x² + y²)/2, which works without bounds.
-func (c *checker) lowest(p exact) float64 {
-	var least interval.Interval
-	parabolas := map[int][2]interval.Interval{} // the coefficients of x and x²
-	for _, e := range p {
-		coef, degree := enclosure(e.coef), 0.0
-		value := coef
-		for k, exponent := range e.powers {
-			value, degree = value.Mul(c.box[k].Pow(exponent)), degree+exponent
+// form returns the definition of a linear term.
+func (t *translator) form(k check.Term) check.Poly {
+	linear, ok := t.Definition(k).(*check.Linear)
+	if !ok {
+		t.Fail("a cut takes a term for a sum that is none")
+	}
+	return linear.Form
+}
+
+// operand returns the first operand of a term.
+func (t *translator) operand(k check.Term) check.Term {
+	return t.Definition(k).(*check.Apply).Operands[0]
+}
+
+func times(weight check.Number, factors ...check.Factor) check.Part {
+	return check.Part{Weight: weight, Factors: factors}
+}
+
+// slopes returns minus the coefficients of a cut, but for its first term.
+func (t *translator) slopes(cut *cert.Cut) map[check.Term]check.Number {
+	slopes := map[check.Term]check.Number{}
+	for i, k := range cut.Index[1:] {
+		slopes[t.terms[k]] = check.Float(-cut.Value[i+1])
+	}
+	return slopes
+}
+
+// cone shows √S >= L for S = Σ a·u² and L = Σ l·u, where one u may be 1. With θ = Σ l²/a <= 1,
+// Lagrange's identity is S - L² = Σ a·(u - L·l/a)² + (1 - θ)·L².
+func (t *translator) cone(cut *cert.Cut) []check.Part {
+	root, slopes := t.terms[cut.Term], t.slopes(cut)
+	sum, line := t.operand(root), steps.Const(max(-cut.Const, 0))
+	for _, k := range cut.Index[1:] {
+		line = line.Plus(t.terms[k].Poly().Scale(slopes[t.terms[k]]))
+	}
+	return []check.Part{steps.Use(1, t.Case(line.Minus(root.Poly()), check.Above, func(opposite check.Fact) {
+		l, spare := t.Define(&check.Linear{Form: line}), steps.One
+		above := func(sign float64) check.Factor {
+			return steps.Known(t.Follows(l.Poly().Plus(steps.Times(sign, root)), check.Above, steps.Use(1, opposite), steps.Part(-1, steps.Defining(l))))
 		}
-		if degree != 1 && degree != 2 {
-			least = least.Add(value)
+		parts := []check.Part{
+			steps.Part(1, above(-1), above(1)), steps.Part(-1, steps.Defining(root)), steps.Part(-1, steps.Defining(sum)),
+			steps.Part(2, steps.Defining(l), steps.Any(l.Poly())),
+		}
+		for _, e := range t.form(sum) {
+			u, slope := steps.Const(1), line[0].Coef
+			if square, ok := e.Monomial.Single(); ok {
+				u, slope, parts = t.operand(square).Poly(), slopes[t.operand(square)], append(parts, times(e.Coef.Neg(), steps.Defining(square)))
+			}
+			ratio := slope.Mul(e.Coef.Inv())
+			parts, spare = append(parts, times(e.Coef, steps.Square(u.Minus(l.Poly().Scale(ratio))))), spare.Sub(ratio.Mul(slope))
+		}
+		t.Contradict(&check.Add{Parts: append(parts, times(spare, steps.Square(l.Poly())))})
+	}))}
+}
+
+// softMax is Jensen's inequality for log S, where S = Σ a·exp u and one u may be 0. With q = exp(u)/S,
+// the tangents log q <= k·q - 1 - log k for k = a/p add up, with the shares p for weights, to the cut.
+func (t *translator) softMax(cut *cert.Cut) []check.Part {
+	log, shares, rest := t.terms[cut.Term], t.slopes(cut), steps.One
+	for _, share := range shares {
+		rest = rest.Sub(share)
+	}
+	sum := t.operand(log)
+	parts := []check.Part{steps.Part(-1, steps.Defining(sum), steps.Any(t.Of(check.Pow, sum, check.Float(-1)).Poly()))}
+	for _, e := range t.form(sum) {
+		exp, varies := e.Monomial.Single()
+		share := rest
+		if varies {
+			share = shares[t.operand(exp)]
+		} else {
+			exp = t.Of(check.Exp, t.Linear(nil))
+		}
+		q := t.Op(check.Div, []check.Term{exp, sum})
+		if !varies {
+			parts = append(parts, times(e.Coef.Neg(), steps.Known(t.Follows(exp.Poly().Minus(steps.Const(1)), check.Equal)),
+				steps.Any(t.Of(check.Pow, sum, check.Float(-1)).Poly())))
+		}
+		if share.IsZero() {
+			parts = append(parts, times(e.Coef, steps.Positive(q.Poly())))
 			continue
 		}
-		if len(e.powers) == 2 {
-			coef = coef.Abs().Scale(-0.5)
+		slope, logQ, logExp := e.Coef.Mul(share.Inv()), t.Of(check.Log, q), t.Of(check.Log, exp)
+		offset := interval.Interval(slope.Enclose()).Log().Neg().Shift(-1).Hi
+		tangent := t.Curve(&check.Curve{Term: logQ, Weight: steps.One.Neg(), Slope: slope, Offset: check.Float(offset)},
+			[]float64{0.5 / slope.Float(), 2 / slope.Float()}, func(u float64) float64 { return 1 / u })
+		parts = append(parts, times(share, steps.Known(tangent)), times(share, steps.Known(t.Do(&check.Law{Term: logExp}))),
+			times(share, steps.Known(t.Do(&check.Law{Term: logQ, Using: []check.Term{logExp, log}}))))
+	}
+	return parts
+}
+
+// young shows uᵖ + a·u^q + c >= 0 on the curve of |u^q|^(p/q), which is uᵖ.
+func (t *translator) young(cut *cert.Cut) []check.Part {
+	high, low, a := t.terms[cut.Index[0]], t.terms[cut.Index[1]], cut.Value[1]
+	exponent := func(k check.Term) check.Number { return t.Definition(k).(*check.Apply).Parameters[0] }
+	ratio, size := exponent(high).Mul(exponent(low).Inv()), t.Of(check.Abs, low)
+	tower, r := t.Of(check.Pow, size, ratio), ratio.Float()
+	curve := &check.Curve{Term: tower, Weight: steps.One, Slope: check.Float(-math.Abs(a)), Offset: check.Float(cut.Const)}
+	return []check.Part{
+		steps.Use(1, t.Do(&check.Law{Term: high, Using: []check.Term{tower, low}})), steps.Use(math.Abs(a), t.Above(size, -math.Copysign(1, a))),
+		steps.Use(1, t.Curve(curve, nil, func(u float64) float64 { return r * math.Pow(u, r-1) })),
+	}
+}
+
+// logarithm splits the cut's logarithms over products of positive terms, until they cancel.
+func (t *translator) logarithm(cut *cert.Cut) (parts []check.Part) {
+	logs, weights := map[int]check.Term{}, map[int]check.Number{}
+	for i, k := range cut.Index {
+		logs[t.list[k].Args[0]], weights[t.list[k].Args[0]] = t.terms[k], check.Float(cut.Value[i])
+	}
+	for k, own := range slices.Backward(t.list) {
+		if weights[k].IsZero() || own.Op == cert.TermVariable {
+			continue
 		}
-		for k := range e.powers {
-			parabola, place := parabolas[k], int(degree)-1
-			if c.binary[k] {
-				place = 0
+		law := &check.Law{Term: logs[k]}
+		for place, arg := range own.Args {
+			if _, ok := logs[arg]; !ok {
+				logs[arg] = t.Of(check.Log, t.terms[arg])
 			}
-			parabola[place] = parabola[place].Add(coef)
-			parabolas[k] = parabola
+			share := steps.One
+			if own.Op == cert.TermPower {
+				share = t.Definition(t.terms[k]).(*check.Apply).Parameters[0]
+			} else if own.Op == cert.TermQuotient && place == 1 {
+				share = share.Neg()
+			}
+			law.Using, weights[arg] = append(law.Using, logs[arg]), weights[arg].Add(share.Mul(weights[k]))
 		}
+		parts = append(parts, times(weights[k], steps.Known(t.Do(law))))
 	}
-	for k, parabola := range parabolas {
-		b, a := parabola[0], parabola[1]
-		value := a.Mul(c.box[k].Sqr()).Add(b.Mul(c.box[k]))
-		if a.Lo > 0 {
-			value.Lo = max(value.Lo, -b.Sqr().Div(a.Scale(4)).Hi)
-		}
-		least = least.Add(value)
-	}
-	return least.Lo
-}
-
-// logarithm checks that the cut's logarithms, split over products of positive terms, cancel.
-func (c *checker) logarithm(cut *cert.Cut) bool {
-	weights := map[int]*big.Rat{}
-	add := func(k int, weight *big.Rat, by float64) {
-		if weights[k] == nil {
-			weights[k] = new(big.Rat)
-		}
-		weights[k].Add(weights[k], new(big.Rat).Mul(weight, rational(by)))
-	}
-	isPositive := func(k int) bool { return c.box[k].Lo > 0 }
-	for i, k := range cut.Terms() {
-		if c.list[k].Op != cert.TermLog || !isPositive(c.list[k].Args[0]) {
-			return false
-		}
-		add(c.list[k].Args[0], rational(cut.Value[i]), 1)
-	}
-	for k, t := range slices.Backward(c.list) {
-		switch weight := weights[k]; {
-		case weight == nil || weight.Sign() == 0:
-		case !c.mayUse(k) || !all(t.Args, isPositive):
-			return false
-		case t.Op == cert.TermPower:
-			add(t.Args[0], weight, t.Exponent)
-		case t.Op == cert.TermProduct:
-			add(t.Args[0], weight, 1)
-			add(t.Args[1], weight, 1)
-		case t.Op == cert.TermQuotient:
-			add(t.Args[0], weight, 1)
-			add(t.Args[1], weight, -1)
-		default:
-			return false
-		}
-	}
-	return cut.Const >= 0
-}
-
-// split checks the cut on both sides of the gap between two values of an integer form.
-func (c *checker) split(cut *cert.Cut) bool {
-	s := cut.Split
-	isInteger := func(v float64) bool { return v == math.Floor(v) && math.Abs(v) < maxWhole }
-	if !isInteger(s.Form.Const) || !all(s.Form.Value, isInteger) || !all(s.Form.Terms(), func(k int) bool { return c.whole[k] }) {
-		return false
-	}
-	for side, sign := range [2]float64{-1, 1} {
-		f, err := c.combine(&s.Cases[side])
-		assumed := s.Form
-		assumed.Const -= float64(side)
-		if weight := s.Weights[side]; err != nil || weight < 0 || !isFinite(weight) || !c.implies(f.add(sign*weight, assumed), cut) {
-			return false
-		}
-	}
-	return true
-}
-
-// cases checks the cut in every leaf of its own tree.
-func (c *checker) cases(cut *cert.Cut) bool {
-	reason, implied, refuted := c.reason, c.implied, c.refuted
-	err := c.within(0, interval.Entire(), cut.Cases, cut)
-	c.reason, c.implied, c.refuted = reason, implied, refuted
-	return err == nil
-}
-
-// leaf checks that a cut follows from a combination, which may be nil.
-func (c *checker) leaf(cut *cert.Cut, from *cert.Combination) error {
-	f, err := c.combine(cmp.Or(from, &cert.Combination{}))
-	if err == nil && !c.implies(f, cut) {
-		return errCut
-	}
-	return err
+	return parts
 }

@@ -2,12 +2,10 @@ package tree
 
 import (
 	"maps"
-	"math"
 	"math/big"
 	"slices"
 	"strconv"
 
-	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
@@ -31,7 +29,7 @@ func (p powers) key() string {
 }
 
 // merged returns a·bⁿ, where a binary variable equals all its powers.
-func (t *terms) merged(a, b powers, n float64) powers {
+func (t *table) merged(a, b powers, n float64) powers {
 	product := powers{}
 	maps.Copy(product, a)
 	for k, exponent := range b {
@@ -45,7 +43,7 @@ func (t *terms) merged(a, b powers, n float64) powers {
 	return product
 }
 
-func (t *terms) powersOf(k int) powers {
+func (t *table) powersOf(k int) powers {
 	switch term := t.list[k]; {
 	case term.Op == cert.TermProduct, term.Op == cert.TermEntropy:
 		return t.merged(t.powers[term.Args[0]], t.powers[term.Args[1]], 1)
@@ -70,7 +68,7 @@ func number(v float64) exact {
 }
 
 // value returns term k as a polynomial.
-func (t *terms) value(k int) exact {
+func (t *table) value(k int) exact {
 	return exact{t.powers[k].key(): {big.NewRat(1, 1), t.powers[k]}}
 }
 
@@ -88,7 +86,7 @@ func (p exact) plus(c *big.Rat, q exact) exact {
 	return p
 }
 
-func (t *terms) times(p, q exact) exact {
+func (t *table) times(p, q exact) exact {
 	product := exact{}
 	for _, a := range p {
 		for _, b := range q {
@@ -118,33 +116,4 @@ func (p exact) split() (coef *big.Rat, product exact, ok bool) {
 		return e.coef, exact{key: {big.NewRat(1, 1), e.powers}}, len(p) == 1
 	}
 	return nil, nil, false
-}
-
-func (p exact) equals(q exact) bool {
-	return maps.EqualFunc(p, q, func(a, b entry) bool { return a.coef.Cmp(b.coef) == 0 })
-}
-
-func encloses(r interval.Interval, v *big.Rat) bool {
-	return (math.IsInf(r.Lo, -1) || rational(r.Lo).Cmp(v) <= 0) && (math.IsInf(r.Hi, 1) || rational(r.Hi).Cmp(v) >= 0)
-}
-
-func enclosure(v *big.Rat) interval.Interval {
-	near, isExact := v.Float64()
-	if isExact && (near != 0 || v.Sign() == 0) { // Float64 can call an underflow to zero exact
-		return interval.Point(near)
-	}
-	return interval.New(interval.Down(near), interval.Up(near))
-}
-
-// definition returns the true value of the sum k in its arguments, if that is known.
-func (t *terms) definition(k int) (exact, bool) {
-	term := t.list[k]
-	if value, ok := t.exact[k]; ok || term.Op != cert.TermSum {
-		return value, ok
-	}
-	value := number(term.Const.Lo)
-	for i, arg := range term.Args {
-		value.plus(rational(term.Coefs[i].Lo), t.value(arg))
-	}
-	return value, term.Const.IsPoint() && all(term.Coefs, interval.Interval.IsPoint)
 }

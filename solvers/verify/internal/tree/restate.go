@@ -1,9 +1,6 @@
 package tree
 
 import (
-	"context"
-	"errors"
-	"fmt"
 	"math"
 	"math/big"
 	"slices"
@@ -11,304 +8,295 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
-	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
+	"github.com/nadir-kernel/nadir/solvers/verify/check"
+	"github.com/nadir-kernel/nadir/solvers/verify/internal/steps"
 )
 
-// terms is a proof's table of terms, once it is known to restate the problem.
-type terms struct {
-	list    []cert.Term
-	outputs []int // the term of each output of the program
-	// whole marks the terms with integer values, and defined those that are
-	// parts of the problem, so that a feasible point lies in their domain.
-	whole, defined []bool
-	binary         []bool
-	strides        []float64 // of integer sums
-	powers         []powers  // each term as a product of those that are none
-	byPowers       map[string]int
-	choices        map[int]int   // of each maximum that has one
-	exact          map[int]exact // the true value of each sum with rounded coefficients
-}
-
-// restater goes through the problem with the names that the proof gives its
-// parts. The first mismatch is kept in err, and makes the rest meaningless.
+// A restater goes through the problem with the names that the tree gives its parts. It has
+// the checker's expansion of each part come out as its value in the tree's terms.
 type restater struct {
-	*terms
-	survey *cert.Survey
-	names  []int32
-	err    error
+	*steps.View
+	*table
+	program *steps.Program
+	survey  *cert.Survey
+	names   []int32
+	values  []exact // by node
+
+	// For the operation at hand, named has the sum that stands for each operand that has one, and equations says so.
+	named     map[check.Term]check.Term
+	equations []check.Fact
 }
 
-func restate(ctx context.Context, p *solvers.Problem, program *tape.Tape, proof *cert.Tree) (*terms, error) {
-	t, err := readTerms(p, proof.Terms)
-	if err != nil {
-		return nil, err
-	}
-	r := &restater{terms: t, survey: cert.NewSurvey(p, program), names: proof.Names}
-	values := make([]exact, len(program.Nodes))
-	for i := range program.Nodes {
-		if i >= len(p.Vars) {
-			values[i] = r.node(&program.Nodes[i], values)
-		} else if values[i] = t.value(i); p.Vars[i].Kind == solvers.Spin {
-			values[i] = number(-1).plus(big.NewRat(2, 1), values[i])
-		}
-		if r.err != nil || ctx.Err() != nil {
-			return nil, errors.Join(r.err, ctx.Err())
-		}
-	}
-	for _, output := range program.Outputs {
-		k := r.name()
-		r.bind(k, values[output])
-		t.outputs = append(t.outputs, k)
-	}
-	return t, r.err
-}
-
-// readTerms checks that each term is an operation on earlier ones.
-func readTerms(p *solvers.Problem, list []cert.Term) (*terms, error) {
-	n := len(list)
-	if n < len(p.Vars) {
-		return nil, errors.New("the branching tree is for a problem with fewer variables")
-	}
-	t := &terms{
-		list: list, whole: make([]bool, n), defined: make([]bool, n), binary: make([]bool, n),
-		strides: make([]float64, n), powers: make([]powers, n), byPowers: map[string]int{}, exact: map[int]exact{},
-		choices: map[int]int{},
-	}
-	for k, term := range list {
-		if (k < len(p.Vars)) != (term.Op == cert.TermVariable) || !t.isWellFormed(k) {
-			return nil, fmt.Errorf("term %d of the branching tree is malformed", k)
-		}
-		if k < len(p.Vars) {
-			v := p.Vars[k]
-			t.whole[k] = v.Kind != solvers.Real
-			t.binary[k] = v.Kind == solvers.Spin || t.whole[k] && v.Lo >= 0 && v.Hi <= 1
-		} else if t.whole[k] = t.isWhole(term); t.whole[k] && term.Op == cert.TermSum {
-			divisor := new(big.Int)
-			for _, c := range term.Coefs {
-				divisor.GCD(nil, nil, divisor, rational(c.Lo).Num())
-			}
-			t.strides[k], _ = divisor.Float64()
-		}
-		if term.Op == cert.TermChoice {
-			t.choices[term.Args[0]] = k
-		}
-		t.powers[k] = t.powersOf(k)
-		if _, known := t.byPowers[t.powers[k].key()]; !known {
-			t.byPowers[t.powers[k].key()] = k
+// restate defines the tree's terms, and gives them what the constraints and the goal say of them.
+func (t *translator) restate(proof *cert.Tree) {
+	t.program, t.goal = t.Bodies()
+	t.table = newTable(t.View, proof.Terms)
+	r := &restater{View: t.View, table: t.table, program: t.program, survey: cert.NewSurvey(t.Problem, t.program.Tape), names: proof.Names}
+	for j, v := range t.Problem.Vars {
+		if r.values = append(r.values, t.value(j)); v.Kind == solvers.Spin {
+			r.values[j] = number(-1).plus(big.NewRat(2, 1), r.values[j])
 		}
 	}
-	return t, nil
-}
-
-func (t *terms) isWellFormed(k int) bool {
-	term := t.list[k]
-	if slices.ContainsFunc(term.Args, func(arg int) bool { return arg < 0 || arg >= k }) {
-		return false
+	for i := len(r.values); i < len(t.program.Nodes); i++ {
+		r.values = append(r.values, r.node(int32(i)))
 	}
-	isNumber := func(c interval.Interval) bool { return c.Lo <= c.Hi && !math.IsInf(c.Lo, 1) && !math.IsInf(c.Hi, -1) }
-	switch term.Op {
-	case cert.TermVariable:
-		return true
-	case cert.TermSum:
-		return len(term.Coefs) == len(term.Args) && all(term.Coefs, isNumber) && isNumber(term.Const)
-	case cert.TermMax:
-		return len(term.Args) > 0
-	case cert.TermChoice:
-		return len(term.Args) > 1 && t.list[term.Args[0]].Op == cert.TermMax && slices.Equal(t.list[term.Args[0]].Args, term.Args[1:])
-	case cert.TermExpBase:
-		return len(term.Args) == 1 && term.Exponent > 0 && term.Exponent != 1 && isFinite(term.Exponent)
-	case cert.TermPiecewise:
-		_, err := expr.Piecewise(expr.Const(0), term.Points[:len(term.Points)/2], term.Points[len(term.Points)/2:])
-		return len(term.Args) == 1 && err == nil
-	case cert.TermProduct, cert.TermQuotient, cert.TermRaised, cert.TermAngle:
-		return len(term.Args) == 2
-	case cert.TermEntropy:
-		return len(term.Args) == 2 && t.list[term.Args[1]].Op == cert.TermLog && t.list[term.Args[1]].Args[0] == term.Args[0]
+	for k, node := range t.program.Outputs {
+		own := r.name()
+		t.links = append(t.links, r.bind(own, r.values[node], t.program.Output(k)))
+		if k == 0 {
+			t.cost = t.terms[own]
+		}
 	}
-	return term.Op < cert.TermEntropy && len(term.Args) == 1 && math.Abs(term.Exponent) < math.Inf(1)
+	for k := range t.list {
+		t.term(k)
+	}
+	if !math.IsInf(t.Bound, 1) {
+		t.goal = t.Follows(steps.Const(t.Bound).Minus(t.cost.Poly()), check.Above, steps.Use(1, t.goal), steps.Use(1, t.links[0]))
+	}
+	for _, link := range t.links[1:] {
+		t.Tighten(&check.Bound{Parts: []check.Part{steps.Use(1, link)}})
+	}
 }
 
-func all[T any](list []T, holds func(T) bool) bool {
-	return !slices.ContainsFunc(list, func(v T) bool { return !holds(v) })
-}
+// A source gives the checker's term for a part of the problem.
+type source func() check.Term
 
-func (t *terms) isWhole(term cert.Term) bool {
-	isInteger := func(c interval.Interval) bool { return c.IsPoint() && c.Lo == math.Floor(c.Lo) }
-	keepsIntegers := term.Op == cert.TermProduct || term.Op == cert.TermMax || term.Op == cert.TermAbs || isNaturalPower(term) ||
-		term.Op == cert.TermSum && all(term.Coefs, isInteger) && isInteger(term.Const)
-	return term.Op == cert.TermChoice || term.Stepwise() || keepsIntegers && all(term.Args, func(arg int) bool { return t.whole[arg] })
-}
+func given(k check.Term) source { return func() check.Term { return k } }
 
-func isNaturalPower(t cert.Term) bool {
-	return t.Op == cert.TermPower && t.Exponent >= 1 && t.Exponent == math.Floor(t.Exponent)
-}
-
-func (r *restater) node(n *tape.Node, values []exact) exact {
+func (r *restater) node(i int32) exact {
+	n := &r.program.Nodes[i]
+	own := source(func() check.Term { return r.program.Term(i) })
+	operand := func(k int) exact {
+		return r.operand(r.values[n.Args[k]], func() check.Term { return r.program.Term(n.Args[k]) })
+	}
 	switch n.Op {
 	case expr.OpConst:
 		return number(n.Value)
 	case expr.OpSum:
 		sum := exact{}
-		for i, arg := range n.Args {
-			sum.plus(rational(n.Coefs[i]), r.operand(values[arg]))
+		for k := range n.Args {
+			sum.plus(rational(n.Coefs[k]), operand(k))
 		}
+		r.relinkSum(own)
 		return sum
 	case expr.OpMul:
-		return r.times(r.operand(values[n.Args[0]]), r.operand(values[n.Args[1]]))
+		product := r.times(operand(0), operand(1))
+		r.relink(own())
+		return product
 	case expr.OpDiv:
-		below := r.operand(values[n.Args[1]])
-		return r.divide(r.operand(values[n.Args[0]]), below)
+		below := operand(1)
+		return r.divide(operand(0), below, own())
 	case expr.OpPow:
-		return r.power(values[n.Args[0]], n.Value)
+		return r.power(operand(0), n.Value, own())
 	case expr.OpSqrt:
-		return r.power(values[n.Args[0]], 0.5)
-	case expr.OpMin, expr.OpMax:
-		sign := big.NewRat(1, 1)
-		if n.Op == expr.OpMin {
-			sign.Neg(sign)
-		}
-		var args []exact
-		for _, arg := range n.Args {
-			args = append(args, r.operand(exact{}.plus(sign, values[arg])))
-		}
-		return exact{}.plus(sign, r.apply(cert.TermMax, 0, args...))
+		return r.power(operand(0), 0.5, own())
+	case expr.OpMin:
+		return r.minimum(n, own())
 	case expr.OpNorm:
-		sum := exact{}
-		for _, arg := range n.Args {
-			size := values[arg]
-			if n.Value != 2 {
-				size = r.apply(cert.TermAbs, 0, r.operand(size))
-			}
-			sum.plus(big.NewRat(1, 1), r.power(size, n.Value))
-		}
-		return r.power(sum, 1/n.Value)
+		return r.norm(n, own())
 	}
-	return r.function(n, values)
-}
-
-// function restates a node that applies a function of one or two variables.
-func (r *restater) function(n *tape.Node, values []exact) exact {
 	if r.survey.ByLogarithm(n) {
-		log := r.apply(cert.TermLog, 0, r.operand(values[n.Args[0]]))
-		return r.apply(cert.TermExp, 0, r.operand(r.times(r.operand(log), r.operand(values[n.Args[1]]))))
+		return r.exponential(n, own())
+	} else if shift := r.survey.Shift(n); shift != 0 {
+		return r.shifted(n, shift, own())
 	}
-	var args []exact
-	for _, arg := range n.Args {
-		args = append(args, r.operand(number(r.survey.Shift(n)).plus(big.NewRat(1, 1), values[arg])))
+	for k := range n.Args {
+		operand(k)
 	}
-	return r.confirm(cert.TermOf(n), args)
+	return r.apply(r.relink(own()), nil)
 }
 
-// power takes a constant factor out of the base if the exponent is small and whole.
-func (r *restater) power(base exact, exponent float64) exact {
-	base = r.operand(base)
-	factor := big.NewRat(1, 1)
-	if c, product, ok := base.split(); ok && exponent == math.Floor(exponent) && math.Abs(exponent) <= 16 {
-		for range int(math.Abs(exponent)) {
-			factor.Mul(factor, c)
-		}
-		if base = product; exponent < 0 {
-			factor.Inv(factor)
-		}
-	}
-	return exact{}.plus(factor, r.apply(cert.TermPower, exponent, base))
-}
-
-func (r *restater) divide(above, below exact) exact {
-	if c, ok := below.constant(); ok && c.Sign() != 0 {
-		return exact{}.plus(new(big.Rat).Inv(c), above)
-	}
-	if c, ok := above.constant(); ok {
-		base, exponent := r.asPower(below)
-		return exact{}.plus(c, r.apply(cert.TermPower, -exponent, base))
-	}
-	c, product, ok := above.split()
-	if !ok {
-		r.fail()
-		return exact{}
-	}
-	return exact{}.plus(c, r.apply(cert.TermQuotient, 0, product, below))
-}
-
-// asPower writes p as a power of one term if it is one, and otherwise as its own first power.
-func (r *restater) asPower(p exact) (base exact, exponent float64) {
-	for _, e := range p {
-		for k, n := range e.powers {
-			if len(p) == 1 && len(e.powers) == 1 && e.coef.Cmp(big.NewRat(1, 1)) == 0 {
-				return r.value(k), n
-			}
-		}
-	}
-	return p, 1
-}
-
-func (r *restater) fail() {
-	r.err = errors.New("the terms of the branching tree do not restate this problem")
-}
-
-// name returns the next of the proof's names.
+// name returns the next of the tree's names.
 func (r *restater) name() int {
 	if len(r.names) == 0 || r.names[0] < cert.Unnamed || int(r.names[0]) >= len(r.list) {
-		r.fail()
-		return cert.Unnamed
+		r.Fail("the terms of the branching tree do not restate this problem")
 	}
 	k := int(r.names[0])
 	r.names = r.names[1:]
 	return k
 }
 
-// operand returns the value itself, or the sum term that the proof puts in its place.
-func (r *restater) operand(value exact) exact {
+// operand returns the value itself, or the sum that the tree puts in its place.
+func (r *restater) operand(value exact, of source) exact {
 	k := r.name()
 	if k == cert.Unnamed {
 		return value
 	}
-	r.bind(k, value)
+	if r.named == nil {
+		r.named = map[check.Term]check.Term{}
+	}
+	r.equations = append(r.equations, r.bind(k, value, of()))
+	r.named[of()] = r.terms[k]
 	return r.value(k)
 }
 
-// bind confirms that the sum k encloses the value, which becomes its true one.
-func (r *restater) bind(k int, value exact) {
+// bind defines the sum k, whose coefficients the tree only encloses, as the value. It returns the equation "own - sum = 0".
+func (r *restater) bind(k int, value exact, own check.Term) check.Fact {
 	if k == cert.Unnamed || r.list[k].Op != cert.TermSum {
-		r.fail()
-		return
-	}
-	t := r.list[k]
-	seen := map[string]bool{"": true}
-	matches := encloses(t.Const, value.coefficient(""))
-	for i, arg := range t.Args {
-		key := r.powers[arg].key()
-		matches = matches && !seen[key] && encloses(t.Coefs[i], value.coefficient(key))
-		seen[key] = true
-	}
-	for key := range value {
-		matches = matches && seen[key]
-	}
-	if earlier, ok := r.exact[k]; !matches || ok && !earlier.equals(value) {
-		r.fail()
+		r.Fail("the terms of the branching tree do not restate this problem")
 	}
 	r.exact[k] = value
+	return r.Expands(own.Poly().Minus(r.term(k).Poly()), check.Equal, steps.Part(1, steps.Defining(r.term(k))))
 }
 
-// apply confirms that the next name is this function of these arguments, and returns its value.
-func (r *restater) apply(op cert.TermOp, exponent float64, args ...exact) exact {
-	return r.confirm(cert.Term{Op: op, Exponent: exponent}, args)
+// relink returns the operation k on the sums that stand for its operands, and has that replace k.
+func (r *restater) relink(k check.Term) check.Term {
+	if len(r.equations) == 0 {
+		return k
+	}
+	renamed := *r.Definition(k).(*check.Apply)
+	renamed.Operands = slices.Clone(renamed.Operands)
+	for i, operand := range renamed.Operands {
+		if sum, ok := r.named[operand]; ok {
+			renamed.Operands[i] = sum
+		}
+	}
+	other := r.Define(&renamed)
+	r.Do(&check.Same{Term: k, Other: other, Equations: r.equations})
+	r.named, r.equations = nil, nil
+	return other
 }
 
-// confirm is apply for the operation and the constants of want.
-func (r *restater) confirm(want cert.Term, args []exact) exact {
-	k := r.name()
-	if k == cert.Unnamed {
-		r.fail()
-		return exact{}
+func (r *restater) relinkSum(own source) {
+	if len(r.equations) == 0 {
+		return
 	}
-	t := r.list[k]
-	isValueOf := func(a exact, arg int) bool { return a.equals(r.value(arg)) }
-	same := t.Op == want.Op && t.Exponent == want.Exponent && slices.Equal(t.Points, want.Points)
-	if !same || !slices.EqualFunc(args, t.Args, isValueOf) {
-		r.fail()
+	k := own()
+	claim, parts := k.Poly(), []check.Part{steps.Part(-1, steps.Defining(k))}
+	for _, e := range r.Definition(k).(*check.Linear).Form {
+		if operand, ok := e.Monomial.Single(); ok {
+			if at := slices.IndexFunc(r.equations, func(f check.Fact) bool { p, _ := r.Statement(f); return p[0].Monomial == e.Monomial }); at >= 0 {
+				e.Monomial, parts = r.named[operand].Monomial(), append(parts, times(e.Coef, steps.Known(r.equations[at])))
+			}
+		}
+		claim = claim.Minus(check.Poly{e})
 	}
-	r.defined[k] = true
-	return r.value(k)
+	r.Do(&check.Substitute{Term: k, Equation: r.Follows(claim, check.Equal, parts...)})
+	r.named, r.equations = nil, nil
+}
+
+// apply takes the next name for the operation k, with the given scales, and returns its value.
+func (r *restater) apply(k check.Term, scales []check.Number) exact {
+	own := r.name()
+	if own == cert.Unnamed {
+		r.Fail("the terms of the branching tree do not restate this problem")
+	}
+	definition := r.Definition(k).(*check.Apply)
+	if definition.Op == check.Pow && definition.Parameters[0].Float() == r.list[own].Exponent {
+		r.exponents[own] = definition.Parameters[0] // the 1/3 of a norm is no float
+	}
+	if p := r.list[own].Exponent; definition.Op != check.Pow || p < 0 || p != math.Floor(p) || p > check.MaxDegree {
+		r.Do(&check.Same{Term: k, Other: r.term(own), Scales: scales})
+	}
+	return r.value(own)
+}
+
+// power takes a constant factor out of the base if the exponent is small and whole.
+func (r *restater) power(base exact, exponent float64, k check.Term) exact {
+	const mostFactored = 16
+	c, _, ok := base.split()
+	if k = r.relink(k); !ok || exponent != math.Floor(exponent) || math.Abs(exponent) > mostFactored {
+		return r.apply(k, nil)
+	}
+	factor := big.NewRat(1, 1)
+	for range int(math.Abs(exponent)) {
+		factor.Mul(factor, c)
+	}
+	if exponent < 0 {
+		factor.Inv(factor)
+	}
+	return exact{}.plus(factor, r.apply(k, []check.Number{check.Fraction(c), check.Fraction(factor)}))
+}
+
+func (r *restater) divide(above, below exact, k check.Term) exact {
+	k = r.relink(k)
+	if c, ok := below.constant(); ok && c.Sign() != 0 {
+		return exact{}.plus(new(big.Rat).Inv(c), above)
+	}
+	if c, ok := above.constant(); ok { // the tree has a negative power, whose base the divisor shows not to be 0
+		own := r.name()
+		divisor := r.term(r.list[own].Args[0])
+		if n := -r.list[own].Exponent; n != 1 {
+			divisor = r.Of(check.Pow, divisor, check.Float(n))
+		}
+		operands := []check.Term{r.Definition(k).(*check.Apply).Operands[0], divisor}
+		r.Do(&check.Same{Term: k, Other: r.Define(&check.Apply{Op: check.Div, Operands: operands})})
+		return exact{}.plus(c, r.value(own))
+	}
+	c, _, ok := above.split()
+	if !ok {
+		r.Fail("the terms of the branching tree do not restate this problem")
+	}
+	return exact{}.plus(c, r.apply(k, []check.Number{check.Fraction(c), steps.One, check.Fraction(c)}))
+}
+
+// restated has expansion replace k by what a law makes it.
+func (r *restater) restated(k check.Term, using ...check.Term) {
+	r.Do(&check.Substitute{Term: k, Equation: r.Do(&check.Law{Term: k, Using: using})})
+}
+
+// minimum is minus the maximum of the opposites.
+func (r *restater) minimum(n *tape.Node, k check.Term) exact {
+	minus, opposites := big.NewRat(-1, 1), make([]check.Term, len(n.Args))
+	for i, arg := range n.Args {
+		opposites[i] = r.Linear(steps.Times(-1, r.program.Term(arg)))
+		r.operand(exact{}.plus(minus, r.values[arg]), given(opposites[i]))
+	}
+	top := r.Op(check.Max, opposites)
+	r.restated(k, top)
+	return exact{}.plus(minus, r.apply(r.relink(top), nil))
+}
+
+// norm is the root of a sum of powers.
+func (r *restater) norm(n *tape.Node, k check.Term) exact {
+	p, sum, form := check.Float(n.Value), exact{}, check.Poly{}
+	for _, arg := range n.Args {
+		size, term := r.values[arg], r.program.Term(arg)
+		if n.Value != 2 {
+			r.operand(size, given(term))
+			term = r.Define(&check.Apply{Op: check.Abs, Operands: []check.Term{term}})
+			size = r.apply(r.relink(term), nil)
+		}
+		power := r.Define(&check.Apply{Op: check.Pow, Operands: []check.Term{term}, Parameters: []check.Number{p}})
+		sum, form = sum.plus(big.NewRat(1, 1), r.power(r.operand(size, given(term)), n.Value, power)), append(form, power.Poly()...)
+	}
+	inner := r.Define(&check.Linear{Form: form})
+	root := r.Of(check.Pow, inner, p.Inv())
+	r.restated(k, root)
+	return r.power(r.operand(sum, given(inner)), 1/n.Value, root)
+}
+
+// exponential is xʸ as exp(y·log x).
+func (r *restater) exponential(n *tape.Node, k check.Term) exact {
+	x, y := r.program.Term(n.Args[0]), r.program.Term(n.Args[1])
+	log := r.Define(&check.Apply{Op: check.Log, Operands: []check.Term{x}})
+	product := r.Define(&check.Apply{Op: check.Mul, Operands: []check.Term{y, log}})
+	exp := r.Of(check.Exp, product)
+	r.restated(k, exp, log)
+	r.operand(r.values[n.Args[0]], given(x))
+	value := r.operand(r.apply(r.relink(log), nil), given(log))
+	value = r.times(value, r.operand(r.values[n.Args[1]], given(y)))
+	r.relink(product)
+	r.operand(value, given(product))
+	return r.apply(r.relink(exp), nil)
+}
+
+// shifted is a floor or a ceiling whose operand has moved by less than the step between its values, which changes nothing.
+func (r *restater) shifted(n *tape.Node, shift float64, k check.Term) exact {
+	moved := r.Linear(r.program.Term(n.Args[0]).Poly().Plus(steps.Const(shift)))
+	other := r.Of(r.Definition(k).(*check.Apply).Op, moved)
+	own, theirs := r.Do(&check.Law{Term: k}), r.Do(&check.Law{Term: other}) // each also concludes the fact before
+	difference := r.Linear(k.Poly().Minus(other.Poly()).Scale(check.Float(math.Copysign(1, shift))))
+	rounded := func(sign float64, a, b check.Fact) {
+		r.Do(&check.Add{
+			Claim: steps.Times(sign, difference), Relation: check.AtLeast, Parts: []check.Part{steps.Use(1, a), steps.Use(1, b)}, Expand: true, Round: true,
+		})
+	}
+	rounded(1, r.Round(own), theirs-1)
+	rounded(-1, own-1, theirs)
+	equation := r.Follows(r.Definition(difference).(*check.Linear).Form, check.Equal, steps.Part(1, steps.Defining(difference)))
+	r.Do(&check.Substitute{Term: k, Equation: equation})
+	r.operand(number(shift).plus(big.NewRat(1, 1), r.values[n.Args[0]]), given(moved))
+	return r.apply(r.relink(other), nil)
 }

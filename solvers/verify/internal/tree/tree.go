@@ -1,239 +1,328 @@
-// Package tree checks a branching tree. It makes no choices and solves nothing:
-// each step of the proof is confirmed from the box it was made in, with
-// outward-rounded or exact arithmetic.
+// Package tree turns a branching tree into the general steps of a proof.
+//
+// The checker's roundings are not the method's. Where a range or a cut does not follow to
+// its last digit, the steps conclude what does, which the leaves mostly have room for.
 package tree
 
 import (
-	"context"
-	"errors"
-	"fmt"
 	"math"
+	"slices"
 
-	"github.com/nadir-kernel/nadir/solvers"
-	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
-	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
+	"github.com/nadir-kernel/nadir/solvers/verify/check"
+	"github.com/nadir-kernel/nadir/solvers/verify/internal/steps"
 )
 
-// checker follows a supposed feasible point with a cost below the bound down the tree.
-type checker struct {
-	*terms
-	ctx     context.Context
-	problem *solvers.Problem
-	program *tape.Tape
-	bound   float64
+// A translator follows the supposed point down the tree.
+type translator struct {
+	*steps.View
+	*table
+	program *steps.Program
+	links   []check.Fact // for each output of the program, that it equals the tree's
+	goal    check.Fact   // in terms of the tree's cost
+	cost    check.Term
 
-	// box holds the point; void says that it cannot.
-	box  []interval.Interval
-	void bool
-	// trail and learnt undo the ranges and the confirmed cuts of a case.
-	trail     []change
-	learnt    []*cert.Cut
-	confirmed map[*cert.Cut]bool
-
-	// Steps in a row often share a reason, whose consequences are worked out once.
-	reason  *cert.Reason
-	implied map[int]interval.Interval
-	refuted bool
-
-	// outer is the box before any case was assumed.
-	outer []interval.Interval
-	loose []bool
+	facts    map[*cert.Cut]check.Fact // those that hold in the current case; -1 while one is derived
+	visited  map[*cert.Cut]bool       // in the search for global cuts
+	calculus bool                     // some step needs the point to be a minimiser
+	improved bool
 }
 
-type change struct {
-	term int
-	was  interval.Interval
-}
-
-// Check returns nil if the proof shows that no feasible point of p costs less than its bound.
-func Check(ctx context.Context, p *solvers.Problem, proof *cert.Tree) error {
+// Refute closes the case of a view by a tree for its problem.
+func Refute(v *steps.View, proof *cert.Tree) {
 	if proof.Root == nil {
-		return errors.New("the branching tree was too large to keep")
+		v.Fail("the branching tree was too large to keep")
 	}
-	if p == nil || math.IsNaN(proof.Bound) {
-		return errors.New("the branching tree has no problem or no bound")
-	}
-	for _, constraint := range p.Constraints {
-		if !constraint.IsScalar() {
-			return fmt.Errorf("a branching tree says nothing of %v", constraint)
+	for _, c := range v.Problem.Constraints {
+		if !c.IsScalar() {
+			v.Fail("a branching tree says nothing of %v", c)
 		}
 	}
-	c := &checker{ctx: ctx, problem: p, program: cert.Program(p), bound: proof.Bound, confirmed: map[*cert.Cut]bool{}}
-	var err error
-	if c.terms, err = restate(ctx, p, c.program, proof); err != nil {
-		return err
+	t := &translator{View: v, facts: map[*cert.Cut]check.Fact{}, visited: map[*cert.Cut]bool{}}
+	t.restate(proof)
+	t.apply(proof.Root.Steps)
+	if proof.Root.Below != nil {
+		t.survey(proof.Root.Below)
+		t.survey(proof.Root.Above)
 	}
-	c.start()
-	return c.node(proof.Root, nil)
+	if t.calculus {
+		t.improve()
+	}
+	t.branch(proof.Root, t.close)
 }
 
-// start sets the box to what the problem and the bound say.
-func (c *checker) start() {
-	c.box = make([]interval.Interval, len(c.list))
-	for k := range c.box {
-		c.box[k] = interval.Entire()
-	}
-	for i, v := range c.problem.Vars {
-		if v.Kind == solvers.Spin {
-			v.Lo, v.Hi = 0, 1
+// survey derives the global cuts that are used below n, and notes whether calculus is.
+func (t *translator) survey(n *cert.Node) {
+	for ; n != nil; n = n.Above {
+		for i, s := range n.Steps {
+			switch r := s.Reason; {
+			case r == nil || i > 0 && r == n.Steps[i-1].Reason:
+			case r.Linear != nil:
+				t.surveySum(r.Linear)
+			case r.NormBound != nil:
+				for _, side := range r.NormBound.Sides {
+					t.surveySum(side.By)
+				}
+			default:
+				t.calculus = t.calculus || r.Monotone || r.Centred != nil && r.Centred.Slopes
+			}
 		}
-		c.restrict(i, interval.New(v.Lo, v.Hi))
+		t.surveySum(n.Then)
+		t.survey(n.Below)
 	}
-	for k, t := range c.list {
-		if c.defined[k] && t.Op >= cert.TermPower {
-			c.restrict(t.Args[0], t.Function().Domain())
-		}
-	}
-	for i, constraint := range c.problem.Constraints {
-		allowed := interval.New(math.Inf(-1), 0)
-		if constraint.Relation == solvers.Equal {
-			allowed.Lo = 0
-		}
-		c.restrict(c.outputs[i+1], allowed)
-	}
-	top := c.bound
-	if c.whole[c.outputs[0]] {
-		top = interval.AddUp(math.Ceil(top), -1)
-	}
-	c.restrict(c.outputs[0], interval.New(math.Inf(-1), top))
 }
 
-// node checks that nothing is left in the leaves below n or, if there is a goal, that it holds in them.
-func (c *checker) node(n *cert.Node, goal *cert.Cut) error {
-	if err := c.ctx.Err(); err != nil {
-		return err
-	}
-	c.reason = nil
-	for i := 0; i < len(n.Steps) && !c.closed(); i++ {
-		step := &n.Steps[i]
-		if goal != nil && step.Reason != nil && step.Reason.Linear == nil {
-			return errCut // the other reasons choose among the points, which a case may not
+func (t *translator) surveySum(sum *cert.Combination) {
+	for i := 0; sum != nil && i < len(sum.Parts); i++ {
+		switch cut := sum.Parts[i].Cut; {
+		case cut == nil:
+		case cut.Global:
+			t.cut(cut)
+		case (cut.Split != nil || cut.Cases != nil) && !t.visited[cut]:
+			t.visited[cut] = true
+			if t.survey(cut.Cases); cut.Split != nil {
+				t.surveySum(&cut.Split.Cases[0])
+				t.surveySum(&cut.Split.Cases[1])
+			}
 		}
-		if err := c.step(step); err != nil {
-			return fmt.Errorf("a step of the branching tree on term %d is not confirmed: %w", step.Term, err)
-		}
-		c.restrict(int(step.Term), step.Range)
 	}
-	switch {
-	case c.closed():
-		return nil
-	case n.Below == nil && goal != nil:
-		return c.leaf(goal, n.Then)
-	case n.Below == nil || n.Above == nil || !(math.Abs(n.At) < math.Inf(1)):
-		return errors.New("a box of the branching tree is left undecided")
-	}
-	if goal == nil {
-		c.fixOuter()
-	}
-	below, above := n.At, n.At
-	if c.whole[n.Term] {
-		below = math.Floor(n.At)
-		above = interval.AddDown(below, 1)
-	}
-	if err := c.within(n.Term, interval.New(math.Inf(-1), below), n.Below, goal); err != nil {
-		return err
-	}
-	return c.within(n.Term, interval.New(above, math.Inf(1)), n.Above, goal)
 }
 
-// within checks a node under the assumption that term k lies in r.
-func (c *checker) within(k int, r interval.Interval, n *cert.Node, goal *cert.Cut) error {
-	changes, cuts := len(c.trail), len(c.learnt)
-	c.restrict(k, r)
-	err := c.node(n, goal)
-	for i := len(c.trail) - 1; i >= changes; i-- {
-		c.box[c.trail[i].term] = c.trail[i].was
+// branch closes the case of a node whose steps have been applied. Each leaf that is still open goes to finish.
+func (t *translator) branch(n *cert.Node, finish func(leaf *cert.Node)) {
+	for ; n.Below != nil && n.Above != nil; t.apply(n.Steps) {
+		k, at, below := t.terms[n.Term], n.At, n.Below
+		if t.whole[n.Term] {
+			at = math.Floor(at)
+		}
+		t.Case(steps.Const(at).Minus(k.Poly()), check.AtLeast, func(check.Fact) {
+			t.apply(below.Steps)
+			t.branch(below, finish)
+		})
+		n = n.Above
 	}
-	for _, cut := range c.learnt[cuts:] {
-		delete(c.confirmed, cut)
-	}
-	c.trail, c.learnt, c.void = c.trail[:changes], c.learnt[:cuts], false
-	return err
+	finish(n)
 }
 
-func (c *checker) closed() bool { return c.void || c.box[c.outputs[0]].Lo >= c.bound }
+// close makes up for the last digits in a leaf.
+func (t *translator) close(*cert.Node) {
+	t.Propagate(t.terms[len(t.Vars):])
+	t.atBound()
+	t.Fail("a box of the branching tree is left undecided")
+}
 
-func (c *checker) restrict(k int, r interval.Interval) {
-	if r = c.clip(k, r); r.IsEmpty() {
-		c.void = true
+// atBound closes the case if the cost has reached the bound.
+func (t *translator) atBound() {
+	if t.Range(t.cost).Lo >= t.Bound {
+		t.Contradict(&check.Add{Parts: []check.Part{steps.Use(1, t.goal)}})
+	}
+}
+
+func (t *translator) claim(s cert.Step) check.Range {
+	return check.Range{Term: t.terms[s.Term], Interval: check.Interval(s.Range)}
+}
+
+func (t *translator) covers(r check.Range) bool { return t.Range(r.Term).Within(r.Interval) }
+
+func (t *translator) apply(list []cert.Step) {
+	for t.atBound(); len(list) > 0; t.atBound() {
+		s, count := list[0], 1
+		switch r := s.Reason; {
+		case t.covers(t.claim(s)):
+		case r == nil:
+			t.byDefinition(t.terms[s.By], t.claim(s))
+		case r.Linear != nil:
+			for count < len(list) && list[count].Reason == r {
+				count++
+			}
+			t.byCombination(r.Linear, list[:count])
+		case r.NormBound != nil:
+			t.normBound(r.NormBound)
+		default:
+			t.byCalculus(r.Centred)
+		}
+		list = list[count:]
+	}
+}
+
+// weakly applies a step with its claims widened to what follows.
+func (t *translator) weakly(s check.Narrowing) {
+	implied, err := t.Implied(s)
+	t.Check(err)
+	claims := s.Claims()
+	if len(implied) != 1 || !implied[0].IsEmpty() {
+		wanted := map[check.Term]bool{}
+		for _, claim := range *claims {
+			wanted[claim.Term] = true
+		}
+		implied = slices.DeleteFunc(implied, func(r check.Range) bool { return !wanted[r.Term] })
+	}
+	if *claims = implied; len(implied) > 0 {
+		t.Do(s)
+	}
+}
+
+func (t *translator) byCombination(sum *cert.Combination, list []cert.Step) {
+	step := &check.Bound{Parts: t.combine(sum)}
+	for _, s := range list {
+		if claim := t.claim(s); !t.covers(claim) {
+			step.Ranges = append(step.Ranges, claim)
+		}
+	}
+	// A later range may rest on an earlier one.
+	const rounds = 4
+	for round := 0; round < rounds && len(step.Ranges) > 0 && t.Try(step) != nil; round++ {
+		claims := step.Ranges
+		t.weakly(step)
+		step = &check.Bound{Parts: step.Parts, Ranges: slices.DeleteFunc(claims, func(r check.Range) bool { return t.covers(padded(r)) })}
+	}
+}
+
+// padded widens a range by far more than rounding, and far less than a tolerance.
+func padded(r check.Range) check.Range {
+	const share = 1e-12
+	if !r.IsEmpty() {
+		r.Lo, r.Hi = r.Lo-share*math.Abs(r.Lo), r.Hi+share*math.Abs(r.Hi)
+	}
+	return r
+}
+
+// mostHalvings limits the bisection that stands in for the method's knowledge of a function.
+const mostHalvings = 400
+
+func (t *translator) byDefinition(by check.Term, claim check.Range) {
+	step := func(r check.Range) *check.Narrow { return &check.Narrow{Term: by, Ranges: []check.Range{r}} }
+	if t.Try(step(claim)) == nil {
 		return
 	}
-	c.trail = append(c.trail, change{k, c.box[k]})
-	c.box[k] = r
-}
-
-// clip returns the values of term k that are in both the box and r.
-func (c *checker) clip(k int, r interval.Interval) interval.Interval {
-	if c.whole[k] {
-		r = interval.New(-c.atMost(k, -1, -r.Lo), c.atMost(k, 1, r.Hi))
+	t.weakly(step(claim))
+	definition, applies := t.Definition(by).(*check.Apply)
+	if claim = padded(claim); !applies || t.covers(claim) || t.Try(step(claim)) == nil {
+		return
 	}
-	if math.IsInf(r.Lo, 1) || math.IsInf(r.Hi, -1) {
-		return interval.Empty()
-	}
-	return c.box[k].Intersect(r)
-}
-
-// atMost returns a bound on the values up to v of sign times the integer term k.
-// Those of a sum differ from its constant by multiples of its stride.
-func (c *checker) atMost(k int, sign, v float64) float64 {
-	origin, stride := sign*c.list[k].Const.Lo, c.strides[k]
-	if stride <= 1 {
-		return math.Floor(v)
-	}
-	steps := math.Floor(interval.DivUp(interval.AddUp(math.Floor(v), -origin), stride))
-	return min(math.Floor(v), interval.AddUp(origin, interval.MulUp(steps, stride)))
-}
-
-var errNotImplied = errors.New("its range does not follow")
-
-// step confirms that the point's term lies in the step's range.
-func (c *checker) step(s *cert.Step) error {
-	k := int(s.Term)
-	if math.IsNaN(s.Range.Lo) || math.IsNaN(s.Range.Hi) {
-		return errNotImplied
-	}
-	if c.covers(s.Range, k, c.box[k]) {
-		return nil
-	}
-	if s.Reason == nil {
-		if !c.byDefinition(int(s.By), k, s.Range) {
-			return errNotImplied
+	for side, end := range [...]float64{-claim.Lo, claim.Hi} {
+		outside, budget := steps.Times(float64(2*side-1), claim.Term).Minus(steps.Const(end)), mostHalvings
+		if claim.IsEmpty() {
+			outside = steps.Const(1)
+		} else if math.IsInf(end, 1) {
+			continue
 		}
+		_ = t.Attempt(func() { // the case may close without this range
+			t.Case(outside, check.Above, func(check.Fact) {
+				t.Bisect([]check.Term{by}, slices.Compact(slices.Clone(definition.Operands)), &budget)
+			})
+		})
+	}
+}
+
+// combine returns the parts of a combination, whose cuts it derives.
+func (t *translator) combine(sum *cert.Combination) []check.Part {
+	if sum == nil {
 		return nil
 	}
-	if s.Reason == c.reason && c.follows(k, s.Range) {
-		return nil
+	parts, factors := make([]check.Part, len(sum.Parts)), make([]check.Factor, len(sum.Parts))
+	for i, part := range sum.Parts {
+		if part.Cut == nil {
+			factors[i] = steps.Defining(t.terms[part.Sum])
+		} else {
+			factors[i] = steps.Known(t.cut(part.Cut))
+		}
+		parts[i] = check.Part{Weight: check.Float(part.Weight), Factors: factors[i : i+1 : i+1]}
 	}
-	c.reason, c.implied, c.refuted = s.Reason, map[int]interval.Interval{}, false
-	if err := c.conclude(s.Reason, k); err != nil {
-		return err
-	}
-	if !c.follows(k, s.Range) {
-		return errNotImplied
-	}
-	return nil
+	return parts
 }
 
-func (c *checker) conclude(r *cert.Reason, k int) error {
-	switch {
-	case r.Linear != nil:
-		return c.linear(r.Linear)
-	case r.NormBound != nil:
-		return c.normBound(r.NormBound)
-	case r.Centred != nil:
-		return c.centred(r.Centred)
+// normBound supposes that the largest of the sides' terms passes the radius. Whichever that is, its own side rules it out.
+func (t *translator) normBound(bound *cert.NormBound) {
+	sides, sums := make([]check.Term, len(bound.Sides)), make([][]check.Part, len(bound.Sides))
+	for i, side := range bound.Sides {
+		sides[i] = t.Define(&check.Linear{Form: t.terms[side.Term].Poly().Scale(check.Float(side.Sign * side.Unit).Inv())})
+		sums[i] = t.combine(side.By)
 	}
-	return c.monotone(k)
+	largest, below := t.Op(check.Max, sides), make([]check.Fact, len(sides))
+	for i, k := range sides {
+		form, _ := t.Definition(k).(*check.Linear)
+		below[i] = t.Follows(largest.Poly().Minus(form.Form), check.AtLeast,
+			steps.Use(1, t.Do(&check.Law{Term: largest, Using: []check.Term{k}})), steps.Part(-1, steps.Defining(k)))
+	}
+	t.Case(largest.Poly().Minus(steps.Const(padded(check.Range{Interval: check.Interval{Hi: bound.Radius}}).Hi)), check.Above, func(beyond check.Fact) {
+		t.Alternatives(largest, func(i int, equation check.Fact) {
+			rest, err := t.Remainder(&check.Add{Parts: sums[i]})
+			t.Check(err)
+			coefs, sum, spare := map[check.Monomial]check.Number{}, &check.Add{Parts: sums[i]}, check.Number{}
+			for _, e := range rest {
+				coefs[e.Monomial] = e.Coef
+			}
+			for j, side := range bound.Sides {
+				switch share := coefs[t.terms[side.Term].Monomial()].Mul(check.Float(side.Sign * side.Unit)); {
+				case j == i:
+					sum.Parts = append(sum.Parts, check.Part{Weight: share.Neg(), Factors: []check.Factor{steps.Known(equation)}},
+						check.Part{Weight: share, Factors: []check.Factor{steps.Defining(sides[i])}})
+					spare = spare.Add(share)
+				case share.Sign() < 0 && side.Term != bound.Sides[i].Term:
+					sum.Parts, spare = append(sum.Parts, check.Part{Weight: share.Neg(), Factors: []check.Factor{steps.Known(below[j])}}), spare.Add(share)
+				}
+			}
+			sum.Parts = append(sum.Parts, check.Part{Weight: spare, Factors: []check.Factor{steps.Known(beyond)}})
+			t.Contradict(sum)
+		})
+	})
+	for _, fact := range below {
+		t.Tighten(&check.Bound{Parts: []check.Part{steps.Use(1, fact)}})
+	}
 }
 
-func (c *checker) follows(k int, claim interval.Interval) bool {
-	r, ok := c.implied[k]
-	return c.refuted || ok && c.covers(claim, k, r)
+func (t *translator) align() {
+	for j := range t.Vars {
+		t.Align(j)
+	}
 }
 
-// covers reports whether claim holds every value of term k that the box and r allow.
-func (c *checker) covers(claim interval.Interval, k int, r interval.Interval) bool {
-	r = c.clip(k, r)
-	return r.IsEmpty() || claim.Lo <= r.Lo && r.Hi <= claim.Hi
+// improve takes the point to be a minimiser along the variables that no constraint mentions.
+func (t *translator) improve() {
+	if t.improved {
+		return
+	}
+	step := &check.Improve{Assumption: t.Assumption()}
+	for j, loose := range cert.Unconstrained(t.Problem, t.program.Tape) {
+		if loose {
+			step.Variables = append(step.Variables, t.Origins[j].Variable)
+		}
+	}
+	t.align()
+	t.Do(step)
+	t.improved = true
+}
+
+// byCalculus applies the mean value theorem, or Fermat's rule if there is no centre.
+func (t *translator) byCalculus(e *cert.Centred) {
+	if e != nil && !e.Slopes {
+		step := &check.Mean{}
+		for k, weight := range e.Weights {
+			if weight != 0 {
+				t.Tighten(&check.Bound{Parts: []check.Part{steps.Use(1, t.links[k])}})
+				step.Sum = append(step.Sum, steps.Times(weight, t.program.Output(k))...)
+			}
+		}
+		for j, x := range e.Centre {
+			step.Centre = append(step.Centre, check.Coordinate{Term: t.Vars[j], Value: x})
+		}
+		t.Tighten(step)
+		return
+	}
+	t.improve()
+	t.align()
+	if e == nil {
+		t.Tighten(&check.Fermat{})
+	} else {
+		step := &check.Stationary{}
+		for j, origin := range t.Origins {
+			step.Centre = append(step.Centre, check.Coordinate{Term: origin.Variable, Value: e.Centre[j] * origin.Unit})
+			if e.Weights[j] != 0 {
+				step.Weights = append(step.Weights, check.Coordinate{Term: origin.Variable, Value: e.Weights[j] * origin.Unit})
+			}
+		}
+		t.Tighten(step)
+	}
+	t.align()
 }
