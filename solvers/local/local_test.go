@@ -126,18 +126,19 @@ func TestNothingIsClaimedWithoutConvexity(t *testing.T) {
 }
 
 func TestTamperedProofsAreRejected(t *testing.T) {
-	x, vars := free(1)
-	p := &Problem{Objective: e.Exp(x[0]), Vars: vars, Constraints: []Constraint{Ge(x[0], e.Const(0))}}
+	x, vars := free(2)
+	// The constraint is no plain bound, so that the checker needs its multiplier.
+	p := &Problem{Objective: e.Add(e.Exp(x[0]), e.Exp(x[1])), Vars: vars, Constraints: []Constraint{Ge(e.Add(x[0], x[1]), e.Const(0))}}
 	for name, tamper := range map[string]func(*Result, *cert.ConvexMinorant){
 		"the bound":    func(r *Result, _ *cert.ConvexMinorant) { r.Bound += 1e-7 },
 		"a multiplier": func(_ *Result, c *cert.ConvexMinorant) { c.Penalties[0].Weight = 2 },
 		"its sign":     func(_ *Result, c *cert.ConvexMinorant) { c.Penalties[0].Weight = -1 },
 		"the level":    func(_ *Result, c *cert.ConvexMinorant) { c.Level = 0.5 },
 		"the convexity": func(r *Result, _ *cert.ConvexMinorant) {
-			r.Problem = &Problem{Objective: e.Add(e.Sin(x[0]), e.Const(1)), Vars: vars, Constraints: p.Constraints}
+			r.Problem = &Problem{Objective: e.Add(e.Sin(x[0]), e.Const(2)), Vars: vars, Constraints: p.Constraints}
 		},
 	} {
-		r := proved(t, p, 1)
+		r := proved(t, p, 2)
 		if tamper(r, r.Proof.Certificate.(*cert.ConvexMinorant)); verify.Result(t.Context(), r) == nil {
 			t.Errorf("%s was changed, and the proof still passed", name)
 		}

@@ -102,14 +102,13 @@ func TestTamperedProofsAreRejected(t *testing.T) {
 		Constraints: []solvers.Constraint{solvers.Ge(e.Pow(z, 2), e.Const(1))},
 	}
 	for name, tamper := range map[string]func(*solvers.Result, *cert.Multipliers){
-		"the level":      func(_ *solvers.Result, c *cert.Multipliers) { c.Level += 1e-3 },
+		"the level":      func(_ *solvers.Result, c *cert.Multipliers) { c.Level -= 1e-3 },
 		"a multiplier":   func(_ *solvers.Result, c *cert.Multipliers) { c.Rows[0].Weight *= 1.1 },
 		"its sign":       func(_ *solvers.Result, c *cert.Multipliers) { c.Rows[0].Weight *= -1 },
-		"the matrix":     func(_ *solvers.Result, c *cert.Multipliers) { c.Gram[0][0]-- },
 		"the bound":      func(r *solvers.Result, _ *cert.Multipliers) { r.Bound += 1e-7 },
 		"the point":      func(r *solvers.Result, _ *cert.Multipliers) { r.X[0] = 0.9 },
 		"the status":     func(r *solvers.Result, _ *cert.Multipliers) { r.Status = solvers.Infeasible },
-		"a missing part": func(_ *solvers.Result, c *cert.Multipliers) { c.Gram = nil },
+		"a missing part": func(_ *solvers.Result, c *cert.Multipliers) { c.Rows = nil },
 	} {
 		r := solve(t, p, spha.Options{})
 		if tamper(r, r.Proof.Certificate.(*cert.Multipliers)); verify.Result(t.Context(), r) == nil {

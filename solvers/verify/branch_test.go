@@ -121,7 +121,7 @@ func TestForgedTreesAreRejected(t *testing.T) {
 			err = verify.Result(t.Context(), r)
 		}
 		if err != nil || r.Status != solvers.Optimal {
-			t.Fatalf("%s: %v, %v", name, r, err)
+			t.Fatalf("%s: %s, %v", name, r.Status, err)
 		}
 		for kind, forgeries := range branchForgeries(r.Proof.Certificate.(*cert.Tree)) {
 			for _, forge := range forgeries[:min(len(forgeries), 12)] {

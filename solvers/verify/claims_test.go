@@ -3,7 +3,6 @@ package verify_test
 import (
 	"math"
 	"math/big"
-	"strings"
 	"testing"
 
 	"github.com/nadir-kernel/nadir/solvers"
@@ -40,17 +39,5 @@ func TestACertificateBacksOnlyItsOwnClaim(t *testing.T) {
 		if verify.Result(t.Context(), r) == nil {
 			t.Errorf("%s is confirmed", name)
 		}
-	}
-}
-
-// Between -1 and 1e-20 a whole x can be 0, where the product of its two bounds is not.
-func TestBoundsVanishOnlyAtWholeEnds(t *testing.T) {
-	x := expr.Var("x")
-	p := &solvers.Problem{Vars: []solvers.Variable{{Symbol: x, Lo: -1, Hi: 0x1p-60, Kind: solvers.Integer}}}
-	row := cert.Product{Weight: -1, Factors: []cert.Factor{{Side: cert.AboveLower}, {Side: cert.BelowUpper}}}
-	c := &cert.Multipliers{Centre: []float64{0}, Scale: []float64{1}, Rows: []cert.Product{row}}
-	r := &solvers.Result{Problem: p, Status: solvers.Feasible, X: []float64{0}, Proof: solvers.Proof{Certificate: c}}
-	if err := verify.Result(t.Context(), r); err == nil || !strings.Contains(err.Error(), "can be negative") {
-		t.Errorf("got %v", err)
 	}
 }

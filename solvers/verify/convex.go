@@ -1,9 +1,11 @@
 package verify
 
 import (
+	"math"
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/epigraph"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/duality"
@@ -22,17 +24,41 @@ func convexMinorant(v *steps.View, c *cert.ConvexMinorant) {
 	if len(c.Point) != len(l.Vars) {
 		v.Fail("the certificate's point does not have a value for each variable")
 	}
+	v.Reaches(c.Level)
 	sublevel(v)
-	w := lifted(v, l, c.Point)
+	bothWays(v, l, c.Point, func(point []float64) { minorant(lifted(v, l, point), c, point) })
+}
+
+// bothWays tries body at a point of a lifted problem, where norms are replaced by their tangents. If that fails, it
+// tries again with the curvature of those norms that are smooth there: their variables then have the value NaN.
+func bothWays(v *steps.View, l epigraph.Lifted, point []float64, body func(point []float64)) {
+	const tight = 0.999
+	if !allFinite(point) {
+		v.Fail("a number of the certificate is not finite")
+	}
+	err, n := v.Attempt(func() { body(point) }), len(v.Vars)
+	smooth, values := slices.Clone(point), l.Extend(point[:n], 0)
+	for s, kink := range l.Stands {
+		if kink.Op() == expr.OpNorm && values[n+s] > tight*point[n+s] {
+			smooth[n+s] = math.NaN()
+		}
+	}
+	if !allFinite(smooth) {
+		body(smooth)
+	}
+	v.Check(err)
+}
+
+func minorant(w *steps.View, c *cert.ConvexMinorant, point []float64) {
 	program, goal := w.Bodies()
 	var penalties check.Poly
 	for _, penalty := range c.Penalties {
 		var excess check.Term
 		switch j := penalty.Factor.Index; penalty.Factor.Side {
 		case cert.AboveLower:
-			excess = w.Linear(steps.Const(l.Vars[j].Lo).Minus(w.Vars[j].Poly()))
+			excess = w.Linear(steps.Const(w.Problem.Vars[j].Lo).Minus(w.Vars[j].Poly()))
 		case cert.BelowUpper:
-			excess = w.Linear(w.Vars[j].Poly().Minus(steps.Const(l.Vars[j].Hi)))
+			excess = w.Linear(w.Vars[j].Poly().Minus(steps.Const(w.Problem.Vars[j].Hi)))
 		default:
 			excess = program.Output(j + 1)
 		}
@@ -41,7 +67,7 @@ func convexMinorant(v *steps.View, c *cert.ConvexMinorant) {
 		}
 		penalties = append(penalties, steps.Times(penalty.Weight, excess)...)
 	}
-	w.Lagrangian(goal, penalties, c.Point)
+	w.Lagrangian(goal, penalties, point)
 }
 
 func (e *elaboration) convexDual(v *steps.View, c *cert.ConvexDual) {
@@ -49,10 +75,12 @@ func (e *elaboration) convexDual(v *steps.View, c *cert.ConvexDual) {
 	if len(c.At.Point) != len(f.Vars) || len(c.At.Weights) != len(f.Constraints) {
 		v.Fail("the certificate does not have a value for each variable and constraint")
 	}
-	sublevel(v)
+	if sublevel(v); !c.Empty {
+		v.Reaches(c.Level)
+	}
 	hyperbolic := slices.ContainsFunc(f.Constraints, func(c solvers.Constraint) bool { return c.Relation == solvers.Hyperbolic })
 	if !hyperbolic {
-		if err := v.Attempt(func() { lagrangian(v, f, c) }); c.Frame == nil {
+		if err := v.Attempt(func() { bothWays(v, f.Lifted, c.At.Point, func(point []float64) { lagrangian(v, f, c, point) }) }); c.Frame == nil {
 			v.Check(err)
 		}
 	}
@@ -81,8 +109,8 @@ func conicView(v *steps.View, f *duality.Form, point []float64) *steps.View {
 }
 
 // lagrangian closes the case by the multipliers of a convex problem with cones.
-func lagrangian(v *steps.View, f *duality.Form, c *cert.ConvexDual) {
-	w, norms := conicView(v, f, c.At.Point), duality.Norms(f)
+func lagrangian(v *steps.View, f *duality.Form, c *cert.ConvexDual, point []float64) {
+	w, norms := conicView(v, f, point), duality.Norms(f)
 	if c.Supports == nil {
 		norms = nil
 	} else if len(c.Supports) != len(norms) {
@@ -114,7 +142,7 @@ func lagrangian(v *steps.View, f *duality.Form, c *cert.ConvexDual) {
 			penalties, flat[norm] = append(penalties, k.Poly().Scale(weight.Neg())...), check.Number{}
 		}
 	}
-	w.Lagrangian(goal, penalties, c.At.Point)
+	w.Lagrangian(goal, penalties, point)
 }
 
 // pairing returns a term for ⟨Z, matrix of constraint k⟩, with its sign.

@@ -84,7 +84,7 @@ func minor(v *steps.View, k, i, j int) check.Part {
 }
 
 // lifted returns the view of l, in which each added variable is the kink that it stands for. In place of
-// the constraint u′u/t <= t of a norm, which leaves out t = 0, it has the tangent plane of that at the point.
+// the constraint u′u/t <= t of a norm, which leaves out t = 0, it has the tangent plane of that at the point; or nothing, if t is NaN there.
 func lifted(v *steps.View, l epigraph.Lifted, point []float64) *steps.View {
 	p := *l.Problem
 	p.Constraints = slices.Clone(p.Constraints)
@@ -105,6 +105,9 @@ func lifted(v *steps.View, l epigraph.Lifted, point []float64) *steps.View {
 			}
 		case point == nil:
 			v.Fail("the problem is not linear without its kinks")
+		case math.IsNaN(point[len(w.Vars)-1]):
+			p.Constraints[len(w.Rows)] = solvers.Le(expr.Const(0), expr.Const(0))
+			w.Rows = append(w.Rows, steps.Row{Fact: v.Follows(nil, check.AtLeast)})
 		default:
 			weights, scale := tangentOfNorm(v.Problem, kink, point, point[len(w.Vars)-1])
 			support := v.Do(&check.Support{Term: k, Weights: steps.Floats(weights...)})

@@ -1,7 +1,6 @@
 package verify
 
 import (
-	"math"
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers"
@@ -40,33 +39,37 @@ func orientation(p *solvers.Problem, k int) check.Number {
 }
 
 // correct adds unknown amounts to some multipliers of the sum, which make some reduced costs vanish exactly.
+// It first takes the step that the inverse gives, so that the certificate's radii leave room for the checker's norm.
 func correct(v *steps.View, sum *check.Add, weights []check.Number, c *cert.LinearCorrection) {
 	reduced, err := v.Remainder(sum)
 	v.Check(err)
 	first, _ := v.Counts()
-	place, step := map[check.Monomial]int{}, &check.Solve{Equations: make([]check.Poly, len(c.Variables))}
+	place, step := map[check.Monomial]int{}, &check.Solve{Radii: c.Radius, Mix: make([][]check.Share, len(c.Constraints))}
 	for b, j := range c.Variables {
-		place[v.Vars[j].Monomial()] = b
+		place[v.Vars[j].Monomial()], step.Equations = b, append(step.Equations, steps.Const(0))
 	}
-	collect := func(p check.Poly, factor check.Number, unknown check.Monomial) {
-		for _, e := range p {
-			if b, ok := place[e.Monomial]; ok {
-				step.Equations[b] = append(step.Equations[b], check.Entry[check.Number]{Coef: e.Coef.Mul(factor), Monomial: unknown})
-			}
+	residual := make([]float64, len(c.Variables))
+	for _, e := range reduced {
+		if b, ok := place[e.Monomial]; ok {
+			step.Equations[b][0].Coef, residual[b] = e.Coef, e.Coef.Float()
 		}
 	}
-	collect(reduced, steps.One, "")
-	// The certificate's test is in the maximum norm, and the checker's in the Euclidean one.
-	inflation := 2 * math.Sqrt(float64(len(c.Constraints)))
 	for a, k := range c.Constraints {
-		row, _ := v.Statement(v.Rows[k].Fact)
-		collect(v.Expand(row), steps.One.Neg(), (first + check.Term(a)).Monomial())
-		step.Radii, step.Mix = append(step.Radii, inflation*c.Radius[a]), append(step.Mix, nil)
+		change := 0.0
 		for b, entry := range c.Inverse[a] {
-			if entry != 0 {
-				step.Mix[a] = append(step.Mix[a], check.Share{Index: b, Weight: entry / step.Radii[a]})
+			if change += entry * residual[b]; entry != 0 {
+				step.Mix[a] = append(step.Mix[a], check.Share{Index: b, Weight: entry / c.Radius[a]})
 			}
 		}
+		shift := check.Float(change).Mul(orientation(v.Problem, k))
+		row, _ := v.Statement(v.Rows[k].Fact)
+		for _, e := range v.Expand(row) {
+			if b, ok := place[e.Monomial]; ok {
+				step.Equations[b][0].Coef = step.Equations[b][0].Coef.Sub(e.Coef.Mul(shift))
+				step.Equations[b] = append(step.Equations[b], (first + check.Term(a)).Poly().Scale(e.Coef.Neg())...)
+			}
+		}
+		weights[k] = weights[k].Add(shift)
 	}
 	last := v.Do(step)
 	for a, k := range c.Constraints {

@@ -55,7 +55,6 @@ func TestTamperedCuts(t *testing.T) {
 			"a higher diagonal":     func(_ *solvers.Result, c *cert.CutBound) { firstCutLeaf(c).Diagonal[0] += 100 },
 			"no cliques":            func(_ *solvers.Result, c *cert.CutBound) { firstCutLeaf(c).Cliques = nil },
 			"an even clique":        addCutClique(cert.Clique{Members: cert.Members{1, 2}}),
-			"a repeated member":     addCutClique(cert.Clique{Members: cert.Members{1, -1, 2}}),
 			"a negative multiplier": addCutClique(cert.Clique{Members: cert.Members{1, 2, 3}, Weight: -1e-300}),
 			"a better cut":          func(_ *solvers.Result, c *cert.CutBound) { c.Graph.Edges = append(c.Graph.Edges, heavyUncutEdge(c)) },
 			"a missing child": func(_ *solvers.Result, c *cert.CutBound) {

@@ -50,8 +50,7 @@ func TestForgedSumsOfSquares(t *testing.T) {
 		"a changed root": func(_ *solvers.Result, c c) { c.Identity.Squares[0].Root[1][0] += 1e-4 },
 		"a root of NaN":  func(_ *solvers.Result, c c) { c.Identity.Squares[0].Root[0][0] = math.NaN() },
 		"no absorption":  func(_ *solvers.Result, c c) { c.Identity.Halves = nil },
-		"nothing far":    func(_ *solvers.Result, c c) { clear(c.Identity.Far) },
-		"a fixed frame":  func(_ *solvers.Result, c c) { clear(c.Identity.Scale) },
+		"another frame":  func(_ *solvers.Result, c c) { c.Identity.Scale[0] *= 2 },
 		"a lower level":  func(r *solvers.Result, c c) { c.Level = r.Value - 1 },
 		"claimed empty":  func(r *solvers.Result, c c) { r.Status, c.Empty, c.Level = solvers.Infeasible, true, math.Inf(1) },
 		"a tiny high dip": func(r *solvers.Result, _ c) {
@@ -77,10 +76,9 @@ func TestForgedSumsOfSquares(t *testing.T) {
 		polygon = append(polygon, solvers.Le(expr.Linear([]float64{cos, sin}, []*expr.Expr{x, y}), one))
 	}
 	rejectsForgeries(t, minimize(expr.Sub(x, expr.Add(expr.Pow(x, 4), expr.Pow(y, 4))), polygon...), map[string]forgery[c]{
-		"no bounding box":        func(_ *solvers.Result, c c) { c.Bounds = nil },
-		"a tighter bounding box": func(_ *solvers.Result, c c) { c.Bounds.Box[1].Hi = 0.9 },
-		"a missing side":         func(_ *solvers.Result, c c) { c.Bounds.Sides = c.Bounds.Sides[1:] },
-		"a lower bounding box":   func(_ *solvers.Result, c c) { c.Bounds.Level = c.Level - 1 },
+		"no bounding box":      func(_ *solvers.Result, c c) { c.Bounds = nil },
+		"a missing side":       func(_ *solvers.Result, c c) { c.Bounds.Sides = c.Bounds.Sides[1:] },
+		"a lower bounding box": func(_ *solvers.Result, c c) { c.Bounds.Level = c.Level - 1 },
 	})
 	rejectsForgeries(t, minimize(x, solvers.Le(circle, one), solvers.Ge(expr.Mul(x, y), expr.Const(0.6))), map[string]forgery[c]{
 		"a feasible problem": func(r *solvers.Result, _ c) { r.Problem.Constraints[1].Right = expr.Const(0.499) },

@@ -40,7 +40,7 @@ func (e *elaboration) exactPoint(r *solvers.Result) {
 	switch {
 	case w == nil:
 	case w.Equations != nil:
-		_ = e.Attempt(func() { contract(e.Builder, &check.Near{Centre: step.Centre, Equations: w.Equations}, w.Weights) })
+		_ = e.Attempt(func() { enclose(e.Builder, &check.Near{Centre: step.Centre, Equations: w.Equations}, w.Weights) })
 	default:
 		_ = e.Section(check.Prove{Subject: check.Existence}, typed, func() { e.Do(&check.Near{Centre: mapped(w.Point, steps.Exact)}) })
 	}
@@ -60,7 +60,7 @@ func (e *elaboration) roots(r *solvers.Result) {
 				largest := slices.Max(append(mapped(x, math.Abs), 0x1p-500))
 				step.Equations = equations
 				_ = e.Attempt(func() {
-					contract(e.Builder, step, mapped(x, func(v float64) float64 { return max(math.Abs(v), 1e-3*largest*zero(v)) }))
+					enclose(e.Builder, step, mapped(x, func(v float64) float64 { return max(math.Abs(v), 1e-3*largest*zero(v)) }))
 				})
 			}
 		}
@@ -87,8 +87,8 @@ const mostMixed = 150
 // inflations are the ratios of a box's radius to the residual that are tried in turn.
 var inflations = [...]float64{4, 1e2, 1e4, 1e6}
 
-// contract completes a step with the radii and the rows that make a contraction, and applies it. Each variable may move in proportion to its weight.
-func contract(b *steps.Builder, step *check.Near, weights []float64) {
+// enclose completes a step with the radii and the rows that make a contraction, and applies it. Each variable may move in proportion to its weight.
+func enclose(b *steps.Builder, step *check.Near, weights []float64) {
 	const probe, least = 0x1p-60, 0x1p-80
 	step.Radii = mapped(weights, func(w float64) float64 { return probe * w })
 	values, gradients, err := b.Linearise(step)
@@ -159,9 +159,9 @@ func mixing(gradients [][]check.Range, weights []float64) [][]check.Share {
 	var qr mat.QR
 	var inverse mat.Dense
 	qr.Factorize(transposed)
-	upper := mat.NewDense(m, m, nil)
-	upper.Apply(func(i, j int, _ float64) float64 { return qr.RAt(i, j) }, upper)
-	_ = inverse.Inverse(upper) // a poor inverse only makes the step fail
+	var upper mat.Dense
+	qr.RTo(&upper)
+	_ = inverse.Inverse(upper.Slice(0, m, 0, m)) // a poor inverse only makes the step fail
 	for i := range mix {
 		mix[i] = nil
 		for k := range i + 1 {

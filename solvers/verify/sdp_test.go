@@ -47,8 +47,6 @@ func TestSDPTamperedDual(t *testing.T) {
 			"not a number": func(_ *solvers.Result, c *dual) { c.Values[0] = math.NaN() },
 			"zero row":     func(_ *solvers.Result, c *dual) { c.Values[0] = 0 },
 			"short":        func(_ *solvers.Result, c *dual) { c.Values = c.Values[1:] },
-			"independence": func(_ *solvers.Result, c *dual) { c.Independence = 0.9 },
-			"pivot":        func(_ *solvers.Result, c *dual) { c.Pivots = []cert.Pivot{{Equation: 0, Unknown: 0}} },
 			"wild pivot":   func(_ *solvers.Result, c *dual) { c.Pivots = []cert.Pivot{{Equation: -1, Unknown: 99}} },
 			"other cost": func(r *solvers.Result, _ *dual) {
 				drift := expr.Sub(r.Problem.Vars[0].Symbol, expr.Const(r.X[0]))

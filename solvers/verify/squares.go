@@ -54,6 +54,7 @@ func sumOfSquares(v *steps.View, c *cert.SumOfSquares, more []check.Fact) {
 	if c == nil || math.IsNaN(c.Level) {
 		v.Fail("a sum of squares is missing")
 	}
+	v.Reaches(c.Level)
 	goal := v.Goal()
 	f := &framed{View: v, rows: append(squaredRows(v), more...), level: c.Level}
 	terms, below := f.enclose()
@@ -186,7 +187,7 @@ func (f *framed) identity(id *cert.Identity) *check.Add {
 }
 
 // slopes are the shares δ of the largest variable that the sides of a bounding box are granted in turn.
-var slopes = [...]float64{1e-6, 1e-2, 0.9}
+var slopes = [...]float64{1e-3, 0.9}
 
 // bound gives bounds to the variables without any. With ρ the largest of them in size, each
 // side shows ±z >= c - δρ. The side that attains ρ bounds that, and then each side bounds its own.
@@ -194,6 +195,7 @@ func (f *framed) bound(c *cert.BoundingBox) {
 	if len(c.Sides) == 0 || slices.ContainsFunc(c.Sides, func(s cert.BoxSide) bool { return s.Identity == nil }) {
 		f.Fail("the bounding box does not fit the problem")
 	}
+	f.Reaches(c.Level)
 	level := f.level
 	f.level = c.Level
 	f.enter(c.Sides[0].Identity.Frame)
@@ -224,6 +226,7 @@ func (f *framed) boundLargest(sides []cert.BoxSide, operands []check.Term) {
 		}
 	}
 	f.Expands(steps.Times(2, largest), check.AtLeast, laws[:2]...)
+	var sums []check.Add
 	facts := map[check.Term]check.Fact{} // by the operand that each bounds
 	for _, side := range sides {
 		sum, at := f.identity(side.Identity), slices.Index(operands, f.z[side.Var])
@@ -239,7 +242,8 @@ func (f *framed) boundLargest(sides []cert.BoxSide, operands []check.Term) {
 			if margin, err := f.Margin(sum); err == nil && !math.IsInf(margin, 0) {
 				reach := room*math.Abs(margin) - margin + room
 				sum.Claim, radius = sum.Claim.Plus(steps.Const(reach)), max(radius, 2*reach/(1-slope))
-				facts[own] = f.Do(sum)
+				facts[own], sums = f.Do(sum), append(sums, *sum)
+				sums[len(sums)-1].Claim, sums[len(sums)-1].Largest = steps.Neg(own.Poly()), nil
 				break
 			}
 		}
@@ -253,12 +257,15 @@ func (f *framed) boundLargest(sides []cert.BoxSide, operands []check.Term) {
 			f.Contradict(&check.Add{Parts: parts})
 		})
 	})
-	for _, k := range operands {
-		if fact, ok := facts[k]; ok {
-			f.Tighten(&check.Bound{Parts: []check.Part{steps.Use(1, fact)}})
-		}
+	terms := append(slices.DeleteFunc(slices.Clone(operands), func(k check.Term) bool { return slices.Contains(f.z, k) }), largest)
+	f.Propagate(terms)
+	for _, sum := range sums {
+		margin, err := f.Margin(&sum)
+		f.Check(err)
+		sum.Claim = sum.Claim.Minus(steps.Const(margin))
+		f.Nearly(&sum)
 	}
-	f.Propagate(append(slices.DeleteFunc(slices.Clone(operands), func(k check.Term) bool { return slices.Contains(f.z, k) }), largest))
+	f.Propagate(terms)
 }
 
 // multipliers closes the case by one identity, whose rest is a semidefinite quadratic form.
@@ -266,6 +273,8 @@ func multipliers(v *steps.View, c *cert.Multipliers) {
 	sum := &check.Add{Expand: true, Parts: []check.Part{steps.Use(1, v.Goal())}}
 	if c.Empty {
 		sum.Parts[0] = steps.Part(c.Level)
+	} else {
+		v.Reaches(c.Level)
 	}
 	f := &framed{View: v, rows: squaredRows(v)}
 	f.enter(cert.Frame{Center: c.Centre, Scale: c.Scale})

@@ -16,6 +16,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/chain"
 	"github.com/nadir-kernel/nadir/solvers/verify/check"
 	"github.com/nadir-kernel/nadir/solvers/verify/internal/steps"
 	"github.com/nadir-kernel/nadir/solvers/verify/internal/tree"
@@ -31,10 +32,6 @@ func Result(ctx context.Context, r *solvers.Result) error {
 // Explain is Result, and also says what the checker has proved and what it has not.
 func Explain(ctx context.Context, r *solvers.Result) (report check.Report, err error) {
 	err = par.Guard(func() error {
-		if s, ok := r.Proof.Certificate.(*stored); ok {
-			report, err = s.check(ctx, r)
-			return err
-		}
 		e := &elaboration{Builder: steps.New(ctx, nil)}
 		err := e.conclude(e.run(r))
 		report = e.Report()
@@ -167,7 +164,9 @@ func (e *elaboration) bound(r *solvers.Result) (err error) {
 	if attempt(readings[0], claimed) {
 		return nil
 	}
-	if lower := claimed - lastDigits*max(math.Abs(claimed), scaleOf(r)); lower < claimed && attempt(readings[0], lower) ||
+	dual, linear := r.Proof.Certificate.(*cert.LinearDual)
+	rounds := !linear || dual.Correction != nil
+	if lower := claimed - lastDigits*max(math.Abs(claimed), scaleOf(r)); rounds && lower < claimed && attempt(readings[0], lower) ||
 		math.IsInf(claimed, 1) && attempt(readings[1], claimed) {
 		return nil
 	}
@@ -211,6 +210,19 @@ func (e *elaboration) refute(v *steps.View, r *solvers.Result) {
 		sumOfSquares(v, c, nil)
 	case *cert.Multipliers:
 		multipliers(v, c)
+	case *cert.Linked:
+		e.vouch("a constraint that is cut into links", func() error {
+			links := chain.Split(v.Problem)
+			if links == nil {
+				return errors.New("the problem has no constraint to cut into links")
+			}
+			_, err := provedCost(e.Ctx, links.Problem, &solvers.Result{Bound: r.Bound, Status: r.Status, Proof: solvers.Proof{Certificate: c.SumOfSquares}})
+			return err
+		})
+	case *cert.Minorant:
+		e.vouch("a minorant that is a sum of squares", func() error {
+			return checkMinorant(e.Ctx, &solvers.Result{Problem: v.Problem, Bound: v.Bound, Proof: r.Proof})
+		})
 	case *cert.Tree:
 		tree.Refute(v, c)
 	case *cert.CutBound:

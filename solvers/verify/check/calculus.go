@@ -63,7 +63,8 @@ func (t *term) isContinuous(box []Interval) bool {
 	return t.op != Choice && t.holds(box)
 }
 
-// seconds encloses the lower triangle of the second derivatives of t by its operands. It fails unless t is smooth over the box.
+// seconds encloses the lower triangle of the second derivatives of t by its operands, after
+// which t itself has a place. It fails unless t is smooth over the box.
 func (t *term) seconds(box []Interval, w Interval) []element[Interval] {
 	u, v := box[t.args[0]], box[t.args[len(t.args)-1]]
 	switch {
@@ -82,14 +83,10 @@ func (t *term) seconds(box []Interval, w Interval) []element[Interval] {
 		return []element[Interval]{{0, 0, both.Neg()}, {1, 0, u.sqr().sub(v.sqr()).div(fourth)}, {1, 1, both}}
 	case (t.op == Max || t.op == Min) && slices.Contains(t.partials(box, w), point(1)):
 		return nil
-	case t.op == Norm && t.parameters[0].Cmp(Float(2)) == 0 && w.Lo > 0: // (I - g·g′)/w
-		var all []element[Interval]
-		gradient := t.partials(box, w)
-		for i, g := range gradient {
-			for j, h := range gradient[:i] {
-				all = append(all, element[Interval]{i, j, g.Mul(h).Neg().div(w)})
-			}
-			all = append(all, element[Interval]{i, i, g.sqr().Neg().shift(1).div(w)})
+	case t.op == Norm && t.parameters[0].equals(Float(2)) && w.Lo > 0: // (Σ ∇u·∇u′ - ∇w·∇w′)/w
+		all := []element[Interval]{{len(t.args), len(t.args), w.Inv().Neg()}}
+		for i := range t.args {
+			all = append(all, element[Interval]{i, i, w.Inv()})
 		}
 		return all
 	case t.f != nil:
@@ -211,9 +208,10 @@ func (s *survey) hessian(p Poly, visit func(j, k Term, value Interval)) {
 		if s.leaf[adjoint.Term] || t.op == opLinear {
 			continue
 		}
+		places := append(slices.Clip(t.args), adjoint.Term)
 		for _, second := range t.seconds(s.box, s.box[adjoint.Term]) {
-			columns := of(t.args[second.column])
-			for _, g := range of(t.args[second.row]) {
+			columns := of(places[second.column])
+			for _, g := range of(places[second.row]) {
 				s.c.work(len(columns))
 				for _, h := range columns {
 					both := g.Mul(h.Interval)
@@ -228,6 +226,33 @@ func (s *survey) hessian(p Poly, visit func(j, k Term, value Interval)) {
 			}
 		}
 	}
+}
+
+// curvature encloses the product of the Hessian of p with a direction, which has an entry for each term that is 0 but at the leaves.
+func (s *survey) curvature(p Poly, direction []Interval) []Range {
+	for _, k := range s.order {
+		switch t := &s.c.terms[k]; {
+		case s.leaf[k] || !s.moves[k]:
+		case t.op == opLinear:
+			direction[k] = rangeOf(slices.DeleteFunc(slices.Clone(t.form), func(e Entry[Number]) bool { return e.Monomial == "" }), direction)
+		default:
+			for i, partial := range t.partials(s.box, s.box[k]) {
+				direction[k] = direction[k].Add(partial.Mul(direction[t.args[i]]))
+			}
+		}
+	}
+	for _, adjoint := range s.sweep(p) {
+		if t := &s.c.terms[adjoint.Term]; !s.leaf[adjoint.Term] && t.op != opLinear {
+			places := append(slices.Clip(t.args), adjoint.Term)
+			for _, second := range t.seconds(s.box, s.box[adjoint.Term]) {
+				j, k, value := places[second.row], places[second.column], second.value.Mul(adjoint.Interval)
+				if s.adjoints[j] = s.adjoints[j].Add(value.Mul(direction[k])); second.row != second.column {
+					s.adjoints[k] = s.adjoints[k].Add(value.Mul(direction[j]))
+				}
+			}
+		}
+	}
+	return s.gradient(p.Scale(Number{})) // which carries these seeds down to the leaves
 }
 
 // around returns the centre, and the box that holds both it and the point.

@@ -184,7 +184,7 @@ func (s *Near) requireFeasible(c *Checker, chosen func(*row) bool) *valuation {
 	for i := range c.constraints {
 		switch r := &c.constraints[i]; {
 		case met[i] || !chosen(r):
-		case r.kind == scalar && over.miss(r) == 0, r.kind == semidefinite && over.isSemidefinite(r, nil):
+		case r.kind == scalar && over.miss(r) == 0, r.kind == semidefinite && over.isSemidefinite(r):
 		case r.kind == hyperbolic && (isInside(c, r, over.box, false) || centre == over && isInside(c, r, s.Centre, false)):
 		default:
 			fail("the exact point is not shown to meet %s", c.cite(i))

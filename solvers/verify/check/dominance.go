@@ -314,17 +314,16 @@ func (s *Stationary) implies(c *Checker) []Range {
 	at, hull := c.around(s.Centre)
 	centre, p := c.slopes(at)
 	over, _ := c.slopes(hull)
-	weights, slopes := make([]float64, len(c.variables)), make([]Range, len(c.variables))
+	weights := make([]Interval, len(c.terms))
 	for _, w := range s.Weights {
 		r, ends := c.box[w.Term], c.domains[w.Term]
 		need(finite(w.Value) && slices.Contains(c.improved.Variables, w.Term) && Float(r.Lo).Cmp(ends[0]) > 0 && Float(r.Hi).Cmp(ends[1]) < 0,
 			"the derivative by t%d need not be 0", w.Term)
-		weights[w.Term] = w.Value
+		weights[w.Term] = point(w.Value)
 	}
 	var change Interval
 	for _, g := range centre.gradient(p) {
-		change = change.sub(g.scale(weights[g.Term]))
+		change = change.sub(g.Mul(weights[g.Term]))
 	}
-	over.hessian(p, func(j, k Term, value Interval) { slopes[k] = Range{k, slopes[k].Add(value.scale(weights[j]))} })
-	return c.solveSlopes(slices.DeleteFunc(slopes, Range.IsZero), centre, change)
+	return c.solveSlopes(over.curvature(p, weights), centre, change)
 }

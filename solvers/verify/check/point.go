@@ -125,14 +125,27 @@ func (v *valuation) miss(r *row) float64 {
 	return max(0, -value.Lo)
 }
 
-// isSemidefinite judges a matrix constraint after each diagonal entry has grown by what more gives for it, unless that is nil.
-func (v *valuation) isSemidefinite(r *row, more func(Poly) float64) bool {
+// eased returns a matrix constraint whose diagonal has grown by a share of its size. Beside
+// a diagonal entry without any size, an entry that is no more than that share of its own goes.
+func (v *valuation) eased(r *row, size func(Poly) float64, share float64) *row {
+	eased, sized := &row{order: r.order}, map[int]bool{}
+	for _, cell := range r.cells {
+		if cell.Row == cell.Column && size(cell.Value) > 0 {
+			sized[cell.Row], eased.cells = true, append(eased.cells, Cell{cell.Row, cell.Row, Constant(Float(share * size(cell.Value)))})
+		}
+	}
+	for _, cell := range r.cells {
+		if sized[cell.Row] && sized[cell.Column] || !(v.of(cell.Value).Mag() <= share*size(cell.Value)) {
+			eased.cells = append(eased.cells, cell)
+		}
+	}
+	return eased
+}
+
+func (v *valuation) isSemidefinite(r *row) bool {
 	var exact []element[Number]
 	var rough []element[Interval]
 	for _, cell := range r.cells {
-		if cell.Row == cell.Column && more != nil {
-			cell.Value = cell.Value.Plus(Constant(Float(more(cell.Value))))
-		}
 		if rough = append(rough, element[Interval]{cell.Row, cell.Column, v.of(cell.Value)}); len(v.exact) > 0 {
 			if value := v.exactForm(cell.Value); value != nil {
 				exact = append(exact, element[Number]{cell.Row, cell.Column, *value})
@@ -302,10 +315,10 @@ func (c *Checker) confirmCone(v *valuation, i int, size func(Poly) float64, allo
 		c.missing = cmp.Or(c.missing, &Missing{"no step shows that the point meets " + c.cite(i)})
 		return 0
 	} else if r.kind == semidefinite {
-		for _, miss := range [...]float64{0, max(mostMatrixMiss, allowed)} {
-			if v.isSemidefinite(r, func(entry Poly) float64 { return miss * size(entry) }) {
-				return miss
-			}
+		if v.isSemidefinite(r) {
+			return 0
+		} else if miss := max(mostMatrixMiss, allowed); v.isSemidefinite(v.eased(r, size, miss)) {
+			return miss
 		}
 	} else {
 		x := make([]Number, len(c.variables))

@@ -111,17 +111,20 @@ func (a Interval) power(p Number) Interval {
 	if p.isWhole() && math.Abs(p.near) <= MaxDegree {
 		return a.whole(int(p.near))
 	}
-	positive := a.meet(nonnegative).realPower(p.Enclose())
+	positive := a.meet(nonnegative)
 	switch {
 	case p.isEven():
 		return a.abs().realPower(p.Enclose())
 	case p.isWhole():
-		return positive.hull(a.Neg().meet(nonnegative).realPower(p.Enclose()).Neg())
-	case p.Add(p).isWhole() && math.Abs(p.near) <= MaxDegree && !positive.IsEmpty():
-		return a.sqrt().whole(int(2 * p.near)).meet(positive)
+		return positive.realPower(p.Enclose()).hull(a.Neg().meet(nonnegative).realPower(p.Enclose()).Neg())
+	case p.Add(p).isWhole() && math.Abs(p.near) <= mostHalves && !positive.IsEmpty():
+		return positive.sqrt().whole(int(2 * p.near))
 	}
-	return positive
+	return positive.realPower(p.Enclose())
 }
+
+// mostHalves is the size up to which a power by half a whole number is one of a square root.
+const mostHalves = 8
 
 // realPower encloses the powers of a >= 0.
 func (a Interval) realPower(p Interval) Interval {

@@ -14,6 +14,7 @@ var shares = [...]float64{0.5, 1e-2, 1e-5, 1e-8, 1e-11, 1e-14}
 
 // Lagrangian closes the case of a convex problem. The goal is a fact of degree 1, and the ranges keep the penalties from being positive.
 // The penalties less the goal's polynomial must be convex in the variables, and nowhere negative, with a minimum near the point.
+// A variable whose value there is NaN is taken for the function of the others that its term is.
 func (v *View) Lagrangian(goal check.Fact, penalties check.Poly, point []float64) {
 	statement, relation := v.Statement(goal)
 	var varying check.Poly
@@ -29,7 +30,7 @@ func (v *View) Lagrangian(goal check.Fact, penalties check.Poly, point []float64
 	below := v.Follows(check.Constant(offset).Minus(k.Poly()), relation, Use(1, goal), Part(1, Defining(k)))
 	step, seen := &check.Convex{Term: k}, map[check.Term]bool{}
 	for j, x := range point {
-		if !seen[v.Vars[j]] {
+		if !seen[v.Vars[j]] && !math.IsNaN(x) {
 			step.Centre, seen[v.Vars[j]] = append(step.Centre, check.Coordinate{Term: v.Vars[j], Value: x}), true
 		}
 	}

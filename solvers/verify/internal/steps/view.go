@@ -193,3 +193,10 @@ func (v *View) Weigh(k int, cells []check.Cell) check.Gram {
 	}
 	return g
 }
+
+// Reaches fails unless a certificate that speaks only of the points up to some cost covers those in question.
+func (v *View) Reaches(level float64) {
+	if !(level >= v.Bound) {
+		v.Fail("the certificate stops short of the bound")
+	}
+}

@@ -30,7 +30,7 @@ type translator struct {
 
 // Refute closes the case of a view by a tree for its problem.
 func Refute(v *steps.View, proof *cert.Tree) {
-	if proof.Root == nil {
+	if v.Reaches(proof.Bound); proof.Root == nil {
 		v.Fail("the branching tree was too large to keep")
 	}
 	for _, c := range v.Problem.Constraints {
@@ -198,6 +198,9 @@ func (t *translator) byDefinition(by check.Term, claim check.Range) {
 	t.weakly(step(claim))
 	definition, applies := t.Definition(by).(*check.Apply)
 	if claim = padded(claim); !applies || t.covers(claim) || t.Try(step(claim)) == nil {
+		return
+	}
+	if definition.Op != check.Power && definition.Op != check.Atan2 {
 		return
 	}
 	for side, end := range [...]float64{-claim.Lo, claim.Hi} {
