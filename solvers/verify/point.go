@@ -1,6 +1,7 @@
 package verify
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -66,10 +67,12 @@ func (e *elaboration) roots(r *solvers.Result) {
 		}
 	}))
 	e.seconds = append(e.seconds, func() error {
-		if err := checkRoots(e.Ctx, r); err != errOtherKind {
-			return err
+		for _, second := range [...]func(context.Context, *solvers.Result) error{checkRoots, checkRealRoots} {
+			if err := second(e.Ctx, r); err != errOtherKind {
+				return err
+			}
 		}
-		return checkRealRoots(e.Ctx, r)
+		return checkCurves(e.Ctx, r)
 	})
 }
 

@@ -53,13 +53,9 @@ func (t *task) restate() error {
 		if err := c.Game.Validate(); err != nil {
 			return err
 		}
-		payoffs := [2][][]float64{c.Game.A, c.Game.B}
-		t.game([]int{len(c.Game.A), len(c.Game.A[0])}, func(player int, choices []int) float64 {
-			return payoffs[player][choices[0]][choices[1]]
-		})
-		for _, profile := range c.Profiles {
-			t.Points = append(t.Points, slices.Concat(profile[:]...))
-		}
+		return t.game(c.Game.NormalForm(), mapped(c.Profiles, func(profile [2][]float64) [][]float64 { return profile[:] }))
+	case *cert.Profiles:
+		return t.game(c.Game, c.Profiles)
 	case *cert.Polyhedron:
 		if len(c.Normals) != len(c.Offsets) || t.Status != solvers.Solved {
 			return fmt.Errorf("the polyhedron is malformed, or does not back the status %s", t.Status)
@@ -120,7 +116,18 @@ func (t *task) cut(c *cert.CutBound) error {
 }
 
 // game asks for a mixed strategy for each player, against which no pure one earns more, but for the tolerance.
-func (t *task) game(sizes []int, payoff func(player int, choices []int) float64) {
+// That shrinks with the range of a player's payoffs, where this is below 1.
+func (t *task) game(g *solvers.NormalForm, profiles [][][]float64) error {
+	if err := g.Validate(); err != nil {
+		return err
+	}
+	sizes := g.Sizes
+	for _, profile := range profiles {
+		if !slices.EqualFunc(profile, sizes, func(x []float64, size int) bool { return len(x) == size }) {
+			return errors.New("an equilibrium does not have a mixed strategy for each player")
+		}
+		t.Points = append(t.Points, slices.Concat(profile...))
+	}
 	t.Problem.Name = "the Nash equilibria of a game"
 	t.unchecked = append(t.unchecked, "that the game has no other equilibrium")
 	mixed := make([][]*expr.Expr, len(sizes))
@@ -136,7 +143,11 @@ func (t *task) game(sizes []int, payoff func(player int, choices []int) float64)
 		var earns func(next int) *expr.Expr
 		earns = func(next int) *expr.Expr {
 			if next == len(sizes) {
-				return expr.Const(payoff(player, choices))
+				cell := 0
+				for i, choice := range slices.Backward(choices) {
+					cell = cell*sizes[i] + choice
+				}
+				return expr.Const(g.Payoffs[player][cell])
 			} else if next == player {
 				return earns(next + 1)
 			}
@@ -152,8 +163,10 @@ func (t *task) game(sizes []int, payoff func(player int, choices []int) float64)
 			pure[i] = earns(0)
 			shares[i] = expr.Mul(mixed[player][i], pure[i])
 		}
-		t.Problem.Constraints = append(t.Problem.Constraints, solvers.Le(expr.Max(pure...), expr.Add(expr.Sum(shares...), expr.Const(t.Tol))))
+		tolerance := expr.Const(t.Tol * min(1, slices.Max(g.Payoffs[player])-slices.Min(g.Payoffs[player])))
+		t.Problem.Constraints = append(t.Problem.Constraints, solvers.Le(expr.Max(pure...), expr.Add(expr.Sum(shares...), tolerance)))
 	}
+	return nil
 }
 
 // separation asks for so many half-spaces, all of which hold the points inside, and some of which leaves out each of the others.
