@@ -43,12 +43,12 @@ func TestTamperedProofsAreRejected(t *testing.T) {
 	}{
 		"the sum of the bounds": {apart, func(r *solvers.Result) { r.Bound = r.Value }},
 		"a part's bound":        {apart, func(r *solvers.Result) { r.Proof.Certificate.(cert.Parts)[0].Result.Bound++ }},
-		"a part left out":       {apart, func(r *solvers.Result) { r.Proof.Certificate = r.Proof.Certificate.(cert.Parts)[1:] }},
+		"a part left out":       {apart, func(r *solvers.Result) { r.Proof.Certificate = r.Proof.Certificate.(cert.Parts)[:1] }},
 		"a part twice": {apart, func(r *solvers.Result) {
 			parts := r.Proof.Certificate.(cert.Parts)
 			r.Proof.Certificate = slices.Concat(parts, parts[:1])
 		}},
-		"a borrowed bound":     {kinked, func(r *solvers.Result) { r.Proof.Certificate.(*cert.Borrowed).Result.Bound++ }},
+		"a borrowed bound":     {kinked, func(r *solvers.Result) { r.Proof.Certificate.(*cert.Borrowed).Result.Bound-- }},
 		"a borrowed status":    {kinked, func(r *solvers.Result) { r.Status = solvers.Unbounded }},
 		"the ray's direction":  {endless, func(r *solvers.Result) { r.Proof.Certificate.(*cert.Ray).Direction[0] *= -1 }},
 		"a ray that is still":  {endless, func(r *solvers.Result) { r.Proof.Certificate.(*cert.Ray).Direction[0] = 0 }},

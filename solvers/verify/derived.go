@@ -47,6 +47,7 @@ func (e *elaboration) borrowed(v *steps.View, c *cert.Borrowed) {
 	if c.Radius != 0 {
 		v = confined(v, c.Radius)
 	}
+	v.Reaches(claimedCost(c.Result))
 	e.refute(v, c.Result)
 }
 

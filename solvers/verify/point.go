@@ -2,6 +2,7 @@ package verify
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -25,6 +26,17 @@ func typed(v float64) rational.Number {
 	}
 	number, _ := rational.Typed(v)
 	return number
+}
+
+// judge asks more of the points than the checker does: that Newton's method would reach the constraints from each by a short step.
+func judge(r *solvers.Result) error {
+	checker := feasible.New(r.Problem)
+	for _, x := range r.Points {
+		if verdict := checker.Judge(x, r.Tol); !verdict.Accepted && verdict.Worst >= 0 {
+			return fmt.Errorf("the point misses %v by %.3g", r.Problem.Constraints[verdict.Worst], verdict.Miss)
+		}
+	}
+	return nil
 }
 
 // exactPoint shows that an exactly feasible point lies next to the best one. If it cannot, the checker says so.

@@ -105,7 +105,7 @@ func (f *framed) enclose() (terms []check.Term, goal check.Fact) {
 	return terms, goal
 }
 
-// enter changes to a frame. A variable whose scale is 0 stays as it is.
+// enter changes to a frame. A variable whose scale is 0 has a narrow range, and is taken about its middle.
 func (f *framed) enter(frame cert.Frame) {
 	if len(frame.Center) != len(f.Vars) || len(frame.Scale) != len(f.Vars) || !allFinite(frame.Center) || !allFinite(frame.Scale) {
 		f.Fail("the frame does not fit the problem")
@@ -113,8 +113,13 @@ func (f *framed) enter(frame cert.Frame) {
 	again := f.z != nil
 	f.z = slices.Clone(f.Vars)
 	for j, scale := range frame.Scale {
-		if scale != 0 && (again || scale != 1 || frame.Center[j] != 0) {
-			f.z[j] = f.Change(f.Vars[j], frame.Center[j], scale)
+		switch x, r := f.Vars[j], f.Range(f.Vars[j]); {
+		case scale == 0 && r.Lo == r.Hi:
+			f.Do(&check.Substitute{Term: x, Equation: f.Follows(x.Poly().Minus(steps.Const(r.Lo)), check.Equal)})
+		case scale == 0 && r.IsBounded():
+			f.z[j] = f.Change(x, r.Mid(), 1)
+		case scale != 0 && (again || scale != 1 || frame.Center[j] != 0):
+			f.z[j] = f.Change(x, frame.Center[j], scale)
 		}
 	}
 }

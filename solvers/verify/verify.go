@@ -60,7 +60,10 @@ func (e *elaboration) run(r *solvers.Result) error {
 	if err := cmp.Or(e.State(t.Problem, t.strict), e.claim(t)); err != nil {
 		return err
 	}
-	if t.Exact && len(t.Points) > 0 {
+	if len(t.Points) > 0 && r.Problem != nil && r.Problem.Goal != solvers.Saddle && !t.Problem.Quantified() && !enclosesRoots(t.Proof.Certificate) {
+		e.seconds = append(e.seconds, func() error { return judge(t.Result) })
+	}
+	if t.Exact && len(t.Points) > 0 && !t.Problem.Quantified() {
 		e.exactPoint(t.Result)
 	}
 	switch c := t.Proof.Certificate; {
@@ -117,7 +120,7 @@ func (e *elaboration) conclude(err error) error {
 			return err
 		}
 	}
-	if len(e.seconds) > 0 {
+	if len(e.vouched) > 0 {
 		return nil
 	}
 	return verdict

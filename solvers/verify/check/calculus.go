@@ -14,7 +14,9 @@ func (t *term) partials(box []Interval, w Interval) []Interval {
 	case Power:
 		partials = append(partials, entire, entire)
 		if u.Lo > 0 {
-			partials[0], partials[1] = v.Mul(generalPower(u, v.shift(-1))), w.Mul(u.log())
+			partials[0], partials[1] = v.Mul(generalPower(u, v.shift(-1), false)), w.Mul(u.log())
+		} else if v.isPoint() && t.holds(box) && Float(v.Lo).isWhole() && v.Lo != 0 {
+			partials[0] = v.Mul(u.power(Float(v.Lo).Sub(one)))
 		}
 	case Atan2:
 		square := u.sqr().Add(v.sqr())
@@ -54,7 +56,8 @@ func (t *term) partials(box []Interval, w Interval) []Interval {
 func (t *term) isContinuous(box []Interval) bool {
 	switch {
 	case t.op == Power:
-		return box[t.args[0]].Lo > 0 || box[t.args[0]].Lo == 0 && box[t.args[1]].Lo > 0
+		x, y := box[t.args[0]], box[t.args[1]]
+		return x.Lo > 0 || x.Lo == 0 && y.Lo > 0 || y.isPoint() && t.holds(box)
 	case t.op == Atan2:
 		return box[t.args[1]].Lo > 0 || !box[t.args[0]].has(0)
 	case t.f != nil:
@@ -73,9 +76,9 @@ func (t *term) seconds(box []Interval, w Interval) []element[Interval] {
 	case t.op == Div:
 		return []element[Interval]{{1, 0, v.whole(-2).Neg()}, {1, 1, u.scale(2).Mul(v.whole(-3))}}
 	case t.op == Power && u.Lo > 0:
-		lower := generalPower(u, v.shift(-1))
+		lower := generalPower(u, v.shift(-1), false)
 		return []element[Interval]{
-			{0, 0, v.Mul(v.shift(-1)).Mul(generalPower(u, v.shift(-2)))}, {1, 0, lower.Mul(v.Mul(u.log()).shift(1))}, {1, 1, w.Mul(u.log().sqr())},
+			{0, 0, v.Mul(v.shift(-1)).Mul(generalPower(u, v.shift(-2), false))}, {1, 0, lower.Mul(v.Mul(u.log()).shift(1))}, {1, 1, w.Mul(u.log().sqr())},
 		}
 	case t.op == Atan2:
 		fourth := u.sqr().Add(v.sqr()).sqr()

@@ -124,7 +124,7 @@ func (s *Near) valuations(c *Checker) (centre, over *valuation) {
 	for j := range box {
 		box[j], exact[j] = s.Centre[j].Enclose(), &s.Centre[j]
 	}
-	if centre = c.evaluate(box, exact); len(s.Radii) == 0 {
+	if centre = c.evaluate(box, exact, false); len(s.Radii) == 0 {
 		return centre, centre
 	}
 	for j, radius := range s.Radii {
@@ -132,7 +132,7 @@ func (s *Near) valuations(c *Checker) (centre, over *valuation) {
 			box[j], exact[j] = box[j].Add(ball(radius)), nil
 		}
 	}
-	return centre, c.evaluate(box, exact)
+	return centre, c.evaluate(box, exact, false)
 }
 
 // linearise returns the listed constraints with their values at a centre, and their gradients by the variables that are not still.

@@ -164,11 +164,8 @@ func (s *Narrow) implies(c *Checker) []Range {
 			implied = append(implied, Range{arg, ball(w.Hi)})
 		}
 	case Power:
-		if x, y := box[u], box[t.args[1]]; x.Lo > 0 { // then y·log x = log w
-			logs := []Interval{x.log(), y}
-			implied = append(implied, Range{u, factorOf(0, y, w.log(), logs).exp()})
-			implied = append(implied, Range{t.args[1], factorOf(1, logs[0], w.log(), logs).Interval})
-		}
+		x, y := powerOperands(box[u], box[t.args[1]], w)
+		implied = append(implied, Range{u, x}, Range{t.args[1], y})
 	}
 	if t.f != nil {
 		implied = append(implied, Range{u, t.f.domain})

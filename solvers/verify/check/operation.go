@@ -228,15 +228,63 @@ func (f *function) isContinuous(x Interval) bool {
 	return f.holds(x) && (f.breaks == nil || !f.breaks(x))
 }
 
-// generalPower encloses xʸ: for x > 0; for x = 0 and y >= 0; and for x < 0 and a whole y.
-func generalPower(x, y Interval) Interval {
+// wholes returns the least interval that holds the whole numbers of a.
+func (a Interval) wholes() Interval { return Interval{math.Ceil(a.Lo), math.Floor(a.Hi)}.meet(a) }
+
+// generalPower encloses xʸ: for x > 0; for x = 0 and y >= 0; and for x < 0 and a whole y. If same, x and y are one number.
+func generalPower(x, y Interval, same bool) Interval {
+	const few = 8
 	if y.isPoint() {
 		return x.power(Float(y.Lo))
 	}
-	values := x.meet(nonnegative).realPower(y)
-	if wholes := (Interval{math.Ceil(y.Lo), math.Floor(y.Hi)}); x.Lo < 0 && !wholes.IsEmpty() {
-		sizes := x.Neg().meet(nonnegative).realPower(wholes)
+	values, negative, wholes := x.meet(nonnegative).realPower(y), x.meet(nonnegative.Neg()), y.wholes()
+	if same && !values.IsEmpty() {
+		values = xLogX(x).exp()
+	}
+	switch {
+	case x.Lo >= 0 || wholes.IsEmpty():
+	case wholes.Hi-wholes.Lo > few || wholes.Mag() > largestWhole:
+		sizes := negative.Neg().realPower(wholes)
 		values = values.hull(sizes).hull(sizes.Neg())
+	default:
+		for n := wholes.Lo; n <= wholes.Hi; n++ {
+			if base := negative; !same {
+				values = values.hull(base.power(Float(n)))
+			} else if n < 0 {
+				values = values.hull(point(n).power(Float(n)))
+			}
+		}
 	}
 	return values
+}
+
+// powerOperands narrows x and y, where xʸ lies in w.
+func powerOperands(x, y, w Interval) (Interval, Interval) {
+	if y.isPoint() && y.Lo != 0 && y.Lo != 1 {
+		f := powerFunction(Float(y.Lo))
+		return f.preimage(w, x).meet(f.domain), y
+	}
+	bases, exponents := empty, empty
+	if x.has(0) && !generalPower(Interval{}, y, false).meet(w).IsEmpty() {
+		bases, exponents = Interval{}, y.meet(nonnegative)
+	}
+	// Elsewhere y·log|x| = log|w|.
+	for _, side := range [...]float64{1, -1} {
+		own, values := []Interval{x.scale(side).log(), y}, w.log()
+		if side < 0 {
+			own[1], values = y.wholes(), w.abs().log()
+		}
+		if own[0].IsEmpty() || own[1].IsEmpty() || values.IsEmpty() {
+			continue
+		}
+		if own[1] = factorOf(1, own[0], values, own).meet(own[1]); side < 0 && !own[1].IsEmpty() {
+			own[1] = own[1].wholes()
+		}
+		if logs := own[0]; !own[1].IsEmpty() {
+			if logs = factorOf(0, own[1], values, own).meet(logs); !logs.IsEmpty() {
+				bases, exponents = bases.hull(logs.exp().scale(side)), exponents.hull(own[1])
+			}
+		}
+	}
+	return bases, exponents
 }

@@ -24,16 +24,18 @@ type valuation struct {
 	c     *Checker
 	box   []Interval
 	exact []*Number // nil where the value is only enclosed
+	moved float64   // the greatest share of its size by which an operand was moved into a domain
 }
 
 // evaluate fails unless all terms of the problem are defined. A nil in exact leaves that variable, and what depends on it, to intervals.
-func (c *Checker) evaluate(box []Interval, exact []*Number) *valuation {
+// If lenient, an operand may miss the closed end of a domain, or a whole exponent, as a point may miss a constraint.
+func (c *Checker) evaluate(box []Interval, exact []*Number, lenient bool) *valuation {
 	n := c.stated.terms
-	v := &valuation{c, append(make([]Interval, 0, n), box...), append(make([]*Number, 0, n), exact...)}
+	v := &valuation{c, append(make([]Interval, 0, n), box...), append(make([]*Number, 0, n), exact...), 0}
 	for k := len(box); k < n; k++ {
 		t := &c.terms[k]
 		c.work(len(t.args))
-		if !t.holds(v.box) {
+		if !t.holds(v.box) && !(lenient && v.ease(t)) {
 			fail("%s is not shown to be defined at the point", c.text(Term(k).Poly()))
 		}
 		r, value := t.image(v.box), (*Number)(nil)
@@ -49,6 +51,24 @@ func (c *Checker) evaluate(box []Interval, exact []*Number) *valuation {
 		v.box = append(v.box, r)
 	}
 	return v
+}
+
+// ease moves an operand of t into its domain, and reports whether it was near enough.
+func (v *valuation) ease(t *term) bool {
+	k, inside := t.args[0], nonnegative
+	if base := v.box[k]; t.f != nil {
+		inside = t.f.domain
+	} else if t.op == Power && base.Hi < -mostMiss*v.sizes()(k.Poly()) {
+		k = t.args[1]
+		inside = point(math.Round(v.box[k].Mid()))
+	}
+	was := v.box[k]
+	now := Interval{min(max(was.Lo, inside.Lo), inside.Hi), min(max(was.Hi, inside.Lo), inside.Hi)}
+	share := max(math.Abs(now.Lo-was.Lo), math.Abs(now.Hi-was.Hi)) / v.sizes()(k.Poly())
+	if v.box[k], v.moved = now, max(v.moved, share); len(v.exact) > 0 {
+		v.exact[k] = nil
+	}
+	return share <= mostMiss && t.holds(v.box)
 }
 
 // exactly returns the value of a rational operation on exact operands, or nil.
@@ -277,11 +297,11 @@ func (c *Checker) confirmPoint(p *candidate, first, exactly bool) (worst, scale 
 	if !exactly {
 		exact = nil
 	}
-	v, allowed := c.evaluate(box, exact), mostMiss
+	v, allowed := c.evaluate(box, exact, exactly), mostMiss
 	if c.problem.Goal == Satisfy && c.claim.Tolerance > usualTolerance {
 		allowed = c.claim.Tolerance
 	}
-	size := v.sizes()
+	size, worst := v.sizes(), v.moved
 	for i := range c.constraints {
 		r, miss := &c.constraints[i], 0.0
 		if r.kind == scalar {
@@ -299,6 +319,9 @@ func (c *Checker) confirmPoint(p *candidate, first, exactly bool) (worst, scale 
 	}
 	value, scale := v.of(c.objective), size(c.objective)
 	stated := ball(valueRounding * max(math.Abs(c.claim.Value), min(scale, 1))).shift(c.claim.Value)
+	if exactly { // where terms cancel or a slope is steep, floating point loses more, but it must stay well within the tolerance
+		stated = stated.Add(ball(min(c.claim.Tolerance*max(1, math.Abs(c.claim.Value))/10, max(valueRounding*scale, 2*value.radius()))))
+	}
 	need(!first || finite(c.claim.Value) && (value.Within(stated) || exactly && !value.meet(stated).IsEmpty()),
 		"the objective at the point is %v, and the claim is %v", value.Mid(), c.claim.Value)
 	for player, least := range p.replies {

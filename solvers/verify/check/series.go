@@ -283,6 +283,8 @@ func (a Interval) erf() Interval {
 func angle(y, x Interval) Interval {
 	quarter := halfPi.times(1)
 	switch {
+	case y.IsZero() && x.Lo >= 0:
+		return y
 	case x.Lo > 0:
 		return y.div(x).atan()
 	case y.Lo > 0:

@@ -148,7 +148,7 @@ func (t *term) image(box []Interval) Interval {
 	case Div:
 		return u.div(box[t.args[1]])
 	case Power:
-		return generalPower(u, box[t.args[1]])
+		return generalPower(u, box[t.args[1]], t.args[0] == t.args[1])
 	case Atan2:
 		return angle(u, box[t.args[1]])
 	case Choice:

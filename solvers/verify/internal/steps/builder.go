@@ -40,21 +40,18 @@ func New(ctx context.Context, write func(r check.Record, comment string)) *Build
 	return &Builder{Ctx: ctx, Checker: check.New(ctx), write: write, byKey: map[string]check.Term{}, numbers: map[float64]bool{}}
 }
 
-// These are the panics that end a body.
-type (
-	closed  struct{}
-	failure struct{ error }
-)
+// A body ends by a panic: with closed, or with an error. That may also be the run time's, on an index that a malformed certificate gives.
+type closed struct{}
 
 var errOpen = errors.New("the certificate leaves a case open")
 
 // Fail gives up on the current body.
-func (b *Builder) Fail(format string, args ...any) { panic(failure{fmt.Errorf(format, args...)}) }
+func (b *Builder) Fail(format string, args ...any) { panic(fmt.Errorf(format, args...)) }
 
 // Check gives up on the current body unless err is nil.
 func (b *Builder) Check(err error) {
 	if err != nil {
-		panic(failure{err})
+		panic(err)
 	}
 }
 
@@ -62,8 +59,7 @@ func (b *Builder) Check(err error) {
 func (b *Builder) Attempt(body func()) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			f, ok := cause.(failure)
-			if err = f.error; !ok {
+			if err, _ = cause.(error); err == nil {
 				panic(cause)
 			}
 		}
@@ -78,8 +74,8 @@ func (b *Builder) refute(body func()) (err error) {
 	defer func() {
 		switch cause := recover().(type) {
 		case nil, closed:
-		case failure:
-			err = cause.error
+		case error:
+			err = cause
 		default:
 			panic(cause)
 		}

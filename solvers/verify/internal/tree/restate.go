@@ -86,7 +86,9 @@ func (r *restater) node(i int32) exact {
 		return product
 	case expr.OpDiv:
 		below := operand(1)
-		return r.divide(operand(0), below, own())
+		k := r.relink(own(), 1) // on its own, since the two operands may be one
+		above := operand(0)
+		return r.divide(above, below, r.relink(k, 0))
 	case expr.OpPow:
 		return r.power(operand(0), n.Value, own())
 	case expr.OpSqrt:
@@ -140,15 +142,15 @@ func (r *restater) bind(k int, value exact, own check.Term) check.Fact {
 	return r.Expands(own.Poly().Minus(r.term(k).Poly()), check.Equal, steps.Part(1, steps.Defining(r.term(k))))
 }
 
-// relink returns the operation k on the sums that stand for its operands, and has that replace k.
-func (r *restater) relink(k check.Term) check.Term {
+// relink returns the operation k on the sums that stand for its operands, or for those at the given places, and has that replace k.
+func (r *restater) relink(k check.Term, places ...int) check.Term {
 	if len(r.equations) == 0 {
 		return k
 	}
 	renamed := *r.Definition(k).(*check.Apply)
 	renamed.Operands = slices.Clone(renamed.Operands)
 	for i, operand := range renamed.Operands {
-		if sum, ok := r.named[operand]; ok {
+		if sum, ok := r.named[operand]; ok && (places == nil || slices.Contains(places, i)) {
 			renamed.Operands[i] = sum
 		}
 	}
@@ -210,7 +212,6 @@ func (r *restater) power(base exact, exponent float64, k check.Term) exact {
 }
 
 func (r *restater) divide(above, below exact, k check.Term) exact {
-	k = r.relink(k)
 	if c, ok := below.constant(); ok && c.Sign() != 0 {
 		return exact{}.plus(new(big.Rat).Inv(c), above)
 	}

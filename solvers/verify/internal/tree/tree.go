@@ -141,7 +141,9 @@ func (t *translator) apply(list []cert.Step) {
 		default:
 			t.byCalculus(r.Centred)
 		}
-		list = list[count:]
+		if list = list[count:]; s.Range.IsEmpty() {
+			t.close(nil)
+		}
 	}
 }
 
