@@ -23,8 +23,8 @@ type restater struct {
 	names   []int32
 	values  []exact // by node
 
-	// For the operation at hand, named has the sum that stands for each operand that has one, and equations says so.
-	named     map[check.Term]check.Term
+	// For the operation at hand, named has the sums that stand for each operand, in turn, and equations says so.
+	named     map[check.Term][]check.Term
 	equations []check.Fact
 }
 
@@ -126,10 +126,10 @@ func (r *restater) operand(value exact, of source) exact {
 		return value
 	}
 	if r.named == nil {
-		r.named = map[check.Term]check.Term{}
+		r.named = map[check.Term][]check.Term{}
 	}
 	r.equations = append(r.equations, r.bind(k, value, of()))
-	r.named[of()] = r.terms[k]
+	r.named[of()] = append(r.named[of()], r.terms[k])
 	return r.value(k)
 }
 
@@ -150,8 +150,8 @@ func (r *restater) relink(k check.Term, places ...int) check.Term {
 	renamed := *r.Definition(k).(*check.Apply)
 	renamed.Operands = slices.Clone(renamed.Operands)
 	for i, operand := range renamed.Operands {
-		if sum, ok := r.named[operand]; ok && (places == nil || slices.Contains(places, i)) {
-			renamed.Operands[i] = sum
+		if sums := r.named[operand]; len(sums) > 0 && (places == nil || slices.Contains(places, i)) {
+			renamed.Operands[i], r.named[operand] = sums[0], sums[1:]
 		}
 	}
 	other := r.Define(&renamed)
@@ -169,7 +169,7 @@ func (r *restater) relinkSum(own source) {
 	for _, e := range r.Definition(k).(*check.Linear).Form {
 		if operand, ok := e.Monomial.Single(); ok {
 			if at := slices.IndexFunc(r.equations, func(f check.Fact) bool { p, _ := r.Statement(f); return p[0].Monomial == e.Monomial }); at >= 0 {
-				e.Monomial, parts = r.named[operand].Monomial(), append(parts, times(e.Coef, steps.Known(r.equations[at])))
+				e.Monomial, parts = r.named[operand][0].Monomial(), append(parts, times(e.Coef, steps.Known(r.equations[at])))
 			}
 		}
 		claim = claim.Minus(check.Poly{e})
