@@ -126,6 +126,15 @@ func TestKnownRootsClusteredHugeAndTiny(t *testing.T) {
 	}
 }
 
+// Here the unit is multiplied into the coefficients, which rounds them.
+func TestMultipleRootsSurviveAChangeOfUnits(t *testing.T) {
+	for k := -12; k <= 12; k++ {
+		unit, x := math.Pow10(k), expr.Var("x")
+		f := factored{coefs: []float64{-63, 51 * unit, -13 * unit * unit, unit * unit * unit}} // (x - 3)²(x - 7)
+		expectPoints(t, fmt.Sprint("unit ", unit), solve(t, problem([]*expr.Expr{x}, f.at(x)), 1), [][]float64{{3 / unit}, {7 / unit}}, 1e-14)
+	}
+}
+
 // Of the roots of a product, a divisor removes some and a second equation keeps some.
 func TestDivisorsAndSurplusEquationsSelectRoots(t *testing.T) {
 	for trial := range trialCount() / 2 {

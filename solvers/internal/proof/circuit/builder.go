@@ -4,30 +4,28 @@ import (
 	"math"
 	"math/big"
 	"strconv"
-	"strings"
 
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
 )
 
-// Read returns the number that a finite float stands for: the decimal or the small
-// fraction that rounds to it, if that is much the shorter to write, and otherwise
-// the float itself. So 0.1 is a tenth, and 2⁻⁵⁰ or a large integer is what it is.
-func Read(v float64) *big.Rat {
-	const margin = 10 // bits: fewer than one float in a thousand is so short by chance
-	written, float := rational.AsWritten(v).Rat(), big.NewFloat(v)
-	mantissa, _, _ := strings.Cut(strconv.FormatFloat(math.Abs(v), 'e', -1, 64), "e")
-	asDecimal := float64(len(strings.Replace(mantissa, ".", "", 1))) * math.Log2(10)
-	asFraction := float64(written.Num().BitLen() + written.Denom().BitLen())
-	if min(asDecimal, asFraction)+margin <= float64(float.MinPrec()) {
-		return written
+// Read returns the number that a finite float stands for, and whether that is short enough to have been typed.
+// So 0.1 is a tenth, and 0.1² a hundredth, although its float is not the nearest. But 2⁻⁵⁰, 1 + 2⁻⁵⁰
+// and a large integer are what they are: no float is taken for a rounding of another.
+func Read(v float64) (q *big.Rat, short bool) {
+	const (
+		digits    = 10                    // one float in 100,000 is so near such a decimal by chance
+		roundings = 8 * interval.Roundoff // of the few operations that make a coefficient
+	)
+	if typed, ok := rational.Typed(v); ok {
+		return typed.Rat(), true
 	}
-	return new(big.Rat).SetFloat64(v)
-}
-
-// isLong reports whether v, which was read as q, fills most of a float's digits and is no short decimal or fraction.
-func isLong(v float64, q *big.Rat) bool {
-	const mostTyped = 40 // bits: twelve digits
-	return big.NewFloat(v).MinPrec() > mostTyped && q.Num().BitLen() > mostTyped
+	decimal, _ := new(big.Rat).SetString(strconv.FormatFloat(v, 'e', digits-1, 64))
+	if near, isFloat := decimal.Float64(); !isFloat && math.Abs(near-v) <= roundings*math.Abs(v) {
+		return decimal, true
+	}
+	return new(big.Rat).SetFloat64(v), false
 }
 
 // A builder makes a circuit in which no gate or constant stands twice.
@@ -36,6 +34,7 @@ type builder struct {
 	numbers   map[float64]Slot
 	constants map[string]Slot
 	gates     map[[3]Slot]Slot
+	rounded   bool             // some number is too long to have been typed
 	products  map[Slot][2]Slot // the factors of each gate that adds nothing
 }
 
@@ -64,7 +63,8 @@ func (b *builder) power(base Slot, exponent float64) Slot {
 
 func (b *builder) number(v float64) Slot {
 	if _, ok := b.numbers[v]; !ok {
-		b.numbers[v] = b.constant(Read(v))
+		q, short := Read(v)
+		b.numbers[v], b.rounded = b.constant(q), b.rounded || !short && !scalar.IsInteger(v)
 	}
 	return b.numbers[v]
 }

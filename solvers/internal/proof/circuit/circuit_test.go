@@ -12,8 +12,11 @@ import (
 )
 
 func TestReadTakesNumbersAsTheyWereTyped(t *testing.T) {
-	for v, want := range map[float64]string{0.1: "1/10", 1.0 / 3: "1/3", 1e-12: "1/1000000000000", 0x1p-50: "1/1125899906842624", 7: "7/1"} {
-		if got := Read(v).String(); got != want {
+	for v, want := range map[float64]string{
+		0.1: "1/10", 1.0 / 3: "1/3", 1e-12: "1/1000000000000", 0x1p-50: "1/1125899906842624", 7: "7/1", 1e16 + 2: "10000000000000002/1",
+		math.Nextafter(0.01, 1): "1/100", 1 + 0x1p-50: "1125899906842625/1125899906842624", 1.000001: "1000001/1000000",
+	} {
+		if got, _ := Read(v); got.String() != want {
 			t.Errorf("%v is read as %s, want %s", v, got, want)
 		}
 	}

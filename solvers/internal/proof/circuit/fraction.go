@@ -24,7 +24,6 @@ type powers map[Slot]float64
 type clearer struct {
 	*builder
 	divisors powers // the factors of everything that is divided by
-	rounded  bool   // some number is too long to have been typed
 }
 
 // compile returns the fractions of some rational functions. Its error names a part that is none.
@@ -87,9 +86,7 @@ func (c *clearer) read(v float64) (fraction, bool) {
 	if !scalar.Finite(v) {
 		return fraction{}, false
 	}
-	s := c.number(v)
-	c.rounded = c.rounded || !scalar.IsInteger(v) && isLong(v, c.Constants[s])
-	return fraction{top: s}, true
+	return fraction{top: c.number(v)}, true
 }
 
 // addProduct returns sum + u·v over the least common multiple of the divisors as they were written.

@@ -76,6 +76,8 @@ func (w *follower) endgame(ctx context.Context) {
 		w.end.fate = infinite
 	case found && last.headsFor(root.Centre):
 		w.end.fate, w.end.root = regular, root
+	case !w.circles:
+		w.end.fate = unexamined
 	default:
 		for k := 2; k < len(samples) && w.end.fate == lost; k += 1 + k/8 {
 			w.cauchy(ctx, &samples[k], samples[len(samples)-2:])

@@ -16,6 +16,7 @@ const (
 	regular       // at a certified root
 	singular      // at a point where the Jacobian is singular to working precision
 	infinite
+	unexamined // at no regular root, on a path that was not to be followed round its end
 )
 
 // An ending is what became of one path.
@@ -67,6 +68,7 @@ type follower struct {
 	drift   float64      // the predictor error allowed on this path
 	stride  float64      // the step with which the endgame goes on
 	drawing bool
+	circles bool // a singular end is worth the loops that locate it
 	end     ending
 }
 

@@ -24,7 +24,8 @@ type round struct {
 // retries is how often suspect paths are followed again within a round.
 const retries = 2
 
-// play follows all paths of a random start system of the structure.
+// play follows all paths of a random start system of the structure. The first
+// round leaves singular ends alone, since elimination mostly settles them sooner.
 func (s *Solver) play(ctx context.Context, class structure, number int) (*round, error) {
 	g := class.draw(par.Rand(s.Seed, 1+number))
 	ends := make([]ending, int(class.paths()))
@@ -37,7 +38,9 @@ func (s *Solver) play(ctx context.Context, class structure, number int) (*round,
 	for attempt := 0; attempt <= retries && len(pending) > 0 && ctx.Err() == nil; attempt++ {
 		err := par.For(s.Threads, len(pending), func(worker, k int) error {
 			if i := pending[k]; ctx.Err() == nil {
-				ends[i] = s.follower(worker).follow(ctx, g, i, attempt+min(1, number/2), i%stride == 0)
+				w := s.follower(worker)
+				w.circles = number > 0
+				ends[i] = w.follow(ctx, g, i, attempt+min(1, number/2), i%stride == 0)
 				s.Followed(ends[i].steps)
 			}
 			return nil
@@ -115,7 +118,7 @@ func (s *Solver) tally(ctx context.Context, ends []ending, r *round) error {
 	}
 	for i := range ends {
 		switch ends[i].fate {
-		case lost:
+		case lost, unexamined:
 			r.lost++
 		case infinite:
 			r.infinite++

@@ -159,12 +159,12 @@ func (s *Solver) Outcome() *Outcome {
 	return o
 }
 
-// multiple returns those multiple roots of a round that every round has. Singular points
+// multiple returns those multiple roots of a round that every round after the first has. Singular points
 // of a curve attract several paths too, but not the same number in every homotopy.
 func (s *Solver) multiple(r *round) []Root {
 	return slices.DeleteFunc(slices.Clone(r.multiple), func(root Root) bool {
 		same := func(other Root) bool { return other.Multiplicity == root.Multiplicity && root.meets(&other) }
-		return slices.ContainsFunc(s.rounds, func(other *round) bool { return !slices.ContainsFunc(other.multiple, same) })
+		return slices.ContainsFunc(s.rounds[1:], func(other *round) bool { return !slices.ContainsFunc(other.multiple, same) })
 	})
 }
 
