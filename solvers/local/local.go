@@ -86,17 +86,8 @@ func solve(ctx context.Context, p *solvers.Problem, options solvers.Options) (*s
 		}
 	}
 
-	switch {
-	case search.Closed() || !best.feasible:
-	case best.Diverged:
-		search.Notef("The iterates ran off to infinity, so there may be no optimum.")
-	case !best.Converged && !search.Stopped():
-		search.Notef("The iterates ended at a point that is not shown to be locally optimal.")
-	case obstacle != nil:
-		search.Notef("The point is a local optimum. Because of %v the problem is not known to be convex, "+
-			"so a better one may exist; auto looks for it.", cmp.Or(convex.Obstacle(search.Ctx, search.Asked), obstacle))
-	case !search.Stopped():
-		search.Notef("No bound within tol could be proved; bounds on the variables may help.")
+	if !search.Closed() {
+		report(search, best, obstacle)
 	}
 	path := search.Path(append([]string{"iteration", "value", "violation"}, run.Coordinates(p)...)...)
 	for _, row := range best.path {
@@ -109,6 +100,42 @@ func solve(ctx context.Context, p *solvers.Problem, options solvers.Options) (*s
 	return result, nil
 }
 
+// report says how a descent ended that has not settled the problem. Only one that converged counts as done.
+func report(search *run.Search, d descent, obstacle *expr.Expr) {
+	if d.feasible && !d.Converged || d.Exhausted {
+		search.HitLimit()
+	}
+	switch {
+	case !d.feasible:
+	case d.Diverged:
+		search.Notef("The iterates ran off to infinity, so there may be no optimum.")
+	case !d.Converged && search.Stopped():
+		search.Notef("The descent was stopped before it converged.")
+	case d.Exhausted:
+		search.Notef("The descent did not converge in %d iterations, so the point is not shown to be locally optimal.", d.Iterations)
+	case !d.Converged:
+		search.Notef("The descent stalled without converging, so the point is not shown to be locally optimal.")
+	case obstacle != nil:
+		if search.Asked != search.Problem {
+			obstacle = cmp.Or(convex.Obstacle(search.Ctx, search.Asked), obstacle)
+		}
+		search.Notef("The point is a local optimum. Because of %s the problem is not known to be convex, "+
+			"so a better one may exist; auto looks for it.", brief(obstacle))
+	case !search.Stopped():
+		search.Notef("The descent converged, but no bound within tol could be proved; bounds on the variables may help.")
+	}
+}
+
+// brief writes an expression without its middle, if it is long.
+func brief(e *expr.Expr) string {
+	const kept = 60 // characters at each end
+	text := []rune(e.String())
+	if len(text) > 2*kept {
+		return string(text[:kept]) + " … " + string(text[len(text)-kept:])
+	}
+	return string(text)
+}
+
 // A descent is one run of the engine.
 type descent struct {
 	nlp.Solution
@@ -119,22 +146,30 @@ type descent struct {
 func descend(search *run.Search, model *nlp.Model, start []float64) descent {
 	p := search.Problem
 	var d descent
-	shown := len(run.Coordinates(p))
+	shown, sense := len(run.Coordinates(p)), 1.0
+	if p.Goal == solvers.Maximize {
+		sense = -1
+	}
 	record := func(x []float64, cost, violation float64) {
-		if p.Goal == solvers.Maximize {
-			cost = -cost
-		}
-		d.path = append(d.path, append([]float64{float64(len(d.path)), cost, violation}, x[:shown]...))
+		d.path = append(d.path, append([]float64{float64(len(d.path)), sense * cost, violation}, x[:shown]...))
 	}
 	record(start, math.NaN(), math.NaN())
-	d.Solution = model.Solve(search.Ctx, start, nlp.Settings{MaxIter: maxIterations, Visit: func(x []float64, cost, violation float64) {
-		if record(x, cost, violation); violation == 0 {
-			search.Offer(x)
+	// Judging a point costs more than a step, so the best feasible iterate is only kept, in case the last one is worse.
+	var kept []float64
+	_, least := search.Best()
+	settings := nlp.Settings{MaxIter: maxIterations, Threads: search.Options.Threads}
+	settings.Visit = func(x []float64, cost, violation float64) {
+		if record(x, cost, violation); violation == 0 && cost < least {
+			kept, least = append(kept[:0], x...), cost
+			search.Report(sense*cost, sense*search.Bound())
 		}
-	}})
+	}
+	d.Solution = model.Solve(search.Ctx, start, settings)
 	record(d.X, d.Value, d.Violation)
 	search.Count(d.Iterations)
-	_, d.feasible = search.OfferPolished(d.X)
+	if _, d.feasible = search.OfferPolished(d.X); kept != nil && !(d.feasible && d.Converged) {
+		search.Offer(kept)
+	}
 	return d
 }
 

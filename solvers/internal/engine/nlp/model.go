@@ -11,7 +11,9 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/epigraph"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/presolve"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/tape"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/kkt"
 )
 
@@ -25,6 +27,8 @@ type Settings struct {
 	Lo, Hi []float64
 	// MaxIter limits the iterations; the default is 1000.
 	MaxIter int
+	// Threads is the number of cores for a factorisation; the default is 1.
+	Threads int
 	// Warm says that the start is near the minimum, and should not be left.
 	Warm bool
 	// Visit, if not nil, sees each iterate, which it must not keep.
@@ -41,6 +45,7 @@ type Solution struct {
 	Multipliers []float64
 	Converged   bool // the conditions of Karush, Kuhn and Tucker hold
 	Diverged    bool // the iterates ran off to infinity
+	Exhausted   bool // the iterations or the time ran out
 	Iterations  int
 
 	// Lifted and LiftedMultipliers are the same for the problem that epigraph.Lift gives.
@@ -49,12 +54,14 @@ type Solution struct {
 
 // A Model is a problem compiled for many solves. It is for one goroutine.
 type Model struct {
-	original *solvers.Problem
-	lifted   epigraph.Lifted
-	factors  []matrixFactor
+	original  *solvers.Problem
+	lifted    epigraph.Lifted
+	factors   []matrixFactor
+	objective *presolve.ObjectiveVariable // nil unless one was substituted
+	lowRank
 
-	lo, hi      []float64 // of all variables: the lifted problem's, then the factors'
-	equation    []bool    // per row: the lifted problem's constraints, then the factors' entries
+	lo, hi      []float64 // of all variables: the lifted problem's, the factors', and those of lowRank
+	equation    []bool    // per row: the lifted problem's constraints, the factors' entries, and those of lowRank
 	evaluator   *tape.Evaluator
 	kkt         *kkt.System // nil when the model is too large
 	derivatives []float64   // the Hessian and the Jacobian, in the slots of kkt
@@ -62,7 +69,8 @@ type Model struct {
 
 // New compiles p, which must be valid.
 func New(p *solvers.Problem) *Model {
-	m := &Model{original: p, lifted: epigraph.Lift(p)}
+	substituted, objective := presolve.SubstituteObjective(p)
+	m := &Model{original: p, lifted: epigraph.Lift(substituted), objective: objective}
 	vars, roots := slices.Clone(m.lifted.Vars), []*expr.Expr{m.lifted.Cost()}
 	for _, c := range m.lifted.Constraints {
 		roots, m.equation = append(roots, rowOf(c)), append(m.equation, c.Relation == solvers.Equal)
@@ -81,8 +89,8 @@ func New(p *solvers.Problem) *Model {
 	for i, v := range vars {
 		symbols[i], m.lo, m.hi = v.Symbol, append(m.lo, v.Lo), append(m.hi, v.Hi)
 	}
-	m.evaluator = tape.Compile(symbols, roots).Evaluator()
-	m.evaluator.Eval(make([]float64, len(vars)))
+	m.evaluator = m.cutDenseTerms(tape.Compile(symbols, roots)).Evaluator()
+	m.evaluator.Eval(make([]float64, len(m.lo)))
 	if m.evaluator.HessianSize() > MaxFactorSize {
 		return m
 	}
@@ -126,13 +134,18 @@ func (m *Model) Solve(ctx context.Context, start []float64, settings Settings) S
 	if settings.MaxIter <= 0 {
 		settings.MaxIter = defaultMaxIter
 	}
+	m.kkt.Within(ctx, dense.Threads(max(settings.Threads, 1)))
 	s := newSolver(ctx, m, settings)
 	s.solve(start)
-	x, multipliers := s.at.v[:s.n], s.multipliers()
+	x, multipliers := s.point(), s.multipliers()
+	if m.objective != nil {
+		multipliers[m.objective.Equation] = m.objective.Multiplier
+	}
 	return Solution{
 		X: x[:n:n], Value: s.cost(), Violation: s.violation(), Multipliers: multipliers[:len(m.original.Constraints)],
-		Converged: s.outcome == converged, Diverged: s.outcome == diverged, Iterations: s.iterations,
-		Lifted: x[:len(m.lifted.Vars)], LiftedMultipliers: multipliers[:len(m.lifted.Constraints)],
+		Converged: s.outcome == converged, Diverged: s.outcome == diverged, Exhausted: s.outcome == exhausted,
+		Iterations: s.iterations,
+		Lifted:     x[:len(m.lifted.Vars)], LiftedMultipliers: multipliers[:len(m.lifted.Constraints)],
 	}
 }
 

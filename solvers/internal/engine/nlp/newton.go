@@ -62,6 +62,8 @@ func (s *solver) factorBarrier(deltaC float64) bool {
 	for r, equation := range s.equation {
 		if s.held[s.n+r], s.diagonal[s.n+r] = false, -deltaC; !equation {
 			s.diagonal[s.n+r] -= 1 / s.sigma(s.n+r)
+		} else if r >= s.m-len(s.nodes) {
+			s.diagonal[s.n+r] = -regularisation
 		}
 	}
 	return s.correctInertia(s.sigma)
@@ -119,6 +121,14 @@ func (s *solver) direction(c []float64) {
 			s.step[s.n+r] = (force(s.n+r) - s.dy[r]) / s.sigma(s.n+r)
 		}
 	}
+}
+
+// inconsistent reports whether the linearised rows have no solution. The regularisation then gives way by a fair
+// share of their residual, and the multipliers of the step are huge and mean nothing.
+func (s *solver) inconsistent() bool {
+	const share = 1e-2
+	residual := dense.MaxNorm(s.at.c)
+	return residual > acceptable && regularisation*dense.MaxNorm(s.dy) > share*residual
 }
 
 // tau is the fraction of the way to a bound that one step may cover (equation 8).
@@ -192,13 +202,14 @@ func (s *solver) advance(alpha float64) {
 		}
 	}
 	s.at, s.trial = s.trial, s.at
+	s.watch.step(alpha)
 	s.count()
 }
 
 func (s *solver) count() {
 	s.iterations++
 	if s.Visit != nil {
-		s.Visit(s.at.v[:len(s.original.Vars)], s.cost(), s.violation())
+		s.Visit(s.point()[:len(s.original.Vars)], s.cost(), s.violation())
 	}
 }
 

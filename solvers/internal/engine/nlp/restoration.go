@@ -1,6 +1,10 @@
 package nlp
 
-import "gonum.org/v1/gonum/floats"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 // The restoration phase measures everything against |c|².
 const (
@@ -36,6 +40,7 @@ func (s *solver) restore() bool {
 	}
 	s.mu = mu
 	s.centreMultipliers()
+	s.watch.restart(math.Inf(1))
 	return restored
 }
 

@@ -29,9 +29,12 @@ func (s *solver) solve(start []float64) {
 	for round := 0; round < maxRounds && s.place(start, push); round++ {
 		s.begin(mu, push)
 		s.outcome = s.barrierMethod()
-		curvedDown := s.outcome == converged && s.shift > acceptable
+		curvedDown := s.outcome == converged && s.shift > acceptable && s.hasFreedom()
 		if s.outcome == converged || s.outcome == stalled {
 			s.solveActiveSet()
+		}
+		if best != nil && best.outcome == converged && s.cost() >= best.cost()-tolerance*max(1, math.Abs(best.cost())) {
+			curvedDown = false // the last move from such a point gained nothing
 		}
 		if best == nil || s.improves(best) {
 			best = s.snapshot()
@@ -56,6 +59,27 @@ func (s *solver) solve(start []float64) {
 	}
 }
 
+// hasFreedom reports whether there is a cost, and the equations leave the variables room to lower it.
+func (s *solver) hasFreedom() bool {
+	free := 0
+	for _, fixed := range s.fixed[:s.n] {
+		if !fixed {
+			free++
+		}
+	}
+	for r, equation := range s.equation {
+		if equation && s.moves(r+1) {
+			free--
+		}
+	}
+	return free > 0 && !s.level
+}
+
+// moves reports whether an output of the tape depends on a variable that is not fixed.
+func (s *solver) moves(output int) bool {
+	return slices.ContainsFunc(s.evaluator.Jacobian()[output].Index, func(j int32) bool { return !s.fixed[j] })
+}
+
 // snapshot returns a copy of the part of s that a Solution is made from.
 func (s *solver) snapshot() *solver {
 	return &solver{
@@ -74,14 +98,14 @@ func (s *solver) improves(other *solver) bool {
 
 // barrierMethod is algorithm A of Wächter and Biegler.
 func (s *solver) barrierMethod() outcome {
-	s.shift = 0
+	s.shift, s.watch = 0, newWatch()
 	for first := true; !s.spent(); first = false {
 		if dense.MaxNorm(s.at.v[:s.n]) > infinity {
 			return diverged
 		}
 		s.differentiate(s.costScale)
 		// is the problem solved?
-		if !first && s.kktError(0) <= tolerance {
+		if !first && s.solved() {
 			return converged
 		}
 		// is the barrier problem?
@@ -92,13 +116,16 @@ func (s *solver) barrierMethod() outcome {
 		if !s.factorBarrier(regularisation) {
 			break
 		}
-		s.direction(s.at.c)
+		if s.direction(s.at.c); s.inconsistent() {
+			clear(s.dy)
+		}
+		settled := s.shift == 0 && math.Abs(s.slope()) <= tolerance*max(1, math.Abs(s.at.f)) && dense.MaxNorm(s.at.c) <= acceptable
 		switch {
 		case s.tinyStep():
 			s.try(0)
 			s.advance(1)
 			s.differentiate(s.costScale)
-		case s.lineSearch():
+		case !s.watch.crawls(s.at.c) && s.lineSearch():
 			continue
 		case dense.MaxNorm(s.at.c) > tolerance && s.kktError(0) > acceptable:
 			if s.restore() {
@@ -110,7 +137,8 @@ func (s *solver) barrierMethod() outcome {
 			s.differentiate(s.costScale)
 		}
 		if s.mu <= leastMu {
-			if s.kktError(0) <= acceptable {
+			// Rounding in a steep cost may hide that its gradient vanishes, but not that Newton's step has nothing to gain.
+			if settled || s.kktError(0) <= acceptable {
 				return converged
 			}
 			return stalled
@@ -118,6 +146,18 @@ func (s *solver) barrierMethod() outcome {
 		s.lowerMu()
 	}
 	return exhausted
+}
+
+// solved reports whether the point is optimal within the tolerance, or is acceptable and no longer improves.
+func (s *solver) solved() bool {
+	if s.level && dense.MaxNorm(s.at.c) <= tolerance { // the multipliers are 0, whatever they have become
+		clear(s.y)
+		clear(s.zl)
+		clear(s.zu)
+		return true
+	}
+	distance := s.kktError(0)
+	return distance <= tolerance || s.watch.idles(distance)
 }
 
 func (s *solver) lowerMu() {

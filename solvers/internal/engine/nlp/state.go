@@ -39,6 +39,7 @@ type solver struct {
 
 	lower, upper []float64 // of the variables and slacks
 	fixed        []bool
+	level        bool // the cost is constant, so that any feasible point will do
 	costScale    float64
 	rowScale     []float64
 
@@ -56,6 +57,7 @@ type solver struct {
 	shift, lastShift       float64 // what this and the latest indefinite Hessian needed
 
 	iterations int
+	watch      watch
 	outcome    outcome
 }
 
@@ -85,6 +87,9 @@ func newSolver(ctx context.Context, model *Model, settings Settings) *solver {
 	copy(s.upper, model.hi)
 	copy(s.lower, settings.Lo)
 	copy(s.upper, settings.Hi)
+	if o := model.objective; o != nil {
+		s.lower[o.Variable], s.upper[o.Variable] = 0, 0
+	}
 	for i := range n {
 		width, size := s.upper[i]-s.lower[i], min(math.Abs(s.lower[i]), math.Abs(s.upper[i]))
 		s.fixed[i] = width <= roundingOfValue*size+narrowest && scalar.Finite(width)
@@ -94,12 +99,14 @@ func newSolver(ctx context.Context, model *Model, settings Settings) *solver {
 			s.upper[n+r] = math.Inf(1)
 		}
 	}
+	s.level = !s.moves(0)
 	return s
 }
 
 // evaluate fills in the functions at p, and reports whether all are finite.
 // A slack rises to what its row leaves, which helps both the barrier and the residual.
 func (s *solver) evaluate(p *point) bool {
+	s.complete(p.v[:s.n])
 	outputs := s.evaluator.Eval(p.v[:s.n])
 	p.f = s.costScale * outputs[0]
 	total := p.f
@@ -111,6 +118,15 @@ func (s *solver) evaluate(p *point) bool {
 		total += p.c[r]
 	}
 	return scalar.Finite(total)
+}
+
+// point returns a copy of the variables, with the value that an objective variable stands for.
+func (s *solver) point() []float64 {
+	x := slices.Clone(s.at.v[:s.n])
+	if s.objective != nil && scalar.Finite(s.cost()) {
+		x[s.objective.Variable] = s.objective.Value(s.cost())
+	}
+	return x
 }
 
 // body returns the scaled function of row r at the current point.
@@ -244,6 +260,7 @@ func (s *solver) differentiate(costWeight float64) {
 		}
 		s.stationarity[s.n+r] = y
 	}
+	s.applyChainRule()
 	for i := range s.n {
 		s.gradient[i], s.stationarity[i] = tame(s.gradient[i]), tame(s.stationarity[i])
 	}
