@@ -46,7 +46,7 @@ func (s *search) report() {
 func (s *search) proof(bound float64) solvers.Proof {
 	tree := *s.tree
 	tree.Bound, tree.Nodes = bound, s.known.nodes
-	tree.Terms, tree.Names = s.model.Terms, s.model.Names
+	tree.Terms, tree.Names, tree.Symmetries = s.model.Terms, s.model.Names, s.symmetries
 	boxes := "one box"
 	if tree.Nodes > 1 {
 		boxes = fmt.Sprintf("%d boxes", tree.Nodes)

@@ -65,7 +65,7 @@ func (w *worker) narrowRoot(conflicts []*cert.Cut) {
 		w.lp.Reapply(d, w.rootProof)
 	}
 	if d.Propagate() {
-		d.Rebase(conflicts)
+		d.Rebase(slices.Concat(w.orders, conflicts))
 		w.setting.root = slices.Clone(d.Box)
 	}
 	w.writeSteps()

@@ -72,7 +72,7 @@ func (w *worker) leaveRoot() *outcome {
 		w.rootProof = w.lp.Proof
 	}
 	if !d.Empty {
-		d.Rebase(nil)
+		d.Rebase(w.orders)
 	}
 	w.setting.root, w.network = slices.Clone(d.Box), d
 	if w.out.open = w.leave(0); len(w.out.open) > 0 {
@@ -90,6 +90,7 @@ func (w *worker) prepare() bool {
 	}
 	d.Rebase(nil)
 	w.natural, w.trial = slices.Clone(d.Box), d.Fork()
+	w.breakSymmetry()
 	w.setting.root = w.natural
 	w.support, w.implications = supports(w.model), cuts.NewImplications(w.model, d)
 	w.adopt(relax.New(w.model, w.natural))
@@ -110,7 +111,7 @@ func (w *worker) presolve() bool {
 		w.lp.Fit(d.Box)
 		return true
 	}
-	d.Rebase(nil)
+	d.Rebase(w.orders)
 	budget := probingBudget + probingPerTerm*len(w.lp.Columns())
 	if w.implications.ProbeAll(w.ctx, min(budget, rootBudget)>>(2*w.nesting)); d.Empty {
 		return false

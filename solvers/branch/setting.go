@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
 
 	"github.com/nadir-kernel/nadir/solvers"
@@ -32,6 +33,8 @@ type setting struct {
 	// relaxation and network are what the root left for the other boxes to start from.
 	relaxation *relax.Relaxation
 	network    *domain.Domain
+	symmetries []cert.Symmetry
+	orders     []*cert.Cut // what they allow
 	pool       *relax.Pool
 	integers   []int      // the integer variables that were not fixed when the relaxation was laid out
 	locks      [][2]int32 // by term: how many rows may break if it falls, and if it rises

@@ -86,6 +86,9 @@ func (r *Relaxation) findSuspects() {
 	}
 	r.spreadSuspicion()
 	for _, identity := range m.Identities {
+		if identity.Rule == cert.BySymmetry {
+			break // these come last, and are about no term
+		}
 		for _, k := range identity.Index {
 			r.suspect[k] = r.suspect[k] || r.suspect[identity.Term]
 		}

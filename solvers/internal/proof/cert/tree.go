@@ -27,6 +27,8 @@ type Tree struct {
 	// and then its outputs, there is one entry for each operand (the sum term
 	// equal to it, or Unnamed) and one for each function applied (its term).
 	Names []int32
+	// Symmetries are assumed first, in their order.
+	Symmetries []Symmetry
 	// Root is nil when the tree was too large to keep.
 	Root  *Node
 	Nodes int
@@ -233,6 +235,8 @@ const (
 	ByCorners
 	// ByCases: the cut holds in every leaf of Cases. Implied bounds, cliques, conflicts and perspective cuts are proved so.
 	ByCases
+	// BySymmetry: the cut is a leader less one of its followers, in one of the Symmetries.
+	BySymmetry
 )
 
 // Split is the disjunction "Form <= 0 or Form >= 1" of an integer-valued Form.
