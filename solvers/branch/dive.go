@@ -32,12 +32,12 @@ func (w *worker) dive() bool {
 		return w.nlpDive()
 	}
 	return w.aside(func() {
-		limit := w.work() + rootBudget/2 + w.spent[everything].work/4
+		limit := w.work() + w.allowance()
 		for w.solved && w.work() < limit {
 			candidates := w.fractional(integerTol)
 			if len(candidates) == 0 {
 				if w.isCurved() && !w.descendFromSolution() {
-					w.undercover(min(limit, w.work()+rootBudget/4))
+					w.undercover(limit)
 				}
 				return
 			}
@@ -93,7 +93,7 @@ func (w *worker) nlpDive() bool {
 	if w.spent[diving].tries%8 == 6 {
 		x = w.inside(w.domain.Box, w.random.Float64)
 	}
-	limit := w.work() + rootBudget + w.spent[everything].work/2
+	limit := w.work() + w.allowance()
 	x, miss := w.relaxLocally(x, d)
 	for w.work() < limit && w.ctx.Err() == nil {
 		fractional := w.byDistanceUp(x, d)

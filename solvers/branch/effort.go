@@ -38,6 +38,8 @@ const (
 
 	// noPointUrgency multiplies the heuristics' shares until there is a point.
 	noPointUrgency = 4
+	// minAllowance is the work that a heuristic may take however little else was done.
+	minAllowance = 500_000
 	// minLuck is the part of its share that an activity keeps however often it fails.
 	minLuck = 0.2
 )
@@ -81,4 +83,13 @@ func (w *worker) spend(a activity, do func() bool) {
 		}
 	}
 	w.account()
+}
+
+// allowance returns the work that one run of a heuristic may take: about half of all so far, so that an easy problem stays quick.
+func (w *worker) allowance() int {
+	work := minAllowance + w.spent[everything].work/2
+	if w.point == nil && w.nesting == 0 {
+		work += rootBudget / 2
+	}
+	return work
 }

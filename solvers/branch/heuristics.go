@@ -29,8 +29,12 @@ func (w *worker) rootHeuristics() {
 	try(rounding, w.point == nil && w.nesting == 0, w.pump)
 }
 
-// isOpen reports whether the present box could still hold a better point.
-func (w *worker) isOpen() bool { return w.solved && w.relaxed() < w.ceiling() && w.ctx.Err() == nil }
+// isOpen reports whether the present box could still hold a better point, and there is time to look for it.
+func (w *worker) isOpen() bool { return w.solved && w.relaxed() < w.ceiling() && w.hasTime() }
+
+func (w *worker) hasTime() bool {
+	return w.ctx.Err() == nil && (w.nesting == 0 || w.spent[everything].work < w.budget)
+}
 
 // nodeHeuristics runs the heuristics that have not used up their share of the work.
 func (w *worker) nodeHeuristics() {

@@ -13,6 +13,8 @@ import (
 const (
 	// neighbourhoodNodes is the most boxes that one neighbourhood gets, and maxStalled the most after its last better point.
 	neighbourhoodNodes, maxStalled = 500, 100
+	// maxNeighbourhoodWork keeps one neighbourhood from taking the turns of many.
+	maxNeighbourhoodWork = 2 * rootBudget
 	// minFixedShare is the share of the integer variables that a neighbourhood must fix, to be easier than the whole.
 	minFixedShare = 0.4
 	// rinsAgreement is how near its value in the best point a relaxed variable must be to be fixed there.
@@ -78,8 +80,7 @@ func (w *worker) searchWithin(ranges func(k int) interval.Interval) bool {
 	s.first.adopt(from.Restarted(d.Box))
 	s.first.lp.Trusting, s.first.counted = true, 0
 	s.merge(s.first.restartRoot())
-	budget := rootBudget/4 + w.spent[everything].work/2
-	for best, at := s.known.value, 0; s.isOpen() && s.known.spent[everything].work < budget; {
+	for best, at := s.known.value, 0; s.isOpen() && s.known.spent[everything].work < s.budget; {
 		if s.known.value < best {
 			best, at = s.known.value, s.known.nodes
 		}
@@ -95,6 +96,7 @@ func (w *worker) searchWithin(ranges func(k int) interval.Interval) bool {
 func (w *worker) nested(d *domain.Domain) *search {
 	shared := *w.setting
 	shared.nesting, shared.pool, shared.root, shared.derivatives = w.nesting+1, w.pool.Clone(), slices.Clone(d.Box), nil
+	shared.budget = min(w.allowance(), maxNeighbourhoodWork)
 	s := &search{
 		setting: &shared, stuck: math.Inf(1), workers: make([]*worker, 1), tree: &cert.Tree{},
 		known: knowledge{point: w.point, value: w.value, limit: w.limit, floor: math.Inf(-1), costs: slices.Clone(w.costs)},

@@ -22,7 +22,7 @@ func (w *worker) obbt(share float64) bool {
 		return false
 	}
 	before, size := d.Box[w.model.Objective], w.size(terms)
-	w.lp.OBBT(w.ctx, d, terms, obbtBudget+w.spent[everything].work/4)
+	w.lp.OBBT(w.ctx, d, terms, w.obbtAllowance())
 	if w.bound(nodeRounds); d.Empty {
 		return true
 	}
@@ -93,3 +93,10 @@ func (w *worker) isBounded() bool {
 }
 
 func (w *worker) isBinary(k int) bool { return w.model.Integer[k] && w.domain.Box[k].Width() == 1 }
+
+func (w *worker) obbtAllowance() int {
+	if w.isFractional() {
+		return obbtBudget/3 + w.spent[everything].work/16
+	}
+	return obbtBudget + w.spent[everything].work/4
+}

@@ -113,7 +113,7 @@ func (w *worker) jump() {
 // alternates between rounding the solution and finding the nearest relaxed solution to that.
 func (w *worker) pump() bool {
 	return w.aside(func() {
-		limit, weight := w.work()+rootBudget+w.spent[everything].work/2, 1.0
+		limit, weight := w.work()+2*w.allowance(), 1.0
 		costs, last := make([]float64, len(w.model.Terms)), []float64(nil)
 		scale := math.Sqrt(float64(len(w.integers))) / w.costNorm()
 		for round := 0; round < maxPumps && w.point == nil && w.work() < limit; round++ {

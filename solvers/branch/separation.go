@@ -20,7 +20,7 @@ const (
 func (w *worker) separateAtRoot() {
 	first, limit := w.relaxed(), w.work()+rootCutBudget>>(4*w.nesting)
 	for round, stalls := 0, 0; round < maxCutRounds>>(2*w.nesting) && stalls < maxCutStalls && w.work() < limit; round++ {
-		if !w.isOpen() || !w.isFractional() {
+		if w.account(); !w.isOpen() || !w.isFractional() {
 			return
 		}
 		before := w.relaxed()

@@ -38,6 +38,7 @@ type setting struct {
 	pool       *relax.Pool
 	integers   []int      // the integer variables that were not fixed when the relaxation was laid out
 	locks      [][2]int32 // by term: how many rows may break if it falls, and if it rises
+	budget     int        // of such a search
 	nesting    int        // how many searches this one is a heuristic of
 	// support lists the variables that each term depends on, up to a limit.
 	support     [][]int

@@ -82,7 +82,7 @@ func (w *worker) plunge(n *node) *outcome {
 	w.counted = w.work()
 	stack := []*node{n}
 	var current *state // whose box and relaxation are loaded
-	for visited := 0; len(stack) > 0 && (visited < maxPlunge || current != nil) && w.ctx.Err() == nil; visited++ {
+	for visited := 0; len(stack) > 0 && (visited < maxPlunge || current != nil) && w.hasTime(); visited++ {
 		n = stack[len(stack)-1]
 		if visited > 0 && w.point != nil && n.bound > w.floor+plungeDepth*(w.limit-w.floor) && n.bound < w.limit {
 			break
