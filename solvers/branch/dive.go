@@ -24,11 +24,11 @@ const (
 )
 
 // dive rounds fractional variables, solving the relaxation again after each and
-// backing up once where it fails, and then descends. Every fourth dive on a
-// nonlinear problem follows the local solver instead.
+// backing up once where it fails, and then descends. Some dives on a
+// nonlinear problem follow the local solver instead.
 func (w *worker) dive() bool {
 	style := w.spent[diving].tries
-	if w.isCurved() && style%4 == 2 && w.hasIntegers() {
+	if w.isCurved() && w.hasIntegers() && w.nesting == 0 && (style%4 == 2 && w.point == nil || style%16 == 6) {
 		return w.nlpDive()
 	}
 	return w.aside(func() {

@@ -11,7 +11,7 @@ const (
 	// rootCutBudget is the work for all rounds at the root, and familyBudget that for one family of cuts in one round.
 	rootCutBudget, familyBudget = 15 * rootBudget, rootBudget / 8
 	// A round in the tree wins if it takes treeCutGain off the gap.
-	treeCutGain = 0.05
+	treeCutGain = 0.15
 	// maxCutDepth is the depth below which a cut would serve too few boxes.
 	maxCutDepth = 12
 )

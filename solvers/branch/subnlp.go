@@ -25,7 +25,9 @@ const (
 	// doubtClasses is how finely distances from a whole number are told apart; within a class variables keep their order.
 	doubtClasses = 100
 	// The work of one linear program for each node of the tape, and of one interior-point iteration beside its arithmetic.
-	vertexWork, iterationWork = 100, 150
+	vertexWork, iterationWork = 100, 500
+	// nodeWork is what each node of the tape adds to an iteration.
+	nodeWork = 30
 )
 
 // A warm start is near a minimum, and a cold one anywhere.
@@ -122,9 +124,11 @@ func (w *worker) solveLocally(start []float64, settings nlp.Settings) []float64 
 }
 
 func (w *worker) interiorPoint(start []float64, settings nlp.Settings) []float64 {
-	settings.MaxIter = maxLocalIterations
+	if settings.MaxIter = maxLocalIterations; w.point != nil && len(w.integers) > 0 {
+		settings.MaxIter /= 3 // most choices of the integers that need more have no point at all
+	}
 	solution := w.localModel().Solve(w.ctx, start, settings)
-	w.otherWork += (3 + solution.Iterations) * (iterationWork + 12*len(w.program.Nodes) + int(w.local.Flops()/16))
+	w.otherWork += (3 + solution.Iterations) * (iterationWork + nodeWork*len(w.program.Nodes) + int(w.local.Flops()/8))
 	return slices.Clone(solution.X)
 }
 

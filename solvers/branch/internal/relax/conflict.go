@@ -11,7 +11,7 @@ import (
 )
 
 // A conflict may have baseConflict entries beside conflictShare of the columns: longer ones seldom propagate.
-const baseConflict, conflictShare = 15, 0.15
+const baseConflict, conflictShare = 15, 0.05
 
 // Conflict is dual proof analysis (Witzig, Berthold and Heinz). The sum of rows that has just emptied the box local holds
 // in the whole root box, where it can refute other boxes by propagation alone. It returns that as a cut, or nil.
