@@ -22,7 +22,7 @@ const (
 
 // The share of all work that each activity may take. They are rules of thumb: what narrows boxes gets more than what seeks points.
 const (
-	strongBranchingShare = 0.3
+	strongBranchingShare = 0.2
 	openBoundingShare    = 0.2
 	derivativeShare      = 0.1
 	descentShare         = 0.2

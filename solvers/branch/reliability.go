@@ -16,7 +16,7 @@ const (
 	// A trial gets twice the pivots of an average box, but between these.
 	minTrialPivots, maxTrialPivots = 15, 100
 	// freeTrialWork is what strong branching may take before it must keep to its share.
-	freeTrialWork = rootBudget
+	freeTrialWork = rootBudget / 2
 	// In the product score a half counts for at least this share of its reach, so that a gain of zero does not hide the other.
 	minSpatialGain, minIntegerGain = 0.05, 1e-6
 	// maxSpatialRate limits one observation on a spatial branch, whose reach is only a guess.
@@ -58,7 +58,7 @@ func (w *worker) tryBoth(c *candidate) (closes bool) {
 		if c.score, closes = w.productScore(c, down, up), math.IsInf(max(down, up), 1); closes {
 			c.prefersAbove = up > down
 		}
-		return true
+		return min(down, up) > minIntegerGain*w.gap() || closes
 	})
 	return closes
 }

@@ -23,6 +23,7 @@ const (
 // rootState is what only the worker of the root has.
 type rootState struct {
 	implications *cuts.Implications
+	cutGain      float64           // by how much cuts for integer terms have raised the bound
 	rootProof    *cert.Combination // of the root's bound, with the reduced costs
 }
 

@@ -5,7 +5,7 @@ import "github.com/nadir-kernel/nadir/solvers/branch/internal/relax"
 const (
 	// The root's rounds of cuts end after maxCutRounds, or once maxCutStalls in a row have each gained less than
 	// stalledCuts of all that the rounds have gained, or of the gap.
-	maxCutRounds, maxCutStalls, stalledCuts = 50, 3, 0.005
+	maxCutRounds, maxCutStalls, stalledCuts = 50, 3, 0.02
 	// A round at the root adds at most baseCuts and one for every rowsPerCut rows; one in the tree, treeCuts.
 	baseCuts, rowsPerCut, treeCuts = 50, 5, 10
 	// rootCutBudget is the work for all rounds at the root, and familyBudget that for one family of cuts in one round.
@@ -18,7 +18,7 @@ const (
 
 // separateAtRoot adds rounds of cuts for the integer terms, for as long as they raise the bound.
 func (w *worker) separateAtRoot() {
-	first, limit := w.relaxed(), w.work()+rootCutBudget>>(4*w.nesting)
+	limit := w.work() + rootCutBudget>>(4*w.nesting)
 	for round, stalls := 0, 0; round < maxCutRounds>>(2*w.nesting) && stalls < maxCutStalls && w.work() < limit; round++ {
 		if w.account(); !w.isOpen() || !w.isFractional() {
 			return
@@ -28,7 +28,8 @@ func (w *worker) separateAtRoot() {
 		if !w.separate(plan) || !w.solved {
 			return
 		}
-		if stalls++; w.relaxed()-before > stalledCuts*min(w.gap(), max(w.relaxed()-first, w.tolerance(before))) {
+		w.cutGain += w.relaxed() - before
+		if stalls++; w.relaxed()-before > stalledCuts*min(w.gap(), max(w.cutGain, w.tolerance(before)/stalledCuts/maxCutStalls)) {
 			stalls = 0
 		}
 	}

@@ -14,6 +14,8 @@ const (
 	maxStartSlack, maxAggregated = 0.1, 6
 	// zeroEntry is an entry of a sum of rows that is only rounding; cancelledEntry is one not worth a row to cancel.
 	zeroEntry, cancelledEntry = 1e-11, 1e-9
+	// hopelessSupport is how many times longer than a cut may be a row of the tableau is not worth rounding.
+	hopelessSupport = 2
 	// maxWeightRatio limits how much larger than the sum so far an added row may be.
 	maxWeightRatio = 1e4
 )
@@ -43,7 +45,15 @@ func (s *Separator) Gomory(weights []sparse.Entry[float64]) {
 			s.addRow(&s.sum, w.Index, w.Value)
 		}
 	}
-	s.round(fromTableau)
+	support := 0
+	for _, k := range s.sum.terms.Touched {
+		if math.Abs(s.sum.terms.Values[k])*s.Units[k] > zeroEntry && !s.isFixed(k) {
+			support++
+		}
+	}
+	if support <= hopelessSupport*s.maxSupport() {
+		s.round(fromTableau)
+	}
 }
 
 // Aggregations is Marchand and Wolsey's heuristic: from each tight row of the problem it adds rows that

@@ -79,6 +79,7 @@ type Separator struct {
 
 	sum, shifted equation
 	parts        []part
+	rounded      []roundedPart
 	dense        sparse.Accumulator[float64]
 }
 

@@ -15,7 +15,7 @@ import (
 
 const (
 	// Each narrowing that probing finds earns it 1/rewardShare of its budget again, up to maxRewards times the budget.
-	rewardShare, maxRewards = 50, 4
+	rewardShare, maxRewards = 100, 2
 	// minCommonGain is the share of its range that a term must lose in both cases for that to be recorded.
 	minCommonGain = 0.02
 )

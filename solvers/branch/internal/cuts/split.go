@@ -35,7 +35,7 @@ type roundedPart struct {
 // proposeRounding proposes the MIR cut of scale times the parts' equation, whose right side that makes right.
 func (s *Separator) proposeRounding(scale, right float64, from origin) bool {
 	f, constant := fraction(right), math.Floor(right)
-	parts := make([]roundedPart, 0, len(s.parts))
+	parts := s.rounded[:0]
 	for _, p := range s.parts {
 		r := roundedPart{part: p}
 		if r.coef *= scale; p.whole {
@@ -45,20 +45,26 @@ func (s *Separator) proposeRounding(scale, right float64, from origin) bool {
 			r.inCut = min(r.coef, 0) / (1 - f)
 		}
 		if p.row >= 0 {
-			row := s.Rows[p.row]
-			r.source = &row
-		}
-		constant += r.expand(&s.dense, -r.inCut)
-		if parts = append(parts, r); p.row >= 0 {
+			r.source = &s.Rows[p.row]
 			s.Work += len(r.source.Index)
 		}
+		if r.inCut != 0 || p.row >= 0 || math.IsInf(p.width, 1) {
+			constant, parts = constant+r.expand(&s.dense, -r.inCut), append(parts, r)
+		}
 	}
+	s.rounded = parts
 	cut, dropped := s.cleaned()
-	if from == fromTableau && len(cut.Index) > baseSupport+int(supportShare*float64(s.free)) || len(cut.Index) == 0 {
+	if from == fromTableau && len(cut.Index) > s.maxSupport() || len(cut.Index) == 0 {
 		return false
 	}
-	return s.propose(cut, constant+dropped, func() *cert.Cut { return s.proveRounding(cut, parts, right) })
+	if !s.propose(cut, constant+dropped, func() *cert.Cut { return s.proveRounding(cut, parts, right) }) {
+		return false
+	}
+	parts = slices.Clone(parts)
+	return true
 }
+
+func (s *Separator) maxSupport() int { return baseSupport + int(supportShare*float64(s.free)) }
 
 // expand adds weight times the part to a sum over terms, and returns the constant of that.
 func (p *roundedPart) expand(sum *sparse.Accumulator[float64], weight float64) float64 {
@@ -75,6 +81,7 @@ func (p *roundedPart) expand(sum *sparse.Accumulator[float64], weight float64) f
 // cleaned empties the dense sum into a vector without its negligible entries, and returns the most that those add.
 func (s *Separator) cleaned() (f sparse.Vector, dropped float64) {
 	defer s.dense.Clear()
+	f.Index, f.Value = make([]int32, 0, len(s.dense.Touched)), make([]float64, 0, len(s.dense.Touched))
 	largest := 0.0
 	for _, k := range s.dense.Touched {
 		if !s.isFixed(k) {
