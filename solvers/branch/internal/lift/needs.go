@@ -82,7 +82,7 @@ func (m *Model) Strengthen(ctx context.Context, box []interval.Interval) {
 	m.addRLTs(box)
 	m.addSquares(box)
 	m.addPowerPairs(box)
-	m.addMinors()
+	m.addMinors(box)
 	m.addTriangles()
 	m.addRegroupings(len(box))
 	m.addChoices(len(box))

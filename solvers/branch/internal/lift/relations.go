@@ -16,8 +16,12 @@ import (
 // between them shows that the leading term of a polynomial outgrows the others.
 type PowerPair struct{ Low, High int }
 
-// Minor is a product XY = X·Y whose factors' squares are terms too: a principal minor of the moment matrix.
-type Minor struct{ X, Y, XX, XY, YY int }
+// Minor is a few terms whose squares and products are all terms too: a principal minor of the moment matrix.
+type Minor struct {
+	Factors []int
+	// Products is the lower triangle, by rows.
+	Products []int
+}
 
 // Triangle is three variables and their products: Products[i] leaves out Vars[i].
 type Triangle struct{ Vars, Products [3]int32 }
@@ -32,6 +36,8 @@ type Regrouping struct {
 const (
 	// maxTriangles bounds the time that one search for a violated triangle takes.
 	maxTriangles = 200_000
+	// maxMinor is the most factors of a minor: a cut has an entry for each of their products.
+	maxMinor = 8
 	// minPowerRatio keeps the exponent r/(r - 1) of Young's inequality moderate.
 	minPowerRatio = 1.01
 )
@@ -80,19 +86,45 @@ func (m *Model) find(a, b int) (int, bool) {
 	return k, ok && k >= m.Vars && m.Needs[k] != 0
 }
 
-func (m *Model) addMinors() {
+// addMinors covers the products by minors. Those of bounded factors grow greedily; of the others each has its own.
+func (m *Model) addMinors(box []interval.Interval) {
+	partners, covered := m.partners(len(box)), make([]bool, len(m.Terms))
 	for k, t := range m.Terms {
-		if t.Op != cert.TermProduct || m.Needs[k]&bothSides == 0 {
+		if t.Op != cert.TermProduct || m.Needs[k]&bothSides == 0 || covered[k] || k >= len(box) {
 			continue
 		}
-		x, y := t.Args[0], t.Args[1]
-		xx, hasXX := m.find(x, x)
-		yy, hasYY := m.find(y, y)
-		xy, _ := m.find(x, y)
-		if hasXX && hasYY && xy == k && areDistinct(x, y, xx, k, yy) {
-			m.Minors = append(m.Minors, Minor{x, y, xx, k, yy})
+		var minor Minor
+		if !m.grow(&minor, t.Args[0]) || !m.grow(&minor, t.Args[1]) || minor.Products[1] != k {
+			continue
 		}
+		for i := range partners[t.Args[0]] {
+			next := partners[t.Args[0]][(i+k)%len(partners[t.Args[0]])]
+			if len(minor.Factors) < maxMinor && isBounded(box, minor.Factors) && box[next].IsBounded() {
+				m.grow(&minor, next)
+			}
+		}
+		for _, product := range minor.Products {
+			covered[product] = true
+		}
+		m.Minors = append(m.Minors, minor)
 	}
+}
+
+// grow adds a factor to a minor, and reports whether it could.
+func (m *Model) grow(minor *Minor, factor int) bool {
+	grown := Minor{append(slices.Clip(minor.Factors), factor), slices.Clip(minor.Products)}
+	for _, other := range grown.Factors {
+		product, ok := m.find(factor, other)
+		if !ok {
+			return false
+		}
+		grown.Products = append(grown.Products, product)
+	}
+	if !areDistinct(slices.Concat(grown.Factors, grown.Products)...) {
+		return false
+	}
+	*minor = grown
+	return true
 }
 
 // addRegroupings adds, for the products among the first n terms, the other ways of
