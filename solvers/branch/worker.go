@@ -164,7 +164,9 @@ func (w *worker) analyseConflict() {
 func (w *worker) leave(depth int) []*node {
 	var best *candidate
 	if w.cutOff(); w.domain.Propagate() && w.ctx.Err() == nil {
-		best = w.choose()
+		if best = w.choose(); best == nil {
+			w.refuteExactly()
+		}
 		w.lp.Prune(cutPatience)
 	}
 	w.writeSteps()

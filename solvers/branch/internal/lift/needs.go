@@ -85,6 +85,7 @@ func (m *Model) Strengthen(ctx context.Context, box []interval.Interval) {
 	m.addMinors(box)
 	m.addTriangles()
 	m.addRegroupings(len(box))
+	m.addRatios(box)
 	m.addChoices(len(box))
 }
 

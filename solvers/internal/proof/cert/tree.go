@@ -125,6 +125,8 @@ type Reason struct {
 	// Monotone says that the objective's slope along a variable that no
 	// constraint mentions has one sign, so a minimiser is at an end of its domain.
 	Monotone bool
+	// Exact says that the term is a polynomial in variables that the box fixes, and that its exact value is out of its range.
+	Exact bool
 }
 
 // Combination is a weighted sum of linear facts, itself a linear inequality.
@@ -237,6 +239,9 @@ const (
 	ByCases
 	// BySymmetry: the cut is a leader less one of its followers, in one of the Symmetries.
 	BySymmetry
+	// ByExponents: the cut is the term Factors[1] times "Term, less the product of the two terms in Factors[0]".
+	// All three are exponentials, and the exponents of the two add up to that of Term.
+	ByExponents
 )
 
 // Split is the disjunction "Form <= 0 or Form >= 1" of an integer-valued Form.
