@@ -33,6 +33,8 @@ const (
 	curableWeight = 0.02
 	// An error is measured against its term's width, held between minExtent and maxExtent times the term's size.
 	minExtent, maxExtent = 1e-9, 100
+	// A branch is idle if a half gains less than idleGain of the gap, and useful if both gain usefulGain.
+	idleGain, usefulGain = 0.002, 0.02
 	// minGap keeps the gap positive, for the scores that are shares of it.
 	minGap = 1e-12
 	// minDivisor keeps a quotient finite.
@@ -48,6 +50,7 @@ type candidate struct {
 	// reach is how much of the solution's error each half should remove.
 	reach        [2]float64
 	score        float64
+	least        float64 // the lesser of the gains that the score rests on
 	prefersAbove bool
 }
 
@@ -80,13 +83,27 @@ func (w *worker) choose() *candidate {
 			candidates = w.fractional(0)
 		}
 		if len(candidates) > 0 {
-			return w.reliabilityBranching(candidates)
+			return w.orSpatial(w.reliabilityBranching(candidates))
 		}
 	}
 	if c := w.openCase(); c != nil && !w.solved {
 		return c
 	}
 	return w.widest()
+}
+
+// orSpatial returns c, unless it is an integer branch that leaves the bound as it is while a spatial one would not.
+// The same spatial branches would otherwise have to be made below every such choice.
+func (w *worker) orSpatial(c *candidate) *candidate {
+	if c.spatial || !w.isCurved() || c.least > idleGain*w.gap() {
+		return c
+	}
+	if candidates := w.violated(); len(candidates) > 0 {
+		if other := w.reliabilityBranching(candidates); other.least > usefulGain*w.gap() {
+			return other
+		}
+	}
+	return c
 }
 
 // atPole cuts where a term jumps through infinity: no relaxation reaches across.

@@ -40,6 +40,8 @@ const (
 	noPointUrgency = 4
 	// minAllowance is the work that a heuristic may take however little else was done.
 	minAllowance = 500_000
+	// treeThrift is how many times less it may take in the tree than at the root.
+	treeThrift = 3
 	// minLuck is the part of its share that an activity keeps however often it fails.
 	minLuck = 0.2
 )
@@ -88,6 +90,9 @@ func (w *worker) spend(a activity, do func() bool) {
 // allowance returns the work that one run of a heuristic may take: about half of all so far, so that an easy problem stays quick.
 func (w *worker) allowance() int {
 	work := minAllowance + w.spent[everything].work/2
+	if w.nodes > 1 { // it holds up the other threads
+		work /= treeThrift
+	}
 	if w.point == nil && w.nesting == 0 {
 		work += rootBudget / 2
 	}

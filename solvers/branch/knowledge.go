@@ -14,6 +14,7 @@ type knowledge struct {
 	// floor is the least bound of the open boxes.
 	floor         float64
 	nodes, pivots int
+	release       int // how loose the neighbourhoods are
 	costs         []pseudocost
 	spent         efforts
 }
@@ -29,6 +30,7 @@ type outcome struct {
 	gains        []gain
 	conflicts    []*cert.Cut
 	pivots       int
+	release      int // the change in it
 	spent        efforts
 	proofBytes   int
 	boxes        []series.Box
@@ -39,6 +41,7 @@ func (k *knowledge) learn(o *outcome) {
 		k.point, k.value, k.limit = o.point, o.value, min(k.limit, o.limit)
 	}
 	k.nodes, k.pivots = k.nodes+o.nodes, k.pivots+o.pivots
+	k.release = min(max(k.release+o.release, 0), maxRelease)
 	k.costs = append(k.costs, make([]pseudocost, o.slots)...)
 	for _, g := range o.gains {
 		k.record(g)

@@ -1,6 +1,7 @@
 package branch
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -17,6 +18,8 @@ const (
 	maxNeighbourhoodWork = 2 * rootBudget
 	// minFixedShare is the share of the integer variables that a neighbourhood must fix, to be easier than the whole.
 	minFixedShare = 0.4
+	// A neighbourhood releases up to maxRelease times releaseStep of the integer variables.
+	releaseStep, maxRelease = 0.06, 10
 	// rinsAgreement is how near its value in the best point a relaxed variable must be to be fixed there.
 	rinsAgreement = 0.1
 )
@@ -57,8 +60,7 @@ func (w *worker) searchWithin(ranges func(k int) interval.Interval) bool {
 	d := w.domain.Fork()
 	d.Load(box)
 	d.Assume(w.model.Objective, interval.New(math.Inf(-1), w.ceiling()))
-	fixed := 0
-	for _, k := range w.integers {
+	for _, k := range w.toRestrict() {
 		if !d.Propagate() {
 			break
 		}
@@ -67,12 +69,9 @@ func (w *worker) searchWithin(ranges func(k int) interval.Interval) bool {
 		} else {
 			d.Keep()
 		}
-		if d.Box[k].IsPoint() {
-			fixed++
-		}
 	}
-	if d.Empty || float64(fixed) < minFixedShare*float64(len(w.integers)) {
-		w.otherWork += d.Work + 10*len(box)
+	if w.otherWork += 40 * len(w.integers); d.Empty || w.fixedShare(d.Box) < minFixedShare {
+		w.otherWork, w.out.release = w.otherWork+d.Work, w.out.release-1
 		return false
 	}
 	s := w.nested(d)
@@ -88,8 +87,21 @@ func (w *worker) searchWithin(ranges func(k int) interval.Interval) bool {
 			break
 		}
 	}
-	w.otherWork += s.known.spent[everything].work
+	if w.otherWork += s.known.spent[everything].work; s.isOpen() {
+		w.out.release--
+	} else if s.known.value == w.value {
+		w.out.release++
+	}
 	return s.known.value < w.value && w.offer(slices.Clone(s.known.point), looseTol)
+}
+
+// toRestrict returns the integer variables that a neighbourhood restricts, those with the greatest reduced costs
+// first. It releases more of the others while neighbourhoods are exhausted in vain, and fewer while they prove too large.
+func (w *worker) toRestrict() []int {
+	order := slices.Clone(w.integers)
+	w.random.Shuffle(len(order), func(i, j int) { order[i], order[j] = order[j], order[i] })
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(w.lp.ReducedCost(b), w.lp.ReducedCost(a)) })
+	return order[:len(order)-int(releaseStep*float64(w.release*len(order)))]
 }
 
 // nested returns a search of the box of d that starts from what w knows, and proves nothing.

@@ -56,7 +56,7 @@ func (w *worker) tryBoth(c *candidate) (closes bool) {
 	w.spend(strongBranching, func() bool {
 		down, up := w.strongBranch(c, 0), w.strongBranch(c, 1)
 		if c.score, closes = w.productScore(c, down, up), math.IsInf(max(down, up), 1); closes {
-			c.prefersAbove = up > down
+			c.prefersAbove, c.least = up > down, math.Inf(1)
 		}
 		return min(down, up) > minIntegerGain*w.gap() || closes
 	})
@@ -78,7 +78,7 @@ func byScore(a, b candidate) int { return cmp.Compare(b.score, a.score) }
 // productScore rates a candidate by the product of the gains of its halves. Its reach breaks ties.
 func (w *worker) productScore(c *candidate, down, up float64) float64 {
 	gap := w.gap()
-	if c.spatial {
+	if c.least = min(down, up); c.spatial {
 		least := minSpatialGain * c.reach[0]
 		return (min(down, gap) + least) * (min(up, gap) + least)
 	}

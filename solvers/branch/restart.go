@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
@@ -45,7 +46,7 @@ func (s *search) renewRoot() {
 	if spent > youngTree*s.rootWork {
 		share = lateRestartShare
 	}
-	if !w.domain.Empty && w.fixedShare() < share {
+	if !w.domain.Empty && w.fixedShare(w.domain.Box) < share {
 		s.merge(w.finish())
 		return
 	}
@@ -71,11 +72,11 @@ func (w *worker) narrowRoot(conflicts []*cert.Cut) {
 	w.writeSteps()
 }
 
-// fixedShare returns the share of the relaxation's integer variables that the present box fixes.
-func (w *worker) fixedShare() float64 {
+// fixedShare returns the share of the relaxation's integer variables that a box fixes.
+func (w *worker) fixedShare(box []interval.Interval) float64 {
 	fixed := 0
 	for _, k := range w.integers {
-		if w.domain.Box[k].IsPoint() {
+		if box[k].IsPoint() {
 			fixed++
 		}
 	}

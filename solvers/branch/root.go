@@ -197,7 +197,7 @@ func (w *worker) improveRoot() {
 			w.boundRoot()
 		}
 		gained := w.tightenRoot()
-		if fresh = !w.domain.Empty && w.fixedShare() >= restartShare && w.presolve(); fresh {
+		if fresh = !w.domain.Empty && w.fixedShare(w.domain.Box) >= restartShare && w.presolve(); fresh {
 			w.boundRoot()
 		} else if !gained && (pass > 0 || !w.isCurved()) {
 			return

@@ -21,9 +21,9 @@ const (
 	// maxStuck is how many boxes may be given up before the search is.
 	maxStuck = 200
 	// A round starts with one plunge and gains another for every youngGrowth boxes; from youngWidth on, for every matureGrowth.
-	youngGrowth, youngWidth, matureGrowth = 100, 8, 2000
+	youngGrowth, youngWidth, matureGrowth = 30, 12, 1000
 	// heuristicStride is how many plunges of a round there are to each one that runs the heuristics.
-	heuristicStride = 8
+	heuristicStride = 12
 )
 
 // search is the tree of boxes. It grows in rounds: the best open boxes are

@@ -164,6 +164,9 @@ func (r *Relaxation) aim(k int, side float64) {
 	r.lp.SetCosts(costs)
 }
 
+// ReducedCost returns the size of that of the column k at the last solution.
+func (r *Relaxation) ReducedCost(k int) float64 { return math.Abs(r.lp.ReducedCosts()[r.column[k]]) }
+
 func (r *Relaxation) readPrices() {
 	for j, cost := range r.lp.ReducedCosts() {
 		r.Prices[r.terms[j]] = math.Abs(cost)
