@@ -3,6 +3,7 @@ package branch
 import (
 	"math"
 	"math/big"
+	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
@@ -11,8 +12,9 @@ import (
 // maxExactBits is the size of the largest power that is worked out in whole numbers.
 const maxExactBits = 1 << 16
 
-// refuteExactly empties a box whose fixed integers break a constraint or pass the cutoff by less than intervals can see.
-func (w *worker) refuteExactly() {
+// decideExactly empties a box whose fixed integers break a constraint or pass the cutoff by less than
+// intervals can see. If it is one point that does neither, that is offered.
+func (w *worker) decideExactly() {
 	d, known := w.domain, map[int]*big.Int{}
 	for i, k := range w.model.Outputs {
 		value, allowed := w.exactly(k, known), w.model.Box[k]
@@ -27,6 +29,9 @@ func (w *worker) refuteExactly() {
 			d.Narrow(k, interval.Empty(), &cert.Reason{Exact: true})
 			return
 		}
+	}
+	if !slices.ContainsFunc(d.Box[:w.model.Vars], func(r interval.Interval) bool { return !r.IsPoint() }) {
+		w.confirm(w.inside(d.Box, func() float64 { return 0 }), cleanTol)
 	}
 }
 

@@ -21,6 +21,8 @@ const looseTol = 0.9 * solvers.FeasibilityTol
 const (
 	// cutoffShare is how much of the tolerance a point must gain to be worth finding, and polishLoss how much polish may give back.
 	cutoffShare, polishLoss = 0.9, 0.05
+	// violationPrice is what a unit of violation may have saved a point, relative to its value.
+	violationPrice = 10
 	// settledTol is the relative violation of a term that neither cuts nor branches would reduce.
 	settledTol = 1e-8
 	// vastStart is how many times its distance from zero a range must span for starts to be drawn from its near part.
@@ -51,15 +53,19 @@ func (w *worker) standing(report feasible.Report) (value, violation float64) {
 
 // offer takes x as the best point if it is better, and feasible to tol.
 func (w *worker) offer(x []float64, tol float64) bool {
-	// A gain that the violation could have bought is none.
-	better := func(value, violation float64) bool {
-		return violation <= tol && value+10*violation*max(1, math.Abs(value)) < w.value
-	}
-	if !better(w.judge(x)) {
-		return false
-	}
+	value, violation := w.judge(x)
+	return w.isBetter(value, violation, tol) && w.confirm(x, tol)
+}
+
+// isBetter reports whether a point beats the best one. A gain that its violation could have bought is none.
+func (w *worker) isBetter(value, violation, tol float64) bool {
+	return violation <= tol && value+violationPrice*violation*max(1, math.Abs(value)) < w.value
+}
+
+// confirm is offer without the estimate in floating point that saves most points the trouble.
+func (w *worker) confirm(x []float64, tol float64) bool {
 	value, violation := w.standing(w.checker.Confirm(x, w.options.Tol))
-	if !better(value, violation) {
+	if !w.isBetter(value, violation, tol) {
 		return false
 	}
 	limit := value - cutoffShare*w.tolerance(value)

@@ -19,12 +19,16 @@ var (
 	randomFirst = flag.Int("first", 0, "the seed of the first random problem")
 )
 
+func problemCount() int {
+	if testing.Short() {
+		return *randomCount / 10
+	}
+	return *randomCount
+}
+
 // No sampled feasible point may beat a bound, and every claim must be confirmed.
 func TestRandomProblems(t *testing.T) {
-	count := *randomCount
-	if testing.Short() {
-		count /= 10
-	}
+	count := problemCount()
 	for index, family := range branchtest.Families {
 		t.Run(family.Name, func(t *testing.T) {
 			decided := 0

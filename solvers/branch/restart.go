@@ -66,7 +66,7 @@ func (w *worker) narrowRoot(conflicts []*cert.Cut) {
 		w.lp.Reapply(d, w.rootProof)
 	}
 	if d.Propagate() {
-		d.Rebase(slices.Concat(w.orders, conflicts))
+		d.Rebase(slices.Concat(w.model.Lemmas, conflicts))
 		w.setting.root = slices.Clone(d.Box)
 	}
 	w.writeSteps()

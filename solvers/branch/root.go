@@ -73,7 +73,7 @@ func (w *worker) leaveRoot() *outcome {
 		w.rootProof = w.lp.Proof
 	}
 	if !d.Empty {
-		d.Rebase(w.orders)
+		d.Rebase(w.model.Lemmas)
 	}
 	w.setting.root, w.network = slices.Clone(d.Box), d
 	if w.out.open = w.leave(0); len(w.out.open) > 0 {
@@ -112,7 +112,7 @@ func (w *worker) presolve() bool {
 		w.lp.Fit(d.Box)
 		return true
 	}
-	d.Rebase(w.orders)
+	d.Rebase(w.model.Lemmas)
 	budget := probingBudget + probingPerTerm*len(w.lp.Columns())
 	if w.implications.ProbeAll(w.ctx, min(budget, rootBudget)>>(2*w.nesting)); d.Empty {
 		return false

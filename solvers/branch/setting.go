@@ -34,7 +34,6 @@ type setting struct {
 	relaxation *relax.Relaxation
 	network    *domain.Domain
 	symmetries []cert.Symmetry
-	orders     []*cert.Cut // what they allow
 	pool       *relax.Pool
 	integers   []int      // the integer variables that were not fixed when the relaxation was laid out
 	locks      [][2]int32 // by term: how many rows may break if it falls, and if it rises

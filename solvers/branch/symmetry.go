@@ -13,8 +13,8 @@ func (w *worker) breakSymmetry() {
 	for _, s := range w.symmetries {
 		for _, follower := range s.Followers {
 			order := cert.NewAffine([]int{s.Leader, follower}, []float64{1, -1}, 0)
-			w.orders = append(w.orders, &cert.Cut{Rule: cert.BySymmetry, Affine: order, Global: true})
+			cut := &cert.Cut{Rule: cert.BySymmetry, Affine: order, Global: true}
+			w.model.Identities, w.model.Lemmas = append(w.model.Identities, cut), append(w.model.Lemmas, cut)
 		}
 	}
-	w.model.Identities = append(w.model.Identities, w.orders...)
 }

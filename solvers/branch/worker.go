@@ -165,7 +165,7 @@ func (w *worker) leave(depth int) []*node {
 	var best *candidate
 	if w.cutOff(); w.domain.Propagate() && w.ctx.Err() == nil {
 		if best = w.choose(); best == nil {
-			w.refuteExactly()
+			w.decideExactly()
 		}
 		w.lp.Prune(cutPatience)
 	}

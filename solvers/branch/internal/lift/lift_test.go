@@ -73,7 +73,11 @@ func TestTheRelationsThatStrengthenFindsHold(t *testing.T) {
 				want("a pair of powers", near(v[p.High], math.Pow(math.Abs(v[p.Low]), m.Terms[p.High].Exponent/m.Terms[p.Low].Exponent)))
 			}
 			for _, p := range m.Minors {
-				want("a minor", near(v[p.XX], v[p.X]*v[p.X]) && near(v[p.XY], v[p.X]*v[p.Y]) && near(v[p.YY], v[p.Y]*v[p.Y]))
+				for i, x := range p.Factors {
+					for j, y := range p.Factors[:i+1] {
+						want("a minor", near(v[p.Products[i*(i+1)/2+j]], v[x]*v[y]))
+					}
+				}
 			}
 			for _, p := range m.Triangles {
 				for i, k := range p.Products {

@@ -39,6 +39,8 @@ type Model struct {
 	Needs []Need
 	// Identities are cuts that hold on the whole root box.
 	Identities []*cert.Cut
+	// Lemmas are such cuts too, for propagation rather than the relaxation.
+	Lemmas []*cert.Cut
 	// Replaced marks sums whose relaxation is one of the identities alone.
 	Replaced []bool
 	// Convex marks square roots of sums of squares, and logarithms of sums of exponentials.
