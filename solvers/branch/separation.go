@@ -41,7 +41,7 @@ func (w *worker) separate(plan relax.Round) bool {
 		w.solved = false
 		return false
 	}
-	if w.lp.SeparateIntegers(w.ctx, w.domain.Box, plan) == 0 {
+	if plan.Random = w.random; w.lp.SeparateIntegers(w.ctx, w.domain.Box, plan) == 0 {
 		return false
 	}
 	w.bound(nodeRounds)

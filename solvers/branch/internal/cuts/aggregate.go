@@ -3,6 +3,7 @@ package cuts
 import (
 	"context"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
@@ -14,6 +15,8 @@ const (
 	maxStartSlack, maxAggregated = 0.1, 6
 	// zeroEntry is an entry of a sum of rows that is only rounding; cancelledEntry is one not worth a row to cancel.
 	zeroEntry, cancelledEntry = 1e-11, 1e-9
+	// pathNoise blurs the choice of the next term and row, so that rounds follow different paths.
+	pathNoise = 4
 	// hopelessSupport is how many times longer than a cut may be a row of the tableau is not worth rounding.
 	hopelessSupport = 2
 	// maxWeightRatio limits how much larger than the sum so far an added row may be.
@@ -58,9 +61,12 @@ func (s *Separator) Gomory(weights []sparse.Entry[float64]) {
 
 // Aggregations is Marchand and Wolsey's heuristic: from each tight row of the problem it adds rows that
 // cancel the real terms furthest from their bounds, until rounding gives a cut.
-func (s *Separator) Aggregations(ctx context.Context, budget int) {
+func (s *Separator) Aggregations(ctx context.Context, random *rand.Rand, budget int) {
 	limit := s.Work + budget
-	for i := 0; i < len(s.Rows) && s.Work < limit && ctx.Err() == nil; i++ {
+	for _, i := range random.Perm(len(s.Rows)) {
+		if s.Work > limit || ctx.Err() != nil {
+			return
+		}
 		r, f := &s.Rows[i], s.facts[i]
 		if !(f.slack <= maxStartSlack) || i >= s.Model && r.Source.Cut.Rule == cert.BySplit || slices.Contains(r.Index, int32(s.model.Objective)) {
 			continue
@@ -70,7 +76,7 @@ func (s *Separator) Aggregations(ctx context.Context, budget int) {
 		}
 		s.sum.clear()
 		s.addRow(&s.sum, i, 1/f.norm)
-		for !s.round(fromRows) && len(s.sum.rows.Touched) < maxAggregated && s.cancel() {
+		for !s.round(fromRows) && len(s.sum.rows.Touched) < maxAggregated && s.cancel(random) {
 		}
 	}
 }
@@ -80,7 +86,7 @@ func (s *Separator) isVariableBound(i int) bool {
 }
 
 // cancel adds a row that removes a real term, and reports whether there is one.
-func (s *Separator) cancel() bool {
+func (s *Separator) cancel(random *rand.Rand) bool {
 	term, row, best := -1, -1, activeTol
 	for _, k := range s.sum.terms.Touched {
 		if s.model.Integer[k] || math.Abs(s.sum.terms.Values[k])*s.Units[k] < cancelledEntry {
@@ -88,12 +94,15 @@ func (s *Separator) cancel() bool {
 		}
 		v, r := s.Values[k], s.Box[k]
 		room := min(min(v-r.Lo, r.Hi-v, s.bounds[k][0].distance, s.bounds[k][1].distance)/s.Units[k], maxShift)
+		if room > activeTol {
+			room *= 1 + pathNoise*random.Float64()
+		}
 		if room <= best {
 			continue
 		}
 		shortest := math.MaxInt
 		for _, i := range s.rowsOf[k] {
-			length := s.facts[i].entries
+			length := s.facts[i].entries + random.IntN(pathNoise)
 			if i >= s.Model {
 				length += len(s.Values) // a cut is the last resort
 			}

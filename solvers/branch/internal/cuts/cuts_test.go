@@ -17,8 +17,9 @@ import (
 // Each family must find cuts by itself, and none of them, nor probing or tightening, may lose a feasible point.
 func TestCutsKeepEveryFeasiblePoint(t *testing.T) {
 	const n, budget = 9, math.MaxInt32
+	random := branchtest.New(0, 0).Rand
 	families := map[string]func(*cuts.Separator, *cuts.Implications){
-		"aggregations":   func(s *cuts.Separator, _ *cuts.Implications) { s.Aggregations(t.Context(), budget) },
+		"aggregations":   func(s *cuts.Separator, _ *cuts.Implications) { s.Aggregations(t.Context(), random, budget) },
 		"zero-half":      func(s *cuts.Separator, _ *cuts.Implications) { s.ZeroHalf(budget) },
 		"implied bounds": (*cuts.Separator).ImpliedBounds,
 		"cliques":        func(s *cuts.Separator, known *cuts.Implications) { s.Cliques(known, budget) },

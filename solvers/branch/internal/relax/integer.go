@@ -3,6 +3,7 @@ package relax
 import (
 	"context"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/branch/internal/cuts"
@@ -22,6 +23,7 @@ const rootPatience = 1
 type Round struct {
 	// Cuts is the most to add, and Budget the work for each family.
 	Cuts, Budget int
+	Random       *rand.Rand
 	// Known is set at the root. Elsewhere only rows are rounded, and the cuts hold in the present box alone.
 	Known *cuts.Implications
 	// Pool offers its cuts, and at the root it gets the new ones.
@@ -47,7 +49,7 @@ func (r *Relaxation) SeparateIntegers(ctx context.Context, box []interval.Interv
 		Columns: func(k int) bool { return r.column[k] >= 0 },
 	})
 	r.separateGomory(ctx, s, round)
-	s.Aggregations(ctx, round.Budget)
+	s.Aggregations(ctx, round.Random, round.Budget)
 	pooled := map[*cert.Cut]*cut{}
 	if round.Known != nil {
 		s.ZeroHalf(round.Budget)

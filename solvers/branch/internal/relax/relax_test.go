@@ -47,7 +47,7 @@ func TestNoFeasiblePointIsCutOff(t *testing.T) {
 			r.Fit(d.Box)
 			for round := 0; round < 4 && r.Solve(ctx, d); round++ {
 				r.Certify(ctx, d)
-				r.SeparateIntegers(ctx, d.Box, Round{Cuts: 10, Budget: math.MaxInt32, Known: known, Pool: &Pool{}})
+				r.SeparateIntegers(ctx, d.Box, Round{Cuts: 10, Budget: math.MaxInt32, Random: c.Rand, Known: known, Pool: &Pool{}})
 				r.Separate(d.Box)
 			}
 			r.BoundOpenTerms(ctx, d, math.MaxInt32)
