@@ -49,6 +49,11 @@ func (c *Checker) restate(t *term, using []Term) Poly {
 		if place := c.box[j]; other.op == Choice && &c.terms[other.args[0]] == t && place.isPoint() {
 			return t.args[int(place.Lo)].Poly()
 		}
+	case Exp: // exp(u)·exp(v), where its own operand is u + v
+		if second := &c.terms[using[1]]; other.op == Exp && second.op == Exp &&
+			isZero(c.flattening(nil), t.args[0].Poly().Minus(other.args[0].Poly()).Minus(second.args[0].Poly())) {
+			return Poly{{one, other.self.Times(second.self)}}
+		}
 	case XLogX:
 		if c.is(j, Log, t.args[0]) {
 			return Poly{{one, other.self.Times(c.terms[t.args[0]].self)}}

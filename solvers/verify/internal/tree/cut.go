@@ -68,6 +68,11 @@ func (t *translator) derive(cut *cert.Cut, claim check.Poly) check.Fact {
 		for i, k := range cut.Factors[0].Index {
 			sum.Parts = append(sum.Parts, steps.Part(cut.Factors[0].Value[i], steps.Defining(t.terms[k]), second))
 		}
+	case cert.BySymmetry:
+		sum.Parts = []check.Part{t.ordered(cut)}
+	case cert.ByExponents:
+		law := &check.Law{Term: t.terms[cut.Term], Using: []check.Term{t.terms[cut.Factors[0].Index[0]], t.terms[cut.Factors[0].Index[1]]}}
+		sum.Parts = []check.Part{steps.Part(1, steps.Known(t.Do(law)), steps.Any(t.affine(cut.Factors[1])))}
 	case cert.ByExpansion:
 		t.expansion(cut, sum)
 	default:

@@ -24,6 +24,7 @@ type translator struct {
 
 	facts    map[*cert.Cut]check.Fact // those that hold in the current case; -1 while one is derived
 	visited  map[*cert.Cut]bool       // in the search for global cuts
+	orders   map[[2]int]check.Fact    // by leader and follower
 	calculus bool                     // some step needs the point to be a minimiser
 	improved bool
 }
@@ -40,6 +41,7 @@ func Refute(v *steps.View, proof *cert.Tree) {
 	}
 	t := &translator{View: v, facts: map[*cert.Cut]check.Fact{}, visited: map[*cert.Cut]bool{}}
 	t.restate(proof)
+	t.order(proof.Symmetries)
 	t.apply(proof.Root.Steps)
 	if proof.Root.Below != nil {
 		t.survey(proof.Root.Below)
@@ -138,6 +140,8 @@ func (t *translator) apply(list []cert.Step) {
 			t.byCombination(r.Linear, list[:count])
 		case r.NormBound != nil:
 			t.normBound(r.NormBound)
+		case r.Exact:
+			t.exactly(int(s.Term))
 		default:
 			t.byCalculus(r.Centred)
 		}
@@ -187,6 +191,31 @@ func padded(r check.Range) check.Range {
 		r.Lo, r.Hi = r.Lo-share*math.Abs(r.Lo), r.Hi+share*math.Abs(r.Hi)
 	}
 	return r
+}
+
+// exactly closes the case by the value of the output k, a polynomial in variables that are fixed.
+func (t *translator) exactly(k int) {
+	for _, x := range t.terms[:len(t.Vars)] {
+		if r := t.Range(x); r.Lo == r.Hi {
+			t.Do(&check.Substitute{Term: x, Equation: t.Follows(x.Poly().Minus(steps.Const(r.Lo)), check.Equal)})
+		}
+	}
+	for j, sum := range t.terms[:k+1] {
+		if t.list[j].Op == cert.TermSum {
+			t.Do(&check.Substitute{Term: sum, Equation: t.Follows(t.form(sum).Minus(sum.Poly()), check.Equal, steps.Part(1, steps.Defining(sum)))})
+		}
+	}
+	own, r := t.terms[k].Poly(), t.Range(t.terms[k])
+	if t.terms[k] == t.cost && !math.IsInf(t.Bound, 1) {
+		_ = t.Attempt(func() { t.Contradict(&check.Add{Expand: true, Parts: []check.Part{steps.Use(1, t.goal)}}) })
+	}
+	for side, end := range [2]float64{r.Lo, r.Hi} {
+		if room := own.Minus(steps.Const(end)).Scale(check.Float(float64(1 - 2*side))); !math.IsInf(end, 0) {
+			within := t.Follows(room, check.AtLeast)
+			_ = t.Attempt(func() { t.Contradict(&check.Add{Expand: true, Parts: []check.Part{steps.Use(1, within)}}) })
+		}
+	}
+	t.Fail("a point of the branching tree is not ruled out")
 }
 
 // mostHalvings limits the bisection that stands in for the method's knowledge of a function.
