@@ -121,7 +121,8 @@ func linesByStability(r *solvers.Result, x, y int) []display.Layer {
 func curveMarks(r *solvers.Result, x, y int) []display.Layer {
 	var layers []display.Layer
 	for _, points := range []display.Points{
-		{Label: "fold", Color: display.Red, Marker: display.Dot, Size: 8}, {Label: "crossing", Color: display.Black, Marker: display.Square, Size: 7},
+		{Label: "fold", Color: display.Red, Marker: display.Dot, Size: 8},
+		{Label: "crossing", Color: display.Black, Marker: display.Square, Size: 7},
 	} {
 		for _, mark := range series.CurveMarks.Read(r) {
 			if markName(mark) == points.Label {

@@ -103,7 +103,8 @@ func (u *unitForm) logitEquations() track.Jacobian[float64] {
 // polish looks for the equilibrium that the path is heading for at λ, and reports whether it found it.
 // A probability on its way to 0 mostly falls exponentially, but in a degenerate game only as a root of 1/λ.
 func (s *formSearch) polish(near mix, lambda float64) bool {
-	reach := min(0.1, 2/math.Cbrt(lambda))
+	const farthest = 0.1 // a limit further from the path may be another equilibrium
+	reach := min(farthest, 2/math.Cbrt(lambda))
 	for _, least := range []float64{reach, 1 / math.Sqrt(lambda), leastPlayed} {
 		at := s.indifferent(near, least)
 		if floats.Distance(slices.Concat(at...), slices.Concat(near...), math.Inf(1)) <= reach &&

@@ -69,3 +69,36 @@ func TestTamperedPavingsAreRejected(t *testing.T) {
 		}
 	}
 }
+
+// The checker shares no code with the method. Within bounds it proves that the list is complete, and otherwise it says that it has not.
+func TestTheCheckerProvesCompletenessWithinBounds(t *testing.T) {
+	x, y := expr.Var("x"), expr.Var("y")
+	inSquare := func(equations ...*expr.Expr) *solvers.Problem {
+		p := problem([]*expr.Expr{x, y}, equations...)
+		for j := range p.Vars {
+			p.Vars[j].Lo, p.Vars[j].Hi = -5, 5
+		}
+		return p
+	}
+	circle, hyperbola := shifted(expr.Add(expr.Pow(x, 2), expr.Pow(y, 2)), -5), shifted(expr.Mul(x, y), -2)
+	for name, c := range map[string]struct {
+		p      *solvers.Problem
+		proved bool
+	}{
+		"poles":             {onInterval(-1, 7, expr.Tan), true},
+		"no root":           {onInterval(1, 3, expr.Sin), true},
+		"a grid":            {inSquare(shifted(expr.Sin(x), -0.5), expr.Sub(expr.Exp(y), shifted(y, 3))), true},
+		"many":              {inSquare(shifted(expr.Sin(expr.Mul(x, y)), -0.3), expr.Cos(expr.Add(expr.Pow(x, 2), y))), true},
+		"a zero coordinate": {inSquare(expr.Add(expr.Sin(x), expr.Mul(x, y)), expr.Sub(expr.Sin(shifted(y, -1)), x)), true},
+		"polynomials":       {inSquare(circle, hyperbola), true},
+		"no bounds":         {problem([]*expr.Expr{x, y}, expr.Sub(expr.Pow(x, 3), y), expr.Sub(x, y)), false},
+		"a double root":     {inSquare(circle, expr.Pow(hyperbola, 2)), false},
+	} {
+		r := solve(t, c.p, 1)
+		report, err := verify.Explain(t.Context(), &r.Result)
+		unchecked := slices.Contains(report.Unchecked, "that there is no other solution")
+		if err != nil || unchecked == c.proved || slices.Contains(report.Proved, "There is no other solution.") != c.proved {
+			t.Errorf("%s: %v; proved %q, and not %q", name, err, report.Proved, report.Unchecked)
+		}
+	}
+}

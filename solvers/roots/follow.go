@@ -111,6 +111,7 @@ type follower struct {
 	singular, open []contract.Box // the undecided boxes, merged: the tiny ones and the others
 	atlas          *curves.Atlas
 	chosen         bool   // some sides of the box are not proved to hold all solutions
+	late           bool   // the search for curves ran out of its time
 	doubted        string // why the curves may not be all
 }
 
@@ -140,6 +141,7 @@ func (f *follower) pave() (err error) {
 	if f.paved, err = bisection.Pave(ctx, f.problem, padded(f.box, 4*interval.Roundoff), f.extent, settings); err != nil {
 		return err
 	}
+	f.late = f.paved.Cut && ctx.Err() != nil
 	f.certificate = &cert.Curves{Paving: f.paved.Paving, Extent: f.extent, Parameter: f.parameter}
 	for _, box := range contract.Merge(f.paved.Open) {
 		if f.certificate.IsTiny(box) {
@@ -247,7 +249,7 @@ func (f *follower) describe(x []float64) string { return describePoint(f.problem
 
 func (f *follower) diagram() *Diagram {
 	switch {
-	case f.Stopped():
+	case f.Stopped() || f.late:
 		f.doubted = "The run stopped before all curves were found; try a longer time, or narrower bounds."
 	case f.atlas.Full():
 		f.HitLimit()
@@ -267,6 +269,9 @@ func (f *follower) diagram() *Diagram {
 		evidence.Proof = f.proof()
 	}
 	d.Result = *f.Conclude(evidence)
+	if f.late && d.Stopped == solvers.StopDone {
+		d.Stopped = solvers.StopTime
+	}
 	d.Problem, d.Value = f.problem, math.Inf(1)
 	d.record(chart)
 	return d

@@ -177,7 +177,8 @@ func (f *finding) settle(r *run.Run, algebra *elimination.Solver) (over bool) {
 			f.obstacle = f.proof.Run(r.Ctx, r.Options.Threads)
 		}
 	case errors.Is(f.obstacle, variety.ErrInfinite):
-		return f.Rounds > 2 || f.Rounds > 1 && len(f.Multiple) == 0 // it takes two more to tell multiple roots from singular points of the curve
+		// It takes two more rounds to tell multiple roots from singular points of the curve.
+		return f.Rounds > 2 || f.Rounds > 1 && len(f.Multiple) == 0
 	case errors.Is(f.obstacle, elimination.ErrBudget), errors.Is(f.obstacle, groebner.ErrTooLarge):
 		return last
 	}

@@ -59,7 +59,7 @@ func (e *elaboration) exactPoint(r *solvers.Result) {
 	}
 }
 
-// roots puts each point of r in a box that holds a root. That there are no others is left to another check.
+// roots puts each point of r in a box that holds a root. The certificate itself is left to another check.
 func (e *elaboration) roots(r *solvers.Result) {
 	var equations []int
 	for k, c := range r.Problem.Constraints {
@@ -78,6 +78,7 @@ func (e *elaboration) roots(r *solvers.Result) {
 			}
 		}
 	}))
+	e.noOtherRoot(r)
 	e.seconds = append(e.seconds, func() error {
 		for _, second := range [...]func(context.Context, *solvers.Result) error{checkRoots, checkRealRoots} {
 			if err := second(e.Ctx, r); err != errOtherKind {

@@ -30,6 +30,14 @@ func taskOf(r *solvers.Result) (*task, error) {
 	} else if r.Goal != r.Problem.Goal {
 		return nil, errors.New("the result and its problem differ in their goals")
 	}
+	switch c := t.Proof.Certificate.(type) {
+	case *cert.Curves:
+		t.unchecked = append(t.unchecked, "the curves of solutions, with their folds and crossings")
+	case *cert.Roots:
+		if slices.ContainsFunc(c.Roots, func(root cert.Root) bool { return !root.Real || root.Multiplicity > 1 }) {
+			t.unchecked = append(t.unchecked, "the complex roots, and the multiplicities")
+		}
+	}
 	switch {
 	case !claimsPoint(r):
 		t.Points = nil

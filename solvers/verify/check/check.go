@@ -247,6 +247,9 @@ func (c *Checker) Counts() (Term, Fact) { return Term(len(c.terms)), Fact(len(c.
 // Range returns what is known of the value of a term.
 func (c *Checker) Range(k Term) Interval { return c.box[k] }
 
+// Exact returns a box that is known to hold an exact point next to one of the claim, or nil.
+func (c *Checker) Exact(point int) []Interval { return c.points[point].exact }
+
 // IsWhole reports whether a term is known to be a whole number.
 func (c *Checker) IsWhole(k Term) bool { return c.terms[k].stride > 0 }
 

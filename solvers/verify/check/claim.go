@@ -79,11 +79,10 @@ type Finish struct{}
 
 // A verdict is the claim, and how much of it has been proved.
 type verdict struct {
-	claim    *Claim
-	points   []*candidate
-	section  *Prove
-	goal     *Goal
-	usedRoot bool // the section has set a known solution aside
+	claim   *Claim
+	points  []*candidate
+	section *Prove
+	goal    *Goal
 
 	least               float64 // the proved bound on the cost; +∞ if there is no feasible point
 	unbounded, complete bool
@@ -140,7 +139,7 @@ func (r *Prove) apply(c *Checker) {
 	}
 	c.harvest()
 	c.reset(reading)
-	c.goal, c.usedRoot, c.reread = nil, false, c.reread || reading != nil
+	c.goal, c.reread = nil, c.reread || reading != nil
 	switch r.Subject {
 	case Existence:
 		c.supposeFeasible(func(*row) bool { return false })
@@ -202,7 +201,7 @@ func (c *Checker) harvest() {
 				p.replies[player] = max(p.replies[player], least)
 			}
 		}
-	case c.section.Subject == Another && c.usedRoot:
+	case c.section.Subject == Another:
 		c.complete = true
 	case c.section.Subject != Existence:
 		c.least = max(c.least, least)

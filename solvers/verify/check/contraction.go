@@ -217,6 +217,9 @@ type Known struct {
 	Mix       [][]Share
 }
 
+// LeastRadius is the scale, in a Known step, of a variable whose range is narrower.
+const LeastRadius = 0x1p-300
+
 func (s *Known) apply(c *Checker) {
 	p := c.points[s.Point]
 	need(c.section.Subject == Another && len(s.Equations) == len(c.variables) && p.exact != nil &&
@@ -230,6 +233,6 @@ func (s *Known) apply(c *Checker) {
 		need(c.constraints[k].relation == Equal, "constraint %d is no equation", k+1)
 	}
 	equations := c.linearise(s.Equations, &valuation{c: c, box: c.box}, hull, nil)
-	c.requireRoot(system{zero, equations.gradients}, s.Mix, func(k Term) float64 { return max(hull[k].radius(), tiny) })
-	c.closed, c.usedRoot = true, true
+	c.requireRoot(system{zero, equations.gradients}, s.Mix, func(k Term) float64 { return max(hull[k].radius(), LeastRadius) })
+	c.closed = true
 }

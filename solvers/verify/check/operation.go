@@ -93,6 +93,12 @@ var functions = map[Op]*function{
 		image: Interval.tan, slope: func(x Interval) Interval { return x.tan().sqr().shift(1) }, domain: entire,
 		bend:   func(x Interval) Interval { return x.tan().Add(x.tan().whole(3)).scale(2) },
 		breaks: func(x Interval) bool { return !x.tan().IsBounded() },
+		preimage: func(w, x Interval) Interval { // beside a pole, sin = w·cos can still be refuted
+			if x.sin().meet(w.Mul(x.cos())).IsEmpty() {
+				return empty
+			}
+			return x
+		},
 	},
 	"tanh": {
 		image: Interval.tanh, slope: tanhSlope, domain: entire,

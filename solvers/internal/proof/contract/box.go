@@ -6,6 +6,7 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"gonum.org/v1/gonum/floats"
 )
 
 // A Box has an interval for each variable.
@@ -67,8 +68,26 @@ func (b Box) Halves(variable int, at float64) (below, above Box) {
 	return below, above
 }
 
-// shrank reports whether some side is below that share of its width in the box before.
-func (b Box) shrank(before Box, share float64) bool {
+// Widest returns the variable whose side has the greatest share of that of another box.
+func (b Box) Widest(whole Box) int {
+	shares := whole.units()
+	for j, side := range b {
+		shares[j] = side.Width() / shares[j]
+	}
+	return floats.MaxIdx(shares)
+}
+
+// Cut returns where to halve a side: off its middle, where roots like to be, and by ratio if it spans decades.
+func Cut(side interval.Interval) float64 {
+	const offCentre, decades = 0.4873, 1e3
+	if low := side.Mig(); low > 0 && side.Mag() > decades*low {
+		return math.Copysign(math.Sqrt(low)*math.Sqrt(side.Mag()), side.Lo)
+	}
+	return (1-offCentre)*side.Lo + offCentre*side.Hi
+}
+
+// Shrank reports whether some side is below that share of its width in the box before.
+func (b Box) Shrank(before Box, share float64) bool {
 	for j, side := range b {
 		if side.Width() < share*before[j].Width() {
 			return true
@@ -105,10 +124,15 @@ func (b Box) inflated(rows []Row) Box {
 }
 
 // Merge returns the hulls of the groups of boxes that touch, or lie within their own widths of one another.
+// Of very many boxes it also joins those that are neighbours in the list.
 func Merge(boxes []Box) []Box {
-	const mostHulls = 1000
+	const mostHulls, mostBoxes = 1000, 50_000 // their product is the work
 	var hulls []Box
-	for _, box := range boxes {
+	for run := range slices.Chunk(boxes, 1+len(boxes)/mostBoxes) {
+		box := run[0]
+		for _, next := range run[1:] {
+			box = box.Hull(next)
+		}
 		reach := make(Box, len(box))
 		for j, unit := range box.units() {
 			reach[j] = interval.New(box[j].Lo-unit, box[j].Hi+unit)

@@ -62,7 +62,7 @@ func (s *System) Contract(box Box) Box {
 			break
 		}
 		before := box
-		if box = s.gaussSeidel(); box == nil || !box.shrank(before, worthwhile) {
+		if box = s.gaussSeidel(); box == nil || !box.Shrank(before, worthwhile) {
 			break
 		}
 	}
@@ -208,7 +208,7 @@ func (s *System) Isolate(box Box, rows []Row) Box {
 		if regular {
 			return region
 		}
-		if image == nil || attempt > 0 && region.shrank(image, 1.0/mostGrown) {
+		if image == nil || attempt > 0 && region.Shrank(image, 1.0/mostGrown) {
 			break
 		}
 		region = box.Hull(image)
@@ -228,7 +228,7 @@ func (s *System) Tighten(region Box, rows []Row) Box {
 			break
 		}
 		before := region
-		if region = image.Intersect(region); !region.shrank(before, worthwhile) {
+		if region = image.Intersect(region); !region.Shrank(before, worthwhile) {
 			break
 		}
 		// Fresh weights on the same equations have the same zeros, and converge faster.

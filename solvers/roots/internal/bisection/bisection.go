@@ -7,7 +7,6 @@ import (
 	"math"
 
 	"github.com/nadir-kernel/nadir/solvers"
-	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
@@ -127,7 +126,7 @@ func (j *judge) decide(given contract.Box) verdict {
 		}
 	}
 	if variable >= 0 {
-		v.PavingNode = cert.PavingNode{Fate: cert.Halved, Index: variable, At: cut(v.box[variable])}
+		v.PavingNode = cert.PavingNode{Fate: cert.Halved, Index: variable, At: contract.Cut(v.box[variable])}
 	}
 	return v
 }
@@ -161,16 +160,4 @@ func (j *judge) choose(box contract.Box, continuous bool) int {
 		}
 	}
 	return best
-}
-
-// cut returns where to halve a side: off its middle, where roots like to be, and by ratio if it spans decades.
-func cut(side interval.Interval) float64 {
-	const (
-		offCentre = 0.4873
-		decades   = 1e3
-	)
-	if low := side.Mig(); low > 0 && side.Mag() > decades*low {
-		return math.Copysign(math.Sqrt(low)*math.Sqrt(side.Mag()), side.Lo)
-	}
-	return (1-offCentre)*side.Lo + offCentre*side.Hi
 }

@@ -122,8 +122,9 @@ func (a *Atlas) strands(z []float64, radius float64) int {
 	for _, traced := range a.arcs {
 		wasNear := false
 		for k := 1; k < len(traced.nodes); k++ {
-			share, distance := project(traced.nodes[k-1], traced.nodes[k], z)
-			near := distance <= radius+longestStep && floats.Distance(interpolate(traced.nodes[k-1], traced.nodes[k], share), z, 2) <= radius
+			from, to := traced.nodes[k-1], traced.nodes[k]
+			share, distance := project(from, to, z)
+			near := distance <= radius+longestStep && floats.Distance(interpolate(from, to, share), z, 2) <= radius
 			if near && !wasNear {
 				count++
 			}
