@@ -13,6 +13,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/run"
 	"github.com/nadir-kernel/nadir/solvers/symbolic"
 )
 
@@ -226,6 +227,7 @@ func (f *portfolio) combine(parts []part) {
 	}
 	whole.Method, f.latest = largest.Result.Method, whole
 	if placed {
+		f.retraceParts(parts)
 		f.take(x, whole)
 	}
 	if bound > f.Bound() {
@@ -239,6 +241,20 @@ func (f *portfolio) combine(parts []part) {
 	if slices.ContainsFunc(parts, func(q part) bool { return q.Result.Status == solvers.Unbounded }) {
 		explore(f, 1)
 	}
+}
+
+// retraceParts takes over the ways through the parts, as one.
+func (f *portfolio) retraceParts(parts []part) {
+	var results []*solvers.Result
+	var places [][]int
+	for _, q := range parts {
+		results, places = append(results, q.Result), append(places, q.Vars)
+	}
+	steps := run.JointWay(results, places, len(f.Problem.Vars))
+	for i := range steps {
+		steps[i].Value = f.inCost(steps[i].Value) // a part minimises
+	}
+	f.Retrace(steps)
 }
 
 // distinct lists the names, each once.

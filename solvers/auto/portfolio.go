@@ -78,6 +78,7 @@ func (f *portfolio) try(share float64, m method) {
 // absorb takes over the point and the proof of r, a result that began at the given second.
 func (f *portfolio) absorb(r *solvers.Result, began float64, certificate solvers.Certificate) {
 	f.extendTrace(r, began)
+	f.Retrace(series.Way.Read(r))
 	if r.X != nil {
 		f.take(r.X[:len(f.Problem.Vars)], r)
 	}
@@ -129,6 +130,7 @@ func (f *portfolio) result() *solvers.Result {
 		own := series.Trace.Read(r)
 		series.Trace.Write(r, append(f.trace, own[len(own)-1]))
 	}
+	way := r.Series[series.Way.Name()]
 	for _, source := range []*solvers.Result{f.latest, f.prover, f.finder} {
 		if source == nil {
 			continue
@@ -139,5 +141,6 @@ func (f *portfolio) result() *solvers.Result {
 			r.Duals = source.Duals[:len(f.Problem.Constraints)]
 		}
 	}
+	r.Series[series.Way.Name()] = way
 	return r
 }

@@ -54,7 +54,9 @@ func (w *worker) standing(report feasible.Report) (value, violation float64) {
 // offer takes x as the best point if it is better, and feasible to tol.
 func (w *worker) offer(x []float64, tol float64) bool {
 	value, violation := w.judge(x)
-	return w.isBetter(value, violation, tol) && w.confirm(x, tol)
+	gained := w.isBetter(value, violation, tol) && w.confirm(x, tol)
+	w.descent = nil
+	return gained
 }
 
 // isBetter reports whether a point beats the best one. A gain that its violation could have bought is none.
@@ -75,6 +77,9 @@ func (w *worker) confirm(x []float64, tol float64) bool {
 	gained := value < w.limit
 	w.point, w.value, w.limit = x, value, min(w.limit, limit)
 	w.out.point, w.out.value, w.out.limit = x, value, w.limit
+	if gained {
+		w.out.descent = w.descent
+	}
 	return gained
 }
 

@@ -2,6 +2,7 @@ package branch
 
 import (
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/run"
 	"github.com/nadir-kernel/nadir/solvers/series"
 )
 
@@ -22,6 +23,7 @@ type knowledge struct {
 // outcome is what a plunge adds to the search.
 type outcome struct {
 	point        []float64
+	descent      *run.Descent // that led to it, or nil
 	value, limit float64
 	nodes        int
 	open         []*node

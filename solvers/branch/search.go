@@ -155,6 +155,7 @@ func (s *search) merge(outcomes ...*outcome) {
 			s.tracker.Count(o.nodes)
 		}
 		if s.tracker != nil && o.point != nil {
+			s.tracker.Approach(o.descent)
 			s.tracker.Offer(o.point)
 		}
 		for _, n := range o.open {

@@ -9,6 +9,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
 	"github.com/nadir-kernel/nadir/solvers/internal/engine/nlp"
+	"github.com/nadir-kernel/nadir/solvers/internal/run"
 )
 
 const (
@@ -104,6 +105,8 @@ func (w *worker) solveLocally(start []float64, settings nlp.Settings) []float64 
 	if !ok {
 		return start
 	}
+	w.descent = run.NewDescent(start)
+	settings.Visit = w.descent.Visit
 	x := w.interiorPoint(start, settings)
 	miss := w.miss(x)
 	if miss <= cleanTol || w.point != nil && (miss > repairableMiss || w.evaluator.Eval(x)[0] >= w.limit) {

@@ -13,6 +13,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/engine/nlp"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/run"
 )
 
 const (
@@ -54,6 +55,7 @@ type localTools struct {
 	checker   *feasible.Checker
 	evaluator *tape.Evaluator
 	local     *nlp.Model
+	descent   *run.Descent // the last one, until its end is offered
 }
 
 func newLocalTools(s *setting) *localTools {

@@ -11,6 +11,8 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/homotopy/internal/deform"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/units"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/duality"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
 	"github.com/nadir-kernel/nadir/solvers/series"
@@ -116,11 +118,19 @@ func Deform(ctx context.Context, r *solvers.Result) (*Deformation, error) {
 	for _, c := range series.Slice.Read(r) {
 		centre, u, v = append(centre, c.Centre), append(u, c.U), append(v, c.V)
 	}
-	radius := series.Ball.Read(r)[0].Length
-	form := duality.Restate(ctx, r.Problem, false)
+	ball, p := series.Ball.Read(r)[0], r.Problem
+	var rescaling *units.Rescaling
+	if ball.Rescaled {
+		m := model.New(p)
+		if rescaling = units.Rescale(m, units.Estimate(m)); rescaling == nil {
+			return nil, errors.New("the units in which the ball was deformed are lost")
+		}
+		p = rescaling.Problem
+	}
+	radius, form := ball.Length, duality.Restate(ctx, p, false)
 	family, err := deform.NewFamily(ctx, &deform.Program{
 		Vars: form.Symbols(), Cost: form.Cost(), Constraints: form.Constraints,
-		Blended: len(r.Problem.Constraints), Round: len(centre), Centre: centre,
+		Blended: len(p.Constraints), Round: len(centre), Centre: centre,
 	}, radius)
 	if err != nil {
 		return nil, err
@@ -141,7 +151,7 @@ func Deform(ctx context.Context, r *solvers.Result) (*Deformation, error) {
 		return nil, ctx.Err()
 	}
 	if !d.Slice {
-		d.translate(centre[0], centre[1])
+		d.place(centre, rescaling)
 	}
 	return d, nil
 }
@@ -203,11 +213,12 @@ func (o outliner) evenLevels(count int) []float64 {
 	return levels
 }
 
-func (d *Deformation) translate(x, y float64) {
-	floats.AddConst(x, d.X)
-	floats.AddConst(y, d.Y)
-	for _, outline := range d.Outlines {
-		floats.AddConst(x, outline.X)
-		floats.AddConst(y, outline.Y)
+// place turns offsets from the centre into values of the two variables. u is nil if the problem was not scaled.
+func (d *Deformation) place(centre []float64, u *units.Rescaling) {
+	for _, curve := range append(slices.Clip(d.Outlines), Outline{X: d.X, Y: d.Y}) {
+		for k := range curve.X {
+			x := u.OutOf([]float64{centre[0] + curve.X[k], centre[1] + curve.Y[k]})
+			curve.X[k], curve.Y[k] = x[0], x[1]
+		}
 	}
 }

@@ -21,6 +21,7 @@ var (
 
 // The series in Result.Series.
 var (
+	Way             = Table[Waypoint]{name: "way"}             // every search; it is also the path of a method that records none
 	Boxes           = Table[Box]{name: "boxes"}                // branch, in two variables
 	Complementarity = Table[EigenvaluePair]{name: "spectrum"}  // sdp
 	Spectrum        = Table[Eigenvalue]{name: "spectrum"}      // moment
@@ -44,6 +45,14 @@ type Improvement struct {
 	Seconds float64 `column:"seconds"`
 	Value   float64 `column:"value"`
 	Bound   float64 `column:"bound"`
+}
+
+// A Waypoint is a point that was the best so far, or an iterate of the descent that led to the next such point.
+type Waypoint struct {
+	Step      int     `column:"step"`
+	Value     float64 `column:"value"` // NaN where a descent starts
+	Incumbent bool    `column:"incumbent"`
+	X         []float64
 }
 
 // A Pivot is a vertex that the simplex method visited.
@@ -228,7 +237,8 @@ type ComplexVariable struct {
 
 // A Radius is the size of a ball.
 type Radius struct {
-	Length float64 `column:"radius"`
+	Length   float64 `column:"radius"`
+	Rescaled bool    `column:"rescaled"` // it, Slice and SliceTrail are in the units into which the problem was scaled
 }
 
 // A SliceCoordinate is one coordinate of a plane's centre and of its two orthonormal directions.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
+	"github.com/nadir-kernel/nadir/solvers/series"
 )
 
 const (
@@ -46,6 +47,9 @@ func (s *Search) Finish() *solvers.Result {
 	result := s.Conclude(evidence)
 	if result.Problem = s.Problem; !s.outermost && len(s.notes) == 0 {
 		result.Note = "" // it is for the outermost search to say why nothing is known
+	}
+	if s.outermost && len(result.Path.Rows) == 0 {
+		result.Path = result.Series[series.Way.Name()]
 	}
 	if !s.empty {
 		result.X, result.Points = s.best.x, s.points()

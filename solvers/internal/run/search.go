@@ -11,6 +11,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/feasible"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/units"
+	"github.com/nadir-kernel/nadir/solvers/series"
 )
 
 // polishTie is the share of the cost's terms by which a polished point may be the worse and still win.
@@ -38,6 +39,7 @@ type Search struct {
 	best      candidate // the best accepted point; for Satisfy, until there is one, that of least residual
 	nearest   candidate // the rejected point that comes nearest
 	others    []candidate
+	way       way
 	bound     float64
 	proof     solvers.Proof
 	empty     bool
@@ -85,6 +87,7 @@ func NewSearch(ctx context.Context, method string, p *solvers.Problem, options s
 	if s.Run, err = Start(context.WithValue(ctx, searchKey{}, s), method, p.Goal, options); err != nil {
 		return nil, err
 	}
+	s.way.log = Record(s.Run, series.Way, Coordinates(p)...)
 	if outer != nil && outer.Problem == p && (p.Goal != solvers.Satisfy || outer.Options.Tol == s.Options.Tol) {
 		s.judge = outer.judge
 	} else {
@@ -115,9 +118,9 @@ func (s *Search) offer(x []float64, tie float64) (value float64, ok bool) {
 			s.nearest = c
 		}
 	case s.improves(c, tie):
-		s.best = c
-		s.report()
+		s.promote(c)
 	}
+	s.way.approach = nil
 	return c.value, c.accepted
 }
 
@@ -209,14 +212,14 @@ func (s *Search) Settle(points [][]float64) {
 			continue
 		}
 		if s.others = append(s.others, c); s.improves(c, 0) {
-			s.best = c
-			s.report()
+			s.promote(c)
 		}
 	}
 }
 
 // Adopt takes over the points and the claims of another result for the same problem, with the proof that backs them here.
 func (s *Search) Adopt(r *solvers.Result, proof solvers.Proof) {
+	s.Retrace(series.Way.Read(r))
 	if r.X != nil {
 		s.OfferPolished(r.X[:len(s.Problem.Vars)])
 	}

@@ -8,9 +8,9 @@ type Log[R any] struct {
 	recorder *Recorder
 }
 
-// Record begins one of the series in r's Result.Series.
-func Record[R any](r *Run, table series.Table[R]) Log[R] {
-	return Log[R]{table, r.Record(table.Name(), table.Columns()...)}
+// Record begins one of the series in r's Result.Series. The coordinates name the entries of each row's last field.
+func Record[R any](r *Run, table series.Table[R], coordinates ...string) Log[R] {
+	return Log[R]{table, r.Record(table.Name(), table.Columns(coordinates...)...)}
 }
 
 // Path begins the path of r's result. The coordinates name the entries of each row's last field.

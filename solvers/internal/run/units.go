@@ -9,6 +9,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/units"
 	"github.com/nadir-kernel/nadir/solvers/internal/engine/gauss"
+	"github.com/nadir-kernel/nadir/solvers/series"
 )
 
 const (
@@ -184,6 +185,15 @@ func (f *frame) result() *solvers.Result {
 	r.Problem, r.Status, r.Value, r.Bound, r.Gap, r.Tol = own.Problem, own.Status, own.Value, own.Bound, own.Gap, own.Tol
 	r.X, r.Points, r.Exact, r.Proof = own.X, own.Points, own.Exact, own.Proof
 	r.Note, r.Stopped, r.Seconds, r.Iterations = own.Note, own.Stopped, own.Seconds, own.Iterations
+	if len(r.Path.Rows) == 0 {
+		r.Path = own.Path
+	}
+	r.Series = own.Series
+	for name, recorded := range f.shown.Series {
+		if name != series.Way.Name() { // the frame's own runs through all attempts
+			r.Series[name] = recorded
+		}
+	}
 	if r.Status == solvers.Solved {
 		r.Proof.Method = f.shown.Proof.Method
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/units"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
+	"github.com/nadir-kernel/nadir/solvers/series"
 )
 
 // costColumns name the columns of a series that hold values of the objective.
@@ -40,36 +41,51 @@ func outOfUnits(scaled *solvers.Result, u *units.Rescaling) *solvers.Result {
 		})
 	}
 	r.Path, r.Trace, r.Series = seriesOutOfUnits(r.Path, u), seriesOutOfUnits(r.Trace, u), map[string]solvers.Series{}
-	for name, series := range scaled.Series {
-		r.Series[name] = seriesOutOfUnits(series, u)
+	for name, recorded := range scaled.Series {
+		r.Series[name] = seriesOutOfUnits(recorded, u)
+	}
+	if balls := series.Ball.Read(scaled); balls != nil {
+		// A ball is round in the method's units only, so its series stay in those, and say so.
+		series.Ball.Write(&r, []series.Radius{{Length: balls[0].Length, Rescaled: true}})
+		r.Series[series.SliceTrail.Name()] = scaled.Series[series.SliceTrail.Name()]
+		r.Series[series.Slice.Name()] = scaled.Series[series.Slice.Name()]
 	}
 	return &r
 }
 
 func seriesOutOfUnits(scaled solvers.Series, u *units.Rescaling) solvers.Series {
-	coordinates, own := Coordinates(u.Problem), scaled.Columns
-	if n := len(own) - len(coordinates); n >= 0 && slices.Equal(own[n:], coordinates) {
-		own = own[:n]
-	}
-	series := solvers.Series{Columns: scaled.Columns, Rows: make([][]float64, len(scaled.Rows))}
+	exponents := columnUnits(scaled.Columns, u)
+	mapped := solvers.Series{Columns: scaled.Columns, Rows: make([][]float64, len(scaled.Rows))}
 	for i, row := range scaled.Rows {
-		series.Rows[i] = slices.Clone(row)
+		mapped.Rows[i] = make([]float64, len(row))
 		for j, v := range row {
-			unit := 0
-			switch name := scaled.Columns[j]; {
-			case j >= len(own):
-				unit = u.Vars[j-len(own)]
-			case slices.Contains(costColumns, name):
-				unit = u.Cost
-			case name == "x0" || name == "x1": // the corners of a box
-				unit = u.Vars[0]
-			case (name == "y0" || name == "y1") && len(u.Vars) > 1:
-				unit = u.Vars[1]
-			case own[0] == "centre": // a plane, with a row for each variable
-				unit = u.Vars[i]
-			}
-			series.Rows[i][j] = math.Ldexp(v, unit)
+			mapped.Rows[i][j] = math.Ldexp(v, exponents[j])
 		}
 	}
-	return series
+	return mapped
+}
+
+// columnUnits returns the power of two by which each column of a series was scaled.
+func columnUnits(columns []string, u *units.Rescaling) []int {
+	exponents := make([]int, len(columns))
+	for j, name := range columns {
+		switch {
+		case slices.Contains(costColumns, name):
+			exponents[j] = u.Cost
+		case (name == "x0" || name == "x1") && len(u.Vars) > 0: // the corners of a box
+			exponents[j] = u.Vars[0]
+		case (name == "y0" || name == "y1") && len(u.Vars) > 1:
+			exponents[j] = u.Vars[1]
+		}
+	}
+	// A point's coordinates come last, or else just before their imaginary parts.
+	coordinates := Coordinates(u.Problem)
+	n := len(coordinates)
+	for _, parts := range []int{1, 2} {
+		if first := len(columns) - parts*n; first >= 0 && slices.Equal(columns[first:first+n], coordinates) {
+			copy(exponents[first:], slices.Repeat(u.Vars[:n], parts))
+			break
+		}
+	}
+	return exponents
 }

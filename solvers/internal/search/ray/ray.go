@@ -48,13 +48,15 @@ func Explore(search *run.Search, found func(x []float64)) {
 		for i := range start {
 			start[i] = math.Pow(4, float64(k%4)) * rng.NormFloat64()
 		}
-		end := local.Solve(search.Ctx, start, nlp.Settings{MaxIter: maxIterations})
+		descent := run.NewDescent(start)
+		end := local.Solve(search.Ctx, start, nlp.Settings{MaxIter: maxIterations, Visit: descent.Visit})
 		search.Count(end.Iterations)
 		switch size := floats.Norm(end.X, math.Inf(1)); {
 		case (size > distant || end.Value < abysmal) && scalar.Finite(size):
 			tryRays(search, program, start, end.X, size)
 			tryCurves(search, program, end.X)
 		case end.Converged:
+			search.Approach(descent)
 			found(end.X)
 		}
 	}
