@@ -99,14 +99,10 @@ func (b Boxes) outlines(c *chart) []path {
 	var outlines []path
 	seen := map[[2]cell]bool{}
 	for _, box := range b.Boxes {
-		x0, x1, y0, y1 := min(box.X0, box.X1), max(box.X0, box.X1), min(box.Y0, box.Y1), max(box.Y0, box.Y1)
-		if c.x.fraction(x0) > 1 || c.x.fraction(x1) < 0 || c.y.fraction(y0) > 1 || c.y.fraction(y1) < 0 {
-			continue
-		}
-		low, high := c.within(c.x.clamped(x0), c.y.clamped(y0)), c.within(c.x.clamped(x1), c.y.clamped(y1))
-		if look := [2]cell{low.cell(2 * pixel), high.cell(2 * pixel)}; low.valid() && high.valid() && !seen[look] {
+		r, visible := c.box(box)
+		if look := [2]cell{point{r.x0, r.y0}.cell(2 * pixel), point{r.x1, r.y1}.cell(2 * pixel)}; visible && !seen[look] {
 			seen[look] = true
-			outlines = append(outlines, rect{low.x, low.y, max(high.x, low.x+pixel), max(high.y, low.y+pixel)}.outline())
+			outlines = append(outlines, rect{r.x0, r.y0, max(r.x1, r.x0+pixel), max(r.y1, r.y0+pixel)}.outline())
 		}
 	}
 	return spread(outlines, 5*maxStrokes)
@@ -120,6 +116,32 @@ func (b Boxes) draw(c *chart, color Color) {
 }
 
 func (b Boxes) swatch(pg *page, area rect, color Color) { areaSwatch(pg, area, color) }
+
+// Blocks are solid rectangles, such as the tasks of a schedule.
+type Blocks struct {
+	Label string
+	Color Color
+	Boxes []Box
+	Text  string // is written in each that has room for it
+}
+
+func (b Blocks) key() (string, Color) { return b.Label, b.Color }
+func (b Blocks) validate() error      { return nil }
+func (b Blocks) cover(e *extent)      { Boxes{Boxes: b.Boxes}.cover(e) }
+
+func (b Blocks) draw(c *chart, color Color) {
+	const parting = 0.5 // at each end, so that neighbours of one colour are told apart
+	width := c.measure(b.Text, smallSize)
+	for _, outline := range (Boxes{Boxes: b.Boxes}).outlines(c) {
+		r := rect{outline[0].x, outline[0].y, outline[2].x, outline[2].y}
+		r.x0, r.x1 = r.x0+parting, max(r.x1-parting, r.x0+parting+1)
+		if c.fill([]path{r.outline()}, color); width+gap <= r.width() && smallSize <= r.height() {
+			c.write(b.Text, r.centre(), textStyle{size: smallSize, align: centre, color: inkOn(color)})
+		}
+	}
+}
+
+func (b Blocks) swatch(pg *page, area rect, color Color) { Bars{}.swatch(pg, area, color) }
 
 // A Polygon is a shaded shape with an outline. Its last point joins its first.
 type Polygon struct {

@@ -1,11 +1,14 @@
 // Package display turns tables, formulas, cards and figures into what a
 // notebook shows and into files. It knows no solver.
 //
-// Every string given to it, except the LaTeX of a Formula, is plain text and
-// comes out as that text in each format.
+// Every string given to it, except the LaTeX of a Formula and what Maths returns, is plain
+// text and comes out as that text in each format.
 package display
 
-import "encoding/base64"
+import (
+	"context"
+	"encoding/base64"
+)
 
 // A Bundle is one thing to show, in each form that suits it. Text is always set.
 type Bundle struct {
@@ -13,6 +16,9 @@ type Bundle struct {
 
 	PNG           []byte
 	Width, Height int // at which to show PNG, in CSS pixels
+
+	// Narrow, if set, draws the same for a phone.
+	Narrow func(context.Context) (Bundle, error)
 }
 
 // Text returns a Bundle of plain text.

@@ -2,7 +2,7 @@ package display
 
 import (
 	"bytes"
-	"image/png"
+	"image"
 	"math"
 	"slices"
 
@@ -13,6 +13,8 @@ import (
 
 const (
 	pixelsPerInch = 96
+	// fullDensity is the number of device pixels to a CSS pixel that looks sharp on any screen.
+	fullDensity = 2
 	// pointsPerPixel converts CSS pixels to the printer's points that all three formats use.
 	pointsPerPixel = 72.0 / pixelsPerInch
 )
@@ -22,9 +24,22 @@ type canvas interface {
 	stroke(paths []path, p pen)
 	// fill paints one shape. A loop within another of opposite sense is a hole.
 	fill(loops []path, c Color)
-	// text starts on the baseline at the given point, and runs right or up.
-	text(s string, at point, size float64, upright bool)
+	text(l letters)
+}
+
+// A document is a canvas that ends as a file.
+type document interface {
+	canvas
 	encode() ([]byte, error)
+}
+
+// letters start on their baseline at a point, and run at an angle to the horizontal.
+type letters struct {
+	text        string
+	font        fontKind
+	at          point
+	size, angle float64
+	color       Color
 }
 
 type pen struct {
@@ -90,27 +105,35 @@ func (c vgCanvas) fill(loops []path, color Color) {
 	}
 }
 
-func (c vgCanvas) text(s string, at point, size float64, upright bool) {
+func (c vgCanvas) text(l letters) {
 	c.vg.Push()
 	defer c.vg.Pop()
-	c.vg.SetColor(inkColor.nrgba())
-	origin := at.vg()
-	if upright {
-		c.vg.Rotate(math.Pi / 2)
-		origin = vg.Point{X: origin.Y, Y: -origin.X}
+	c.vg.SetColor(l.color.nrgba())
+	origin := l.at
+	if l.angle != 0 {
+		c.vg.Rotate(l.angle)
+		sin, cos := math.Sincos(l.angle)
+		origin = point{origin.x*cos + origin.y*sin, origin.y*cos - origin.x*sin}
 	}
-	c.vg.FillString(c.face.sized(size), origin, s)
+	c.vg.FillString(c.face.sized(l.font, l.size), origin.vg(), l.text)
 }
 
 type pngCanvas struct {
 	vgCanvas
-	image *vgimg.Canvas
+	image   *vgimg.Canvas
+	density float64 // device pixels to a CSS pixel
 }
 
-func newPNG(width, height float64, t *typeface) canvas {
-	image := vgimg.NewWith(vgimg.UseWH(length(width), length(height)), vgimg.UseDPI(2*pixelsPerInch))
-	return pngCanvas{vgCanvas{image, t}, image}
+func newPNG(width, height float64, t *typeface) document {
+	return newRaster(width, height, fullDensity, t)
 }
+
+func newRaster(width, height, density float64, t *typeface) pngCanvas {
+	raster := vgimg.NewWith(vgimg.UseWH(length(width), length(height)), vgimg.UseDPI(int(density*pixelsPerInch)))
+	return pngCanvas{vgCanvas{raster, t}, raster, raster.DPI() / pixelsPerInch}
+}
+
+func (c pngCanvas) pixels() *image.RGBA { return c.image.Image().(*image.RGBA) }
 
 // stroke works in short pieces, because the rasteriser's time is quadratic in
 // the number of times that one path crosses a row of pixels.
@@ -133,25 +156,22 @@ func (c pngCanvas) stroke(paths []path, p pen) {
 }
 
 // text starts on a whole device pixel, which keeps the letters sharp.
-func (c pngCanvas) text(s string, at point, size float64, upright bool) {
-	c.vgCanvas.text(s, point{math.Round(2*at.x) / 2, math.Round(2*at.y) / 2}, size, upright)
+func (c pngCanvas) text(l letters) {
+	l.at = point{math.Round(c.density*l.at.x) / c.density, math.Round(c.density*l.at.y) / c.density}
+	c.vgCanvas.text(l)
 }
 
-func (c pngCanvas) encode() ([]byte, error) {
-	var out bytes.Buffer
-	err := png.Encode(&out, c.image.Image())
-	return out.Bytes(), err
-}
+func (c pngCanvas) encode() ([]byte, error) { return encodePNG(c.pixels()), nil }
 
 type svgCanvas struct {
 	vgCanvas
-	document *vgsvg.Canvas
+	file *vgsvg.Canvas
 }
 
-func newSVG(width, height float64, t *typeface) canvas {
+func newSVG(width, height float64, t *typeface) document {
 	t.fallback = true
-	document := vgsvg.New(length(width), length(height))
-	c := svgCanvas{vgCanvas{document, t}, document}
+	file := vgsvg.New(length(width), length(height))
+	c := svgCanvas{vgCanvas{file, t}, file}
 	c.fill([]path{rect{0, 0, width, height}.outline()}, white)
 	return c
 }
@@ -160,8 +180,11 @@ func newSVG(width, height float64, t *typeface) canvas {
 // fonts of the same metrics for machines that lack Liberation Sans.
 func (c svgCanvas) encode() ([]byte, error) {
 	var out bytes.Buffer
-	_, err := c.document.WriteTo(&out)
+	_, err := c.file.WriteTo(&out)
 	svg := bytes.Replace(out.Bytes(), []byte("<svg "), []byte(`<svg stroke-linejoin="round" xml:space="preserve" `), 1)
-	const family = `style="font-family:Liberation Sans`
-	return bytes.ReplaceAll(svg, []byte(family), []byte(family+",Arial,Helvetica,sans-serif")), err
+	for _, name := range []string{"Liberation Sans", "DejaVu Sans"} {
+		family := `style="font-family:` + name
+		svg = bytes.ReplaceAll(svg, []byte(family), []byte(family+",Arial,Helvetica,sans-serif"))
+	}
+	return svg, err
 }

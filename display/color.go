@@ -3,6 +3,11 @@ package display
 import (
 	"image/color"
 	"math"
+	"strconv"
+	"strings"
+
+	"golang.org/x/image/colornames"
+	"gonum.org/v1/plot/palette/moreland"
 )
 
 // A Color is written 0xAARRGGBB. In a layer, zero takes the next of the palette.
@@ -68,3 +73,44 @@ func gradient(step int) Color {
 
 // tint is the scale of contour bands: pale, so that what is drawn on it stands out.
 func tint(t float64) Color { return blend(t, 0xff7fa9d1, 0xffc3d9ec, 0xfffafcfe) }
+
+// diverging runs from blue through pale grey to red (Moreland).
+func diverging(step int) Color {
+	scale := moreland.SmoothBlueRed()
+	scale.SetMax(gradientSteps - 1)
+	shade, _ := scale.At(float64(step)) // it fails only outside its range
+	c := color.NRGBAModel.Convert(shade).(color.NRGBA)
+	return Color(c.A)<<alphaShift | Color(c.R)<<16 | Color(c.G)<<8 | Color(c.B)
+}
+
+// inkOn returns the colour of text that can be read on a background.
+func inkOn(background Color) Color {
+	const dark = 140 // of 255
+	if color.GrayModel.Convert(background.nrgba()).(color.Gray).Y < dark {
+		return white
+	}
+	return inkColor
+}
+
+// namedColors are the palette's, by their plain names.
+var namedColors = map[string]Color{
+	"blue": Blue, "orange": Orange, "green": Green, "red": Red, "purple": Purple,
+	"sky": Sky, "yellow": Yellow, "black": Black, "grey": Grey, "gray": Grey,
+}
+
+// ParseColor reads "#rrggbb", "#rgb", a name of the palette, or any other name that CSS has.
+func ParseColor(text string) (Color, bool) {
+	name := strings.ToLower(text)
+	if c, ok := namedColors[name]; ok {
+		return c, true
+	}
+	if c, ok := colornames.Map[name]; ok {
+		return Black | Color(c.R)<<16 | Color(c.G)<<8 | Color(c.B), true
+	}
+	digits, isHex := strings.CutPrefix(name, "#")
+	if len(digits) == len("rgb") {
+		digits = string([]byte{digits[0], digits[0], digits[1], digits[1], digits[2], digits[2]})
+	}
+	rgb, err := strconv.ParseUint(digits, 16, alphaShift)
+	return Black | Color(rgb), isHex && err == nil && len(digits) == len("rrggbb")
+}

@@ -7,7 +7,7 @@ import (
 )
 
 // CSV returns the whole table with commas between the fields. Numbers read
-// back exactly and a missing one is empty. Text that a spreadsheet would run
+// back exactly, unless Digits is set, and a missing one is empty. Text that a spreadsheet would run
 // as a formula gets an apostrophe in front.
 func (t Table) CSV() string { return t.delimited(',') }
 
@@ -20,10 +20,16 @@ func (t Table) delimited(delimiter rune) string {
 		record[j] = defuse(c.Name)
 	}
 	w.Write(record)
+	var rounded sheet
+	if t.Digits > 0 {
+		rounded = t.sheet()
+	}
 	for i := range t.Rows() {
 		empty := true
 		for j, c := range t.Columns {
-			record[j] = c.field(i)
+			if record[j] = c.field(i); t.Digits > 0 && c.Text == nil && record[j] != "" {
+				record[j] = rounded.columns[j].cells[i]
+			}
 			empty = empty && record[j] == ""
 		}
 		for j, c := range t.Columns {

@@ -2,6 +2,7 @@ package display
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -33,6 +34,9 @@ type Panel struct {
 	Equal  bool // a unit is as long on X as on Y
 	Bare   bool // no frame, ticks or axis labels
 	Layers []Layer
+
+	// Scene, if set, gives the layers at a time t of an animation, which runs from 0 to 1.
+	Scene func(t float64) Scene
 }
 
 // An Axis says how one coordinate is shown.
@@ -42,31 +46,9 @@ type Axis struct {
 	Integer  bool     // ticks only at whole numbers
 	Min, Max float64  // taken from the data unless Min < Max
 	Names    []string // labels for the positions 1, 2, ...
-}
+	Reversed bool     // values grow downwards, or to the left
 
-// FigureOptions are a user's changes to a figure. Zero values change nothing.
-type FigureOptions struct {
-	Title, XLabel, YLabel string
-	LogX, LogY            *bool
-	Width, Height         int
-}
-
-// With returns the figure with the options applied to every panel.
-func (f Figure) With(o FigureOptions) Figure {
-	f.Title = cmp.Or(o.Title, f.Title)
-	f.Width, f.Height = cmp.Or(o.Width, f.Width), cmp.Or(o.Height, f.Height)
-	f.Panels = slices.Clone(f.Panels)
-	for i := range f.Panels {
-		p := &f.Panels[i]
-		p.X.Label, p.Y.Label = cmp.Or(o.XLabel, p.X.Label), cmp.Or(o.YLabel, p.Y.Label)
-		if o.LogX != nil {
-			p.X.Log = *o.LogX
-		}
-		if o.LogY != nil {
-			p.Y.Log = *o.LogY
-		}
-	}
-	return f
+	chosenLabel, chosenLimits bool // by the user, so that they prevail in an overlay
 }
 
 // Bundle returns the figure for a notebook: a PNG and a line that describes it.
@@ -76,7 +58,8 @@ func (f Figure) Bundle() (Bundle, error) {
 		return Bundle{}, err
 	}
 	width, height := f.size()
-	return Bundle{Text: f.String(), PNG: data, Width: width, Height: height}, nil
+	narrow := func(context.Context) (Bundle, error) { return f.Narrow().Bundle() }
+	return Bundle{Text: f.String(), PNG: data, Width: width, Height: height, Narrow: narrow}, nil
 }
 
 // String describes the figure in a line.
@@ -90,7 +73,7 @@ func (f Figure) String() string {
 		}
 	}
 	if about := cmp.Or(f.Title, strings.Join(parts, "; ")); about != "" {
-		return "figure: " + oneLine(shorten(about, longestMention))
+		return "figure: " + oneLine(shorten(unmarked(about), longestMention))
 	}
 	return "figure"
 }
@@ -104,7 +87,7 @@ func (f Figure) SVG() ([]byte, error) { return f.render(newSVG) }
 // PDF draws the figure as one page of its own size, with the font embedded.
 func (f Figure) PDF() ([]byte, error) { return f.render(newPDF) }
 
-func (f Figure) render(open func(width, height float64, t *typeface) canvas) ([]byte, error) {
+func (f Figure) render(open func(width, height float64, t *typeface) document) ([]byte, error) {
 	if err := f.validate(); err != nil {
 		return nil, err
 	}
@@ -155,7 +138,7 @@ func (f Figure) size() (width, height int) {
 	rows, columns := f.grid()
 	width, height = min(cellWidth*columns, widestFigure), min(cellHeight*rows, maxFigureSize)
 	switch {
-	case len(f.Panels) == 1 && f.Panels[0].Equal:
+	case len(f.Panels) == 1 && (f.Panels[0].Equal || slices.ContainsFunc(f.Panels[0].Layers, is[Surface])):
 		width, height = squareWidth, squareHeight
 	case len(f.Panels) == 1:
 		width, height = plainWidth, plainHeight
@@ -164,14 +147,17 @@ func (f Figure) size() (width, height int) {
 	case rows == 1:
 		height = rowHeight
 	}
+	for _, p := range f.Panels {
+		named := usualMargins.top + usualMargins.bottom + lineHeight*float64(min(len(p.Y.Names), mostNamedRows)+1)
+		height = max(height, min(rows*int(named), maxFigureSize))
+	}
 	return cmp.Or(f.Width, width), cmp.Or(f.Height, height)
 }
 
 func (f Figure) draw(pg *page, area rect) {
 	area = area.inset(margins{6, 6, 6, 6})
+	heading := point{area.centre().x, area.y1 - titleSize/2 - 2}
 	if f.Title != "" {
-		style := textStyle{size: titleSize, align: centre}
-		pg.write(pg.fit(f.Title, titleSize, area.width()), point{area.centre().x, area.y1 - titleSize/2 - 2}, style)
 		area.y1 -= titleSize + 10
 	}
 	rows, columns := f.grid()
@@ -184,12 +170,13 @@ func (f Figure) draw(pg *page, area rect) {
 	}
 	align(charts, rows, columns)
 	align(charts, rows, columns) // the ticks, and so the margins, depend on the frame
-	for _, c := range charts {
-		if c.Equal {
-			c.equalise()
+	// What changes in an animation comes last, so that its frames have much to share.
+	for _, stage := range []func(*chart){(*chart).settle, (*chart).drawGuides, (*chart).drawData, (*chart).drawTitle} {
+		for _, c := range charts {
+			stage(c)
 		}
-		c.draw()
 	}
+	pg.write(pg.fit(f.Title, titleSize, area.width()), heading, textStyle{size: titleSize, align: centre})
 }
 
 // align gives the charts of a row the same top and bottom, and those of a

@@ -220,10 +220,6 @@ func TestFigureTextStaysText(t *testing.T) {
 	if texts := svgTexts(t, f); !slices.Contains(texts, text) {
 		t.Errorf("the texts are %q", texts)
 	}
-	face, _ := newTypeface()
-	if got, want := face.spans("x⁻¹∈ℝ最"), []span{{"x", 0}, {"−1", 1}, {"inR[U+6700]", 0}}; !slices.Equal(got, want) {
-		t.Errorf("got %v", got)
-	}
 }
 
 func TestFiguresThatAreRefused(t *testing.T) {

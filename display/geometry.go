@@ -37,6 +37,8 @@ func (r rect) contains(p point) bool {
 	return r.x0-slack <= p.x && p.x <= r.x1+slack && r.y0-slack <= p.y && p.y <= r.y1+slack
 }
 
+func (r rect) overlaps(s rect) bool { return r.x0 < s.x1 && s.x0 < r.x1 && r.y0 < s.y1 && s.y0 < r.y1 }
+
 type margins struct{ left, right, top, bottom float64 }
 
 func (m margins) max(n margins) margins {

@@ -3,6 +3,7 @@ package display
 import (
 	"fmt"
 	"math"
+	"slices"
 )
 
 // A Grid holds the values of a function of two variables: Z[j*len(X)+i] is
@@ -38,6 +39,33 @@ func (g Grid) cover(e *extent) {
 	e.x.add(g.X...)
 	e.y.add(g.Y...)
 	e.x.tight, e.y.tight = true, true
+}
+
+func (g Grid) equal(h Grid) bool {
+	same := func(a, b float64) bool { return a == b || math.IsNaN(a) && math.IsNaN(b) }
+	return slices.Equal(g.X, h.X) && slices.Equal(g.Y, h.Y) && slices.EqualFunc(g.Z, h.Z, same)
+}
+
+// sortedValues returns the finite values, from the least.
+func (g Grid) sortedValues() []float64 {
+	values := slices.DeleteFunc(slices.Clone(g.Z), func(z float64) bool { return !isFinite(z) })
+	slices.Sort(values)
+	return values
+}
+
+// interpolate returns the bilinear value at a point, or NaN outside the grid.
+func (g Grid) interpolate(x, y float64) float64 {
+	find := func(along []float64, v float64) (i int, share float64) {
+		i, _ = slices.BinarySearch(along, v)
+		i = min(max(i-1, 0), len(along)-2)
+		return i, (v - along[i]) / (along[i+1] - along[i])
+	}
+	i, s := find(g.X, x)
+	j, t := find(g.Y, y)
+	if !onFloor(s, t) {
+		return math.NaN()
+	}
+	return (1-t)*((1-s)*g.value(node{i, j})+s*g.value(node{i + 1, j})) + t*((1-s)*g.value(node{i, j + 1})+s*g.value(node{i + 1, j + 1}))
 }
 
 // A node is a point of a grid, or of a ring of points without values round it.

@@ -39,7 +39,7 @@ func entries(layers []Layer) []entry {
 	position := map[string]int{}
 	for i, layer := range layers {
 		label, _ := layer.key()
-		if _, isContours := layer.(Contours); label == "" || isContours {
+		if label == "" || isBackdrop(layer) {
 			continue
 		}
 		if _, ok := position[label]; !ok {
@@ -92,10 +92,10 @@ const (
 	barThickness = 11.0
 )
 
-func gradientBar(s scale) colorBar {
+func gradientBar(s scale, ramp func(step int) Color) colorBar {
 	var bar colorBar
 	for step := range gradientSteps {
-		bar.colors = append(bar.colors, gradient(step))
+		bar.colors = append(bar.colors, ramp(step))
 	}
 	bar.ticks, bar.title = s.ticks(5)
 	return bar
@@ -124,5 +124,5 @@ func (b colorBar) draw(pg *page, left, bottom, top float64) {
 	}
 	pg.stroke(lines, axisPen)
 	at := point{left + b.width(pg) - lineHeight/2, area.centre().y}
-	pg.write(pg.fit(b.title, labelSize, area.height()), at, textStyle{size: labelSize, align: centre, upright: true})
+	pg.write(pg.fit(b.title, labelSize, area.height()), at, textStyle{size: labelSize, align: centre, angle: upright})
 }

@@ -7,7 +7,7 @@ import (
 )
 
 // A Layer is one set of marks in a Panel: Line, Segments, Rule, Points, Labels,
-// Bars, Boxes, Polygon, Contours or Region.
+// Bars, Boxes, Blocks, Polygon, Contours, Region, Heat or Surface.
 //
 // A layer with a Label appears in the legend, and layers with equal labels
 // share an entry. NaN and infinite coordinates break a line and drop a point.
@@ -50,13 +50,16 @@ func (l Line) pen(color Color) pen {
 }
 
 func (l Line) draw(c *chart, color Color) {
+	dots := Points{X: l.X, Y: l.Y, Along: l.Along, Marker: l.Marker}
+	if c.relief != nil {
+		l = drape(l)
+	}
 	line := c.trace(l.X, l.Y)
 	if l.Along == nil {
 		l.drawPiece(c, line, color)
 	} else {
 		l.drawShaded(c, line)
 	}
-	dots := Points{X: l.X, Y: l.Y, Along: l.Along, Marker: l.Marker}
 	if l.Marker == 0 {
 		dots = l.loners(line)
 	}

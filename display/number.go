@@ -2,6 +2,7 @@ package display
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -37,11 +38,37 @@ func Rounded(x float64, digits int) string {
 	if size := math.Abs(x); size < mostPlain && size >= math.Pow10(digits) {
 		return Number(math.Round(x))
 	}
-	rounded, err := strconv.ParseFloat(strconv.FormatFloat(x, 'e', max(digits, 1)-1, 64), 64)
+	return Number(significant(x, max(digits, 1)))
+}
+
+// significant returns the number of so many significant digits that is nearest to x.
+func significant(x float64, digits int) float64 {
+	rounded, err := strconv.ParseFloat(strconv.FormatFloat(x, 'e', digits-1, 64), 64)
 	if err != nil { // rounding up passed the largest float
-		return Number(x)
+		return x
 	}
-	return Number(rounded)
+	return rounded
+}
+
+// digitsText formats a column with just so many significant digits, zeros included. One of whole numbers stays exact.
+func digitsText(numbers []float64, digits int) []string {
+	cells := columnText(numbers)
+	whole := !slices.ContainsFunc(numbers, func(x float64) bool { return isFinite(x) && (x != math.Trunc(x) || math.Abs(x) >= mostPlain) })
+	for i, x := range numbers {
+		if !isFinite(x) {
+			continue
+		}
+		mantissa, exponent, _ := strings.Cut(strconv.FormatFloat(x, 'e', digits-1, 64), "e")
+		switch power, _ := strconv.Atoi(exponent); {
+		case whole || x == 0:
+			cells[i] = Number(x)
+		case power >= digits || math.Abs(x) < leastPlain:
+			cells[i] = mantissa + "e" + strconv.Itoa(power)
+		default:
+			cells[i] = strconv.FormatFloat(significant(x, digits), 'f', digits-1-power, 64)
+		}
+	}
+	return cells
 }
 
 // isNumber reports whether s is a number as Number writes them.

@@ -2,21 +2,22 @@ package display
 
 import (
 	"bytes"
+	"fmt"
 	"math"
 	"time"
 
-	"codeberg.org/go-fonts/liberation/liberationsansregular"
 	"codeberg.org/go-pdf/fpdf"
 )
 
 // pdfCanvas uses the library under gonum/plot's vgpdf directly, because vgpdf
 // writes text in Windows-1252, which has no Greek and no minus sign.
 type pdfCanvas struct {
-	doc    *fpdf.Fpdf
-	height float64
+	doc      *fpdf.Fpdf
+	height   float64
+	embedded map[fontKind]bool
 }
 
-func newPDF(width, height float64, _ *typeface) canvas {
+func newPDF(width, height float64, _ *typeface) document {
 	doc := fpdf.NewCustom(&fpdf.InitType{
 		UnitStr: "pt",
 		Size:    fpdf.SizeType{Wd: width * pointsPerPixel, Ht: height * pointsPerPixel},
@@ -25,11 +26,9 @@ func newPDF(width, height float64, _ *typeface) canvas {
 	doc.SetCreationDate(time.Unix(0, 0).UTC())
 	doc.SetModificationDate(time.Unix(0, 0).UTC())
 	doc.SetCatalogSort(true)
-	doc.AddUTF8FontFromBytes("sans", "", bytes.Clone(liberationsansregular.TTF)) // fpdf writes into the slice
 	doc.AddPage()
-	doc.SetFont("sans", "", labelSize)
 	doc.SetLineJoinStyle("round")
-	return pdfCanvas{doc, height}
+	return pdfCanvas{doc, height, map[fontKind]bool{}}
 }
 
 // place converts to fpdf's coordinates, which run down from the top.
@@ -77,17 +76,22 @@ func (c pdfCanvas) fill(loops []path, color Color) {
 	c.paint(loops, "F")
 }
 
-func (c pdfCanvas) text(s string, at point, size float64, upright bool) {
-	const rightAngle = 90
-	c.setColor(inkColor)
-	c.doc.SetFontSize(size * pointsPerPixel)
-	x, y := c.place(at)
-	if upright {
+func (c pdfCanvas) text(l letters) {
+	const halfTurn = 180 // degrees
+	family := fmt.Sprint("sans", l.font)
+	if !c.embedded[l.font] {
+		c.embedded[l.font] = true
+		c.doc.AddUTF8FontFromBytes(family, "", bytes.Clone(fontFiles[l.font])) // fpdf writes into the slice
+	}
+	c.setColor(l.color)
+	c.doc.SetFont(family, "", l.size*pointsPerPixel)
+	x, y := c.place(l.at)
+	if l.angle != 0 {
 		c.doc.TransformBegin()
 		defer c.doc.TransformEnd()
-		c.doc.TransformRotate(rightAngle, x, y)
+		c.doc.TransformRotate(halfTurn*l.angle/math.Pi, x, y)
 	}
-	c.doc.Text(x, y, s)
+	c.doc.Text(x, y, l.text)
 }
 
 func (c pdfCanvas) encode() ([]byte, error) {

@@ -1,7 +1,6 @@
 package display
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -136,16 +135,21 @@ func (p Points) swatch(pg *page, area rect, color Color) {
 	p.Marker.draw(pg, []point{area.centre()}, min(max(p.size(), 6), 14), color)
 }
 
-// Labels are short texts beside points. One that would overlap another is left out.
+// Labels are short texts beside points. Each faces away from the middle of
+// the points if it can, and one that would overlap another wherever it stood is left out.
 type Labels struct {
 	X, Y []float64
 	Text []string
 }
 
 func (l Labels) key() (string, Color) { return "", inkColor }
-func (l Labels) cover(e *extent)      { e.addPoints(l.X, l.Y, nil) }
 
 func (l Labels) swatch(*page, rect, Color) {}
+
+func (l Labels) cover(e *extent) {
+	e.addPoints(l.X, l.Y, nil)
+	e.x.lettered, e.y.lettered = true, true
+}
 
 func (l Labels) validate() error {
 	if len(l.Text) != len(l.X) {
@@ -155,23 +159,33 @@ func (l Labels) validate() error {
 }
 
 func (l Labels) draw(c *chart, _ Color) {
-	const most, offset = 500, 5.0
+	const most = 500
+	places := c.trace(l.X, l.Y)[:min(len(l.X), most)]
+	var middle point
+	visible := slices.DeleteFunc(slices.Clone(places), func(p point) bool { return !c.frame.contains(p) })
+	for _, p := range visible {
+		middle = middle.plus(p.x/float64(len(visible)), p.y/float64(len(visible)))
+	}
 	var taken []rect
-	for i, at := range c.trace(l.X, l.Y)[:min(len(l.X), most)] {
+	for i, at := range places {
 		text := c.fit(l.Text[i], smallSize, c.frame.width()/2)
-		width := cmp.Or(c.measure(text, smallSize), 1)
-		corner := at.plus(offset, offset/2)
-		if corner.x+width > c.frame.x1 {
-			corner.x = at.x - offset - width
-		}
-		if corner.y+smallSize > c.frame.y1 {
-			corner.y = at.y - offset/2 - smallSize
-		}
-		area := rect{corner.x, corner.y, corner.x + width, corner.y + smallSize}
-		overlaps := func(r rect) bool { return r.x0 < area.x1 && area.x0 < r.x1 && r.y0 < area.y1 && area.y0 < r.y1 }
-		if c.frame.contains(at) && !slices.ContainsFunc(taken, overlaps) {
-			taken = append(taken, area)
-			c.write(text, corner.plus(0, smallSize/2), textStyle{size: smallSize, align: flushLeft})
+		for _, area := range beside(at, middle, c.measure(text, smallSize)) {
+			inside := c.frame.contains(at) && c.frame.contains(point{area.x0, area.y0}) && c.frame.contains(point{area.x1, area.y1})
+			if inside && !slices.ContainsFunc(taken, area.overlaps) {
+				taken = append(taken, area)
+				c.write(text, area.centre(), textStyle{size: smallSize, align: centre})
+				break
+			}
 		}
 	}
+}
+
+// beside returns the places for a text of some width round a point, those furthest from middle first.
+func beside(at, middle point, width float64) (areas []rect) {
+	const offset = 5.0
+	dx, dy := math.Copysign(width/2+offset, at.x-middle.x), math.Copysign((smallSize+offset)/2, at.y-middle.y)
+	for _, p := range []point{at.plus(dx, dy), at.plus(dx, -dy), at.plus(-dx, dy), at.plus(-dx, -dy)} {
+		areas = append(areas, rect{p.x - width/2, p.y - smallSize/2, p.x + width/2, p.y + smallSize/2})
+	}
+	return areas
 }

@@ -25,6 +25,7 @@ type reach struct {
 	log      bool
 	min, max float64
 	tight    bool // a layer fills the range, so no room is added round it
+	lettered bool // texts stand beside the points, and need more room
 	grounded bool // bars stand on zero, so no room is added below that
 }
 
@@ -38,6 +39,11 @@ func (r *reach) add(values ...float64) {
 			r.min, r.max = min(r.min, v), max(r.max, v)
 		}
 	}
+}
+
+func (r *reach) include(other reach) {
+	r.add(other.min, other.max)
+	r.tight, r.lettered, r.grounded = r.tight || other.tight, r.lettered || other.lettered, r.grounded || other.grounded
 }
 
 func (r *reach) empty() bool { return r.min > r.max }
@@ -63,6 +69,9 @@ func newScale(a Axis, data reach) scale {
 	switch size := max(math.Abs(s.lo), math.Abs(s.hi)); {
 	case s.halfSpan() > max(lastBit*size, tiniestRange) && (!a.Log || s.halfSpan() > leastDecades):
 		if !data.tight {
+			s.widen(axisRoom * s.halfSpan())
+		}
+		if !data.tight && data.lettered {
 			s.widen(axisRoom * s.halfSpan())
 		}
 		if data.grounded && data.min == 0 {
@@ -99,16 +108,34 @@ func (s scale) fraction(v float64) float64 {
 	if v = s.transform(v); !isFinite(v) {
 		return math.NaN()
 	}
-	return min(max((v/2-s.lo/2)/s.halfSpan(), -farAway), farAway)
+	return s.directed(min(max((v/2-s.lo/2)/s.halfSpan(), -farAway), farAway))
+}
+
+// directed turns a share of the range into a place along the axis, and back.
+func (s scale) directed(share float64) float64 {
+	if s.Reversed {
+		return 1 - share
+	}
+	return share
+}
+
+// value is the inverse of fraction.
+func (s scale) value(fraction float64) float64 {
+	t := s.directed(fraction)
+	v := (1-t)*s.lo + t*s.hi
+	if s.Log {
+		return math.Pow(10, v)
+	}
+	return v
 }
 
 // clamped is fraction, with what lies beyond an end, or at infinity, moved to that end.
 func (s scale) clamped(v float64) float64 {
 	switch {
 	case math.IsInf(v, 1):
-		return 1
+		return s.directed(1)
 	case math.IsInf(v, -1), s.Log && v <= 0:
-		return 0
+		return s.directed(0)
 	}
 	return min(max(s.fraction(v), 0), 1)
 }
@@ -135,7 +162,7 @@ func (s scale) ticks(count int) (ticks []tick, title string) {
 	}
 	offset := commonOffset(lo, hi)
 	for _, v := range roundValues(lo-offset, hi-offset, count, s.Integer) {
-		at := (v/2 - (lo-offset)/2) / s.halfSpan()
+		at := s.directed((v/2 - (lo-offset)/2) / s.halfSpan())
 		if s.Log {
 			at = s.fraction(v + offset)
 		}
@@ -169,7 +196,7 @@ func (s scale) logTicks(count int) []tick {
 	var ticks []tick
 	for power := int(math.Floor(s.lo)); power <= int(math.Ceil(s.hi)); power++ {
 		for digit := 1; digit <= 9; digit++ {
-			t := tick{at: (float64(power) + math.Log10(float64(digit)) - s.lo) / (s.hi - s.lo)}
+			t := tick{at: s.directed((float64(power) + math.Log10(float64(digit)) - s.lo) / (s.hi - s.lo))}
 			labelled := digit == 1 && power%stride == 0 || (digit == 2 || digit == 5) && (decades < 2 || 3*decades <= float64(count))
 			switch {
 			case t.at < -tickSlack || t.at > 1+tickSlack || !labelled && decades > 8:

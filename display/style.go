@@ -10,6 +10,9 @@ const (
 	rowHeight                 = 360      // panels side by side
 	stackedHeight             = 250      // each of some panels above one another
 	widestFigure              = 1020     // what a notebook shows without scrolling
+	narrowWidth, narrowHeight = 340, 270 // each panel on a phone
+	// A panel grows to show up to so many names on its vertical axis.
+	mostNamedRows = 60
 )
 
 // Distances round the frame of a chart.
@@ -53,6 +56,8 @@ const (
 const (
 	// areaOpacity lets the grid and other layers show through a shaded area.
 	areaOpacity = 0.28
+	// veilColor greys out what lies outside a set, and lets a little of it show.
+	veilColor Color = 0xd0d9d9d9
 	// barShare is how much of the distance between neighbours a bar fills.
 	barShare = 0.8
 	// axisRoom is added at each end of an axis, as a share of half its range.

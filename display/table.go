@@ -16,6 +16,7 @@ const (
 // A Table is a list of columns of equal length.
 type Table struct {
 	Columns []Column
+	Digits  int // the significant digits of numbers in a file; 0 chooses
 }
 
 // A Column holds either numbers or text.
@@ -73,9 +74,12 @@ func (t Table) sheet() sheet {
 	s := sheet{rows: t.Rows()}
 	for _, c := range t.Columns {
 		column := sheetColumn{name: c.Name, cells: make([]string, s.rows), numeric: true}
-		if c.Text == nil {
+		switch {
+		case c.Text == nil && t.Digits > 0:
+			copy(column.cells, digitsText(c.Numbers, t.Digits))
+		case c.Text == nil:
 			copy(column.cells, columnText(c.Numbers))
-		} else {
+		default:
 			copy(column.cells, c.Text)
 			column.numeric = !slices.ContainsFunc(c.Text, func(cell string) bool { return cell != "" && cell != "⋮" && !isNumber(cell) })
 		}

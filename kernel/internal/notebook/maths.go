@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/nadir-kernel/nadir/kernel/internal/notebook/mathml"
+	"github.com/nadir-kernel/nadir/display/mathml"
 )
 
 // A formula stands in the Markdown as its number between these private-use characters.

@@ -13,7 +13,7 @@ import (
 	"strings"
 
 	"github.com/nadir-kernel/nadir/kernel/internal/jupyter"
-	"github.com/nadir-kernel/nadir/kernel/internal/notebook/mathml"
+	"github.com/nadir-kernel/nadir/display/mathml"
 )
 
 //go:embed page.css
