@@ -21,6 +21,12 @@ func Arrange(rows [][]Figure) Figure {
 	for _, row := range panels {
 		whole.Panels = slices.Concat(whole.Panels, row, slices.Repeat([]Panel{{Bare: true}}, whole.Columns-len(row)))
 	}
+	// The name that the user gave to the axis at the foot of a column serves for those above it that have none.
+	for i, below := range slices.Backward(whole.Panels[min(whole.Columns, len(whole.Panels)):]) {
+		if above := &whole.Panels[i].X; below.X.chosenLabel && !above.chosenLabel && saysLittle(above.Label) {
+			above.Label, above.chosenLabel = "", true
+		}
+	}
 	return whole
 }
 

@@ -9,7 +9,7 @@ import (
 type FigureOptions struct {
 	Title, XLabel, YLabel string
 	LogX, LogY, Equal     *bool
-	XLimits, YLimits      [2]float64 // the lower and the upper end
+	XLimits, YLimits      [2]float64 // the lower and the upper end; an infinite one stays as it is
 	Width, Height         int
 }
 
@@ -20,7 +20,11 @@ func (f Figure) With(o FigureOptions) Figure {
 	f.Panels = slices.Clone(f.Panels)
 	for i := range f.Panels {
 		p := &f.Panels[i]
-		p.X, p.Y = p.X.with(o.XLabel, o.LogX, o.XLimits), p.Y.with(o.YLabel, o.LogY, o.YLimits)
+		p.X, p.Y = p.X.with(o.XLabel, o.LogX), p.Y.with(o.YLabel, o.LogY)
+		if o.XLimits != [2]float64{} || o.YLimits != [2]float64{} {
+			data := p.extent()
+			p.X, p.Y = p.X.limitedTo(o.XLimits, data.x), p.Y.limitedTo(o.YLimits, data.y)
+		}
 		if o.Equal != nil {
 			p.Equal = *o.Equal
 		}
@@ -28,12 +32,25 @@ func (f Figure) With(o FigureOptions) Figure {
 	return f
 }
 
-func (a Axis) with(label string, log *bool, limits [2]float64) Axis {
+func (a Axis) with(label string, log *bool) Axis {
 	if label != "" {
 		a.Label, a.chosenLabel = label, true
 	}
 	if log != nil {
 		a.Log = *log
+	}
+	return a
+}
+
+func (a Axis) limitedTo(limits [2]float64, data reach) Axis {
+	if limits == [2]float64{} {
+		return a
+	}
+	present := newScale(a, data)
+	for end, limit := range limits {
+		if !data.admits(limit) {
+			limits[end] = present.value(present.directed(float64(end)))
+		}
 	}
 	if limits[0] < limits[1] {
 		a.Min, a.Max, a.chosenLimits = limits[0], limits[1], true

@@ -142,7 +142,11 @@ func (s Style) restyle(layer Layer, label string, color Color, k int) Layer {
 	if x, y := pointsOf(layer); x != nil && s.Stroke != "" {
 		switch s.Stroke {
 		case AsPoints:
-			return Points{Label: label, Color: color, X: x, Y: y, Marker: Dot + Marker(k)%Cross}
+			points := Points{Label: label, Color: color, X: x, Y: y, Marker: Dot + Marker(k)%Cross}
+			if len(x) <= fewPoints {
+				points.Size = boldSize
+			}
+			return points
 		case AsBars:
 			return Bars{Label: label, Color: color, X: x, Y: y}
 		}

@@ -50,6 +50,7 @@ const (
 // Diameters of markers. Those of a crowd are smaller, so that they do not merge.
 const (
 	starSize, usualSize, crowdedSize, denseSize = 16, 6, 4.5, 3
+	boldSize, fewPoints                         = 8, 50 // points that the user asked for, which may stand on the dots of a line
 	crowdedPoints, densePoints                  = 200, 2000
 )
 

@@ -18,9 +18,9 @@ func (s Surface) swatch(*page, rect, Color) {}
 
 // The view of a surface, which stands in a box on a square of side 1.
 const (
-	elevation   = 32 * math.Pi / 180
-	azimuth     = 35 * math.Pi / 180
-	boxHeight   = 0.62
+	elevation   = 36 * math.Pi / 180
+	azimuth     = 25 * math.Pi / 180 // to either side of an axis
+	boxHeight   = 0.55
 	facets      = 60 // along a side
 	wallColor   = Color(0xfff6f6f6)
 	reliefRoomX = 62.0 // for the labels beside the box
@@ -36,18 +36,18 @@ type relief struct {
 	unit     float64 // pixels to a side
 }
 
-// newRelief turns the box so that the surface rises away from the viewer, and fits it into the chart's frame.
+// newRelief turns the box so that the surface hides the least of itself, and fits it into the chart's frame.
 func newRelief(c *chart, s Surface) *relief {
 	r, heights := &relief{Surface: s}, newReach(Axis{})
 	heights.add(s.withoutPoles()...)
 	heights.tight = true
 	r.z = newScale(Axis{Label: s.Label}, heights)
 	best := math.Inf(-1)
-	for quarter := range 4 {
+	for view := range 8 {
 		turned := *r
-		turned.sin, turned.cos = math.Sincos(azimuth + float64(quarter)*math.Pi/2)
-		if rise := turned.rise(c); rise > best {
-			best, r.sin, r.cos = rise, turned.sin, turned.cos
+		turned.sin, turned.cos = math.Sincos(float64(1-view%2*2)*azimuth + float64(view/2)*math.Pi/2)
+		if seen := turned.openness(c); seen > best+tickSlack {
+			best, r.sin, r.cos = seen, turned.sin, turned.cos
 		}
 	}
 	diagonal := math.Abs(r.sin) + math.Abs(r.cos)
@@ -70,11 +70,17 @@ func (s Surface) withoutPoles() []float64 {
 	return values
 }
 
-// rise measures how much higher the far side of the surface is than the near one.
-func (r *relief) rise(c *chart) (sum float64) {
-	for k, z := range r.Z {
-		if u, v := c.x.fraction(r.X[k%len(r.X)]), c.y.fraction(r.Y[k/len(r.X)]); isFinite(z) && onFloor(u, v) {
-			sum += r.depth(u, v) * r.z.clamped(z)
+// openness is lower the more of the surface faces away from the viewer, and a little higher if it rises towards the back.
+func (r *relief) openness(c *chart) (sum float64) {
+	const step, riseWeight = 1.0 / 24, 0.1
+	height := func(u, v float64) float64 { return r.z.clamped(r.interpolate(c.x.value(u), c.y.value(v))) }
+	for u := step; u < 1; u += step {
+		for v := step; v < 1; v += step {
+			w := height(u, v)
+			slope := boxHeight * (height(u+step*r.sin, v+step*r.cos) - w) / step
+			if facing := math.Sin(elevation) + slope*math.Cos(elevation); isFinite(facing) {
+				sum += min(facing, 0) + riseWeight*r.depth(u, v)*w
+			}
 		}
 	}
 	return sum
@@ -143,7 +149,8 @@ func (s Surface) draw(c *chart, _ Color) {
 
 // facet is tinted by the rank of its height among the sorted values, as contours are, and lit from above left.
 func (r *relief) facet(c *chart, i, j int, sorted []float64) (f facet, ok bool) {
-	const shadow = 0.3
+	const shadow, lowland, highland = 0.35, 0xff6f9fcf, 0xffeaf4fd
+	shade := Color(0xff1c4f86)
 	var w [4]float64
 	for k, corner := range [4]node{{i, j}, {i + 1, j}, {i + 1, j + 1}, {i, j + 1}} {
 		u, v := float64(corner.i)/facets, float64(corner.j)/facets
@@ -155,15 +162,15 @@ func (r *relief) facet(c *chart, i, j int, sorted []float64) (f facet, ok bool) 
 	u, v := (float64(i)+0.5)/facets, (float64(j)+0.5)/facets
 	x, y := c.x.value(u), c.y.value(v)
 	rank, _ := slices.BinarySearch(sorted, r.interpolate(x, y))
-	f.outline, f.depth, f.color = append(f.outline, f.outline[0]), r.depth(u, v), tint(float64(rank)/float64(len(sorted)))
+	f.outline, f.depth, f.color = append(f.outline, f.outline[0]), r.depth(u, v), blend(float64(rank)/float64(len(sorted)), lowland, highland)
 	for _, layer := range c.Layers {
 		if set, ok := layer.(Region); ok && set.Outside && !(set.interpolate(x, y) <= 0) {
-			f.color = veilColor.faded(1)
+			f.color, shade = veilColor.faded(1), inkColor
 		}
 	}
 	slopeU, slopeV := (w[1]+w[2]-w[0]-w[3])/2*facets*boxHeight, (w[2]+w[3]-w[0]-w[1])/2*facets*boxHeight
 	lit := (1 + (slopeU*r.cos-slopeV*r.sin)/2) / math.Sqrt(1+slopeU*slopeU+slopeV*slopeV)
-	f.color = blend(shadow*(1-lit), f.color, inkColor)
+	f.color = blend(shadow*(1-lit), f.color, shade)
 	return f, true
 }
 

@@ -104,7 +104,7 @@ func TestNothingIsLostInSilence(t *testing.T) {
 		end
 		row = sweep(polished, n = 1)[1]
 		assert row.seconds > row.before`)
-	failure(t, s.Execute(t.Context(), "cell", "plot(plot(x), plot(x^2))", discard{}), "Error")
+	failure(t, s.Execute(t.Context(), "cell", "plot(plot(x), 2)", discard{}), "Error")
 }
 
 func TestSettingsOutlastParameters(t *testing.T) {

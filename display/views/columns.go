@@ -12,6 +12,7 @@ import (
 // A dataset is one curve or group of points of a plotted table.
 type dataset struct {
 	label string
+	color display.Color
 	x, y  []float64
 }
 
@@ -86,7 +87,7 @@ func splitSeries(t display.Table, x []float64, ups []display.Column, by string) 
 	var all []dataset
 	if by == "" {
 		for _, up := range ups[:min(len(ups), maxSeries)] {
-			all = append(all, dataset{legendLabel(up.Name, len(ups)), x, up.Numbers})
+			all = append(all, dataset{label: legendLabel(up.Name, len(ups)), x: x, y: up.Numbers})
 		}
 		return all, nil
 	}
@@ -94,8 +95,8 @@ func splitSeries(t display.Table, x []float64, ups []display.Column, by string) 
 	if err != nil {
 		return nil, err
 	}
-	for _, name := range names {
-		all = append(all, dataset{label: name})
+	for g, color := range groupColors(by, names) {
+		all = append(all, dataset{label: names[g], color: color})
 	}
 	for i, group := range groups {
 		s := &all[group]
@@ -113,9 +114,9 @@ func numericLayers(all []dataset) []display.Layer {
 	var layers []display.Layer
 	for i, s := range all {
 		if scattered {
-			layers = append(layers, display.Points{Label: s.label, X: s.x, Y: s.y, Marker: seriesMarker(i)})
+			layers = append(layers, display.Points{Label: s.label, Color: s.color, X: s.x, Y: s.y, Marker: seriesMarker(i)})
 		} else {
-			layers = append(layers, seriesLine(i, s.label, s.x, s.y))
+			layers = append(layers, colored(seriesLine(i, s.label, s.x, s.y), s.color))
 		}
 	}
 	return layers
@@ -133,9 +134,9 @@ func categoryLayers(all []dataset) []display.Layer {
 			x[k] += groupOffset(i, len(all))
 		}
 		if single {
-			layers = append(layers, display.Bars{Label: s.label, X: x, Y: s.y, Width: filled * width})
+			layers = append(layers, display.Bars{Label: s.label, Color: s.color, X: x, Y: s.y, Width: filled * width})
 		} else {
-			layers = append(layers, display.Points{Label: s.label, X: x, Y: s.y, Marker: seriesMarker(i)})
+			layers = append(layers, display.Points{Label: s.label, Color: s.color, X: x, Y: s.y, Marker: seriesMarker(i)})
 		}
 	}
 	return layers

@@ -29,15 +29,24 @@ func PlotRuns(rs []*solvers.Result) (display.Figure, error) {
 	methods, places := methodsOf(rs)
 	panel := display.Panel{Y: display.Axis{Label: "best " + valueLabel(rs[0].Goal)}}
 	var times []float64
+	apart := len(methods) < len(rs) && len(rs) <= display.PaletteSize
+	colors := methodColors(methods)
+	if apart {
+		names := make([]string, len(rs))
+		for i, place := range places {
+			names[i] = methods[place]
+		}
+		colors = methodColors(names)
+	}
 	for i, r := range rs {
 		seconds, values, _ := history(r)
 		times = append(times, seconds...)
 		label, style := methods[places[i]], places[i]
-		if len(methods) < len(rs) && len(rs) <= display.PaletteSize {
+		if apart {
 			label, style = fmt.Sprintf("%d: %s", i+1, label), i
 		}
 		line := seriesLine(style, label, seconds, values)
-		line.Steps, line.Marker = true, 0
+		line.Color, line.Steps, line.Marker = colors[style], true, 0
 		last := len(seconds) - 1
 		end := display.Points{Label: label, Color: line.Color, X: seconds[last:], Y: values[last:], Marker: seriesMarker(style)}
 		panel.Layers = append(panel.Layers, line, end)
@@ -91,6 +100,7 @@ func timeToReach(r *solvers.Result, target float64) float64 {
 func sharePanel(x display.Axis, yLabel string, labels []string, samples [][]float64, over span) display.Panel {
 	const room = 0.03 // keeps a curve at 0 or 1 off the frame
 	panel := display.Panel{X: x, Y: display.Axis{Label: yLabel, Min: -room, Max: 1 + room}}
+	colors := methodColors(labels)
 	for i, sample := range samples {
 		at, share := []float64{over.lo}, []float64{0}
 		for k, v := range slices.Sorted(slices.Values(sample)) {
@@ -99,7 +109,7 @@ func sharePanel(x display.Axis, yLabel string, labels []string, samples [][]floa
 			}
 		}
 		line := seriesLine(i, labels[i], append(at, max(over.hi, at[len(at)-1])), append(share, share[len(share)-1]))
-		line.Steps, line.Marker, line.Dashed = true, 0, i%2 == 1 // curves often coincide
+		line.Color, line.Steps, line.Marker, line.Dashed = colors[i], true, 0, i%2 == 1 // curves often coincide
 		panel.Layers = append(panel.Layers, line)
 	}
 	return panel

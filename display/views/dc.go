@@ -105,16 +105,11 @@ func escapesOnRegion(ctx context.Context, r *solvers.Result, searches []series.L
 			chain.Path.Rows = append(chain.Path.Rows, r.Path.Rows[k])
 		}
 	}
-	panel, err := regionPanel(ctx, &chain)
-	if err != nil {
-		return display.Figure{}, err
-	}
-	place := func(x []float64) (float64, float64) { return x[0], x[1] }
-	if len(r.Problem.Vars) == 1 {
-		place = newLandscape(ctx, r.Problem).onCurve
-	}
-	x, y := placeAll(trailOf(r), place)
-	ends := display.Points{Label: "local searches", Color: display.Orange, X: x, Y: y, Size: 4}
-	panel.Layers = slices.Insert(panel.Layers, max(0, len(panel.Layers)-1), display.Layer(ends))
-	return figure(panel), nil
+	x, y := placeAll(trailOf(r).points, newLandscape(ctx, r.Problem).place)
+	panel, err := regionWith(ctx, &chain, func(t float64) display.Scene {
+		done := int(math.Ceil(t * float64(len(x))))
+		ends := display.Points{Label: "local searches", Color: display.Orange, X: x[:done], Y: y[:done], Size: 4}
+		return display.Scene{Layers: []display.Layer{ends}}
+	})
+	return figure(panel), err
 }

@@ -1,6 +1,7 @@
 package views
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -71,35 +72,61 @@ func boundsFigure(r *solvers.Result) display.Figure {
 	}})
 }
 
-// pathPanel draws the coordinates of the path step by step. A path that has
-// none is drawn column by column, and a result without a path as one step.
-func pathPanel(r *solvers.Result) display.Panel {
-	const mostLines = 60
-	path, names := r.Path, variableNames(r)
+// pathFigure draws the coordinates of the path step by step, and beside them the objective. A path
+// that has no coordinates is drawn column by column, and a result without a path as one step.
+func pathFigure(r *solvers.Result) display.Figure {
+	path, names := pathOf(r), variableNames(r)
 	if len(path.Rows) == 0 && len(r.X) > 0 && len(r.X) == len(names) {
 		path = solvers.Series{Columns: names, Rows: [][]float64{r.X}}
 	}
-	panel := display.Panel{X: countAxis("step"), Y: display.Axis{Label: "coordinate"}}
-	steps, columns := ordinals(len(path.Rows)), Table(path).Columns
-	var drawn []display.Column
-	for _, j := range coordinateColumns(path, names) {
-		drawn = append(drawn, columns[j])
-	}
-	if len(drawn) == 0 && len(columns) > 1 && increasing(columns[0].Numbers) {
-		panel.X, steps = display.Axis{Label: columns[0].Name}, columns[0].Numbers
-		panel.Y.Label, drawn = "value", columns[1:]
-	} else if len(drawn) == 0 {
-		panel.Y.Label, drawn = "value", columns
-	}
-	if len(drawn) > mostLines {
-		panel.Title, drawn = fmt.Sprintf("the first %d of %d coordinates", mostLines, len(drawn)), drawn[:mostLines]
-	}
-	for i, c := range drawn {
-		line := seriesLine(i, c.Name, steps, c.Numbers)
-		if len(drawn) > 2*display.PaletteSize {
-			line.Label, line.Dashed, line.Width = "", false, 1
+	steps, columns, places := ordinals(len(path.Rows)), Table(path).Columns, coordinateColumns(path, names)
+	panels := []display.Panel{{X: countAxis("step"), Y: display.Axis{Label: "value"}}}
+	switch {
+	case places != nil && len(steps) > 0:
+		var coordinates []display.Column
+		for _, j := range places {
+			coordinates = append(coordinates, columns[j])
 		}
-		panel.Layers = append(panel.Layers, line)
+		panels[0] = travelPanel(steps, coordinates, len(names))
+		own := columns[:places[0]]
+		if j := slices.IndexFunc(own, func(c display.Column) bool { return slices.Contains(objectiveColumns, c.Name) }); j >= 0 {
+			line := display.Line{Color: methodColors([]string{r.Method})[0], X: steps, Y: own[j].Numbers, Marker: markerFor(len(steps))}
+			panels = append(panels, display.Panel{X: panels[0].X, Y: display.Axis{Label: valueLabel(r.Goal)}, Layers: []display.Layer{line}})
+		}
+	case len(columns) > 1 && increasing(columns[0].Numbers):
+		panels[0].X, steps, columns = display.Axis{Label: columns[0].Name}, columns[0].Numbers, columns[1:]
+		fallthrough
+	default:
+		for i, c := range columns[:min(len(columns), maxSeries)] {
+			panels[0].Layers = append(panels[0].Layers, seriesLine(i, c.Name, steps, c.Numbers))
+		}
+	}
+	for i := range panels {
+		if len(steps) > 1 {
+			panels[i] = traced(panels[i], evenly)
+		}
+	}
+	return figure(panels...)
+}
+
+// objectiveColumns are the names that paths have for the objective.
+var objectiveColumns = []string{"value", "objective", "primal objective"}
+
+// travelPanel names the coordinates that move most, as far as the colours go, and draws the others faintly.
+func travelPanel(steps []float64, columns []display.Column, variables int) display.Panel {
+	panel := display.Panel{X: countAxis("step"), Y: display.Axis{Label: "coordinate"}}
+	if len(columns) < variables {
+		panel.Title = fmt.Sprintf("the first %d of %d variables", len(columns), variables)
+	}
+	if len(columns) > display.PaletteSize {
+		travel := func(c display.Column) float64 { return slices.Max(c.Numbers) - slices.Min(c.Numbers) }
+		columns = slices.SortedStableFunc(slices.Values(columns), func(a, b display.Column) int { return cmp.Compare(travel(b), travel(a)) })
+		for _, c := range columns[display.PaletteSize:] {
+			panel.Layers = append(panel.Layers, display.Line{Color: display.LightGrey, X: steps, Y: c.Numbers, Width: 1})
+		}
+	}
+	for i, c := range columns[:min(len(columns), display.PaletteSize)] {
+		panel.Layers = append(panel.Layers, seriesLine(i, c.Name, steps, c.Numbers))
 	}
 	return panel
 }
@@ -131,13 +158,12 @@ func variableNames(r *solvers.Result) []string {
 	return names
 }
 
-// pointPanel draws the best point as one bar for each variable.
+// pointPanel draws the best point as bars, by name.
 func pointPanel(r *solvers.Result) display.Panel {
-	const mostNames = 40
-	panel := display.Panel{X: countAxis("variable"), Y: display.Axis{Label: "value"}}
-	if len(r.X) <= mostNames {
-		panel.X.Names = variableNames(r)
-	}
-	panel.Layers = []display.Layer{display.Bars{X: ordinals(len(r.X)), Y: r.X}}
-	return panel
+	return namedBars(r.X, func(i int) string {
+		if r.Problem == nil || i >= len(r.Problem.Vars) {
+			return fmt.Sprint(i + 1)
+		}
+		return r.Problem.Vars[i].Symbol.Name()
+	}, 0)
 }

@@ -3,10 +3,12 @@ package views
 import (
 	"context"
 	"slices"
+	"strconv"
 
 	"github.com/nadir-kernel/nadir/display"
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/homotopy"
+	"github.com/nadir-kernel/nadir/solvers/series"
 )
 
 func homotopyPictures(r *solvers.Result) []Picture {
@@ -32,23 +34,40 @@ func deformationFigure(r *solvers.Result, d *homotopy.Deformation) display.Figur
 	panel.Color = display.Axis{Label: "share of the deformation still to come", Min: 0, Max: 1}
 	last := len(d.Outlines) - 1
 	ball, target := d.Outlines[0], d.Outlines[last]
-	panel.Layers = []display.Layer{
-		display.Polygon{Label: "ball", Color: display.Yellow, X: ball.X, Y: ball.Y},
-		display.Polygon{Label: "feasible set", Color: display.Sky, X: target.X, Y: target.Y},
-	}
-	for k, o := range d.Outlines {
-		line := display.Line{X: o.X, Y: o.Y, Along: slices.Repeat([]float64{1 - float64(k)/float64(last)}, len(o.X)), Width: onTheWay}
-		if k == 0 || k == last {
-			line.Width = atTheEnds
+	panel.Scene = func(share float64) display.Scene {
+		layers := []display.Layer{
+			display.Polygon{Label: "ball", Color: display.Yellow, X: ball.X, Y: ball.Y},
+			display.Polygon{Label: "feasible set", Color: display.Sky, X: target.X, Y: target.Y},
 		}
-		panel.Layers = append(panel.Layers, line)
+		rim := func(o homotopy.Outline, share, width float64) {
+			layers = append(layers, display.Line{X: o.X, Y: o.Y, Along: slices.Repeat([]float64{1 - share}, len(o.X)), Width: width})
+		}
+		rim(ball, 0, atTheEnds)
+		for k := 1; float64(k) < share*float64(last); k++ {
+			rim(d.Outlines[k], float64(k)/float64(last), onTheWay)
+		}
+		now := outlineAt(d, share)
+		rim(now, share, atTheEnds)
+		trail, start, end := optimumTrail(d, now.T)
+		if trail.Label, end.Label = "optimum on the way", "optimum"; r.Status != solvers.Optimal {
+			end.Label = "end of the path"
+		}
+		return display.Scene{Layers: append(layers, trail, start, end), Caption: "t = " + strconv.FormatFloat(now.T, 'f', 3, 64)}
 	}
-	trail, start, end := optimumTrail(d, 1)
-	if trail.Label, end.Label = "optimum on the way", "optimum"; r.Status != solvers.Optimal {
-		end.Label = "end of the path"
-	}
-	panel.Layers = append(panel.Layers, trail, start, end)
+	panel.Layers = panel.Scene(1).Layers
 	return display.Figure{Panels: []display.Panel{panel}, Width: width, Height: height}
+}
+
+// outlineAt returns the boundary after a share of the deformation, between the two nearest that were traced.
+func outlineAt(d *homotopy.Deformation, share float64) homotopy.Outline {
+	steps := share * float64(len(d.Outlines)-1)
+	k := min(int(steps), len(d.Outlines)-2)
+	a, b, s := d.Outlines[k], d.Outlines[k+1], steps-float64(k)
+	between := homotopy.Outline{T: (1-s)*a.T + s*b.T}
+	for i := range a.X {
+		between.X, between.Y = append(between.X, (1-s)*a.X[i]+s*b.X[i]), append(between.Y, (1-s)*a.Y[i]+s*b.Y[i])
+	}
+	return between
 }
 
 // stagesFigure shows a few of the sets side by side, each with the trail so far.
@@ -73,20 +92,25 @@ func stagesFigure(r *solvers.Result, d *homotopy.Deformation) display.Figure {
 func deformationPanel(r *solvers.Result, d *homotopy.Deformation) display.Panel {
 	const margin = 0.06
 	const nearby = 12 // times the extent of the ball and the trail
-	panel := display.Panel{Equal: true, X: display.Axis{Label: "towards the optimum"}, Y: display.Axis{Label: "across"}}
+	panel := display.Panel{X: display.Axis{Label: "towards the optimum"}, Y: display.Axis{Label: "across"}}
 	if d.Slice {
 		panel.Title = "A slice through the centre of the ball"
 	} else {
 		panel.X.Label, panel.Y.Label = r.Problem.Vars[0].Symbol.Name(), r.Problem.Vars[1].Symbol.Name()
 	}
 	x, y := slices.Concat(d.Outlines[0].X, d.X), slices.Concat(d.Outlines[0].Y, d.Y)
-	reach := nearby * max(slices.Max(x)-slices.Min(x), slices.Max(y)-slices.Min(y))
+	width, height := extentOf(x).width(), extentOf(y).width()
+	if panel.Equal = alike(extentOf(x), extentOf(y)) || d.Slice || !series.Ball.Read(r)[0].Rescaled; panel.Equal {
+		width, height = max(width, height), max(width, height)
+	}
 	for _, o := range d.Outlines {
-		if max(slices.Max(o.X)-slices.Min(o.X), slices.Max(o.Y)-slices.Min(o.Y)) < reach {
+		if extentOf(o.X).width() < nearby*width && extentOf(o.Y).width() < nearby*height {
 			x, y = append(x, o.X...), append(y, o.Y...)
 		}
 	}
-	frameSquare(&panel, x, y, margin)
+	if frameSquare(&panel, x, y, margin); !panel.Equal {
+		panel.X, panel.Y = axisOver(panel.X.Label, extentOf(x)), axisOver(panel.Y.Label, extentOf(y))
+	}
 	return panel
 }
 

@@ -21,7 +21,9 @@ func hypercomplexPictures(r *solvers.Result) []Picture {
 		return []Picture{circle}
 	}
 	const few = 4
-	tunnel := Picture{"tunnel", ready(func() display.Figure { return figure(tunnelPanel(r, steps, few), descentPanel(steps)) })}
+	tunnel := Picture{"tunnel", ready(func() display.Figure {
+		return figure(traced(tunnelPanel(r, steps, few), evenly), traced(descentPanel(steps), evenly))
+	})}
 	if len(r.Problem.Vars) <= few {
 		return []Picture{tunnel, circle}
 	}
@@ -57,7 +59,18 @@ func circlePanel(plane []series.ComplexVariable) display.Panel {
 		panel.Layers = append(panel.Layers, trail)
 	}
 	panel.Layers = append(panel.Layers, first, last)
-	return panel
+	levels := trails[plane[0].Variable].Along
+	return captioned(traced(panel, falling), func(t float64) string {
+		return "ε = " + display.Rounded(levels[int(t*float64(len(levels)-1))], 2)
+	})
+}
+
+// falling paces the variables, which are the lines that have a value of ε.
+func falling(l display.Line) []float64 {
+	if l.Along == nil {
+		return nil
+	}
+	return evenly(l)
 }
 
 // tunnelPanel draws the first variables' whole way through the complex plane.

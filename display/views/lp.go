@@ -1,6 +1,8 @@
 package views
 
 import (
+	"fmt"
+
 	"github.com/nadir-kernel/nadir/display"
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/series"
@@ -16,7 +18,7 @@ func lpPictures(r *solvers.Result) []Picture {
 	if hasRegion(r) {
 		pictures = generalPictures(r)[:1]
 	}
-	if len(r.Duals) > 0 && len(r.X) > 0 {
+	if r.Problem != nil && len(r.Duals) > 0 && len(r.X) > 0 {
 		pictures = append(pictures, Picture{"duals", ready(func() display.Figure { return figure(pointPanel(r), pricePanel(r)) })})
 	}
 	if pivots := series.SimplexPath.Read(r); len(pivots) > 0 {
@@ -27,10 +29,14 @@ func lpPictures(r *solvers.Result) []Picture {
 
 // pricePanel draws the dual value of each constraint.
 func pricePanel(r *solvers.Result) display.Panel {
-	return display.Panel{
-		X: countAxis("constraint"), Y: display.Axis{Label: "dual value"},
-		Layers: []display.Layer{display.Bars{Color: display.Orange, X: ordinals(len(r.Duals)), Y: r.Duals}},
-	}
+	panel := namedBars(r.Duals, func(k int) string {
+		if k < len(r.Problem.Constraints) && r.Problem.Constraints[k].Name != "" {
+			return r.Problem.Constraints[k].Name
+		}
+		return fmt.Sprint(k + 1)
+	}, display.Orange)
+	panel.X.Label, panel.Y.Label = "constraint", "dual value"
+	return panel
 }
 
 // pivotsFigure follows the objective and the infeasibility from vertex to vertex.

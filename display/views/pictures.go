@@ -47,9 +47,15 @@ func generalPictures(r *solvers.Result) []Picture {
 		})
 	}
 	add("bounds", len(r.Trace.Rows) > 2, ready(func() display.Figure { return boundsFigure(r) }))
-	add("path", len(r.Path.Rows) > 2, ready(func() display.Figure { return figure(pathPanel(r)) }))
+	add("path", len(pathOf(r).Rows) > 2, ready(func() display.Figure { return pathFigure(r) }))
 	if len(r.X) > 0 {
 		add("point", true, ready(func() display.Figure { return figure(pointPanel(r)) }))
+	}
+	if hasRegion(r) && len(r.Problem.Vars) == 2 && r.Problem.Objective != nil && r.Goal != solvers.Satisfy {
+		add("surface", false, func(ctx context.Context) (display.Figure, error) {
+			panel, err := regionPanel(ctx, r)
+			return figure(inRelief(panel)), err
+		})
 	}
 	return append(telling, dull...)
 }
@@ -76,8 +82,11 @@ func Plot(ctx context.Context, pictures []Picture, kind string) (display.Figure,
 		}
 	}
 	why := ""
-	if kind == "region" {
+	switch kind {
+	case "region":
 		why = " (it needs a problem in one or two variables)"
+	case "surface":
+		why = " (it needs an objective in two variables)"
 	}
 	return display.Figure{}, fmt.Errorf("this result has no picture %.40q%s; it has %s", kind, why, quoted(kinds))
 }

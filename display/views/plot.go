@@ -45,12 +45,62 @@ func PlotExprs(ctx context.Context, es []*expr.Expr, vars []solvers.Variable) (d
 	for i, e := range es {
 		curve, values := compileOne(vars, e).hearing(ctx).curve(x)
 		shown = span{min(shown.lo, values.lo), max(shown.hi, values.hi)}
-		panel.Layers = append(panel.Layers, seriesLine(i, legendLabel(label(i), len(es)), curve.X, curve.Y))
+		panel.Layers = append(panel.Layers, colored(seriesLine(i, legendLabel(label(i), len(es)), curve.X, curve.Y), 0))
 	}
 	if panel.Y = axisOver("value", shown); len(es) == 1 {
 		panel.Y.Label = label(0)
 	}
 	return figure(panel), ctx.Err()
+}
+
+// PlotSurfaces draws each expression in two variables as a surface.
+func PlotSurfaces(ctx context.Context, es []*expr.Expr, vars []solvers.Variable) (display.Figure, error) {
+	if len(vars) != 2 {
+		return display.Figure{}, fmt.Errorf("a surface needs an expression in two variables, and this one has %d", len(vars))
+	}
+	f, err := PlotExprs(ctx, es, vars)
+	for i, p := range f.Panels {
+		f.Panels[i] = inRelief(p)
+	}
+	return f, err
+}
+
+// PlotSet draws where all the constraints hold, over the domains of their one or two variables.
+func PlotSet(ctx context.Context, constraints []solvers.Constraint, vars []solvers.Variable) (display.Figure, error) {
+	if len(vars) != 1 && len(vars) != 2 {
+		return display.Figure{}, fmt.Errorf("only constraints in one or two variables can be plotted, and these have %d", len(vars))
+	}
+	if err := checkBounded(vars); err != nil {
+		return display.Figure{}, err
+	}
+	p := &solvers.Problem{Goal: solvers.Satisfy, Vars: vars, Constraints: constraints}
+	if p.Quantified() {
+		return display.Figure{}, errors.New("a constraint with sos or forall cannot be plotted")
+	}
+	l := newLandscape(ctx, p)
+	x := inDomain(span{vars[0].Lo, vars[0].Hi}, vars[0])
+	if len(vars) == 1 {
+		return figure(l.curvePanel(x, nil)), ctx.Err()
+	}
+	panel := l.contourPanel(x, inDomain(span{vars[1].Lo, vars[1].Hi}, vars[1]))
+	for i, layer := range panel.Layers {
+		if set, ok := layer.(display.Region); ok {
+			if set.Color = 0; len(constraints) == 1 {
+				set.Label = constraints[0].Cite()
+			}
+			panel.Layers[i] = set
+		}
+	}
+	return figure(panel), ctx.Err()
+}
+
+func checkBounded(vars []solvers.Variable) error {
+	for _, v := range vars {
+		if !finite(v.Lo) || !finite(v.Hi) || v.Lo >= v.Hi {
+			return fmt.Errorf("a plot needs a bounded range for %v; declare one, as in var %[1]v in [-1, 1]", v.Symbol)
+		}
+	}
+	return nil
 }
 
 func checkPlottable(es []*expr.Expr, vars []solvers.Variable) error {
@@ -63,10 +113,8 @@ func checkPlottable(es []*expr.Expr, vars []solvers.Variable) error {
 	case len(es) > maxSeries, len(vars) == 2 && len(es) > mostContours:
 		return fmt.Errorf("%d expressions are past the limit for one plot: %d in one variable, %d in two", len(es), maxSeries, mostContours)
 	}
-	for _, v := range vars {
-		if !finite(v.Lo) || !finite(v.Hi) || v.Lo >= v.Hi {
-			return fmt.Errorf("a plot needs a bounded range for %v; declare one, as in var %[1]v in [-1, 1]", v.Symbol)
-		}
+	if err := checkBounded(vars); err != nil {
+		return err
 	}
 	for _, symbol := range expr.Vars(es...) {
 		if !slices.ContainsFunc(vars, func(v solvers.Variable) bool { return v.Symbol == symbol }) {
@@ -99,6 +147,12 @@ func seriesLine(i int, label string, x, y []float64) display.Line {
 	return line
 }
 
+// colored returns the line in a colour. Zero leaves the choice until it is drawn, when it may have joined others.
+func colored(l display.Line, color display.Color) display.Line {
+	l.Color = color
+	return l
+}
+
 // PlotVectors joins the points (x[i], y[i]) in order. A nil x counts from 1.
 func PlotVectors(x, y []float64) (display.Figure, error) {
 	panel := display.Panel{X: display.Axis{Label: "x"}, Y: display.Axis{Label: "y"}}
@@ -108,7 +162,7 @@ func PlotVectors(x, y []float64) (display.Figure, error) {
 	if len(x) != len(y) {
 		return display.Figure{}, fmt.Errorf("the vectors differ in length: x has %d entries and y has %d", len(x), len(y))
 	}
-	panel.Layers = []display.Layer{seriesLine(0, "", x, y)}
+	panel.Layers = []display.Layer{colored(seriesLine(0, "", x, y), 0)}
 	return figure(panel), nil
 }
 

@@ -22,47 +22,59 @@ func hasRegion(r *solvers.Result) bool {
 // curve or contours, the feasible set shaded, the path and the solutions on
 // top. The axes hold the limits of what was sampled.
 func regionPanel(ctx context.Context, r *solvers.Result) (display.Panel, error) {
+	return regionWith(ctx, r, nil)
+}
+
+// regionWith is regionPanel with a method's own layers, which may be nil, between the landscape and the path.
+func regionWith(ctx context.Context, r *solvers.Result, own func(t float64) display.Scene) (display.Panel, error) {
 	if !hasRegion(r) {
 		return display.Panel{}, errors.New("a region can be drawn only for a problem in one or two variables")
 	}
 	l := newLandscape(ctx, r.Problem)
-	points, trail := solutions(r), trailOf(r)
-	window := l.window(points, trail)
+	points, way := solutions(r), trailOf(r)
+	window := l.window(points, way.points)
 
 	var panel display.Panel
-	place := func(x []float64) (float64, float64) { return x[0], x[1] }
 	if len(window) == 1 {
-		panel, place = l.curvePanel(window[0], points), l.onCurve
+		panel = l.curvePanel(window[0], points)
 	} else {
 		panel = l.contourPanel(window[0], window[1])
 	}
-	if x, y := placeAll(trail, place); len(trail) > 1 {
-		if len(window) == 1 {
-			panel.Layers = append(panel.Layers, display.Points{Label: "path", Color: display.Black, X: x, Y: y, Size: 4})
-		} else {
-			way := display.Line{Label: "path", Color: display.Black, X: x, Y: y, Width: trailWidth, Marker: markerFor(len(x))}
-			panel.Layers = append(panel.Layers, way)
+	// The scenes outlive the context.
+	place := newLandscape(context.WithoutCancel(ctx), r.Problem).place
+	ground, path := panel.Layers, way.layers(r.Method, window, place)
+	x, y := placeAll(points, place)
+	scenes := func(t float64) (scene display.Scene) {
+		if own != nil {
+			scene = own(t)
 		}
-		start := display.Points{Label: "start", Color: display.Black, X: x[:1], Y: y[:1], Marker: display.Ring, Size: 10}
-		panel.Layers = append(panel.Layers, start)
+		if scene.Layers = slices.Concat(ground, scene.Layers, path(t)); len(points) > 0 {
+			scene.Layers = append(scene.Layers, arriving(solutionMarks(r, x, y), t))
+		}
+		return scene
 	}
-	if x, y := placeAll(points, place); len(points) > 0 {
-		panel.Layers = append(panel.Layers, solutionMarks(r, x, y))
+	if panel.Layers = scenes(1).Layers; own != nil || len(way.points) > 1 {
+		panel.Scene = scenes
 	}
 	return panel, ctx.Err()
 }
 
-// trailOf returns the points of the path, if it has a column for each variable.
-func trailOf(r *solvers.Result) [][]float64 {
-	places := coordinateColumns(r.Path, variableNames(r))
-	if len(places) < len(r.Problem.Vars) {
-		return nil
+// inRelief returns a panel of contours as a surface, with all else that it shows lying on that.
+func inRelief(p display.Panel) display.Panel {
+	raise := func(layers []display.Layer) []display.Layer {
+		layers = slices.Clone(layers)
+		for i, layer := range layers {
+			if contours, ok := layer.(display.Contours); ok {
+				layers[i] = display.Surface{Label: contours.Label, Grid: contours.Grid}
+			}
+		}
+		return layers
 	}
-	trail := make([][]float64, len(r.Path.Rows))
-	for k, row := range r.Path.Rows {
-		trail[k] = each(places, func(j int) float64 { return row[j] })
+	if flat := p.Scene; flat != nil {
+		p.Scene = func(t float64) display.Scene { return display.Scene{Layers: raise(flat(t).Layers)} }
 	}
-	return trail
+	p.Layers = raise(p.Layers)
+	return p
 }
 
 func placeAll(points [][]float64, place func([]float64) (x, y float64)) (x, y []float64) {
@@ -127,7 +139,11 @@ func equationColor(i int) display.Color {
 	return colors[i%len(colors)]
 }
 
-func (l landscape) onCurve(x []float64) (float64, float64) {
+// place returns where a point lies in the picture: with one variable, on the curve.
+func (l landscape) place(x []float64) (float64, float64) {
+	if len(x) > 1 {
+		return x[0], x[1]
+	}
 	if l.objective == nil {
 		return x[0], 0
 	}
@@ -154,11 +170,11 @@ func (l landscape) curvePanel(s span, points [][]float64) display.Panel {
 		}
 	}
 	if lattice := l.lattice([]span{s}); len(lattice) > 0 {
-		x, y := placeAll(lattice, l.onCurve)
+		x, y := placeAll(lattice, l.place)
 		panel.Layers = append(panel.Layers, display.Points{Label: "feasible", Color: display.Blue, X: x, Y: y})
 	}
 	for _, point := range points {
-		if _, y := l.onCurve(point); finite(y) {
+		if _, y := l.place(point); finite(y) {
 			shown = shown.including(y)
 		}
 	}
@@ -185,22 +201,40 @@ func stretches(f function, s span) []display.Box {
 
 func (l landscape) contourPanel(x, y span) display.Panel {
 	panel := display.Panel{X: l.axis(0, x), Y: l.axis(1, y), Equal: alike(x, y)}
+	var set display.Region
+	if l.excess != nil {
+		set = display.Region{Label: l.shadeLabel(), Color: display.Orange, Grid: l.excess.grid(x, y, gridPoints)}
+	}
 	if l.objective != nil {
-		panel.Layers = append(panel.Layers, display.Contours{Label: "objective", Grid: l.objective.grid(x, y, gridPoints)})
+		// The feasible set keeps the colours of the bar, whose levels are chosen for it.
+		contours := display.Contours{Label: "objective", Grid: l.objective.grid(x, y, gridPoints)}
+		if l.excess != nil {
+			set.Label, set.Color, set.Outside = "infeasible", display.Grey, true
+			contours.Within = resampled(set.Grid, len(contours.X))
+		}
+		panel.Layers = append(panel.Layers, contours)
 	}
 	if l.excess != nil {
-		shaded := display.Region{Label: l.shadeLabel(), Color: display.Orange, Grid: l.excess.grid(x, y, gridPoints)}
-		panel.Layers = append(panel.Layers, shaded)
+		panel.Layers = append(panel.Layers, set)
 	}
 	for i, equation := range l.equations {
 		curve := display.Region{Label: l.equationLabel(i), Color: equationColor(i), Grid: equation.grid(x, y, gridPoints), Outline: true}
 		panel.Layers = append(panel.Layers, curve)
 	}
 	if lattice := l.lattice([]span{x, y}); len(lattice) > 0 {
-		x, y := placeAll(lattice, func(x []float64) (float64, float64) { return x[0], x[1] })
+		x, y := placeAll(lattice, l.place)
 		panel.Layers = append(panel.Layers, display.Points{Label: "feasible", Color: display.Grey, X: x, Y: y})
 	}
 	return panel
+}
+
+// resampled returns a square grid's nearest values on n by n points of the same rectangle.
+func resampled(g display.Grid, n int) []float64 {
+	values, last := make([]float64, n*n), len(g.X)-1
+	for k := range values {
+		values[k] = g.Z[k/n*last/(n-1)*len(g.X)+k%n*last/(n-1)]
+	}
+	return values
 }
 
 // alike reports whether two ranges are close enough in width to share a unit.

@@ -160,6 +160,11 @@ func complexPlane(r *roots.Result, j int, paths bool) display.Panel {
 		}
 	}
 	frameSquare(&panel, slices.Concat(starts.X, others.X, reals.X), slices.Concat(starts.Y, others.Y, reals.Y), margin)
+	if paths {
+		panel = captioned(traced(panel, func(l display.Line) []float64 { return l.Along }), func(t float64) string {
+			return "t = " + strconv.FormatFloat(t, 'f', 2, 64)
+		})
+	}
 	return panel
 }
 

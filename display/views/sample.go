@@ -25,6 +25,9 @@ func (s span) padded(by float64) span { return span{s.lo - by, s.hi + by} }
 // emptySpan is the span from which including starts.
 func emptySpan() span { return span{math.Inf(1), math.Inf(-1)} }
 
+// extentOf returns the least span that holds the values, of which there must be some.
+func extentOf(values []float64) span { return span{slices.Min(values), slices.Max(values)} }
+
 // points returns n evenly spaced points, the ends included.
 func (s span) points(n int) []float64 {
 	x := make([]float64, n)

@@ -61,6 +61,8 @@ func stagePanels(r *solvers.Result, steps []series.SPHAStep) []display.Panel {
 	}
 	for k := range panels {
 		panels[k].Y = axisOver(label, shown)
+		turn := span{float64(k) / float64(len(panels)), float64(k+1) / float64(len(panels))}
+		panels[k] = traced(panels[k], func(l display.Line) []float64 { return turn.points(max(len(l.X), 2)) })
 	}
 	return panels
 }

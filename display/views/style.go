@@ -4,7 +4,7 @@ package views
 const (
 	thinEdge   = 0.3 // of a cut with many edges
 	faintEdge  = 0.4 // of a graph with many edges
-	trailWidth = 1.25
+	trailWidth = 1.6
 
 	// groupWidth is how much of the distance between two categories the bars of one fill.
 	groupWidth = 0.8

@@ -10,6 +10,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/dc/internal/descent"
 	"github.com/nadir-kernel/nadir/solvers/internal/engine/gauss"
 	"github.com/nadir-kernel/nadir/solvers/internal/engine/nlp"
+	"github.com/nadir-kernel/nadir/solvers/internal/run"
 	"github.com/nadir-kernel/nadir/solvers/internal/search/escape"
 )
 
@@ -35,7 +36,9 @@ func (o *objective) Descend(y []float64) escape.Point {
 	if o.whole {
 		y, b = o.wholeNear(y)
 	}
-	x := o.linearised(y, b)
+	x, way := o.linearised(y, b), run.NewDescent(y)
+	way.Visit(x, math.NaN(), 0)
+	o.Approach(way)
 	switch {
 	case o.Stopped():
 		return o.offer(x, o.Offer)

@@ -20,7 +20,7 @@ const usage = `Nadir is a language and Jupyter kernel for global optimisation.
 
 Usage:
   nadir run FILE                  run a script (- for standard input) or a notebook
-      -o OUT                      write the executed notebook as .ipynb or .html
+      -o OUT                      write it with its outputs as .ipynb or .html
       --set NAME=VALUE            replace the first top-level assignment to NAME,
                                   and those in cells tagged as parameters
   nadir solve FILE                solve the problem in a file, such as .mps, .lp, .nl or .dat-s

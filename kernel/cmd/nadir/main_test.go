@@ -168,7 +168,7 @@ func TestCommandLine(t *testing.T) {
 		{"run a.nadir --fast", 2, "", "-fast"},
 		{"run a.nadir --set n", 2, "", "NAME=VALUE"},
 		{"run a.nadir --set m=1", 2, "3\n", "assignment to m"},
-		{"run a.nadir -o a.html", 2, "", "for notebooks"},
+		{"run a.nadir -o a.txt", 2, "", ".ipynb or .html"},
 		{"run a.ipynb -o a.pdf", 2, "", ".ipynb or .html"},
 		{"run a.ipynb -o absent/a.html", 2, "", "does not exist"},
 		{"help sqrtt", 2, "", "sqrtt"},

@@ -32,8 +32,9 @@ func run(args []string) error {
 	ctx, stop := interruptible()
 	defer stop()
 
-	session := kernel.NewSession(kernel.Config{Dir: filepath.Dir(j.path), Script: !j.isNotebook(), Set: j.settings})
-	if j.isNotebook() {
+	inCells := j.isNotebook() || j.output != ""
+	session := kernel.NewSession(kernel.Config{Dir: filepath.Dir(j.path), Script: !inCells, Set: j.settings})
+	if inCells {
 		return j.runNotebook(ctx, session)
 	}
 	out := new(terminal)
@@ -81,9 +82,6 @@ func (j job) checkOutput() error {
 	if j.output == "" {
 		return nil
 	}
-	if !j.isNotebook() {
-		return usagef("run: -o is for notebooks; a script writes to standard output")
-	}
 	if ext := extension(j.output); ext != ".ipynb" && ext != ".html" && ext != ".htm" {
 		return usagef("run: the output %q must end in .ipynb or .html", j.output)
 	}
@@ -103,8 +101,15 @@ func (j job) checkSettings(session *kernel.Session) error {
 	return nil
 }
 
+func (j job) notebook() (*notebook.Notebook, error) {
+	if j.isNotebook() {
+		return notebook.Parse(j.path, j.text)
+	}
+	return notebook.FromScript(j.path, j.text), nil
+}
+
 func (j job) runNotebook(ctx context.Context, session *kernel.Session) error {
-	nb, err := notebook.Parse(j.path, j.text)
+	nb, err := j.notebook()
 	if err != nil {
 		return err
 	}
@@ -115,16 +120,19 @@ func (j job) runNotebook(ctx context.Context, session *kernel.Session) error {
 		runner.Echo = io.Discard
 	}
 	if err := runner.Run(ctx, nb); err != nil {
-		return errors.Join(fmt.Errorf("%s:%w", j.path, err), j.write(nb))
+		if j.isNotebook() { // a script's errors name it already
+			err = fmt.Errorf("%s:%w", j.path, err)
+		}
+		return errors.Join(err, j.write(ctx, nb))
 	}
 	// The output would record a setting that had no effect.
 	if err := j.checkSettings(session); err != nil {
 		return err
 	}
-	return cmp.Or(j.write(nb), out.err)
+	return cmp.Or(j.write(ctx, nb), out.err)
 }
 
-func (j job) write(nb *notebook.Notebook) error {
+func (j job) write(ctx context.Context, nb *notebook.Notebook) error {
 	switch extension(j.output) {
 	case "":
 		return nil
@@ -135,7 +143,7 @@ func (j job) write(nb *notebook.Notebook) error {
 		}
 		return display.WriteFile(j.output, file)
 	}
-	return display.WriteFile(j.output, nb.HTML(j.path))
+	return display.WriteFile(j.output, nb.HTML(ctx, j.path))
 }
 
 // A terminal writes plain text to standard output, and keeps the first failure.

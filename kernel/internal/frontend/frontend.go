@@ -84,7 +84,14 @@ func (o interactive) Interact(controls []builtin.Control, draw func(context.Cont
 }
 
 func bundle(b display.Bundle) jupyter.Bundle {
-	return jupyter.Bundle{Data: b.Data(), Metadata: b.Metadata()}
+	converted := jupyter.Bundle{Data: b.Data(), Metadata: b.Metadata()}
+	if draw := b.Narrow; draw != nil {
+		converted.Narrow = func(ctx context.Context) (jupyter.Bundle, error) {
+			narrow, err := draw(ctx)
+			return bundle(narrow), err
+		}
+	}
+	return converted
 }
 
 func protocolError(err error) error {

@@ -41,6 +41,8 @@ type Output interface {
 type Bundle struct {
 	Data     Object `json:"data"`
 	Metadata Object `json:"metadata"`
+	// Narrow, if set, draws the same for a phone. It is for a page, and no client gets it.
+	Narrow func(context.Context) (Bundle, error) `json:"-"`
 }
 
 // An Error is a failure as the protocol and the notebook format describe it.

@@ -38,6 +38,9 @@ type cell struct {
 	// A file's own outputs are not read: all that is written comes from this run.
 	count   int // 0 if the cell has not run
 	outputs jupyter.Transcript
+
+	file string // the script that the cell was cut from, if any
+	line int    // how many of its lines come before the cell
 }
 
 // multiline is a text that a file holds either whole or as a list of lines.

@@ -96,7 +96,7 @@ func TestRunKeepsTheFileAndRecordsWhatRan(t *testing.T) {
 }
 
 func TestPage(t *testing.T) {
-	page := string(runSample(t).HTML("sample.ipynb"))
+	page := string(runSample(t).HTML(t.Context(), "sample.ipynb"))
 	for _, want := range []string{
 		"<title>A</title>", `src="data:image/png;base64,AAAA"`, "<code>n = &lt;5&gt;</code>",
 		"&lt;i&gt;\nb\n</pre>", "<msup><mi>x</mi><mn>2</mn></msup>", "Error: In[3]",
@@ -187,7 +187,7 @@ func FuzzParse(f *testing.F) {
 			return
 		}
 		Runner{Handler: parrot{}, Echo: io.Discard}.Run(t.Context(), nb)
-		nb.HTML("a.ipynb")
+		nb.HTML(t.Context(), "a.ipynb")
 		file, err := nb.JSON()
 		if err != nil {
 			t.Fatal(err)

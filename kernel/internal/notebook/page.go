@@ -2,6 +2,7 @@ package notebook
 
 import (
 	"cmp"
+	"context"
 	_ "embed"
 	"encoding/json"
 	"fmt"
@@ -12,20 +13,21 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/nadir-kernel/nadir/kernel/internal/jupyter"
+	"github.com/nadir-kernel/nadir/display"
 	"github.com/nadir-kernel/nadir/display/mathml"
+	"github.com/nadir-kernel/nadir/kernel/internal/jupyter"
 )
 
 //go:embed page.css
 var stylesheet string
 
-// The policy is a second line of defence: the page can run and fetch nothing.
+// The policy is a second line of defence: the page can fetch nothing, and run nothing but the player of animations.
 const pageFrame = `<!DOCTYPE html>
 <html>
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src %s">
 <title>%s</title>
 <style>
 %s</style>
@@ -47,15 +49,16 @@ var codeClasses = []string{"comment", "string", "keyword", "number"}
 
 type page struct {
 	strings.Builder
+	ctx        context.Context
 	dir, title string
 	tokens     *regexp.Regexp
 }
 
 // HTML returns the notebook as one page that needs no other file and no network.
 // path is the notebook's own: its images are found from there, and it gives the
-// title when no heading does.
-func (nb *Notebook) HTML(path string) []byte {
-	p := &page{dir: filepath.Dir(path), tokens: regexp.MustCompile(codeTokens)}
+// title when no heading does. Once ctx has ended, figures are no longer drawn a second time for phones.
+func (nb *Notebook) HTML(ctx context.Context, path string) []byte {
+	p := &page{ctx: ctx, dir: filepath.Dir(path), tokens: regexp.MustCompile(codeTokens)}
 	p.settings(nb.metadata[settingsKey])
 	for _, c := range nb.cells {
 		switch source := string(c.Source); {
@@ -69,7 +72,7 @@ func (nb *Notebook) HTML(path string) []byte {
 		}
 	}
 	title := cmp.Or(p.title, strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)))
-	return fmt.Appendf(nil, pageFrame, html.EscapeString(title), stylesheet, p.String())
+	return fmt.Appendf(nil, pageFrame, display.PlayerHash(), html.EscapeString(title), stylesheet, p.String())
 }
 
 func (p *page) settings(recorded json.RawMessage) {
@@ -144,13 +147,28 @@ func (p *page) output(o *jupyter.Entry) {
 	}
 }
 
+// figure writes a figure or an animation, and beside it the one that takes its place on a phone.
 func (p *page) figure(o *jupyter.Entry) {
+	if o.Bundle.Narrow != nil && p.ctx.Err() == nil {
+		if narrow, err := o.Bundle.Narrow(p.ctx); err == nil {
+			fmt.Fprintf(p, "<div class=\"wide\">%s</div>\n", picture(o))
+			fmt.Fprintf(p, "<div class=\"narrow\">%s</div>\n", picture(&jupyter.Entry{Bundle: narrow}))
+			return
+		}
+	}
+	p.WriteString(picture(o) + "\n")
+}
+
+func picture(o *jupyter.Entry) string {
+	if player := o.As("text/html"); player != "" {
+		return player
+	}
 	var size struct{ Width, Height int }
 	metadata, _ := json.Marshal(o.Bundle.Metadata["image/png"])
 	dimensions := ""
 	if json.Unmarshal(metadata, &size) == nil && size.Width > 0 && size.Height > 0 {
 		dimensions = fmt.Sprintf(` width="%d" height="%d"`, size.Width, size.Height)
 	}
-	fmt.Fprintf(p, "<img class=\"figure\" alt=\"%s\"%s src=\"data:image/png;base64,%s\">\n",
+	return fmt.Sprintf(`<img class="nadir-figure" alt="%s"%s src="data:image/png;base64,%s">`,
 		html.EscapeString(o.As("text/plain")), dimensions, html.EscapeString(o.As("image/png")))
 }

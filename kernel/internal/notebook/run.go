@@ -1,6 +1,7 @@
 package notebook
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -41,7 +42,8 @@ func (r Runner) Run(ctx context.Context, nb *Notebook) error {
 		if r.Parameters != nil && (c.tagged("parameters") || c.tagged("injected-parameters")) { // papermill's tags
 			r.Parameters()
 		}
-		err := r.Handler.Execute(ctx, jupyter.CellName(count), string(c.Source), &c.outputs)
+		code := strings.Repeat("\n", c.line) + string(c.Source)
+		err := r.Handler.Execute(ctx, cmp.Or(c.file, jupyter.CellName(count)), code, &c.outputs)
 		r.echo(c)
 		if err != nil {
 			c.outputs.Fail(err)

@@ -87,7 +87,7 @@ func (s *Search) arrive(x []float64, cost float64) {
 			if s.Problem.Goal == solvers.Satisfy {
 				step.Value = math.NaN() // a descent's cost is not the residual
 			}
-			if !SamePoint(step.X, x) || len(x) < len(s.Problem.Vars) {
+			if len(x) < len(s.Problem.Vars) || !SamePoint(step.X, x) && !SamePoint(step.X, w.last.X) {
 				add(step)
 			}
 		}

@@ -67,9 +67,10 @@ func Text() builtin.Family {
 			return interp.String(text), err
 		},
 	}, {
-		Usage: "save(value, path)",
-		Help: "Writes a figure to `.svg .png .pdf`, a table, matrix or list of results to `.csv .tsv .md .tex`, " +
-			"a problem to `.mps .lp .nl .dat-s` (each also `.gz`), or any value to `.json`. A failure leaves the old file as it was.",
+		Usage: "save(value, path, digits?)",
+		Help: "Writes a figure to `.svg .png .pdf`, an animation to `.gif`, a table, matrix or list of results to `.csv .tsv .md .tex`, " +
+			"a problem to `.mps .lp .nl .dat-s` (each also `.gz`), or any value to `.json`. " +
+			"`digits` rounds a table's numbers to so many significant digits. A failure leaves the old file as it was.",
 		Example: `save(table(n = 1..3), "sizes.tex")`, Run: save,
 	}, {
 		Usage: "vars()", Help: "A table of the names that you have defined.", Example: "n = 3\nvars().name  # [\"n\"]", Run: definedNames,
@@ -144,15 +145,24 @@ func present(t *interp.Thread, host builtin.Host, v interp.Value) error {
 	return host.Show(b)
 }
 
+var tableExtensions = []string{".csv", ".tsv", ".md", ".tex"}
+
+// mostDigits tell any two floats apart.
+const mostDigits = 17
+
 func save(c *builtin.Call) (interp.Value, error) {
 	if _, swapped := c.Value("value").(interp.String); swapped && c.Value("path").Type() != c.Value("value").Type() {
 		return nil, interp.Errorf("save takes the value first, and then the path")
 	}
 	v, path := c.Value("value"), c.Path("path")
+	extension := strings.ToLower(filepath.Ext(path))
+	if c.Has("digits") && !slices.Contains(tableExtensions, extension) {
+		return nil, c.Blame("digits", interp.Errorf("digits is for a table that is saved as .csv, .tsv, .md or .tex"))
+	}
 	if formats.Encodes(path) {
 		return data.SaveProblem(c, path)
 	}
-	write, err := writer(c, v, strings.ToLower(filepath.Ext(path)))
+	write, err := writer(c, v, extension)
 	if err != nil {
 		return nil, err
 	}
@@ -161,24 +171,35 @@ func save(c *builtin.Call) (interp.Value, error) {
 
 // writer returns what saves v in the format of an extension.
 func writer(c *builtin.Call, v interp.Value, extension string) (func(path string) error, error) {
+	if a, ok := v.(*animation); ok && slices.Contains([]string{".gif", ".svg", ".png", ".pdf"}, extension) {
+		return func(path string) error { return a.Save(c.Context, path) }, nil
+	}
 	switch extension {
 	case ".json":
 		text, err := encodeJSON(c.Thread, v)
 		return func(path string) error { return display.WriteFile(path, []byte(text+"\n")) }, err
+	case ".gif":
+		return nil, c.Blame("value", interp.Wrong("what is saved as .gif", "an animation", v).Suggest("write save(animate(...), path)"))
 	case ".svg", ".png", ".pdf":
 		if f, ok := v.(*values.Figure); ok {
 			return f.Save, nil
 		}
 		return nil, c.Blame("value", interp.Wrong("what is saved as "+extension, "a figure", v).Suggest("write save(plot(...), path)"))
-	case ".csv", ".tsv", ".md", ".tex":
+	}
+	if slices.Contains(tableExtensions, extension) {
 		t, err := data.AsTable(c, v)
 		if err != nil {
 			return nil, c.Blame("value", interp.Wrong("what is saved as "+extension, "a table, a matrix or a list of results", v))
 		}
-		return func(path string) error { return t.Display().Save(path) }, nil
+		digits := 0
+		if c.Has("digits") {
+			digits = c.Integer("digits", 1, mostDigits)
+		}
+		return func(path string) error { return display.Table{Columns: t.Display().Columns, Digits: digits}.Save(path) }, nil
 	}
 	return nil, c.Blame("path", interp.Errorf("save does not know the extension %s", interp.Brief(interp.String(extension))).
-		Suggest("it writes .svg .png .pdf (figures), .csv .tsv .md .tex (tables), .mps .lp .nl .dat-s (problems) and .json"))
+		Suggest("it writes .svg .png .pdf (figures), .gif (animations), "+
+			".csv .tsv .md .tex (tables), .mps .lp .nl .dat-s (problems) and .json"))
 }
 
 func definedNames(c *builtin.Call) (interp.Value, error) {

@@ -23,6 +23,14 @@ func tableDrawing(c *builtin.Call, t *values.Table, word func(int) string) (draw
 		kind = ""
 	}
 	switch {
+	case kind == "gantt":
+		y, by = cmp.Or(y, word(1)), cmp.Or(by, word(4))
+		start, finish := cmp.Or(c.Text("start"), word(2), "start"), cmp.Or(c.Text("finish"), word(3), "finish")
+		if y == "" {
+			return nil, interp.Errorf("a Gantt chart needs the column that names its rows").
+				Suggest(`write plot(t, "gantt", y = "machine", start = "begins", finish = "ends")`)
+		}
+		return func() (display.Figure, error) { return views.PlotGantt(t.Display(), y, start, finish, by) }, nil
 	case kind == "profile":
 		shown, err := instancesApart(c, t, cmp.Or(by, "method"))
 		return func() (display.Figure, error) { return views.Profile(shown, cmp.Or(y, x), by, nil) }, err

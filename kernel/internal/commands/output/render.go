@@ -36,6 +36,8 @@ func Render(t *interp.Thread, v interp.Value) (display.Bundle, error) {
 		return render(v)
 	case *values.Result:
 		return v.Shown(t), nil
+	case *animation:
+		return interp.Detached(t, func() (display.Bundle, error) { return v.Bundle(t.Context) })
 	}
 	return interp.Detached(t, func() (display.Bundle, error) { return render(v) })
 }

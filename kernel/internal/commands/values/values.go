@@ -120,6 +120,16 @@ type Figure struct{ display.Figure }
 
 func (*Figure) Type() string { return "a figure" }
 
+// Plus lays another figure over this one.
+func (f *Figure) Plus(_ *interp.Thread, other interp.Value) (interp.Value, error) {
+	g, ok := other.(*Figure)
+	if !ok {
+		return nil, interp.Wrong("what is added to a figure", "a figure", other).Suggest("write plot(a) + plot(b)")
+	}
+	sum, err := f.Overlay(g.Figure)
+	return &Figure{sum}, err
+}
+
 // A Report is something to read, such as a page of help.
 type Report struct{ content display.Bundle }
 

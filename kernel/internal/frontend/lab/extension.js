@@ -33,7 +33,7 @@
   }
 
   // A figure is a picture on white. In a dark theme its lightness is turned over, and its hues are kept.
-  const style = `body[data-jp-theme-light="false"] .nadir-notebook .jp-OutputArea :is(.jp-RenderedImage img, img.nadir-figure) {
+  const style = `body[data-jp-theme-light="false"] .nadir-notebook .jp-OutputArea :is(.jp-RenderedImage img, .nadir-figure) {
     filter: invert(0.93) hue-rotate(180deg);
   }`;
 
