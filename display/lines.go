@@ -106,7 +106,7 @@ func (l Line) drawShaded(c *chart, line path) {
 // loners returns the points that no segment would show.
 func (l Line) loners(line path) Points {
 	dots := Points{Size: 4}
-	still := len(line) > 0 && !slices.ContainsFunc(line, farFrom(line[0], 1))
+	still := len(line) > 0 && line[0].valid() && !slices.ContainsFunc(line, farFrom(line[0], 1))
 	for i, p := range line {
 		if p.valid() && (still || (i == 0 || !line[i-1].valid()) && (i == len(line)-1 || !line[i+1].valid())) {
 			dots.X, dots.Y = append(dots.X, l.X[i]), append(dots.Y, l.Y[i])

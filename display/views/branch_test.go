@@ -25,7 +25,7 @@ func TestBoxesPicture(t *testing.T) {
 		}
 		kept := layersOf[display.Boxes](f.Panels[0])
 		discarded := layersOf[display.Segments](f.Panels[0])
-		if len(kept) != 1 || (len(kept[0].Boxes) == 1) != (r.Status == solvers.Optimal) || len(discarded) != 1 {
+		if len(kept) != 1 || (len(kept[0].Boxes) == 1) != (r.Status == solvers.Optimal) || len(discarded[0].Segments) == 0 {
 			t.Errorf("%s: the status is %s, and the kept boxes are %v", name, r.Status, kept)
 		}
 		look(t, name, f)

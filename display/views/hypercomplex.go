@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/nadir-kernel/nadir/display"
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/series"
@@ -59,18 +61,29 @@ func circlePanel(plane []series.ComplexVariable) display.Panel {
 		panel.Layers = append(panel.Layers, trail)
 	}
 	panel.Layers = append(panel.Layers, first, last)
-	levels := trails[plane[0].Variable].Along
+	levels, times := trails[plane[0].Variable].Along, fallTimes(slices.Collect(maps.Values(trails)))
+	falling := func(l display.Line) []float64 {
+		if l.Along == nil {
+			return nil
+		}
+		return times
+	}
 	return captioned(traced(panel, falling), func(t float64) string {
-		return "ε = " + display.Rounded(levels[int(t*float64(len(levels)-1))], 2)
+		k, _ := slices.BinarySearch(times, t)
+		return "ε = " + display.Rounded(levels[min(k, len(levels)-1)], 2)
 	})
 }
 
-// falling paces the variables, which are the lines that have a value of ε.
-func falling(l display.Line) []float64 {
-	if l.Along == nil {
-		return nil
+// fallTimes gives each value of ε as much time as the furthest move at it deserves: most values see none.
+func fallTimes(trails []display.Line) []float64 {
+	var furthest []float64
+	for _, l := range trails {
+		furthest = append(furthest, make([]float64, max(len(l.X)-len(furthest), 0))...)
+		for k := 1; k < len(l.X); k++ {
+			furthest[k] = max(furthest[k], math.Hypot(l.X[k]-l.X[k-1], l.Y[k]-l.Y[k-1]))
+		}
 	}
-	return evenly(l)
+	return byDistance(floats.CumSum(furthest, furthest), nil, []span{{-1, 1}})
 }
 
 // tunnelPanel draws the first variables' whole way through the complex plane.

@@ -15,7 +15,7 @@ const mostBars = 30
 
 // namedBars draws a bar for each value in order, or if they are many, for the largest in size, largest first.
 func namedBars(values []float64, name func(i int) string, color display.Color) display.Panel {
-	const largest = 20
+	const largest, fewest = 20, 3 // bars; there is room for the fewest, so that one does not fill the panel
 	panel, places := display.Panel{Y: display.Axis{Label: "value"}}, make([]int, len(values))
 	for i := range places {
 		places[i] = i
@@ -29,6 +29,9 @@ func namedBars(values []float64, name func(i int) string, color display.Color) d
 	}
 	for _, i := range places {
 		panel.X.Names = append(panel.X.Names, name(i))
+	}
+	if middle := float64(len(places)+1) / 2; len(places) < fewest {
+		panel.X.Min, panel.X.Max = middle-fewest/2.0, middle+fewest/2.0
 	}
 	heights := each(places, func(i int) float64 { return values[i] })
 	panel.Layers = []display.Layer{display.Bars{Color: color, X: ordinals(len(places)), Y: heights}}

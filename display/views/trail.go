@@ -39,7 +39,7 @@ func trailOf(r *solvers.Result) (t trail) {
 		case k == 0:
 			t.starts = []int{0}
 		case steps == nil || !steps[k-1].Incumbent:
-		case !steps[k].Incumbent && !finite(steps[k].Value):
+		case !steps[k].Incumbent && math.IsNaN(steps[k].Value):
 			t.starts, t.jumps = append(t.starts, k), append(t.jumps, k)
 		case math.Abs(steps[k].Value-steps[k-1].Value) <= r.Tol*math.Abs(steps[k].Value):
 			t.jumps = append(t.jumps, k) // to an optimum that is as good

@@ -96,7 +96,8 @@ func (f *portfolio) take(x []float64, source *solvers.Result) {
 	_, before := f.Best()
 	value, _ := f.OfferPolished(x)
 	_, after := f.Best()
-	first := f.finder == nil || len(f.finder.Path.Rows) == 0 // of two that tie, the one with a path has more to show
+	// Of two that tie, one with a path of its own has more to show.
+	first := f.finder == nil || len(f.finder.Path.Rows) == 0 && len(source.Path.Rows) > 0
 	if first && run.Gap(value, after) <= f.Options.Tol || after < before && run.Gap(after, before) > f.Options.Tol {
 		f.finder = source
 	}

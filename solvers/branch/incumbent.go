@@ -1,6 +1,7 @@
 package branch
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -9,6 +10,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/branch/internal/repair"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/feasible"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/run"
 )
 
 // cleanTol is the violation below which a point needs no polish to be trusted.
@@ -78,7 +80,7 @@ func (w *worker) confirm(x []float64, tol float64) bool {
 	w.point, w.value, w.limit = x, value, min(w.limit, limit)
 	w.out.point, w.out.value, w.out.limit = x, value, w.limit
 	if gained {
-		w.out.descent = w.descent
+		w.out.descent, w.approach = cmp.Or(w.descent, w.approach), nil
 	}
 	return gained
 }
@@ -86,6 +88,7 @@ func (w *worker) confirm(x []float64, tol float64) bool {
 // trySolution offers the relaxation's solution, polished if it is nearly feasible or
 // only the slack that lift gives the constraints keeps it from being so.
 func (w *worker) trySolution() {
+	w.followRelaxation()
 	if w.isFractional() {
 		w.roundByLocks()
 		return
@@ -106,6 +109,17 @@ func (w *worker) trySolution() {
 	// Where polish loses what the relaxation promised, only x can close the gap.
 	if value < w.limit && violation > cleanTol && w.isSettled() {
 		w.offer(x, solvers.FeasibilityTol)
+	}
+}
+
+// followRelaxation notes the relaxed solutions on the way to the first point, and in a picture's two variables to each.
+func (w *worker) followRelaxation() {
+	switch {
+	case w.point != nil && w.model.Vars > 2:
+	case w.approach == nil:
+		w.approach = run.NewDescent(w.model.Point(w.lp.Values))
+	default:
+		w.approach.Visit(w.model.Point(w.lp.Values), w.lp.Values[w.model.Objective], 0)
 	}
 }
 

@@ -56,6 +56,7 @@ type localTools struct {
 	evaluator *tape.Evaluator
 	local     *nlp.Model
 	descent   *run.Descent // the last one, until its end is offered
+	approach  *run.Descent // the relaxation's solutions since the task began, or since its last incumbent
 }
 
 func newLocalTools(s *setting) *localTools {
@@ -68,6 +69,7 @@ func (s *search) newWorker(d *domain.Domain, tools *localTools) *worker {
 
 // begin prepares for a task, so that nothing of earlier ones is left.
 func (w *worker) begin(known *knowledge, task int) {
+	w.approach = nil
 	costs := append(w.costs[:0], known.costs...)
 	w.knowledge, w.out, w.random = *known, &outcome{}, par.Rand(w.options.Seed, task)
 	w.costs, w.mayExplore, w.touch = costs, true, nil

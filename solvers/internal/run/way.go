@@ -83,11 +83,11 @@ func (s *Search) arrive(x []float64, cost float64) {
 		w.log.Add(step)
 	}
 	if approach != nil {
-		for _, step := range approach.steps {
+		for k, step := range approach.steps {
 			if s.Problem.Goal == solvers.Satisfy {
 				step.Value = math.NaN() // a descent's cost is not the residual
 			}
-			if len(x) < len(s.Problem.Vars) || !SamePoint(step.X, x) && !SamePoint(step.X, w.last.X) {
+			if len(x) < len(s.Problem.Vars) || !SamePoint(step.X, x) && (k == 0 || !SamePoint(step.X, w.last.X)) {
 				add(step)
 			}
 		}
