@@ -10,6 +10,7 @@ import (
 	"strconv"
 
 	"github.com/nadir-kernel/nadir/solvers/expr"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/address"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
 )
 
@@ -119,22 +120,22 @@ func (p *Problem) Exprs() []*expr.Expr {
 
 // Validate returns an error that names the first malformed part of p.
 func (p *Problem) Validate() error {
-	declared := make(map[*expr.Expr]bool, len(p.Vars))
+	declared := address.NewMap[expr.Expr, bool](len(p.Vars))
 	for i, v := range p.Vars {
 		switch {
 		case v.Symbol == nil || v.Symbol.Op() != expr.OpVar:
 			return fmt.Errorf("variable %d is not a symbol", i+1)
-		case declared[v.Symbol]:
+		case declared.Get(v.Symbol):
 			return fmt.Errorf("the variable %v is listed twice", v.Symbol)
 		case math.IsNaN(v.Lo) || math.IsNaN(v.Hi) || math.IsInf(v.Lo, 1) || math.IsInf(v.Hi, -1):
 			return fmt.Errorf("the variable %v has the bounds [%v, %v]", v.Symbol, v.Lo, v.Hi)
 		}
-		declared[v.Symbol] = true
+		declared.Set(v.Symbol, true)
 	}
 	for i, c := range p.Constraints {
 		var err error
 		if c.Quantified() {
-			err = c.checkQuantifier(declared)
+			err = c.checkQuantifier(&declared)
 		} else {
 			err = c.checkShape()
 		}
@@ -142,27 +143,27 @@ func (p *Problem) Validate() error {
 			return fmt.Errorf("constraint %d: %w", i+1, err)
 		}
 	}
-	if checkExprs(declared, p.Exprs()) == nil {
+	if checkExprs(&declared, p.Exprs()) == nil {
 		return nil
 	}
 	for i, c := range p.Constraints {
-		if err := checkExprs(declared, c.AppendExprs(nil)); err != nil {
+		if err := checkExprs(&declared, c.AppendExprs(nil)); err != nil {
 			c.Label = nil // or its text would repeat the name
 			return fmt.Errorf("constraint %s, %v, %w", cmp.Or(c.Name, strconv.Itoa(i+1)), c, err)
 		}
 	}
-	return fmt.Errorf("the objective %w", checkExprs(declared, p.Exprs()))
+	return fmt.Errorf("the objective %w", checkExprs(&declared, p.Exprs()))
 }
 
 // checkExprs walks the graph by itself: variables are most of a large problem, and need no place among the nodes seen.
-func checkExprs(declared map[*expr.Expr]bool, roots []*expr.Expr) error {
-	seen := map[*expr.Expr]bool{}
+func checkExprs(declared *address.Map[expr.Expr, bool], roots []*expr.Expr) error {
+	var seen address.Map[expr.Expr, bool]
 	for stack := [][]*expr.Expr{roots}; len(stack) > 0; {
 		nodes := stack[len(stack)-1]
 		stack = stack[:len(stack)-1]
 		for _, e := range nodes {
 			switch {
-			case declared[e] || seen[e]:
+			case declared.Get(e) || seen.Get(e):
 			case e.Op() == expr.OpVar:
 				return fmt.Errorf("mentions %v, which is not among the problem's variables", e)
 			case !scalar.Finite(e.Value()):
@@ -171,7 +172,8 @@ func checkExprs(declared map[*expr.Expr]bool, roots []*expr.Expr) error {
 				if i := slices.IndexFunc(e.Coefs(), func(c float64) bool { return !scalar.Finite(c) }); i >= 0 {
 					return fmt.Errorf("multiplies %v by %v", e.Args()[i], expr.Const(e.Coefs()[i]))
 				}
-				seen[e], stack = true, append(stack, e.Args())
+				seen.Set(e, true)
+				stack = append(stack, e.Args())
 			}
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/nadir-kernel/nadir/solvers/expr"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/address"
 )
 
 // A Quantifier is the part of a constraint that ranges over variables of its own, which are not the problem's.
@@ -86,7 +87,7 @@ func (c Constraint) formatQuantified(text func(*expr.Expr) string) string {
 }
 
 // checkQuantifier validates the inside of a quantified constraint in a problem with the declared variables.
-func (c Constraint) checkQuantifier(declared map[*expr.Expr]bool) error {
+func (c Constraint) checkQuantifier(declared *address.Map[expr.Expr, bool]) error {
 	if c.Over == nil || c.Relation == SumOfSquares && c.Left == nil {
 		return errors.New("a part is missing")
 	}
@@ -98,7 +99,7 @@ func (c Constraint) checkQuantifier(declared map[*expr.Expr]bool) error {
 		return fmt.Errorf("in its set, %w", err)
 	}
 	for _, v := range set.Vars {
-		if declared[v.Symbol] {
+		if declared.Get(v.Symbol) {
 			return fmt.Errorf("it ranges over %v, which the problem also has as an unknown", v.Symbol)
 		}
 	}

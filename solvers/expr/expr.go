@@ -10,6 +10,8 @@ package expr
 import (
 	"fmt"
 	"iter"
+
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/address"
 )
 
 // An Op is the operation at a node of the graph.
@@ -117,15 +119,15 @@ func Walk(roots ...*Expr) iter.Seq[*Expr] {
 		next int
 	}
 	return func(yield func(*Expr) bool) {
-		seen := make(map[*Expr]struct{})
+		var seen address.Map[Expr, bool]
 		stack := []frame{{node: &Expr{args: roots}}}
 		for {
 			top := &stack[len(stack)-1]
 			if top.next < len(top.node.args) {
 				arg := top.node.args[top.next]
 				top.next++
-				if _, ok := seen[arg]; !ok {
-					seen[arg] = struct{}{}
+				if !seen.Get(arg) {
+					seen.Set(arg, true)
 					stack = append(stack, frame{node: arg})
 				}
 				continue

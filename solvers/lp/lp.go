@@ -107,6 +107,7 @@ func (a *attempt) solve() bool {
 	if a.basis == nil {
 		a.findBasis(rounded)
 	}
+	a.transpose()
 	var doubt string
 	for _, tolerance := range a.tolerances() {
 		s := linear.Load(rounded)

@@ -49,7 +49,6 @@ func newProgram(ctx context.Context, m *model.Model, reading model.Reading) (*pr
 		}
 		p.addRow(c.Form.Linear, lower, upper)
 	}
-	p.transpose()
 	return p, nil
 }
 

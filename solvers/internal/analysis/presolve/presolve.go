@@ -29,6 +29,7 @@ type Reduction struct {
 
 	columns, variables int // of the original
 	steps              []step
+	solution           Solution // the memory of Postsolve
 }
 
 // A step is one reduction. It turns an optimal basic solution of the program after it into one of the program before.
@@ -49,6 +50,9 @@ func Reduce(ctx context.Context, p *Program) *Reduction {
 	// These hide that a row is an equation, which the others would have used.
 	r.absorbSlacks()
 	r.sweep()
+	if r.left == len(p.Lower) {
+		return unreduced(p)
+	}
 	return r.reduction()
 }
 
@@ -76,12 +80,20 @@ func (r *reducer) visit(from, to int, reduce func(k int)) {
 
 func (r *reducer) mayGoOn() bool { return r.work > 0 && r.ctx.Err() == nil }
 
+func unreduced(p *Program) *Reduction {
+	r := &Reduction{Program: p, Origin: make([]int, len(p.Lower)), columns: len(p.Cost), variables: len(p.Lower)}
+	for k := range r.Origin {
+		r.Origin[k] = k
+	}
+	return r
+}
+
 // reduction returns what is left.
 func (r *reducer) reduction() *Reduction {
 	p, origin := &Program{Constant: r.constant}, make([]int, 0, r.left)
 	p.Lower, p.Upper = make([]float64, 0, r.left), make([]float64, 0, r.left)
 	place, rows := make([]int, r.n), make([]int, len(r.lines))
-	p.Rows.Start = []int{0}
+	p.Cost, p.Keep, p.Rows.Start = make([]float64, 0, min(r.n, r.left)), make([]bool, 0, min(r.n, r.left)), []int{0}
 	for k, gone := range r.gone {
 		if gone {
 			continue
@@ -108,8 +120,14 @@ func (r *reducer) reduction() *Reduction {
 
 // Postsolve returns the solution of the original that goes with one of the reduced program. A basis gives a basis,
 // and an optimum an optimum. With Prices and States nil, only the point of the result means anything.
+// The result holds until the next call.
 func (r *Reduction) Postsolve(reduced Solution) Solution {
-	s := Solution{X: make([]float64, r.columns), Prices: make([]float64, r.variables), States: make([]State, r.variables)}
+	if r.solution.States == nil {
+		r.solution = Solution{X: make([]float64, r.columns), Prices: make([]float64, r.variables), States: make([]State, r.variables)}
+	}
+	s := r.solution
+	clear(s.Prices)
+	clear(s.States)
 	for j, x := range reduced.X {
 		s.X[r.Origin[j]] = x
 	}

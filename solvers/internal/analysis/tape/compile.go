@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 
 	"github.com/nadir-kernel/nadir/solvers/expr"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/address"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
 )
@@ -22,10 +23,12 @@ func Compile(vars, roots []*expr.Expr) *Tape {
 	compilations.Add(1)
 	c := compiler{
 		Tape:  &Tape{NumVars: len(vars), Outputs: make([]int32, len(roots))},
-		graph: make(map[*expr.Expr]*usage, len(vars)+len(roots)),
+		graph: address.NewMap[expr.Expr, *usage](len(vars) + len(roots)),
 	}
+	ofVars := make([]usage, len(vars))
 	for i, v := range vars {
-		c.graph[v] = &usage{node: int32(i)}
+		ofVars[i].node = int32(i)
+		c.graph.Set(v, &ofVars[i])
 	}
 	order := c.survey(roots)
 	size := len(vars) + len(order) + len(order)/2 // sums add nodes for their constants
@@ -40,7 +43,7 @@ func Compile(vars, roots []*expr.Expr) *Tape {
 		}
 	}
 	for i, root := range roots {
-		c.Outputs[i] = c.graph[root].node
+		c.Outputs[i] = c.graph.Get(root).node
 	}
 	c.prune()
 	return c.Tape
@@ -48,7 +51,7 @@ func Compile(vars, roots []*expr.Expr) *Tape {
 
 type compiler struct {
 	*Tape
-	graph  map[*expr.Expr]*usage
+	graph  address.Map[expr.Expr, *usage]
 	byHash map[uint64]int32
 	total  []bool  // per node: it is defined for all values of the variables
 	slot   []int32 // per node: 1 + its place in the sum being collected
@@ -87,10 +90,11 @@ func (c *compiler) survey(roots []*expr.Expr) []*usage {
 		arg := args[top.next]
 		added := sum && arg.Op() == expr.OpSum && math.Abs(top.expr.Coefs()[top.next]) == 1
 		top.next++
-		u := c.graph[arg]
+		u := c.graph.Get(arg)
 		if u == nil {
 			u = &usage{expr: arg}
-			c.graph[arg], stack = u, append(stack, frame{usage: u})
+			c.graph.Set(arg, u)
+			stack = append(stack, frame{usage: u})
 		}
 		u.count, u.inSum = u.count+1, added
 	}
@@ -105,7 +109,7 @@ func (c *compiler) lower(e *expr.Expr) int32 {
 	}
 	args := make([]int32, len(e.Args()))
 	for i, arg := range e.Args() {
-		args[i] = c.graph[arg].node
+		args[i] = c.graph.Get(arg).node
 	}
 	switch e.Op() {
 	case expr.OpMul:
@@ -139,7 +143,7 @@ func (c *compiler) terms(e *expr.Expr) []term {
 		pending = pending[:len(pending)-1]
 		for i, arg := range top.sum.Args() {
 			coef := top.sign * top.sum.Coefs()[i]
-			if u := c.graph[arg]; u.inlined() {
+			if u := c.graph.Get(arg); u.inlined() {
 				pending = append(pending, signed{coef, arg})
 			} else {
 				terms = append(terms, term{coef, u.node})

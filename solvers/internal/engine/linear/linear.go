@@ -71,6 +71,10 @@ func Basis(ctx context.Context, p *presolve.Program, settings Settings) (_ simpl
 
 // withoutDistantBounds returns p without the bounds that stand for none. At one of them, rounding would hide all else.
 func withoutDistantBounds(p *presolve.Program) *presolve.Program {
+	isDistant := func(bound float64) bool { return math.Abs(bound) >= distant && !math.IsInf(bound, 0) }
+	if !slices.ContainsFunc(p.Lower, isDistant) && !slices.ContainsFunc(p.Upper, isDistant) {
+		return p
+	}
 	q := *p
 	q.Lower, q.Upper = slices.Clone(p.Lower), slices.Clone(p.Upper)
 	for k, lower := range p.Lower {

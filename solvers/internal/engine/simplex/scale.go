@@ -2,6 +2,7 @@ package simplex
 
 import (
 	"math"
+	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/lu"
 )
@@ -45,18 +46,26 @@ func (a *scaledMatrix) build(hint []int, rows []row) {
 		shifts, a.current = a.geometricShifts(hint, rows), 0
 	}
 	if a.current == 0 {
-		a.unit, a.inverse, a.rowStart = a.unit[:0], a.inverse[:0], append(a.rowStart[:0], 0)
+		a.unit, a.inverse, a.rowStart = sized(a.unit, n+m)[:0], sized(a.inverse, n+m)[:0], append(a.rowStart[:0], 0)
 		for j, e := range hint {
 			a.addUnit(e + shifts[j])
 		}
 	}
 	a.unit, a.inverse, a.rowStart = a.unit[:n+a.current], a.inverse[:n+a.current], a.rowStart[:a.current+1]
 	a.byRow = a.byRow[:a.rowStart[a.current]]
+	a.byRow = slices.Grow(a.byRow, entriesOf(rows[a.current:]))
 	for _, r := range rows[a.current:] {
 		a.addRow(r)
 	}
 	a.current = m
 	a.transpose(n, m)
+}
+
+func entriesOf(rows []row) (count int) {
+	for _, r := range rows {
+		count += len(r.index)
+	}
+	return count
 }
 
 func (a *scaledMatrix) addUnit(e int) {
@@ -105,7 +114,7 @@ func (a *scaledMatrix) transpose(n, m int) {
 func (a *scaledMatrix) geometricShifts(hint []int, rows []row) []int {
 	n := len(hint)
 	a.shift = zeros(a.shift, n)
-	a.least, a.greatest, a.exponent = sized(a.least, n), sized(a.greatest, n), a.exponent[:0]
+	a.least, a.greatest, a.exponent = sized(a.least, n), sized(a.greatest, n), sized(a.exponent, entriesOf(rows))[:0]
 	for _, r := range rows {
 		first, top := len(a.exponent), math.MinInt
 		for k, v := range r.value {
