@@ -62,6 +62,7 @@ func commands() map[string]func(args []string) error {
 }
 
 func main() {
+	paceCollector()
 	err := dispatch(os.Args[1:])
 	if _, wrongUsage := errors.AsType[usageError](err); wrongUsage {
 		fmt.Fprintln(os.Stderr, "nadir:", err)
