@@ -67,6 +67,7 @@ func (w *worker) narrowRoot(conflicts []*cert.Cut) {
 	}
 	if d.Propagate() {
 		d.Rebase(slices.Concat(w.model.Lemmas, conflicts))
+		d.Propagate()
 		w.setting.root = slices.Clone(d.Box)
 	}
 	w.writeSteps()

@@ -74,6 +74,7 @@ func (w *worker) leaveRoot() *outcome {
 	}
 	if !d.Empty {
 		d.Rebase(w.model.Lemmas)
+		d.Propagate()
 	}
 	w.setting.root, w.network = slices.Clone(d.Box), d
 	if w.out.open = w.leave(0); len(w.out.open) > 0 {
@@ -89,7 +90,9 @@ func (w *worker) prepare() bool {
 	if d.Grow(); !d.Propagate() {
 		return false
 	}
-	d.Rebase(nil)
+	if d.Rebase(w.model.Lemmas); !d.Propagate() {
+		return false
+	}
 	w.natural, w.trial = slices.Clone(d.Box), d.Fork()
 	w.breakSymmetry()
 	w.setting.root = w.natural

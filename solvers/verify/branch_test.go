@@ -61,7 +61,7 @@ func branchNodes(n *cert.Node) []*cert.Node {
 }
 
 var branchRules = []string{
-	"envelope", "cone", "product", "expansion", "logarithm", "split", "soft max", "powers", "square", "corners", "cases", "symmetry", "exponents",
+	"envelope", "cone", "product", "expansion", "logarithm", "split", "soft max", "powers", "square", "corners", "cases", "symmetry", "exponents", "definition",
 }
 
 // branchForgeries lists, by kind, the single changes to a tree that claim too

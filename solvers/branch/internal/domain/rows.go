@@ -107,7 +107,7 @@ func (r *row) holdsOn(box []interval.Interval, m *lift.Model) bool {
 }
 
 // Rebase makes the present box the one that later boxes lie in, which lets propagation skip what cannot
-// happen there. The given cuts must hold on it, and replace those that were learnt before.
+// happen there. The given cuts must hold on it, and replace those that were learnt before. The next propagation revises them.
 func (d *Domain) Rebase(cuts []*cert.Cut) {
 	d.clearQueue()
 	n := *d.network
@@ -128,6 +128,11 @@ func (d *Domain) Rebase(cuts []*cert.Cut) {
 	n.index(d.model, d.Box, rooms)
 	d.network = &n
 	d.resetRooms()
+	for i := len(n.rows) - len(cuts); i < len(n.rows); i++ {
+		if !(rooms[i] > 0) {
+			d.enqueueRow(i)
+		}
+	}
 }
 
 // resetRooms works out the rooms of the present box from those of the base.

@@ -86,6 +86,7 @@ func (m *Model) Strengthen(ctx context.Context, box []interval.Interval) {
 	m.addTriangles()
 	m.addRegroupings(len(box))
 	m.addRatios(box)
+	m.addEntropies(len(box))
 	m.addImpliedIntegers(box)
 	m.addChoices(len(box))
 }

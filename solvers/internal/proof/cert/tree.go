@@ -242,6 +242,8 @@ const (
 	// ByExponents: the cut is the term Factors[1] times "Term, less the product of the two terms in Factors[0]".
 	// All three are exponentials, and the exponents of the two add up to that of Term.
 	ByExponents
+	// ByDefinition: the cut is Factors[1] times "the definition of the sum Term, less Term".
+	ByDefinition
 )
 
 // Split is the disjunction "Form <= 0 or Form >= 1" of an integer-valued Form.

@@ -73,6 +73,8 @@ func (t *translator) derive(cut *cert.Cut, claim check.Poly) check.Fact {
 	case cert.ByExponents:
 		law := &check.Law{Term: t.terms[cut.Term], Using: []check.Term{t.terms[cut.Factors[0].Index[0]], t.terms[cut.Factors[0].Index[1]]}}
 		sum.Parts = []check.Part{steps.Part(1, steps.Known(t.Do(law)), steps.Any(t.affine(cut.Factors[1])))}
+	case cert.ByDefinition:
+		sum.Parts = []check.Part{steps.Part(1, steps.Defining(t.terms[cut.Term]), steps.Any(t.affine(cut.Factors[1])))}
 	case cert.ByExpansion:
 		t.expansion(cut, sum)
 	default:

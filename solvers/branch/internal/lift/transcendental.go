@@ -1,6 +1,8 @@
 package lift
 
 import (
+	"slices"
+
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
@@ -42,5 +44,29 @@ func (m *Model) addRatio(k, factor, exp, other, otherExp int) {
 	if m.Regroupings[regrouped] == nil && m.Needs[regrouped] == 0 {
 		m.Regroupings[regrouped] = &Regrouping{k, reason(-1), reason(1)}
 		m.Users[k] = append(m.Users[k], regrouped)
+	}
+}
+
+// addEntropies ties each product x·log(c·x) to the entropy of c·x, which is convex and bounded near zero where its factors are neither.
+func (m *Model) addEntropies(n int) {
+	for k, t := range m.Terms[:n] {
+		for place := 0; place < 2 && t.Op == cert.TermProduct && m.Needs[k] != 0; place++ {
+			log, x := t.Args[place], t.Args[1-place]
+			if m.Terms[log].Op != cert.TermLog {
+				continue
+			}
+			multiple := m.Terms[m.Base(log)]
+			if multiple.Op != cert.TermSum || !slices.Equal(multiple.Args, []int{x}) || !multiple.Const.IsZero() || !multiple.Coefs[0].IsPoint() {
+				continue
+			}
+			c := multiple.Coefs[0].Lo
+			entropy := m.extend(cert.Term{Op: cert.TermEntropy, Args: []int{m.Base(log), log}}, m.Needs[k].along(c))
+			for _, sign := range [2]float64{1, -1} {
+				cut := &cert.Cut{Rule: cert.ByDefinition, Term: m.Base(log), Global: true}
+				cut.Factors = &[2]cert.Affine{1: cert.NewAffine([]int{log}, []float64{sign}, 0)}
+				cut.Affine = cert.NewAffine([]int{k, entropy}, []float64{sign * c, -sign}, 0)
+				m.Identities, m.Lemmas = append(m.Identities, cut), append(m.Lemmas, cut)
+			}
+		}
 	}
 }
