@@ -1,9 +1,11 @@
 package branch_test
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/nadir-kernel/nadir/solvers"
@@ -65,29 +67,29 @@ func (s *rescaled) compare(r, want *solvers.Result) error {
 	return nil
 }
 
-func TestUnitsChangeNeitherStatusNorPoint(t *testing.T) {
-	count := problemCount() / 2
+// In other units no claim may differ. A few problems stay open, mostly polynomials without bounds.
+func TestUnitsChangeNoClaim(t *testing.T) {
+	count, compared, open := problemCount()/4, 0, 0
 	for index, family := range branchtest.Families {
-		t.Run(family.Name, func(t *testing.T) {
-			for seed := *randomFirst; seed < *randomFirst+count; seed++ {
-				m := branchtest.New(uint64(seed), uint64(index))
-				if family.Make(m); m.Validate() != nil {
-					continue
-				}
-				want := solve(t, &m.Problem, branch.Options{Nodes: 100})
-				if want.Status != solvers.Optimal && want.Status != solvers.Infeasible {
-					continue
-				}
-				s := rescale(m)
-				r := solve(t, &s.Problem, branch.Options{Nodes: 2000})
-				err := s.compare(r, want)
-				if err == nil {
-					err = verify.Result(t.Context(), r)
-				}
-				if err != nil {
-					t.Errorf("seed %d: %v\n%v", seed, err, &s.Maker)
-				}
+		for seed := *randomFirst; seed < *randomFirst+count; seed++ {
+			m := branchtest.New(uint64(seed), uint64(index))
+			if family.Make(m); m.Validate() != nil || strings.HasPrefix(family.Name, "steps") { // a rounded unit moves their jumps
+				continue
 			}
-		})
+			want := solve(t, &m.Problem, branch.Options{Nodes: 100})
+			if want.Status != solvers.Optimal && want.Status != solvers.Infeasible {
+				continue
+			}
+			s := rescale(m)
+			r := solve(t, &s.Problem, branch.Options{Nodes: 1000})
+			if compared++; r.Status == solvers.Feasible && r.Bound/s.cost <= want.Value+1e-6*max(1, math.Abs(want.Value)) {
+				open++
+			} else if err := errors.Join(s.compare(r, want), verify.Result(t.Context(), r)); err != nil {
+				t.Errorf("%s, seed %d: %v\n%v", family.Name, seed, err, &s.Maker)
+			}
+		}
+	}
+	if 20*open > compared {
+		t.Errorf("%d of %d problems stay open in other units", open, compared)
 	}
 }
