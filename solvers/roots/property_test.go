@@ -17,6 +17,8 @@ import (
 
 var trials = flag.Int("trials", 60, "the number of random systems in each property test")
 
+var firstTrial = flag.Uint64("first", 0, "the seed of the first system with known roots")
+
 func trialCount() uint64 {
 	if testing.Short() {
 		return 5
@@ -98,7 +100,11 @@ func (f factored) at(x *expr.Expr) *expr.Expr {
 // The system p(x) = 0, q(y) = 0 is hidden by adding multiples of each equation to the other, which sends paths
 // to infinity, and is then written in random units.
 func TestKnownRootsClusteredHugeAndTiny(t *testing.T) {
-	for trial := range trialCount() {
+	seeds := []uint64{505, 1983} // these have Jacobians so ill-conditioned that the way to invert them matters
+	for k := range trialCount() {
+		seeds = append(seeds, *firstTrial+k)
+	}
+	for _, trial := range seeds {
 		rng := rand.New(rand.NewPCG(trial, 14))
 		unit := func() float64 { return math.Pow10(int(trial%2) * (rng.IntN(25) - 12)) }
 		p, q, units := randomFactored(rng, 1+rng.IntN(6)), randomFactored(rng, 1+rng.IntN(2)), []float64{unit(), unit()}

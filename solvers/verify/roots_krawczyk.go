@@ -42,20 +42,20 @@ func discMulAdd(a, b, c disc) disc {
 
 // A krawczyk tests polydiscs for a root of one system.
 type krawczyk struct {
-	system, differentiated *circuit.Circuit
-	discs                  []disc
-	arithmetic             *precise.Arithmetic
-	precise                []precise.Disc
+	differentiated *circuit.Circuit
+	discs          []disc
+	arithmetic     *precise.Arithmetic
+	precise        []precise.Disc
 }
 
 func newKrawczyk(system *circuit.Circuit) *krawczyk {
 	unscaled := make([]int, system.Unknowns)
-	k := &krawczyk{system: system, differentiated: system.Differentiate(unscaled, unscaled), arithmetic: precise.New(residualBits)}
+	k := &krawczyk{differentiated: system.Differentiate(unscaled, unscaled), arithmetic: precise.New(residualBits)}
 	k.discs = circuit.Slots(k.differentiated, func(q *big.Rat) disc {
 		centre, radius := k.arithmetic.Enclose(q).Round()
 		return disc{centre, radius}
 	})
-	k.precise = circuit.Slots(system, k.arithmetic.Enclose)
+	k.precise = circuit.Slots(k.differentiated, k.arithmetic.Enclose)
 	return k
 }
 
@@ -69,15 +69,14 @@ func (k *krawczyk) confirm(root cert.Root) error {
 	if !known {
 		return errors.New("it may be real")
 	}
-	slots := k.differentiated
-	jacobian := k.enclose(root.Centre, root.Radii, slots.Jacobian)
-	inverse := approximateInverse(jacobian, root.Radii)
-	contracts := func(values []disc) bool { return contracts(inverse, values, jacobian, root.Radii) }
-	if root.Multiplicity != 1 || !contracts(k.enclose(root.Centre, make([]float64, len(root.Radii)), slots.Values)) &&
-		!contracts(k.preciseValues(root.Centre)) {
-		return errors.New("the interval Newton test fails")
+	point := make([]float64, len(root.Radii))
+	for _, enclose := range [...]func([]complex128, []float64, []circuit.Slot) []disc{k.enclose, k.enclosePrecisely} {
+		values, jacobian := enclose(root.Centre, point, k.differentiated.Values), enclose(root.Centre, root.Radii, k.differentiated.Jacobian)
+		if root.Multiplicity == 1 && contracts(approximateInverse(jacobian, root.Radii), values, jacobian, root.Radii) {
+			return nil
+		}
 	}
-	return nil
+	return errors.New("the interval Newton test fails")
 }
 
 // enclose returns the ranges of some slots over a polydisc.
@@ -93,17 +92,17 @@ func (k *krawczyk) enclose(centre []complex128, radii []float64, slots []circuit
 	return ranges
 }
 
-// preciseValues encloses the values at x, though their terms cancel.
-func (k *krawczyk) preciseValues(x []complex128) []disc {
-	point, values := make([]precise.Disc, len(x)), make([]disc, len(x))
-	for j, z := range x {
-		point[j].Centre = precise.Ldexp(z, 0)
+// enclosePrecisely is enclose for terms that cancel.
+func (k *krawczyk) enclosePrecisely(centre []complex128, radii []float64, slots []circuit.Slot) []disc {
+	polydisc, ranges := make([]precise.Disc, len(centre)), make([]disc, len(slots))
+	for j, z := range centre {
+		polydisc[j] = precise.NewDisc(z, radii[j])
 	}
-	circuit.Run(k.system, k.precise, point, k.arithmetic.MulAddDiscs)
-	for i, s := range k.system.Values {
-		values[i].centre, values[i].radius = k.precise[s].Round()
+	circuit.Run(k.differentiated, k.precise, polydisc, k.arithmetic.MulAddDiscs)
+	for i, s := range slots {
+		ranges[i].centre, ranges[i].radius = k.precise[s].Round()
 	}
-	return values
+	return ranges
 }
 
 // contracts reports whether |Y f(x)| + |Y J(polydisc) - I| r < r, for any matrix Y (Krawczyk, 1969).
@@ -149,10 +148,11 @@ func approximateInverse(m []disc, radii []float64) [][]complex128 {
 		}
 	}
 	_ = doubled.Inverse(doubled) // a poor inverse only makes the test fail
+	// Each row comes whole from a row of the real inverse, since only such a row has a small residual.
 	inverse := make([][]complex128, n)
 	for i, radius := range radii {
 		for j, weight := range weights {
-			inverse[i] = append(inverse[i], complex(doubled.At(i, j), doubled.At(n+i, j))*complex(radius/weight, 0))
+			inverse[i] = append(inverse[i], complex(doubled.At(i, j), -doubled.At(i, n+j))*complex(radius/weight, 0))
 		}
 	}
 	return inverse

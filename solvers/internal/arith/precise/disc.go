@@ -61,6 +61,9 @@ type Disc struct {
 	Radius Size
 }
 
+// NewDisc returns the disc with a centre and a radius that are floats.
+func NewDisc(centre complex128, radius float64) Disc { return Disc{Ldexp(centre, 0), size(radius, 0)} }
+
 // Abs returns a bound on the moduli in d.
 func (d Disc) Abs() Size { return d.Centre.Abs().Add(d.Radius) }
 
