@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math/rand/v2"
+	"os"
 	"os/exec"
 	"slices"
 	"strings"
@@ -14,7 +15,8 @@ func momentSuites() []suite {
 	return []suite{
 		{name: "moment", about: "A dense quartic on the ball beside CSDP on the same relaxation, and Rosenbrock's chain at two lengths: " +
 			"whole process, one thread, proofs included.", run: momentRun},
-		{name: "saddle", about: "The 17 examples of Nie, Yang and Zhou in one process, beside the time that they report.", run: saddleRun},
+		{name: "saddle", about: "The 17 examples of Nie, Yang and Zhou in one process, with the shortcuts and by algorithm 3.1 " +
+			"alone, beside the time that they report.", run: saddleRun},
 	}
 }
 
@@ -24,17 +26,30 @@ func saddleRun(ctx context.Context, b *bench) error {
 	if err != nil {
 		return err
 	}
-	nadir, err := b.nadir(ctx)
+	script, err := os.ReadFile(cases)
 	if err != nil {
 		return err
 	}
-	ours, err := medianRun(3, func() (usage, error) { return b.process(ctx, nadir, "run", cases) })
-	if err != nil {
-		return err
+	t := b.table("method", "Nadir", "memory", "the authors, on their computer")
+	defer t.end()
+	for _, method := range []struct{ name, using, theirs string }{
+		{"with the shortcuts", "", ""},
+		{"algorithm 3.1 alone", " using moment(shortcuts = false)", showTime(reported)},
+	} {
+		lines := strings.Split(string(script), "\n")
+		for i, line := range lines {
+			if strings.HasPrefix(line, "r = saddle(") && !strings.Contains(line, " using ") {
+				lines[i] += method.using
+			}
+		}
+		ours, err := b.script(ctx, strings.Join(lines, "\n"))
+		if err != nil {
+			return err
+		}
+		if t.row(method.name, showTime(ours.wall), showBytes(ours.peak), method.theirs); b.quick {
+			break
+		}
 	}
-	t := b.table("Nadir", "memory", "the authors, on their computer")
-	t.row(showTime(ours.wall), showBytes(ours.peak), showTime(reported))
-	t.end()
 	return nil
 }
 

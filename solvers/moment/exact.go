@@ -6,7 +6,6 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
-	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/robust"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
@@ -19,8 +18,6 @@ const (
 	exactMoments = 1500
 	// centerGrain is the step to which the best point is rounded, so that moving there keeps the fractions short.
 	centerGrain = 0x1p-2
-	// Among at most mostTurned free variables, flat directions are sought that move two by whole steps up to longestStep.
-	mostTurned, longestStep = 16, 12
 )
 
 // boundExactly is for a cost whose highest terms vanish along a curve to infinity, as those of (x - y)⁴ + x² do.
@@ -35,8 +32,7 @@ func boundExactly(s *run.Search, o *sos.Outcome) {
 	for i, v := range center {
 		center[i] = math.Round(v/centerGrain) * centerGrain
 	}
-	frame := cert.AffineFrame{Center: center, Axes: flatAxes(s)}
-	p := robust.Minorant(s.Problem, frame)
+	p := robust.Minorant(s.Problem, center)
 	if p == nil {
 		return
 	}
@@ -46,55 +42,7 @@ func boundExactly(s *run.Search, o *sos.Outcome) {
 		s.ProveBound(min(interval.Down(r.X[0]), value), solvers.Proof{
 			Summary:     "In exact fractions, the objective differs from the bound by a sum of squares plus multiples of the constraints.",
 			Facts:       r.Proof.Facts,
-			Certificate: &cert.Minorant{Frame: frame, Result: r},
+			Certificate: &cert.Minorant{Center: center, Result: r},
 		})
 	}
-}
-
-// flatAxes returns a basis with as many directions as it finds along which the cost's highest terms vanish. In those
-// coordinates the Newton polytope shows what no square can hold, which a solver sees only to a root of its accuracy.
-func flatAxes(s *run.Search) [][]float64 {
-	n := len(s.Problem.Vars)
-	direction := func(i int, a float64, j int, b float64) []float64 {
-		d := make([]float64, n)
-		d[i], d[j] = a, b
-		return d
-	}
-	var free []int
-	var basis, axes [][]float64
-	for i, v := range s.Problem.Vars {
-		if axes = append(axes, direction(i, 1, i, 1)); math.IsInf(v.Lo, 0) && math.IsInf(v.Hi, 0) {
-			free = append(free, i)
-		}
-	}
-	cost, err := s.Model.Tape().Select(0).Expand(s.Ctx, nil)
-	if err != nil || len(free) > mostTurned {
-		return axes
-	}
-	top := slices.DeleteFunc(slices.Clone(cost[0]), func(t poly.Term) bool { return t.Monomial.Degree() < cost[0].Degree() })
-	add := func(d []float64, flatOnly bool) {
-		if (!flatOnly || top.Enclose(interval.Points(d)).Contains(0)) && robust.Independent(append(basis, d)) {
-			basis = append(basis, d)
-		}
-	}
-	for _, i := range free {
-		add(axes[i], true)
-	}
-	for k, i := range free {
-		for _, j := range free[:k] {
-			for a := 1.0; a <= longestStep && len(basis) < len(free) && !s.Stopped(); a++ {
-				for b := 1.0; b <= longestStep; b++ {
-					add(direction(i, a, j, b), true)
-					add(direction(i, a, j, -b), true)
-				}
-			}
-		}
-	}
-	for _, i := range free {
-		add(axes[i], false)
-	}
-	for k, i := range free {
-		axes[i] = basis[k]
-	}
-	return axes
 }

@@ -151,7 +151,7 @@ func (g *game) separate(masters [2]*master, level float64, point []float64, last
 			}
 			return cuts, nil
 		}
-		model.Polish = func(_ context.Context, start []float64) (sos.Point, bool) {
+		model.Polish = func(_ context.Context, start []float64, _ float64) (sos.Point, bool) {
 			end := masters[k].descend(start)
 			return sos.Point{X: end.X}, end.Value <= pl.sign*level
 		}

@@ -29,7 +29,9 @@ type game struct {
 	compiled *model.Model
 	players  [2]*player
 	rng      *rand.Rand
-	plain    bool // the paper's algorithm alone
+	plain    bool    // the paper's algorithm alone
+	unit     float64 // a payoff of 1 here, as the user measures it
+	scale    float64 // the size of its terms, if they are tiny, and otherwise 1
 
 	payoff  *tape.Tape // F
 	f       poly.Poly  // F, expanded
@@ -58,6 +60,8 @@ type player struct {
 	local      *nlp.Model
 	checker    *feasible.Checker
 	replies    [][]float64
+
+	flats []flat
 
 	inverse      *cert.LeftInverse // nil if the conditions are singular
 	inverseKnown bool
@@ -146,6 +150,9 @@ func (g *game) prepare() error {
 		return err
 	}
 	g.f, g.newton = f[0], newKKTSolver(g)
+	for _, pl := range g.players {
+		pl.flats = g.flatsOf(pl)
+	}
 	return nil
 }
 
@@ -231,7 +238,7 @@ func (pl *player) allows(point []float64, tol float64) bool {
 func (g *game) value(point []float64) float64 { return g.checker.Check(point).Cost }
 
 // slack returns by how much a reply may improve on a saddle point with that value.
-func (g *game) slack(value float64) float64 { return g.Options.Tol * max(1, math.Abs(value)) }
+func (g *game) slack(value float64) float64 { return g.Tolerance(value, g.scale) }
 
 // open reports whether the game is still worth working on.
 func (g *game) open() bool {
@@ -244,6 +251,7 @@ func hierarchyOf(p *solvers.Problem) *sos.Model { return sos.NewModel(model.New(
 // minimize runs the hierarchy on a model. It returns nil if that cannot begin.
 func (g *game) minimize(m *sos.Model, s sos.Settings) *sos.Outcome {
 	s.Tol, s.Seed, s.Threads = g.Options.Tol/2, g.Options.Seed, g.Options.Threads
+	s.Slack = func(cost float64) float64 { return g.slack(cost) / 2 }
 	outcome, err := m.Minimize(g.Ctx, s)
 	if err == nil {
 		err = outcome.Limit

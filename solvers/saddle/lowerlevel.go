@@ -43,6 +43,7 @@ type replyBound struct {
 // candidate. The optimisers that improve on it become replies.
 func (g *game) check(candidate []float64) {
 	var bounds [2]*replyBound
+	candidate = g.steadied(candidate)
 	proved, refuted := true, false
 	for k, pl := range g.players {
 		cost := pl.sign * g.value(candidate)
@@ -102,8 +103,8 @@ func (g *game) lowerLevel(pl *player, against []float64, allPoints bool) *replyB
 	cost := pl.sign * g.value(against)
 	first := g.plain && !allPoints
 	for _, critical := range []bool{first, !first} {
-		model := hierarchyOf(g.problemOf(pl, against))
 		b := &replyBound{ReplyBound: cert.ReplyBound{Against: against}}
+		model := hierarchyOf(g.levelled(pl, &b.ReplyBound))
 		if critical {
 			if b.Inverse = g.addOptimality(pl, model); b.Inverse == nil {
 				continue
@@ -112,6 +113,7 @@ func (g *game) lowerLevel(pl *player, against []float64, allPoints bool) *replyB
 		if b.Outcome = g.minimize(model, sos.Settings{Starts: [][]float64{against}, AllPoints: allPoints}); b.Outcome == nil {
 			continue
 		}
+		b.Complete = b.Complete && b.Flat == nil // a variable that was held may have been free to move
 		if b.ReplyBound.Proof = b.Outcome.Proof; b.Bound >= best.Bound {
 			best = b
 		}
@@ -145,6 +147,7 @@ func (g *game) findOthers() {
 		}
 		s.certain = s.certain && replies.Complete
 		for _, point := range g.strategies(pl, replies) {
+			point = g.steadiedFor(other, point)
 			cost := other.sign * g.value(point)
 			if b := g.lowerLevel(other, point, false); cost-b.Bound <= g.slack(cost) {
 				s.bounds[1-k] = append(s.bounds[1-k], b)
@@ -177,7 +180,7 @@ func (g *game) supporting(pl *player, b *replyBound) *replyBound {
 		}
 		return all, nil
 	}
-	model.Polish = func(ctx context.Context, start []float64) (sos.Point, bool) {
+	model.Polish = func(ctx context.Context, start []float64, _ float64) (sos.Point, bool) {
 		critical, ok := g.newton.solve(ctx, start)
 		point := pl.moved(b.Against, critical)
 		return sos.Point{X: point, Value: pl.sign * g.value(point)}, ok && other.distance(critical, b.Against) <= distinct

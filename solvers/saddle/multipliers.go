@@ -145,7 +145,7 @@ func reduceRows(ctx context.Context, m dense.Matrix, columns int) (pivots []int,
 // with E not zero, they are off by at most |E|/(1 - |E|) of their size, which goes
 // into their constant terms. It reports false if that cannot be bounded.
 func (pl *player) multipliers(inverse *cert.LeftInverse, cost poly.Poly, box []interval.Interval) ([]poly.Poly, bool) {
-	const maxDefect = 0.25 // half of what the radius allows for, as |E| is summed in floating point
+	const maxDefect = 0.25 // half of what the radius allows for, so that a check may round otherwise
 	const maxRadius = 1e-7 // relative; looser multipliers would not close a gap
 	multipliers := make([]poly.Poly, len(pl.conditions))
 	defect, size := 0.0, 0.0
@@ -162,14 +162,14 @@ func (pl *player) multipliers(inverse *cert.LeftInverse, cost poly.Poly, box []i
 			for place, g := range pl.column(j) {
 				product = product.Add(row[place].Mul(g))
 			}
-			rowDefect += product.Enclose(box).Mag()
+			rowDefect = interval.AddUp(rowDefect, product.Enclose(box).Mag())
 		}
 		defect, size = max(defect, rowDefect), max(size, multipliers[k].Enclose(box).Mag())
 	}
 	if defect == 0 {
 		return multipliers, true
 	}
-	radius := 4 * defect * size // twice what a defect up to 1/2 needs
+	radius := interval.MulUp(4*defect, size) // twice what a defect up to 1/2 needs
 	for k := range multipliers {
 		multipliers[k] = multipliers[k].Add(poly.Constant(interval.New(-radius, radius)))
 	}

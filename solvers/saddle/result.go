@@ -3,6 +3,7 @@ package saddle
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
@@ -46,7 +47,7 @@ func (g *game) pairs() ([][]float64, run.Evidence) {
 		for _, below := range s.bounds[0] {
 			point := g.players[1].moved(above.Against, below.Against)
 			report := g.checker.Judge(point, g.Options.Tol)
-			gain := max(report.Cost-below.Bound, -report.Cost-above.Bound, 0) / max(1, math.Abs(report.Cost))
+			gain := max(report.Cost-below.Bound, -report.Cost-above.Bound, 0) / max(g.scale, math.Abs(report.Cost))
 			if report.Accepted && gain <= g.Options.Tol && len(points) < maxPairs {
 				points, evidence.Residual = append(points, point), max(evidence.Residual, gain)
 			}
@@ -63,8 +64,11 @@ func (g *game) pairs() ([][]float64, run.Evidence) {
 	case !s.certain:
 		g.Notef("The best replies were not shown to be finitely many, so there may be other saddle points.")
 	}
+	if slices.ContainsFunc(slices.Concat(s.bounds[:]...), func(b *replyBound) bool { return b.Near != nil && b.Near.Directions != nil }) {
+		g.Notef("A player could exploit the rounding of the point without limit; the bounds hold for an exact point next to it.")
+	}
 	evidence.Value = g.value(points[0])
-	evidence.Proof = g.describeFound(evidence.Residual * max(1, math.Abs(evidence.Value)))
+	evidence.Proof = g.describeFound(evidence.Residual * max(g.scale, math.Abs(evidence.Value)) * g.unit)
 	return points, evidence
 }
 
@@ -113,7 +117,7 @@ func (g *game) describeNone() solvers.Proof {
 			proof.Facts = append(proof.Facts, solvers.Fact{Name: "multipliers for " + side, Value: how})
 		}
 	case c.Apart[0] != nil && c.Apart[1] != nil:
-		proof.Summary = fmt.Sprintf("Sums of squares show that the minimax is above %.6g and the maximin below it.", c.Level)
+		proof.Summary = fmt.Sprintf("Sums of squares show that the minimax is above %.6g and the maximin below it.", c.Level*g.unit)
 		run.Record(g.Run, series.PartingLevel).Add(series.Level{Value: c.Level})
 	default:
 		proof.Summary, proof.Facts = "One of the players has no feasible point.", nil

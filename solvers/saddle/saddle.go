@@ -11,6 +11,7 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/units"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
 )
@@ -40,19 +41,40 @@ func Fits(p *solvers.Problem) error {
 // of them when they are finitely many. The status Infeasible says that there is none.
 func Solve(ctx context.Context, p *solvers.Problem, o Options) (*solvers.Result, error) {
 	compiled := model.Of(ctx, p)
-	players, err := splitPlayers(compiled)
-	if err != nil {
+	if _, err := splitPlayers(compiled); err != nil {
 		return nil, err
 	}
 	if o.Start != nil && len(o.Start) != len(p.Vars) {
 		return nil, fmt.Errorf("start has %d entries, but the problem has %d variables", len(o.Start), len(p.Vars))
+	}
+	// The tolerances are made for numbers of moderate size.
+	u := units.Rescale(compiled, units.Estimate(compiled))
+	if u == nil {
+		return play(ctx, compiled, o, 1)
+	}
+	o.Start = u.Into(o.Start)
+	scaled, err := play(ctx, model.New(u.Problem), o, u.CostOutOf(1))
+	if err != nil {
+		return nil, err
+	}
+	r := run.OutOfUnits(scaled, u)
+	r.Problem = p
+	return r, nil
+}
+
+// play solves a game whose payoff is in a unit of the user's.
+func play(ctx context.Context, compiled *model.Model, o Options, unit float64) (*solvers.Result, error) {
+	players, err := splitPlayers(compiled)
+	if err != nil {
+		return nil, err
 	}
 	r, err := run.Start(ctx, name, solvers.Saddle, o.Options)
 	if err != nil {
 		return nil, err
 	}
 	defer r.Close()
-	g := &game{Run: r, problem: p, compiled: compiled, players: players, rng: par.Rand(o.Seed, 0), plain: o.NoShortcuts}
+	g := &game{Run: r, problem: compiled.Problem, compiled: compiled, players: players, rng: par.Rand(o.Seed, 0), plain: o.NoShortcuts}
+	g.unit, g.scale = unit, min(run.CostUnit(g.problem), 1)
 	if err := g.solve(); err != nil && !r.Stopped() {
 		return nil, err
 	}
@@ -66,8 +88,13 @@ func (g *game) solve() error {
 	if !g.plain {
 		g.exchange()
 	}
-	if g.open() {
-		g.excludeCandidates()
+	for _, partial := range []bool{true, false} {
+		if !g.open() {
+			break
+		}
+		if upper := g.upperLevel(partial); upper != nil {
+			g.excludeCandidates(upper)
+		}
 	}
 	// On an unbounded set the exchange may only have looked too near.
 	for i := 0; i < maxWidenings && !g.plain && !g.bounded() && g.open(); i++ {

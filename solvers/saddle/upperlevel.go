@@ -6,8 +6,10 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
+	"github.com/nadir-kernel/nadir/solvers/internal/engine/gauss"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/search/sos"
 )
@@ -19,8 +21,7 @@ const maxIterations = 50
 // excludeCandidates is algorithm 3.1 of Nie, Yang and Zhou. It minimises F over
 // the critical points that no known reply improves on. Each minimiser is either a
 // saddle point, or yields replies whose cuts exclude it from the next round.
-func (g *game) excludeCandidates() {
-	upper := g.upperLevel()
+func (g *game) excludeCandidates(upper *upperLevel) {
 	for _, pl := range g.players { // step 0
 		pl.replies = nil
 	}
@@ -30,7 +31,9 @@ func (g *game) excludeCandidates() {
 			return
 		}
 		if math.IsInf(outcome.Bound, 1) {
-			g.none = &cert.NoSaddle{Replies: upper.replies, Critical: outcome.Proof, Inverses: upper.inverses}
+			if !upper.partial {
+				g.none = &cert.NoSaddle{Replies: upper.replies, Critical: outcome.Proof, Inverses: upper.inverses}
+			}
 			return
 		}
 		known := len(g.players[0].replies) + len(g.players[1].replies)
@@ -56,24 +59,50 @@ type upperLevel struct {
 	optimality [2][]sos.Constraint
 	inverses   [2]*cert.LeftInverse
 	replies    [2][]cert.Witness
+	partial    bool // the conditions leave out the saddle points at which some bounds are active
+
+	stated *solvers.Problem // the constraints of this round, for the polish
 }
 
-func (g *game) upperLevel() *upperLevel {
+// upperLevel returns problem (3.5). Singular constraints have no multiplier polynomials, and unknown multipliers make it far
+// larger. If it may be partial, it does without the multipliers of the bounds instead; it is then nil unless that helps.
+func (g *game) upperLevel(partial bool) *upperLevel {
 	u := &upperLevel{game: g, whole: &solvers.Problem{
 		Objective: g.problem.Cost(), Vars: slices.Clone(g.problem.Vars), Constraints: g.problem.Constraints,
 	}}
 	box := hierarchyOf(u.whole).Box()
 	for k, pl := range g.players {
-		if u.optimality[k], u.inverses[k] = pl.kkt(g.Ctx, g.cost(pl), box); u.inverses[k] == nil {
+		u.optimality[k], u.inverses[k] = pl.kkt(g.Ctx, g.cost(pl), box)
+		switch {
+		case u.inverses[k] != nil:
+		case !partial:
 			u.optimality[k] = pl.fritzJohn(u.whole, g.cost(pl))
+		default:
+			if u.optimality[k], u.inverses[k] = pl.withoutBounds().kkt(g.Ctx, g.cost(pl), box); u.inverses[k] == nil {
+				return nil
+			}
+			u.partial = true
 		}
 	}
+	if partial && !u.partial {
+		return nil
+	}
 	return u
+}
+
+// withoutBounds returns the player without its inequalities in one variable.
+func (pl *player) withoutBounds() *player {
+	return &player{vars: pl.vars, moves: pl.moves, conditions: slices.DeleteFunc(slices.Clone(pl.conditions), isBound)}
+}
+
+func isBound(c sos.Constraint) bool {
+	return !c.Zero && c.Poly.Degree() == 1 && len(c.Poly.Vars()) == 1
 }
 
 func (u *upperLevel) solve() *sos.Outcome {
 	u.replies = [2][]cert.Witness{u.witnesses(u.players[0]), u.witnesses(u.players[1])}
 	model := hierarchyOf(u.whole)
+	u.stated = nil
 	model.Extra, model.Polish = u.constraints, u.polish
 	return u.minimize(model, sos.Settings{Trust: true, NoMultistart: true})
 }
@@ -98,9 +127,45 @@ func (u *upperLevel) constraints(ctx context.Context, x []poly.Poly) ([]sos.Cons
 	return all, nil
 }
 
-// polish takes a start to a critical point that meets the cuts. At a singular
-// point Newton's method finds no multipliers, and the start itself has to do.
-func (u *upperLevel) polish(ctx context.Context, start []float64) (sos.Point, bool) {
+// polish takes a start to a critical point that meets the cuts, and if it can, costs what the relaxation does.
+// Newton's method knows nothing of the cuts, so where it fails, a descent on all the residuals comes first.
+func (u *upperLevel) polish(ctx context.Context, start []float64, estimate float64) (sos.Point, bool) {
+	p, ok := u.critical(ctx, start)
+	if ok && p.Value <= estimate+u.slack(estimate) || math.IsInf(estimate, 0) {
+		return p, ok
+	}
+	if q, also := u.critical(ctx, u.descend(ctx, start, estimate)); also && (!ok || q.Value < p.Value) {
+		return q, true
+	}
+	return p, ok
+}
+
+// descend minimises the squares of what a point misses the constraints by, and a cost.
+func (u *upperLevel) descend(ctx context.Context, start []float64, cost float64) []float64 {
+	if u.stated == nil {
+		x := make([]poly.Poly, len(start))
+		for i := range x {
+			x[i] = poly.Of(poly.Var(i))
+		}
+		extra, _ := u.constraints(ctx, x)
+		u.stated = &solvers.Problem{Goal: solvers.Satisfy, Vars: u.whole.Vars, Constraints: slices.Clone(u.whole.Constraints)}
+		for _, c := range extra {
+			stated := solvers.Ge(c.Poly.Expr(u.whole.Symbols()), expr.Const(0))
+			if c.Zero {
+				stated.Relation = solvers.Equal
+			}
+			u.stated.Constraints = append(u.stated.Constraints, stated)
+		}
+	}
+	p := *u.stated
+	p.Constraints = append(slices.Clip(p.Constraints), solvers.Le(u.whole.Objective, expr.Const(cost)))
+	end, _ := gauss.New(&p).Solve(ctx, start, gauss.Settings{})
+	return end
+}
+
+// critical takes a start to a critical point, and reports whether that meets the cuts. At a
+// singular point Newton's method finds no multipliers, and the start itself has to do.
+func (u *upperLevel) critical(ctx context.Context, start []float64) (sos.Point, bool) {
 	n := len(u.problem.Vars)
 	point, ok := u.newton.solve(ctx, start[:n])
 	if !ok && len(start) > n {

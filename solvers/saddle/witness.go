@@ -17,7 +17,7 @@ import (
 
 // depths are how far a reply is moved into the inequalities, in turn, relative to
 // their coefficients. The least that works weakens its cut least.
-var depths = []float64{1e-10, 1e-8, 1e-6}
+var depths = []float64{1e-14, 1e-10, 1e-8, 1e-6}
 
 const (
 	leastRadius = 1e-15 // a few units in the last place, for an equation that is met exactly
@@ -66,7 +66,7 @@ func (pl *player) inward(point []float64, depth float64) []float64 {
 	var active []poly.Poly
 	var targets []float64
 	for _, c := range pl.conditions {
-		target := depth * max(1, c.Poly.Mag())
+		target := depth * c.Poly.Mag()
 		if c.Zero {
 			target = 0
 		}
@@ -143,7 +143,8 @@ func (pl *player) confirms(w cert.Witness) bool {
 			}
 		default:
 			// Half the radius is left over, so that no check fails by rounding.
-			if !(c.Poly.Enclose(interval.Points(w.Center)).Mag()/w.Radius+pl.contraction(c.Poly, k, w, box) <= 0.5) {
+			offset := interval.DivUp(c.Poly.Enclose(interval.Points(w.Center)).Mag(), w.Radius)
+			if !(interval.AddUp(offset, pl.contraction(c.Poly, k, w, box)) <= 0.5) {
 				return false
 			}
 			k++
@@ -165,7 +166,7 @@ func (pl *player) contraction(h poly.Poly, k int, w cert.Witness, box []interval
 	}
 	sum := 0.0
 	for _, s := range slopes {
-		sum += s.Mag()
+		sum = interval.AddUp(sum, s.Mag())
 	}
 	return sum
 }

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
@@ -146,10 +148,26 @@ func Of(ctx context.Context, r *solvers.Result, k int) ([]*expr.Expr, error) {
 				coef := math.Ldexp(row[i], -p.Unit(monomial)) / math.Sqrt(p.Factor.Float())
 				terms = append(terms, poly.Term{Monomial: monomial, Coef: interval.Point(coef)})
 			}
-			squares = append(squares, poly.Collect(terms).Expr(x))
+			squares = append(squares, turnedBack(poly.Collect(terms), p.Axes).Expr(x))
 		}
 	}
 	return squares, nil
+}
+
+// turnedBack returns a polynomial in the coordinates along some axes, which may be nil, in the original ones.
+func turnedBack(q poly.Poly, axes [][]float64) poly.Poly {
+	if axes == nil {
+		return q
+	}
+	var inverse mat.Dense
+	_ = inverse.Inverse(mat.NewDense(len(axes), len(axes), slices.Concat(axes...))) // they are small whole numbers, and independent
+	z := make([]poly.Poly, len(axes))
+	for l := range z {
+		for i := range z {
+			z[l] = z[l].Add(poly.Of(poly.Var(i)).Scale(interval.Point(inverse.At(i, l))))
+		}
+	}
+	return slices.DeleteFunc(q.Compose(z), func(t poly.Term) bool { return t.Coef.Contains(0) })
 }
 
 // gramOf returns the Gram matrices behind the point of r, and their problem. Its sums of squares begin with those of r's.

@@ -21,6 +21,8 @@ const (
 	maxFaces = 4
 	// A point moves towards the interior by leastStep of the way, and then stepGrowth times as far.
 	leastStep, stepGrowth = 1e-12, 4
+	// An exact test of a nearly singular matrix of more than quickRows is dear, and at most maxDearTests are made.
+	quickRows, maxDearTests = 24, 5
 	// surelyIndefinite is an eigenvalue, relative to the matrix, that no rounding explains.
 	surelyIndefinite = -1e-13
 )
@@ -41,11 +43,12 @@ type point struct {
 // A rounder looks for exact points of a lifting near an approximate one (Peyrl and Parrilo).
 type rounder struct {
 	*search
-	lifting *gram.Lifting
-	face    *face
-	plain   *feasible.Checker
-	lenient bool
-	ceiling float64 // the most that a point may cost
+	lifting   *gram.Lifting
+	face      *face
+	plain     *feasible.Checker
+	dearTests int
+	lenient   bool
+	ceiling   float64 // the most that a point may cost
 }
 
 // round returns an exact point near that of r, or else r's own if it counts as feasible, or nil.
@@ -136,7 +139,15 @@ func (d *rounder) accept(guess []rational.Number) *point {
 		limit := surelyIndefinite * math.Sqrt(values.Inner(values))
 		return len(m) > 1 && dense.MinEigenvalue(values, make([]float64, 3*len(m))) < limit
 	}
-	if slices.ContainsFunc(d.face.matrices, indefinite) || !d.lifting.Holds(d.Ctx, guess, d.lenient) {
+	if slices.ContainsFunc(d.face.matrices, indefinite) {
+		return nil
+	}
+	if large := slices.ContainsFunc(d.face.matrices, func(m gram.Matrix) bool { return len(m) > quickRows }); large && !d.lenient {
+		if d.dearTests++; d.dearTests > maxDearTests {
+			return nil
+		}
+	}
+	if !d.lifting.Holds(d.Ctx, guess, d.lenient) {
 		return nil
 	}
 	return p

@@ -239,7 +239,7 @@ func checkMinorant(ctx context.Context, r *solvers.Result) error {
 	if !ok {
 		return errOtherKind
 	}
-	p := robust.Minorant(r.Problem, c.Frame)
+	p := robust.Minorant(r.Problem, c.Center)
 	if p == nil || c.Result == nil || !c.Result.Exact || !claimsPoint(c.Result) || c.Result.Proof.Certificate == nil {
 		return errIncomplete
 	}

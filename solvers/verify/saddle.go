@@ -123,6 +123,9 @@ func (g *saddleGame) replyBound(ctx context.Context, s *saddleSide, check cert.R
 		return 0, errors.New("a reply is to a point of the wrong length")
 	}
 	p := g.problemOf(s, check.Against)
+	if check.Flat != nil {
+		return g.levelledBound(ctx, s, p, check)
+	}
 	if check.Inverse == nil {
 		return squaresBound(ctx, p, nil, check.Proof)
 	}

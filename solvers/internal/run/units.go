@@ -166,7 +166,7 @@ func (f *frame) attempt(u *units.Rescaling, options solvers.Options) error {
 		return err
 	}
 	if u != nil {
-		r = outOfUnits(r, u)
+		r = OutOfUnits(r, u)
 	}
 	f.Adopt(r, r.Proof)
 	f.shown = r

@@ -14,10 +14,12 @@ import (
 )
 
 // costColumns name the columns of a series that hold values of the objective.
-var costColumns = []string{"value", "bound", "objective", "primal objective", "dual objective", "best", "level", "relaxation", "gamma"}
+var costColumns = []string{
+	"value", "bound", "objective", "primal objective", "dual objective", "best", "level", "relaxation", "gamma", "minimax", "maximin",
+}
 
-// outOfUnits returns a result for a rescaled problem in the units of the original.
-func outOfUnits(scaled *solvers.Result, u *units.Rescaling) *solvers.Result {
+// OutOfUnits returns a result for a rescaled problem in the units of the original.
+func OutOfUnits(scaled *solvers.Result, u *units.Rescaling) *solvers.Result {
 	r := *scaled
 	r.X, r.Points, r.Value, r.Bound = u.OutOf(r.X), nil, u.CostOutOf(r.Value), u.CostOutOf(r.Bound)
 	for _, x := range scaled.Points {

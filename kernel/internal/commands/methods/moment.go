@@ -27,7 +27,8 @@ func momentFamily() family {
 		commands: []builtin.Command{{
 			Usage: "saddle(F, x, y)",
 			Help: "Finds the points at which `x` minimises the polynomial `F` and `y` maximises it, or proves that there is none " +
-				"(the status is then `\"infeasible\"`). Each constraint is on `x` alone or on `y` alone. " +
+				"(the status is then `\"infeasible\"`, and `r.minimax` exceeds `r.maximin`). " +
+				"Each constraint is on `x` alone or on `y` alone. " +
 				"`using moment(shortcuts = false)` runs the algorithm of Nie, Yang and Zhou as they state it.",
 			Example:   "var u, v in [-1, 1]\nr = saddle(u^2 + u*v - v^2 + v, u, v)\nround(r.value, 6)  # 0.2",
 			SubjectTo: true, Using: true,
@@ -88,7 +89,12 @@ func saddleSolver(method, options string) solver {
 }
 
 func findSaddle(c *builtin.Call) (interp.Value, error) {
-	return answer(c, "saddle", task{problem: gameOf(c)})
+	r, err := dispatch(c, "saddle", task{problem: gameOf(c)})
+	if err != nil {
+		return nil, err
+	}
+	addValues(c, r)
+	return r, nil
 }
 
 // gameOf returns the game of the arguments F, x and y.

@@ -90,13 +90,17 @@ assert sizes[1] < sizes[2] and sizes[2] < sizes[3] and sizes[3] < sizes[4] and s
 	commandtest.Fails(t, "var a, b\nminimize a^2 using moment(cliques = [[a, b]])", "the problem's variables")
 }
 
-func TestMomentInAnyUnits(t *testing.T) {
+func TestMomentAndSaddleInAnyUnits(t *testing.T) {
 	commandtest.Run(t, `for (f, g, u) in [[1e-12, 1e9, 1], [1e12, 1e-12, 1e-7], [1e-6, 1, 1e12], [1e5, 1e-5, 1e-12]]
     var a, b
     x, y = [a/u, b*u]
     r = minimize f*(x^4 - 3x^2 + x*y) subject to g*(x^2 + y^2) <= g, g*x >= 0 using moment
     assert r.status == "optimal" and verify(r) and approx(r[[x, y]], [0.94200, -0.33561], 1e-4)
     r = minimize f*x subject to g*(x^2 + y^2) <= g, g*x*y >= 0.6g using moment
+    assert r.status == "infeasible" and verify(r)
+    r = saddle(f*(x^2 + x*y - y^2 + y), a, b) subject to g*x^2 <= g, g*y^2 <= g
+    assert r.status == "solved" and verify(r) and approx(r[[x, y]], [-0.2, 0.4]) and approx(r.value/f, 0.2)
+    r = saddle(f*(x - y)^2, a, b) subject to g*x^2 <= g, g*y^2 <= g
     assert r.status == "infeasible" and verify(r)
 end`)
 }
@@ -130,7 +134,7 @@ func TestSaddleProvesWhatIsKnown(t *testing.T) {
 	t.Run("paper", func(t *testing.T) { checkKnownAnswers(t, "moment(shortcuts = false)", answers) })
 }
 
-// Examples 6.1 (ii) and 6.2 (i) of Nie, Yang and Zhou take them two iterations each.
+// Examples 6.1 (ii) and 6.2 (i) of Nie, Yang and Zhou take them two iterations each. In 6.3 (ii) no moment matrix is flat.
 func TestPapersLoopAlone(t *testing.T) {
 	commandtest.Run(t, `var x[3], y[3]
 F = x[1]^3 + x[2]^3 - x[3]^3 - y[1]^3 - y[2]^3 + y[3]^3 +
@@ -139,7 +143,29 @@ r = saddle(F, x, y) subject to sum(x) == 1, x >= 0, sum(y) == 1, y >= 0 using mo
 assert r.status == "solved" and r.iterations == 2 and approx(r[concat(x, y)], [0, 0, 1, 0, 0, 1]) and verify(r)
 var s[2], t[2] in [0, 1]
 r = saddle((sum(s) + sum(t) + 1)^2 - 4(s[1]*s[2] + s[2]*t[1] + t[1]*t[2] + t[2] + s[1]), s, t) using moment(shortcuts = false)
-assert r.status == "solved" and r.iterations == 2 and approx(r.value, 4) and verify(r)`)
+assert r.status == "solved" and r.iterations == 2 and approx(r.value, 4) and verify(r)
+F = y'*y - x'*x + sum(x[i]*y[j] - x[j]*y[i] for i in 1..3 for j in i+1..3)
+r = saddle(F, x, y) subject to x.^2 <= 1, y.^2 <= 1 using moment(shortcuts = false)
+assert r.status == "solved" and approx(r.value, 0) and verify(r)`)
+}
+
+func TestSaddleOfALagrangian(t *testing.T) {
+	checkKnownAnswers(t, "auto", []knownAnswer{
+		{"an inequality", "saddle(x^2 + y*(1 - 3x), x, y) subject to y >= 0", "solved(r, 1/9, 1) and approx(r[y], 2/9)"},
+		{"an equation", "saddle(x^2 + z^2 + y*(x + 3z - 1), [x, z], y)", "solved(r, 0.1, 1) and approx(r[y], -0.2)"},
+		{"a disc", "saddle(x + z + y*(x^2 + z^2 - 1), [x, z], y) subject to y >= 0", "solved(r, -sqrt(2), 1)"},
+		{"a circle", "saddle(x + z + y*(x^2 + z^2 - 1), [x, z], y)", "solved(r, -sqrt(2), 1)"},
+		{"linear", "saddle(x + z + y*(1 - 3x - z) + w*(1 - x - 7z), [x, z], [y, w]) subject to [x, y, z, w] >= 0", "solved(r, 0.4, 1)"},
+		{"bilinear", "saddle((3x - 1)*(7y - 1), x, y)", "solved(r, 0, 1)"},
+	})
+}
+
+func TestWithoutASaddlePointTheValuesDiffer(t *testing.T) {
+	commandtest.Run(t, `var a, b in [0, 1]
+r = saddle((a - b)^2, a, b)
+assert r.status == "infeasible" and approx([r.minimax, r.maximin], [0.25, 0]) and verify(r)
+r = saddle((a - 0.5)^2 + 1 - b^2, a, b)
+assert r.minimax == r.value and r.maximin == r.value`)
 }
 
 func TestSaddleOfAMatrixGame(t *testing.T) {

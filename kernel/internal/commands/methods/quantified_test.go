@@ -30,6 +30,9 @@ func TestSumsOfSquares(t *testing.T) {
 		"irrational zeros":   `assert exact(solve(sos(expand((x^2 - 2)^2*(x^2 + 1)), x)))`,
 		"a curve of zeros":   `assert exact(solve(sos(expand((x - y)^2*(x^2 + y^2 + 1) + (x - y)^2*(x*y - 1)^2), [x, y])))`,
 		"rounded data":       `assert has(solve(sos(expand((x/7 + sqrt(2)*y)^2), [x, y])), "solved")`,
+		"a free multiplier":  `assert is((maximize t subject to sos(x*y^3 - t - (c'*[1, x^2, y^2] + p[1]*x*y)*(1 - x^2 - y^2), [x, y])), -sqrt(27)/16)`,
+		"flat at the top": `r = maximize t subject to sos((x - y)^4 + (x + y - 1)^2 + 3 - t, [x, y])
+assert is(r, 3) and r.exact and approx(subs(sum(squares(r).^2), [x, y], [3, 1]), 25, 1e-5)`,
 		"a whole variable":   `assert is((maximize k subject to sos(x^4 - 3x^2 + 1 - k, x)), -2)`,
 		"a curved objective": `assert is((minimize (t - 1)^2 subject to sos(x^4 - 3x^2 + 1 - t, x)), 2.25^2)`,
 		"a polynomial answer": `V = c'*monomials([x, y], 2)

@@ -39,14 +39,8 @@ func (*Dualised) Kind() string { return "multipliers of the sets" }
 // Minorant bounds the cost of a polynomial problem by an exact sum of squares. Its Result
 // is for the problem that robust.Minorant makes, whose first variable is the bound.
 type Minorant struct {
-	Frame  AffineFrame
-	Result *solvers.Result
-}
-
-// An AffineFrame is the change of variables x = Center + Σ z_j·Axes[j].
-type AffineFrame struct {
 	Center []float64
-	Axes   [][]float64
+	Result *solvers.Result
 }
 
 // Kind names the certificate.

@@ -25,6 +25,13 @@ type ReplyBound struct {
 	// Inverse, if not nil, adds the player's optimality conditions to its
 	// problem, whose box must then be bounded so that the minimum is attained.
 	Inverse *LeftInverse
+
+	// Flat lists unbounded variables of the player that its cost is linear in, with slopes that depend on the other's
+	// alone, and that no constraint ties to another. The problem holds each at its finite end, or at 0 if it has none.
+	// That loses nothing, since Near is a witness for the other's conditions followed by one for each of them: that its slope
+	// points away from that end, or is 0. The other's variables are then in the box of Near, which lies next to Against.
+	Flat []int
+	Near *Witness
 }
 
 // A LeftInverse is a matrix L of polynomials with L·G = I, up to rounding, where

@@ -3,6 +3,7 @@ package gram
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -152,13 +153,29 @@ func (g *Program) Complete() Blocks {
 		if p.TooMany {
 			return nil
 		}
-		symmetry := poly.SignSymmetry{}
-		for _, m := range p.Support {
-			symmetry.Keep(m)
-		}
-		blocks = append(blocks, symmetry.Split(p.Basis))
+		blocks = append(blocks, p.symmetry().Split(p.Basis))
 	}
 	return blocks
+}
+
+func (p *Polynomial) symmetry() poly.SignSymmetry {
+	symmetry := poly.SignSymmetry{}
+	for _, m := range p.Support {
+		symmetry.Keep(m)
+	}
+	return symmetry
+}
+
+// entries returns the number of entries in the blocks of the Gram matrix, as far as the polynomial alone decides them.
+func (p *Polynomial) entries() (count int) {
+	basis, tooMany := p.candidates()
+	if tooMany {
+		return math.MaxInt
+	}
+	for _, rows := range p.symmetry().Split(p.Pruned(basis)) {
+		count += len(rows) * len(rows)
+	}
+	return count
 }
 
 // valueAt returns the value of p at z.

@@ -43,8 +43,8 @@ type expander struct {
 	index    map[*expr.Expr]int
 }
 
-// expand returns the coefficients of e. An unknown that its domain fixes counts as a number.
-func (x *expander) expand(e *expr.Expr, indeterminates []solvers.Variable) (map[poly.Monomial]Form, error) {
+// expand returns the coefficients of e, along some axes unless those are nil. An unknown that its domain fixes counts as a number.
+func (x *expander) expand(e *expr.Expr, indeterminates []solvers.Variable, axes [][]float64) (map[poly.Monomial]Form, error) {
 	symbols := expr.Vars(e)
 	t := tape.Compile(symbols, []*expr.Expr{e})
 	nodes := make([]expansion, len(t.Nodes))
@@ -52,6 +52,12 @@ func (x *expander) expand(e *expr.Expr, indeterminates []solvers.Variable) (map[
 		if j, ok := x.index[symbol]; !ok {
 			i := slices.IndexFunc(indeterminates, func(v solvers.Variable) bool { return v.Symbol == symbol })
 			nodes[k] = expansion{{poly.Var(i), constant}: exactly(1)}
+			if axes != nil {
+				clear(nodes[k])
+			}
+			for l, axis := range axes {
+				accumulate(x.arithmetic, nodes[k], place{poly.Var(l), constant}, exactly(axis[i]))
+			}
 		} else if v := x.unknowns[j]; v.Lo == v.Hi {
 			nodes[k] = number(read(v.Lo))
 		} else {
@@ -76,7 +82,7 @@ func (x *expander) expand(e *expr.Expr, indeterminates []solvers.Variable) (map[
 
 // affine returns an expression in the unknowns as a form, if it is one.
 func (x *expander) affine(e *expr.Expr) (Form, bool) {
-	coefs, err := x.expand(e, nil)
+	coefs, err := x.expand(e, nil, nil)
 	return coefs[poly.One], err == nil
 }
 

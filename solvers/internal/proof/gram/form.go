@@ -149,6 +149,8 @@ type echelon struct {
 	contradictory bool
 }
 
+func newEchelon(a *arithmetic) *echelon { return &echelon{arithmetic: a, place: map[int]int{}} }
+
 func (e *echelon) clone() *echelon {
 	return &echelon{
 		arithmetic: new(*e.arithmetic), pivots: slices.Clone(e.pivots), place: maps.Clone(e.place),

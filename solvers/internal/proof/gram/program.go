@@ -31,11 +31,12 @@ type Program struct {
 	linear    bool // and the cost is affine too
 }
 
-// A Polynomial is that of one constraint. Its coefficients are those of Factor·p(x), in z_i = x_i/2^Units[i].
+// A Polynomial is that of one constraint. Its coefficients are those of Factor·p(x) in z, where x = Σ z_i·2^Units[i]·Axes[i].
 type Polynomial struct {
 	Constraint int
 	Factor     rational.Number
 	Units      []int
+	Axes       [][]float64 // nil for those of x
 	// Support lists the monomials whose coefficients need not vanish, in rising order.
 	Support []poly.Monomial
 	// Basis holds every monomial that one of the squares can have, unless those are TooMany to list.
@@ -50,7 +51,7 @@ type Matrix [][]Form
 
 // Read multiplies out the sums of squares of a valid problem, and finds their bases.
 func Read(ctx context.Context, p *solvers.Problem) (*Program, error) {
-	g := &Program{Problem: p, Plain: new(*p), equations: &echelon{arithmetic: &arithmetic{}, place: map[int]int{}}, affine: true}
+	g := &Program{Problem: p, Plain: new(*p), equations: newEchelon(&arithmetic{}), affine: true}
 	g.Plain.Constraints = slices.DeleteFunc(slices.Clone(p.Constraints), solvers.Constraint.Quantified)
 	x := &expander{arithmetic: g.equations.arithmetic, ctx: ctx, unknowns: p.Vars, index: map[*expr.Expr]int{}}
 	for j, v := range p.Vars {
@@ -65,15 +66,39 @@ func Read(ctx context.Context, p *solvers.Problem) (*Program, error) {
 		if c.Relation != solvers.SumOfSquares {
 			return nil, fmt.Errorf("%v is not a sum of squares", c)
 		}
-		coefs, err := x.expand(c.Left, c.Over.Vars)
+		polynomial, err := x.polynomial(k, c)
 		if err != nil {
 			return nil, fmt.Errorf("in %s, %w", c.Text(shownText), err)
 		}
-		g.Polynomials = append(g.Polynomials, newPolynomial(k, coefs, len(c.Over.Vars)))
+		g.Polynomials = append(g.Polynomials, polynomial)
 	}
 	g.cost, g.linear = x.affine(p.Cost())
 	g.linear = g.linear && g.affine
-	return g, g.reduceBases(ctx)
+	if err := g.reduceBases(ctx); err != nil {
+		return nil, err
+	}
+	g.divideOut(ctx, x.index)
+	return g, ctx.Err()
+}
+
+// polynomial multiplies out constraint k, along the axes that give it the smaller Gram matrix.
+func (x *expander) polynomial(k int, c solvers.Constraint) (*Polynomial, error) {
+	coefs, err := x.expand(c.Left, c.Over.Vars, nil)
+	if err != nil {
+		return nil, err
+	}
+	n := len(c.Over.Vars)
+	axes, given := flatAxes(coefs, n), newPolynomial(k, coefs, n)
+	if axes == nil {
+		return given, nil
+	}
+	if coefs, err = x.expand(c.Left, c.Over.Vars, axes); err == nil {
+		if turned := newPolynomial(k, coefs, n); turned.entries() < given.entries() {
+			turned.Axes = axes
+			return turned, nil
+		}
+	}
+	return given, x.ctx.Err()
 }
 
 // shownText is about the length to which a message cuts a polynomial.

@@ -32,8 +32,8 @@ type Model struct {
 	// Extra, if not nil, returns constraints that are numbered after the
 	// problem's own, with each variable i replaced by x[i].
 	Extra func(ctx context.Context, x []poly.Poly) ([]Constraint, error)
-	// Polish, if not nil, replaces the local search from a start.
-	Polish func(ctx context.Context, start []float64) (Point, bool)
+	// Polish, if not nil, replaces the local search from a start. It is told the highest value of a relaxation so far.
+	Polish func(ctx context.Context, start []float64, estimate float64) (Point, bool)
 
 	compiled *model.Model
 	problem  *solvers.Problem

@@ -50,7 +50,7 @@ func (h *hierarchy) try(start []float64, warm bool) (Point, bool) {
 
 func (h *hierarchy) polish(start []float64, warm bool) (Point, bool) {
 	if h.model.Polish != nil {
-		return h.model.Polish(h.ctx, start)
+		return h.model.Polish(h.ctx, start, h.estimate)
 	}
 	x, report := h.model.Descend(h.ctx, start, warm)
 	p, ok := Point{x, h.model.costUpperBound(x)}, report.OK()

@@ -145,10 +145,10 @@ func (h *hierarchy) interpret(r *relaxation, s *solution, step *Step) (inexact b
 	if math.IsInf(s.value(), 0) {
 		return s.Outcome == schur.Infeasible
 	}
-	flat := h.extract(r, s.Y, step)
 	if s.uncertainty() <= credible*s.norm {
 		h.estimate, h.ceiling = max(h.estimate, s.value()), max(h.ceiling, s.value()+s.uncertainty())
 	}
+	flat := h.extract(r, s.Y, step)
 	if !h.closed() && !h.Trust {
 		if p := h.bound(r, s); p.identity != nil {
 			h.recordBound(p.bound, p.identity, len(h.Steps))
