@@ -29,6 +29,8 @@ func readsAsWritten(c solvers.Certificate) bool {
 		return readsAsWritten(c.Result.Proof.Certificate)
 	case cert.Parts:
 		return slices.ContainsFunc(c, func(part cert.Subproblem) bool { return readsAsWritten(part.Result.Proof.Certificate) })
+	case *cert.Minorant:
+		return true
 	case *cert.LinearDual:
 		return c.Written
 	case *cert.LinearRay:

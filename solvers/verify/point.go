@@ -105,6 +105,11 @@ var inflations = [...]float64{4, 1e2, 1e4, 1e6}
 
 // enclose completes a step with the radii and the rows that make a contraction, and applies it. Each variable may move in proportion to its weight.
 func enclose(b *steps.Builder, step *check.Near, weights []float64) {
+	encloseIn(b, step, weights, step)
+}
+
+// encloseIn is enclose for a step that is a part of another record.
+func encloseIn(b *steps.Builder, step *check.Near, weights []float64, record check.Record) {
 	const probe, least = 0x1p-60, 0x1p-80
 	step.Radii = mapped(weights, func(w float64) float64 { return probe * w })
 	values, gradients, err := b.Linearise(step)
@@ -124,7 +129,7 @@ func enclose(b *steps.Builder, step *check.Near, weights []float64) {
 		step.Mix = mapped(mix, func(shares []check.Share) []check.Share {
 			return mapped(shares, func(s check.Share) check.Share { return check.Share{Index: s.Index, Weight: s.Weight / radius} })
 		})
-		if err = b.Try(step); err == nil {
+		if err = b.Try(record); err == nil {
 			return
 		}
 	}

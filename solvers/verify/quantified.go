@@ -9,7 +9,6 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/feasible"
-	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/gram"
@@ -232,21 +231,4 @@ func checkPlainPart(ctx context.Context, r *solvers.Result, plain *solvers.Probl
 		return errIncomplete
 	}
 	return checkGramPoint(ctx, r, g, squares)
-}
-
-func checkMinorant(ctx context.Context, r *solvers.Result) error {
-	c, ok := r.Proof.Certificate.(*cert.Minorant)
-	if !ok {
-		return errOtherKind
-	}
-	p := robust.Minorant(r.Problem, c.Center)
-	if p == nil || c.Result == nil || !c.Result.Exact || !claimsPoint(c.Result) || c.Result.Proof.Certificate == nil {
-		return errIncomplete
-	}
-	inner := *c.Result
-	inner.Problem, inner.Goal = p, p.Goal
-	if err := checkQuantified(ctx, &inner); err != nil {
-		return err
-	}
-	return confirmBound(r, interval.Down(inner.X[0]))
 }

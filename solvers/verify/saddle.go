@@ -155,15 +155,8 @@ func feasibleBox(p *solvers.Problem) ([]interval.Interval, error) {
 	return box, nil
 }
 
-// checkNoSaddle confirms that the game of r has no saddle point.
-func checkNoSaddle(ctx context.Context, r *solvers.Result, c *cert.NoSaddle) error {
-	g, err := newSaddleGame(ctx, r.Problem)
-	if err != nil {
-		return err
-	}
-	if r.Status != solvers.Infeasible {
-		return errors.New("the certificate excludes a saddle point, and the status claims one")
-	}
+// checkNoSaddle confirms that g has no saddle point.
+func (g *saddleGame) checkNoSaddle(ctx context.Context, c *cert.NoSaddle) error {
 	var replies [2][][]interval.Interval
 	for k := range g.sides {
 		for _, w := range c.Replies[k] {

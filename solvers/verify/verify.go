@@ -16,7 +16,6 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/proof/chain"
 	"github.com/nadir-kernel/nadir/solvers/verify/check"
 	"github.com/nadir-kernel/nadir/solvers/verify/internal/steps"
 	"github.com/nadir-kernel/nadir/solvers/verify/internal/tree"
@@ -86,7 +85,7 @@ func (e *elaboration) note(doubt error) { e.doubt = cmp.Or(e.doubt, doubt) }
 func (e *elaboration) claim(t *task) error {
 	if err := e.Outline(&check.Claim{
 		Status: check.Word(t.Status), Value: t.Value, Bound: t.Bound, Tolerance: t.Tol, Exact: t.Exact,
-		Complete: t.Status == solvers.Solved && enclosesRoots(t.Proof.Certificate),
+		Complete: t.Status == solvers.Solved && enclosesRoots(t.Proof.Certificate), Unit: payoffUnit(t.Problem),
 	}); err != nil {
 		return err
 	}
@@ -214,18 +213,9 @@ func (e *elaboration) refute(v *steps.View, r *solvers.Result) {
 	case *cert.Multipliers:
 		multipliers(v, c)
 	case *cert.Linked:
-		e.vouch("a constraint that is cut into links", func() error {
-			links := chain.Split(v.Problem)
-			if links == nil {
-				return errors.New("the problem has no constraint to cut into links")
-			}
-			_, err := provedCost(e.Ctx, links.Problem, &solvers.Result{Bound: r.Bound, Status: r.Status, Proof: solvers.Proof{Certificate: c.SumOfSquares}})
-			return err
-		})
+		sumOfSquares(linked(v), c.SumOfSquares, nil)
 	case *cert.Minorant:
-		e.vouch("a minorant that is a sum of squares", func() error {
-			return checkMinorant(e.Ctx, &solvers.Result{Problem: v.Problem, Bound: v.Bound, Proof: r.Proof})
-		})
+		e.minorant(v, c)
 	case *cert.Tree:
 		tree.Refute(v, c)
 	case *cert.CutBound:

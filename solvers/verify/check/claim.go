@@ -25,6 +25,8 @@ type Claim struct {
 	Exact bool `proof:"optional"`
 	// Complete claims that the problem has no solutions but those next to the points.
 	Complete bool `proof:"optional"`
+	// Unit replaces 1 as the least size of the value that a player's gain at a saddle point is measured against.
+	Unit float64 `proof:"optional"`
 }
 
 // Point is a point that is claimed to be feasible, or a solution. The first has the claim's value.
@@ -109,7 +111,7 @@ func (*Finish) outline()    {}
 func (r *Claim) apply(c *Checker) {
 	need(c.problem != nil && c.claim == nil, "the claim must follow the problem, once")
 	need(slices.Contains([]Word{Optimal, Feasible, Solved, Infeasible, Unbounded, Unknown}, r.Status), "the status %q is unknown", r.Status)
-	need(r.Value == r.Value && r.Bound == r.Bound && r.Tolerance >= 0 && finite(r.Tolerance), "a number of the claim is malformed")
+	need(r.Value == r.Value && r.Bound == r.Bound && r.Tolerance >= 0 && finite(r.Tolerance+r.Unit), "a number of the claim is malformed")
 	c.claim, c.least, c.stated = r, -inf, c.mark()
 }
 

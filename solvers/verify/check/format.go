@@ -28,7 +28,7 @@ var records = []Record{
 	&Linear{}, &Apply{}, &Add{}, &Suppose{}, &End{}, &Bound{}, &Narrow{}, &Curve{}, &Mean{}, &Convex{}, &Far{},
 	&Law{}, &Support{}, &Values{}, &Minor{}, &Substitute{}, &Same{},
 	&Solve{}, &Near{}, &Known{}, &Ray{},
-	&Slide{}, &Period{}, &Symmetry{}, &Improve{}, &Fermat{}, &Stationary{},
+	&Slide{}, &Period{}, &Symmetry{}, &Improve{}, &Fermat{}, &Stationary{}, &Deviate{},
 }
 
 func keywordOf(r Record) string { return strings.ToLower(reflect.TypeOf(r).Elem().Name()) }

@@ -279,7 +279,7 @@ func (c *Checker) confirmPoints() (scale float64) {
 		}
 	}
 	if c.problem.Goal == Saddle {
-		c.proved("At %s neither player can gain more than the tolerance.", which)
+		c.proved("At %s neither player can gain more than the tolerance, relative to the value or to %g.", which, cmp.Or(c.claim.Unit, 1))
 	}
 	if scale > 0 {
 		return min(scale, 1)
@@ -326,7 +326,8 @@ func (c *Checker) confirmPoint(p *candidate, first, exactly bool) (worst, scale 
 		"the objective at the point is %v, and the claim is %v", value.Mid(), c.claim.Value)
 	for player, least := range p.replies {
 		gain := addUp(value.scale(float64(1-2*player)).Hi, -least)
-		need(c.problem.Goal != Saddle || gain <= (c.claim.Tolerance+2*lastDigits)*max(1, value.Mag()), "a player may still gain %.3g", gain)
+		allowed := (c.claim.Tolerance + 2*lastDigits) * max(cmp.Or(c.claim.Unit, 1), value.Mag())
+		need(c.problem.Goal != Saddle || gain <= allowed, "a player may still gain %.3g", gain)
 	}
 	return worst, scale
 }

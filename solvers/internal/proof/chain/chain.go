@@ -19,6 +19,7 @@ const Long = 12
 type Chain struct {
 	Problem *solvers.Problem
 	Sums    []*expr.Expr // each in the variables before its own
+	Counts  []int        // for each constraint of the original, the links that stand before what is left of it
 }
 
 // Split returns p with its long sums in links, or nil if it has none. An inequality's links are inequalities.
@@ -29,8 +30,12 @@ func Split(p *solvers.Problem) *Chain {
 		place[v.Symbol] = i
 	}
 	for _, stated := range p.Constraints {
-		if !stated.IsScalar() || len(expr.Vars(stated.Left, stated.Right)) <= Long {
-			c.Problem.Constraints = append(c.Problem.Constraints, stated)
+		var groups [][]*expr.Expr
+		if stated.IsScalar() && len(expr.Vars(stated.Left, stated.Right)) > Long {
+			groups = byLastVariable(symbolic.Terms(stated.SquaredBody()), place)
+		}
+		if len(groups) < 2 {
+			c.Problem.Constraints, c.Counts = append(c.Problem.Constraints, stated), append(c.Counts, 0)
 			continue
 		}
 		relate := solvers.Le
@@ -38,7 +43,7 @@ func Split(p *solvers.Problem) *Chain {
 			relate = solvers.Eq
 		}
 		var before []*expr.Expr
-		groups := byLastVariable(symbolic.Terms(stated.SquaredBody()), place)
+		c.Counts = append(c.Counts, len(groups)-1)
 		for _, group := range groups[:len(groups)-1] {
 			sum, link := expr.Sum(append(before, group...)...), expr.Var(fmt.Sprintf("link[%d]", len(c.Sums)+1))
 			c.Sums, before = append(c.Sums, sum), []*expr.Expr{link}
