@@ -2,8 +2,9 @@ package check
 
 import "slices"
 
-// Deviate concludes that a player at the supposed saddle point gains nothing by moving to a feasible point of its own, which a box
-// is shown to hold. It defines a term for each of the player's variables there, and then one for each term of the objective that moves.
+// Deviate concludes that a player at the supposed saddle point gains nothing by moving to a feasible point of its own, which
+// a box is shown to hold. For each term of the objective that moves it defines a new one, and before that of a
+// variable one for its distance from the centre.
 type Deviate struct {
 	Maximizer bool `proof:"optional"`
 	To        Near
@@ -38,7 +39,8 @@ func (s *Deviate) apply(c *Checker) {
 	for _, k := range c.below(nil, c.objective) {
 		switch t := c.terms[k]; {
 		case owns(k):
-			moved[k] = c.unknown(box[k])
+			offset := c.unknown(box[k].sub(s.To.Centre[k].Enclose()))
+			moved[k] = c.define(term{op: opLinear, form: Constant(s.To.Centre[k]).Plus(offset.Poly()), args: []Term{offset}})
 		case !slices.ContainsFunc(t.args, func(arg Term) bool { return image(arg) != arg }):
 		default:
 			next := term{op: t.op, form: form(t.form), parameters: t.parameters, f: t.f}
