@@ -20,12 +20,12 @@ const (
 // function theorem. Scenarios that follow it converge quadratically (Seidel and Küfer). It returns nil if u does not move.
 func (f *family) rule(r *row, x, u []float64) (rule [][]float64) {
 	var inner []int
-	for i, v := range f.Vars {
-		if v.Kind == solvers.Real && v.Lo < u[i] && u[i] < v.Hi {
+	for i, v := range f.Box() {
+		if f.Vars[i].Kind == solvers.Real && v.Lo < u[i] && u[i] < v.Hi {
 			inner = append(inner, i)
 		}
 	}
-	if len(inner) == 0 || len(r.Slack) > 1 || len(f.Constraints) > 0 || max(len(x), len(inner)) > mostFollowing {
+	if len(inner) == 0 || len(r.Slack) > 1 || max(len(x), len(inner)) > mostFollowing {
 		return nil
 	}
 	all := append(f.search.Problem.Symbols(), f.Symbols()...)

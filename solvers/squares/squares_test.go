@@ -120,7 +120,7 @@ func TestVerifyRejectsAChangedClaim(t *testing.T) {
 
 func TestRefusesWhatIsTooLarge(t *testing.T) {
 	x := exprtest.Vars(8)
-	_, err := squares.Solve(t.Context(), lowerBound(expr.Pow(expr.Sum(append(x, expr.Const(1))...), 8), x...), squares.Options{})
+	_, err := squares.Solve(t.Context(), lowerBound(random(rand.New(rand.NewPCG(3, 1)), x, 0, 7, 8), x...), squares.Options{})
 	if err == nil || !strings.Contains(err.Error(), "the limit is") {
 		t.Errorf("got %v", err)
 	}

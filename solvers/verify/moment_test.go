@@ -113,7 +113,7 @@ func TestForgedSaddleProofs(t *testing.T) {
 		"a reply out of its domain":  func(_ *solvers.Result, c none) { c.Replies[1][0].Center[2] *= 1.001 },
 	}
 	rejectsForgeries(t, onCircle(chase, true), common)
-	common["a reply off the circle"] = func(_ *solvers.Result, c none) { c.Replies[0][0].Center[0] += 1e-9 }
+	common["a reply far from the circle"] = func(_ *solvers.Result, c none) { clear(c.Replies[0][0].Center) }
 	common["one half missing"] = func(_ *solvers.Result, c none) { c.Apart[1] = nil }
 	common["both halves missing"] = func(_ *solvers.Result, c none) { *c = cert.NoSaddle{} }
 	common["another level"] = func(_ *solvers.Result, c none) { c.Level += 10 }

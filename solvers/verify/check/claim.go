@@ -203,10 +203,10 @@ func (c *Checker) harvest() {
 				p.replies[player] = max(p.replies[player], least)
 			}
 		}
-	case c.section.Subject == Another:
+	case c.section.Subject == Another && len(c.points) > 0:
 		c.complete = true
 	case c.section.Subject != Existence:
-		c.least = max(c.least, least)
+		c.least, c.complete = max(c.least, least), c.complete || c.section.Subject == Another
 	}
 }
 

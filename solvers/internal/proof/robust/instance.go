@@ -91,7 +91,8 @@ func (g *Program) Instance(f *Family, row *Row, w cert.Scenario) *Instance {
 // following returns expressions with some variables of a box replaced by affine functions
 // of the problem's, cut off at their bounds. It returns nil if the rule does not fit.
 func (g *Program) following(f *Family, entries []*expr.Expr, rule [][]float64) []*expr.Expr {
-	if len(f.Constraints) > 0 || len(rule) != len(f.Vars) {
+	box := f.Box()
+	if box == nil || len(rule) != len(f.Vars) {
 		return nil
 	}
 	for e := range expr.Walk(entries...) {
@@ -114,7 +115,7 @@ func (g *Program) following(f *Family, entries []*expr.Expr, rule [][]float64) [
 				used, terms = append(used, c), append(terms, x[j])
 			}
 		}
-		u, v := expr.Linear(used, terms), f.Vars[i]
+		u, v := expr.Linear(used, terms), box[i]
 		if u.IsConst() {
 			return nil
 		}
@@ -125,7 +126,7 @@ func (g *Program) following(f *Family, entries []*expr.Expr, rule [][]float64) [
 		if !(reach.Hi <= v.Hi) {
 			u = expr.Min(u, expr.Const(v.Hi))
 		}
-		moved[v.Symbol] = u
+		moved[f.Vars[i].Symbol] = u
 	}
 	return symbolic.Subs(entries, moved)
 }

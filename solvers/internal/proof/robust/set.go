@@ -65,6 +65,16 @@ func (s *Set) Hull(within []interval.Interval) []interval.Interval {
 	return s.bodies.Narrow(slices.Clone(within), allowed)
 }
 
+// Box returns the set if it is a box, and otherwise nil.
+func (s *Set) Box() []interval.Interval {
+	box, ranges := s.Hull(nil), s.bodies.Intervals()
+	mayFail := func(body interval.Interval) bool { return !(body.Hi <= 0) }
+	if box == nil || s.equations() != nil || slices.ContainsFunc(ranges.Eval(box), mayFail) || !ranges.Defined() {
+		return nil
+	}
+	return box
+}
+
 func (s *Set) equations() (places []int) {
 	for k, c := range s.Constraints {
 		if c.Relation == solvers.Equal {
