@@ -4,6 +4,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -49,7 +50,15 @@ func (f Figure) Save(path string) error {
 // it holds either its old content or all of the new. It keeps the file's
 // permissions and writes through symbolic links.
 func WriteFile(path string, data []byte) error {
-	err := replace(path, data)
+	return WriteStream(path, func(w io.Writer) error {
+		_, err := w.Write(data)
+		return err
+	})
+}
+
+// WriteStream is WriteFile for what write gives piece by piece.
+func WriteStream(path string, write func(io.Writer) error) error {
+	err := replace(path, write)
 	if err == nil {
 		return nil
 	}
@@ -62,16 +71,16 @@ func WriteFile(path string, data []byte) error {
 	return fmt.Errorf("cannot write %s: %w", shorten(path, longestMention), err)
 }
 
-func replace(path string, data []byte) error {
+func replace(path string, write func(io.Writer) error) error {
 	old, err := os.Stat(path)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
 	case err != nil:
 		return err
 	case !old.Mode().IsRegular():
-		return writeInPlace(path, data) // a device or a pipe must not be renamed over
+		return writeInPlace(path, write) // a device or a pipe must not be renamed over
 	default:
-		if err := writeInPlace(path, nil); err != nil { // renaming would ignore write protection
+		if err := writeInPlace(path, func(io.Writer) error { return nil }); err != nil { // renaming would ignore write protection
 			return err
 		}
 	}
@@ -85,7 +94,7 @@ func replace(path string, data []byte) error {
 	if old != nil {
 		temporary.Chmod(old.Mode().Perm()) // some file systems have no permissions to keep
 	}
-	if err = writeAndClose(temporary, data); err == nil {
+	if err = writeAndClose(temporary, write); err == nil {
 		err = os.Rename(temporary.Name(), path)
 	}
 	if err != nil {
@@ -94,18 +103,17 @@ func replace(path string, data []byte) error {
 	return err
 }
 
-func writeInPlace(path string, data []byte) error {
+func writeInPlace(path string, write func(io.Writer) error) error {
 	file, err := os.OpenFile(path, os.O_WRONLY|os.O_APPEND|syscall.O_NONBLOCK, 0) // fails on a pipe that nobody reads
 	if err != nil {
 		return err
 	}
 	defer file.Close()
-	_, err = file.Write(data)
-	return err
+	return write(file)
 }
 
-func writeAndClose(file *os.File, data []byte) error {
-	_, err := file.Write(data)
+func writeAndClose(file *os.File, write func(io.Writer) error) error {
+	err := write(file)
 	if err == nil {
 		err = file.Sync()
 	}

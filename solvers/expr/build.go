@@ -253,3 +253,42 @@ func exactProduct(a, b float64) bool {
 }
 
 func finite(v float64) bool { return v-v == 0 }
+
+// New builds a node of any operation but OpVar from its operands and from its Coefs, or else its Value.
+func New(op Op, numbers []float64, args []*Expr) (*Expr, error) {
+	hasValue := op == OpConst || op == OpPow || op == OpExpBase || op == OpNorm || op == OpElementary
+	operands := map[Op]int{OpMul: 2, OpDiv: 2, OpPower: 2, OpAtan2: 2, OpSum: len(numbers)}[op]
+	if op == OpMin || op == OpMax || op == OpNorm || op == OpElementary {
+		operands = len(args)
+	} else if op != OpConst && op != OpSum {
+		operands = max(operands, 1)
+	}
+	if op == OpVar || int(op) >= len(opNames) || len(args) != operands || slices.Contains(args, nil) || hasValue && len(numbers) == 0 {
+		return nil, errors.New("an operation lacks an operand or a number")
+	}
+	switch op {
+	case OpConst:
+		return Const(numbers[0]), nil
+	case OpSum:
+		return Linear(numbers, args), nil
+	case OpMul:
+		return Mul(args[0], args[1]), nil
+	case OpDiv:
+		return Div(args[0], args[1]), nil
+	case OpPow:
+		return Pow(args[0], numbers[0]), nil
+	case OpExpBase:
+		return Power(Const(numbers[0]), args[0]), nil
+	case OpPower:
+		return Power(args[0], args[1]), nil
+	case OpPiecewise:
+		return Piecewise(args[0], numbers[:len(numbers)/2], numbers[len(numbers)/2:])
+	case OpMin, OpMax:
+		return extremum(op, args), nil
+	case OpNorm:
+		return Norm(args, numbers[0]), nil
+	case OpElementary:
+		return Elementary(args, int(numbers[0])), nil
+	}
+	return fold(&Expr{op: op, args: slices.Clone(args)}), nil
+}

@@ -31,6 +31,10 @@ func Result(ctx context.Context, r *solvers.Result) error {
 // Explain is Result, and also says what the checker has proved and what it has not.
 func Explain(ctx context.Context, r *solvers.Result) (report check.Report, err error) {
 	err = par.Guard(func() error {
+		if s, ok := r.Proof.Certificate.(*stored); ok {
+			report, err = s.check(ctx, r)
+			return err
+		}
 		e := &elaboration{Builder: steps.New(ctx, nil)}
 		err := e.conclude(e.run(r))
 		report = e.Report()
@@ -43,6 +47,7 @@ func Explain(ctx context.Context, r *solvers.Result) (report check.Report, err e
 // An elaboration turns one result into a proof.
 type elaboration struct {
 	*steps.Builder
+	notes []*check.Note
 	// doubt is the first reason why a part of the claim has no steps.
 	doubt error
 	// seconds check what has no steps in another way, and vouched names that.
@@ -91,6 +96,11 @@ func (e *elaboration) claim(t *task) error {
 	}
 	for _, x := range t.Points {
 		if err := e.Outline(&check.Point{X: x}); err != nil {
+			return err
+		}
+	}
+	for _, note := range e.notes {
+		if err := e.Outline(note); err != nil {
 			return err
 		}
 	}

@@ -26,6 +26,8 @@ Usage:
   nadir solve FILE                solve the problem in a file, such as .mps, .lp, .nl or .dat-s
       --time SECONDS              the time limit; --method, --tol, --seed and --threads also apply
       -o OUT                      save the result as .proof or .json
+  nadir verify FILE               state the problem and the claim in a .proof file, and check the proof
+      --full                      list all of a large problem
   nadir STUB -AMPL [NAME=VALUE]   solve STUB.nl and write STUB.sol, for AMPL, Pyomo and JuMP
   nadir install [--prefix DIR]    register the kernel with Jupyter
   nadir uninstall [--prefix DIR]  remove it again
@@ -33,7 +35,7 @@ Usage:
   nadir help [NAME]               this text, or help on a function or method
   nadir version                   also -v
 
-Exit status: 0, 1 for an error in the program, 2 for wrong usage.
+Exit status: 0, 1 for an error in the program or a proof that fails, 2 for wrong usage.
 `
 
 const (
@@ -50,6 +52,7 @@ func commands() map[string]func(args []string) error {
 	return map[string]func([]string) error{
 		"run":       run,
 		"solve":     solve,
+		"verify":    verify,
 		"v":         version,
 		"install":   install,
 		"uninstall": uninstall,

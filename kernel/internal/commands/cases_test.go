@@ -24,3 +24,14 @@ func TestCases(t *testing.T) {
 		})
 	}
 }
+
+// TestKeep runs the acceptance script that writes files, in a folder of its own.
+func TestKeep(t *testing.T) {
+	code, err := os.ReadFile(solvertest.Shared(t, "cases/keep.nadir"))
+	if err == nil {
+		_, err = commandtest.Execute(t, t.TempDir(), "keep.nadir", string(code))
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+}

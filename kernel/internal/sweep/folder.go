@@ -25,6 +25,7 @@ const formatVersion = 1
 const (
 	markerName    = "nadir-sweep.json"
 	rowsName      = "rows"
+	proofsName    = "proofs"
 	journalSuffix = ".jsonl"
 )
 
@@ -62,6 +63,15 @@ func Open(root, fingerprint, dir string) (*Folder, error) {
 	_, err = os.Stat(f.path)
 	f.Superseding = used && err != nil
 	return f, os.MkdirAll(filepath.Join(f.path, rowsName), 0o777)
+}
+
+// Proofs makes the place for the proofs of runs, and returns the path of each from its key.
+func (f *Folder) Proofs(keys []string) ([]string, error) {
+	paths := make([]string, len(keys))
+	for i, key := range keys {
+		paths[i] = filepath.Join(f.path, proofsName, key+".proof.gz")
+	}
+	return paths, os.MkdirAll(filepath.Join(f.path, proofsName), 0o777)
 }
 
 // checkVersion reads the marker of a folder, or writes it, and reports whether there was one.

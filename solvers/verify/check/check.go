@@ -36,6 +36,7 @@ type Checker struct {
 	effort int // since the context was last looked at
 	statement
 	verdict
+	mostListed, longestText int // in a report
 
 	// The rest describes the point that the current section supposes.
 	terms       []term
@@ -58,15 +59,18 @@ type Checker struct {
 
 // New returns a checker that gives up when ctx ends.
 func New(ctx context.Context) *Checker {
-	c := &Checker{ctx: ctx}
+	c := &Checker{ctx: ctx, mostListed: briefList, longestText: briefText}
 	c.exact, c.rough = newArithmetic[Number](c), newArithmetic[Interval](c)
 	return c
 }
 
 // Proof checks the proof that r holds, which may be compressed by gzip. The report describes
-// as much of the problem and the claim as could be read, also if there is an error.
-func Proof(ctx context.Context, r io.Reader) (Report, error) {
+// as much of the problem and the claim as could be read, also if there is an error. With full, it lists all of a large problem.
+func Proof(ctx context.Context, r io.Reader, full bool) (Report, error) {
 	c, reader := New(ctx), NewReader(r)
+	if full {
+		c.mostListed, c.longestText = MaxTerms, MaxToken
+	}
 	for {
 		record, err := reader.Next()
 		if err == io.EOF {

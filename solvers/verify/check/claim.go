@@ -277,6 +277,9 @@ func (c *Checker) confirmBound(scale float64) {
 	case claimed > -inf:
 		c.proved("At no feasible point is the objective %s %v.", side, claim.Bound)
 	}
+	if claim.Status == Optimal {
+		c.proved("The objective at the point is within the tolerance of that bound.")
+	}
 }
 
 func (c *Checker) proved(format string, args ...any) {

@@ -16,12 +16,8 @@ type Report struct {
 	Unchecked []string // what the result says or suggests, and the proof does not show
 }
 
-const (
-	// mostListed is the most variables, and the most constraints, that a report lists.
-	mostListed = 40
-	// longestText is about the most bytes of one expression.
-	longestText = 400
-)
+// A brief report lists so many variables and constraints, and about so many bytes of each expression.
+const briefList, briefText = 40, 400
 
 // A lazy text is made only if it is shown.
 type lazy func() string
@@ -38,11 +34,11 @@ func (c *Checker) Report() Report {
 		return report
 	}
 	list := func(count int, what string, line func(int) string) {
-		for i := range min(count, mostListed) {
+		for i := range min(count, c.mostListed) {
 			report.Problem = append(report.Problem, line(i))
 		}
-		if count > mostListed {
-			report.Problem = append(report.Problem, fmt.Sprintf("and %d more %s", count-mostListed, what))
+		if count > c.mostListed {
+			report.Problem = append(report.Problem, fmt.Sprintf("and %d more %s", count-c.mostListed, what))
 		}
 	}
 	if c.problem.Name != "" {
@@ -89,17 +85,27 @@ func (v *Variable) text() string {
 
 func (c *Checker) claimText() string {
 	claim, text := c.claim, string(c.claim.Status)
-	if len(c.points) > 0 && c.problem.Goal != Satisfy {
-		text += fmt.Sprintf(", with the value %v", claim.Value)
-	}
-	if finite(claim.Bound) && (c.problem.Goal == Minimize || c.problem.Goal == Maximize) {
-		text += fmt.Sprintf(", the bound %v", claim.Bound)
-	}
 	if len(c.points) > 1 {
 		text += fmt.Sprintf(", %d points", len(c.points))
 	}
+	if len(c.points) > 0 && c.problem.Goal != Satisfy {
+		text += fmt.Sprintf(", value %v", claim.Value)
+	}
+	if finite(claim.Bound) && (c.problem.Goal == Minimize || c.problem.Goal == Maximize) {
+		text += fmt.Sprintf(", bound %v", claim.Bound)
+	}
 	if len(c.points) > 0 {
-		text += fmt.Sprintf(" and the tolerance %g", claim.Tolerance)
+		text += fmt.Sprintf(", tolerance %g", claim.Tolerance)
+	}
+	for i, p := range c.points[:min(len(c.points), c.mostListed)] {
+		var values []string
+		for j, x := range p.x[:min(len(p.x), c.mostListed)] {
+			values = append(values, fmt.Sprintf("%s = %v", plain(c.variables[j].Name), x))
+		}
+		if len(p.x) > c.mostListed {
+			values = append(values, "…")
+		}
+		text += fmt.Sprintf("\n  point %d: %s", i+1, strings.Join(values, ", "))
 	}
 	return text
 }
@@ -129,7 +135,7 @@ func (c *Checker) rowText(r Record) string {
 	case *Semidefinite:
 		name, text = r.Name, fmt.Sprintf("psd(the symmetric %d×%[1]d matrix with", r.Order)
 		for i, cell := range r.Cells {
-			if len(text) > longestText {
+			if len(text) > c.longestText {
 				text += fmt.Sprintf(" and %d more entries,", len(r.Cells)-i)
 				break
 			}
@@ -146,8 +152,8 @@ func (c *Checker) rowText(r Record) string {
 // text returns a form of the problem as a formula, cut short if it is long.
 func (c *Checker) text(p Poly) string {
 	w := &formula{c: c}
-	if w.form(p); w.Len() > longestText {
-		return strings.ToValidUTF8(w.String()[:longestText], "") + "…"
+	if w.form(p); w.Len() > c.longestText {
+		return strings.ToValidUTF8(w.String()[:c.longestText], "") + "…"
 	}
 	return w.String()
 }
@@ -163,7 +169,7 @@ func (w *formula) form(p Poly) {
 		w.WriteString("0")
 	}
 	for i, e := range p {
-		if w.Len() > longestText {
+		if w.Len() > w.c.longestText {
 			return
 		}
 		signs := [2]string{" + ", " - "}
@@ -184,8 +190,9 @@ func (w *formula) form(p Poly) {
 // term writes term k, in brackets if its operation is one of those given.
 func (w *formula) term(k Term, bracketed ...Op) {
 	t := &w.c.terms[k]
-	if w.depth++; w.depth > longestText || w.Len() > longestText {
-		w.WriteString(strings.Repeat(" ", max(0, longestText+1-w.Len())))
+	if w.depth++; w.depth > min(w.c.longestText, MaxDepth) || w.Len() > w.c.longestText {
+		w.depth--
+		w.WriteString("…")
 		return
 	}
 	defer func() { w.depth-- }()
@@ -218,4 +225,19 @@ func (w *formula) term(k Term, bracketed ...Op) {
 		}
 		w.WriteString(")")
 	}
+}
+
+// String returns the report as "nadir verify" prints it.
+func (r Report) String() string {
+	var b strings.Builder
+	section := func(title string, lines ...string) {
+		if len(lines) > 0 && lines[0] != "" {
+			fmt.Fprintf(&b, "%s:\n  %s\n", title, strings.Join(lines, "\n  "))
+		}
+	}
+	section("Problem", r.Problem...)
+	section("Claim", r.Claim)
+	section("Proved", r.Proved...)
+	section("Not checked", r.Unchecked...)
+	return b.String()
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/nadir-kernel/nadir/display"
 	"github.com/nadir-kernel/nadir/kernel/internal/commands/builtin"
+	"github.com/nadir-kernel/nadir/kernel/internal/commands/methods"
 	"github.com/nadir-kernel/nadir/kernel/internal/commands/values"
 	"github.com/nadir-kernel/nadir/kernel/internal/interp"
 	"github.com/nadir-kernel/nadir/solvers"
@@ -17,7 +18,8 @@ func Files() builtin.Family {
 		Usage: "read(path, format?, sheet?, delimiter?, decimal?, header?, skip?, footer?, text?, missing?, encoding?, formulas?, " +
 			"repeated?, vectors?)",
 		Help: "Reads a table (`.csv .tsv .xlsx`), a graph (edge list, DIMACS, Matrix Market), a game (`.nfg`), a problem " +
-			"(`.mps .lp .dat-s .nl`) or a list of equations (`.phc`), each also gzipped. It goes by the extension, then by the content; " +
+			"(`.mps .lp .dat-s .nl`), a list of equations (`.phc`) or a saved result (`.proof`), each also gzipped. " +
+			"It goes by the extension, then by the content; " +
 			"the other arguments settle what it would work out. A relative path starts at the notebook's or script's folder.",
 		Example: "save(table(n = [1, 2]), \"sizes.csv\")\nread(\"sizes.csv\").n  # [1, 2]",
 		Run:     read,
@@ -53,6 +55,9 @@ func read(c *builtin.Call) (interp.Value, error) {
 	}
 	path := c.Path("path")
 	builtin.RunOf(c.Context).Reads(c.Text("path"))
+	if options.Format == "proof" || options.Format == "" && methods.IsProof(path) {
+		return methods.ReadProof(c, path)
+	}
 	// Opening a pipe or a file on a lost network drive hears no context.
 	file, err := interp.Detached(c.Thread, func() (*formats.Data, error) { return formats.Read(c.Context, path, options) })
 	if err != nil {

@@ -52,7 +52,12 @@ func runFollow(ctx context.Context, t task, s settings) (*values.Result, error) 
 	if err != nil {
 		return nil, err
 	}
+	return diagramResult(d)
+}
+
+func diagramResult(d *roots.Diagram) (*values.Result, error) {
 	r, err := values.NewResult(&d.Result, nil)
+	r.Detail = d
 	points := func(name string, list [][]float64) interp.Field {
 		return values.Field(name, interp.Tabulate(len(list), func(k int) interp.Value { return &values.Point{Of: r, X: list[k]} }))
 	}
@@ -61,7 +66,7 @@ func runFollow(ctx context.Context, t task, s settings) (*values.Result, error) 
 		{Name: "unstable", Get: func() interp.Value {
 			return interp.Tabulate(len(d.Unstable), func(k int) interp.Value { return interp.Number(d.Unstable[k]) })
 		}},
-		{Name: "boxes", Get: func() interp.Value { return values.SeriesTable(boxTable(t.problem, d.Boxes)) }},
+		{Name: "boxes", Get: func() interp.Value { return values.SeriesTable(boxTable(d.Problem, d.Boxes)) }},
 	}
 	r.Card = func() display.Card { return views.DiagramCard(d) }
 	return r, err

@@ -82,20 +82,26 @@ func nashSolver(name string, method games.Method, options string) solver {
 		if err != nil {
 			return nil, err
 		}
-		r, err := values.NewResult(&solved.Result, nil)
-		r.Card = func() display.Card { return views.NashCard(solved) }
-		r.Pictures = func() []views.Picture { return views.NashPictures(solved) }
-		players := len(t.game.Sizes)
-		first := games.Equilibrium{Strategies: make([][]float64, players), Earnings: slices.Repeat([]float64{math.NaN()}, players)}
-		if len(solved.Equilibria) > 0 {
-			first = solved.Equilibria[0]
-		}
-		r.Own = append(equilibriumFields(first), values.Field("points", interp.Tabulate(len(solved.Equilibria), func(k int) interp.Value {
-			return &values.Record{Kind: "an equilibrium", Members: equilibriumFields(solved.Equilibria[k])}
-		})))
-		return r, err
+		return nashResult(solved)
 	}
 	return solver{command: "nash", method: name, options: options, run: run, fits: func(t task) error { return method.Fits(t.game.Sizes) }}
+}
+
+func nashResult(solved *games.Result) (*values.Result, error) {
+	r, err := values.NewResult(&solved.Result, nil)
+	r.Detail = solved
+	r.Card = func() display.Card { return views.NashCard(solved) }
+	r.Pictures = func() []views.Picture { return views.NashPictures(solved) }
+	players := len(solved.Form.Sizes)
+	first := games.Equilibrium{Strategies: make([][]float64, players), Earnings: slices.Repeat([]float64{math.NaN()}, players)}
+	if len(solved.Equilibria) > 0 {
+		first = solved.Equilibria[0]
+	}
+	r.Answer = slices.Concat(first.Strategies...)
+	r.Own = append(equilibriumFields(first), values.Field("points", interp.Tabulate(len(solved.Equilibria), func(k int) interp.Value {
+		return &values.Record{Kind: "an equilibrium", Members: equilibriumFields(solved.Equilibria[k])}
+	})))
+	return r, err
 }
 
 func equilibriumFields(e games.Equilibrium) []interp.Field {

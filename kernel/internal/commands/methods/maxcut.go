@@ -105,6 +105,7 @@ func cutResult(cut *maxcut.Result) (*values.Result, error) {
 	}
 	side := values.Field("side", interp.Numbers(sides))
 	r.Own = []interp.Field{side, values.Field("points", interp.NewList(&values.Record{Kind: "a cut", Members: []interp.Field{side}}))}
+	r.Detail, r.Answer = cut, sides
 	r.Card = func() display.Card { return views.CutCard(cut) }
 	r.Pictures = func() []views.Picture { return views.CutPictures(cut) }
 	return r, err

@@ -55,17 +55,22 @@ func rootsSolver(name string, method roots.Method, options string) solver {
 		if err != nil {
 			return nil, err
 		}
-		r, err := values.NewResult(&found.Result, nil)
-		r.Own = []interp.Field{
-			{Name: "complex", Get: func() interp.Value { return values.SeriesTable(found.Complex()) }},
-			{Name: "boxes", Get: func() interp.Value { return values.SeriesTable(boxTable(t.problem, found.Boxes)) }},
-			values.Field("paths", interp.Number(found.Paths)),
-		}
-		r.Card = func() display.Card { return views.RootsCard(found) }
-		r.Pictures = func() []views.Picture { return views.RootsPictures(found) }
-		return r, err
+		return rootsResult(found)
 	}
 	return solver{command: "roots", method: name, options: options, fits: fitsProblem(method.Fits), run: run}
+}
+
+func rootsResult(found *roots.Result) (*values.Result, error) {
+	r, err := values.NewResult(&found.Result, nil)
+	r.Own = []interp.Field{
+		{Name: "complex", Get: func() interp.Value { return values.SeriesTable(found.Complex()) }},
+		{Name: "boxes", Get: func() interp.Value { return values.SeriesTable(boxTable(found.Problem, found.Boxes)) }},
+		values.Field("paths", interp.Number(found.Paths)),
+	}
+	r.Detail = found
+	r.Card = func() display.Card { return views.RootsCard(found) }
+	r.Pictures = func() []views.Picture { return views.RootsPictures(found) }
+	return r, err
 }
 
 // boxTable has a row for each box, with the lower and the upper end of each variable.

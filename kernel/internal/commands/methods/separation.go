@@ -36,7 +36,15 @@ func runSeparation(ctx context.Context, t task, s settings) (*values.Result, err
 	if err != nil {
 		return nil, err
 	}
+	return separationResult(found)
+}
+
+func separationResult(found *separation.Result) (*values.Result, error) {
 	r, err := values.NewResult(&found.Result, nil)
+	r.Detail = found
+	for p, normal := range found.Normals {
+		r.Answer = append(append(r.Answer, normal...), found.Offsets[p])
+	}
 	r.Own = []interp.Field{values.Field("normals", interp.Matrix(found.Normals)), values.Field("offsets", interp.Numbers(found.Offsets))}
 	r.Card = func() display.Card { return views.SeparationCard(found) }
 	r.Pictures = func() []views.Picture { return views.SeparationPictures(found) }

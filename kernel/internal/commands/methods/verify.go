@@ -4,14 +4,15 @@ import (
 	"github.com/nadir-kernel/nadir/kernel/internal/commands/builtin"
 	"github.com/nadir-kernel/nadir/kernel/internal/commands/values"
 	"github.com/nadir-kernel/nadir/kernel/internal/interp"
+	"github.com/nadir-kernel/nadir/solvers/verify"
 )
 
 // Verification returns the command that checks a result again.
 func Verification() builtin.Family {
 	return builtin.Family{Section: builtin.ExperimentsSection, Acts: true, Commands: []builtin.Command{{
 		Usage: "verify(result, why = false)",
-		Help: "Checks a result again from its problem and its proof alone, with code that no method shares, and gives true or false. " +
-			"With `why = true` it also prints what it could not confirm.",
+		Help: "Turns the proof of a result into general steps, has the checker of `nadir verify` go through them, and gives true or false. " +
+			"With `why = true` it also prints what it could not confirm, and what the checker does not check.",
 		Example: "var z in [1, 2]\nverify(minimize z^2)  # true",
 		Run:     verifyResult,
 	}}}
@@ -22,12 +23,16 @@ func verifyResult(c *builtin.Call) (interp.Value, error) {
 	if r.Verify == nil {
 		return nil, interp.Errorf("this result came to the cluster without its certificate").Suggest("verify it before the sweep")
 	}
-	doubt := r.Verify(c.Context)
-	if err := c.Check(); err != nil {
-		return nil, err
-	}
-	if doubt != nil && explain {
+	report, doubt := verify.Explain(c.Context, r.Result)
+	if err := c.Check(); err != nil || !explain {
+		return interp.Bool(doubt == nil), err
+	} else if doubt != nil {
 		return interp.Bool(false), c.Env.Host.Print("not confirmed: " + doubt.Error() + "\n")
 	}
-	return interp.Bool(doubt == nil), nil
+	for _, text := range report.Unchecked {
+		if err := c.Env.Host.Print("not checked: " + text + "\n"); err != nil {
+			return nil, err
+		}
+	}
+	return interp.Bool(true), nil
 }

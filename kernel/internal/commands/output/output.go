@@ -11,6 +11,7 @@ import (
 	"github.com/nadir-kernel/nadir/display"
 	"github.com/nadir-kernel/nadir/kernel/internal/commands/builtin"
 	"github.com/nadir-kernel/nadir/kernel/internal/commands/data"
+	"github.com/nadir-kernel/nadir/kernel/internal/commands/methods"
 	"github.com/nadir-kernel/nadir/kernel/internal/commands/values"
 	"github.com/nadir-kernel/nadir/kernel/internal/interp"
 	"github.com/nadir-kernel/nadir/solvers/formats"
@@ -69,7 +70,7 @@ func Text() builtin.Family {
 	}, {
 		Usage: "save(value, path, digits?)",
 		Help: "Writes a figure to `.svg .png .pdf`, an animation to `.gif`, a table, matrix or list of results to `.csv .tsv .md .tex`, " +
-			"a problem to `.mps .lp .nl .dat-s` (each also `.gz`), or any value to `.json`. " +
+			"a problem to `.mps .lp .nl .dat-s` or a result with its proof to `.proof` (each also `.gz`), or any value to `.json`. " +
 			"`digits` rounds a table's numbers to so many significant digits. A failure leaves the old file as it was.",
 		Example: `save(table(n = 1..3), "sizes.tex")`, Run: save,
 	}, {
@@ -162,6 +163,9 @@ func save(c *builtin.Call) (interp.Value, error) {
 	if formats.Encodes(path) {
 		return data.SaveProblem(c, path)
 	}
+	if methods.IsProof(path) {
+		return methods.SaveProof(c, path)
+	}
 	write, err := writer(c, v, extension)
 	if err != nil {
 		return nil, err
@@ -199,7 +203,7 @@ func writer(c *builtin.Call, v interp.Value, extension string) (func(path string
 	}
 	return nil, c.Blame("path", interp.Errorf("save does not know the extension %s", interp.Brief(interp.String(extension))).
 		Suggest("it writes .svg .png .pdf (figures), .gif (animations), "+
-			".csv .tsv .md .tex (tables), .mps .lp .nl .dat-s (problems) and .json"))
+			".csv .tsv .md .tex (tables), .mps .lp .nl .dat-s (problems), .proof (results) and .json"))
 }
 
 func definedNames(c *builtin.Call) (interp.Value, error) {

@@ -22,6 +22,8 @@ import (
 type parcel struct {
 	Nodes []node `json:"nodes"`
 	Root  int    `json:"root"`
+	// Proofs is set only in the parcel of a whole sweep, and is no part of a fingerprint.
+	Proofs []string `json:"proofs,omitempty"`
 }
 
 // A node is one value. Its parts come before it, except those of a function, which may be its own part.
@@ -104,7 +106,7 @@ func (p *packer) pack(v interp.Value) (*parcel, error) {
 	p.seen = map[interp.Value]int{}
 	root := p.value(v)
 	p.renumberGroups()
-	return &parcel{p.nodes, root}, p.err
+	return &parcel{Nodes: p.nodes, Root: root}, p.err
 }
 
 // renumberGroups keeps only the order of the declarations, whose numbers count the whole session's.

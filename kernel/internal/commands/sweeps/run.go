@@ -4,11 +4,13 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"os"
 	"slices"
 	"sync"
 	"time"
 
 	"github.com/nadir-kernel/nadir/kernel/internal/commands/builtin"
+	"github.com/nadir-kernel/nadir/kernel/internal/commands/methods"
 	"github.com/nadir-kernel/nadir/kernel/internal/commands/values"
 	"github.com/nadir-kernel/nadir/kernel/internal/interp"
 	"github.com/nadir-kernel/nadir/kernel/internal/sweep"
@@ -22,6 +24,7 @@ type experiment struct {
 	grid    sweep.Grid
 	threads int          // the cores of each run
 	files   *sweep.Files // nil when rows are not kept
+	proofs  []string     // where the result of each run is saved; nil if nowhere
 }
 
 // noteInputs returns what records that a row depends on a file, as do the rows of the sweeps round it.
@@ -51,6 +54,9 @@ func (e *experiment) run(ctx context.Context, i int) *sweep.Row {
 	if err == nil {
 		err = describe(row, v, seconds)
 	}
+	if r, ok := v.(*values.Result); ok && err == nil && e.proofs != nil && r.Verify != nil {
+		_, err = methods.WriteProof(ctx, r, e.proofs[i]) // a proof with a gap says so itself
+	}
 	if err != nil {
 		row.Error = cmp.Or(interp.AsError(err).Message, "error")
 	}
@@ -59,6 +65,21 @@ func (e *experiment) run(ctx context.Context, i int) *sweep.Row {
 	}
 	return row
 }
+
+// listProofs adds the column of the proofs that the runs have left.
+func (e *experiment) listProofs(t *values.Table) {
+	if e.proofs == nil || slices.Contains(t.Names, proofColumn) {
+		return
+	}
+	t.Set(proofColumn, interp.Tabulate(len(e.proofs), func(i int) interp.Value {
+		if _, err := os.Stat(e.proofs[i]); err != nil {
+			return interp.Missing{}
+		}
+		return interp.String(e.proofs[i])
+	}))
+}
+
+const proofColumn = "proof"
 
 // wholeMicroseconds drops the digits of a time that are noise, and that would widen the table.
 func wholeMicroseconds(seconds float64) interp.Number {

@@ -26,17 +26,18 @@ func Family() builtin.Family {
 		Example: "function lowest(a)\n    var x in [a, 5]\n    return minimize 2x\nend\nsweep(lowest, a = 1..3).value  # [2, 4, 6]",
 		Using:   true, Run: runSweep,
 	}, {
-		Usage: "cores(threads?, folder?)",
+		Usage: "cores(threads?, folder?, proofs = false)",
 		Help: "Runs a sweep on this machine, on `threads` cores or on all. With a `folder` each finished row is stored at once, " +
-			"and the same sweep later does only what is missing. Rows of a changed function or changed data are never used.",
+			"and the same sweep later does only what is missing. Rows of a changed function or changed data are never used. " +
+			"`proofs = true` also saves there the result of each run, and the column `proof` has its path.",
 		Example: "runs = sweep(n -> n^2, n = 1..3) using cores(folder = \"squares\")\nruns.value  # [1, 4, 9]",
 		Run:     coresVenue,
 	}, {
-		Usage: `slurm(folder = "sweeps", partition?, time?, memory?, cpus = 1, tasks = 200, options?)`,
+		Usage: `slurm(folder = "sweeps", partition?, time?, memory?, cpus = 1, tasks = 200, options?, proofs = false)`,
 		Help: "Runs a sweep as Slurm job arrays, through a `folder` that the nodes share. The runs are dealt out to at most `tasks` " +
 			"tasks, each with `cpus` cores, `time` (seconds, or text such as `\"2:00:00\"`) and `memory` (MB, or text such as " +
 			"`\"4G\"`). `options` is a list of further arguments for `sbatch`. An interrupt cancels the jobs; after a restart the " +
-			"same cell takes them over.",
+			"same cell takes them over. `proofs` is as for `cores`.",
 		Example: "cluster = slurm(folder = \"runs\", time = \"1:00:00\", options = [\"--qos=short\"])\n" +
 			"# sweep(f, seed = 1..100) using cluster",
 		Run: slurmVenue,
@@ -61,6 +62,7 @@ func runSweep(c *builtin.Call) (interp.Value, error) {
 		return nil, err
 	}
 	t := sweepTable(e.grid, s.Rows)
+	e.listProofs(t)
 	if c.Context.Err() != nil && !c.Forked {
 		c.Env.Host.Interrupted(t)
 	}
@@ -101,7 +103,7 @@ const usualWait = 3 * time.Second
 func conduct(c *builtin.Call, e *experiment, s *sweep.Sweep, where *venue) error {
 	start, superseding := time.Now(), false
 	if where.folder != "" {
-		folder, err := keep(c, e, s, where.folder)
+		folder, err := keep(c, e, s, where)
 		if err != nil {
 			return err
 		}
@@ -137,7 +139,7 @@ func conduct(c *builtin.Call, e *experiment, s *sweep.Sweep, where *venue) error
 }
 
 // keep ties a sweep to the part of the user's folder that belongs to its function.
-func keep(c *builtin.Call, e *experiment, s *sweep.Sweep, root string) (*sweep.Folder, error) {
+func keep(c *builtin.Call, e *experiment, s *sweep.Sweep, where *venue) (*sweep.Folder, error) {
 	id, err := fingerprint(c.Thread, e.f)
 	if err != nil {
 		return nil, err
@@ -146,9 +148,14 @@ func keep(c *builtin.Call, e *experiment, s *sweep.Sweep, root string) (*sweep.F
 	if err != nil {
 		return nil, err
 	}
-	folder, err := sweep.Open(c.Env.Path(root), id, c.Env.Dir)
+	folder, err := sweep.Open(c.Env.Path(where.folder), id, c.Env.Dir)
 	if err != nil {
 		return nil, c.BlameMethod(err)
+	}
+	if where.proofs {
+		if e.proofs, err = folder.Proofs(keys); err != nil {
+			return nil, c.BlameMethod(err)
+		}
 	}
 	return folder, s.Keep(c.Context, folder, keys)
 }

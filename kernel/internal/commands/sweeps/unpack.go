@@ -66,7 +66,8 @@ func (u *unpacker) value(n node) (interp.Value, error) {
 	case "variable":
 		return u.variable(n), nil
 	case "operation":
-		return interp.Expr{Expr: operation(expr.Op(n.Ints[0]), n.Numbers, u.exprs(n.Parts))}, nil
+		e, err := expr.New(expr.Op(n.Ints[0]), n.Numbers, u.exprs(n.Parts))
+		return interp.Expr{Expr: e}, err
 	case "constraint":
 		return u.constraint(n), nil
 	case "quantified":
@@ -164,45 +165,6 @@ func (u *unpacker) variable(n node) interp.Value {
 	v.Label, u.labels[v.Symbol] = n.Label, n.Label
 	u.declared = append(u.declared, interp.Declared{Variable: v, Group: n.Ints[0], Position: n.Ints[1]})
 	return interp.Expr{Expr: v.Symbol}
-}
-
-// operation builds a node of an expression from its Coefs, or from the one number of any other.
-func operation(op expr.Op, numbers []float64, args []*expr.Expr) *expr.Expr {
-	switch op {
-	case expr.OpConst:
-		return expr.Const(numbers[0])
-	case expr.OpSum:
-		return expr.Linear(numbers, args)
-	case expr.OpMul:
-		return expr.Mul(args[0], args[1])
-	case expr.OpDiv:
-		return expr.Div(args[0], args[1])
-	case expr.OpPow:
-		return expr.Pow(args[0], numbers[0])
-	case expr.OpExpBase:
-		return expr.Power(expr.Const(numbers[0]), args[0])
-	case expr.OpPower:
-		return expr.Power(args[0], args[1])
-	case expr.OpAtan2:
-		return expr.Atan2(args[0], args[1])
-	case expr.OpPiecewise:
-		e, _ := expr.Piecewise(args[0], numbers[:len(numbers)/2], numbers[len(numbers)/2:]) // the points were checked before packing
-		return e
-	case expr.OpMin:
-		return expr.Min(args...)
-	case expr.OpMax:
-		return expr.Max(args...)
-	case expr.OpNorm:
-		return expr.Norm(args, numbers[0])
-	case expr.OpElementary:
-		return expr.Elementary(args, int(numbers[0]))
-	}
-	return [...]func(*expr.Expr) *expr.Expr{
-		expr.OpAbs: expr.Abs, expr.OpSqrt: expr.Sqrt, expr.OpExp: expr.Exp, expr.OpLog: expr.Log,
-		expr.OpSin: expr.Sin, expr.OpCos: expr.Cos, expr.OpTan: expr.Tan, expr.OpTanh: expr.Tanh,
-		expr.OpAsin: expr.Asin, expr.OpAcos: expr.Acos, expr.OpAtan: expr.Atan, expr.OpAsinh: expr.Asinh, expr.OpErf: expr.Erf,
-		expr.OpFloor: expr.Floor, expr.OpCeil: expr.Ceil, expr.OpSign: expr.Sign,
-	}[op](args[0])
 }
 
 func (u *unpacker) constraint(n node) interp.Value {

@@ -18,6 +18,7 @@ type venue struct {
 	options []interp.Named // as they were given
 
 	folder  string
+	proofs  bool
 	threads int
 	slurm   *sweep.Slurm // nil on cores
 }
@@ -30,6 +31,9 @@ func newVenue(c *builtin.Call) *venue {
 	v := &venue{name: c.Signature.Name, folder: c.Text("folder")}
 	if c.Has("folder") && v.folder == "" {
 		c.Wrong("folder", "the name of a folder")
+	}
+	if v.proofs = c.Boolean("proofs"); v.proofs && v.folder == "" {
+		c.Reject("proofs", interp.Errorf("proofs are kept in the sweep's folder, and it has none").Suggest("add folder = \"runs\""))
 	}
 	for _, param := range c.Signature.Params {
 		if c.Has(param) {

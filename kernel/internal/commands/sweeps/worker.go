@@ -38,6 +38,7 @@ func (e *experiment) pack() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
+	p.Proofs = e.proofs
 	return json.Marshal(p)
 }
 
@@ -54,7 +55,7 @@ func DoTask(ctx context.Context, task *sweep.Task, env *builtin.Env) error {
 		return err
 	}
 	fields := whole.(*values.Record).Members
-	e := &experiment{thread: thread, f: fields[0].Get().(interp.Callable), threads: task.CPUs, files: task.Files}
+	e := &experiment{thread: thread, f: fields[0].Get().(interp.Callable), threads: task.CPUs, files: task.Files, proofs: p.Proofs}
 	for _, axis := range fields[1:] {
 		e.grid = append(e.grid, sweep.Axis{Name: axis.Name, Values: axis.Get().(*interp.List)})
 	}

@@ -27,6 +27,10 @@ type Result struct {
 	// Verify returns nil if a second, independent check confirms the result.
 	// It is nil in a result that was sent to a cluster.
 	Verify func(ctx context.Context) error
+	// Detail points to the method's own result, which embeds this one, if it has more to save.
+	Detail any
+	// Answer is the point of a result that has no problem: the sides of a cut, or all strategies or planes in a row.
+	Answer []float64
 	// AtWorst says that indexing gives the variables of a constraint for all their worst case, as for a minimax.
 	AtWorst bool
 
@@ -107,6 +111,9 @@ func (r *Result) Fields() []interp.Field {
 	}
 	if r.Problem != nil && r.Problem.Quantified() {
 		fields = append(fields, interp.Field{Name: "worst", Get: r.worst})
+	}
+	if r.Problem == nil {
+		fields = append(fields, Field("point", interp.Numbers(r.Answer)))
 	}
 	for _, own := range r.Own {
 		fields = append(slices.DeleteFunc(fields, func(f interp.Field) bool { return f.Name == own.Name }), own)
