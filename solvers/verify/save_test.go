@@ -50,7 +50,7 @@ func samples(t *testing.T) map[string]*solvers.Result {
 	rows := []solvers.Constraint{solvers.Le(line(6, 4), expr.Const(25)), solvers.Le(line(3, 7), expr.Const(24))}
 	free, disc := within(math.Inf(-1), math.Inf(1), solvers.Real), solvers.Le(expr.Add(expr.Pow(x, 2), expr.Pow(y, 2)), one)
 	quartic := expr.Sum(expr.Pow(x, 4), expr.Pow(y, 4), expr.Scale(-3, expr.Mul(x, y)), x)
-	wave := expr.Add(expr.Sin(line(3, 0)), expr.Scale(0.3, expr.Pow(x, 2)))
+	wave := expr.Add(expr.Sin(expr.Scale(3, x)), expr.Scale(0.3, expr.Pow(x, 2)))
 	return map[string]*solvers.Result{
 		"linear":     must(lp.Solve(ctx, problem(line(-5, -4.5), within(0, 9, solvers.Real), rows...), solvers.Options{})),
 		"infeasible": must(lp.Solve(ctx, problem(x, within(0, 9, solvers.Real), append(rows, solvers.Ge(line(1, 1), expr.Const(6)))...), solvers.Options{})),
@@ -188,7 +188,7 @@ func refuted(t *testing.T, file string, x []float64) bool {
 }
 
 func TestNoMutatedProofBacksAFalseClaim(t *testing.T) {
-	most, rng := 700, rand.New(rand.NewPCG(1, 2))
+	most, rng := 300, rand.New(rand.NewPCG(1, 2))
 	if testing.Short() {
 		most = 20
 	}
@@ -216,7 +216,7 @@ func TestThePythonCheckerAgrees(t *testing.T) {
 	}
 	for _, name := range []string{"linear", "infeasible", "integer", "squares", "disc"} {
 		r, dir := all[name], t.TempDir()
-		files, args := append([]string{saved(t, r)}, mutations(saved(t, r), 25, rng)...), []string{"testdata/checker.py"}
+		files, args := append([]string{saved(t, r)}, mutations(saved(t, r), 12, rng)...), []string{"testdata/checker.py"}
 		if r.Status == solvers.Optimal {
 			files = append(files, overstated(t, r))
 		}

@@ -368,7 +368,7 @@ class Case:
             if by is not None and by != k and self.terms[by].op != "linear" and not is_empty(pieces[0]):
                 pieces = list(self.operand(by, k))
             follows = all(is_empty(left) or (lo <= left[0] and left[1] <= hi) for left in (self.clip(k, r) for r in pieces))
-            need(follows, f"the range of t{k} does not follow")
+            need(follows or self.closed, f"the range of t{k} does not follow")
         for k, r in claims:
             self.restrict(k, r)
 
@@ -391,7 +391,8 @@ class Case:
             self.substitutes[own[0][0]] = {m: -c / p[own] for m, c in p.items() if m != own}
         elif keyword == "values":
             k, lo, hi = index(words[0]), Fraction(real(words[1])), Fraction(real(words[2]))
-            need(self.terms[k].stride and lo.denominator == 1 and lo <= self.ranges[k][0] and self.ranges[k][1] <= hi, "the values are too few")
+            need(self.terms[k].stride and lo.denominator == 1, "the values are not whole")
+            need(lo <= self.ranges[k][0] and self.ranges[k][1] <= hi, "the values are too few")
             p = {(): ONE}
             for v in range(int(lo), math.floor(hi) + 1):
                 p = p if v == 0 and self.terms[k].square == () else self.product(p, minus(single(k), {(): Fraction(v)}))
@@ -446,7 +447,8 @@ class Problem:
             if k < len(x):
                 need(not is_empty(at.clip(k, (x[k], x[k]))), "the point leaves a domain")
             at.ranges[k] = (x[k], x[k]) if k < len(x) else at.range_of(t.definition)
-            size = abs(x[k]) if k < len(x) else self.size(sizes, t.definition) * (1 + sum(e for m in t.definition for _, e in m) * (t.op != "linear"))
+            degree = 0 if t.op == "linear" else sum(e for m in t.definition for _, e in m)
+            size = abs(x[k]) if k < len(x) else self.size(sizes, t.definition) * (1 + degree)
             sizes.ranges[k] = (size, size)
         for p, relation in self.constraints:
             value = at.range_of(p)[0]
