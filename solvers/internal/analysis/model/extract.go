@@ -43,7 +43,8 @@ func Enclosing(t *tape.Tape, r Reading) *Extractor[interval.Interval] {
 	return newExtractor(t, r.Enclose, interval.Interval.IsBounded)
 }
 
-func exactly(t *tape.Tape, r Reading) *Extractor[rational.Number] {
+// Exactly returns an extractor whose coefficients are fractions.
+func Exactly(t *tape.Tape, r Reading) *Extractor[rational.Number] {
 	return newExtractor(t, r.Exact, func(v rational.Number) bool { return scalar.Finite(v.Float()) })
 }
 
@@ -54,15 +55,16 @@ func newExtractor[N Number[N]](t *tape.Tape, read func(float64) N, finite func(N
 
 // Form multiplies out a linear combination of nodes, which may repeat.
 func (e *Extractor[N]) Form(ctx context.Context, sum sparse.Vector) (Form[N], error) {
-	f, products, err := e.sweep(ctx, sum)
+	f, products, err := e.Split(ctx, sum)
 	if err == nil && len(products) > 0 {
-		err = e.multiplyOut(ctx, &f, products)
+		err = e.MultiplyOut(ctx, &f, products)
 	}
 	return f, err
 }
 
-// sweep returns the affine part of a combination, and the weights of the products and powers in it.
-func (e *Extractor[N]) sweep(ctx context.Context, sum sparse.Vector) (f Form[N], products []sparse.Entry[N], err error) {
+// Split returns the affine part of a combination, and the weights of the other nodes in it, the last first.
+// They may be of any kind.
+func (e *Extractor[N]) Split(ctx context.Context, sum sparse.Vector) (f Form[N], products []sparse.Entry[N], err error) {
 	variables := e.reach(sum.Index)
 	for k, i := range sum.Index {
 		e.weights[i] = e.weights[i].Add(e.read(sum.Value[k]))
@@ -79,7 +81,7 @@ func (e *Extractor[N]) sweep(ctx context.Context, sum sparse.Vector) (f Form[N],
 			f.Linear = append(f.Linear, sparse.Entry[N]{Index: int(i), Value: weight})
 		case node.Op == expr.OpConst:
 			f.Constant = f.Constant.Add(weight.Mul(e.read(node.Value)))
-		case !isLinear(node):
+		case !e.isLinear(node):
 			products = append(products, sparse.Entry[N]{Index: int(i), Value: weight})
 		default:
 			e.spread(node, weight)
@@ -93,8 +95,10 @@ func (e *Extractor[N]) sweep(ctx context.Context, sum sparse.Vector) (f Form[N],
 	return f, products, cmp.Or(err, count(&e.linearTerms, len(f.Linear)))
 }
 
-// isLinear reports whether a node of a polynomial is linear in its operands.
-func isLinear(node *tape.Node) bool { return node.Op == expr.OpSum || node.Op == expr.OpDiv }
+// isLinear reports whether a node is linear in its operands.
+func (e *Extractor[N]) isLinear(node *tape.Node) bool {
+	return node.Op == expr.OpSum || node.Op == expr.OpDiv && e.tape.Nodes[node.Args[1]].Op == expr.OpConst
+}
 
 // reach lists in the order of the tape the nodes that linear ones lead to from the
 // roots, and returns how many are variables.
@@ -109,7 +113,7 @@ func (e *Extractor[N]) reach(roots []int32) (variables int) {
 	}
 	visit(roots)
 	for next := 0; next < len(e.nodes); next++ {
-		if node := &e.tape.Nodes[e.nodes[next]]; isLinear(node) {
+		if node := &e.tape.Nodes[e.nodes[next]]; e.isLinear(node) {
 			visit(node.Args)
 		} else if node.Op == expr.OpVar {
 			variables++
@@ -138,8 +142,8 @@ func count(total *int, terms int) error {
 	return nil
 }
 
-// multiplyOut adds to f the nodes that are products or powers, with their weights.
-func (e *Extractor[N]) multiplyOut(ctx context.Context, f *Form[N], products []sparse.Entry[N]) error {
+// MultiplyOut adds to an affine f the nodes that are products or powers, with their weights. It reverses their list.
+func (e *Extractor[N]) MultiplyOut(ctx context.Context, f *Form[N], products []sparse.Entry[N]) error {
 	slices.Reverse(products)
 	// The factors come first, since their own extraction may use the accumulator.
 	pairs := make([][2]Form[N], len(products))

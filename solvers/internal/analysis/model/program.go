@@ -36,7 +36,7 @@ func (c Constraint[N]) Body() Form[N] {
 
 // Exact returns the program in exact numbers.
 func (m *Model) Exact(ctx context.Context, r Reading) (*Program[rational.Number], error) {
-	return m.exact[r].get(func() (*Program[rational.Number], error) { return extract(ctx, m, exactly(m.Tape(), r)) })
+	return m.exact[r].get(func() (*Program[rational.Number], error) { return extract(ctx, m, Exactly(m.Tape(), r)) })
 }
 
 // Enclosed returns the program in intervals that hold the coefficients of Exact.

@@ -107,6 +107,18 @@ func (s *Symbolic) Flops() float64 {
 	return total
 }
 
+// Widest returns the most entries in a row of L and its transpose, the diagonal included.
+func (s *Symbolic) Widest() (widest int) {
+	counts := make([]int, len(s.Order))
+	for row := range s.entries {
+		counts[row]++
+	}
+	for k, count := range counts {
+		widest = max(widest, count+max(k-s.Core, 0)+s.Length(k)+1)
+	}
+	return widest
+}
+
 // Cliques returns the maximal cliques of the chordal graph of L, each as rising original rows.
 // They come in the reverse order of elimination, so that a clique tends to overlap the earlier ones.
 func (s *Symbolic) Cliques() [][]int {
