@@ -163,11 +163,9 @@ func (r *recogniser) addFactored(q *Quadratic, m symmetric, mayRaise bool) bool 
 			return false
 		}
 	}
-	// A factorisation with w entries in a row errs by less than doubt times the diagonal (Rump, 2006). One doubt
-	// covers this test, and two more let a checker's succeed.
+	// One doubt covers this test, and two more let a checker's succeed.
 	factors := ldl.New(m.Pattern, nil)
-	w := float64(factors.Widest() + 2)
-	doubt, values := w*w*interval.Roundoff, slices.Clone(m.Value)
+	doubt, values := factors.Doubt(), slices.Clone(m.Value)
 	definite := func(share float64) bool {
 		for i := range m.vars {
 			values[m.Diagonal(i)] = *m.diagonal(i) * (1 - share - 3*doubt)

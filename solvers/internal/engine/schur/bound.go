@@ -9,6 +9,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/enclose"
 )
 
 // A DualProof is a semidefinite X whose dual objective bounds the cost from below.
@@ -43,12 +44,12 @@ type dualProver struct {
 	numbering
 	ctx       context.Context
 	threads   dense.Threads
-	equations []equation // by variable; empty for one in the box
-	charged   []equation // of the variables in the box
-	box       []float64  // by charged equation
-	objective equation   // its terms are those of <F₀, X>
-	room      []float64  // how far each entry of X may move, roughly
-	encloser  *encloser
+	equations []enclose.Equation // by variable; empty for one in the box
+	charged   []enclose.Equation // of the variables in the box
+	box       []float64          // by charged equation
+	objective enclose.Equation   // its terms are those of <F₀, X>
+	room      []float64          // how far each entry of X may move, roughly
+	encloser  *enclose.Encloser
 	floor     float64 // a bound must be above it
 }
 
@@ -104,7 +105,7 @@ func (d *dualProver) leastMixture(last, inner []float64) (best *DualProof) {
 }
 
 func newDualProver(ctx context.Context, p *Problem, x []dense.Matrix, box []float64, t dense.Threads) *dualProver {
-	d := &dualProver{numbering: newNumbering(p), ctx: ctx, threads: t, equations: make([]equation, len(p.Cost))}
+	d := &dualProver{numbering: newNumbering(p), ctx: ctx, threads: t, equations: make([]enclose.Equation, len(p.Cost))}
 	for b, e := range d.entries() {
 		if !p.Blocks[b].Zero && (x[b].At(e.Row, e.Row) == 0 || x[b].At(e.Col, e.Col) == 0) {
 			continue
@@ -116,17 +117,17 @@ func newDualProver(ctx context.Context, p *Problem, x []dense.Matrix, box []floa
 		if e.Row != e.Col {
 			coef = coef.Scale(2)
 		}
-		q.terms = append(q.terms, term{Index: d.of(b, e.Row, e.Col), Value: coef})
+		q.Terms = append(q.Terms, enclose.Term{Index: d.of(b, e.Row, e.Col), Value: coef})
 	}
 	for i := range d.equations {
 		q := &d.equations[i]
-		q.side = p.cost(i)
-		if q.tidy(); box != nil && !math.IsInf(box[i], 1) {
-			d.charged, d.box, *q = append(d.charged, *q), append(d.box, box[i]), equation{}
+		q.Side = p.cost(i)
+		if q.Tidy(); box != nil && !math.IsInf(box[i], 1) {
+			d.charged, d.box, *q = append(d.charged, *q), append(d.box, box[i]), enclose.Equation{}
 		}
 	}
 	d.room = d.roomIn(x)
-	d.encloser = newEncloser(ctx, t, d.equations, d.room)
+	d.encloser = enclose.New(ctx, t, d.equations, d.room)
 	return d
 }
 
@@ -154,20 +155,20 @@ func (d *dualProver) roomIn(x []dense.Matrix) []float64 {
 // repair returns x moved onto the equalities, each entry in proportion to its room.
 func (d *dualProver) repair(x []dense.Matrix) []float64 {
 	values := d.pack(x)
-	live := slices.DeleteFunc(slices.Clone(d.equations), func(q equation) bool { return len(q.terms) == 0 })
-	newNucleus(d.threads, live, d.roomIn(x), d.total).project(values, make([]float64, d.total))
+	live := slices.DeleteFunc(slices.Clone(d.equations), func(q enclose.Equation) bool { return len(q.Terms) == 0 })
+	enclose.Project(d.ctx, d.threads, live, d.roomIn(x), values)
 	return values
 }
 
 // attempt returns the proof from the exact solution nearest to values, or nil.
 func (d *dualProver) attempt(values []float64) *DualProof {
-	enclosure, x, ok := d.encloser.enclose(values)
+	enclosure, x, ok := d.encloser.Enclose(values)
 	if !ok {
 		return nil
 	}
-	bound := d.objective.miss(x)
+	bound := d.objective.Miss(x)
 	for k, q := range d.charged {
-		bound = bound.Shift(-interval.MulUp(q.miss(x).Mag(), d.box[k]))
+		bound = bound.Shift(-interval.MulUp(q.Miss(x).Mag(), d.box[k]))
 	}
 	// The margin lets a check that rounds otherwise confirm the bound.
 	lower := interval.AddDown(bound.Lo, -4*bound.Width())
@@ -192,13 +193,4 @@ func (d *dualProver) keepsZeroRows(values []float64) bool {
 		}
 	}
 	return true
-}
-
-// miss encloses the side less the terms, for unknowns in the intervals.
-func (q *equation) miss(x []interval.Interval) interval.Interval {
-	sum := q.side
-	for _, t := range q.terms {
-		sum = sum.Sub(t.Value.Mul(x[t.Index]))
-	}
-	return sum
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/enclose"
 )
 
 // ProveUnbounded proves that the cost of p has no lower limit, from a point that is nearly
@@ -61,31 +62,31 @@ var vanishingTols = []float64{0, 1e-11, 1e-8, 1e-5}
 func provePoint(ctx context.Context, t dense.Threads, p *Problem, y []float64) (cert.SemidefinitePoint, []interval.Interval, bool) {
 	n := newNumbering(p)
 	// What equation e misses by is entry e of F(y).
-	entries := make([]equation, n.total)
+	entries := make([]enclose.Equation, n.total)
 	for b, e := range n.entries() {
 		if q := &entries[n.of(b, e.Row, e.Col)]; e.Var == Constant {
-			q.side = q.side.Add(e.coefficient())
+			q.Side = q.Side.Add(e.coefficient())
 		} else {
-			q.terms = append(q.terms, term{Index: e.Var, Value: e.coefficient().Neg()})
+			q.Terms = append(q.Terms, enclose.Term{Index: e.Var, Value: e.coefficient().Neg()})
 		}
 	}
 	for e := range entries {
-		entries[e].tidy()
+		entries[e].Tidy()
 	}
 	for _, tolerance := range vanishingTols {
 		if ctx.Err() != nil {
 			break
 		}
 		tight, equations := tighten(n, entries, y, tolerance)
-		encloser := newEncloser(ctx, t, equations, slices.Repeat([]float64{1}, len(y)))
-		enclosure, point, ok := encloser.enclose(slices.Clone(y))
+		encloser := enclose.New(ctx, t, equations, slices.Repeat([]float64{1}, len(y)))
+		enclosure, point, ok := encloser.Enclose(slices.Clone(y))
 		if !ok {
 			continue
 		}
 		slack := make([]interval.Interval, n.total)
 		for e, q := range entries {
-			if len(equations[e].terms) == 0 {
-				slack[e] = q.miss(point)
+			if len(equations[e].Terms) == 0 {
+				slack[e] = q.Miss(point)
 			}
 		}
 		if n.semidefinite(t, slack) {
@@ -97,17 +98,17 @@ func provePoint(ctx context.Context, t dense.Threads, p *Problem, y []float64) (
 
 // tighten lists the diagonal entries of F(y) that are small beside what their terms could add
 // up to, and returns the equations that make their rows and the equalities vanish.
-func tighten(n numbering, entries []equation, y []float64, tolerance float64) (tight []int, equations []equation) {
-	equations = make([]equation, len(entries))
+func tighten(n numbering, entries []enclose.Equation, y []float64, tolerance float64) (tight []int, equations []enclose.Equation) {
+	equations = make([]enclose.Equation, len(entries))
 	point, length := interval.Points(y), dense.Norm(y)
 	for b, block := range n.blocks {
 		for i := range block.Size {
 			q := entries[n.of(b, i, i)]
-			size := q.side.Mag()
-			for _, t := range q.terms {
+			size := q.Side.Mag()
+			for _, t := range q.Terms {
 				size += t.Value.Mag() * length
 			}
-			if !block.Zero && q.miss(point).Lo > tolerance*math.Abs(size) {
+			if !block.Zero && q.Miss(point).Lo > tolerance*math.Abs(size) {
 				continue
 			}
 			tight = append(tight, n.of(b, i, i))

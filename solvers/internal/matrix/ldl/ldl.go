@@ -49,6 +49,17 @@ func (f *Factor) Within(ctx context.Context, threads dense.Threads) {
 	f.ctx, f.threads, f.tasks = ctx, threads.For(f.Flops()/sparseSlowdown), nil
 }
 
+// Sibling returns a factor with the same analysis, and memory of its own.
+func (f *Factor) Sibling() *Factor { return &Factor{Symbolic: f.Symbolic, ctx: f.ctx, threads: f.threads} }
+
+// Doubt returns a share of the diagonal that covers the rounding of Definite: if that holds with the diagonal lowered by
+// this share, the matrix is definite. With at most w entries in a row of L and L', each entry errs by w roundoffs.
+func (f *Factor) Doubt() float64 {
+	const roundoff, spare = 0x1p-53, 4 // the spare entries cover the terms of second order, and the lowering itself
+	w := float64(f.Widest() + spare)
+	return w * w * roundoff
+}
+
 // sparseSlowdown is how many times more arithmetic than a dense product it takes to repay a thread.
 const sparseSlowdown = 4
 

@@ -1,4 +1,4 @@
-package schur
+package enclose
 
 import (
 	"math/big"
@@ -20,7 +20,7 @@ func TestEnclosureHoldsTheExactSolution(t *testing.T) {
 			thirds[u] = rng.IntN(99) - 49
 			values[u] = float64(thirds[u])/3 + 1e-9*rng.NormFloat64()
 		}
-		equations := make([]equation, n+trial%3)
+		equations := make([]Equation, n+trial%3)
 		for i := range equations {
 			side := 0
 			for u := range n {
@@ -29,13 +29,13 @@ func TestEnclosureHoldsTheExactSolution(t *testing.T) {
 					coef = 5 // it dominates the others
 				}
 				side += coef * thirds[u]
-				equations[i].terms = append(equations[i].terms, term{Index: u, Value: interval.Point(float64(3 * coef))})
+				equations[i].Terms = append(equations[i].Terms, Term{Index: u, Value: interval.Point(float64(3 * coef))})
 			}
-			equations[i].side = interval.Point(float64(side))
-			equations[i].tidy()
+			equations[i].Side = interval.Point(float64(side))
+			equations[i].Tidy()
 		}
 		enclose := func() ([]interval.Interval, bool) {
-			_, box, ok := newEncloser(t.Context(), 1, equations, []float64{1, 1, 1}).enclose(values)
+			_, box, ok := New(t.Context(), 1, equations, []float64{1, 1, 1}).Enclose(values)
 			return box, ok
 		}
 		box, ok := enclose()
@@ -49,7 +49,7 @@ func TestEnclosureHoldsTheExactSolution(t *testing.T) {
 			}
 		}
 		if last := &equations[len(equations)-1]; len(equations) > n {
-			last.side = interval.Point(last.side.Lo + 0x1p-40)
+			last.Side = interval.Point(last.Side.Lo + 0x1p-40)
 			if _, ok := enclose(); ok {
 				t.Fatalf("trial %d: equations that contradict each other got an enclosure", trial)
 			}

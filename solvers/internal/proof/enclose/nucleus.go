@@ -1,20 +1,24 @@
-package schur
+package enclose
 
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/rational"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/exact"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/ldl"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
 const (
-	// maxNucleus bounds the equations that a proof has to solve together, with a dense Gram matrix.
-	maxNucleus = 6000
+	// maxFactor bounds the entries in the Gram matrix of a nucleus and in its factor: those of a dense one with 8000 rows.
+	maxFactor = 32_000_000
+	// tiny stands in for a length of 0. Neither its square nor that of its reciprocal leaves the range of floats.
+	tiny = 1e-150
 	// dependentPivot is what rounding leaves of the unit diagonal in a dependent row.
 	dependentPivot = 1e-14
 	// maxDoubt keeps the square of a row's error well below the error itself.
@@ -26,22 +30,24 @@ const (
 // A nucleus is the equations A u = b that are left when the singletons are gone, as in a sparse
 // LU factorisation. They are solved by least squares.
 type nucleus struct {
-	equations []equation
+	equations []Equation
 	rows      sparse.Matrix // A W, each row scaled to length 1
 	weights   []float64     // W, or nil for the identity
 	lengths   []float64
-	gram      dense.Matrix // of the rows; its factor is below the diagonal, and it is above
+	gram      sparse.Matrix // of the rows
+	factors   *ldl.Factor   // nil if there is none
+	dependent bool
 
 	independence float64 // a proved lower bound on the Gram matrix's eigenvalues, or 0
 }
 
-func newNucleus(t dense.Threads, equations []equation, weights []float64, unknowns int) *nucleus {
+func newNucleus(ctx context.Context, t dense.Threads, equations []Equation, weights []float64, unknowns int) *nucleus {
 	n := &nucleus{equations: equations, weights: weights}
-	if len(equations) == 0 || len(equations) > maxNucleus {
+	if len(equations) == 0 {
 		return n
 	}
 	for i, q := range equations {
-		for _, term := range q.terms {
+		for _, term := range q.Terms {
 			n.rows.Append(term.Index, term.Value.Mid()*n.weight(term.Index))
 		}
 		n.rows.EndRow()
@@ -49,19 +55,53 @@ func newNucleus(t dense.Threads, equations []equation, weights []float64, unknow
 		n.lengths = append(n.lengths, max(dense.Norm(row), tiny))
 		dense.Scale(1/n.lengths[i], row)
 	}
-	columns := n.rows.Transpose(unknowns)
-	n.gram = dense.New(len(equations), len(equations))
-	floor := make([]float64, len(equations))
-	t.For(float64(len(equations)*len(n.rows.Index))).Each(len(equations), func(_, i int) {
-		floor[i] = dependentPivot
-		row := n.rows.Row(i)
-		for e, u := range row.Index {
-			sparse.Axpy(row.Value[e], columns.Row(int(u)).Before(i+1), n.gram.Row(i))
+	if !n.formGram(ctx, unknowns) {
+		return n
+	}
+	if factors := ldl.New(n.gram.Pattern, nil); factors.Size() <= maxFactor {
+		factors.Within(ctx, t)
+		n.dependent = factors.Factor(n.gram.Value, slices.Repeat([]int8{1}, len(equations)), dependentPivot).Replaced > 0
+		if ctx.Err() == nil {
+			n.factors = factors
 		}
-	})
-	n.gram.Mirror()
-	t.CholeskySemidefinite(n.gram, floor)
+	}
 	return n
+}
+
+// formGram reports whether it could, within the time and the limit on entries.
+func (n *nucleus) formGram(ctx context.Context, unknowns int) bool {
+	columns, sums := n.rows.Transpose(unknowns), make([]float64, len(n.equations))
+	var met []int32
+	for i := range sums {
+		row, products := n.rows.Row(i), 0
+		met = met[:0]
+		for e, u := range row.Index {
+			earlier := columns.Row(int(u)).Before(i + 1)
+			sparse.Axpy(row.Value[e], earlier, sums)
+			if products += len(earlier.Index); products <= i {
+				met = append(met, earlier.Index...)
+			}
+		}
+		if products > i { // it is quicker to look at every earlier row
+			met = met[:0]
+			for k := range int32(i) {
+				met = append(met, k)
+			}
+		}
+		slices.Sort(met)
+		for _, k := range met {
+			if int(k) < i && sums[k] != 0 {
+				n.gram.Append(int(k), sums[k])
+				sums[k] = 0
+			}
+		}
+		n.gram.Append(i, sums[i])
+		if n.gram.EndRow(); len(n.gram.Index) > maxFactor || ctx.Err() != nil {
+			return false
+		}
+		sums[i] = 0
+	}
+	return true
 }
 
 func (n *nucleus) weight(unknown int) float64 {
@@ -73,12 +113,15 @@ func (n *nucleus) weight(unknown int) float64 {
 
 // project adds to the corrections the least change that solves the equations.
 func (n *nucleus) project(values, corrections []float64) {
-	r := make([]float64, n.gram.Rows)
+	if n.factors == nil {
+		return
+	}
+	r := make([]float64, len(n.equations))
 	for range 3 {
 		for i := range r {
 			r[i] = n.equations[i].residual(values, corrections).Mid() / n.lengths[i]
 		}
-		dense.CholeskySolve(n.gram, r)
+		n.factors.Solve(r)
 		for i := range r {
 			row := n.rows.Row(i)
 			for e, u := range row.Index {
@@ -86,7 +129,7 @@ func (n *nucleus) project(values, corrections []float64) {
 			}
 		}
 		for i := range r {
-			for _, t := range n.equations[i].terms {
+			for _, t := range n.equations[i].Terms {
 				values[t.Index], corrections[t.Index] = interval.TwoSum(values[t.Index], corrections[t.Index])
 			}
 		}
@@ -95,30 +138,32 @@ func (n *nucleus) project(values, corrections []float64) {
 
 // proveIndependent bounds the eigenvalues of the Gram matrix of the true equations, each
 // divided by its length as computed.
-func (n *nucleus) proveIndependent(t dense.Threads) {
-	order := n.gram.Rows
+func (n *nucleus) proveIndependent(ctx context.Context) {
+	if n.factors == nil || n.dependent {
+		return
+	}
 	// Each stored row is within doubt of the true one, relative to its length, so each entry
 	// of the Gram matrix is within 3 doubt, the rounding of its own sum included.
-	doubt := 0.0
-	g := dense.New(order, order)
-	for i, q := range n.equations[:order] {
+	doubt, order := 0.0, float64(len(n.equations))
+	for i, q := range n.equations {
 		spread := 0.0
-		for _, term := range q.terms {
+		for _, term := range q.Terms {
 			spread += term.Value.Rad()
 		}
-		doubt = max(doubt, spread/n.lengths[i]+float64(2*len(q.terms)+8)*interval.Roundoff)
-		if n.gram.At(i, i) == dense.Dropped || !(doubt < maxDoubt) {
-			return
-		}
+		doubt = max(doubt, spread/n.lengths[i]+float64(2*len(q.Terms)+8)*interval.Roundoff)
 	}
-	g.Transpose(n.gram)
-	for bound := 1 / independenceStep; order > 0 && bound > leastIndependence; bound /= independenceStep {
-		for i := range order {
-			g.Set(i, i, 1-2*bound)
+	if !(doubt < maxDoubt) {
+		return
+	}
+	test, values := n.factors.Sibling(), slices.Clone(n.gram.Value)
+	shift := 3*doubt*order + test.Doubt()
+	for bound := 1 / independenceStep; bound > leastIndependence; bound /= independenceStep {
+		for i := range n.equations {
+			values[n.gram.Diagonal(i)] = 1 - 2*bound - shift
 		}
-		if t.ProvePSD(g, dense.Error{Norm: 3 * doubt * float64(order)}) {
+		if test.Definite(ctx, values) {
 			n.independence = bound
-			return
+			break
 		}
 	}
 }
@@ -146,15 +191,15 @@ const exactBudget = 4e9
 
 // encloseExactly is enclose by Gaussian elimination in rational arithmetic, which alone can
 // tell that dependent equations agree. It needs exact coefficients.
-func encloseExactly(ctx context.Context, equations []equation, values, corrections []float64, moves []interval.Interval) bool {
+func encloseExactly(ctx context.Context, equations []Equation, values, corrections []float64, moves []interval.Interval) bool {
 	known := func(v interval.Interval) bool { return v.IsPoint() && scalar.Finite(v.Lo) }
 	system, centre := make([]exact.Equation, len(equations)), map[int]rational.Number{}
 	for i, q := range equations {
-		if !known(q.side) || ctx.Err() != nil {
+		if !known(q.Side) || ctx.Err() != nil {
 			return false
 		}
-		forStep := exact.Equation{Right: rational.Float(q.side.Lo)}
-		for _, t := range q.terms {
+		forStep := exact.Equation{Right: rational.Float(q.Side.Lo)}
+		for _, t := range q.Terms {
 			u, coef := t.Index, rational.Float(t.Value.Lo)
 			if !known(t.Value) || !scalar.Finite(values[u]) || !scalar.Finite(corrections[u]) {
 				return false
