@@ -15,6 +15,8 @@ const (
 	fewVariables = 3
 	// manyVariables is the size above which a point is looked for before any proof.
 	manyVariables = 40
+	// manyNodes is the size of a tape above which a convex problem goes straight to cones.
+	manyNodes = 200
 	// The d.c. search finds better points than a tree above escapeVariables, with
 	// at least variablesPerConstraint for each constraint.
 	escapeVariables, variablesPerConstraint = 8, 4
@@ -44,6 +46,13 @@ func isSystem(f *portfolio) bool          { return f.Problem.Goal == solvers.Sat
 func isNonlinear(f *portfolio) bool       { return isOrdinary(f) && !f.class.Linear() }
 func isNonlinearSystem(f *portfolio) bool { return isNonlinear(f) && isSystem(f) }
 func isConvex(f *portfolio) bool          { return isNonlinear(f) && !isSystem(f) && f.convex() }
+
+// suitsConesFirst leaves a small problem to a descent, which ends at a point of full accuracy.
+func suitsConesFirst(f *portfolio) bool {
+	return isNonlinear(f) && (len(f.Problem.Vars) > manyVariables || len(f.Model.Tape().Nodes) > manyNodes || f.class.Matrix)
+}
+
+func suitsConesLater(f *portfolio) bool { return isNonlinear(f) && !suitsConesFirst(f) }
 
 func isSmallNonlinear(f *portfolio) bool {
 	return isNonlinear(f) && len(f.Problem.Vars) <= manyVariables

@@ -3,6 +3,7 @@ package auto
 import (
 	"slices"
 
+	"github.com/nadir-kernel/nadir/solvers/conic"
 	"github.com/nadir-kernel/nadir/solvers/lp"
 	"github.com/nadir-kernel/nadir/solvers/newton"
 	"github.com/nadir-kernel/nadir/solvers/sdp"
@@ -36,6 +37,7 @@ var specialists = []turn{
 	{isHyperbolic, using(deformation), 1, refused},    // no other method takes such a constraint
 	{isSemidefiniteProgram, using(sdp.Solve), 1, nil}, // what follows helps only where rounding prevents a proof
 	{isLinearProgram, using(lp.Solve), 1, nil},        // likewise
+	{suitsConesFirst, using(conic.Solve), 1, nil},     // it refuses at once what is not convex
 	{mayHaveKinks, lpWithoutKinks, 1, nil},            // abs, min and max of linear terms become variables
 }
 
@@ -45,7 +47,8 @@ var descent = []turn{
 	{isNonlinearSystem, using(newton.Solve), 0.2, nil}, // any solution will do, and this is the quickest way to one
 	{suitsDescent, using(descents(1)), 0.7, nil},       // a convex problem is proved by it, and a large one gets a point
 	{isAlgebraic, using(anyRoot), 0.3, nil},            // descents run off along asymptotes, and miss roots of extreme size
-	{isConvex, using(deformation), 0.3, nil},           // it proves bounds where the local solution's multipliers fail
+	{suitsConesLater, using(conic.Solve), 0.5, nil},    // it proves bounds where the local solution's multipliers fail
+	{isConvex, using(deformation), 0.3, nil},           // likewise, for functions that are no cones
 }
 
 // cones is for the constraints that the tree does not take.

@@ -139,7 +139,7 @@ func (f *portfolio) result() *solvers.Result {
 		r.Method, r.Path = source.Method, source.Path
 		maps.Copy(r.Series, source.Series)
 		if len(source.Duals) >= len(f.Problem.Constraints) && source.X != nil && r.X != nil && run.SamePoint(r.X, source.X[:len(r.X)]) {
-			r.Duals = source.Duals[:len(f.Problem.Constraints)]
+			r.Duals, r.MatrixDuals = source.Duals[:len(f.Problem.Constraints)], source.MatrixDuals
 		}
 	}
 	r.Series[series.Way.Name()] = way

@@ -19,7 +19,7 @@ func everything() (all family) {
 		solveFamily(), pricesFamily(), customFamily(),
 		autoFamily(), sphaFamily(), momentFamily(), quantifiedFamily(), branchFamily(), dcFamily(),
 		homotopyFamily(), rootsFamily(), followFamily(), gamesFamily(), separationFamily(), maxcutFamily(),
-		sdpFamily(), lpFamily(), localFamily(),
+		conicFamily(), sdpFamily(), lpFamily(), localFamily(),
 	} {
 		all = family{append(all.commands, f.commands...), append(all.methods, f.methods...), append(all.solvers, f.solvers...)}
 	}

@@ -2,6 +2,7 @@ package cones
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 
@@ -74,10 +75,9 @@ func (r *recogniser) atom(t Operand, d direction) (c Cone, err error) {
 }
 
 func (r *recogniser) curvatureUnknown(i int32, d direction) error {
-	if d == below {
-		return &Obstacle{r.Tape.Source(i), "would have to be concave, and is no concave function that cones express"}
-	}
-	return &Obstacle{r.Tape.Source(i), "would have to be convex, and is no convex function that cones express"}
+	shape := map[direction]string{above: "convex", below: "concave"}[d]
+	reason := fmt.Sprintf("would have to be %s, and is no %[1]s function that cones express", shape)
+	return &Obstacle{Term: r.Tape.Source(i), Reason: reason, Close: r.node(i).Op == expr.OpMul || r.node(i).Op == expr.OpDiv}
 }
 
 // exponent returns the natural logarithm of node i, which is an exponential, as a form that errs above it.

@@ -150,7 +150,7 @@ func (r *recogniser) member(f Factor) (Operand, error) {
 	case f.rooted:
 		sign = 1
 	case sign == 0:
-		return Operand{}, &Obstacle{r.Tape.Source(f.Node), "takes both signs, and would have to keep one"}
+		return Operand{}, &Obstacle{Term: r.Tape.Source(f.Node), Reason: "takes both signs, and would have to keep one"}
 	}
 	return r.signed(f.Node, sign, below)
 }

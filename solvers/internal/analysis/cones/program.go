@@ -6,6 +6,7 @@
 package cones
 
 import (
+	"math"
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
@@ -148,4 +149,31 @@ func (c *Combination) Take() Form {
 	f := Form{Constant: c.constant, Linear: c.linear.Take(func(v interval.Interval) bool { return !v.IsZero() })}
 	c.constant = interval.Interval{}
 	return f
+}
+
+// A Place is that of an entry in the lower triangle of a matrix.
+type Place struct{ Row, Col int }
+
+// Copies returns how often the entry stands in the whole matrix.
+func (at Place) Copies() float64 {
+	if at.Row == at.Col {
+		return 1
+	}
+	return 2
+}
+
+// Order returns that of the matrix of a Semidefinite cone.
+func (c *Cone) Order() int { return int(math.Sqrt(float64(2 * len(c.Operands)))) }
+
+// Entries yields the operands of a Semidefinite cone with their places.
+func (c *Cone) Entries(yield func(Place, Operand) bool) {
+	var at Place
+	for _, u := range c.Operands {
+		if !yield(at, u) {
+			return
+		}
+		if at.Col++; at.Col > at.Row {
+			at = Place{at.Row + 1, 0}
+		}
+	}
 }

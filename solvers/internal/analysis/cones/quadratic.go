@@ -38,7 +38,7 @@ func (r *recogniser) quadratic(f Form, terms []term, whole bool) (Form, *Quadrat
 		for k, t := range terms {
 			coefs[len(terms)-1-k], sources[len(terms)-1-k] = t.Value.Mid(), r.Tape.Source(int32(t.Index))
 		}
-		err = &Obstacle{expr.Linear(coefs, sources), "is not known to be convex"}
+		err = &Obstacle{Term: expr.Linear(coefs, sources), Reason: "is not known to be convex", Close: len(terms) <= mostExact*mostExact}
 	}
 	return rest, q, err
 }

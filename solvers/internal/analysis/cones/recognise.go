@@ -23,6 +23,8 @@ const maxDepth = 10_000
 type Obstacle struct {
 	Term   *expr.Expr
 	Reason string
+	// Close says that it is a product or a quadratic form, which the last digit of a number may keep from being convex.
+	Close bool
 }
 
 func (o *Obstacle) Error() string { return fmt.Sprintf("%v %s", o.Term, o.Reason) }
@@ -92,7 +94,7 @@ func (r *recogniser) constraints(linear bool) error {
 		case c.IsScalar():
 			err = r.scalar(k, nodes)
 		default:
-			return &Obstacle{c.Left, "is in a kind of constraint that is no cone of this method"}
+			return &Obstacle{Term: c.Left, Reason: "is in a kind of constraint that is no cone of this method"}
 		}
 		if err != nil {
 			return fmt.Errorf("in %v, %w", c.Cite(), err)
@@ -117,7 +119,7 @@ func Body(m *model.Model, k int) sparse.Vector {
 func (r *recogniser) scalar(k int, sides []int32) error {
 	body, equation := Body(r.model, k), r.model.Problem.Constraints[k].Relation == solvers.Equal
 	if i := slices.IndexFunc(sides, func(i int32) bool { return !r.isAffine(i) }); equation && i >= 0 {
-		return &Obstacle{r.Tape.Source(sides[i]), "is not linear, as the sides of an equation must be"}
+		return &Obstacle{Term: r.Tape.Source(sides[i]), Reason: "is not linear, as the sides of an equation must be"}
 	}
 	mark := r.mark()
 	f, err := r.bound(body)
@@ -154,7 +156,7 @@ func (r *recogniser) matrix(k int, nodes []int32) error {
 			u := constant(interval.Interval{})
 			if !entry.IsConst() || entry.Value() != 0 {
 				if !r.isAffine(nodes[0]) {
-					return &Obstacle{entry, "is not linear, as the entries of a matrix must be"}
+					return &Obstacle{Term: entry, Reason: "is not linear, as the entries of a matrix must be"}
 				}
 				var err error
 				if u, err = r.operand(nodes[0], above); err != nil {
@@ -184,7 +186,7 @@ func (r *recogniser) convex(sum sparse.Vector) (Form, *Quadratic, error) {
 			continue
 		}
 		if t.Value.Contains(0) {
-			return f, nil, &Obstacle{r.Tape.Source(int32(t.Index)), "has a coefficient that rounding leaves without a sign"}
+			return f, nil, &Obstacle{Term: r.Tape.Source(int32(t.Index)), Reason: "has a coefficient that rounding leaves without a sign"}
 		}
 		column, err := r.column(int32(t.Index), above.times(t.Value.Lo))
 		if err != nil {
@@ -287,7 +289,7 @@ func (r *recogniser) magnitude(i int32) (Operand, error) {
 	case r.isAffine(i):
 		return r.operand(i, above)
 	case r.sign(i) == 0:
-		return Operand{}, &Obstacle{r.Tape.Source(i), "takes both signs, so its magnitude is not known to be convex"}
+		return Operand{}, &Obstacle{Term: r.Tape.Source(i), Reason: "takes both signs, so its magnitude is not known to be convex"}
 	}
 	return r.signed(i, r.sign(i), above)
 }

@@ -182,7 +182,7 @@ func TestFinishesOnTheFacesThatAreForced(t *testing.T) {
 		Rows: sparse.Matrix{Pattern: sparse.Pattern{Start: []int{0, 2, 4}, Index: []int32{0, 1, 2, 3}}, Value: []float64{-1, -1, 1, -1}},
 	}
 	s, outcome := run(t, p)
-	if x, z := s.Primal(), s.Dual().Z; outcome != Converged || x[0] != 0 || x[1] != 0 || x[2]-x[3] < 3 || math.Abs(z[1]-1) > 1e-14 {
+	if x, z := s.Primal(false), s.Dual().Z; outcome != Converged || x[0] != 0 || x[1] != 0 || x[2]-x[3] < 3 || math.Abs(z[1]-1) > 1e-14 {
 		t.Errorf("%v at %v with the multipliers %v", outcome, x, z)
 	}
 }
@@ -192,7 +192,7 @@ func TestStopsWithItsContext(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	s, _ := New(ctx, p, 1)
 	goal := tight
-	goal.Observe = func(Iteration) { cancel() }
+	goal.Observe = func(Iteration, func(int) float64) { cancel() }
 	if outcome := s.Run(goal); outcome != Cancelled || s.Now().Number != 1 {
 		t.Errorf("%v after %d iterations", outcome, s.Now().Number)
 	}

@@ -2,6 +2,7 @@ package conic
 
 import (
 	"math"
+	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 )
@@ -41,9 +42,18 @@ func (p pair) of(which side) []float64 {
 }
 
 // Primal returns the variables of the iterate, moved onto the equations. Those that the constraints
-// hold at a bound lie on it exactly.
-func (s *Solver) Primal() []float64 {
-	at := s.finish(primal)
+// hold at a bound lie on it exactly. With onFace, so do those whose multipliers are far larger than their slacks:
+// that is a guess at the optimal face, which may leave no feasible point.
+func (s *Solver) Primal(onFace bool) []float64 {
+	const clearly = 1e3
+	var at iterate
+	at.copyFrom(s.at)
+	for i, balance := s.rows.Rows(), s.balance(); onFace && i < len(at.s); i++ {
+		if at.z[i] > clearly*balance*at.s[i] {
+			at.s[i] *= held
+		}
+	}
+	s.finish(primal, at)
 	x := s.unscaled(at.x, at.z).X
 	for k, b := range s.bounds {
 		if at.s[s.rows.Rows()+k] == 0 {
@@ -59,23 +69,24 @@ func (s *Solver) Primal() []float64 {
 // Dual returns the iterate, moved so that it meets the dual equations. The multiplier of an inequality
 // that they hold at 0 is exactly that.
 func (s *Solver) Dual() Point {
-	at := s.finish(dual)
+	var at iterate
+	at.copyFrom(s.at)
+	s.finish(dual, at)
 	return s.unscaled(at.x, at.z)
 }
 
-// finish removes the residual of one side by the step that is shortest in the metric of the barrier. If the side has an
+// finish removes the residual of one side, in a copy of the iterate, by the step that is shortest in the metric of the barrier. If the side has an
 // interior, that stays inside the cones. If not, it takes some inequalities to 0 or beyond: they are held at 0
 // from then on, and the step is found again.
-func (s *Solver) finish(which side) iterate {
+func (s *Solver) finish(which side, at iterate) {
 	const rounds = 6
-	var at iterate
-	at.copyFrom(s.at)
 	own, original := at.of(which), s.at.of(which)
 	for round, changed := 0, true; changed && round < rounds; round++ {
-		if round == 0 && !s.factor() || round > 0 && !s.system.factor(at.pair, s.balance()) {
-			return at
+		same := slices.Equal(own, original)
+		if s.factored = s.factored && same; same && !s.factor() || !same && !s.system.factor(at.pair, s.balance()) {
+			copy(own, original)
+			return
 		}
-		s.factored = round == 0
 		s.findFinish(which, at)
 		changed = false
 		s.eachInequality(func(i int) {
@@ -101,7 +112,6 @@ func (s *Solver) finish(which side) iterate {
 		dense.Axpy(length, s.step.of(which), own)
 	}
 	s.eachInequality(func(i int) { own[i] = max(own[i], 0) })
-	return at
 }
 
 func (s *Solver) eachInequality(visit func(i int)) {

@@ -65,7 +65,7 @@ func New(ctx context.Context, p *Problem, threads int) (*Solver, error) {
 type Goal struct {
 	Gap      func(cost float64) float64 // in the units of the cost
 	Residual float64
-	Observe  func(Iteration) // if not nil, it is told of each new iterate
+	Observe  func(now Iteration, x func(variable int) float64) // if not nil, it is told of each new iterate
 }
 
 // Run iterates until it reaches the goal. If it stalls or is cancelled, it goes back to its best iterate.
@@ -82,7 +82,7 @@ func (s *Solver) Run(goal Goal) Outcome {
 		}
 		s.now.Number++
 		if s.assess(); goal.Observe != nil {
-			goal.Observe(s.now)
+			goal.Observe(s.now, s.X)
 		}
 	}
 }
@@ -92,6 +92,9 @@ func (s *Solver) Flops() float64 { return s.system.factors.Flops() }
 
 // Now describes the iterate.
 func (s *Solver) Now() Iteration { return s.now }
+
+// X returns a variable of the iterate.
+func (s *Solver) X(variable int) float64 { return s.at.x[variable] * s.units[variable] }
 
 // iterate takes one step of Mehrotra's predictor-corrector method (1992).
 func (s *Solver) iterate() bool {

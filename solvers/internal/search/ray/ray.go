@@ -62,6 +62,13 @@ func Explore(search *run.Search, found func(x []float64)) {
 	}
 }
 
+// Follow tries the rays from a feasible origin towards a point far out, which a method has run off to.
+func Follow(search *run.Search, origin, far []float64) {
+	if size := floats.Norm(far, math.Inf(1)); scalarOnly(search) && size > 0 && scalar.Finite(size) {
+		tryRays(search, search.Model.Bodies(), origin, far, size)
+	}
+}
+
 // Beyond tries the curves that the best point may lie on, when a search has
 // ended without any bound: towards infinity, or into a pole.
 func Beyond(search *run.Search) {
