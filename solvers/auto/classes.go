@@ -49,10 +49,10 @@ func isConvex(f *portfolio) bool          { return isNonlinear(f) && !isSystem(f
 
 // suitsConesFirst leaves a small problem to a descent, which ends at a point of full accuracy.
 func suitsConesFirst(f *portfolio) bool {
-	return isNonlinear(f) && (len(f.Problem.Vars) > manyVariables || len(f.Model.Tape().Nodes) > manyNodes || f.class.Matrix)
+	return suitsCones(f) && (len(f.Problem.Vars) > manyVariables || len(f.Model.Tape().Nodes) > manyNodes || f.class.Matrix)
 }
 
-func suitsConesLater(f *portfolio) bool { return isNonlinear(f) && !suitsConesFirst(f) }
+func suitsCones(f *portfolio) bool { return isNonlinear(f) && !f.triedCones }
 
 func isSmallNonlinear(f *portfolio) bool {
 	return isNonlinear(f) && len(f.Problem.Vars) <= manyVariables

@@ -5,6 +5,7 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/branch"
+	"github.com/nadir-kernel/nadir/solvers/conic"
 	"github.com/nadir-kernel/nadir/solvers/dc"
 	"github.com/nadir-kernel/nadir/solvers/homotopy"
 	"github.com/nadir-kernel/nadir/solvers/hypercomplex"
@@ -45,6 +46,11 @@ func anyRoot(ctx context.Context, p *solvers.Problem, o solvers.Options) (*solve
 	r := found.Result
 	r.Status, r.Proof, r.Note, r.Path, r.Series = solvers.Unknown, solvers.Proof{}, "", solvers.Series{}, nil // only its points count
 	return &r, nil
+}
+
+func inCones(f *portfolio, share float64) {
+	f.triedCones = true
+	f.try(share, conic.Solve)
 }
 
 func deformation(ctx context.Context, p *solvers.Problem, o solvers.Options) (*solvers.Result, error) {

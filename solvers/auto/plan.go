@@ -3,7 +3,6 @@ package auto
 import (
 	"slices"
 
-	"github.com/nadir-kernel/nadir/solvers/conic"
 	"github.com/nadir-kernel/nadir/solvers/lp"
 	"github.com/nadir-kernel/nadir/solvers/newton"
 	"github.com/nadir-kernel/nadir/solvers/sdp"
@@ -29,7 +28,12 @@ const (
 )
 
 // plan lists the turns for a problem in one piece, the cheapest first. docs/methods/auto.md shows it.
-var plan = slices.Concat(specialists, descent, cones, global)
+var plan = slices.Concat(opening, specialists, descent, cones, global)
+
+// opening comes before a problem is split as well, since a sparse factorisation gains nothing from that.
+var opening = []turn{
+	{suitsConesFirst, inCones, 1, nil}, // it settles a convex problem, and refuses any other at once
+}
 
 // specialists are the methods that are made for one class, and mostly settle it.
 var specialists = []turn{
@@ -37,7 +41,6 @@ var specialists = []turn{
 	{isHyperbolic, using(deformation), 1, refused},    // no other method takes such a constraint
 	{isSemidefiniteProgram, using(sdp.Solve), 1, nil}, // what follows helps only where rounding prevents a proof
 	{isLinearProgram, using(lp.Solve), 1, nil},        // likewise
-	{suitsConesFirst, using(conic.Solve), 1, nil},     // it refuses at once what is not convex
 	{mayHaveKinks, lpWithoutKinks, 1, nil},            // abs, min and max of linear terms become variables
 }
 
@@ -47,7 +50,7 @@ var descent = []turn{
 	{isNonlinearSystem, using(newton.Solve), 0.2, nil}, // any solution will do, and this is the quickest way to one
 	{suitsDescent, using(descents(1)), 0.7, nil},       // a convex problem is proved by it, and a large one gets a point
 	{isAlgebraic, using(anyRoot), 0.3, nil},            // descents run off along asymptotes, and miss roots of extreme size
-	{suitsConesLater, using(conic.Solve), 0.5, nil},    // it proves bounds where the local solution's multipliers fail
+	{suitsCones, inCones, 0.5, nil},                    // it proves bounds where the local solution's multipliers fail
 	{isConvex, using(deformation), 0.3, nil},           // likewise, for functions that are no cones
 }
 

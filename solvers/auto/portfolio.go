@@ -22,7 +22,8 @@ type portfolio struct {
 	moments func() int // in the first relaxation
 
 	finder, prover, latest *solvers.Result
-	confined               bool  // the tree has run in a box outside which nothing is better
+	confined               bool // the tree has run in a box outside which nothing is better
+	triedCones             bool
 	refusal                error // why the last method that refused did so
 	trace                  []series.Improvement
 }
