@@ -49,7 +49,6 @@ func Fits(p *solvers.Problem) error {
 // isSemidefiniteProgram reports whether the Schur complement is the quicker way, as it is for matrices among linear terms.
 func isSemidefiniteProgram(m *model.Model) bool { return m.Class().Matrix && m.Class().Linear() }
 
-// recognise reads the numbers as floats and, if the problem is not convex so, as the decimals that were typed.
 func recognise(ctx context.Context, m *model.Model) (*cones.Program, error) {
 	if m.Problem.Goal == solvers.Saddle {
 		return nil, solvers.Unfit(name, "it asks for a saddle point")
@@ -57,13 +56,8 @@ func recognise(ctx context.Context, m *model.Model) (*cones.Program, error) {
 	if err := run.NeedReals(name, m.Problem); err != nil {
 		return nil, err
 	}
-	program, err := cones.Recognise(ctx, m, model.AsFloats)
-	if obstacle, ok := errors.AsType[*cones.Obstacle](err); ok {
-		if obstacle.Close {
-			if program, err := cones.Recognise(ctx, m, model.AsWritten); err == nil {
-				return program, nil
-			}
-		}
+	program, err := cones.Recognise(ctx, m)
+	if _, ok := errors.AsType[*cones.Obstacle](err); ok {
 		return nil, solvers.Unfit(name, "%v", err)
 	}
 	return program, err

@@ -179,7 +179,7 @@ func (s *standard) addCone(k int) {
 			s.add(i, 1).linear(engine.Nonnegative)
 		}
 	case cones.Exponential:
-		s.add(first, 1).end().add(first+1, 1).end().add(first+2, 1).end().cone(engine.Exponential, 3)
+		s.add(first, c.Weights[0].Mid()).end().add(first+1, 1).end().add(first+2, c.Factor.Mid()).end().cone(engine.Exponential, 3)
 	case cones.Softmax: // the shares weight·exp(u - a) add up to at most 1
 		shares := len(s.Cost)
 		for i, weight := range c.Weights {
@@ -219,16 +219,16 @@ func (s *standard) power(exponent float64) {
 // addMean takes in one member after another, each time as the mean of it and of the earlier ones.
 func (s *standard) addMean(c *cones.Cone, first int) {
 	const rounding = 1e-12 // a weight that is left only because the exponents were rounded, as thirds are
-	weights := c.Weights
+	weights, lead := c.Weights, 1/c.Factor.Mid()
 	if last := len(weights) - 1; weights[last].Hi < rounding {
 		weights = weights[:last]
 	}
 	if len(weights) == 1 {
-		s.add(first+1, 1).end().add(first, 1).end().cone(engine.SecondOrder, 2)
+		s.add(first+1, 1).end().add(first, lead).end().cone(engine.SecondOrder, 2)
 	}
 	earlier, total := func(factor float64) *standard { return s.add(first+1, factor) }, weights[0].Mid()
 	for k := 1; k < len(weights); k++ {
-		mean := func(factor float64) *standard { return s.add(first, factor) }
+		mean := func(factor float64) *standard { return s.add(first, lead*factor) }
 		if k < len(weights)-1 {
 			j := s.variable()
 			mean = func(factor float64) *standard { return s.own(j, factor) }

@@ -13,19 +13,20 @@ import (
 
 // This file knows which cone each function is (Boyd and Vandenberghe, "Convex Optimization", chapter 3).
 
-var minusOne = interval.Point(-1)
-
 // column returns one that stands for node i, and that its cone lets err in the given direction.
 func (r *recogniser) column(i int32, d direction) (int, error) {
 	if column, ok := r.columns[directed{i, d}]; ok {
 		return column, nil
+	}
+	if _, ok := r.columns[directed{i, -d}]; ok {
+		return 0, &Obstacle{Term: r.Tape.Source(i), Reason: "would have to be both convex and concave"}
 	}
 	values := interval.Entire()
 	if sign := r.sign(i); sign != 0 {
 		values = interval.New(0, math.Inf(1)).Scale(sign)
 	}
 	column := r.addColumn(Stand{Node: i}, values)
-	c, err := r.atom(Operand{Form: unit(column), Node: i, Scale: one}, d)
+	c, err := r.atom(Operand{Form: unit(column), Node: i, Scale: 1}, d)
 	c.Column, c.Constraint = column, -1
 	r.columns[directed{i, d}], r.Cones = column, append(r.Cones, c)
 	return column, err
@@ -48,24 +49,29 @@ func (r *recogniser) atom(t Operand, d direction) (c Cone, err error) {
 	}
 	switch op := n.Op; {
 	case op == expr.OpMax && d == above, op == expr.OpMin && d == below:
-		return each(Maximum, t.times(interval.Point(float64(d))), func(i int32) (Operand, error) { return r.signed(i, float64(d), above) })
+		return each(Maximum, t.times(float64(d)), func(i int32) (Operand, error) { return r.signed(i, float64(d), above) })
 	case op == expr.OpAbs && d == above:
 		if c, err = each(Maximum, t, r.magnitude); err == nil {
-			c.Operands = append(c.Operands, c.Operands[1].times(minusOne))
+			c.Operands = append(c.Operands, c.Operands[1].times(-1))
 		}
 		return c, err
 	case op == expr.OpNorm && d == above:
 		if c, err = each(Norm, t, r.magnitude); n.Value == 2 {
 			return Cone{Kind: Rotated, Operands: []Operand{t, t}, Quadratic: sumOfSquares(c.Operands[1:])}, err
 		}
-		c.Weights = []interval.Interval{r.Reading.Enclose(n.Value)}
+		c.Weights = []interval.Interval{interval.Point(n.Value)}
 		return c, err
-	case (op == expr.OpExp || op == expr.OpExpBase) && d == above:
-		u, err := r.exponent(t.Node)
-		return Cone{Kind: Exponential, Operands: []Operand{u, constant(one), t}}, err
+	case op == expr.OpExp && d == above:
+		u, err := r.operand(n.Args[0], above)
+		return exponential(u, constant(1), t), err
+	case op == expr.OpExpBase && d == above && n.Value != 1:
+		u, err := r.operand(n.Args[0], above.times(n.Value-1))
+		c = exponential(u, constant(1), t)
+		c.Weights[0] = interval.Point(n.Value).Log()
+		return c, err
 	case op == expr.OpLog && d == below:
 		u, err := r.operand(n.Args[0], below)
-		return Cone{Kind: Exponential, Operands: []Operand{t, constant(one), u}}, err
+		return exponential(t, constant(1), u), err
 	case op == expr.OpLog:
 		return r.logSumExp(t)
 	case op == expr.OpMul, op == expr.OpDiv, op == expr.OpPow, op == expr.OpSqrt:
@@ -77,17 +83,12 @@ func (r *recogniser) atom(t Operand, d direction) (c Cone, err error) {
 func (r *recogniser) curvatureUnknown(i int32, d direction) error {
 	shape := map[direction]string{above: "convex", below: "concave"}[d]
 	reason := fmt.Sprintf("would have to be %s, and is no %[1]s function that cones express", shape)
-	return &Obstacle{Term: r.Tape.Source(i), Reason: reason, Close: r.node(i).Op == expr.OpMul || r.node(i).Op == expr.OpDiv}
+	return &Obstacle{Term: r.Tape.Source(i), Reason: reason}
 }
 
-// exponent returns the natural logarithm of node i, which is an exponential, as a form that errs above it.
-func (r *recogniser) exponent(i int32) (Operand, error) {
-	n, rate := r.node(i), one
-	if n.Op == expr.OpExpBase {
-		rate = r.Reading.Enclose(n.Value).Log()
-	}
-	u, err := r.operand(n.Args[0], above.times(rate.Mid()))
-	return u.times(rate), err
+// exponential returns the cone b·exp(a/b) <= c.
+func exponential(a, b, c Operand) Cone {
+	return Cone{Kind: Exponential, Operands: []Operand{a, b, c}, Weights: []interval.Interval{one}, Factor: one}
 }
 
 func (r *recogniser) logSumExp(t Operand) (Cone, error) {
@@ -100,13 +101,14 @@ func (r *recogniser) logSumExp(t Operand) (Cone, error) {
 		return c, r.curvatureUnknown(t.Node, above)
 	}
 	if f.Constant.Lo > 0 {
-		c.Operands, c.Weights = append(c.Operands, constant(interval.Interval{})), append(c.Weights, f.Constant)
+		c.Operands, c.Weights = append(c.Operands, constant(0)), append(c.Weights, f.Constant)
 	}
 	for _, term := range terms {
-		if op := r.node(int32(term.Index)).Op; op != expr.OpExp && op != expr.OpExpBase || term.Value.Lo <= 0 {
+		n := r.node(int32(term.Index))
+		if n.Op != expr.OpExp || term.Value.Lo <= 0 {
 			return c, r.curvatureUnknown(t.Node, above)
 		}
-		u, err := r.exponent(int32(term.Index))
+		u, err := r.operand(n.Args[0], above)
 		if err != nil {
 			return c, err
 		}
@@ -144,7 +146,7 @@ func (r *recogniser) entropy(t Operand, d direction) (c Cone, applies bool, err 
 		if log.Op != expr.OpLog || !r.isAffine(factor) {
 			continue
 		}
-		v, inner := constant(one), r.node(log.Args[0])
+		v, inner, scale := constant(1), r.node(log.Args[0]), one
 		own := 0 // the place of u in the quotient
 		if d == below {
 			own = 1
@@ -152,14 +154,16 @@ func (r *recogniser) entropy(t Operand, d direction) (c Cone, applies bool, err 
 		switch {
 		case log.Args[0] == factor && d == above:
 		case inner.Op == expr.OpSum && len(inner.Args) == 1 && inner.Args[0] == factor && inner.Coefs[0] > 0 && d == above:
-			v = constant(r.Reading.Enclose(inner.Coefs[0]).Inv())
+			scale = interval.Point(inner.Coefs[0]).Inv()
 		case inner.Op == expr.OpDiv && inner.Args[own] == factor && (r.sign(factor) > 0 || r.sign(inner.Args[1-own]) > 0):
 			v, err = r.operand(inner.Args[1-own], below)
 		default:
 			continue
 		}
 		u, failure := r.operand(factor, above)
-		return Cone{Kind: Exponential, Operands: []Operand{t.times(interval.Point(-float64(d))), u, v}}, true, cmp.Or(err, failure)
+		c = exponential(t.times(-float64(d)), u, v)
+		c.Factor = scale
+		return c, true, cmp.Or(err, failure)
 	}
 	return c, false, nil
 }
@@ -183,7 +187,7 @@ func (r *recogniser) rootOrRatio(t Operand, d direction) (c Cone, applies bool, 
 		return c, false, err
 	}
 	_, c.Quadratic, err = r.quadratic(f, terms, true)
-	return c, c.Quadratic != nil, err
+	return c, true, err
 }
 
 // belowProduct reads a constraint as a sum of squares below a square, or below a product of two terms of one sign.
@@ -204,8 +208,8 @@ func (r *recogniser) belowProduct(k int, body sparse.Vector) bool {
 		mark := r.mark()
 		first, _ := r.signed(a, r.sign(a), below)
 		second, _ := r.signed(b, r.sign(b), below)
-		if _, q, err := r.quadratic(f, slices.Delete(slices.Clone(terms), at, at+1), true); err == nil && q != nil {
-			sides := []Operand{first.times(interval.Point(weight.Hi)), second}
+		if _, q, err := r.quadratic(f, slices.Delete(slices.Clone(terms), at, at+1), true); err == nil {
+			sides := []Operand{first.times(weight.Hi), second}
 			r.Cones = append(r.Cones, Cone{Kind: Rotated, Operands: sides, Quadratic: q, Column: -1, Constraint: k})
 			return true
 		}

@@ -130,9 +130,9 @@ func (r *recogniser) addMatrix(q *Quadratic, m symmetric, mayRaise bool) error {
 func (r *recogniser) addDefinite(q *Quadratic, m symmetric, share float64) {
 	first, units := len(q.Operands), make([]term, len(m.vars))
 	for i, v := range m.vars {
-		u := constant(one)
+		u := constant(1)
 		if units[i] = (term{Index: int(v), Value: one}); v != One {
-			u = Operand{Form: Form{Linear: units[i : i+1 : i+1]}, Node: v, Scale: one}
+			u = Operand{Form: Form{Linear: units[i : i+1 : i+1]}, Node: v, Scale: 1}
 		}
 		row := m.Row(i)
 		for k, j := range row.Index {
@@ -196,7 +196,7 @@ func (r *recogniser) addFactored(q *Quadratic, m symmetric, mayRaise bool) bool 
 
 // made returns the operand with the given coefficients, by variable or One.
 func made(terms ...sparse.Entry[rational.Number]) Operand {
-	u := Operand{Node: Made, Scale: one, Terms: terms}
+	u := Operand{Node: Made, Scale: 1, Terms: terms}
 	for _, t := range terms {
 		if t.Index == One {
 			u.Constant = t.Value.Interval()

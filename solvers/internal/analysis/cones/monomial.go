@@ -12,35 +12,35 @@ import (
 // maxFactors limits the nodes that a monomial visits, which shared factors can make exponentially many.
 const maxFactors = 4096
 
-// A Monomial is the magnitude of a node, as a coefficient times powers of the magnitudes of others.
-type Monomial struct {
-	Coefficient interval.Interval
-	Factors     []Factor
+// A monomial is the magnitude of a node, as a coefficient times powers of the magnitudes of others.
+type monomial struct {
+	coefficient interval.Interval
+	powers      []power
 	visited     int
 }
 
-// A Factor is a node with its exponent.
-type Factor struct {
+// A power is a node with its exponent.
+type power struct {
 	Node     int32
-	Exponent rational.Number
+	exponent rational.Number
 	rooted   bool // it stands under a root, which is undefined where it is negative
 }
 
-// Factorise writes node i as a monomial. It looks through at most that many operations in a row.
-func (p *Program) Factorise(i int32, depth int) (Monomial, bool) {
-	m := Monomial{Coefficient: one}
-	p.factor(&m, Factor{Node: i, Exponent: rational.Float(1)}, depth)
-	m.Factors = slices.DeleteFunc(m.Factors, func(f Factor) bool { return f.Exponent.IsZero() })
-	return m, m.visited <= maxFactors && m.Coefficient.Lo > 0 && m.Coefficient.IsBounded()
+// factorise writes node i as a monomial. It looks through at most that many operations in a row.
+func (p *Program) factorise(i int32, depth int) (monomial, bool) {
+	m := monomial{coefficient: one}
+	p.factor(&m, power{Node: i, exponent: rational.Float(1)}, depth)
+	m.powers = slices.DeleteFunc(m.powers, func(f power) bool { return f.exponent.IsZero() })
+	return m, m.visited <= maxFactors && m.coefficient.Lo > 0 && m.coefficient.IsBounded()
 }
 
-func (p *Program) factor(m *Monomial, f Factor, depth int) {
+func (p *Program) factor(m *monomial, f power, depth int) {
 	n := &p.Tape.Nodes[f.Node]
-	operand := func(k int, power float64) {
-		p.factor(m, Factor{n.Args[k], f.Exponent.Mul(p.Reading.Exact(power)), !scalar.IsInteger(power)}, depth-1)
+	operand := func(k int, exponent float64) {
+		p.factor(m, power{n.Args[k], f.exponent.Mul(rational.Float(exponent)), !scalar.IsInteger(exponent)}, depth-1)
 	}
 	multiply := func(v float64) {
-		m.Coefficient = m.Coefficient.Mul(p.Reading.Enclose(v).Abs().PowInterval(f.Exponent.Interval()))
+		m.coefficient = m.coefficient.Mul(interval.Point(v).Abs().PowInterval(f.exponent.Interval()))
 	}
 	switch m.visited++; {
 	case m.visited > maxFactors:
@@ -50,7 +50,7 @@ func (p *Program) factor(m *Monomial, f Factor, depth int) {
 		m.include(f)
 	case n.Op == expr.OpSum && len(n.Args) == 1:
 		multiply(n.Coefs[0])
-		p.factor(m, Factor{n.Args[0], f.Exponent, f.rooted && n.Coefs[0] > 0}, depth-1)
+		p.factor(m, power{Node: n.Args[0], exponent: f.exponent}, depth-1)
 	case n.Op == expr.OpMul:
 		operand(0, 1)
 		operand(1, 1)
@@ -68,11 +68,11 @@ func (p *Program) factor(m *Monomial, f Factor, depth int) {
 	}
 }
 
-func (m *Monomial) include(f Factor) {
-	if k := slices.IndexFunc(m.Factors, func(g Factor) bool { return g.Node == f.Node }); k >= 0 {
-		m.Factors[k] = Factor{f.Node, f.Exponent.Add(m.Factors[k].Exponent), f.rooted || m.Factors[k].rooted}
+func (m *monomial) include(f power) {
+	if k := slices.IndexFunc(m.powers, func(g power) bool { return g.Node == f.Node }); k >= 0 {
+		m.powers[k] = power{f.Node, f.exponent.Add(m.powers[k].exponent), f.rooted || m.powers[k].rooted}
 	} else {
-		m.Factors = append(m.Factors, f)
+		m.powers = append(m.powers, f)
 	}
 }
 
@@ -87,64 +87,91 @@ func (r *recogniser) shallowMonomial(t Operand, d direction) (Cone, bool, error)
 // monomial reads |t| = c·Π|u|^a as a geometric mean. Moved to one side, the equation is a product of powers that is 1.
 // One of them, the lead, must have an exponent whose sign no other has, and which is at least their sum.
 func (r *recogniser) monomial(t Operand, d direction, depth int) (c Cone, applies bool, err error) {
-	m, ok := r.Factorise(t.Node, depth)
+	m, ok := r.factorise(t.Node, depth)
 	sign := r.sign(t.Node)
 	if !ok || sign == 0 {
 		return c, false, nil
 	}
-	size := t.times(m.Coefficient.Inv().Scale(sign))
-	members, lead, power := slices.Clone(m.Factors), size, rational.Float(1)
+	own := power{Node: t.Node, exponent: rational.Float(1)}
+	lead, members, factor := own, m.powers, m.coefficient
 	if d.times(sign) == above {
-		lead = constant(one)
-		if k := slices.IndexFunc(members, func(f Factor) bool { return f.Exponent.Sign() > 0 }); k >= 0 {
-			if lead, err = r.leadOf(members[k]); err != nil {
-				return c, true, err
-			}
-			power, members = members[k].Exponent, slices.Delete(members, k, k+1)
+		lead, factor = power{Node: One}, factor.Inv()
+		if k := slices.IndexFunc(members, func(f power) bool { return f.exponent.Sign() > 0 }); k >= 0 {
+			lead = members[k]
+			members = slices.Delete(members, k, k+1)
 		}
 		for k := range members {
-			members[k].Exponent = members[k].Exponent.Neg()
+			members[k].exponent = members[k].exponent.Neg()
 		}
-		members = append(members, Factor{Node: t.Node, Exponent: rational.Float(1)})
+		members = append(members, own)
 	}
-	var total rational.Number
-	for _, f := range members {
-		total = total.Add(f.Exponent)
-	}
-	if lead.Node == One {
-		power = total
-	}
-	if power.Less(total) || slices.ContainsFunc(members, func(f Factor) bool { return f.Exponent.Sign() < 0 }) {
+	if c, applies = r.mean(lead, members, factor); !applies {
 		return c, false, nil
 	}
-	c = Cone{Kind: Mean, Operands: []Operand{lead}}
-	for _, f := range members {
-		u := size
-		if f.Node != t.Node {
-			if u, err = r.member(f); err != nil {
-				return c, true, err
-			}
+	for k, f := range append([]power{lead}, members...) {
+		switch {
+		case f.Node == One:
+		case f.Node == t.Node:
+			c.Operands[k] = t.times(sign)
+		case k == 0:
+			c.Operands[k], err = r.leadOf(f)
+		default:
+			c.Operands[k], err = r.member(f)
 		}
-		c.Operands, c.Weights = append(c.Operands, u), append(c.Weights, f.Exponent.Div(power).Interval())
+		if err != nil {
+			break
+		}
 	}
-	if rest := power.Sub(total); rest.Sign() > 0 {
-		c.Operands, c.Weights = append(c.Operands, constant(one)), append(c.Weights, rest.Div(power).Interval())
+	return c, true, err
+}
+
+// mean returns the cone, with every operand 1, of |lead|^exponent = factor·Π|member|^exponent.
+func (r *recogniser) mean(lead power, members []power, factor interval.Interval) (c Cone, ok bool) {
+	const rounding = 1e-12 // what floats make of exponents such as 0.2 and 0.8, whose sum is then above 1
+	var total rational.Number
+	for _, f := range members {
+		if total = total.Add(f.exponent); f.exponent.Sign() < 0 {
+			return c, false
+		}
 	}
-	return c, true, nil
+	if lead.Node == One {
+		lead.exponent = total
+	}
+	c = Cone{Kind: Mean, Factor: factor.PowInterval(lead.exponent.Interval().Inv())}
+	whole := lead.exponent
+	if whole.Less(total) {
+		// The members' bounds make up for a little too much of their exponents.
+		whole = total
+		for _, f := range members {
+			excess := f.exponent.Div(lead.exponent).Sub(f.exponent.Div(total)).Interval()
+			c.Factor = c.Factor.Mul(interval.Point(max(2*r.ranges[f.Node].Mag(), 1)).PowInterval(excess))
+		}
+		if total.Float() > (1+rounding)*lead.exponent.Float() || !c.Factor.IsBounded() {
+			return c, false
+		}
+	}
+	for _, f := range members {
+		c.Exponents = append(c.Exponents, f.exponent.Div(whole))
+	}
+	if total.Less(whole) {
+		c.Exponents = append(c.Exponents, whole.Sub(total).Div(whole))
+	}
+	c.Operands, c.Weights = slices.Repeat([]Operand{constant(1)}, 1+len(c.Exponents)), rational.Intervals(c.Exponents)
+	return c, true
 }
 
 // leadOf returns the factor that a convex monomial grows with. The cone sees only its magnitude, so its domain is a cone of its own.
-func (r *recogniser) leadOf(f Factor) (Operand, error) {
+func (r *recogniser) leadOf(f power) (Operand, error) {
 	u, err := r.magnitude(f.Node)
 	if err == nil && f.rooted && r.sign(f.Node) <= 0 {
-		domain := []Operand{u.times(u.Scale), constant(interval.Interval{})}
+		domain := []Operand{u.times(u.Scale), constant(0)}
 		r.Cones = append(r.Cones, Cone{Kind: Maximum, Operands: domain, Column: -1, Constraint: -1})
 	}
 	return u, err
 }
 
 // member returns the magnitude of a factor of a mean.
-func (r *recogniser) member(f Factor) (Operand, error) {
+func (r *recogniser) member(f power) (Operand, error) {
 	sign := r.sign(f.Node)
 	switch {
 	case f.rooted:

@@ -21,8 +21,7 @@ type Form = model.Form[interval.Interval]
 
 // A Program is to minimise Cost plus Curvature over the rows and the cones.
 type Program struct {
-	Tape    *tape.Tape
-	Reading model.Reading
+	Tape *tape.Tape
 
 	// The columns are the problem's variables, and then one for each of Stands.
 	Stands []Stand
@@ -36,7 +35,8 @@ type Program struct {
 	Cones     []Cone
 }
 
-// A Stand is what a column stands for: a node of the tape, or else a quadratic.
+// A Stand is what a column stands for: a node of the tape, or else what the rest of a form leaves of
+// the sum that it was made from, which is at least the quadratic.
 type Stand struct {
 	Node      int32
 	Quadratic *Quadratic
@@ -59,7 +59,7 @@ type Row struct {
 type Operand struct {
 	Form
 	Node  int32
-	Scale interval.Interval
+	Scale float64
 	Terms []sparse.Entry[rational.Number] // of a Made operand: its coefficients, by variable or One
 }
 
@@ -79,6 +79,8 @@ type Quadratic struct {
 	Margin []float64
 	// Raised lists the variables x in [lo, hi] for which a multiple of (x - lo)(x - hi) was added, to make M definite.
 	Raised []sparse.Entry[float64]
+	// The terms that it replaces are these nodes: those that were multiplied out, and the squares of its last operands.
+	Products, Squares []int32
 }
 
 // A Kind says what a cone asks of its operands a, b, ….
@@ -88,9 +90,9 @@ type Kind uint8
 const (
 	Maximum      Kind = iota // a is at least each of the others
 	Softmax                  // a >= log Σ weight·exp(u), over the others u
-	Exponential              // b·exp(a/b) <= c, with b > 0
+	Exponential              // b·exp(rate·a/b) <= Factor·c, with b > 0; the one weight is the rate
 	Norm                     // a is at least the norm of the others; the one weight is its p
-	Mean                     // |a| <= Π u^weight, over the others u >= 0; the weights add up to 1
+	Mean                     // |a| <= Factor·Π u^weight, over the others u >= 0; the weights add up to 1
 	Rotated                  // a·b is at least the Quadratic, with a, b >= 0
 	Semidefinite             // they are the lower triangle, by rows, of a semidefinite matrix
 )
@@ -104,6 +106,8 @@ type Cone struct {
 	Kind      Kind
 	Operands  []Operand
 	Weights   []interval.Interval
+	Exponents []rational.Number // of a Mean: its weights, exactly
+	Factor    interval.Interval
 	Quadratic *Quadratic
 
 	Column     int // or -1
@@ -115,7 +119,7 @@ func (p *Program) Vars() int { return p.Tape.NumVars }
 
 // Variable returns the variable that u is, if it is one.
 func (p *Program) Variable(u Operand) (int, bool) {
-	return int(u.Node), 0 <= u.Node && int(u.Node) < p.Vars() && u.Scale == interval.Point(1)
+	return int(u.Node), 0 <= u.Node && int(u.Node) < p.Vars() && u.Scale == 1
 }
 
 // Value returns about the value of a form at a point of the columns.

@@ -19,7 +19,7 @@ func (r *recogniser) isSquare(t term) bool {
 	return n.Op == expr.OpPow && n.Value == 2 && t.Value.Lo > 0
 }
 
-// quadratic writes an affine form plus quadratic terms as another form plus a Quadratic, which is nil if nothing is left for it.
+// quadratic writes an affine form plus quadratic terms as another form plus a Quadratic, which is nil if there are no such terms.
 // If whole, the Quadratic takes in the form too. Squares stay as they are written if they can, since multiplying
 // them out costs sparsity and digits.
 func (r *recogniser) quadratic(f Form, terms []term, whole bool) (Form, *Quadratic, error) {
@@ -38,19 +38,23 @@ func (r *recogniser) quadratic(f Form, terms []term, whole bool) (Form, *Quadrat
 		for k, t := range terms {
 			coefs[len(terms)-1-k], sources[len(terms)-1-k] = t.Value.Mid(), r.Tape.Source(int32(t.Index))
 		}
-		err = &Obstacle{Term: expr.Linear(coefs, sources), Reason: "is not known to be convex", Close: len(terms) <= mostExact*mostExact}
+		err = &Obstacle{Term: expr.Linear(coefs, sources), Reason: "is not known to be convex"}
 	}
 	return rest, q, err
 }
 
 // gather multiplies out the terms that do not stay.
 func (r *recogniser) gather(f Form, terms []term, whole bool, stays func(term) bool) (Form, *Quadratic, error) {
+	q := new(Quadratic)
 	if products := slices.DeleteFunc(slices.Clone(terms), stays); len(products) > 0 {
+		for _, t := range products {
+			q.Products = append(q.Products, int32(t.Index))
+		}
 		if err := r.forms.MultiplyOut(r.ctx, &f, products); err != nil {
 			return f, nil, err
 		}
 	}
-	entries, q := f.Products, new(Quadratic)
+	entries := f.Products
 	if f.Products = nil; whole {
 		for _, t := range f.Linear {
 			entries = append(entries, sparse.Triplet[interval.Interval]{Row: t.Index, Col: r.Vars(), Value: t.Value})
@@ -73,10 +77,8 @@ func (r *recogniser) gather(f Form, terms []term, whole bool, stays func(term) b
 				return f, nil, err
 			}
 			q.addSquare(t.Value.Lo, u)
+			q.Squares = append(q.Squares, int32(t.Index))
 		}
-	}
-	if len(q.Operands) == 0 {
-		q = nil
 	}
 	return f, q, nil
 }

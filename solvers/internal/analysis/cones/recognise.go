@@ -23,8 +23,6 @@ const maxDepth = 10_000
 type Obstacle struct {
 	Term   *expr.Expr
 	Reason string
-	// Close says that it is a product or a quadratic form, which the last digit of a number may keep from being convex.
-	Close bool
 }
 
 func (o *Obstacle) Error() string { return fmt.Sprintf("%v %s", o.Term, o.Reason) }
@@ -59,14 +57,14 @@ type recogniser struct {
 }
 
 // Recognise returns the program of a problem in real variables. If there is none, the error wraps an *Obstacle.
-func Recognise(ctx context.Context, m *model.Model, reading model.Reading) (*Program, error) {
+func Recognise(ctx context.Context, m *model.Model) (*Program, error) {
 	t := m.Tape()
 	r := &recogniser{
-		Program: &Program{Tape: t, Reading: reading}, ctx: ctx, model: m, forms: model.Enclosing(t, reading), degrees: t.Degrees(),
+		Program: &Program{Tape: t}, ctx: ctx, model: m, forms: model.Enclosing(t, model.AsFloats), degrees: t.Degrees(),
 		known: map[directed]Form{}, columns: map[directed]int{},
 	}
 	for _, v := range m.Problem.Vars {
-		r.Box = append(r.Box, interval.New(reading.Enclose(v.Lo).Lo, reading.Enclose(v.Hi).Hi))
+		r.Box = append(r.Box, interval.New(v.Lo, v.Hi))
 	}
 	// The linear constraints come first, since the others may rest on the signs that they imply.
 	if err := r.constraints(true); err != nil {
@@ -153,7 +151,7 @@ func (r *recogniser) matrix(k int, nodes []int32) error {
 	c := Cone{Kind: Semidefinite, Column: -1, Constraint: k}
 	for i, row := range r.model.Problem.Constraints[k].Matrix {
 		for _, entry := range row[:i+1] {
-			u := constant(interval.Interval{})
+			u := constant(0)
 			if !entry.IsConst() || entry.Value() != 0 {
 				if !r.isAffine(nodes[0]) {
 					return &Obstacle{Term: entry, Reason: "is not linear, as the entries of a matrix must be"}
@@ -207,8 +205,8 @@ func (r *recogniser) bound(sum sparse.Vector) (Form, error) {
 		return f, err
 	}
 	column := r.addColumn(Stand{Node: Own, Quadratic: q}, interval.New(0, math.Inf(1)))
-	own := Operand{Form: unit(column), Node: Own, Scale: one}
-	r.Cones = append(r.Cones, Cone{Kind: Rotated, Operands: []Operand{own, constant(one)}, Quadratic: q, Column: column, Constraint: -1})
+	own := Operand{Form: unit(column), Node: Own, Scale: 1}
+	r.Cones = append(r.Cones, Cone{Kind: Rotated, Operands: []Operand{own, constant(1)}, Quadratic: q, Column: column, Constraint: -1})
 	f.Linear = append(f.Linear, own.Linear...)
 	return f, nil
 }
@@ -222,18 +220,18 @@ var one = interval.Point(1)
 
 func unit(column int) Form { return Form{Linear: []term{{Index: column, Value: one}}} }
 
-func constant(v interval.Interval) Operand {
-	return Operand{Form: Form{Constant: v}, Node: One, Scale: v}
+func constant(v float64) Operand {
+	return Operand{Form: Form{Constant: interval.Point(v)}, Node: One, Scale: v}
 }
 
-// times returns a multiple of the operand.
-func (u Operand) times(factor interval.Interval) Operand {
-	if factor == one {
+// times returns a multiple of the operand. Either its scale or the factor is ±1.
+func (u Operand) times(factor float64) Operand {
+	if factor == 1 {
 		return u
 	}
-	u.Constant, u.Scale, u.Linear = u.Constant.Mul(factor), u.Scale.Mul(factor), slices.Clone(u.Linear)
+	u.Constant, u.Scale, u.Linear = u.Constant.Scale(factor), u.Scale*factor, slices.Clone(u.Linear)
 	for k, t := range u.Linear {
-		u.Linear[k].Value = t.Value.Mul(factor)
+		u.Linear[k].Value = t.Value.Scale(factor)
 	}
 	return u
 }
@@ -258,7 +256,7 @@ func (r *recogniser) operand(i int32, d direction) (Operand, error) {
 		}
 		r.known[directed{i, d}] = f
 	}
-	return Operand{Form: f, Node: i, Scale: one}, nil
+	return Operand{Form: f, Node: i, Scale: 1}, nil
 }
 
 // sign returns 1 if node i is never negative in the box, else -1 if it is never positive, else 0.
@@ -280,7 +278,7 @@ func (r *recogniser) sign(i int32) float64 {
 // signed returns node i or its negative, whichever is its magnitude, as a form that errs in the given direction.
 func (r *recogniser) signed(i int32, sign float64, d direction) (Operand, error) {
 	u, err := r.operand(i, d.times(sign))
-	return u.times(interval.Point(sign)), err
+	return u.times(sign), err
 }
 
 // magnitude returns a form whose absolute value is at least that of node i.

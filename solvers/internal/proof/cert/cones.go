@@ -9,10 +9,12 @@ type ConeDual struct {
 	Vanishing []int
 	// Held marks the multipliers that are exactly their values, and so no unknowns of those equations.
 	Held []bool
+	// Offsets has for each cone the number that makes the weighted sum of its forms nonnegative.
+	Offsets []float64
+	// Bent lists the variables that the curvature of the cost holds, instead of their bounds.
+	Bent []int
 	// Farkas says that the cost is taken as 0, so a positive bound shows that no point is feasible.
 	Farkas bool
-	// Written says that each number of the problem stands for rational.AsWritten of it.
-	Written bool
 }
 
 // Kind implements solvers.Certificate.

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/cones"
-	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
@@ -49,7 +48,7 @@ type bend struct{ modulus, at float64 }
 // the cost curves in it. Where rounding leaves that in doubt, the multipliers are enclosed with exact ones that make it 0.
 func (l *Lagrangian) Bound(ctx context.Context, request Request) (float64, *cert.ConeDual) {
 	p := &prover{Lagrangian: l, Request: request, vanishes: make([]bool, len(l.Box)), bends: make([]bend, len(l.Box))}
-	p.certificate = &cert.ConeDual{Held: make([]bool, len(l.Forms)), Farkas: request.Farkas, Written: l.Reading == model.AsWritten}
+	p.certificate = &cert.ConeDual{Held: make([]bool, len(l.Forms)), Farkas: request.Farkas}
 	p.Multipliers = slices.Clone(p.Multipliers)
 	if slices.ContainsFunc(p.Multipliers, func(v float64) bool { return !scalar.Finite(v) }) {
 		return 0, nil
@@ -92,7 +91,7 @@ func (p *prover) drop(i int) { p.Multipliers[i], p.certificate.Held[i] = 0, true
 // offsets returns the sum of those of the cones and the curvature. It drops the multipliers that may lie outside
 // their dual cones, and reports whether there were none.
 func (p *prover) offsets(z []interval.Interval) (sum interval.Interval, valid bool) {
-	valid = true
+	valid, p.certificate.Offsets = true, make([]float64, len(p.Cones))
 	inequality := func(i int) {
 		if !(z[i].Lo > 2*z[i].Width()) {
 			valid = valid && z[i].IsZero()
@@ -111,8 +110,8 @@ func (p *prover) offsets(z []interval.Interval) (sum interval.Interval, valid bo
 			for i := first; i < end; i++ {
 				inequality(i)
 			}
-		} else if offset := Offset(c, z[first:end]); offset <= math.MaxFloat64 {
-			sum = sum.Shift(offset)
+		} else if offset := offsetOf(c, z[first:end]); offset <= math.MaxFloat64 {
+			sum, p.certificate.Offsets[k] = sum.Shift(offset), offset
 		} else {
 			for i := first; i < end; i++ {
 				p.drop(i)
@@ -121,7 +120,7 @@ func (p *prover) offsets(z []interval.Interval) (sum interval.Interval, valid bo
 		}
 	}
 	if p.Curvature != nil {
-		sum = sum.Add(Square(p.Curvature, z[p.First[len(p.Cones)]:]))
+		sum = sum.Add(square(p.Curvature, z[p.First[len(p.Cones)]:]))
 	}
 	return sum, valid
 }
@@ -145,7 +144,7 @@ func (p *prover) least(z []interval.Interval) (sum interval.Interval, finite boo
 			subtract(f, z[i])
 		}
 	}
-	finite = true
+	finite, p.certificate.Bent = true, nil
 	allowed := p.Loss / float64(len(p.Box))
 	for j, g := range reduced {
 		if p.vanishes[j] || g.IsZero() {
@@ -155,6 +154,9 @@ func (p *prover) least(z []interval.Interval) (sum interval.Interval, finite boo
 		if loss := low - p.lowest(j, doubt); !(loss <= math.MaxFloat64) || g.Mag() < negligible*sizes[j] && p.costOfDoubt(j, g) > allowed {
 			p.vanishes[j], p.certificate.Vanishing, finite = true, append(p.certificate.Vanishing, j), false
 			continue
+		}
+		if low > g.Mul(p.Box[j]).Lo {
+			p.certificate.Bent = append(p.certificate.Bent, j)
 		}
 		sum = sum.Add(interval.New(low, max(low, p.lowest(j, interval.Point(g.Mid())))))
 	}

@@ -24,9 +24,9 @@ func isNegative(v interval.Interval) bool    { return !(v.Lo >= 0) }
 func isNotPositive(v interval.Interval) bool { return !(v.Lo > 0) }
 func isNotZero(v interval.Interval) bool     { return !v.IsZero() }
 
-// Offset returns a number that makes the weighted sum of a cone's forms nonnegative for all multipliers
+// offsetOf returns a number that makes the weighted sum of a cone's forms nonnegative for all multipliers
 // in the intervals, or +∞. Where a form is a constant, that makes up for a multiplier of it that falls short.
-func Offset(c *cones.Cone, multipliers []interval.Interval) float64 {
+func offsetOf(c *cones.Cone, multipliers []interval.Interval) float64 {
 	if !slices.ContainsFunc(multipliers, isNotZero) {
 		return 0
 	}
@@ -35,8 +35,8 @@ func Offset(c *cones.Cone, multipliers []interval.Interval) float64 {
 	case cones.Softmax:
 		return softmaxOffset(c.Weights, z)
 	case cones.Exponential:
-		if z[0].Hi < 0 && z[2].Lo > 0 {
-			return shortfall(c.Operands[1], z[1], z[0].Mul(z[2].Div(z[0].Neg()).Log().Shift(1)).Hi)
+		if slope := z[0].Div(c.Weights[0]); slope.Hi < 0 && z[2].Lo > 0 {
+			return shortfall(c.Operands[1], z[1], slope.Mul(z[2].Div(c.Factor).Div(slope.Neg()).Log().Shift(1)).Hi)
 		}
 	case cones.Norm:
 		p := c.Weights[0]
@@ -47,7 +47,7 @@ func Offset(c *cones.Cone, multipliers []interval.Interval) float64 {
 		return meanOffset(c, z)
 	case cones.Rotated:
 		if z[0].Lo > 0 {
-			return shortfall(c.Operands[1], z[1], interval.DivUp(Square(c.Quadratic, z[2:]).Hi, z[0].Lo))
+			return shortfall(c.Operands[1], z[1], interval.DivUp(square(c.Quadratic, z[2:]).Hi, z[0].Lo))
 		}
 	case cones.Semidefinite:
 		if isSemidefinite(c, z) {
@@ -89,16 +89,17 @@ func meanOffset(c *cones.Cone, z []interval.Interval) float64 {
 	if slices.ContainsFunc(z[1:last], isNotPositive) || isNegative(z[last]) {
 		return math.Inf(1)
 	}
-	lack := interval.Point(max(z[0].Mag(), math.SmallestNonzeroFloat64)).Log()
+	lack := interval.Point(max(z[0].Mag(), math.SmallestNonzeroFloat64)).Mul(c.Factor).Log()
 	for k, w := range c.Weights[:last-1] {
 		lack = lack.Sub(w.Mul(z[k+1].Div(w).Log()))
 	}
+	const least = 1e-300 // for a tiny weight, any positive multiplier will do
 	w := c.Weights[last-1]
-	return shortfall(c.Operands[last], z[last], lack.Div(w).Exp().Mul(w).Hi)
+	return shortfall(c.Operands[last], z[last], max(lack.Div(w).Exp().Mul(w).Hi, least))
 }
 
-// Square encloses p'Mp.
-func Square(q *cones.Quadratic, p []interval.Interval) (sum interval.Interval) {
+// square encloses p'Mp.
+func square(q *cones.Quadratic, p []interval.Interval) (sum interval.Interval) {
 	for k, own := range p {
 		var others interval.Interval
 		row := q.Matrix.Row(k)
