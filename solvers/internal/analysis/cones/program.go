@@ -110,8 +110,9 @@ type Cone struct {
 	Factor    interval.Interval
 	Quadratic *Quadratic
 
-	Column     int // or -1
-	Constraint int // or -1
+	Column     int   // or -1
+	Constraint int   // or -1
+	Product    int32 // of a Rotated cone that is a constraint: the node that a·b is a multiple of
 }
 
 // Vars returns the number of the problem's own variables.
