@@ -20,7 +20,7 @@ const (
 	// longRow is the length from which an inequality borders a sparse M instead of filling it.
 	longRow = 100
 	// denseAdvantage is how many times faster a dense factorisation does its arithmetic.
-	denseAdvantage = 25
+	denseAdvantage = 3
 	// maxSparseEntries bounds the entries of a sparse Schur complement, and of its factor.
 	maxSparseEntries = 40_000_000
 	// regularisation stands in for a 0 on the scaled diagonal. Near the root of the precision, it does as little harm as its pivot.
@@ -143,6 +143,7 @@ func (sp *sparseSystem) factor(ctx context.Context, ratios []float64) bool {
 		}
 	})
 	sp.fill(ratios)
+	sp.kkt.Within(ctx, sp.threads)
 	for ; sp.shift < maxShift && ctx.Err() == nil; sp.shift = nextShift(sp.shift) {
 		for i := range sp.cost {
 			if d := sp.kkt.OnDiagonal(i); *d > 0.5 { // it is 1 or more, unless it is a regularisation

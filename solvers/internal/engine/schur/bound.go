@@ -73,7 +73,7 @@ func prove(ctx context.Context, p *Problem, s *Solution, box []float64, threads 
 		if inner == nil || ctx.Err() != nil {
 			continue
 		}
-		if proof := d.leastMixture(last, d.repair(d.unpack(inner))); proof != nil && (best == nil || proof.Bound > best.Bound) {
+		if proof := d.leastMixture(last, d.repair(inner())); proof != nil && (best == nil || proof.Bound > best.Bound) {
 			best = proof
 		}
 		if best != nil && s.Primal-best.Bound < goodEnough*max(1, math.Abs(s.Primal)) {

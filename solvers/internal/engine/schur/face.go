@@ -132,7 +132,7 @@ func (f face) extend(p, q *Problem, s *Solution) *Solution {
 	extended := &Solution{Primal: s.Primal, X: full.unpack(spread(part.pack(s.X)))}
 	for k, inner := range s.inner {
 		if inner != nil {
-			extended.inner[k] = spread(inner)
+			extended.inner[k] = func() []dense.Matrix { return full.unpack(spread(part.pack(inner()))) }
 		}
 	}
 	return extended

@@ -96,8 +96,8 @@ type Solution struct {
 
 	// inner holds earlier values of X with small residuals, each further inside the cone than
 	// the one before. A proof moves X towards one of them when X is too near the boundary.
-	// They are packed by the numbering of the entries, and nil if there was none.
-	inner [2][]float64
+	// Each is worked out when it is asked for, and nil if there was none.
+	inner [2]func() []dense.Matrix
 }
 
 // A SizeError says that a problem is past one of the limits.

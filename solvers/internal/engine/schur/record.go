@@ -14,8 +14,9 @@ type record struct {
 	x      []float64 // the best X, packed
 	best   Solution
 	tol    float64
-	merit  float64    // of the best iterate
-	depths [2]float64 // how far each of best.inner is inside the cone, for its residual
+	merit  float64      // of the best iterate
+	inner  [2][]float64 // those of Solution.inner, packed
+	depths [2]float64   // how far each of them is inside the cone, for its residual
 
 	lowest [3]float64 // the least gap and residuals so far
 	idle   int        // iterations since one of them fell
@@ -68,7 +69,7 @@ func (r *record) note(s *solver, now Iteration) (outcome Outcome, over bool) {
 		// The latest iterate with that gap wins, unless its residual is too large for it.
 		if depth := min(now.Gap, gap) / max(now.DualResidual, innerResidual*gap); depth >= r.depths[k] && now.Gap < innerReach*gap {
 			r.depths[k] = depth
-			r.best.inner[k] = s.packDual(r.numbering, r.best.inner[k])
+			r.inner[k] = s.packDual(r.numbering, r.inner[k])
 		}
 	}
 	if merit <= r.tol {
@@ -124,6 +125,11 @@ func (r *record) keep(s *solver, now Iteration) {
 func (r *record) solution(outcome Outcome) *Solution {
 	s := r.best
 	s.Outcome, s.X = outcome, r.unpack(r.x)
+	for k, packed := range r.inner {
+		if n := r.numbering; packed != nil {
+			s.inner[k] = func() []dense.Matrix { return n.unpack(packed) }
+		}
+	}
 	return &s
 }
 

@@ -25,22 +25,30 @@ func Solve(ctx context.Context, p *Problem, o Options) (solution *Solution, err 
 		return nil, err
 	}
 	o.Tol, o.MaxIterations = cmp.Or(o.Tol, defaultTol), cmp.Or(o.MaxIterations, defaultMaxIterations)
-	err = par.Guard(func() error {
-		s, err := newSolver(ctx, p, dense.Threads(par.Threads(o.Threads)))
-		if err != nil {
-			return err
+	err = par.Guard(func() (err error) {
+		if d := decompose(p); d != nil {
+			solution, err = d.solve(ctx, o)
+		} else {
+			solution, err = follow(ctx, p, o)
 		}
-		s.start(cmp.Or(o.SlackScale, 1))
-		record := newRecord(p, o.Tol)
-		large := s.system.flops()+s.coneFlops > largeFlops
-		outcome := s.run(record, o)
-		if large {
-			runtime.GC()
-		}
-		solution = record.solution(outcome)
-		return nil
+		return err
 	})
 	return solution, err
+}
+
+func follow(ctx context.Context, p *Problem, o Options) (*Solution, error) {
+	s, err := newSolver(ctx, p, dense.Threads(par.Threads(o.Threads)))
+	if err != nil {
+		return nil, err
+	}
+	s.start(cmp.Or(o.SlackScale, 1))
+	record := newRecord(p, o.Tol)
+	large := s.system.flops()+s.coneFlops > largeFlops
+	outcome := s.run(record, o)
+	if large {
+		runtime.GC()
+	}
+	return record.solution(outcome), nil
 }
 
 // largeFlops is the work per iteration from which the solver's memory is collected as soon as

@@ -46,7 +46,9 @@ func New(lower sparse.Pattern, stop order.Stop) *Factor {
 
 // Within lets the factorisations to come use that many threads, and makes them give up once ctx has ended.
 func (f *Factor) Within(ctx context.Context, threads dense.Threads) {
-	f.ctx, f.threads, f.tasks = ctx, threads.For(f.Flops()/sparseSlowdown), nil
+	if f.ctx, threads = ctx, threads.For(f.Flops()/sparseSlowdown); threads != f.threads {
+		f.threads, f.tasks = threads, nil
+	}
 }
 
 // Sibling returns a factor with the same analysis, and memory of its own.

@@ -107,6 +107,15 @@ func (s *Symbolic) Flops() float64 {
 	return total
 }
 
+// Columns returns the original rows in each column of L below the diagonal, for an order without a core.
+func (s *Symbolic) Columns() [][]int32 {
+	columns := make([][]int32, len(s.Order))
+	for row, col := range s.entries {
+		columns[col] = append(columns[col], s.Order[row])
+	}
+	return columns
+}
+
 // Widest returns the most entries in a row of L and its transpose, the diagonal included.
 func (s *Symbolic) Widest() (widest int) {
 	counts := make([]int, len(s.Order))

@@ -1,5 +1,11 @@
 package cert
 
+import (
+	"iter"
+
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
+)
+
 // The certificates of semidefinite programs see a problem as a list of symmetric blocks, affine
 // in the variables. Each constraint gives one: its matrix, or the 1×1 block right - left
 // (left - right for >=). Then each variable x in turn gives x - lo and hi - x, where the bound
@@ -24,7 +30,35 @@ type Pivot struct{ Equation, Unknown int }
 // each entry. Equation i says that its inner product with the coefficients of variable i is
 // that variable's cost or, to prove infeasibility, zero. A row whose diagonal value is zero
 // in a block other than an equality is held at zero.
-type SemidefiniteDual struct{ Enclosure }
+type SemidefiniteDual struct {
+	Enclosure
+	// Bases replaces the matrix M of some blocks by V'·M·V, which is semidefinite if M is.
+	Bases map[int]Basis
+}
+
+// A Basis is a matrix V of small whole numbers, with Size columns.
+type Basis struct {
+	Size int
+	Rows []sparse.Vector
+}
+
+// Images yields what an entry 1 at (row, col) and (col, row) of M adds to the lower triangle of V'·M·V. Places may repeat.
+func (b Basis) Images(row, col int) iter.Seq[sparse.Triplet[float64]] {
+	return func(yield func(sparse.Triplet[float64]) bool) {
+		left, right := b.Rows[row], b.Rows[col]
+		for k, i := range left.Index {
+			for l, j := range right.Index {
+				image := sparse.Triplet[float64]{Row: int(max(i, j)), Col: int(min(i, j)), Value: left.Value[k] * right.Value[l]}
+				if row != col && i == j {
+					image.Value *= 2
+				}
+				if (row != col || i >= j) && !yield(image) {
+					return
+				}
+			}
+		}
+	}
+}
 
 // Kind implements solvers.Certificate.
 func (*SemidefiniteDual) Kind() string { return "semidefinite dual solution" }
