@@ -69,27 +69,18 @@ func appendEntries(entries []schur.Entry, f model.Form[interval.Interval], row, 
 }
 
 // prices returns for each constraint the rate at which the optimum grows with its right side.
-// That of a matrix is a multiple of the identity.
-func prices(p *solvers.Problem, x []dense.Matrix) []float64 {
-	rates := make([]float64, len(p.Constraints))
+// That of a matrix is a multiple of the identity, and it also gets its whole multiplier.
+func prices(p *solvers.Problem, x []dense.Matrix) (rates []float64, matrices map[int][][]float64) {
+	rates, matrices = make([]float64, len(p.Constraints)), map[int][][]float64{}
 	for k, c := range p.Constraints {
 		for i := range x[k].Rows {
-			rates[k] += x[k].At(i, i)
+			if rates[k] += x[k].At(i, i); i < len(c.Matrix) {
+				matrices[k] = append(matrices[k], slices.Clip(x[k].Row(i)))
+			}
 		}
 		if (c.Relation == solvers.AtMost || c.Relation == solvers.Equal) != (p.Goal == solvers.Maximize) {
 			rates[k] = 0 - rates[k]
 		}
 	}
-	return rates
-}
-
-// matrixDuals returns the multiplier of each semidefinite constraint, by its place.
-func matrixDuals(p *solvers.Problem, x []dense.Matrix) map[int][][]float64 {
-	duals := map[int][][]float64{}
-	for k, c := range p.Constraints {
-		for i := range c.Matrix {
-			duals[k] = append(duals[k], slices.Clone(x[k].Row(i)))
-		}
-	}
-	return duals
+	return rates, matrices
 }

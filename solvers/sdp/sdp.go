@@ -7,6 +7,7 @@ package sdp
 import (
 	"context"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/nadir-kernel/nadir/solvers"
@@ -30,6 +31,8 @@ const (
 	nearOptimal, nearFeasible = 1e-3, 1e-5
 	// safelyFeasible is a violation that stays within the tolerance when the original problem is evaluated.
 	safelyFeasible = solvers.FeasibilityTol / 10
+	// innerShare is the share of the tolerance that the gap of a point may use, which leaves the rest to the bound.
+	innerShare = 0.5
 	// The iteration aims proofRoom times below the caller's tolerance, since a proof gives
 	// some of the gap back, and never above loosestTol, since a proof needs small residuals.
 	proofRoom, loosestTol = 100, 1e-8
@@ -110,7 +113,7 @@ func solve(ctx context.Context, p *solvers.Problem, options solvers.Options) (*s
 	}
 	result := search.Finish()
 	if a.dual != nil && (result.Status == solvers.Optimal || result.Status == solvers.Feasible) {
-		result.Duals, result.MatrixDuals = prices(p, a.dual), matrixDuals(p, a.dual)
+		result.Duals, result.MatrixDuals = prices(p, a.dual)
 	}
 	return result, nil
 }
@@ -124,9 +127,17 @@ type attempt struct {
 }
 
 func (a *attempt) solve() error {
+	if err := a.tryOn(schur.ObviousFace(&a.program)); err != nil || !a.open() {
+		a.recordSpectrum()
+		return err
+	}
 	s, err := a.try(1)
-	if err == nil && a.open() && math.IsInf(a.Bound(), -1) && !a.nearlySolved(s) {
-		err = a.diagnose(s)
+	if err == nil && a.open() && math.IsInf(a.Bound(), -1) {
+		if a.nearlySolved(s) {
+			err = a.tryOn(schur.FindFace(a.Ctx, &a.program, a.Options.Threads))
+		} else {
+			err = a.diagnose(s)
+		}
 	}
 	for _, slackScale := range retryScales {
 		if err == nil && a.open() && s.Outcome == schur.Stalled && !(math.IsInf(a.Bound(), -1) && a.nearlySolved(s)) {
@@ -151,7 +162,7 @@ func (a *attempt) nearlySolved(s *schur.Solution) bool {
 
 // try runs the method once, and proves what it can of the outcome.
 func (a *attempt) try(slackScale float64) (*schur.Solution, error) {
-	s, fallback, err := a.follow(slackScale)
+	s, found, err := a.follow(&a.program, slackScale)
 	if err != nil {
 		return nil, err
 	}
@@ -160,22 +171,54 @@ func (a *attempt) try(slackScale float64) (*schur.Solution, error) {
 		a.proveInfeasible(s)
 	case schur.Unbounded:
 	default:
-		if merit := max(s.Gap, s.DualResidual); a.dual == nil || merit < a.dualMerit {
+		if merit := max(s.Gap, s.DualResidual); s.X != nil && (a.dual == nil || merit < a.dualMerit) {
 			a.dual, a.dualMerit = s.X, merit
 		}
-		sides := []func(){func() { a.Offer(s.Y) }, func() { a.proveBound(s) }}
+		if s.Outcome == schur.Cancelled && found.best != nil {
+			s.Y = found.best // there is time to judge only one
+		}
+		sides := []func(){func() { a.Offer(s.Y) }, func() { a.proveBound(&a.program, s, nil) }}
 		err = par.For(a.Options.Threads, len(sides), func(_, k int) error { sides[k](); return nil })
 	}
 	// Below the bound, a point owes its value to the tolerance on feasibility.
-	if !a.Closed() && fallback != nil && dense.Dot(a.program.Cost, fallback)+a.offset.Hi >= a.Bound() {
-		a.Offer(fallback)
+	if a.open() && found.best != nil && dense.Dot(a.program.Cost, found.best)+a.offset.Hi >= a.Bound() {
+		a.Offer(found.best)
 	}
 	return s, err
 }
 
-// follow runs the method. Besides its solution it returns the best iterate that was safely
-// feasible, since the last one of a run that stalls may not be.
-func (a *attempt) follow(slackScale float64) (s *schur.Solution, fallback []float64, err error) {
+// tryOn runs the method on a face of the dual, if there is one.
+func (a *attempt) tryOn(face *schur.Face) error {
+	if face == nil || a.Problem.Goal == solvers.Satisfy {
+		return nil
+	}
+	program := face.Restrict()
+	s, found, err := a.follow(program, 1)
+	if err != nil || s.Outcome == schur.Infeasible || s.Outcome == schur.Unbounded {
+		return err
+	}
+	a.proveBound(program, s, face.Bases)
+	for _, y := range [][]float64{found.inner, found.best} {
+		if y != nil && a.open() {
+			if lifted := face.Lift(y); lifted != nil {
+				a.Offer(lifted)
+			}
+		}
+	}
+	if a.Closed() && s.X != nil {
+		a.dual = face.Extend(s.X)
+	}
+	return nil
+}
+
+// safePoints are iterates that were safely feasible, which the last one of a run that stalls may not be.
+type safePoints struct {
+	best  []float64
+	inner []float64 // the first that was near enough to the optimum, and so is furthest inside the cone
+}
+
+// follow runs the method.
+func (a *attempt) follow(program *schur.Problem, slackScale float64) (s *schur.Solution, found safePoints, err error) {
 	coordinates := run.Coordinates(a.Problem)
 	path := run.Path(a.Run, series.InteriorPath, coordinates...)
 	sense, offset, least := 1.0, a.offset.Mid(), math.Inf(1)
@@ -189,21 +232,24 @@ func (a *attempt) follow(slackScale float64) (s *schur.Solution, fallback []floa
 		}
 		path.Add(step)
 		if it.Violation <= safelyFeasible && it.Primal < least {
-			least, fallback = it.Primal, append(fallback[:0], it.Y...)
+			least, found.best = it.Primal, append(found.best[:0], it.Y...)
+			if found.inner == nil && it.Gap < innerShare*a.Options.Tol {
+				found.inner = slices.Clone(it.Y)
+			}
 			a.Report(step.Primal, -sense*math.Inf(1))
 		}
 	}
-	s, err = schur.Solve(a.Ctx, &a.program, schur.Options{
+	s, err = schur.Solve(a.Ctx, program, schur.Options{
 		Tol: min(a.Options.Tol/proofRoom, loosestTol), Offset: offset, Polish: true, SlackScale: slackScale,
 		Threads: a.Options.Threads, Observe: observe,
 	})
 	if err == nil {
 		a.Count(s.Iterations)
 	}
-	return s, fallback, err
+	return s, found, err
 }
 
-func (a *attempt) proveBound(s *schur.Solution) {
+func (a *attempt) proveBound(program *schur.Problem, s *schur.Solution, bases map[int]cert.Basis) {
 	if a.Problem.Goal == solvers.Satisfy {
 		return
 	}
@@ -213,10 +259,11 @@ func (a *attempt) proveBound(s *schur.Solution) {
 		ctx, cancel = context.WithTimeout(context.WithoutCancel(ctx), grace)
 		defer cancel()
 	}
-	proof, ok := schur.ProveBound(ctx, &a.program, s, nil, a.Options.Threads)
+	proof, ok := schur.ProveBound(ctx, program, s, nil, a.Options.Threads)
 	if !ok {
 		return
 	}
+	proof.Certificate.Bases = bases
 	// A checker adds up the constant of the cost in an order of its own, and so may enclose it a little lower.
 	a.ProveBound(interval.AddDown(proof.Bound, a.offset.Lo-a.offset.Width()), solvers.Proof{
 		Summary: "An exact solution of the dual program is enclosed in intervals that lie inside the semidefinite cone; " +

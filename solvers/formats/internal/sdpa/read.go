@@ -12,7 +12,7 @@ import (
 )
 
 // MaxEntries bounds the entries, zeros included, of all blocks together.
-const MaxEntries = 25_000_000
+const MaxEntries = 64_000_000
 
 // An entry is one line of the body. Its indices count from 0, and matrix 0 is F₀.
 type entry struct {

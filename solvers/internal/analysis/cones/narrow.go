@@ -2,6 +2,7 @@ package cones
 
 import (
 	"math"
+	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 )
@@ -9,9 +10,12 @@ import (
 // narrow takes into the box the rows that have one variable, and then the bounds
 // that the other rows imply where a variable has none.
 func (r *recogniser) narrow() {
-	for _, single := range []bool{true, false} {
+	const mostPasses = 6 // each follows a whole chain of rows, such as a system's states in time
+	endless := func(t term) bool { return !r.Box[t.Index].IsBounded() }
+	for pass, before := 0, -1; pass < mostPasses && (pass <= 1 || len(r.Narrowings) > before) && r.ctx.Err() == nil; pass++ {
+		before = len(r.Narrowings)
 		for i, row := range r.Rows {
-			if single != (len(row.Linear) == 1) {
+			if single := len(row.Linear) == 1; single != (pass == 0) || !single && !slices.ContainsFunc(row.Linear, endless) {
 				continue
 			}
 			if r.narrowBy(i, 1); row.Equation {

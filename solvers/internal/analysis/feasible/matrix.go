@@ -70,20 +70,30 @@ func (m matrix) deficit(values []float64) float64 {
 		return max(0, -dense.MinEigenvalue(m.fill(entry), make([]float64, 3*m.order)))
 	}
 	for _, shift := range diagonalShifts {
-		a := m.fill(entry)
-		for i := range m.order {
-			a.Set(i, i, a.At(i, i)+shift*max(largest, 1))
-		}
-		if dense.Threads(1).Cholesky(a) {
+		if m.factors(entry, shift*max(largest, 1)) {
 			return shift * max(largest, 1)
 		}
 	}
 	return largest * float64(m.order)
 }
 
+// factors reports whether the matrix, with a shift on its diagonal, has a Cholesky factor.
+func (m matrix) factors(entry func(k int) float64, shift float64) bool {
+	if m.isSparse() {
+		return m.sparseDefinite(func(k int) interval.Interval { return interval.Point(entry(k)) }, func(int) float64 { return shift })
+	}
+	a := m.fill(entry)
+	a.AddDiagonal(shift)
+	return dense.Threads(1).Cholesky(a)
+}
+
 // semidefinite reports whether every matrix with its outputs in entries is proved
 // semidefinite, after shift has been added to its diagonal.
 func (m matrix) semidefinite(entries []interval.Interval, shift []float64) bool {
+	if m.isSparse() {
+		shift = append(shift, make([]float64, m.order-len(shift))...)
+		return m.sparseDefinite(func(k int) interval.Interval { return entries[k] }, func(i int) float64 { return shift[i] })
+	}
 	a := m.fill(func(k int) float64 { return entries[k].Mid() })
 	for i, v := range shift {
 		a.Set(i, i, a.At(i, i)+v)

@@ -2,7 +2,10 @@
 // Each gives NaN outside its domain, and passes NaN on.
 package scalar
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Div returns a/b.
 func Div(a, b float64) float64 {
@@ -136,3 +139,14 @@ func Finite(v float64) bool { return v-v == 0 }
 
 // IsInteger reports whether v is a finite whole number.
 func IsInteger(v float64) bool { return v == math.Trunc(v) && Finite(v) }
+
+// CommonDenominator returns the least small whole number that makes the values nearly whole, or 0.
+func CommonDenominator(values []float64) float64 {
+	const largest, accuracy = 1000, 1e-5 // by chance, about one value in fifty would pass
+	for d := 1.0; d <= largest; d++ {
+		if !slices.ContainsFunc(values, func(v float64) bool { return math.Abs(d*v-math.Round(d*v)) > accuracy }) {
+			return d
+		}
+	}
+	return 0
+}

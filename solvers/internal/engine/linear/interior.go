@@ -55,7 +55,7 @@ func (v *interior) prepare() bool {
 func (v *interior) crossOver(s *simplex.Solver) {
 	outcome := v.solver.Run(conic.Goal{
 		Gap: func(cost float64) float64 { return interiorTol * max(1, math.Abs(cost)) }, Residual: interiorTol,
-		Observe: func(now conic.Iteration) {
+		Observe: func(now conic.Iteration, _ func(int) float64) {
 			v.iterations++
 			v.nextShown = 0
 			v.show(v.iterations, now.Primal, func() float64 { return now.PrimalResidual }, func() []float64 { return v.solver.Point().X })

@@ -56,7 +56,7 @@ type dualProver struct {
 // prove tries X as it is, then moved onto the equalities in its own scale, and then drawn
 // towards an earlier iterate.
 func prove(ctx context.Context, p *Problem, s *Solution, box []float64, threads int, floor float64) *DualProof {
-	if ctx.Err() != nil {
+	if ctx.Err() != nil || s.X == nil {
 		return nil
 	}
 	d := newDualProver(ctx, p, s.X, box, dense.Threads(par.Threads(threads)))
@@ -163,7 +163,7 @@ func (d *dualProver) repair(x []dense.Matrix) []float64 {
 // attempt returns the proof from the exact solution nearest to values, or nil.
 func (d *dualProver) attempt(values []float64) *DualProof {
 	enclosure, x, ok := d.encloser.Enclose(values)
-	if !ok {
+	if !ok || d.ctx.Err() != nil {
 		return nil
 	}
 	bound := d.objective.Miss(x)
@@ -172,7 +172,7 @@ func (d *dualProver) attempt(values []float64) *DualProof {
 	}
 	// The margin lets a check that rounds otherwise confirm the bound.
 	lower := interval.AddDown(bound.Lo, -4*bound.Width())
-	if !(lower > d.floor) || !d.keepsZeroRows(values) || !d.semidefinite(d.threads, x) {
+	if !(lower > d.floor) || !d.keepsZeroRows(values) || !d.semidefinite(d.threads.Until(d.ctx), x) {
 		return nil
 	}
 	middle := make([]float64, len(x))

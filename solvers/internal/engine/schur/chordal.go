@@ -170,20 +170,24 @@ func (d *decomposition) solve(ctx context.Context, o Options) (*Solution, error)
 	if err != nil {
 		return nil, err
 	}
-	s.Y, s.X = s.Y[:n], d.complete(ctx, s.X)
+	if s.Y = s.Y[:n]; s.X == nil || ctx.Err() != nil && newNumbering(d.whole).total > mostAfterTime {
+		s.X = nil
+		return s, nil
+	}
+	s.X = d.complete(s.X)
 	for k, inner := range s.inner {
 		if inner != nil {
-			s.inner[k] = func() []dense.Matrix { return d.complete(ctx, inner()) }
+			s.inner[k] = func() []dense.Matrix { return d.complete(inner()) }
 		}
 	}
 	return s, nil
 }
 
-func (d *decomposition) complete(ctx context.Context, pieces []dense.Matrix) []dense.Matrix {
+func (d *decomposition) complete(pieces []dense.Matrix) []dense.Matrix {
 	x := make([]dense.Matrix, len(d.first))
 	for b, first := range d.first {
 		if x[b] = pieces[first]; d.cliques[b] != nil {
-			x[b] = completion(ctx, d.whole.Blocks[b].Size, d.cliques[b], pieces[first:])
+			x[b] = completion(d.whole.Blocks[b].Size, d.cliques[b], pieces[first:])
 		}
 	}
 	return x
@@ -192,16 +196,13 @@ func (d *decomposition) complete(ctx context.Context, pieces []dense.Matrix) []d
 // completion returns the matrix of greatest determinant that has the given pieces on the cliques (Grone, Johnson, Sá and
 // Wolkowicz, 1984). Read as a covariance, the own rows of a clique are a regression on its shared ones, plus noise that is
 // independent of all earlier rows. Built so, the matrix is definite even where the pieces disagree in their last digits.
-func completion(ctx context.Context, n int, cliques []clique, pieces []dense.Matrix) dense.Matrix {
+func completion(n int, cliques []clique, pieces []dense.Matrix) dense.Matrix {
 	const serial = dense.Threads(1)
 	x, done := dense.New(n, n), 0 // in the order of completion
 	rows, place := make([]int32, 0, n), make([]int, n)
 	for k, c := range slices.Backward(cliques) {
 		shared, own, piece := len(c.shared), len(c.own), pieces[k].Clone()
 		top, slopes, noise := piece.View(0, 0, shared, shared), piece.View(shared, 0, own, shared), piece.View(shared, shared, own, own)
-		if ctx.Err() != nil {
-			return x
-		}
 		if shared > 0 {
 			serial.CholeskySemidefinite(top, make([]float64, shared))
 			serial.SolveLower(top.N(), slopes.T())

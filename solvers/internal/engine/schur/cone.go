@@ -1,6 +1,7 @@
 package schur
 
 import (
+	"context"
 	"math"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
@@ -65,7 +66,7 @@ func (c *cone) isSparse(places []place) bool {
 }
 
 // eachRow shares out a pass over the rows of the cone's matrices.
-func (c *cone) eachRow(t dense.Threads, pass func(i int)) {
+func (c *cone) eachRow(t dense.Team, pass func(i int)) {
 	const band = 32
 	t.For(32*float64(c.size*c.size)).Each((c.size+band-1)/band, func(_, k int) {
 		for i := k * band; i < min(c.size, (k+1)*band); i++ {
@@ -97,7 +98,7 @@ func gather(m dense.Matrix, places []place, v []float64) {
 }
 
 // multiply adds s m to c.product, or stores it there if not add, for s given by slot.
-func (c *cone) multiply(t dense.Threads, s []float64, m dense.Matrix, add bool) {
+func (c *cone) multiply(t dense.Team, s []float64, m dense.Matrix, add bool) {
 	if c.neighbours == nil {
 		beta := 0.0
 		if add {
@@ -121,7 +122,7 @@ func (c *cone) multiply(t dense.Threads, s []float64, m dense.Matrix, add bool) 
 }
 
 // gatherScaled gathers Z⁻¹ c.product into v, at the active places.
-func (c *cone) gatherScaled(t dense.Threads, v []float64) {
+func (c *cone) gatherScaled(t dense.Team, v []float64) {
 	places := c.active()
 	if !c.isSparse(places) {
 		t.Gemm(1, c.zInverse.N(), c.product.N(), 0, c.spare)
@@ -142,7 +143,7 @@ func (c *cone) gatherScaled(t dense.Threads, v []float64) {
 }
 
 // setStep sets dX to target Z⁻¹ - X less the symmetric part of Z⁻¹ c.product.
-func (c *cone) setStep(t dense.Threads, target float64) {
+func (c *cone) setStep(t dense.Team, target float64) {
 	t.Gemm(-0.5, c.zInverse.N(), c.product.N(), 0, c.dx)
 	t.AddTranspose(c.dx)
 	c.eachRow(t, func(i int) {
@@ -154,7 +155,7 @@ func (c *cone) setStep(t dense.Threads, target float64) {
 }
 
 // amendStep takes a multiple of the symmetric part of Z⁻¹ c.product from dX.
-func (c *cone) amendStep(t dense.Threads, amount float64) {
+func (c *cone) amendStep(t dense.Team, amount float64) {
 	t.Gemm(-0.5, c.zInverse.N(), c.product.N(), 0, c.spare)
 	t.AddTranspose(c.spare)
 	c.eachRow(t, func(i int) { dense.Axpy(amount, c.spare.Row(i), c.dx.Row(i)) })
@@ -162,7 +163,7 @@ func (c *cone) amendStep(t dense.Threads, amount float64) {
 
 // factorAt writes to l the Cholesky factor of one side's matrix after a step of the given
 // length, and reports whether that is still definite. z and dz are the cone's own slots.
-func (c *cone) factorAt(t dense.Threads, side int, length float64, z, dz []float64, l dense.Matrix) bool {
+func (c *cone) factorAt(t dense.Team, side int, length float64, z, dz []float64, l dense.Matrix) bool {
 	for i := range c.size {
 		if row := l.Row(i)[:i+1]; side == primal {
 			clear(row)
@@ -182,13 +183,13 @@ func (c *cone) factorAt(t dense.Threads, side int, length float64, z, dz []float
 // longestStep returns the length, at most limit, at which one side's step leaves the cone:
 // -1/λ for the least eigenvalue λ of L⁻¹ step L⁻ᵀ. For a large cone that is an estimate
 // of about the given relative accuracy. The two sides may be asked at the same time.
-func (c *cone) longestStep(side int, limit, accuracy float64, z, dz []float64) float64 {
+func (c *cone) longestStep(ctx context.Context, side int, limit, accuracy float64, z, dz []float64) float64 {
 	l, work := c.factors[side], [2]dense.Matrix{c.spare, c.product}[side]
 	var least float64
 	if c.lanczos[side] != nil {
-		least = c.estimateLeast(side, limit, accuracy, dz, work)
+		least = c.estimateLeast(ctx, side, limit, accuracy, dz, work)
 	} else {
-		if c.factorAt(1, side, limit, z, dz, work) {
+		if c.factorAt(dense.Threads(1).Until(ctx), side, limit, z, dz, work) {
 			return limit
 		}
 		if side == primal {
@@ -203,7 +204,7 @@ func (c *cone) longestStep(side int, limit, accuracy float64, z, dz []float64) f
 	return 1 / math.Max(1/limit, -least)
 }
 
-func (c *cone) estimateLeast(side int, limit, accuracy float64, dz []float64, work dense.Matrix) float64 {
+func (c *cone) estimateLeast(ctx context.Context, side int, limit, accuracy float64, dz []float64, work dense.Matrix) float64 {
 	l, u, step := c.factors[side], c.vectors[side][:c.size], c.dx
 	if side == primal && c.neighbours == nil {
 		c.scatter(dz, work)
@@ -220,7 +221,7 @@ func (c *cone) estimateLeast(side int, limit, accuracy float64, dz []float64, wo
 		dense.Forward(l, y)
 	}
 	return c.lanczos[side].Min(apply, func(estimate, fall float64) bool {
-		return fall <= accuracy*max(-estimate, 1/limit)
+		return fall <= accuracy*max(-estimate, 1/limit) || ctx.Err() != nil
 	})
 }
 

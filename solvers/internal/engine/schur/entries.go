@@ -67,7 +67,7 @@ func (n numbering) unpack(values []float64) []dense.Matrix {
 
 // semidefinite reports whether all the matrices with entries in the intervals are proved so,
 // equalities aside. It leaves a margin, so that a check which rounds otherwise agrees.
-func (n numbering) semidefinite(t dense.Threads, entries []interval.Interval) bool {
+func (n numbering) semidefinite(t dense.Team, entries []interval.Interval) bool {
 	for b, block := range n.blocks {
 		own := entries[n.first[b]:]
 		if block.Zero || block.Size == 1 && own[0].Lo >= 0 {

@@ -25,12 +25,12 @@ func proveOnFaces(ctx context.Context, p *Problem, s *Solution, box []float64, t
 		if proof := prove(ctx, p, s, box, threads, floor); proof != nil {
 			return proof, true
 		}
-		if round == rounds || ctx.Err() != nil || !f.addForced(p, box) && !f.addSmall(p, s.X) {
+		if round == rounds || ctx.Err() != nil || s.X == nil || !f.addForced(p, box) && !f.addSmall(p, s.X) {
 			return nil, false
 		}
 		q := f.restrict(p)
 		reduced, err := Solve(ctx, q, Options{Threads: threads})
-		if err != nil {
+		if err != nil || reduced.X == nil {
 			return nil, false
 		}
 		s = f.extend(p, q, reduced)

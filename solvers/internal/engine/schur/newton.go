@@ -18,7 +18,7 @@ const firstOrder, secondOrder = false, true
 // the predictor; in the corrector it is the predictor's dZ dX, which the step replaces.
 func (s *solver) direction(target float64, corrector bool) {
 	started := corrector || !s.feasible
-	s.eachCone(func(t dense.Threads, c *cone) {
+	s.eachCone(func(t dense.Team, c *cone) {
 		aim := c.of(s.work)
 		clear(aim)
 		if corrector {
@@ -55,7 +55,7 @@ func (s *solver) direction(target float64, corrector bool) {
 	copy(s.dz, s.residual)
 	clear(s.dx[s.firstEquality:])
 	clear(s.dy)
-	s.addStep(1, step, func(t dense.Threads, c *cone) {
+	s.addStep(1, step, func(t dense.Team, c *cone) {
 		c.multiply(t, c.of(s.work), c.x, started)
 		c.setStep(t, target)
 	})
@@ -63,11 +63,11 @@ func (s *solver) direction(target float64, corrector bool) {
 
 // addStep adds a multiple of v = (dy, dλ) and its effects to the step. For each cone it leaves
 // that to update, with Σ dyᵢ Fᵢ in s.work.
-func (s *solver) addStep(amount float64, v []float64, update func(dense.Threads, *cone)) {
+func (s *solver) addStep(amount float64, v []float64, update func(dense.Team, *cone)) {
 	dense.Axpy(amount, v[:len(s.dy)], s.dy)
 	s.combine(v, s.work)
 	dense.Axpy(amount, s.work, s.dz)
-	s.eachCone(func(t dense.Threads, c *cone) {
+	s.eachCone(func(t dense.Team, c *cone) {
 		update(t, c)
 		gather(c.dx, c.places, c.of(s.dx))
 	})
@@ -92,7 +92,7 @@ func (s *solver) refine(goal float64) bool {
 	// Adding the directions one by one repeats the rounding errors that their images were
 	// measured with. Their sum would bring new ones, as large as the miss.
 	for k, direction := range directions {
-		s.addStep(amounts[k], direction, func(t dense.Threads, c *cone) {
+		s.addStep(amounts[k], direction, func(t dense.Team, c *cone) {
 			c.multiply(t, c.of(s.work), c.x, false)
 			c.amendStep(t, amounts[k])
 		})
@@ -158,7 +158,7 @@ func (s *solver) fgmres(r []float64, goal float64) (directions [][]float64, amou
 func (s *solver) apply(v []float64) []float64 {
 	m, image := len(s.cost), make([]float64, len(v))
 	s.combine(v, s.work)
-	s.eachCone(func(t dense.Threads, c *cone) {
+	s.eachCone(func(t dense.Team, c *cone) {
 		c.multiply(t, c.of(s.work), c.x, false)
 		c.gatherScaled(t, c.of(s.work))
 	})

@@ -20,7 +20,7 @@ const (
 	MaxDenseVariables = 12000
 	// MaxBlockSize bounds the order of a block. The blocks together may hold as many
 	// entries as one of this order.
-	MaxBlockSize = 5000
+	MaxBlockSize = 8000
 )
 
 // Constant is the Var of an entry of F₀.
@@ -89,7 +89,7 @@ type Iteration struct {
 type Solution struct {
 	Outcome                           Outcome
 	Y                                 []float64
-	X                                 []dense.Matrix // one for each block
+	X                                 []dense.Matrix // one for each block; nil if they are large, and the time is up
 	Primal, Dual                      float64
 	Gap, PrimalResidual, DualResidual float64
 	Iterations                        int

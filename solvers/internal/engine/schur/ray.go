@@ -89,7 +89,7 @@ func provePoint(ctx context.Context, t dense.Threads, p *Problem, y []float64) (
 				slack[e] = q.Miss(point)
 			}
 		}
-		if n.semidefinite(t, slack) {
+		if n.semidefinite(t.Until(ctx), slack) {
 			return cert.SemidefinitePoint{Enclosure: enclosure, Tight: tight}, point, true
 		}
 	}

@@ -27,6 +27,8 @@ const (
 	rayTol = 1e-9
 	// feasibleShare is the share of the tolerance within which a problem without a cost counts as solved.
 	feasibleShare = 1e-4
+	// mostAfterTime is the most entries of an X that is still written out once the time is up.
+	mostAfterTime = 2_000_000
 	// dataRange is the size of the data up to which a violation is judged in absolute terms.
 	dataRange = 1e4
 
@@ -124,7 +126,10 @@ func (r *record) keep(s *solver, now Iteration) {
 
 func (r *record) solution(outcome Outcome) *Solution {
 	s := r.best
-	s.Outcome, s.X = outcome, r.unpack(r.x)
+	if s.Outcome = outcome; outcome == Cancelled && r.total > mostAfterTime {
+		return &s
+	}
+	s.X = r.unpack(r.x)
 	for k, packed := range r.inner {
 		if n := r.numbering; packed != nil {
 			s.inner[k] = func() []dense.Matrix { return n.unpack(packed) }

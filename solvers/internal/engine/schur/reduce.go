@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
@@ -129,7 +130,7 @@ func (f *Face) add(b int, span dense.Matrix) bool {
 		for i := range column {
 			column[i] = span.At(i, j)
 		}
-		denominator := commonDenominator(column)
+		denominator := scalar.CommonDenominator(column)
 		if denominator == 0 {
 			return false
 		}
@@ -173,17 +174,6 @@ func echelon(m dense.Matrix) (pivots []int) {
 		pivots = append(pivots, col)
 	}
 	return pivots
-}
-
-// commonDenominator returns the least small whole number that makes the values nearly whole, or 0.
-func commonDenominator(values []float64) float64 {
-	const largest, accuracy = 1000, 1e-5 // by chance, about one value in fifty would pass
-	for d := 1.0; d <= largest; d++ {
-		if !slices.ContainsFunc(values, func(v float64) bool { return math.Abs(d*v-math.Round(d*v)) > accuracy }) {
-			return d
-		}
-	}
-	return 0
 }
 
 // straighten moves the direction until it has no cost and Σ dᵢFᵢ·V = 0, to the last digits, since Lift goes far along it.

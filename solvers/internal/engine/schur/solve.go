@@ -45,7 +45,7 @@ func follow(ctx context.Context, p *Problem, o Options) (*Solution, error) {
 	record := newRecord(p, o.Tol)
 	large := s.system.flops()+s.coneFlops > largeFlops
 	outcome := s.run(record, o)
-	if large {
+	if large && ctx.Err() == nil {
 		runtime.GC()
 	}
 	return record.solution(outcome), nil
@@ -127,6 +127,9 @@ func (s *solver) iterate(now Iteration, tol float64) bool {
 
 	// The corrector aims at σμ, and allows for the predictor's second-order term.
 	s.direction(max(sigma, leastCentring)*gap/float64(max(s.order, 1)), secondOrder)
+	if s.ctx.Err() != nil {
+		return false
+	}
 	s.inexact = s.refine(max(residualShare*now.DualResidual, gapShare*min(now.Gap, correctorGapCap), gapShare*tol))
 	return s.ctx.Err() == nil && s.advance(s.stepLengths(leastFraction+fractionGain*alpha, fineLength))
 }
@@ -160,7 +163,7 @@ func (s *solver) polish(r *record, now Iteration, o Options) {
 
 // factor prepares the Newton equations at the current iterate.
 func (s *solver) factor() bool {
-	s.eachCone(func(t dense.Threads, c *cone) { t.CholeskyInverse(c.factors[primal], c.zInverse) })
+	s.eachCone(func(t dense.Team, c *cone) { t.CholeskyInverse(c.factors[primal], c.zInverse) })
 	ratios := s.work[s.firstRow:s.firstEquality]
 	for k := range ratios {
 		ratios[k] = s.x[s.firstRow+k] / s.z[s.firstRow+k]
@@ -194,7 +197,7 @@ func (s *solver) stepLengths(fraction, accuracy float64) (lengths [2]float64) {
 		side := task % 2
 		longest[task] = limits[side]
 		for _, c := range s.groups[task/2] {
-			longest[task] = c.longestStep(side, longest[task], accuracy, c.of(s.z), c.of(s.dz))
+			longest[task] = c.longestStep(s.ctx, side, longest[task], accuracy, c.of(s.z), c.of(s.dz))
 		}
 	})
 	for task, length := range longest {
@@ -227,10 +230,10 @@ func (s *solver) advance(lengths [2]float64) bool {
 		s.z[k] += lengths[primal] * s.dz[k]
 	}
 	dense.Axpy(lengths[dual], s.dx[s.firstRow:], s.x[s.firstRow:])
-	s.eachCone(func(t dense.Threads, c *cone) {
+	s.eachCone(func(t dense.Team, c *cone) {
 		c.eachRow(t, func(i int) { dense.Axpy(lengths[dual], c.dx.Row(i), c.x.Row(i)) })
 	})
-	return true
+	return s.ctx.Err() == nil
 }
 
 // factorAt factors the given sides after the step, and returns those that left the cone.
@@ -240,7 +243,7 @@ func (s *solver) factorAt(sides []int, lengths [2]float64) (outside []int) {
 	s.coneThreads.Each(len(failed), func(_, task int) {
 		side := sides[task%len(sides)]
 		failed[task] = slices.ContainsFunc(s.groups[task/len(sides)], func(c *cone) bool {
-			return !c.factorAt(within, side, lengths[side], c.of(s.z), c.of(s.dz), c.factors[side])
+			return !c.factorAt(within.Until(s.ctx), side, lengths[side], c.of(s.z), c.of(s.dz), c.factors[side])
 		})
 	})
 	for task, bad := range failed {

@@ -59,7 +59,9 @@ func newSolver(ctx context.Context, p *Problem, threads dense.Threads) (*solver,
 	}
 	filled, total := groupWork, 0
 	for k, pattern := range l.patterns {
-		s.cones[k] = newCone(pattern)
+		if s.cones[k] = newCone(pattern); ctx.Err() != nil && triangle(pattern.size) > mostAfterTime {
+			return nil, ctx.Err()
+		}
 		padded := pattern.size + 16 // calls cost something, however small the cone
 		work := padded * padded * padded
 		if filled+work > groupWork {
@@ -75,14 +77,16 @@ func newSolver(ctx context.Context, p *Problem, threads dense.Threads) (*solver,
 }
 
 // eachCone runs a task on every cone, with the threads that it may use.
-func (s *solver) eachCone(task func(dense.Threads, *cone)) {
+func (s *solver) eachCone(task func(dense.Team, *cone)) {
 	outer, within := s.coneThreads, dense.Threads(1)
 	if len(s.groups) < 4*int(s.threads) && len(s.cones) < 16 {
 		outer, within = 1, s.threads
 	}
 	outer.Each(len(s.groups), func(_, k int) {
 		for _, c := range s.groups[k] {
-			task(within, c)
+			if s.ctx.Err() == nil {
+				task(within.Until(s.ctx), c)
+			}
 		}
 	})
 }
@@ -183,9 +187,11 @@ func (s *solver) packDual(n numbering, packed []float64) []float64 {
 	if packed == nil {
 		packed = make([]float64, n.total)
 	}
-	s.eachCone(func(t dense.Threads, c *cone) {
-		c.eachRow(t, func(i int) { copy(packed[n.of(c.block, i, 0):], c.x.Row(i)[:i+1]) })
-	})
+	for _, c := range s.cones {
+		for i := range c.size {
+			copy(packed[n.of(c.block, i, 0):], c.x.Row(i)[:i+1])
+		}
+	}
 	for k, b := range s.rowBlock {
 		packed[n.first[b]] = s.x[s.firstRow+k]
 	}

@@ -8,6 +8,9 @@ import (
 // unblockedOrder is the largest matrix that is factored or inverted entry by entry.
 const unblockedOrder = 24
 
+// uninterruptedOrder is the largest matrix that is factored without a look at a context.
+const uninterruptedOrder = 2000
+
 // Dropped stands on the diagonal of a semidefinite factor for a row that depends on
 // earlier ones. It is so large that solves give that unknown the value zero, in effect.
 const Dropped = 1e100
@@ -23,8 +26,8 @@ func (t Threads) CholeskySemidefinite(a Matrix, floor []float64) bool { return t
 // CholeskyUntil is Cholesky or, with a floor, CholeskySemidefinite. It takes a large matrix
 // by panels, and gives up between them once ctx has ended.
 func (t Threads) CholeskyUntil(ctx context.Context, a Matrix, floor []float64) bool {
-	const panel, uninterrupted = 192, 2500
-	for a.Rows > uninterrupted {
+	const panel = 192
+	for a.Rows > uninterruptedOrder {
 		rest := a.Rows - panel
 		top, side := a.View(0, 0, panel, panel), a.View(panel, 0, rest, panel)
 		if ctx.Err() != nil || !t.factor(top, floor) {
@@ -96,7 +99,7 @@ func CholeskySolve(l Matrix, b []float64) {
 
 // CholeskyInverse sets all of inverse to (l l')⁻¹. With w = l₂₁ l₁₁⁻¹ and s the inverse of
 // the trailing block, the blocks are s, -s w and (l₁₁ l₁₁')⁻¹ + w' s w.
-func (t Threads) CholeskyInverse(l, inverse Matrix) {
+func (t Team) CholeskyInverse(l, inverse Matrix) {
 	n := l.Rows
 	if n <= unblockedOrder {
 		invertUnblocked(l, inverse)
@@ -104,7 +107,7 @@ func (t Threads) CholeskyInverse(l, inverse Matrix) {
 	}
 	h := halve(n)
 	top, side, corner := inverse.View(0, 0, h, h), inverse.View(h, 0, n-h, h), inverse.View(h, h, n-h, n-h)
-	half := (t + 1) / 2
+	half := ((t.Threads + 1) / 2).Until(t.ctx)
 	t.For(float64(n)*float64(n)*float64(n)/6).Each(2, func(_, which int) {
 		if which == 0 {
 			half.CholeskyInverse(l.View(0, 0, h, h), top)
@@ -112,6 +115,9 @@ func (t Threads) CholeskyInverse(l, inverse Matrix) {
 			half.CholeskyInverse(l.View(h, h, n-h, n-h), corner)
 		}
 	})
+	if n > uninterruptedOrder && t.ctx.Err() != nil {
+		return
+	}
 	wT := inverse.View(0, h, h, n-h)
 	wT.Transpose(l.View(h, 0, n-h, h))
 	t.SolveLower(l.View(0, 0, h, h).T(), wT.N())

@@ -133,7 +133,7 @@ func TestCholeskyInverse(t *testing.T) {
 		if !Threads(2).Cholesky(l) {
 			t.Fatalf("order %d: not factored", n)
 		}
-		Threads(2).CholeskyInverse(l, inverse)
+		Threads(2).Until(t.Context()).CholeskyInverse(l, inverse)
 		Threads(1).Gemm(1, a.N(), inverse.N(), -1, residual)
 		column := slices.Clone(a.Row(0))
 		CholeskySolve(l, column)
@@ -165,7 +165,7 @@ func TestThreadsDoNotChangeResults(t *testing.T) {
 	compute := func(threads Threads) []float64 {
 		l, inverse := a.Clone(), New(a.Rows, a.Rows)
 		threads.Cholesky(l)
-		threads.CholeskyInverse(l, inverse)
+		threads.Until(t.Context()).CholeskyInverse(l, inverse)
 		threads.Gemm(1, a.T(), inverse.N(), 0.5, l)
 		return l.Data
 	}
@@ -213,6 +213,6 @@ func BenchmarkDense(b *testing.B) {
 			report("gemm/"+k.String(), 2, func() { product{k, whole, 1, a.N(), a.N(), 0, c}.run(1) })
 		}
 		report("cholesky", 1.0/3, func() { l.CopyLower(a); Threads(1).Cholesky(l) })
-		report("inverse", 2.0/3, func() { Threads(1).CholeskyInverse(l, c) })
+		report("inverse", 2.0/3, func() { Threads(1).Until(b.Context()).CholeskyInverse(l, c) })
 	}
 }

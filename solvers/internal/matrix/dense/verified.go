@@ -1,6 +1,9 @@
 package dense
 
-import "math"
+import (
+	"context"
+	"math"
+)
 
 // epsilon is the unit roundoff.
 const epsilon = 0x1p-53
@@ -40,6 +43,11 @@ func below(x float64) float64 { return math.Nextafter(x, math.Inf(-1)) }
 // of a is proved positive semidefinite. Apart from rows that are exactly zero it takes some
 // definiteness, about n² roundoffs once the diagonal is scaled to 1.
 func (t Threads) ProvePSD(a Matrix, e Error) bool {
+	return t.Until(context.Background()).ProvePSD(a, e)
+}
+
+// ProvePSD is that of the threads, and fails if it gives up.
+func (t Team) ProvePSD(a Matrix, e Error) bool {
 	n := a.Rows
 	if !finiteLower(a) || !(e.Norm >= 0) {
 		return false

@@ -9,6 +9,7 @@ package ldl
 
 import (
 	"context"
+	"math"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/order"
@@ -51,8 +52,20 @@ func (f *Factor) Within(ctx context.Context, threads dense.Threads) {
 	}
 }
 
+// Dropped returns the rows that the last factorisation took out of the system.
+func (f *Factor) Dropped() (rows []int) {
+	for k, pivot := range f.pivots {
+		if math.Abs(pivot) == hugePivot {
+			rows = append(rows, int(f.Order[k]))
+		}
+	}
+	return rows
+}
+
 // Sibling returns a factor with the same analysis, and memory of its own.
-func (f *Factor) Sibling() *Factor { return &Factor{Symbolic: f.Symbolic, ctx: f.ctx, threads: f.threads} }
+func (f *Factor) Sibling() *Factor {
+	return &Factor{Symbolic: f.Symbolic, ctx: f.ctx, threads: f.threads}
+}
 
 // Doubt returns a share of the diagonal that covers the rounding of Definite: if that holds with the diagonal lowered by
 // this share, the matrix is definite. With at most w entries in a row of L and L', each entry errs by w roundoffs.

@@ -21,6 +21,15 @@ type Enclosure struct {
 	// Independence is at most the least eigenvalue of the Gram matrix of the nucleus, with its
 	// equations scaled to length 1. If it is zero they are solved in rational arithmetic.
 	Independence float64
+	// Dependences are equations that follow from those of the nucleus, and so are no part of it.
+	Dependences []Dependence
+}
+
+// A Dependence says that a Multiple of an Equation is a Sum of multiples of others.
+type Dependence struct {
+	Equation int
+	Multiple float64
+	Sum      sparse.Vector
 }
 
 // A Pivot pairs an equation with the unknown that it determines.

@@ -62,10 +62,11 @@ func Project(ctx context.Context, t dense.Threads, equations []Equation, weights
 
 // An Encloser finds exact solutions of linear equations near approximate ones.
 type Encloser struct {
-	ctx       context.Context
-	equations []Equation
-	pivots    []cert.Pivot
-	nucleus   *nucleus
+	ctx         context.Context
+	equations   []Equation
+	pivots      []cert.Pivot
+	nucleus     *nucleus
+	dependences []cert.Dependence
 }
 
 // New pivots on column singletons, the unknowns that belong to one equation alone, while there are any.
@@ -105,15 +106,34 @@ func New(ctx context.Context, t dense.Threads, equations []Equation, room []floa
 			}
 		}
 	}
-	var rest []Equation
-	for i, q := range equations {
-		if !done[i] {
-			rest = append(rest, q)
+	places := e.setNucleus(t, done, len(room))
+	if e.nucleus.dependent && e.nucleus.factors != nil {
+		e.dependences = e.nucleus.dependences(ctx, len(room))
+	}
+	for k := range e.dependences {
+		d := &e.dependences[k]
+		d.Equation, done[places[d.Equation]] = places[d.Equation], true
+		for j, i := range d.Sum.Index {
+			d.Sum.Index[j] = int32(places[i])
 		}
 	}
-	e.nucleus = newNucleus(ctx, t, rest, nil, len(room))
+	if e.dependences != nil {
+		e.setNucleus(t, done, len(room))
+	}
 	e.nucleus.proveIndependent(ctx)
 	return e
+}
+
+// setNucleus makes it of the equations that are not done, and returns their places.
+func (e *Encloser) setNucleus(t dense.Threads, done []bool, unknowns int) (places []int) {
+	var rest []Equation
+	for i, q := range e.equations {
+		if !done[i] {
+			rest, places = append(rest, q), append(places, i)
+		}
+	}
+	e.nucleus = newNucleus(e.ctx, t, rest, nil, unknowns)
+	return places
 }
 
 // bestPivot returns the unknown of q alone that can take up the most, or -1. One whose
@@ -136,7 +156,7 @@ func (q *Equation) bestPivot(count []int32, room []float64) int {
 func (e *Encloser) Enclose(values []float64) (cert.Enclosure, []interval.Interval, bool) {
 	found := cert.Enclosure{
 		Values: values, Corrections: make([]float64, len(values)),
-		Pivots: e.pivots, Independence: e.nucleus.independence,
+		Pivots: e.pivots, Independence: e.nucleus.independence, Dependences: e.dependences,
 	}
 	e.nucleus.project(values, found.Corrections)
 	moves := make([]interval.Interval, len(values))

@@ -20,7 +20,7 @@ const (
 	// tiny stands in for a length of 0. Neither its square nor that of its reciprocal leaves the range of floats.
 	tiny = 1e-150
 	// dependentPivot is what rounding leaves of the unit diagonal in a dependent row.
-	dependentPivot = 1e-14
+	dependentPivot = 1e-12
 	// maxDoubt keeps the square of a row's error well below the error itself.
 	maxDoubt = 0.01
 	// The bounds tried for the least eigenvalue fall by independenceStep, until rounding would hide them.
