@@ -27,7 +27,8 @@ const name = "conic"
 // A stage is how far the iteration goes before a proof is tried: to a share of the gap that the search allows, and to a residual.
 type stage struct{ share, residual float64 }
 
-// stages leave a proof room for what it gives away. A small problem skips the first, for a point that is as accurate as its value.
+// stages leave a proof room for what it gives away. A small problem goes on to the second in any case,
+// for a point that is as accurate as its value.
 var stages = []stage{{0.05, 1e-8}, {1e-4, 1e-10}, {1e-6, 1e-12}}
 
 // smallProblem is the most coefficients for which a few more iterations go unnoticed.
@@ -110,14 +111,14 @@ func (a *attempt) solve() error {
 	if err != nil {
 		return err
 	}
-	observe, plan, outcome := a.observer(s.offset), stages, engine.Converged
-	if len(s.Rows.Value)+len(s.Quadratic.Value) <= smallProblem {
-		plan = plan[1:]
-	}
+	observe, outcome, small := a.observer(s.offset), engine.Converged, len(s.Rows.Value)+len(s.Quadratic.Value) <= smallProblem
 	observe(solver.Now(), solver.X)
-	for ; len(plan) > 0 && outcome == engine.Converged && a.open(); plan = plan[1:] {
-		gap := func(cost float64) float64 { return plan[0].share * a.Slack(cost+s.offset, math.Inf(-1)) }
-		outcome = solver.Run(engine.Goal{Gap: gap, Residual: plan[0].residual, Observe: observe})
+	for k, stage := range stages {
+		if outcome != engine.Converged || a.Stopped() || a.Closed() && !(small && k == 1) {
+			break
+		}
+		gap := func(cost float64) float64 { return stage.share * a.Slack(cost+s.offset, math.Inf(-1)) }
+		outcome = solver.Run(engine.Goal{Gap: gap, Residual: stage.residual, Observe: observe})
 		if outcome != engine.Infeasible && outcome != engine.Unbounded {
 			a.conclude(s, solver)
 		}

@@ -79,7 +79,7 @@ func escapeOf(ctx context.Context, p *solvers.Problem, r *solvers.Result) (x esc
 	case *cert.ConvexRay:
 		x.ray, x.second = convexRay(ctx, p, c), func() error { return duality.CheckRay(ctx, duality.Restate(ctx, p, false), c) }
 	case *cert.SemidefiniteRay:
-		pencil, err := newPencil(ctx, p)
+		pencil, err := newPencil(ctx, p, nil)
 		if err != nil || len(c.Origin.Values) != len(p.Vars) || len(c.Direction.Values) != len(p.Vars) {
 			return x, cmp.Or(err, errors.New("the certificate does not have a value for each variable"))
 		}

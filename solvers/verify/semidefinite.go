@@ -33,7 +33,7 @@ type block struct {
 
 func (b block) at(i, j int) int { return b.first + max(i, j)*(max(i, j)+1)/2 + min(i, j) }
 
-func newPencil(ctx context.Context, problem *solvers.Problem) (*pencil, error) {
+func newPencil(ctx context.Context, problem *solvers.Problem, bases map[int]cert.Basis) (*pencil, error) {
 	program, err := model.Of(ctx, problem).Exact(ctx, model.AsFloats)
 	if err != nil {
 		return nil, err
@@ -45,7 +45,11 @@ func newPencil(ctx context.Context, problem *solvers.Problem) (*pencil, error) {
 		return p.blocks[len(p.blocks)-1]
 	}
 	for k, c := range program.Constraints {
-		b := add(max(len(problem.Constraints[k].Matrix), 1), k, c.Relation == solvers.Equal)
+		order := max(len(problem.Constraints[k].Matrix), 1)
+		if basis, ok := bases[k]; ok {
+			order, c.Matrix = basis.Size, onBasis(c.Matrix, basis)
+		}
+		b := add(order, k, c.Relation == solvers.Equal)
 		if c.Relation != solvers.Semidefinite {
 			p.entries[b.first] = c.Body().Neg()
 		}
@@ -69,7 +73,7 @@ func newPencil(ctx context.Context, problem *solvers.Problem) (*pencil, error) {
 
 // semidefiniteDual weighs each block by a multiplier X that solves the dual equations exactly, so that no variable is left.
 func semidefiniteDual(v *steps.View, c *cert.SemidefiniteDual, empty bool) {
-	p, err := newPencil(v.Ctx, v.Problem)
+	p, err := newPencil(v.Ctx, v.Problem, c.Bases)
 	if v.Check(err); len(c.Values) != p.size {
 		v.Fail("the certificate does not have a value for each entry")
 	}
@@ -118,7 +122,7 @@ func semidefiniteDual(v *steps.View, c *cert.SemidefiniteDual, empty bool) {
 			}
 			sum.Parts = append(sum.Parts, steps.Part(1, weight, steps.Known(v.Rows[b.constraint].Fact)))
 		case len(v.Problem.Constraints[b.constraint].Matrix) > 0:
-			sum.Grams = append(sum.Grams, v.Weigh(b.constraint, list))
+			sum.Grams = append(sum.Grams, weighOnBasis(v, b.constraint, list, c.Bases))
 		}
 		if b.constraint < 0 && len(list) > 0 {
 			bound, weight := p.entries[b.first], steps.Positive(list[0].Value)
@@ -148,6 +152,9 @@ func solveEnclosure(b *steps.Builder, equations []exact.Equation, c *cert.Enclos
 	for _, pivot := range c.Pivots {
 		pivoted[pivot.Equation] = true
 	}
+	for _, d := range c.Dependences {
+		pivoted[d.Equation] = true
+	}
 	var nucleus []exact.Equation // for the step from the centre
 	var places []int
 	for i, q := range equations {
@@ -167,6 +174,9 @@ func solveEnclosure(b *steps.Builder, equations []exact.Equation, c *cert.Enclos
 		for u, change := range step {
 			x[u][0].Coef = x[u][0].Coef.Add(steps.Exact(change))
 		}
+	}
+	for _, d := range c.Dependences {
+		facts[d.Equation] = dependent(b, d, facts)
 	}
 	for _, pivot := range slices.Backward(c.Pivots) {
 		q := equations[pivot.Equation]

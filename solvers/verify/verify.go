@@ -17,6 +17,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 	"github.com/nadir-kernel/nadir/solvers/verify/check"
+	"github.com/nadir-kernel/nadir/solvers/verify/internal/conic"
 	"github.com/nadir-kernel/nadir/solvers/verify/internal/steps"
 	"github.com/nadir-kernel/nadir/solvers/verify/internal/tree"
 )
@@ -214,6 +215,8 @@ func (e *elaboration) refute(v *steps.View, r *solvers.Result) {
 		linearDual(v, c)
 	case *cert.SemidefiniteDual:
 		semidefiniteDual(v, c, r.Status == solvers.Infeasible)
+	case *cert.ConeDual:
+		conic.Refute(v, c, solveEnclosure)
 	case *cert.ConvexMinorant:
 		convexMinorant(v, c)
 	case *cert.ConvexDual:

@@ -80,6 +80,8 @@ type Gram struct {
 	Matrix  []int       `proof:"optional"` // the place of the constraint, if there is one
 	Root    [][]float64 `proof:"optional"`
 	Cells   []Cell      `proof:"optional"`
+	// Basis lists the rows of a matrix V, and replaces W by V′·W·V.
+	Basis [][]Share `proof:"optional"`
 }
 
 // A Row of a Gram pairs a row of its matrix with a monomial.
@@ -242,6 +244,9 @@ func (a *algebra[N]) gram(g *Gram) Polynomial[N] {
 	weights := map[[2]int]Poly{{0, 0}: Constant(one)}
 	if len(g.Matrix) > 0 {
 		weights = a.c.matrix(g.Matrix[0])
+	}
+	if g.Basis != nil {
+		weights = a.c.congruent(weights, g.Basis)
 	}
 	monomials := make([]Polynomial[N], len(g.Rows))
 	for i, row := range g.Rows {

@@ -27,6 +27,7 @@ var records = []Record{
 	&Claim{}, &Point{}, &Note{}, &Unchecked{}, &Missing{}, &Prove{}, &Goal{}, &Finish{},
 	&Linear{}, &Apply{}, &Add{}, &Suppose{}, &End{}, &Bound{}, &Narrow{}, &Curve{}, &Mean{}, &Convex{}, &Far{},
 	&Law{}, &Support{}, &Values{}, &Minor{}, &Substitute{}, &Same{},
+	&Hoelder{}, &Exponential{}, &Gibbs{}, &Means{},
 	&Solve{}, &Near{}, &Known{}, &Ray{},
 	&Slide{}, &Period{}, &Symmetry{}, &Improve{}, &Fermat{}, &Stationary{}, &Deviate{},
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"math"
+	"math/big"
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
@@ -252,7 +253,9 @@ func (r *recogniser) addSquares(q *Quadratic, m symmetric) bool {
 		}
 		if row[k].Sign() < 0 {
 			return false
-		} else if weight := row[k].Interval().Lo; weight > 0 {
+		}
+		scale := clearDenominators(terms)
+		if weight := row[k].Div(scale.Mul(scale)).Interval().Lo; weight > 0 {
 			squares.addSquare(weight, made(terms...))
 		}
 	}
@@ -260,4 +263,18 @@ func (r *recogniser) addSquares(q *Quadratic, m symmetric) bool {
 		q.addSquare(squares.Matrix.Value[k], u)
 	}
 	return true
+}
+
+// clearDenominators multiplies the terms by the number that it returns, so that floats hold them if they are short.
+func clearDenominators(terms []sparse.Entry[rational.Number]) rational.Number {
+	scale := rational.Float(1)
+	for _, t := range terms {
+		if v := t.Value.Mul(scale); !v.Interval().IsPoint() {
+			scale = scale.Mul(rational.FromRat(new(big.Rat).SetInt(v.Rat().Denom())))
+		}
+	}
+	for k := range terms {
+		terms[k].Value = terms[k].Value.Mul(scale)
+	}
+	return scale
 }

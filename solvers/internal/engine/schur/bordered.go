@@ -33,7 +33,7 @@ const (
 func newSystem(s *complement, threads dense.Threads) (system, error) {
 	n := len(s.cost) + s.slots - s.firstEquality
 	if n > smallSystem && (n == len(s.cost) || n > smallBordered) {
-		if sp := newSparseSystem(s, min(n*n/6, maxSparseEntries)); sp != nil && sp.kkt.FactorSize() <= maxSparseEntries &&
+		if sp := newSparseSystem(s, min(n*n/2, maxSparseEntries)); sp != nil && sp.kkt.FactorSize() <= maxSparseEntries &&
 			(sp.flops() < choleskyFlops(n) || n > MaxDenseVariables) {
 			return sp, nil
 		}

@@ -1,17 +1,18 @@
 package schur
 
 import (
+	"cmp"
 	"context"
+	"maps"
 	"math"
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/kkt"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
-	"github.com/nadir-kernel/nadir/solvers/internal/par"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
-	"github.com/nadir-kernel/nadir/solvers/internal/proof/enclose"
 )
 
 // A Face is a smaller cone that holds every solution of the dual equalities (Borwein and Wolkowicz, 1981). There is one
@@ -22,6 +23,7 @@ import (
 type Face struct {
 	whole     *Problem
 	direction []float64
+	rough     bool // the direction has yet to be straightened
 	// Bases has V for the blocks that shrink.
 	Bases map[int]cert.Basis
 	spans map[int]dense.Matrix // likewise, rows that span the rest of the space
@@ -100,9 +102,7 @@ func FindFace(ctx context.Context, p *Problem, threads int) *Face {
 			}
 		}
 	}
-	if f.orNil() != nil {
-		f.straighten(ctx, dense.Threads(par.Threads(threads)))
-	}
+	f.rough = true
 	return f.orNil()
 }
 
@@ -177,29 +177,55 @@ func echelon(m dense.Matrix) (pivots []int) {
 }
 
 // straighten moves the direction until it has no cost and Σ dᵢFᵢ·V = 0, to the last digits, since Lift goes far along it.
-func (f *Face) straighten(ctx context.Context, t dense.Threads) {
+// The equations are many and dependent, so it takes proximal steps of least squares.
+func (f *Face) straighten() {
+	const steps, regularisation = 3, 1e-8
 	type entry struct{ block, row, col int }
-	equations, places := []enclose.Equation{{}}, map[entry]int{}
-	for i, c := range f.whole.Cost {
-		equations[0].Terms = append(equations[0].Terms, enclose.Term{Index: i, Value: interval.Point(c)})
+	equations := map[entry]map[int]float64{{block: -1}: maps.Collect(slices.All(f.whole.Cost))}
+	add := func(b int, e Entry, row, col int) {
+		for k, j := range f.Bases[b].Rows[col].Index {
+			key := entry{b, row, int(j)}
+			if equations[key] == nil {
+				equations[key] = map[int]float64{}
+			}
+			equations[key][e.Var] += e.Value * f.Bases[b].Rows[col].Value[k]
+		}
 	}
 	for b, e := range newNumbering(f.whole).entries() {
-		basis, shrinks := f.Bases[b]
-		for _, at := range [][2]int{{e.Row, e.Col}, {e.Col, e.Row}}[:min(2, 1+max(e.Row-e.Col, e.Col-e.Row))] {
-			for k := 0; e.Var != Constant && shrinks && k < len(basis.Rows[at[1]].Index); k++ {
-				key := entry{b, at[0], int(basis.Rows[at[1]].Index[k])}
-				if _, ok := places[key]; !ok {
-					places[key], equations = len(equations), append(equations, enclose.Equation{})
-				}
-				q := &equations[places[key]]
-				q.Terms = append(q.Terms, enclose.Term{Index: e.Var, Value: interval.Point(e.Value * basis.Rows[at[1]].Value[k])})
+		if _, shrinks := f.Bases[b]; shrinks && e.Var != Constant {
+			if add(b, e, e.Row, e.Col); e.Row != e.Col {
+				add(b, e, e.Col, e.Row)
 			}
 		}
 	}
-	for i := range equations {
-		equations[i].Tidy()
+	var rows []sparse.Vector
+	for _, key := range slices.SortedFunc(maps.Keys(equations), func(a, b entry) int { return cmp.Or(a.block-b.block, a.row-b.row, a.col-b.col) }) {
+		var row sparse.Vector
+		for _, i := range slices.Sorted(maps.Keys(equations[key])) {
+			row.Append(i, equations[key][i])
+		}
+		dense.Scale(1/max(dense.Norm(row.Value), tiny), row.Value)
+		rows = append(rows, row)
 	}
-	enclose.Project(ctx, t, equations, nil, f.direction)
+	system := kkt.New(sparse.Identity(len(f.direction)), rows)
+	for i := range system.N {
+		*system.OnDiagonal(i) = 1
+	}
+	for r, row := range rows {
+		copy(system.A(r), row.Value)
+		*system.OnDiagonal(system.N + r) = -regularisation
+	}
+	if !system.FactorQuasiDefinite(0) {
+		return
+	}
+	for range steps {
+		change := make([]float64, system.N, system.N+system.M)
+		for _, row := range rows {
+			change = append(change, row.Dot(f.direction))
+		}
+		system.Solve(change)
+		dense.Axpy(-1, change[:system.N], f.direction)
+	}
 }
 
 // Restrict returns the problem on the face.
@@ -256,6 +282,10 @@ func (f *Face) Extend(w []dense.Matrix) []dense.Matrix {
 // direction until the Schur complement of V'·F·V in F is definite. The nearer y is to the optimum, the further that is.
 func (f *Face) Lift(y []float64) []float64 {
 	const serial, spare = dense.Threads(1), 2
+	if f.rough {
+		f.straighten()
+		f.rough = false
+	}
 	distance, slopes := 0.0, f.whole.recession()
 	for b, basis := range f.Bases {
 		v, n, slack := matrixOf(basis), f.spans[b], f.whole.Slack(b, y)
