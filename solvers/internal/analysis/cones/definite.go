@@ -197,7 +197,7 @@ func (r *recogniser) addFactored(q *Quadratic, m symmetric, mayRaise bool) bool 
 
 // made returns the operand with the given coefficients, by variable or One.
 func made(terms ...sparse.Entry[rational.Number]) Operand {
-	u := Operand{Node: Made, Scale: 1, Terms: terms}
+	u := Operand{Node: Made, Scale: 1, Made: &Square{Terms: terms}}
 	for _, t := range terms {
 		if t.Index == One {
 			u.Constant = t.Value.Interval()
@@ -255,8 +255,10 @@ func (r *recogniser) addSquares(q *Quadratic, m symmetric) bool {
 			return false
 		}
 		scale := clearDenominators(terms)
-		if weight := row[k].Div(scale.Mul(scale)).Interval().Lo; weight > 0 {
-			squares.addSquare(weight, made(terms...))
+		if weight := row[k].Div(scale.Mul(scale)); weight.Sign() > 0 {
+			u := made(terms...)
+			u.Made.Surplus = weight.Sub(rational.Float(weight.Interval().Lo))
+			squares.addSquare(weight.Interval().Lo, u)
 		}
 	}
 	for k, u := range squares.Operands {
@@ -265,7 +267,7 @@ func (r *recogniser) addSquares(q *Quadratic, m symmetric) bool {
 	return true
 }
 
-// clearDenominators multiplies the terms by the number that it returns, so that floats hold them if they are short.
+// clearDenominators multiplies the terms by the number near 1 that it returns, so that floats hold them if they are short.
 func clearDenominators(terms []sparse.Entry[rational.Number]) rational.Number {
 	scale := rational.Float(1)
 	for _, t := range terms {
@@ -273,6 +275,8 @@ func clearDenominators(terms []sparse.Entry[rational.Number]) rational.Number {
 			scale = scale.Mul(rational.FromRat(new(big.Rat).SetInt(v.Rat().Denom())))
 		}
 	}
+	_, exponent := math.Frexp(scale.Float())
+	scale = scale.Mul(rational.Float(math.Ldexp(1, 1-exponent)))
 	for k := range terms {
 		terms[k].Value = terms[k].Value.Mul(scale)
 	}

@@ -60,7 +60,13 @@ type Operand struct {
 	Form
 	Node  int32
 	Scale float64
-	Terms []sparse.Entry[rational.Number] // of a Made operand: its coefficients, by variable or One
+	Made  *Square // nil unless the node is Made
+}
+
+// A Square is one of those that a singular quadratic form is the sum of.
+type Square struct {
+	Terms   []sparse.Entry[rational.Number] // by variable or One
+	Surplus rational.Number                 // what rounding took off its weight
 }
 
 // These stand in for a node.

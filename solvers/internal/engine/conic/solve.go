@@ -74,7 +74,7 @@ func (s *Solver) Run(goal Goal) Outcome {
 		if outcome, over := s.judge(goal); over {
 			return s.end(outcome)
 		}
-		if !s.iterate(goal.Gap(s.now.Primal) / s.costUnit) {
+		if !s.iterate() {
 			if s.ctx.Err() != nil {
 				return s.end(Cancelled)
 			}
@@ -97,7 +97,7 @@ func (s *Solver) Now() Iteration { return s.now }
 func (s *Solver) X(variable int) float64 { return s.at.x[variable] * s.units[variable] }
 
 // iterate takes one step of Mehrotra's predictor-corrector method (1992).
-func (s *Solver) iterate(wantedGap float64) bool {
+func (s *Solver) iterate() bool {
 	const (
 		centringExponent      = 3
 		shortStep, recentring = 0.1, 0.5 // after so short a step the corrector may be to blame, and this σ is tried without it
@@ -117,10 +117,10 @@ func (s *Solver) iterate(wantedGap float64) bool {
 
 	// The further it could go, the smaller the centring parameter. The corrector allows for its second-order term.
 	sigma := math.Pow(1-affine, centringExponent)
-	length := s.correct(sigma, wantedGap)
+	length := s.correct(sigma)
 	if length < shortStep {
 		s.step.clear()
-		length = s.correct(max(sigma, recentring), wantedGap)
+		length = s.correct(max(sigma, recentring))
 	}
 	if !(length > leastStep) || s.ctx.Err() != nil {
 		return false
@@ -197,10 +197,8 @@ func (s *Solver) direction(share, aimKappa float64) {
 }
 
 // correct replaces the step by the corrector for the centring parameter σ, and returns how far to go along it.
-// It aims no lower than a share of the gap that is wanted, since a proof needs the room that is left inside the cones.
-func (s *Solver) correct(sigma, wantedGap float64) float64 {
-	const share = 0.1
-	target := max(sigma*s.complementarity, min(share*wantedGap, s.complementarity)) / (s.degree + 1)
+func (s *Solver) correct(sigma float64) float64 {
+	target := sigma * s.complementarity / (s.degree + 1)
 	for _, p := range s.parts {
 		p.aim(p.in(s.at.pair), p.in(s.step.pair), target, p.of(s.aim))
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/cones"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/order"
+	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 	"github.com/nadir-kernel/nadir/solvers/verify/check"
 	"github.com/nadir-kernel/nadir/solvers/verify/internal/steps"
 )
@@ -108,6 +109,11 @@ func (t *translation) atLeast(p check.Poly, q *cones.Quadratic, parts, opened []
 	for k, node := range q.Squares {
 		sum.Parts = append(sum.Parts, steps.Part(-q.Matrix.Value[q.Matrix.Diagonal(first+k)], steps.Defining(t.nodes.Term(node))))
 	}
+	for _, u := range q.Operands {
+		if u.Made != nil {
+			sum.Parts = append(sum.Parts, weighted(steps.Exact(u.Made.Surplus), steps.Square(t.operand(u).written)))
+		}
+	}
 	// What rounding left out of the matrix is a small semidefinite form.
 	listed := map[check.Term]bool{}
 	for _, e := range t.collected(sum) {
@@ -143,33 +149,44 @@ func (t *translation) squares(q *cones.Quadratic, s *shift) check.Fact {
 			diagonal[k] = diagonal[k].Sub(check.Float(s.less[k]))
 		}
 	}
-	// The operands that no entry joins to another are plain squares. The others, which are variables, go in the order that keeps a factor sparse.
-	joined, sum := make([]bool, len(u)), &check.Add{Relation: check.AtLeast}
-	for k := range u {
-		for _, j := range q.Matrix.Row(k).Before(k).Index {
-			joined[k], joined[j] = true, true
+	sum := &check.Add{Relation: check.AtLeast}
+	for first, end := len(u)-1, len(u); end > 0; first, end = first-1, first {
+		for k := end - 1; k >= first; k-- {
+			first = min(first, int(q.Matrix.Columns(k)[0]))
 		}
-	}
-	gram, places := check.Gram{}, make([]int, len(u))
-	for _, k := range order.Analyze(q.Matrix.Pattern, nil).Order {
-		if joined[k] {
-			places[k], gram.Rows = len(gram.Rows), append(gram.Rows, check.Row{Monomial: t.termOf(u[k]).Monomial()})
-			gram.Cells = append(gram.Cells, check.Cell{Row: places[k], Column: places[k], Value: check.Constant(diagonal[k])})
+		if first == end-1 {
+			sum.Parts = append(sum.Parts, weighted(diagonal[first], steps.Square(u[first])))
 		} else {
-			sum.Parts = append(sum.Parts, weighted(diagonal[k], steps.Square(u[k])))
+			sum.Parts = append(sum.Parts, steps.Use(1, t.block(q, first, u[first:end], diagonal[first:end])))
 		}
-	}
-	for k := range u {
-		row := q.Matrix.Row(k).Before(k)
-		for e, j := range row.Index {
-			at := check.Cell{Row: max(places[k], places[j]), Column: min(places[k], places[j]), Value: steps.Const(row.Value[e])}
-			gram.Cells = append(gram.Cells, at)
-		}
-	}
-	if len(gram.Rows) > 0 {
-		sum.Parts = append(sum.Parts, steps.Use(1, t.total(&check.Add{Relation: check.AtLeast, Grams: []check.Gram{gram}, Expand: true})))
 	}
 	return t.total(sum)
+}
+
+// block is squares for a diagonal block of the matrix, whose operands are variables. Its margin allows for
+// the rounding of a factorisation in the order of minimum degree.
+func (t *translation) block(q *cones.Quadratic, first int, u []check.Poly, diagonal []check.Number) check.Fact {
+	var pattern sparse.Pattern
+	for k := range u {
+		for _, j := range q.Matrix.Columns(first + k) {
+			pattern.Index = append(pattern.Index, j-int32(first))
+		}
+		pattern.EndRow()
+	}
+	gram, places := check.Gram{}, make([]int, len(u))
+	for place, k := range order.Analyze(pattern, nil).Order {
+		places[k], gram.Rows = place, append(gram.Rows, check.Row{Monomial: t.termOf(u[k]).Monomial()})
+	}
+	for k := range u {
+		for e, j := range pattern.Columns(k) {
+			value := diagonal[k]
+			if int(j) != k {
+				value = check.Float(q.Matrix.Row(first + k).Value[e])
+			}
+			gram.Cells = append(gram.Cells, check.Cell{Row: max(places[k], places[j]), Column: min(places[k], places[j]), Value: check.Constant(value)})
+		}
+	}
+	return t.total(&check.Add{Relation: check.AtLeast, Grams: []check.Gram{gram}, Expand: true})
 }
 
 // total concludes that the parts of a sum, which has no claim yet, are not negative together.

@@ -119,7 +119,7 @@ func (t *translation) operand(u cones.Operand) restated {
 		return restated{written: own, flat: own}
 	case cones.Made:
 		var p check.Poly
-		for _, e := range u.Terms {
+		for _, e := range u.Made.Terms {
 			if p = append(p, check.Entry[check.Number]{Coef: steps.Exact(e.Value)}); e.Index != cones.One {
 				p[len(p)-1].Monomial = t.columns[e.Index].Monomial()
 			}
