@@ -10,7 +10,7 @@ import (
 
 func sdpPictures(r *solvers.Result) []Picture {
 	steps := series.InteriorPath.Read(r)
-	if steps == nil || r.Method != "sdp" {
+	if steps == nil || r.Method != "sdp" && r.Method != "conic" {
 		return nil
 	}
 	var pictures []Picture

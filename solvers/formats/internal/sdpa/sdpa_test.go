@@ -100,7 +100,7 @@ func TestFaults(t *testing.T) {
 		":10: the last matrix, 2, has no entries":               upTo("2 1 2 1"),
 		":12: expected 5 numbers":                               upTo(" 3\n"),
 		":3: the file is too short for the number of variable":  changed("2 = mDIM", "9000000"),
-		":5: the blocks have more than 25000000 entries":        changed("(2,", "(20000000,"),
+		":5: the blocks have more than 64000000 entries":        changed("(2,", "(20000000,"),
 		":5: the file is too short for blocks of 4000 rows":     changed("(2,", "(4000,"),
 		":5: block 1 has size 0":                                changed("(2,", "(0,"),
 		":6: too many numbers for the costs":                    changed("-2}", "-2, 7}"),

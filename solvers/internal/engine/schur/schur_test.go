@@ -195,7 +195,7 @@ func TestBadInput(t *testing.T) {
 		"entry (1, 2) has the coefficient NaN": {Size: 2, Entries: []Entry{{Col: 1, Value: math.NaN()}}},
 		"it has no entry (3, 1)":               {Size: 2, Entries: []Entry{{Row: 2}}},
 		"there is no variable 2":               {Size: 1, Entries: []Entry{{Var: 1}}},
-		"the limit is 5000":                    {Size: 1 << 30},
+		"the limit is 8000":                    {Size: 1 << 30},
 	} {
 		_, err := Solve(t.Context(), &Problem{Cost: []float64{1}, Blocks: []Block{block}}, Options{})
 		if err == nil || !strings.Contains(err.Error(), want) {
