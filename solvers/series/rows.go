@@ -31,6 +31,8 @@ var (
 	GramSpectra     = Table[GramEigenvalue]{name: "gram"}      // sums of squares
 	Scenarios       = Table[Scenario]{name: "scenarios"}       // constraints for all
 	Gammas          = Table[GammaRound]{name: "gamma"}         // spha
+	SPHAAttempts    = Table[SPHAAttempt]{name: "attempts"}     // spha
+	SPHAVectors     = Table[SPHAVector]{name: "vectors"}       // spha, for given constants
 	ComplexPlane    = Table[ComplexVariable]{name: "plane"}    // hypercomplex, also for a cut
 	CurveMarks      = Table[CurveMark]{name: "marks"}          // follow
 	CurveStability  = Table[Stability]{name: "stability"}      // follow: a row for each of the path
@@ -120,6 +122,23 @@ type SPHAStep struct {
 	Parameter float64 `column:"parameter"` // θ̂ in stage 1, θ in stage 2
 	Weight    float64 `column:"weight"`    // y₁², the share of the objective in the game
 	X         []float64
+}
+
+// An SPHAAttempt is one path of the saddle point homotopy algorithm, and what came of it.
+type SPHAAttempt struct {
+	Round         int     `column:"round"`
+	Theta         float64 `column:"theta"`          // θ₀
+	Arrived       bool    `column:"arrived"`        // at a saddle point
+	Shown         bool    `column:"shown"`          // it is the result's path
+	ShortcutPoint bool    `column:"shortcut point"` // the best point was found after it, but is not its end
+	ShortcutBound bool    `column:"shortcut bound"` // the bound rose after it, but not by its weights
+}
+
+// An SPHAVector is all the unknowns at an end of a stage.
+type SPHAVector struct {
+	Stage     int       `column:"stage"`
+	Parameter float64   `column:"parameter"`
+	Entries   []float64 // η, λ, x, ρ, y
 }
 
 // A HypercomplexStep is an iterate of a hypercomplex relaxation.

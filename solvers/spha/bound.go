@@ -38,7 +38,9 @@ func (b *bounder) lagrangian(multipliers []float64) dense.Matrix {
 	m := dense.New(len(b.monomials), len(b.monomials))
 	b.cost.times(1).addTo(m, 1)
 	for k, r := range b.rows {
-		r.times(1).addTo(m, multipliers[k])
+		if multipliers[k] != 0 {
+			r.times(1).addTo(m, multipliers[k])
+		}
 	}
 	return m
 }

@@ -18,7 +18,7 @@ func (h *homotopy) linearize(stage int, at position, residual, rate []float64, j
 	for i, eta := range at.eta {
 		residual[i] = h.margin(at, i)*eta + at.rest*h.f0[i]
 		if stage == 2 {
-			rate[i] = at.rest * ((h.f1-h.values[i])*eta - h.f0[i])
+			rate[i] = at.rest * ((h.f1[i]-h.values[i])*eta - h.f0[i])
 		}
 		jac.Set(i, i, h.margin(at, i))
 		jac.Set(i, lambda, eta)
@@ -27,13 +27,16 @@ func (h *homotopy) linearize(stage int, at position, residual, rate []float64, j
 	}
 	residual[lambda] = floats.Dot(at.eta, at.eta) - 1
 
+	if stage == 2 {
+		h.g1.apply(at.x, rate[x:rho])
+	}
 	for j, xj := range at.x {
 		residual[x+j] = floats.Dot(h.m.Row(j), at.x) - at.rest*h.g0[j]
 		copy(jac.Row(x + j)[x:rho], h.m.Row(j))
 		jac.Set(x+j, rho, -xj)
 		jac.Set(rho, x+j, 2*xj)
 		if stage == 2 {
-			rate[x+j] = at.rest * (h.g0[j] - h.g1*xj)
+			rate[x+j] = at.rest * (h.g0[j] - rate[x+j])
 		}
 		for i := range q {
 			rate[x+j] += h.weightRate(stage, at, i) * h.ax.At(i, j)
@@ -103,7 +106,7 @@ func (h *homotopy) linearizeFactors(stage int, at position, residual, rate []flo
 	for i, vi := range at.v {
 		residual[v+i] = h.margin(at, i) - vi*vi
 		if stage == 2 {
-			rate[v+i] = at.rest * (h.f1 - h.values[i])
+			rate[v+i] = at.rest * (h.f1[i] - h.values[i])
 		}
 		jac.Set(v+i, lambda, 1)
 		floats.ScaleTo(jac.Row(v + i)[x:rho], -2*at.theta, h.ax.Row(i))
@@ -121,8 +124,11 @@ func (h *homotopy) linearizeFactors(stage int, at position, residual, rate []flo
 				jac.Add(equation, w+jk, -at.w[ik])
 			}
 		}
-		if jac.Set(w+packed(i, i), rho, -1); stage == 2 {
-			rate[w+packed(i, i)] = -at.rest * h.g1
+		jac.Set(w+packed(i, i), rho, -1)
+	}
+	if stage == 2 {
+		for _, e := range h.g1 {
+			rate[w+packed(e.Row, e.Col)] -= at.rest * e.Value
 		}
 	}
 	for k, a := range h.rows {

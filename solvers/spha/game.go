@@ -63,17 +63,18 @@ func (a matrix) addTo(m dense.Matrix, weight float64) {
 	}
 }
 
-// The constants of (30) to (35) and of (53). F1 and G1 are multiples of the identity.
+// The constants of (30) to (35) and of (53). F1 is diagonal, and f1 is its diagonal.
 type constants struct {
-	f1, g1     float64
-	f0, g0, y0 []float64
-	theta0     float64
+	f1, f0, g0, y0 []float64
+	g1             matrix
+	theta0         float64
 }
 
 // A position is a point of a path: the unknowns η, λ, x, ρ, followed for type B
 // by the diagonal of V and the upper triangle of W by columns, and the two parameters.
 type position struct {
 	eta, x      []float64
+	y           []float64 // by (53) and (54); set only for visit
 	lambda, rho float64
 	v, w        []float64
 	thetaHat    float64
@@ -143,6 +144,7 @@ func (h *homotopy) follow(ctx context.Context, stage int, z []float64, from, to 
 	options.Visit = func(z []float64, t float64) bool {
 		at := h.position(stage, z, t)
 		h.prepare(at)
+		at.y = h.y
 		h.visit(stage, at, h.weights)
 		return true
 	}
@@ -165,19 +167,21 @@ func (h *homotopy) prepare(at position) {
 		h.weights[i] = h.y[i] * h.y[i]
 		h.weights[last] -= h.weights[i]
 	}
+	h.y[last] = -math.Sqrt(max(h.weights[last], 0))
 	h.m.Zero()
 	for i, a := range h.rows {
 		h.values[i] = a.apply(at.x, h.ax.Row(i))
 		a.addTo(h.m, at.theta*h.weights[i])
 	}
+	h.g1.addTo(h.m, at.rest)
 	for j := range h.p {
-		h.m.Add(j, j, at.rest*h.g1-at.rho)
+		h.m.Add(j, j, -at.rho)
 	}
 }
 
 // margin returns entry i of the diagonal matrix of (57).
 func (h *homotopy) margin(at position, i int) float64 {
-	return at.lambda - at.rest*h.f1 - at.theta*h.values[i]
+	return at.lambda - at.rest*h.f1[i] - at.theta*h.values[i]
 }
 
 // inequalitiesHold is type A's test of (57) and (60).

@@ -22,8 +22,8 @@ type basis struct {
 
 // newBasis returns a basis in which each of polys is a quadratic form, or nil
 // if that takes more than limit monomials. Free says that polys is a cost alone,
-// in variables without bounds.
-func newBasis(n int, polys []poly.Poly, free bool, limit int) *basis {
+// in variables without bounds. Lean asks for no monomial but those that polys need.
+func newBasis(n int, polys []poly.Poly, free, lean bool, limit int) *basis {
 	b := &basis{place: map[poly.Monomial]int{}}
 	b.add(poly.One)
 	for i := range n {
@@ -33,7 +33,7 @@ func newBasis(n int, polys []poly.Poly, free bool, limit int) *basis {
 	for _, p := range polys {
 		degree = max(degree, p.Degree())
 	}
-	if full := allMonomials(n, (degree+1)/2); len(full) <= maxFullBasis {
+	if full := allMonomials(n, (degree+1)/2); len(full) <= maxFullBasis && !lean {
 		if free {
 			full = prune(full, polys[0])
 		}
@@ -42,7 +42,7 @@ func newBasis(n int, polys []poly.Poly, free bool, limit int) *basis {
 		}
 	}
 	for _, p := range polys {
-		for _, t := range p {
+		for _, t := range slices.Backward(p) { // the halves of the highest terms often cover the rest
 			if b.cover(t.Monomial); len(b.monomials) > limit {
 				return nil
 			}
@@ -164,6 +164,14 @@ func (b *basis) identities() (defining, redundant []form) {
 		}
 	}
 	return defining, redundant
+}
+
+// degree returns the highest degree of a quadratic form in the basis.
+func (b *basis) degree() (highest int) {
+	for _, m := range b.monomials {
+		highest = max(highest, 2*m.Degree())
+	}
+	return highest
 }
 
 // at returns the values of the basis at u.

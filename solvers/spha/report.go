@@ -3,6 +3,7 @@ package spha
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
@@ -16,13 +17,41 @@ import (
 // mostShown is the most multipliers that a proof lists.
 const mostShown = 12
 
-// A pathLog records the way of a search. Result.Path is the path that led to the
-// best point, and the series "gamma" has a row for each γ.
+// A source is where the multipliers of a bound come from.
+type source int
+
+const (
+	byPath    source = iota
+	byPoint          // the optimality conditions at the best point
+	byProgram        // solveMaximin
+)
+
+func (s source) String() string {
+	return [...]string{
+		byPath:    "the weights along a path",
+		byPoint:   "a shortcut, the optimality conditions at the best point",
+		byProgram: "a shortcut, a semidefinite program for the game's maximin value",
+	}[s]
+}
+
+// A pathLog records the way of a search. Result.Path is the path after which the best point was first known.
 type pathLog struct {
 	search *run.Search
 	names  []string
 	rounds run.Log[series.GammaRound]
-	paths  [][]series.SPHAStep
+
+	attempts []series.SPHAAttempt
+	latest   trail
+	shown    trail
+	found    []float64 // the best point when shown was chosen
+	value    float64   // and its cost
+}
+
+// A trail is the record of one path.
+type trail struct {
+	attempt int // its place in attempts
+	steps   []series.SPHAStep
+	ends    []series.SPHAVector // the first and the last point of each stage
 }
 
 func newPathLog(search *run.Search) *pathLog {
@@ -37,17 +66,57 @@ func inGoal(p *solvers.Problem, cost float64) float64 {
 	return cost
 }
 
-func (l *pathLog) beginPath() { l.paths = append(l.paths, nil) }
+func (l *pathLog) beginPath(round int, theta0 float64) {
+	l.latest = trail{attempt: len(l.attempts)}
+	l.attempts = append(l.attempts, series.SPHAAttempt{Round: round, Theta: theta0})
+}
 
-func (l *pathLog) step(round int, gamma float64, stage int, at position, weights, z []float64) {
+func (l *pathLog) step(gamma float64, stage int, at position, weights, z []float64) {
 	parameter := at.theta
 	if stage == 1 {
 		parameter = at.thetaHat
 	}
-	row := series.SPHAStep{
-		Round: round, Gamma: inGoal(l.search.Problem, gamma), Stage: stage, Parameter: parameter, Weight: weights[0], X: z[:len(l.names)],
+	t := &l.latest
+	t.steps = append(t.steps, series.SPHAStep{
+		Round: l.attempts[t.attempt].Round, Gamma: inGoal(l.search.Problem, gamma),
+		Stage: stage, Parameter: parameter, Weight: weights[0], X: z[:len(l.names)],
+	})
+	xi := series.SPHAVector{
+		Stage: stage, Parameter: parameter,
+		Entries: slices.Concat(at.eta, []float64{at.lambda}, at.x[1:], at.x[:1], []float64{at.rho}, at.y),
 	}
-	l.paths[len(l.paths)-1] = append(l.paths[len(l.paths)-1], row)
+	t.ends = append(t.ends[:min(len(t.ends), 2*stage-1)], xi)
+}
+
+func (l *pathLog) endPath(arrived bool) {
+	if l.attempts[l.latest.attempt].Arrived = arrived; l.found == nil {
+		l.shown = l.latest
+	}
+}
+
+// endsAt reports whether the latest path ends at one of the points.
+func (l *pathLog) endsAt(points ...[]float64) bool {
+	const near = 1e-3 // relative; a picture shows no finer difference
+	end := l.latest.steps[len(l.latest.steps)-1].X
+	return slices.ContainsFunc(points, func(z []float64) bool {
+		return floats.Distance(end, z[:len(end)], 2) <= near*max(1, floats.Norm(end, 2))
+	})
+}
+
+// creditPoint notes who found the best point, if it is new: the latest path, or a shortcut after it.
+// To add digits to a point is not to find it.
+func (l *pathLog) creditPoint() {
+	best, value := l.search.Best()
+	if best == nil || l.found != nil && (run.SamePoint(best, l.found) || value == l.value) {
+		return
+	}
+	l.attempts[l.shown.attempt].ShortcutPoint = false
+	l.shown, l.found, l.value = l.latest, best, value
+	l.attempts[l.shown.attempt].ShortcutPoint = !l.endsAt(best)
+}
+
+func (l *pathLog) creditBound(from source) {
+	l.attempts[l.latest.attempt].ShortcutBound = from != byPath
 }
 
 func (l *pathLog) round(round int, gamma float64) {
@@ -56,32 +125,31 @@ func (l *pathLog) round(round int, gamma float64) {
 	l.rounds.Add(series.GammaRound{Round: round, Gamma: inGoal(p, gamma), Value: inGoal(p, value), Bound: inGoal(p, l.search.Bound())})
 }
 
-// nearestPath returns the path that ends nearest to best, which may be nil, and how near that is.
-func (l *pathLog) nearestPath(best []float64) (shown []series.SPHAStep, nearest float64) {
-	for _, path := range l.paths {
-		distance := 0.0
-		if best != nil {
-			distance = floats.Distance(path[len(path)-1].X, best[:len(l.names)], 2)
+// recordVectors keeps the ends of the latest path's stages, as in (76) to (84).
+func (l *pathLog) recordVectors(p, q int) {
+	numbered := func(name string, count int) (names []string) {
+		for k := range count {
+			names = append(names, fmt.Sprint(name, k+1))
 		}
-		if distance <= nearest || shown == nil {
-			shown, nearest = path, distance
-		}
+		return names
 	}
-	return shown, nearest
+	names := slices.Concat(numbered("eta", q), []string{"lambda"}, numbered("x", p), []string{"rho"}, numbered("y", q))
+	run.Record(l.search.Run, series.SPHAVectors, names...).Add(l.latest.ends...)
 }
 
-// reaches reports whether some path ends at the point.
-func (l *pathLog) reaches(z []float64) bool {
-	const near = 1e-3 // relative; a picture shows no finer difference
-	_, distance := l.nearestPath(z)
-	return distance <= near*max(1, floats.Norm(z, 2))
-}
-
-// finish keeps the path that leads to the best point, and explains an open result.
+// finish keeps the path that led to the best point, and explains the result.
 func (l *pathLog) finish() {
+	if l.attempts == nil {
+		return
+	}
+	shown := &l.attempts[l.shown.attempt]
+	shown.Shown = true
+	run.Path(l.search.Run, series.SPHAPath, l.names...).Add(l.shown.steps...)
+	run.Record(l.search.Run, series.SPHAAttempts).Add(l.attempts...)
+	if shown.ShortcutPoint {
+		l.search.Notef("No path found the point: a shortcut did, by rounding or local search from the end of one.")
+	}
 	best, _ := l.search.Best()
-	shown, _ := l.nearestPath(best)
-	run.Path(l.search.Run, series.SPHAPath, l.names...).Add(shown...)
 	switch {
 	case l.search.Closed() || l.search.Stopped():
 	case l.search.Problem.Goal == solvers.Satisfy || best == nil:
@@ -96,7 +164,7 @@ func (l *pathLog) finish() {
 }
 
 // describe returns the proof that a certificate gives.
-func describe(p *solvers.Problem, c *cert.Multipliers) solvers.Proof {
+func describe(p *solvers.Problem, c *cert.Multipliers, from source) solvers.Proof {
 	proof := solvers.Proof{Certificate: c}
 	switch {
 	case c.Empty:
@@ -106,6 +174,9 @@ func describe(p *solvers.Problem, c *cert.Multipliers) solvers.Proof {
 		proof.Summary = "With the game's multipliers, the bound less the Lagrangian is a positive semidefinite form, allowing for rounding."
 	default:
 		proof.Summary = "With the game's multipliers, the Lagrangian less the bound is a positive semidefinite form, allowing for rounding."
+	}
+	if from != byPath {
+		proof.Summary += fmt.Sprintf(" They come from %v.", from)
 	}
 	for _, row := range c.Rows[:min(len(c.Rows), mostShown)] {
 		proof.Facts = append(proof.Facts, solvers.Fact{Name: "multiplier of " + rowName(p, row), Value: fmt.Sprintf("%.6g", row.Weight)})
@@ -124,6 +195,10 @@ func rowName(p *solvers.Problem, row cert.Product) string {
 			parts = append(parts, p.Constraints[f.Index].String())
 		case cert.AboveLower:
 			parts = append(parts, fmt.Sprintf("%v >= %v", p.Vars[f.Index].Symbol, p.Vars[f.Index].Lo))
+		case cert.AboveImplied:
+			parts = append(parts, fmt.Sprintf("%v >= %.6g (implied)", p.Vars[f.Index].Symbol, f.At))
+		case cert.BelowImplied:
+			parts = append(parts, fmt.Sprintf("%v <= %.6g (implied)", p.Vars[f.Index].Symbol, f.At))
 		default:
 			parts = append(parts, fmt.Sprintf("%v <= %v", p.Vars[f.Index].Symbol, p.Vars[f.Index].Hi))
 		}

@@ -37,6 +37,11 @@ type Options struct {
 	// Theta is θ₀, between 0 and 1: where the first stage ends and the second
 	// begins. The default is 0.8.
 	Theta float64
+	// NoShortcuts leaves the work to the paths. By default a local search goes on from where
+	// a path ends, and a semidefinite program gives the multipliers that no path reaches.
+	NoShortcuts bool
+	// Game, if not nil, is played once and without shortcuts, in place of the iteration on γ.
+	Game *Game
 }
 
 // Fits returns nil if the method applies to p, and otherwise says why not.
@@ -68,6 +73,9 @@ func fits(compiled *model.Model) error {
 
 // Solve minimises, maximises or solves a polynomial problem.
 func Solve(ctx context.Context, p *solvers.Problem, options Options) (*solvers.Result, error) {
+	if options.Game != nil {
+		return options.solve(ctx, p, options.Options) // its constants are in the user's units
+	}
 	return run.InUnits(ctx, name, p, options.Options, options.solve)
 }
 
@@ -87,7 +95,12 @@ func (options Options) solve(ctx context.Context, p *solvers.Problem, shared sol
 	if err := fits(search.Model); err != nil {
 		return nil, err
 	}
-	switch err := newIteration(search, options).run(); {
+	it := newIteration(search, options)
+	play := it.run
+	if options.Game != nil {
+		play = it.playGiven
+	}
+	switch err := play(); {
 	case errors.Is(err, poly.ErrTooLarge):
 		return nil, solvers.Unfit(name, "%v", err)
 	case err != nil && !search.Stopped():

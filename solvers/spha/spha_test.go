@@ -48,6 +48,7 @@ func TestKnownAnswers(t *testing.T) {
 		return []solvers.Variable{{Symbol: x, Lo: lo, Hi: hi, Kind: kind}, {Symbol: y, Lo: lo, Hi: hi, Kind: kind}}
 	}
 	sq := func(u *e.Expr) *e.Expr { return e.Pow(u, 2) }
+	bit := func(v *e.Expr) solvers.Variable { return solvers.Variable{Symbol: v, Hi: 1, Kind: solvers.Integer} }
 	type cs = []solvers.Constraint
 	for _, c := range []struct {
 		name        string
@@ -59,6 +60,7 @@ func TestKnownAnswers(t *testing.T) {
 	}{
 		{"a quartic", free[:1], e.Linear([]float64{0.5, -8, 2.5}, []*e.Expr{e.Pow(x, 4), sq(x), x}), nil, solvers.Optimal, -39.1661657038},
 		{"far away", free[:1], sq(e.Sub(x, k(5000))), cs{solvers.Ge(sq(x), k(1))}, solvers.Optimal, 0},
+		{"Rosenbrock", free[:2], e.Add(sq(e.Sub(k(1.1), x)), e.Scale(30.3, sq(e.Sub(y, e.Scale(0.7, sq(x)))))), nil, solvers.Optimal, 0},
 		{"a circle", free[:2], e.Add(x, y), cs{solvers.Eq(e.Add(sq(x), sq(y)), k(2))}, solvers.Optimal, -2},
 		{"a norm", free[:2], e.Mul(x, y), cs{solvers.Ge(k(0.1), e.Norm([]*e.Expr{x, y}, 2))}, solvers.Optimal, -0.005},
 		{"outside a norm", free[:2], sq(e.Norm([]*e.Expr{x, y}, 2)), cs{solvers.Ge(e.Abs(x), k(3))}, solvers.Optimal, 9},
@@ -75,6 +77,10 @@ func TestKnownAnswers(t *testing.T) {
 		},
 		{"empty", free[:1], x, cs{solvers.Le(sq(x), k(1)), solvers.Ge(sq(x), k(4))}, solvers.Infeasible, math.Inf(1)},
 		{"equations", free[:2], nil, cs{solvers.Eq(e.Add(sq(x), sq(y)), k(5)), solvers.Eq(e.Mul(x, y), k(2))}, solvers.Solved, 0},
+		{
+			"factors", []solvers.Variable{bit(x), bit(y), bit(z)}, nil,
+			cs{solvers.Eq(e.Mul(e.Sum(k(1), e.Scale(2, x), e.Scale(4, y)), e.Add(k(3), e.Scale(4, z))), k(35))}, solvers.Solved, 0,
+		},
 		{"no real root", free[:1], nil, cs{solvers.Eq(sq(x), k(-1))}, solvers.Infeasible, math.Inf(1)},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -87,7 +93,7 @@ func TestKnownAnswers(t *testing.T) {
 				if r.Status != c.status || math.Abs(r.Value-c.value) > 1e-8 || r.Bound > c.value+1e-9 {
 					t.Errorf("seed %d: %s, %v with the bound %v", seed, r.Status, r.Value, r.Bound)
 				}
-				if r.Status == solvers.Feasible && (!strings.Contains(r.Note, "no saddle point") || r.Bound < -1.6) {
+				if r.Status == solvers.Feasible && (!strings.Contains(r.Note, "no saddle point") || r.Bound < -1.5-1e-6) {
 					t.Errorf("seed %d: the bound %v, and the note %q", seed, r.Bound, r.Note)
 				}
 			}

@@ -17,7 +17,7 @@ import (
 const (
 	// maxUnknowns is the most unknowns that a path may have.
 	maxUnknowns = 600
-	// roomyRows is the size of game up to which redundant rows are added.
+	// maxTightenedRows is the size of game up to which redundant rows are added.
 	maxTightenedRows = 90
 )
 
@@ -28,6 +28,19 @@ type sqi struct {
 	*basis
 	cost form
 	rows []row
+
+	// What tighten makes redundant rows from.
+	conditions, linear []condition
+	unusedIdentities   []form
+}
+
+// A lifting says how a problem becomes an sqi.
+type lifting struct {
+	near []float64 // the centre of the coordinates; nil for the middle of the variables' ranges
+	// ceiling is a cost above the optimum, or +∞. The ranges of the points that cost less become rows.
+	ceiling float64
+	// literal asks for section II to the letter: the variables as they are, and no redundant row.
+	literal bool
 }
 
 // A row is a form that is at most 0, or exactly 0, at every feasible point. It is
@@ -46,34 +59,43 @@ type condition struct {
 	factors  []cert.Factor
 }
 
-// newSQI lifts a problem. Variables that the constraints bound are scaled to about
-// [-1, 1], and the others are centred on near, which may be nil.
-func newSQI(ctx context.Context, compiled *model.Model, near []float64) (*sqi, error) {
+// newSQI lifts a problem. Variables that the constraints bound are scaled to about [-1, 1].
+func newSQI(ctx context.Context, compiled *model.Model, how lifting) (*sqi, error) {
 	p, t := compiled.Problem, compiled.SquaredBodies()
-	s := &sqi{}
-	coordinates := s.chooseCoordinates(impliedBox(p, t), near)
+	s, box := &sqi{}, slices.Repeat([]interval.Interval{interval.Entire()}, len(p.Vars))
+	if !how.literal {
+		box = impliedBox(p, t, how.ceiling)
+	}
+	coordinates := s.chooseCoordinates(box, how.near)
 	polys, err := t.Expand(ctx, coordinates)
 	if err != nil {
 		return nil, err
 	}
-	conditions, linear := conditionsOf(p, polys[1:], coordinates)
-	if s.basis = newBasis(len(p.Vars), polys, len(conditions) == 0, maxUnknowns); s.basis == nil {
+	s.conditions, s.linear = conditionsOf(p, polys[1:], coordinates)
+	if s.basis = newBasis(len(p.Vars), polys, len(s.conditions) == 0, how.literal, maxUnknowns); s.basis == nil {
 		return nil, errTooLarge
 	}
+	if scalar.Finite(how.ceiling) {
+		s.conditions = append(s.conditions, impliedRanges(p, box, coordinates)...)
+	}
 	s.cost, _ = s.form(polys[0])
-	defining, redundant := s.identities()
-	for _, c := range conditions {
+	for _, c := range s.conditions {
 		s.addRow(c, poly.One)
 	}
+	var defining []form
+	defining, s.unusedIdentities = s.identities()
 	for _, f := range defining {
 		s.rows = append(s.rows, row{form: f, equation: true})
 	}
-	s.tighten(conditions, linear, redundant)
+	if !how.literal {
+		s.tighten(maxTightenedRows)
+	}
 	return s, nil
 }
 
-func impliedBox(p *solvers.Problem, t *tape.Tape) []interval.Interval {
-	box, allowed := make([]interval.Interval, len(p.Vars)), []interval.Interval{interval.Entire()}
+// impliedBox returns ranges that hold every feasible point whose cost is at most the ceiling.
+func impliedBox(p *solvers.Problem, t *tape.Tape, ceiling float64) []interval.Interval {
+	box, allowed := make([]interval.Interval, len(p.Vars)), []interval.Interval{interval.New(math.Inf(-1), ceiling)}
 	for i, v := range p.Vars {
 		box[i] = interval.New(v.Lo, v.Hi)
 	}
@@ -119,14 +141,12 @@ func conditionsOf(p *solvers.Problem, bodies, coordinates []poly.Poly) (conditio
 	}
 	for i, v := range p.Vars {
 		var sides []condition
-		addSide := func(side cert.Factor, end, sign float64) {
-			if scalar.Finite(end) {
-				body := coordinates[i].Sub(poly.Constant(interval.Point(end))).Scale(interval.Point(sign))
-				sides = append(sides, condition{Poly: body, factors: []cert.Factor{side}})
-			}
+		if scalar.Finite(v.Lo) {
+			sides = append(sides, side(cert.Factor{Side: cert.AboveLower, Index: i}, coordinates[i], v.Lo, -1))
 		}
-		addSide(cert.Factor{Side: cert.AboveLower, Index: i}, v.Lo, -1)
-		addSide(cert.Factor{Side: cert.BelowUpper, Index: i}, v.Hi, 1)
+		if scalar.Finite(v.Hi) {
+			sides = append(sides, side(cert.Factor{Side: cert.BelowUpper, Index: i}, coordinates[i], v.Hi, 1))
+		}
 		if linear = append(linear, sides...); len(sides) == 2 && v.Lo <= v.Hi {
 			between := product(sides[0], sides[1])
 			between.equation = v.Kind != solvers.Real || v.Lo == v.Hi
@@ -135,6 +155,25 @@ func conditionsOf(p *solvers.Problem, bodies, coordinates []poly.Poly) (conditio
 		conditions = append(conditions, sides...)
 	}
 	return conditions, linear
+}
+
+// impliedRanges returns (x - lo)·(hi - x) >= 0 for each variable that has a range only in the box.
+func impliedRanges(p *solvers.Problem, box []interval.Interval, coordinates []poly.Poly) (ranges []condition) {
+	const room = 1.25 // a check that narrows the ranges in another order must still find them inside these
+	for i, v := range p.Vars {
+		if span := box[i]; span.IsBounded() && span.Rad() > 0 && !interval.New(v.Lo, v.Hi).IsBounded() {
+			lo, hi := span.Mid()-room*span.Rad(), span.Mid()+room*span.Rad()
+			ranges = append(ranges, product(
+				side(cert.Factor{Side: cert.AboveImplied, Index: i, At: lo}, coordinates[i], lo, -1),
+				side(cert.Factor{Side: cert.BelowImplied, Index: i, At: hi}, coordinates[i], hi, 1)))
+		}
+	}
+	return ranges
+}
+
+// side returns the condition sign·(x - end) <= 0.
+func side(factor cert.Factor, x poly.Poly, end, sign float64) condition {
+	return condition{Poly: x.Sub(poly.Constant(interval.Point(end))).Scale(interval.Point(sign)), factors: []cert.Factor{factor}}
 }
 
 func product(a, b condition) condition {
@@ -149,27 +188,27 @@ func (s *sqi) addRow(c condition, m poly.Monomial) {
 	}
 }
 
-// tighten adds rows that follow from the others, while the game stays small.
+// tighten adds rows that follow from the others, up to a number of strategies.
 // They change no point, but give the bound more multipliers to work with.
-func (s *sqi) tighten(conditions, linear []condition, identities []form) {
-	for _, m := range s.monomials[1:] {
-		for _, c := range conditions {
-			if s.strategies() < maxTightenedRows && c.equation {
+func (s *sqi) tighten(limit int) {
+	highest := s.degree()
+	for _, c := range s.conditions {
+		spare := highest - c.Degree()
+		for _, m := range s.monomials[1:] {
+			if c.equation && m.Degree() <= spare && s.strategies() < limit {
 				s.addRow(c, m)
 			}
-			if s.strategies() < maxTightenedRows {
+			if 2*m.Degree() <= spare && s.strategies() < limit {
 				s.addRow(c, m.Pow(2))
 			}
 		}
 	}
-	for _, f := range identities {
-		if s.strategies() < maxTightenedRows {
-			s.rows = append(s.rows, row{form: f, equation: true})
-		}
+	for ; len(s.unusedIdentities) > 0 && s.strategies() < limit; s.unusedIdentities = s.unusedIdentities[1:] {
+		s.rows = append(s.rows, row{form: s.unusedIdentities[0], equation: true})
 	}
-	if pairs := len(linear) * (len(linear) - 1) / 2; s.strategies()+pairs <= maxTightenedRows {
-		for k, a := range linear {
-			for _, b := range linear[k+1:] {
+	if pairs := len(s.linear) * (len(s.linear) - 1) / 2; s.strategies()+pairs <= limit {
+		for k, a := range s.linear {
+			for _, b := range s.linear[k+1:] {
 				s.addRow(product(a, b), poly.One)
 			}
 		}

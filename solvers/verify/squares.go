@@ -282,6 +282,12 @@ func multipliers(v *steps.View, c *cert.Multipliers) {
 		v.Reaches(c.Level)
 	}
 	f := &framed{View: v, rows: squaredRows(v)}
+	implied := func(factor cert.Factor) bool {
+		return factor.Side == cert.AboveImplied || factor.Side == cert.BelowImplied
+	}
+	if slices.ContainsFunc(c.Rows, func(row cert.Product) bool { return slices.ContainsFunc(row.Factors, implied) }) {
+		f.enclose()
+	}
 	f.enter(cert.Frame{Center: c.Centre, Scale: c.Scale})
 	for _, row := range c.Rows {
 		sum.Parts = append(sum.Parts, f.product(row))
@@ -307,6 +313,10 @@ func (f *framed) product(row cert.Product) check.Part {
 		above, below := x.Poly().Minus(steps.Const(own.Lo)), steps.Const(own.Hi).Minus(x.Poly())
 		onlyEnds := own.Kind == solvers.Spin || own.Lo == own.Hi || own.Kind == solvers.Integer && own.Hi-own.Lo == 1 && own.Lo == math.Floor(own.Lo)
 		switch {
+		case factor.Side == cert.AboveImplied:
+			factors = append(factors, steps.Positive(x.Poly().Minus(steps.Const(factor.At))))
+		case factor.Side == cert.BelowImplied:
+			factors = append(factors, steps.Positive(steps.Const(factor.At).Minus(x.Poly())))
 		case factor.Side == cert.AboveLower:
 			factors = append(factors, steps.Positive(above))
 		case !onlyEnds || vanishes || !slices.Contains(row.Factors, cert.Factor{Side: cert.AboveLower, Index: factor.Index}):

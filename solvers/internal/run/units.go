@@ -57,6 +57,9 @@ func InUnits(ctx context.Context, name string, p *solvers.Problem, options solve
 	return f.result(), nil
 }
 
+// MeasureCost makes the gap of a search that cannot run InUnits count against the size of the cost's terms.
+func (s *Search) MeasureCost() { s.scale = units.CostUnit(s.Model, units.Estimate(s.Model)) }
+
 // A frame is the search on the user's own problem, round the runs of a method.
 type frame struct {
 	*Search

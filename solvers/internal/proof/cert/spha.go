@@ -33,7 +33,8 @@ type Product struct {
 // A Factor is a polynomial that is at least 0 at every feasible point.
 type Factor struct {
 	Side  Side
-	Index int // of the constraint or the variable
+	Index int     // of the constraint or the variable
+	At    float64 // the end of an implied range
 }
 
 // A Side says what a Factor is.
@@ -44,4 +45,7 @@ const (
 	Slack      Side = iota // minus the body of a constraint
 	AboveLower             // x - lo
 	BelowUpper             // hi - x
+	// The implied sides hold at the feasible points that cost less than the level, by interval propagation.
+	AboveImplied // x - At
+	BelowImplied // At - x
 )
