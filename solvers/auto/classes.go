@@ -86,8 +86,17 @@ func isLongAndSparse(f *portfolio) bool {
 	return len(f.Problem.Vars) >= long && !f.class.Integer && f.moments() <= tinyMoments
 }
 
+// isConstrainedModel is for a problem with many variables and constraints, as applications have them. Its
+// first relaxation is dear and seldom exact, while propagation and linear programs have much to work with.
+func isConstrainedModel(f *portfolio) bool {
+	const several = 12
+	n := len(f.Problem.Vars)
+	return n > several && 2*len(f.Problem.Constraints) >= n && !isSystem(f)
+}
+
 func suitsMomentsFirst(f *portfolio) bool {
-	return !isLongAndSparse(f) && f.moments() <= cheapMoments && len(f.Problem.Vars) > fewVariables && !f.class.Integer
+	return !isLongAndSparse(f) && !isConstrainedModel(f) &&
+		f.moments() <= cheapMoments && len(f.Problem.Vars) > fewVariables && !f.class.Integer
 }
 
 func suitsEscapes(f *portfolio) bool {
