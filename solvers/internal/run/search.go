@@ -32,6 +32,7 @@ type Search struct {
 
 	outermost bool
 	scale     float64          // as in Evidence
+	userUnit  float64          // the cost that the user would call 1
 	units     *units.Rescaling // those that suit the problem, if not the user's
 	judge     *judge
 
@@ -79,9 +80,11 @@ func NewSearch(ctx context.Context, method string, p *solvers.Problem, options s
 		return nil, fmt.Errorf("start has %d entries, but the problem has %d variables", len(options.Start), len(p.Vars))
 	}
 	outer := enclosing(ctx)
-	s := &Search{Problem: p, Model: m, Asked: p, outermost: outer == nil, scale: 1, bound: math.Inf(-1)}
+	s := &Search{Problem: p, Model: m, Asked: p, outermost: outer == nil, scale: 1, userUnit: 1, bound: math.Inf(-1)}
 	if outer != nil {
-		s.Asked = outer.Asked
+		if s.Asked, s.userUnit = outer.Asked, outer.userUnit; outer.units != nil && p == outer.units.Problem {
+			s.userUnit /= outer.units.CostOutOf(1)
+		}
 	}
 	var err error
 	if s.Run, err = Start(context.WithValue(ctx, searchKey{}, s), method, p.Goal, options); err != nil {
@@ -181,8 +184,17 @@ func (s *Search) ProveUnbounded(proof solvers.Proof) {
 	s.unbounded, s.proof = true, proof
 }
 
-// Slack returns how far below a cost a bound may lie for the search to be over.
-func (s *Search) Slack(value, bound float64) float64 { return s.Tolerance(value, s.scale) }
+// leastAimed is the size of a cost, in a method's units, below which a gap that is small against it may be out of reach.
+const leastAimed = 0x1p-16
+
+// Slack returns how far below a cost a bound may lie for the search to be over. Where rescaling has made a large
+// cost small, it is what the user's own units ask for, so that no second run is needed.
+func (s *Search) Slack(value, bound float64) float64 {
+	if math.Abs(value) > leastAimed {
+		return s.Tolerance(value, min(s.scale, s.userUnit))
+	}
+	return s.Tolerance(value, s.scale)
+}
 
 // Closed reports whether the problem is settled, so that more work adds nothing.
 func (s *Search) Closed() bool {
