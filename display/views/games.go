@@ -24,9 +24,15 @@ func NashCard(r *games.Result) display.Card {
 	if len(r.Equilibria) > 1 {
 		card.Facts = append(card.Facts, display.Fact{Name: "equilibria", Value: fmt.Sprint(len(r.Equilibria))})
 	}
-	if len(shown) < len(r.Equilibria) || len(r.Form.Sizes) > mostPlayers {
-		part := counted(len(shown), "point") + " and " + counted(min(len(r.Form.Sizes), mostPlayers), "player")
-		card.Notes = slices.Insert(card.Notes, 0, display.Fact{Name: "shown", Value: "the first " + part})
+	var parts []string
+	if len(shown) < len(r.Equilibria) {
+		parts = append(parts, fmt.Sprint(len(shown), " equilibria"))
+	}
+	if len(r.Form.Sizes) > mostPlayers {
+		parts = append(parts, counted(mostPlayers, "player"))
+	}
+	if parts != nil {
+		card.Notes = slices.Insert(card.Notes, 0, display.Fact{Name: "shown", Value: "the first " + strings.Join(parts, " and ")})
 	}
 	for player := range min(len(r.Form.Sizes), mostPlayers) {
 		played := playedStrategies(shown, player)

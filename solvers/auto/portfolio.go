@@ -95,11 +95,13 @@ func (f *portfolio) absorb(r *solvers.Result, began float64, certificate solvers
 // take offers a point, and credits its source if that is the first to come so low.
 func (f *portfolio) take(x []float64, source *solvers.Result) {
 	_, before := f.Best()
-	value, _ := f.OfferPolished(x)
+	unsolved := isSystem(f) && !f.Closed()
+	value, ok := f.OfferPolished(x)
 	_, after := f.Best()
 	// Of two that tie, one with a path of its own has more to show.
 	first := f.finder == nil || len(f.finder.Path.Rows) == 0 && len(source.Path.Rows) > 0
-	if first && run.Gap(value, after) <= f.Options.Tol || after < before && run.Gap(after, before) > f.Options.Tol {
+	// Far along an asymptote a residual is smaller than at a root, so for a system only a solution counts.
+	if unsolved && ok || first && run.Gap(value, after) <= f.Options.Tol || after < before && run.Gap(after, before) > f.Options.Tol {
 		f.finder = source
 	}
 }

@@ -127,7 +127,7 @@ func (m Method) Fits(p *solvers.Problem) error {
 	case m == Bisection && unbounded != nil:
 		return solvers.Unfit(name, "%v", unbounded)
 	case m == Auto && unbounded != nil:
-		return solvers.Unfit(name, "%v, so %v; solve(...) finds one real solution without", irrational, unbounded)
+		return solvers.Unfit(name, "%v, so %v; solve(...) finds one real solution without bounds", irrational, unbounded)
 	}
 	return nil
 }

@@ -11,7 +11,10 @@ import (
 
 // TestCases runs the acceptance scripts of the shared folder.
 func TestCases(t *testing.T) {
-	for _, name := range []string{"language", "names", "spha", "engines", "global", "dc", "homotopy", "maxcut", "moment", "saddle", "sweep", "files"} {
+	for _, name := range []string{
+		"language", "names", "spha", "engines", "global", "dc", "homotopy", "maxcut",
+		"moment", "saddle", "sweep", "files", "polynomials",
+	} {
 		t.Run(name, func(t *testing.T) {
 			path := solvertest.Shared(t, "cases/"+name+".nadir")
 			code, err := os.ReadFile(path)
