@@ -1,11 +1,13 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -18,7 +20,11 @@ import (
 
 func branchSuites() []suite {
 	about := "MINLPLib by branch, tol = 1e-4, one thread, 10 s each, beside the times recorded for SCIP with the data."
-	return []suite{{name: "minlplib", about: about, run: branchRun}}
+	return []suite{
+		{name: "minlplib", about: about, run: branchRun},
+		{name: "branch-threads", about: "Trees that take seconds, on one thread and on two.", run: branchThreads},
+		{name: "models", about: "The acceptance script of ordinary models, with their proofs checked.", run: branchModels},
+	}
 }
 
 const (
@@ -141,4 +147,53 @@ func branchSeconds(seconds float64) string {
 		return ""
 	}
 	return fmt.Sprintf("%.2f s", seconds)
+}
+
+func branchThreads(ctx context.Context, b *bench) error {
+	dir, err := b.shared("data/race")
+	if err != nil {
+		return err
+	}
+	t := b.table("instance", "boxes", "one thread", "two threads", "speed-up", "same result")
+	defer t.end()
+	for _, file := range []string{"mip/vpm2.mps.gz", "mip/noswot.mps.gz", "minlp/clay0305m.nl.gz", "minlp/prob07.nl.gz"} {
+		data, err := formats.Read(ctx, filepath.Join(dir, file), formats.Options{})
+		if err != nil {
+			return err
+		}
+		var results [2]*solvers.Result
+		for i := range results {
+			options := branch.Options{Options: solvers.Options{Tol: branchGap, Threads: i + 1}, Nodes: 40_000}
+			if b.quick {
+				options.Nodes = 1
+			}
+			if results[i], err = branch.Solve(ctx, data.Problem, options); err != nil {
+				return err
+			}
+		}
+		one, two := results[0], results[1]
+		same := one.Iterations == two.Iterations && one.Bound == two.Bound && slices.Equal(one.X, two.X)
+		t.row(filepath.Base(file), strconv.Itoa(one.Iterations), branchSeconds(one.Seconds), branchSeconds(two.Seconds),
+			showRatio(one.Seconds, two.Seconds), strconv.FormatBool(same))
+	}
+	return nil
+}
+
+func branchModels(ctx context.Context, b *bench) error {
+	path, err := b.shared("cases/models.nadir")
+	if err != nil {
+		return err
+	}
+	source, err := os.ReadFile(path)
+	if err != nil {
+		return err
+	}
+	if b.quick { // it has no small size, so only its data are made
+		source, _, _ = bytes.Cut(source, []byte("\ncheck("))
+	}
+	used, err := b.script(ctx, string(source))
+	if err == nil {
+		b.note("Every check passes, in %s and %s.", showTime(used.wall), showBytes(used.peak))
+	}
+	return err
 }

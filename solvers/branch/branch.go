@@ -1,4 +1,4 @@
-// Package branch finds and proves global optima by spatial branch-and-bound,
+// Package branch finds and proves global optima by spatial branch-and-cut,
 // over real and integer variables and every function of the language.
 //
 // Each box is narrowed by interval propagation and by linear relaxations whose

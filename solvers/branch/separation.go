@@ -24,7 +24,8 @@ func (w *worker) separateAtRoot() {
 			return
 		}
 		before := w.relaxed()
-		plan := relax.Round{Cuts: baseCuts + (len(w.lp.Rows())+len(w.lp.Curved()))/rowsPerCut, Budget: familyBudget, Known: w.implications, Pool: w.pool}
+		size := len(w.lp.Rows()) + len(w.lp.Curved())
+		plan := relax.Round{Cuts: baseCuts + size/rowsPerCut, Budget: familyBudget, Known: w.implications, Pool: w.pool}
 		if !w.separate(plan) || !w.solved {
 			return
 		}

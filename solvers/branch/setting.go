@@ -46,7 +46,10 @@ type setting struct {
 
 func newSetting(tracker *run.Search, options Options) (s *setting, err error) {
 	ctx, compiled := tracker.Ctx, tracker.Model
-	s = &setting{ctx: ctx, problem: compiled.Problem, options: options, pool: &relax.Pool{}, slack: tracker.Slack, compiled: compiled, program: compiled.Bodies()}
+	s = &setting{
+		ctx: ctx, problem: compiled.Problem, options: options, slack: tracker.Slack,
+		compiled: compiled, program: compiled.Bodies(), pool: &relax.Pool{},
+	}
 	s.linear = !slices.ContainsFunc(s.program.Degrees(), func(degree int) bool { return degree != 0 && degree != 1 })
 	s.model, err = lift.New(ctx, s.problem, s.program)
 	return s, err

@@ -68,7 +68,8 @@ func (s *Separator) Aggregations(ctx context.Context, random *rand.Rand, budget 
 			return
 		}
 		r, f := &s.Rows[i], s.facts[i]
-		if !(f.slack <= maxStartSlack) || i >= s.Model && r.Source.Cut.Rule == cert.BySplit || slices.Contains(r.Index, int32(s.model.Objective)) {
+		isRounded := i >= s.Model && r.Source.Cut.Rule == cert.BySplit
+		if !(f.slack <= maxStartSlack) || isRounded || slices.Contains(r.Index, int32(s.model.Objective)) {
 			continue
 		}
 		if f.entries <= 2 && !f.whole && s.isVariableBound(i) {

@@ -19,9 +19,8 @@ func (m *Model) addImpliedIntegers(box []interval.Interval) {
 		if place < 0 || t.Args[place] >= m.Vars || len(m.Users[t.Args[place]]) < 2 || !t.Coefs[place].IsPoint() {
 			continue
 		}
-		whole := cert.Term{
-			Op: cert.TermSum, Args: slices.Delete(slices.Clone(t.Args), place, place+1), Coefs: slices.Delete(slices.Clone(t.Coefs), place, place+1),
-		}
+		whole := cert.Term{Op: cert.TermSum, Args: slices.Clone(t.Args), Coefs: slices.Clone(t.Coefs)}
+		whole.Args, whole.Coefs = slices.Delete(whole.Args, place, place+1), slices.Delete(whole.Coefs, place, place+1)
 		if !m.isInteger(&whole) {
 			continue
 		}
@@ -29,7 +28,8 @@ func (m *Model) addImpliedIntegers(box []interval.Interval) {
 		m.Users[sum] = append(m.Users[sum], sum) // it is no constraint, although no term is made of it
 		for _, sign := range [2]float64{1, -1} {
 			constant := t.Const.Sub(m.Box[k]).Scale(sign).Hi
-			link := cert.NewAffine([]int{t.Args[place], sum}, []float64{sign * t.Coefs[place].Lo, sign}, constant+dataNoise*math.Abs(constant))
+			constant += dataNoise * math.Abs(constant)
+			link := cert.NewAffine([]int{t.Args[place], sum}, []float64{sign * t.Coefs[place].Lo, sign}, constant)
 			both := &cert.Combination{Parts: []cert.Part{{Weight: sign, Sum: k}, {Weight: -sign, Sum: sum}}}
 			m.Lemmas = append(m.Lemmas, &cert.Cut{Rule: cert.ByCases, Cases: &cert.Node{Then: both}, Affine: link, Global: true})
 		}

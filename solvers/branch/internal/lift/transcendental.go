@@ -37,9 +37,11 @@ func (m *Model) addRatio(k, factor, exp, other, otherExp int) {
 	ratio := m.extend(cert.Term{Op: cert.TermExp, Args: []int{step}}, 0)
 	regrouped := m.extend(cert.Term{Op: cert.TermProduct, Args: []int{other, ratio}}, 0)
 	reason := func(sign float64) *cert.Reason {
-		factors := &[2]cert.Affine{cert.NewAffine([]int{otherExp, ratio}, []float64{1, 1}, 0), cert.NewAffine([]int{factor}, []float64{sign}, 0)}
+		pair := cert.NewAffine([]int{otherExp, ratio}, []float64{1, 1}, 0)
+		factors := &[2]cert.Affine{pair, cert.NewAffine([]int{factor}, []float64{sign}, 0)}
 		difference := cert.NewAffine([]int{k, regrouped}, []float64{sign, -sign}, 0)
-		return &cert.Reason{Linear: cert.Only(&cert.Cut{Rule: cert.ByExponents, Term: exp, Factors: factors, Affine: difference, Global: true})}
+		cut := &cert.Cut{Rule: cert.ByExponents, Term: exp, Factors: factors, Affine: difference, Global: true}
+		return &cert.Reason{Linear: cert.Only(cut)}
 	}
 	if m.Regroupings[regrouped] == nil && m.Needs[regrouped] == 0 {
 		m.Regroupings[regrouped] = &Regrouping{k, reason(-1), reason(1)}
@@ -56,7 +58,8 @@ func (m *Model) addEntropies(n int) {
 				continue
 			}
 			multiple := m.Terms[m.Base(log)]
-			if multiple.Op != cert.TermSum || !slices.Equal(multiple.Args, []int{x}) || !multiple.Const.IsZero() || !multiple.Coefs[0].IsPoint() {
+			isMultiple := multiple.Op == cert.TermSum && slices.Equal(multiple.Args, []int{x}) && multiple.Const.IsZero()
+			if !isMultiple || !multiple.Coefs[0].IsPoint() {
 				continue
 			}
 			c := multiple.Coefs[0].Lo

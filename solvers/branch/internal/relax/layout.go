@@ -161,9 +161,6 @@ func (r *Relaxation) Settle() { r.lp.KeepScaling() }
 // Rows returns the rows that state the linear part of the problem.
 func (r *Relaxation) Rows() []cuts.Row { return r.rows }
 
-// Cuts returns the number of the other rows.
-func (r *Relaxation) Cuts() int { return len(r.cuts) }
-
 // Locks returns for each term how many rows and definitions may break if it falls, and if it rises.
 func (r *Relaxation) Locks() [][2]int32 {
 	locks := make([][2]int32, len(r.column))

@@ -5,6 +5,7 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers/branch/internal/lift"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
+	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
@@ -85,7 +86,7 @@ func (r *Relaxation) rltCut(m *lift.RLT, upper [2]bool, box []interval.Interval)
 		size += (q.Coefs[i].Mag() + math.Abs(offset.Lo)*constant.Mag()) * box[k].Mag()
 	}
 	r.dropTiny(&c.Affine)
-	if c.Const = r.adder.ConstantFor(c.Vector, box) + shortSumMargin*size; math.IsInf(c.Const, 0) || math.IsNaN(c.Const) || len(c.Index) == 0 {
+	if c.Const = r.adder.ConstantFor(c.Vector, box) + shortSumMargin*size; !scalar.Finite(c.Const) || len(c.Index) == 0 {
 		return nil
 	}
 	return c

@@ -110,7 +110,8 @@ func (r *Relaxation) separateTerms(box []interval.Interval) {
 			continue
 		}
 		r.Work += cutWork
-		if c := r.bestCut(k, side, box); c != nil && r.valueOf(&c.Affine) < -max(least, minCure*min(math.Abs(excess), largeViolation*r.Units.Of[k])) {
+		least = max(least, minCure*min(math.Abs(excess), largeViolation*r.Units.Of[k]))
+		if c := r.bestCut(k, side, box); c != nil && r.valueOf(&c.Affine) < -least {
 			r.add(c)
 		}
 	}

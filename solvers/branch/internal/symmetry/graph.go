@@ -76,7 +76,8 @@ func newGraph(p *solvers.Problem, program *tape.Tape) *graph {
 	return g
 }
 
-// A colouring gives each vertex a hash of all that is known of it. Colours only guide the search: a collision can lose a symmetry, but not invent one.
+// A colouring gives each vertex a hash of all that is known of it.
+// Colours only guide the search: a collision can lose a symmetry, but not invent one.
 type colouring []uint64
 
 // mix is the finaliser of Steele, Lea and Flood's SplitMix generator, applied to a combination of two numbers.

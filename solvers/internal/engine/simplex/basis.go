@@ -164,7 +164,8 @@ func (s *Solver) Crash() {
 		best := -1
 		for k, j := range r.index {
 			free := math.IsInf(s.lower[j], -1) && math.IsInf(s.upper[j], 1)
-			if free && !blocked[j] && (best < 0 || s.cost[j] != 0 || math.Abs(r.value[k]) > math.Abs(r.value[best]) && s.cost[r.index[best]] == 0) {
+			better := best < 0 || s.cost[j] != 0 || math.Abs(r.value[k]) > math.Abs(r.value[best]) && s.cost[r.index[best]] == 0
+			if free && !blocked[j] && better {
 				best = k
 			}
 		}
