@@ -51,7 +51,7 @@ func addValues(c *builtin.Call, r *values.Result) {
 	both[1].problem, _ = forall.Maximin(r.Problem)
 	var glanced []*solvers.Result
 	for _, v := range both {
-		if v.solve(c.Context, glance); v.result != nil && v.describe() != "" {
+		if v.solve(c.Context, glance); v.result != nil && v.result.Status == solvers.Optimal {
 			r.Note, glanced = strings.TrimSpace(r.Note+" "+v.describe()), append(glanced, v.result)
 		}
 		r.Own = append(r.Own, interp.Field{Name: v.name, Get: v.known, Find: v.find})
@@ -96,17 +96,11 @@ func (v *gameValue) known() interp.Value {
 	}
 }
 
-// describe says what is proved of the value, if anything.
+// describe gives a value that is proved.
 func (v *gameValue) describe() string {
-	r := v.result
-	lo, hi := min(r.Value, r.Bound), max(r.Value, r.Bound)
-	switch {
-	case r.Status == solvers.Optimal && lo <= 0 && 0 <= hi:
-		return fmt.Sprintf("The %s is 0.", v.name)
-	case r.Status == solvers.Optimal:
-		return fmt.Sprintf("The %s is %s.", v.name, display.Rounded(r.Value, valueDigits))
-	case r.Status == solvers.Feasible && !math.IsInf(r.Bound, 0):
-		return fmt.Sprintf("The %s lies between %s and %s.", v.name, display.Number(lo), display.Number(hi))
+	r, shown := v.result, "0"
+	if min(r.Value, r.Bound) > 0 || max(r.Value, r.Bound) < 0 {
+		shown = display.Rounded(r.Value, valueDigits)
 	}
-	return ""
+	return fmt.Sprintf("The %s is %s.", v.name, shown)
 }
