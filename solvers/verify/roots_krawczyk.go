@@ -71,7 +71,8 @@ func (k *krawczyk) confirm(root cert.Root) error {
 	}
 	point := make([]float64, len(root.Radii))
 	for _, enclose := range [...]func([]complex128, []float64, []circuit.Slot) []disc{k.enclose, k.enclosePrecisely} {
-		values, jacobian := enclose(root.Centre, point, k.differentiated.Values), enclose(root.Centre, root.Radii, k.differentiated.Jacobian)
+		values := enclose(root.Centre, point, k.differentiated.Values)
+		jacobian := enclose(root.Centre, root.Radii, k.differentiated.Jacobian)
 		if root.Multiplicity == 1 && contracts(approximateInverse(jacobian, root.Radii), values, jacobian, root.Radii) {
 			return nil
 		}

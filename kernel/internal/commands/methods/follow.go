@@ -22,7 +22,8 @@ func followFamily() family {
 			example: cubic + "(follow([x^3 - x == load], load) using arclength(time = 10)).curves  # 1",
 		}},
 		solvers: []solver{
-			{command: "follow", method: "auto", fits: fits, run: runFollow}, {command: "follow", method: "arclength", fits: fits, run: runFollow},
+			{command: "follow", method: "auto", fits: fits, run: runFollow},
+			{command: "follow", method: "arclength", fits: fits, run: runFollow},
 		},
 		commands: []builtin.Command{{
 			Usage: "follow(equations, p)", SubjectTo: true, Using: true,
