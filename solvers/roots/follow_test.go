@@ -60,6 +60,9 @@ func TestNormalFormsOfBifurcations(t *testing.T) {
 
 // Each of some circles, large and small, is a closed curve with two folds, and two that overlap cross twice.
 func TestCirclesInAnyUnits(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it is slow under the race detector")
+	}
 	for trial := range trialCount() / 4 {
 		rng := rand.New(rand.NewPCG(trial, 7))
 		unit := func() float64 { return math.Pow10(rng.IntN(25) - 12) }

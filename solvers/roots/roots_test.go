@@ -63,6 +63,9 @@ func product(zeros ...float64) string {
 }
 
 func TestPublicSystems(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it is slow under the race detector")
+	}
 	dir := solvertest.Shared(t, "data/systems")
 	columns := read(t, filepath.Join(dir, "values.tsv")).Table.Columns
 	for k, name := range columns[0].Text {
