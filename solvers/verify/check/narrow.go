@@ -166,6 +166,9 @@ func (s *Narrow) implies(c *Checker) []Range {
 	case Power:
 		x, y := powerOperands(box[u], box[t.args[1]], w)
 		implied = append(implied, Range{u, x}, Range{t.args[1], y})
+	case Atan2:
+		y, x, angles := angleOperands(box[u], box[t.args[1]], w)
+		implied = append(implied, Range{k, angles}, Range{u, y}, Range{t.args[1], x})
 	}
 	if t.f != nil {
 		implied = append(implied, Range{u, t.f.domain})

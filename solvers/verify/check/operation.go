@@ -294,3 +294,32 @@ func powerOperands(x, y, w Interval) (Interval, Interval) {
 	}
 	return bases, exponents
 }
+
+// angleOperands narrows y, x and w = atan2(y, x) by y = r·sin w and x = r·cos w. The side below the jump is mirrored.
+func angleOperands(y, x, w Interval) (ys, xs, angles Interval) {
+	ys, xs, angles = empty, empty, empty
+	for _, side := range [...]float64{1, -1} {
+		height := y.scale(side).meet(nonnegative)
+		if height.IsEmpty() || side < 0 && y.Lo >= 0 {
+			continue
+		}
+		own := angle(height, x).meet(w.scale(side))
+		if own.IsEmpty() {
+			continue
+		}
+		r, sin, cos := x.sqr().Add(height.sqr()).sqrt(), own.sin(), own.cos()
+		if !sin.has(0) {
+			r = r.meet(height.div(sin))
+		}
+		if !cos.has(0) {
+			r = r.meet(x.div(cos))
+		}
+		if r.IsEmpty() {
+			continue
+		}
+		if height, across := height.meet(r.Mul(sin)), x.meet(r.Mul(cos)); !height.IsEmpty() && !across.IsEmpty() {
+			ys, xs, angles = ys.hull(height.scale(side)), xs.hull(across), angles.hull(own.scale(side))
+		}
+	}
+	return ys, xs, angles
+}

@@ -155,7 +155,7 @@ func (b *Builder) Transfer(f check.Fact, offset float64, k check.Term) check.Fac
 	}
 	if b.Try(sum) != nil {
 		sum.Expand = true
-		return b.Do(sum)
+		return b.Nearly(sum) // a tape drops constants that cancel as they were typed
 	}
 	return b.LastFact()
 }

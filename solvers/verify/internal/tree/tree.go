@@ -235,11 +235,12 @@ func (t *translator) byDefinition(by check.Term, claim check.Range) {
 		return
 	}
 	for side, end := range [...]float64{-claim.Lo, claim.Hi} {
-		outside, budget := steps.Times(float64(2*side-1), claim.Term).Minus(steps.Const(end)), mostHalvings
-		if claim.IsEmpty() {
-			outside = steps.Const(1)
-		} else if math.IsInf(end, 1) {
-			continue
+		outside, budget := steps.Const(1), mostHalvings
+		if !claim.IsEmpty() {
+			if math.IsInf(end, 1) {
+				continue
+			}
+			outside = steps.Times(float64(2*side-1), claim.Term).Minus(steps.Const(end))
 		}
 		_ = t.Attempt(func() { // the case may close without this range
 			t.Case(outside, check.Above, func(check.Fact) {
