@@ -23,7 +23,7 @@ type Stop string
 const (
 	StopDone      Stop = "done"
 	StopTime      Stop = "time"
-	StopLimit     Stop = "limit" // a limit on size, memory or iterations
+	StopLimit     Stop = "limit" // a limit on size, memory, iterations or accuracy
 	StopInterrupt Stop = "interrupt"
 )
 

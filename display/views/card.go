@@ -34,7 +34,7 @@ func Card(r *solvers.Result) display.Card {
 
 var stopReasons = map[solvers.Stop]string{
 	solvers.StopTime:      "at the time limit",
-	solvers.StopLimit:     "at a limit on size or iterations",
+	solvers.StopLimit:     "at a limit on size, iterations or accuracy",
 	solvers.StopInterrupt: "by an interrupt",
 }
 

@@ -70,7 +70,8 @@ func (r *reducer) sweep() {
 const scansPerVisit = 8
 
 func (r *reducer) visit(from, to int, reduce func(k int)) {
-	for k := from; k < to && r.work > 0; k++ {
+	const stride = 1 << 12 // lines between two looks at the context
+	for k := from; k < to && r.work > 0 && (k%stride != 0 || r.mayGoOn()); k++ {
 		if r.changed[k] && !r.gone[k] {
 			r.changed[k] = false
 			reduce(k)

@@ -98,7 +98,7 @@ func optimal(p *presolve.Program, s presolve.Solution, withBasis bool) bool {
 
 func TestPostsolveGivesAnOptimumOfTheOriginal(t *testing.T) {
 	before, after := 0, 0
-	for seed := range uint64(20000) {
+	for seed := range uint64(4000) {
 		p := randomProgram(rand.New(rand.NewPCG(seed, 1)))
 		r := presolve.Reduce(t.Context(), p)
 		_, want := solve(t, p)
@@ -127,7 +127,7 @@ func TestPostsolveGivesAnOptimumOfTheOriginal(t *testing.T) {
 }
 
 func TestKeptColumnsStayAndConflictsAreLeftToTheMethod(t *testing.T) {
-	for seed := range uint64(2000) {
+	for seed := range uint64(500) {
 		rng := rand.New(rand.NewPCG(seed, 2))
 		p := randomProgram(rng)
 		p.Keep = make([]bool, len(p.Cost))

@@ -16,7 +16,7 @@ const (
 	// leastPresolved is the number of rows and columns below which presolve saves nothing, and would only hide the path.
 	leastPresolved = 60
 	// Observe is called when the iterations have grown by leastStride, and by the strideDivisor-th part.
-	leastStride, strideDivisor = 32, 8
+	leastStride, strideDivisor = 32, 4
 	// distant is the size of a bound that stands for none.
 	distant = 1e12
 )

@@ -157,7 +157,7 @@ func (s *solver) solved() bool {
 		return true
 	}
 	distance := s.kktError(0)
-	return distance <= tolerance || s.watch.idles(distance)
+	return distance <= tolerance || s.watch.idles(distance, s.at.f)
 }
 
 func (s *solver) lowerMu() {

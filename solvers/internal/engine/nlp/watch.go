@@ -19,7 +19,7 @@ const (
 
 // A watch notices when steps that the filter accepts lead nowhere.
 type watch struct {
-	leastError float64
+	leastError, cost float64
 	idle       int
 
 	theta       float64 // the infeasibility at the last progress
@@ -28,13 +28,14 @@ type watch struct {
 
 func newWatch() watch { return watch{leastError: math.Inf(1), theta: math.Inf(1)} }
 
-// idles takes the error of an iterate, and reports whether it has stayed at an acceptable level for long.
-func (w *watch) idles(distance float64) bool {
+// idles takes the error and the cost of an iterate, and reports whether both have stood still for long, at an acceptable error.
+func (w *watch) idles(distance, cost float64) bool {
 	if distance < w.leastError/2 {
 		w.leastError = distance
-	} else if distance <= acceptable {
+	} else if distance <= acceptable && math.Abs(cost-w.cost) <= tolerance*max(1, math.Abs(cost)) {
 		w.idle++
 	}
+	w.cost = cost
 	return w.idle >= mostIdle
 }
 
