@@ -87,8 +87,15 @@ func (s *Solver) Run(goal Goal) Outcome {
 	}
 }
 
-// Flops returns about the number of operations in the factorisation of one iteration.
-func (s *Solver) Flops() float64 { return s.system.factors.Flops() }
+// Flops returns about the number of operations in the factorisation of each iteration on p, without making one.
+// It is +∞ if the factor would be too large.
+func Flops(ctx context.Context, p *Problem) float64 {
+	system, err := newNewton(ctx, newProgram(p), 1)
+	if err != nil {
+		return math.Inf(1)
+	}
+	return system.factors.Flops()
+}
 
 // Now describes the iterate.
 func (s *Solver) Now() Iteration { return s.now }

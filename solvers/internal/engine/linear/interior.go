@@ -2,6 +2,7 @@ package linear
 
 import (
 	"math"
+	"sync"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/presolve"
 	"github.com/nadir-kernel/nadir/solvers/internal/engine/conic"
@@ -25,10 +26,15 @@ const (
 // An interior is the interior-point method, as a rival to a run of the simplex method.
 type interior struct {
 	*run
-	solver   *conic.Solver // nil until it is needed
-	sides    []side
-	prepared bool
-	spent    int // by the simplex method
+	flops func() float64 // of one factorisation, which takes an ordering to know
+	spent int            // by the simplex method
+}
+
+func newInterior(r *run) *interior {
+	return &interior{run: r, flops: sync.OnceValue(func() float64 {
+		problem, _ := asCones(r.Program)
+		return conic.Flops(r.ctx, problem)
+	})}
 }
 
 // isQuicker reports whether the method is likely to end before s does. It goes by counts of work, not by the clock.
@@ -37,35 +43,29 @@ func (v *interior) isQuicker(s *simplex.Solver) bool {
 	v.spent += s.TakeEffort()
 	spent, pivots := float64(v.spent), float64(max(s.Iterations(), 1))
 	ahead := spent * max(pivotsPerRow*float64(s.Rows())/pivots-1, leastAhead)
-	return spent > firstLook*own && ahead > own && v.prepare() && ahead > own+usualIterations*effortPerFlop*v.solver.Flops()
-}
-
-// prepare sets the method up, once, and reports whether its factor fits in memory.
-func (v *interior) prepare() bool {
-	if !v.prepared {
-		var problem *conic.Problem
-		problem, v.sides = asCones(v.Program)
-		v.solver, _ = conic.New(v.ctx, problem, v.Threads)
-		v.prepared = true
-	}
-	return v.solver != nil
+	return spent > firstLook*own && ahead > own && ahead > own+usualIterations*effortPerFlop*v.flops()
 }
 
 // crossOver runs the method and, unless the program looks infeasible or unbounded, gives s the basis next to its end.
 func (v *interior) crossOver(s *simplex.Solver) {
-	outcome := v.solver.Run(conic.Goal{
+	problem, sides := asCones(v.Program)
+	solver, err := conic.New(v.ctx, problem, v.Threads)
+	if err != nil {
+		return
+	}
+	outcome := solver.Run(conic.Goal{
 		Gap: func(cost float64) float64 { return interiorTol * max(1, math.Abs(cost)) }, Residual: interiorTol,
 		Observe: func(now conic.Iteration, _ func(int) float64) {
 			v.iterations++
 			v.nextShown = 0
-			v.show(v.iterations, now.Primal, func() float64 { return now.PrimalResidual }, func() []float64 { return v.solver.Point().X })
+			v.show(v.iterations, now.Primal, func() float64 { return now.PrimalResidual }, func() []float64 { return solver.Point().X })
 		},
 	})
 	if outcome != conic.Converged && outcome != conic.Stalled {
 		return
 	}
-	point, duals := v.solver.Point(), make([]float64, v.Rows.Rows())
-	for k, side := range v.sides {
+	point, duals := solver.Point(), make([]float64, v.Rows.Rows())
+	for k, side := range sides {
 		duals[side.row] += side.sign * point.Z[k]
 	}
 	v.iterations += s.Crossover(v.ctx, point.X, duals)

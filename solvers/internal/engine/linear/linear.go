@@ -108,7 +108,7 @@ func (r *run) solve() presolve.Solution {
 	s.LoadBasis(r.atCheaperBounds(s.SaveBasis(nil)))
 	ctx, giveUp := context.WithCancel(r.ctx)
 	defer giveUp()
-	rival := &interior{run: r}
+	rival := newInterior(r)
 	status := r.pivot(ctx, s, s.X, func() {
 		if rival.isQuicker(s) {
 			giveUp()

@@ -54,10 +54,7 @@ func TestSiftingEndsAtTheOptimalBasis(t *testing.T) {
 func TestCrossoverLeavesTheSimplexMethodNothingToDo(t *testing.T) {
 	for _, prices := range []int{3, 20, 1000} {
 		p := transport(20, 30, prices, 1)
-		v := &interior{run: &run{ctx: t.Context(), Reduction: presolve.Reduce(t.Context(), p)}}
-		if !v.prepare() {
-			t.Fatal("the program was refused")
-		}
+		v := newInterior(&run{ctx: t.Context(), Reduction: presolve.Reduce(t.Context(), p)})
 		plain, s := Load(v.Program), Load(v.Program)
 		plain.Solve(t.Context())
 		v.crossOver(s)

@@ -42,7 +42,8 @@ func (s *solver) solve(start []float64) {
 		start = slices.Clone(s.at.v[:len(start)])
 		rescale := s.outcome != diverged && scaleFor(s.evaluator.Jacobian()[0].Value) > staleScaling*s.costScale
 		stuck := s.outcome == infeasible && round == 0 && !s.Warm
-		if s.spent() || !curvedDown && !rescale && !stuck {
+		unfinished := s.outcome == stalled && round == 0 && !s.Warm // fresh multipliers often finish it
+		if s.spent() || !curvedDown && !rescale && !stuck && !unfinished {
 			break
 		}
 		if curvedDown || stuck {

@@ -30,9 +30,12 @@ func newWatch() watch { return watch{leastError: math.Inf(1), theta: math.Inf(1)
 
 // idles takes the error and the cost of an iterate, and reports whether both have stood still for long, at an acceptable error.
 func (w *watch) idles(distance, cost float64) bool {
-	if distance < w.leastError/2 {
-		w.leastError = distance
-	} else if distance <= acceptable && math.Abs(cost-w.cost) <= tolerance*max(1, math.Abs(cost)) {
+	switch {
+	case distance < w.leastError/2:
+		w.leastError, w.idle = distance, 0
+	case math.Abs(cost-w.cost) > tolerance*max(1, math.Abs(cost)):
+		w.idle = 0
+	case distance <= acceptable:
 		w.idle++
 	}
 	w.cost = cost
