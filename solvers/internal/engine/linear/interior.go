@@ -17,6 +17,8 @@ const (
 	usualIterations, effortPerEntry, effortPerFlop = 40, 55, 0.025
 	// pivotsPerRow is what the simplex method takes on a program that it finds hard.
 	pivotsPerRow = 4
+	// memory is the number of looks over which the effort of a pivot is averaged. It rises as the basis fills.
+	memory = 4
 	// leastAhead is the share of the work so far that is taken to be ahead, once it has made more than that.
 	leastAhead = 0.5
 	// firstLook is the share of its rival's effort that the simplex method gets in any case, since many programs are easy.
@@ -27,7 +29,10 @@ const (
 type interior struct {
 	*run
 	flops func() float64 // of one factorisation, which takes an ordering to know
-	spent int            // by the simplex method
+
+	// The simplex method's pivots so far, their effort, and that of each of the latest ones.
+	pivots      int
+	spent, rate float64
 }
 
 func newInterior(r *run) *interior {
@@ -40,10 +45,12 @@ func newInterior(r *run) *interior {
 // isQuicker reports whether the method is likely to end before s does. It goes by counts of work, not by the clock.
 func (v *interior) isQuicker(s *simplex.Solver) bool {
 	own := usualIterations * effortPerEntry * float64(len(v.Rows.Index)+len(v.Lower))
-	v.spent += s.TakeEffort()
-	spent, pivots := float64(v.spent), float64(max(s.Iterations(), 1))
-	ahead := spent * max(pivotsPerRow*float64(s.Rows())/pivots-1, leastAhead)
-	return spent > firstLook*own && ahead > own && ahead > own+usualIterations*effortPerFlop*v.flops()
+	effort, pivots := float64(s.TakeEffort()), s.Iterations()-v.pivots
+	if v.spent, v.pivots = v.spent+effort, s.Iterations(); pivots > 0 {
+		v.rate += (effort/float64(pivots) - v.rate) / memory
+	}
+	ahead := max(v.rate*float64(pivotsPerRow*s.Rows()-v.pivots), leastAhead*v.spent)
+	return v.spent > firstLook*own && ahead > own && ahead > own+usualIterations*effortPerFlop*v.flops()
 }
 
 // crossOver runs the method and, unless the program looks infeasible or unbounded, gives s the basis next to its end.

@@ -20,7 +20,7 @@ const (
 // A watch notices when steps that the filter accepts lead nowhere.
 type watch struct {
 	leastError, cost float64
-	idle       int
+	idle             int
 
 	theta       float64 // the infeasibility at the last progress
 	slow, short int     // the steps since then
