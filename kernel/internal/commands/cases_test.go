@@ -13,7 +13,7 @@ import (
 func TestCases(t *testing.T) {
 	for _, name := range []string{
 		"language", "names", "spha", "engines", "global", "dc", "homotopy", "maxcut",
-		"moment", "saddle", "sweep", "files", "polynomials",
+		"moment", "saddle", "sweep", "files", "polynomials", "truth",
 	} {
 		t.Run(name, func(t *testing.T) {
 			path := solvertest.Shared(t, "cases/"+name+".nadir")
