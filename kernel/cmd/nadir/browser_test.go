@@ -91,6 +91,15 @@ func TestNotebookShowsTheCardAndThePicture(t *testing.T) {
 	if !found || !strings.Contains(text, "optimal") || !strings.Contains(strings.ReplaceAll(text, "−", "-"), "-2") {
 		t.Errorf("the cell shows no card and picture, but:\n%s", output)
 	}
+
+	perform(b, chromedp.Evaluate[chromedp.Void](`{
+		const cell = Jupyter.notebook.insert_cell_at_bottom("code"); cell.set_text("animate(r)"); cell.execute() }`))
+	b.workPlayer(".output")
+	// An output that is not trusted loses its script.
+	perform(b, chromedp.Evaluate[chromedp.Void](`{
+		const area = Jupyter.notebook.get_cell(-1).output_area, outputs = area.toJSON();
+		area.clear_output(); area.trusted = false; area.fromJSON(outputs) }`))
+	b.await(`Jupyter.notebook.get_cell(-1).element[0].querySelector(".output img")?.naturalWidth && !document.querySelector("canvas")`)
 }
 
 // pageFacts measures the page. Brightness is the red of a grey.

@@ -94,6 +94,8 @@ func TestJupyterLab(t *testing.T) {
 		t.Errorf("the words in the colour of var are %q", coloured)
 	}
 
+	l.workPlayer(l.run("animate(r)"))
+
 	// The second setting never ends, so the third shows only if it cancels that.
 	slider := l.run(`var y[30] in [-1, 1]; interact(k -> (` + endless + `) if k == 2 else string("square ", k^2), k = 1..5)`)
 	l.awaitText(slider, "square 1")
@@ -121,6 +123,7 @@ func TestJupyterLab(t *testing.T) {
 	l.awaitText(slider, "square 9")
 	l.slide(slider)
 	l.awaitText(slider, "square 16")
+	l.await(`document.querySelector(".nadir-animation canvas") || document.querySelector(".nadir-animation img")?.naturalWidth`)
 	l.photograph("lab")
 
 	l.command("apputils:change-theme", `theme: "JupyterLab Dark"`)
