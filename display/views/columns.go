@@ -3,7 +3,6 @@ package views
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/nadir-kernel/nadir/display"
@@ -39,7 +38,7 @@ func PlotTable(t display.Table, x, y, by string) (display.Figure, error) {
 			positions[i] = float64(group + 1)
 		}
 	}
-	panel.X.Integer = !slices.ContainsFunc(positions, func(x float64) bool { return x != math.Trunc(x) })
+	panel.X.Integer = wholeNumbers(positions)
 
 	all, err := splitSeries(t, positions, ups, by)
 	if err != nil {

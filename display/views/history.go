@@ -95,6 +95,12 @@ func pathFigure(r *solvers.Result) display.Figure {
 		}
 	case len(columns) > 1 && increasing(columns[0].Numbers):
 		panels[0].X, steps, columns = display.Axis{Label: columns[0].Name}, columns[0].Numbers, columns[1:]
+		panels[0].X.Integer = wholeNumbers(steps)
+		if series.MomentPath.Read(r) != nil { // its sizes and times would dwarf the values
+			columns = slices.DeleteFunc(columns, func(c display.Column) bool {
+				return !slices.Contains([]string{"relaxation", "bound", "value"}, c.Name)
+			})
+		}
 		fallthrough
 	default:
 		for i, c := range columns[:min(len(columns), maxSeries)] {

@@ -50,8 +50,8 @@ func TestRegions(t *testing.T) {
 	line := region(solvers.Problem{Vars: plane[:1], Objective: expr.Add(square(expr.Add(x, c(2))), c(3)), Constraints: outside},
 		[][]float64{{1}, {0}, {-1.2}, {-1.8}}, []float64{-2})
 	boxes := layersOf[display.Boxes](line)[0].Boxes
-	if len(boxes) != 2 || math.Abs(boxes[0].X1+1) > 0.01 || math.Abs(boxes[1].X0-1) > 0.01 {
-		t.Errorf("the feasible set is %v", boxes)
+	if len(boxes) != 1 || math.Abs(boxes[0].X0+1) > 0.01 || math.Abs(boxes[0].X1-1) > 0.01 {
+		t.Errorf("the infeasible set is %v", boxes)
 	}
 
 	disc := region(solvers.Problem{Vars: plane, Objective: expr.Mul(x, y), Constraints: []solvers.Constraint{solvers.Le(radius, c(8))}},

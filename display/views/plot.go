@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/nadir-kernel/nadir/display"
@@ -174,4 +175,8 @@ func increasing(values []float64) bool {
 		}
 	}
 	return true
+}
+
+func wholeNumbers(values []float64) bool {
+	return !slices.ContainsFunc(values, func(x float64) bool { return x != math.Trunc(x) })
 }

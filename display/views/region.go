@@ -19,7 +19,7 @@ func hasRegion(r *solvers.Result) bool {
 }
 
 // regionPanel draws a problem in one or two variables: the objective as a
-// curve or contours, the feasible set shaded, the path and the solutions on
+// curve or contours, grey where it is infeasible, the path and the solutions on
 // top. The axes hold the limits of what was sampled.
 func regionPanel(ctx context.Context, r *solvers.Result) (display.Panel, error) {
 	return regionWith(ctx, r, nil)
@@ -153,7 +153,11 @@ func (l landscape) place(x []float64) (float64, float64) {
 func (l landscape) curvePanel(s span, points [][]float64) display.Panel {
 	panel := display.Panel{X: l.axis(0, s)}
 	if l.excess != nil {
-		panel.Layers = append(panel.Layers, display.Boxes{Label: l.shadeLabel(), Color: display.Orange, Boxes: stretches(*l.excess, s)})
+		shaded := display.Boxes{Label: "infeasible", Color: display.Grey, Boxes: stretches(*l.excess, s, l.objective == nil)}
+		if l.objective == nil {
+			shaded.Label, shaded.Color = l.shadeLabel(), display.Orange
+		}
+		panel.Layers = append(panel.Layers, shaded)
 	}
 	label, shown := "residual", span{0, 0}
 	if l.objective != nil {
@@ -182,13 +186,13 @@ func (l landscape) curvePanel(s span, points [][]float64) display.Panel {
 	return panel
 }
 
-// stretches returns, as boxes of infinite height, the intervals on which f <= 0.
-func stretches(f function, s span) []display.Box {
+// stretches returns, as boxes of infinite height, the intervals on which f <= 0 holds, or else fails.
+func stretches(f function, s span, holds bool) []display.Box {
 	var boxes []display.Box
 	x := f.abscissae(s)
 	wasInside := false
 	for i, y := range f.values(x) {
-		inside := y <= 0
+		inside := (y <= 0) == holds
 		if inside && wasInside {
 			boxes[len(boxes)-1].X1 = x[i]
 		} else if inside {

@@ -123,7 +123,10 @@ func TestJupyterLab(t *testing.T) {
 	l.awaitText(slider, "square 9")
 	l.slide(slider)
 	l.awaitText(slider, "square 16")
-	l.await(`document.querySelector(".nadir-animation canvas") || document.querySelector(".nadir-animation img")?.naturalWidth`)
+	// The animation, once it is no longer trusted, loses its script and shows its last frame.
+	l.await(`document.querySelector(".nadir-animation canvas")`)
+	perform(l.browser, chromedp.Evaluate[chromedp.Void](`void (jupyterapp.shell.currentWidget.model.cells.get(1).trusted = false)`))
+	l.await(`document.querySelector("img.nadir-figure")?.naturalWidth`)
 	l.photograph("lab")
 
 	l.command("apputils:change-theme", `theme: "JupyterLab Dark"`)

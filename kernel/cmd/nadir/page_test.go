@@ -44,13 +44,15 @@ func TestAScriptMakesAPage(t *testing.T) {
 // workPlayer scrubs the animation under a selector to its first frame and plays it to its last.
 func (b browser) workPlayer(within string) {
 	b.Helper()
-	part := func(name string) string { return fmt.Sprintf(`document.querySelector(%q)`, within+" .nadir-animation "+name) }
+	part := func(name string) string {
+		return fmt.Sprintf(`document.querySelector(%q)`, within+" .nadir-animation "+name)
+	}
 	b.await(part("button") + `?.textContent === "Play"`)
 	picture := part("canvas") + ".toDataURL()"
 	perform(b, chromedp.Evaluate[chromedp.Void](fmt.Sprintf(
 		`window.last = %s; %s.value = 0; void %[2]s.dispatchEvent(new Event("input"))`, picture, part("input"))))
 	b.await(picture + " !== window.last")
-	perform(b, chromedp.Evaluate[chromedp.Void](fmt.Sprintf(`%s.value -= -45; %[1]s.dispatchEvent(new Event("input")); %s.click()`,
+	perform(b, chromedp.Evaluate[chromedp.Void](fmt.Sprintf(`%s.value = %[1]s.max - 2; %[1]s.dispatchEvent(new Event("input")); %s.click()`,
 		part("input"), part("button"))))
 	b.await(picture + " === window.last")
 }
