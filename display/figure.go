@@ -156,9 +156,10 @@ func (f Figure) size() (width, height int) {
 
 func (f Figure) draw(pg *page, area rect) {
 	area = area.inset(margins{6, 6, 6, 6})
-	heading := point{area.centre().x, area.y1 - titleSize/2 - 2}
-	if f.Title != "" {
-		area.y1 -= titleSize + 10
+	const titleLeading = titleSize + 4
+	heading, lines := point{area.centre().x, area.y1 - titleSize/2 - 2}, pg.wrap(f.Title, titleSize, area.width())
+	if len(lines) > 0 {
+		area.y1 -= float64(len(lines))*titleLeading + 6
 	}
 	rows, columns := f.grid()
 	width, height := area.width()/float64(columns), area.height()/float64(rows)
@@ -176,7 +177,9 @@ func (f Figure) draw(pg *page, area rect) {
 			stage(c)
 		}
 	}
-	pg.write(pg.fit(f.Title, titleSize, area.width()), heading, textStyle{size: titleSize, align: centre})
+	for i, line := range lines {
+		pg.write(line, heading.plus(0, -float64(i)*titleLeading), textStyle{size: titleSize, align: centre})
+	}
 }
 
 // align gives the charts of a row the same top and bottom, and those of a

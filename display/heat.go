@@ -23,7 +23,8 @@ func (h Heat) key() (string, Color)      { return "", Grey }
 func (h Heat) swatch(*page, rect, Color) {}
 
 func (h Heat) validate() error {
-	if len(h.Rows) == 0 || len(h.Rows[0]) == 0 || slices.ContainsFunc(h.Rows, func(row []float64) bool { return len(row) != len(h.Rows[0]) }) {
+	misfit := func(row []float64) bool { return len(row) == 0 || len(row) != len(h.Rows[0]) }
+	if len(h.Rows) == 0 || slices.ContainsFunc(h.Rows, misfit) {
 		return fmt.Errorf("the %d rows of a heat map are empty, or differ in length", len(h.Rows))
 	}
 	return nil
@@ -55,7 +56,6 @@ func (h Heat) largest(i, j, height, width int) float64 {
 }
 
 func (h Heat) draw(c *chart, _ Color) {
-	const seam = -0.25 // cells overlap by this much, so that the paper does not show between them
 	m, n := len(h.Rows), len(h.Rows[0])
 	height, width := (m+mostCells-1)/mostCells, (n+mostCells-1)/mostCells
 	var byShade [gradientSteps][]path
@@ -66,7 +66,7 @@ func (h Heat) draw(c *chart, _ Color) {
 			}
 			area, visible := c.box(Box{float64(j) + 0.5, float64(i) + 0.5, float64(min(end, n)) + 0.5, float64(min(i+height, m)) + 0.5})
 			if visible && shade >= 0 {
-				byShade[shade] = append(byShade[shade], rect{area.x0 + seam, area.y0 + seam, area.x1 - seam, area.y1 - seam}.outline())
+				byShade[shade] = append(byShade[shade], seamless(area).outline())
 			}
 		}
 	}
@@ -76,6 +76,17 @@ func (h Heat) draw(c *chart, _ Color) {
 		}
 	}
 	h.writeValues(c)
+}
+
+// seamless keeps the paper from showing between cells: their edges fall on whole device
+// pixels, and large ones overlap a little, for viewers that have other pixels.
+func seamless(r rect) rect {
+	const large, overlap = 8, 0.25
+	snap := func(v float64) float64 { return math.Round(fullDensity*v) / fullDensity }
+	if r = (rect{snap(r.x0), snap(r.y0), snap(r.x1), snap(r.y1)}); min(r.width(), r.height()) < large {
+		return r
+	}
+	return r.inset(margins{-overlap, -overlap, -overlap, -overlap})
 }
 
 // shade returns the step of the colour scale for a block, or -1 if it is empty.

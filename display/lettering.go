@@ -248,10 +248,12 @@ func (pg *page) measure(s string, size float64) float64 {
 	return width * size
 }
 
+// longestText is the most characters of a text that a figure tries to show.
+const longestText = 400
+
 // fit shortens s until it is no wider than room.
 func (pg *page) fit(s string, size, room float64) string {
-	const longest = 400
-	s = shorten(s, longest)
+	s = shorten(s, longestText)
 	for width := pg.measure(s, size); width > room; width = pg.measure(s, size) {
 		count := len([]rune(s))
 		if count <= 1 {
@@ -260,6 +262,20 @@ func (pg *page) fit(s string, size, room float64) string {
 		s = shorten(s, max(1, min(count-1, int(float64(count)*room/width)+1)))
 	}
 	return s
+}
+
+// wrap breaks s between words into a few lines that are no wider than room, and shortens the last.
+func (pg *page) wrap(s string, size, room float64) (lines []string) {
+	const mostLines = 3
+	for s = shorten(oneLine(s), longestText); s != ""; {
+		line := pg.fit(s, size, room)
+		space := strings.LastIndexByte(line, ' ')
+		if line == s || space <= 0 || len(lines) == mostLines-1 {
+			return append(lines, line)
+		}
+		lines, s = append(lines, s[:space]), s[space+1:]
+	}
+	return lines
 }
 
 // write draws s with the middle of its height at the anchor.

@@ -22,7 +22,7 @@ const (
 	lineHeight = 17.0
 
 	// The room for each labelled tick.
-	xTickRoom, yTickRoom, nameTickRoom = 52, 38, 14
+	xTickRoom, yTickRoom, nameTickRoom = 52, 38, 12.5
 )
 
 // usualMargins are a first guess at the room round a frame, to choose the ticks by.

@@ -131,6 +131,7 @@ type facet struct {
 
 // draw paints the facets from the back to the front.
 func (s Surface) draw(c *chart, _ Color) {
+	const meshDarkness = 0.12
 	r, levels := c.relief, s.sortedValues()
 	var all []facet
 	for i := range facets {
@@ -143,7 +144,7 @@ func (s Surface) draw(c *chart, _ Color) {
 	slices.SortStableFunc(all, func(a, b facet) int { return cmp.Compare(b.depth, a.depth) })
 	for _, f := range all {
 		c.fill([]path{f.outline}, f.color)
-		c.stroke([]path{f.outline}, pen{color: blend(0.12, f.color, inkColor), width: 0.4})
+		c.stroke([]path{f.outline}, pen{color: blend(meshDarkness, f.color, inkColor), width: hairlineWidth / 2})
 	}
 }
 

@@ -186,7 +186,7 @@ func (t *Thread) Sum(l *List) (Value, error) {
 		}
 		return Number(total), nil
 	}
-	if l.nesting == 0 {
+	if l.nesting == 0 && !startsWithAddable(l) {
 		return flatSum(l)
 	}
 	if _, _, isMatrix := l.Shape(); isMatrix && l.symbolic {
@@ -204,6 +204,13 @@ func (t *Thread) Sum(l *List) (Value, error) {
 		}
 	}
 	return total, nil
+}
+
+func startsWithAddable(l *List) (addable bool) {
+	if l.Len() > 0 {
+		_, addable = l.At(0).(Addable)
+	}
+	return addable
 }
 
 func flatSum(l *List) (Value, error) {
