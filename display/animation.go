@@ -91,7 +91,7 @@ func (a Animation) String() string {
 		return "animation"
 	}
 	about := strings.TrimPrefix(a.Frames[len(a.Frames)-1].String(), "figure")
-	return fmt.Sprintf("animation of %d frames%s", len(a.Frames), about)
+	return "animation" + about
 }
 
 // steadied returns the frames at one size, each panel with axes that hold what it shows in any of them.

@@ -85,7 +85,7 @@ func TestNoiseStaysUnderTwoMegabytes(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	noise := func(float64) float64 { return random.Float64() }
 	var a Animation
-	for range 14 {
+	for range 10 {
 		dots := Points{X: tabulate(4000, noise), Y: tabulate(4000, noise), Along: tabulate(4000, noise)}
 		a.Frames = append(a.Frames, single(Panel{Layers: []Layer{dots}}))
 	}

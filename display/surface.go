@@ -163,7 +163,8 @@ func (r *relief) facet(c *chart, i, j int, sorted []float64) (f facet, ok bool) 
 	u, v := (float64(i)+0.5)/facets, (float64(j)+0.5)/facets
 	x, y := c.x.value(u), c.y.value(v)
 	rank, _ := slices.BinarySearch(sorted, r.interpolate(x, y))
-	f.outline, f.depth, f.color = append(f.outline, f.outline[0]), r.depth(u, v), blend(float64(rank)/float64(len(sorted)), lowland, highland)
+	f.outline, f.depth = append(f.outline, f.outline[0]), r.depth(u, v)
+	f.color = blend(float64(rank)/float64(len(sorted)), lowland, highland)
 	for _, layer := range c.Layers {
 		if set, ok := layer.(Region); ok && set.Outside && !(set.interpolate(x, y) <= 0) {
 			f.color, shade = veilColor.faded(1), inkColor
@@ -178,8 +179,10 @@ func (r *relief) facet(c *chart, i, j int, sorted []float64) (f facet, ok bool) 
 // drawAxes draws the floor and the two far walls, with ticks along the near edges and up the left one.
 func (r *relief) drawAxes(c *chart) {
 	corners := [4]point{{0, 0}, {1, 0}, {1, 1}, {0, 1}}
-	near := slices.MinFunc(corners[:], func(a, b point) int { return cmp.Compare(r.depth(a.x, a.y), r.depth(b.x, b.y)) })
-	left := slices.MinFunc(corners[:], func(a, b point) int { return cmp.Compare(r.project(a.x, a.y, 0).x, r.project(b.x, b.y, 0).x) })
+	least := func(measure func(u, v float64) float64) point {
+		return slices.MinFunc(corners[:], func(a, b point) int { return cmp.Compare(measure(a.x, a.y), measure(b.x, b.y)) })
+	}
+	near, left := least(r.depth), least(func(u, v float64) float64 { return r.project(u, v, 0).x })
 	far := point{1 - near.x, 1 - near.y}
 	round := func(w float64) path {
 		return path{r.project(near.x, far.y, w), r.project(far.x, far.y, w), r.project(far.x, near.y, w)}

@@ -93,7 +93,8 @@ var operators = map[string]string{
 	`\parallel`: "∥", `\mid`: "∣", `\nmid`: "∤", `\vdash`: "⊢", `\models`: "⊨", `\to`: "→",
 	`\rightarrow`: "→", `\gets`: "←", `\leftarrow`: "←", `\leftrightarrow`: "↔", `\mapsto`: "↦", `\Rightarrow`: "⇒",
 	`\Leftarrow`: "⇐", `\Leftrightarrow`: "⇔", `\implies`: "⟹", `\impliedby`: "⟸", `\iff`: "⟺", `\longrightarrow`: "⟶",
-	`\longleftarrow`: "⟵", `\longmapsto`: "⟼", `\Longrightarrow`: "⟹", `\Longleftarrow`: "⟸", `\Longleftrightarrow`: "⟺", `\uparrow`: "↑",
+	`\longleftarrow`: "⟵", `\longmapsto`: "⟼", `\Longrightarrow`: "⟹",
+	`\Longleftarrow`: "⟸", `\Longleftrightarrow`: "⟺", `\uparrow`: "↑",
 	`\downarrow`: "↓", `\nearrow`: "↗", `\searrow`: "↘", `\hookrightarrow`: "↪", `\leadsto`: "⇝",
 }
 

@@ -62,10 +62,10 @@ func curvePictures(r *solvers.Result) []Picture {
 		return Picture{kind, ready(func() (f display.Figure) {
 			for _, j := range unknownsOf(r, parameter, mostPanels) {
 				v := r.Problem.Vars[parameter]
-				f.Panels = append(f.Panels, display.Panel{
+				f.Panels = append(f.Panels, traced(display.Panel{
 					X: display.Axis{Label: v.Symbol.Name(), Min: v.Lo, Max: v.Hi}, Y: display.Axis{Label: r.Problem.Vars[j].Symbol.Name()},
 					Layers: append(lines(r, parameter, j), curveMarks(r, parameter, j)...),
-				})
+				}, evenly))
 			}
 			return f
 		})}

@@ -91,7 +91,8 @@ func pathFigure(r *solvers.Result) display.Figure {
 		own := columns[:places[0]]
 		if j := slices.IndexFunc(own, func(c display.Column) bool { return slices.Contains(objectiveColumns, c.Name) }); j >= 0 {
 			line := display.Line{Color: methodColors([]string{r.Method})[0], X: steps, Y: own[j].Numbers, Marker: markerFor(len(steps))}
-			panels = append(panels, display.Panel{X: panels[0].X, Y: display.Axis{Label: valueLabel(r.Goal)}, Layers: []display.Layer{line}})
+			up := display.Axis{Label: valueLabel(r.Goal)}
+			panels = append(panels, display.Panel{X: panels[0].X, Y: up, Layers: []display.Layer{line}})
 		}
 	case len(columns) > 1 && increasing(columns[0].Numbers):
 		panels[0].X, steps, columns = display.Axis{Label: columns[0].Name}, columns[0].Numbers, columns[1:]
@@ -125,8 +126,9 @@ func travelPanel(steps []float64, columns []display.Column, variables int) displ
 		panel.Title = fmt.Sprintf("the first %d of %d variables", len(columns), variables)
 	}
 	if len(columns) > display.PaletteSize {
-		travel := func(c display.Column) float64 { return slices.Max(c.Numbers) - slices.Min(c.Numbers) }
-		columns = slices.SortedStableFunc(slices.Values(columns), func(a, b display.Column) int { return cmp.Compare(travel(b), travel(a)) })
+		travel := func(c display.Column) float64 { return extentOf(c.Numbers).width() }
+		columns = slices.Clone(columns)
+		slices.SortStableFunc(columns, func(a, b display.Column) int { return cmp.Compare(travel(b), travel(a)) })
 		for _, c := range columns[display.PaletteSize:] {
 			panel.Layers = append(panel.Layers, display.Line{Color: display.LightGrey, X: steps, Y: c.Numbers, Width: 1})
 		}

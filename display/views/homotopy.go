@@ -31,7 +31,7 @@ func homotopyPictures(r *solvers.Result) []Picture {
 func deformationFigure(r *solvers.Result, d *homotopy.Deformation) display.Figure {
 	const width, height, onTheWay, atTheEnds = 620, 540, 1.3, 2.8 // the figure, and the lines round the sets
 	panel := deformationPanel(r, d)
-	panel.Color = display.Axis{Label: "share of the deformation still to come", Min: 0, Max: 1}
+	panel.Color = display.Axis{Label: "deformation still to come", Min: 0, Max: 1}
 	last := len(d.Outlines) - 1
 	ball, target := d.Outlines[0], d.Outlines[last]
 	panel.Scene = func(share float64) display.Scene {

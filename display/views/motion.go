@@ -17,15 +17,16 @@ const headSize = 7
 
 // Moving draws the picture of the given kind, or if kind is empty the first that has a motion of its own.
 func Moving(ctx context.Context, pictures []Picture, kind string) (display.Figure, error) {
+	if kind != "" {
+		return Plot(ctx, pictures, kind)
+	}
 	for _, p := range pictures {
-		if kind != "" {
-			break
-		}
 		if f, err := p.Draw(ctx); err != nil || f.Moves() {
 			return f, err
 		}
 	}
-	return Plot(ctx, pictures, kind)
+	// The line in a region that does not move is the objective, and no way that was taken.
+	return Plot(ctx, slices.DeleteFunc(slices.Clone(pictures), func(p Picture) bool { return p.Kind == "region" }), "")
 }
 
 // Animate sets a figure in motion. One that has no motion of its own has its lines drawn from end to end.

@@ -85,7 +85,7 @@ func PlotGantt(t display.Table, y, start, finish, by string) (display.Figure, er
 	tasks := make([][]int, len(names))
 	for i, place := range places {
 		if to.Numbers[i] < from.Numbers[i] {
-			return display.Figure{}, fmt.Errorf("row %d of the table finishes at %v, before it starts at %v", i+1, to.Numbers[i], from.Numbers[i])
+			return display.Figure{}, fmt.Errorf("row %d finishes at %v, before it starts at %v", i+1, to.Numbers[i], from.Numbers[i])
 		}
 		if finite(from.Numbers[i]) && finite(to.Numbers[i]) {
 			tasks[place] = append(tasks[place], i)
@@ -94,8 +94,9 @@ func PlotGantt(t display.Table, y, start, finish, by string) (display.Figure, er
 	for place, own := range tasks {
 		lanes, count := lanesOf(own, from.Numbers, to.Numbers)
 		for _, i := range own {
-			top, height := float64(place+1)-groupWidth/2, groupWidth/float64(count)
-			block := display.Box{X0: from.Numbers[i], X1: to.Numbers[i], Y0: top + float64(lanes[i])*height, Y1: top + float64(lanes[i]+1)*height}
+			height := groupWidth / float64(count)
+			top := float64(place+1) - groupWidth/2 + float64(lanes[i])*height
+			block := display.Box{X0: from.Numbers[i], X1: to.Numbers[i], Y0: top, Y1: top + height}
 			groups[members[i]].Boxes = append(groups[members[i]].Boxes, block)
 		}
 	}

@@ -81,7 +81,11 @@ func PlotSet(ctx context.Context, constraints []solvers.Constraint, vars []solve
 	l := newLandscape(ctx, p)
 	x := inDomain(span{vars[0].Lo, vars[0].Hi}, vars[0])
 	if len(vars) == 1 {
-		return figure(l.curvePanel(x, nil)), ctx.Err()
+		panel := l.curvePanel(x, nil)
+		if len(l.equations) == 0 { // there is no residual to show
+			panel.Y = display.Axis{Names: []string{""}, Min: -1, Max: 1}
+		}
+		return figure(panel), ctx.Err()
 	}
 	panel := l.contourPanel(x, inDomain(span{vars[1].Lo, vars[1].Hi}, vars[1]))
 	for i, layer := range panel.Layers {

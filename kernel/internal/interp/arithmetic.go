@@ -186,7 +186,10 @@ func (t *Thread) Sum(l *List) (Value, error) {
 		}
 		return Number(total), nil
 	}
-	if l.nesting == 0 && !startsWithAddable(l) {
+	add := t.entrywise
+	if startsWithAddable(l) {
+		add = t.Binary
+	} else if l.nesting == 0 {
 		return flatSum(l)
 	}
 	if _, _, isMatrix := l.Shape(); isMatrix && l.symbolic {
@@ -199,7 +202,7 @@ func (t *Thread) Sum(l *List) (Value, error) {
 	total := Entry(l, 0)
 	for i := 1; i < l.Len(); i++ {
 		var err error
-		if total, err = t.entrywise(syntax.Plus, total, Entry(l, i)); err != nil {
+		if total, err = add(syntax.Plus, total, Entry(l, i)); err != nil {
 			return nil, err
 		}
 	}

@@ -15,7 +15,8 @@ func FromScript(name, text string) *Notebook {
 	for _, end := range append(paragraphBreaks(name, text), len(text)) {
 		source := strings.TrimLeft(text[start:end], "\r\n")
 		linesBefore := strings.Count(text[:end-len(source)], "\n")
-		nb.cells = append(nb.cells, &cell{Kind: "code", Source: multiline(strings.TrimRight(source, " \t\r\n")), file: name, line: linesBefore})
+		source = strings.TrimRight(source, " \t\r\n")
+		nb.cells = append(nb.cells, &cell{Kind: "code", Source: multiline(source), file: name, line: linesBefore})
 		start = end
 	}
 	nb.repairIDs()

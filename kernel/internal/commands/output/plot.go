@@ -192,7 +192,8 @@ func runsDrawing(c *builtin.Call, results []*values.Result, kind string) (drawin
 func plainDrawing(c *builtin.Call, things []interp.Value) (drawing, error) {
 	last := things[len(things)-1]
 	if _, isList := last.(*interp.List); !isList && len(things) > 1 {
-		return nil, interp.Errorf("cannot draw %s together with %s", things[0].Type(), last.Type()).Suggest("plot each on its own, and add the figures with +")
+		return nil, interp.Errorf("cannot draw %s together with %s", things[0].Type(), last.Type()).
+			Suggest("plot each on its own, and add the figures with +")
 	}
 	switch v := last.(type) {
 	case *values.Graph:

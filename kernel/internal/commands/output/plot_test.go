@@ -52,6 +52,7 @@ jobs = table(on = ["<m>", "<m>"], job = ["$a$", "b&c"], start = [0, 1], finish =
 	for figure, texts := range map[string][]string{
 		`plot(sin(x)) + plot(cos(x)) + plot([0], [0], style = "points", labels = ["<o>"])`: {"sin(x)", "cos(x)", "&lt;o&gt;"},
 
+		`sum([plot(x^k, label = string("k", k)) for k in 1..3])`:      {"k1", "k3"},
 		`plot(plot(x, title = "left"), plot(y, title = "right"))`:     {"left", "right"},
 		`plot([x, x^2], label = ["one", "two"], color = "#c00")`:      {"one", "two"},
 		`plot(free^2, xlim = [10, 20], ylim = [0, inf])`:              {"16", "400"},
