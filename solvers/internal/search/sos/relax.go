@@ -211,7 +211,9 @@ func (r *relaxation) setBlocks(conditions []*condition, fall int, split func(*co
 	r.blocks = nil
 	add := func(weight *condition, vars []int) {
 		degree := r.Order - halfUp(weight.degree)
-		basis := slices.DeleteFunc(poly.Monomials(vars, degree), func(m poly.Monomial) bool { return r.ideal.redundant(m, degree+fall, vars) })
+		basis := slices.DeleteFunc(poly.Monomials(vars, degree), func(m poly.Monomial) bool {
+			return r.ideal.redundant(m, degree+fall, vars)
+		})
 		for _, group := range split(weight, basis) {
 			b := block{weight: weight}
 			for i := range weight.size {
