@@ -1,7 +1,9 @@
 package sdp_test
 
 import (
+	"fmt"
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/nadir-kernel/nadir/solvers"
@@ -26,5 +28,44 @@ func TestAZeroOnTheDiagonalClearsItsRow(t *testing.T) {
 	p.Constraints = []solvers.Constraint{psd(expr.Add(x, y), one, zero)}
 	if r := solve(t, p); r.Status != solvers.Infeasible {
 		t.Errorf("%s, want infeasible", r.Status)
+	}
+}
+
+// cycle returns Diag(y) plus what extra adds to each entry, with the given value between neighbours on a cycle.
+func cycle(n int, neighbour float64, extra func(entry *expr.Expr) *expr.Expr) *solvers.Problem {
+	p, zero := &solvers.Problem{}, num(0)
+	matrix := make([][]*expr.Expr, n)
+	for i := range matrix {
+		p.Vars, matrix[i] = append(p.Vars, solvers.Free(expr.Var(fmt.Sprint("y", i)))), slices.Repeat([]*expr.Expr{extra(zero)}, n)
+		matrix[i][i], matrix[i][(i+1)%n], matrix[i][(i+n-1)%n] = extra(p.Vars[i].Symbol), extra(num(neighbour)), extra(num(neighbour))
+	}
+	p.Objective, p.Constraints = expr.Sum(p.Symbols()...), []solvers.Constraint{solvers.PSD(matrix)}
+	return p
+}
+
+// By symmetry every yᵢ is minus the least eigenvalue of the cycle. The matrix is large and sparse, so it is solved in pieces.
+func TestASparseMatrixInPieces(t *testing.T) {
+	const n = 301
+	r, want := solve(t, cycle(n, 1, func(entry *expr.Expr) *expr.Expr { return entry })), 2*n*math.Cos(math.Pi/n)
+	if r.Status != solvers.Optimal || math.Abs(r.Value-want) > 1e-6*want || len(r.MatrixDuals[0]) != n {
+		t.Errorf("%s at %v, want %v", r.Status, r.Value, want)
+	}
+}
+
+// A free multiple of the matrix of ones holds every dual solution on a face, and lifts the eigenvalue of the constant vector.
+// As one variable it gives the face away. As the sum of two, each of which is indefinite, it takes a solve to find.
+func TestADualWithoutAnInterior(t *testing.T) {
+	const n = 12
+	want := 2 * n * math.Cos(2*math.Pi/n)
+	for _, hidden := range []bool{false, true} {
+		p := cycle(n, -1, func(entry *expr.Expr) *expr.Expr { return expr.Add(entry, x) })
+		if p.Vars = append(p.Vars, solvers.Free(x)); hidden {
+			corner := &p.Constraints[0].Matrix[0][0]
+			*corner, p.Objective = expr.Sum(*corner, expr.Scale(-3, x), expr.Scale(3, y)), expr.Sum(p.Objective, expr.Scale(-3, x), expr.Scale(3, y))
+			p.Vars = append(p.Vars, solvers.Free(y))
+		}
+		if r := solve(t, p); r.Status != solvers.Optimal || math.Abs(r.Value-want) > 2e-6*want {
+			t.Errorf("hidden %v: %s at %v with the bound %v, want %v", hidden, r.Status, r.Value, r.Bound, want)
+		}
 	}
 }

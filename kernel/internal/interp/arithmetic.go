@@ -46,6 +46,11 @@ func (t *Thread) entrywise(op syntax.Token, a, b Value) (Value, error) {
 	if v, err := plainEntrywise(op, a, b); v != nil || err != nil {
 		return v, err
 	}
+	if op == syntax.Times || op == syntax.DotTimes {
+		if v, err := t.sparseMultiple(a, b); v != nil || err != nil {
+			return v, err
+		}
+	}
 	return t.Zip(a, b, func(a, b Value) (Value, error) { return scalarBinary(op, a, b) })
 }
 
