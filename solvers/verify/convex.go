@@ -80,7 +80,9 @@ func (e *elaboration) convexDual(v *steps.View, c *cert.ConvexDual) {
 	}
 	hyperbolic := slices.ContainsFunc(f.Constraints, func(c solvers.Constraint) bool { return c.Relation == solvers.Hyperbolic })
 	if !hyperbolic {
-		if err := v.Attempt(func() { bothWays(v, f.Lifted, c.At.Point, func(point []float64) { lagrangian(v, f, c, point) }) }); c.Frame == nil {
+		if err := v.Attempt(func() {
+			bothWays(v, f.Lifted, c.At.Point, func(point []float64) { lagrangian(v, f, c, point) })
+		}); c.Frame == nil {
 			v.Check(err)
 		}
 	}

@@ -27,7 +27,8 @@ func cuts(v *steps.View, parts []cert.CutPart, anchored bool) {
 	places, energies := map[check.Monomial]place{}, make([]energy, len(parts))
 	for k, part := range parts {
 		for i, vertex := range part.Vertices {
-			places[vertices[vertex]], energies[k].spins = place{k, i}, append(energies[k].spins, check.Poly{{Coef: steps.One, Monomial: vertices[vertex]}})
+			places[vertices[vertex]] = place{k, i}
+			energies[k].spins = append(energies[k].spins, check.Poly{{Coef: steps.One, Monomial: vertices[vertex]}})
 		}
 	}
 	statement, _ := v.Statement(goal)
@@ -39,7 +40,8 @@ func cuts(v *steps.View, parts []cert.CutPart, anchored bool) {
 		a, has := places[ends[0]]
 		if b, also := places[ends[1]]; has && also && a.part == b.part && e.Monomial != "" && ends[2] == "" {
 			own := &energies[a.part]
-			own.poly, own.edges = append(own.poly, e), append(own.edges, solvers.Edge{From: int32(a.index), To: int32(b.index), Weight: e.Coef.Float()})
+			own.poly = append(own.poly, e)
+			own.edges = append(own.edges, solvers.Edge{From: int32(a.index), To: int32(b.index), Weight: e.Coef.Float()})
 		}
 	}
 	sum := &check.Add{Expand: true, Parts: []check.Part{steps.Use(1, goal)}}
@@ -81,7 +83,7 @@ func (e *energy) bound(b *steps.Builder, part cert.CutPart) check.Fact {
 		mass += math.Abs(edge.Weight)
 	}
 	if part.Tree == nil {
-		sum := form4(b, e.spins, part.Diagonal)
+		sum := spinForm(b, e.spins, part.Diagonal)
 		sum.Claim, sum.Relation = e.poly.Plus(steps.Const(total(part.Diagonal)/4+energyRounding*mass)), check.AtLeast
 		return b.Do(sum)
 	}
@@ -103,14 +105,15 @@ func total(values []float64) (sum float64) {
 	return sum
 }
 
-// form4 returns a sum whose remainder is a quadratic form in the spins, with a quarter of y on its diagonal.
-func form4(b *steps.Builder, spins []check.Poly, y []float64) *check.Add {
+// spinForm returns a sum whose remainder is a quadratic form in the spins, with a quarter of y on its diagonal.
+func spinForm(b *steps.Builder, spins []check.Poly, y []float64) *check.Add {
 	if len(y) != len(spins) {
 		b.Fail("the certificate lacks a multiplier for each vertex")
 	}
 	sum := &check.Add{Expand: true}
 	for i, s := range spins {
-		sum.Basis, sum.Form = append(sum.Basis, s[0].Monomial), append(sum.Form, check.Cell{Row: i, Column: i, Value: steps.Const(y[i] / 4)})
+		sum.Basis = append(sum.Basis, s[0].Monomial)
+		sum.Form = append(sum.Form, check.Cell{Row: i, Column: i, Value: steps.Const(y[i] / 4)})
 	}
 	return sum
 }
@@ -122,7 +125,7 @@ func cutNode(b *steps.Builder, n *cert.CutNode, spins []check.Poly, below check.
 	if n.Exhaustive {
 		b.Contradict(&check.Add{Parts: []check.Part{steps.Use(1, below)}, Expand: true, Corners: true})
 	} else if isLeaf(n) {
-		sum := form4(b, spins, n.Diagonal)
+		sum := spinForm(b, spins, n.Diagonal)
 		sum.Parts = []check.Part{steps.Use(1, below)}
 		for _, clique := range n.Cliques { // with P = (b′x + 1)/2, the product P·(P - 1) is ((b′x)² - 1)/4
 			half := steps.Const(0.5)

@@ -79,7 +79,8 @@ func onFace(v *steps.View) *steps.View {
 // minor returns as a part the principal minor of two rows i > j, or of one, in the matrix of constraint k.
 func minor(v *steps.View, k, i, j int) check.Part {
 	row := v.Rows[k]
-	part := check.Part{Weight: row.Scale, Factors: []check.Factor{steps.Known(v.Do(&check.Minor{Constraint: row.Matrix, Row: i, Column: j}))}}
+	fact := v.Do(&check.Minor{Constraint: row.Matrix, Row: i, Column: j})
+	part := check.Part{Weight: row.Scale, Factors: []check.Factor{steps.Known(fact)}}
 	if i != j {
 		part.Weight = row.Scale.Mul(row.Scale)
 	}
@@ -87,7 +88,8 @@ func minor(v *steps.View, k, i, j int) check.Part {
 }
 
 // lifted returns the view of l, in which each added variable is the kink that it stands for. In place of
-// the constraint u′u/t <= t of a norm, which leaves out t = 0, it has the tangent plane of that at the point; or nothing, if t is NaN there.
+// the constraint u′u/t <= t of a norm, which leaves out t = 0, it has the tangent plane of that at the point; or
+// nothing, if t is NaN there.
 func lifted(v *steps.View, l epigraph.Lifted, point []float64) *steps.View {
 	p := *l.Problem
 	p.Constraints = slices.Clone(p.Constraints)
@@ -116,7 +118,8 @@ func lifted(v *steps.View, l epigraph.Lifted, point []float64) *steps.View {
 			support := v.Do(&check.Support{Term: k, Weights: steps.Floats(weights...)})
 			statement, _ := v.Statement(support)
 			p.Constraints[len(w.Rows)] = solvers.Le(expr.Scale(scale, expr.Sub(expr.Linear(weights, kink.Args()), symbol)), expr.Const(0))
-			w.Rows = append(w.Rows, steps.Row{Fact: v.Follows(statement.Scale(check.Float(scale)), check.AtLeast, steps.Use(scale, support))})
+			w.Rows = append(w.Rows, steps.Row{Fact: v.Follows(statement.Scale(check.Float(scale)), check.AtLeast,
+				steps.Use(scale, support))})
 		}
 	}
 	return w
@@ -156,7 +159,8 @@ func confined(v *steps.View, radius float64) *steps.View {
 		if turns := confinement.Turns(j); turns != nil {
 			origin := v.Origins[j]
 			v.Do(&check.Period{
-				Variable: origin.Variable, Turns: check.Fraction(turns).Mul(check.Float(origin.Unit)), Lo: own.Lo * origin.Unit, Hi: own.Hi * origin.Unit,
+				Variable: origin.Variable, Turns: check.Fraction(turns).Mul(check.Float(origin.Unit)), Lo: own.Lo * origin.Unit,
+				Hi: own.Hi * origin.Unit,
 			})
 			v.Align(j)
 		}
@@ -228,7 +232,8 @@ func (e *elaboration) parts(v *steps.View, parts cert.Parts) {
 		}
 		w.Problem.Objective = expr.Sum(own...)
 		for _, j := range part.Vars {
-			w.Problem.Vars, w.Vars, w.Origins = append(w.Problem.Vars, v.Problem.Vars[j]), append(w.Vars, v.Vars[j]), append(w.Origins, v.Origins[j])
+			w.Problem.Vars, w.Vars, w.Origins = append(w.Problem.Vars, v.Problem.Vars[j]), append(w.Vars, v.Vars[j]),
+				append(w.Origins, v.Origins[j])
 		}
 		for _, k := range part.Constraints {
 			w.Problem.Constraints, w.Rows = append(w.Problem.Constraints, v.Problem.Constraints[k]), append(w.Rows, v.Rows[k])

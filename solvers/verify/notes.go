@@ -23,7 +23,8 @@ var (
 	resultType = reflect.TypeFor[solvers.Result]()
 )
 
-// keptFields returns the places of the fields of a struct that notes hold. A method's own result embeds the common one, which is kept apart.
+// keptFields returns the places of the fields of a struct that notes hold.
+// A method's own result embeds the common one, which is kept apart.
 func keptFields(t reflect.Type) (places []int) {
 	for i := range t.NumField() {
 		if f := t.Field(i); f.IsExported() && f.Type != resultType && f.Type.Kind() != reflect.Interface && f.Type.Kind() != reflect.Func {
@@ -137,7 +138,8 @@ func (w *noteWriter) value(n *check.Note, v reflect.Value) {
 	}
 }
 
-// place returns that of an expression. The problem's variables come first; each other has its operation, and its numbers and operands after their counts.
+// place returns that of an expression. The problem's variables come first; each other has its operation, and its
+// numbers and operands after their counts.
 func (w *noteWriter) place(root *expr.Expr) int {
 	if _, known := w.places[root]; known {
 		return w.places[root]

@@ -1,6 +1,7 @@
 package verify
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -73,7 +74,7 @@ func (e *elaboration) roots(r *solvers.Result) {
 				largest := slices.Max(append(mapped(x, math.Abs), 0x1p-500))
 				step.Equations = equations
 				_ = e.Attempt(func() {
-					enclose(e.Builder, step, mapped(x, func(v float64) float64 { return max(math.Abs(v), 1e-3*largest*zero(v)) }))
+					enclose(e.Builder, step, mapped(x, func(v float64) float64 { return cmp.Or(math.Abs(v), zeroWeight*largest) }))
 				})
 			}
 		}
@@ -89,13 +90,8 @@ func (e *elaboration) roots(r *solvers.Result) {
 	})
 }
 
-// zero returns 1 for 0, and otherwise 0.
-func zero(v float64) float64 {
-	if v == 0 {
-		return 1
-	}
-	return 0
-}
+// zeroWeight is how far a coordinate of a root that is 0 may move, relative to the largest.
+const zeroWeight = 1e-3
 
 // mostMixed is the most equations that are made orthonormal. More are only scaled, which keeps them sparse.
 const mostMixed = 150
@@ -103,7 +99,8 @@ const mostMixed = 150
 // inflations are the ratios of a box's radius to the residual that are tried in turn.
 var inflations = [...]float64{4, 1e2, 1e4, 1e6}
 
-// enclose completes a step with the radii and the rows that make a contraction, and applies it. Each variable may move in proportion to its weight.
+// enclose completes a step with the radii and the rows that make a contraction, and applies it.
+// Each variable may move in proportion to its weight.
 func enclose(b *steps.Builder, step *check.Near, weights []float64) {
 	encloseIn(b, step, weights, step)
 }

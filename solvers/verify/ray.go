@@ -119,7 +119,8 @@ func mapped[T, U any](list []T, f func(T) U) []U {
 }
 
 func straight(origin, direction []rational.Number) *check.Ray {
-	return &check.Ray{Origin: mapped(origin, steps.Exact), Direction: mapped(direction, steps.Exact), Powers: slices.Repeat([]int{1}, len(origin))}
+	return &check.Ray{Origin: mapped(origin, steps.Exact), Direction: mapped(direction, steps.Exact),
+		Powers: slices.Repeat([]int{1}, len(origin))}
 }
 
 // convexRay moves a ray onto the linear equations of p. It returns nil if it cannot.
@@ -135,7 +136,9 @@ func convexRay(ctx context.Context, p *solvers.Problem, c *cert.ConvexRay) *chec
 		return nil
 	}
 	equations := func(constants bool) []exact.Equation {
-		return mapped(program.Constraints, func(c model.Constraint[rational.Number]) exact.Equation { return equationOf(c.Form, constants) })
+		return mapped(program.Constraints, func(c model.Constraint[rational.Number]) exact.Equation {
+			return equationOf(c.Form, constants)
+		})
 	}
 	origin, err := onEquations(ctx, equations(true), c.Origin, true)
 	direction, also := onEquations(ctx, equations(false), c.Direction, false)

@@ -90,7 +90,8 @@ func (l *loader) take(record check.Record) error {
 	p := &l.problem
 	switch r := record.(type) {
 	case *check.Problem:
-		p.Name, p.Goal = r.Name, solvers.Goal(slices.Index([]check.Word{check.Minimize, check.Maximize, check.Satisfy, check.Saddle}, r.Goal))
+		goals := []check.Word{check.Minimize, check.Maximize, check.Satisfy, check.Saddle}
+		p.Name, p.Goal = r.Name, solvers.Goal(slices.Index(goals, r.Goal))
 	case *check.Variable:
 		if r.Maximizer {
 			p.Maximizers = append(p.Maximizers, len(p.Vars))
@@ -101,7 +102,8 @@ func (l *loader) take(record check.Record) error {
 	case *check.Linear:
 		l.terms = append(l.terms, l.form(r.Form))
 	case *check.Apply:
-		e, err := operation(string(r.Op), mapped(r.Parameters, check.Number.Float), mapped(r.Operands, func(k check.Term) *expr.Expr { return l.terms[k] }))
+		e, err := operation(string(r.Op), mapped(r.Parameters, check.Number.Float),
+			mapped(r.Operands, func(k check.Term) *expr.Expr { return l.terms[k] }))
 		l.terms = append(l.terms, e)
 		return err
 	case *check.Objective:
@@ -111,8 +113,10 @@ func (l *loader) take(record check.Record) error {
 	case *check.Point:
 		l.points = append(l.points, r.X)
 	case *check.Constraint:
-		relation := map[check.Relation]solvers.Relation{check.AtLeast: solvers.AtLeast, check.Above: solvers.AtLeast, check.Equal: solvers.Equal}
-		p.Constraints = append(p.Constraints, solvers.Constraint{Name: r.Name, Relation: relation[r.Relation], Left: l.form(r.Left), Right: l.form(r.Right)})
+		relation := map[check.Relation]solvers.Relation{check.AtLeast: solvers.AtLeast, check.Above: solvers.AtLeast,
+			check.Equal: solvers.Equal}
+		p.Constraints = append(p.Constraints, solvers.Constraint{Name: r.Name, Relation: relation[r.Relation], Left: l.form(r.Left),
+			Right: l.form(r.Right)})
 	case *check.Hyperbolic:
 		p.Constraints = append(p.Constraints, solvers.Constraint{Name: r.Name, Relation: solvers.Hyperbolic, Left: l.form(r.Form)})
 	case *check.Unreadable: // the notes have the rest
@@ -185,7 +189,8 @@ func (l *loader) result(file []byte) (*solvers.Result, error) {
 		return nil, err
 	}
 	claim := l.claim
-	r.Problem, r.Goal, r.Status, r.Value, r.Bound, r.Tol = nil, p.Goal, solvers.Status(claim.Status), claim.Value, claim.Bound, claim.Tolerance
+	r.Problem, r.Goal, r.Status = nil, p.Goal, solvers.Status(claim.Status)
+	r.Value, r.Bound, r.Tol = claim.Value, claim.Bound, claim.Tolerance
 	if !s.Restated {
 		if r.Problem, r.Exact = p, claim.Exact; len(l.points) > 0 {
 			r.X, r.Points = l.points[0], l.points

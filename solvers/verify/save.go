@@ -106,7 +106,8 @@ func (s *stored) Kind() string { return cmp.Or(s.Certificate, "saved proof") }
 func (s *stored) matches(r *solvers.Result) error {
 	was := &s.result
 	if r.Problem != was.Problem || r.Goal != was.Goal || r.Status != was.Status || r.Value != was.Value || r.Bound != was.Bound ||
-		r.Tol != was.Tol || r.Exact != was.Exact || claimsPoint(r) && !(slices.Equal(r.X, was.X) && slices.EqualFunc(r.Points, was.Points, slices.Equal)) {
+		r.Tol != was.Tol || r.Exact != was.Exact || claimsPoint(r) &&
+		!(slices.Equal(r.X, was.X) && slices.EqualFunc(r.Points, was.Points, slices.Equal)) {
 		return errors.New("the result has changed since it was read, and its proof is for what it was")
 	}
 	return nil

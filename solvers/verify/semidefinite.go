@@ -126,7 +126,8 @@ func semidefiniteDual(v *steps.View, c *cert.SemidefiniteDual, empty bool) {
 		}
 		if b.constraint < 0 && len(list) > 0 {
 			bound, weight := p.entries[b.first], steps.Positive(list[0].Value)
-			slack := v.Vars[bound.Linear[0].Index].Poly().Scale(steps.Exact(bound.Linear[0].Value)).Plus(check.Constant(steps.Exact(bound.Constant)))
+			slack := v.Vars[bound.Linear[0].Index].Poly().Scale(steps.Exact(bound.Linear[0].Value)).
+				Plus(check.Constant(steps.Exact(bound.Constant)))
 			if b.equality {
 				sum.Parts = append(sum.Parts, steps.Part(1, steps.Any(weight.Poly), steps.Known(v.Follows(slack, check.Equal))))
 			} else {

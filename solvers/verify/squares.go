@@ -74,7 +74,8 @@ func sumOfSquares(v *steps.View, c *cert.SumOfSquares, more []check.Fact) {
 				base = append(base, check.Entry[check.Number]{Coef: steps.One, Monomial: z.Monomial().Power(2)})
 			}
 		}
-		sum.Parts = append(sum.Parts, steps.Part(1, append(slices.Repeat([]check.Factor{steps.Positive(base)}, max(c.Denominator, 0)), steps.Known(goal))...))
+		sum.Parts = append(sum.Parts, steps.Part(1, append(slices.Repeat([]check.Factor{steps.Positive(base)}, max(c.Denominator, 0)),
+			steps.Known(goal))...))
 	}
 	v.Contradict(sum)
 }
@@ -306,12 +307,14 @@ func (f *framed) product(row cert.Product) check.Part {
 	vanishes := false
 	for _, factor := range row.Factors {
 		if factor.Side == cert.Slack {
-			factors, vanishes = append(factors, steps.Known(f.rows[factor.Index])), vanishes || f.Problem.Constraints[factor.Index].Relation == solvers.Equal
+			factors, vanishes = append(factors, steps.Known(f.rows[factor.Index])), vanishes ||
+				f.Problem.Constraints[factor.Index].Relation == solvers.Equal
 			continue
 		}
 		x, own := f.Vars[factor.Index], f.Problem.Vars[factor.Index]
 		above, below := x.Poly().Minus(steps.Const(own.Lo)), steps.Const(own.Hi).Minus(x.Poly())
-		onlyEnds := own.Kind == solvers.Spin || own.Lo == own.Hi || own.Kind == solvers.Integer && own.Hi-own.Lo == 1 && own.Lo == math.Floor(own.Lo)
+		onlyEnds := own.Kind == solvers.Spin || own.Lo == own.Hi ||
+			own.Kind == solvers.Integer && own.Hi-own.Lo == 1 && own.Lo == math.Floor(own.Lo)
 		switch {
 		case factor.Side == cert.AboveImplied:
 			factors = append(factors, steps.Positive(x.Poly().Minus(steps.Const(factor.At))))
@@ -329,7 +332,8 @@ func (f *framed) product(row cert.Product) check.Part {
 				rest = slices.Delete(rest, slices.Index(rest, end), slices.Index(rest, end)+1)
 			}
 			part := f.product(cert.Product{Weight: 1, Factors: rest})
-			return steps.Part(-1, append(part.Factors, steps.Any(weight), steps.Known(f.Do(&check.Values{Term: x, From: own.Lo, To: own.Hi})))...)
+			return steps.Part(-1, append(part.Factors, steps.Any(weight),
+				steps.Known(f.Do(&check.Values{Term: x, From: own.Lo, To: own.Hi})))...)
 		}
 	}
 	if vanishes {

@@ -41,7 +41,8 @@ func taskOf(r *solvers.Result) (*task, error) {
 	switch {
 	case !claimsPoint(r):
 		t.Points = nil
-	case (t.X != nil || len(t.Points) == 0 && !enclosesRoots(t.Proof.Certificate)) && (len(t.Points) == 0 || !slices.Equal(t.X, t.Points[0])):
+	case (t.X != nil || len(t.Points) == 0 && !enclosesRoots(t.Proof.Certificate)) &&
+		(len(t.Points) == 0 || !slices.Equal(t.X, t.Points[0])):
 		t.Points = append([][]float64{t.X}, t.Points...)
 	}
 	return t, t.Problem.Validate()

@@ -65,7 +65,8 @@ func (e *elaboration) run(r *solvers.Result) error {
 	if err := cmp.Or(e.State(t.Problem, t.strict), e.claim(t)); err != nil {
 		return err
 	}
-	if len(t.Points) > 0 && r.Problem != nil && r.Problem.Goal != solvers.Saddle && !t.Problem.Quantified() && !enclosesRoots(t.Proof.Certificate) {
+	if len(t.Points) > 0 && r.Problem != nil && r.Problem.Goal != solvers.Saddle && !t.Problem.Quantified() &&
+		!enclosesRoots(t.Proof.Certificate) {
 		e.seconds = append(e.seconds, func() error { return judge(t.Result) })
 	}
 	if t.Exact && len(t.Points) > 0 && !t.Problem.Quantified() {

@@ -78,7 +78,8 @@ func (t *term) seconds(box []Interval, w Interval) []element[Interval] {
 	case t.op == Power && u.Lo > 0:
 		lower := generalPower(u, v.shift(-1), false)
 		return []element[Interval]{
-			{0, 0, v.Mul(v.shift(-1)).Mul(generalPower(u, v.shift(-2), false))}, {1, 0, lower.Mul(v.Mul(u.log()).shift(1))}, {1, 1, w.Mul(u.log().sqr())},
+			{0, 0, v.Mul(v.shift(-1)).Mul(generalPower(u, v.shift(-2), false))}, {1, 0, lower.Mul(v.Mul(u.log()).shift(1))},
+			{1, 1, w.Mul(u.log().sqr())},
 		}
 	case t.op == Atan2:
 		fourth := u.sqr().Add(v.sqr()).sqr()
@@ -237,7 +238,8 @@ func (s *survey) curvature(p Poly, direction []Interval) []Range {
 		switch t := &s.c.terms[k]; {
 		case s.leaf[k] || !s.moves[k]:
 		case t.op == opLinear:
-			direction[k] = rangeOf(slices.DeleteFunc(slices.Clone(t.form), func(e Entry[Number]) bool { return e.Monomial == "" }), direction)
+			direction[k] = rangeOf(slices.DeleteFunc(slices.Clone(t.form), func(e Entry[Number]) bool { return e.Monomial == "" }),
+				direction)
 		default:
 			for i, partial := range t.partials(s.box, s.box[k]) {
 				direction[k] = direction[k].Add(partial.Mul(direction[t.args[i]]))

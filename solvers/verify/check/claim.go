@@ -273,7 +273,8 @@ func (c *Checker) confirmBound(scale float64) {
 	}
 	switch {
 	case c.least < claimed:
-		c.proved("At no feasible point is the objective %s %v, which is the claimed %v but for its last digits.", side, sense*c.least, claim.Bound)
+		c.proved("At no feasible point is the objective %s %v, which is the claimed %v but for its last digits.", side, sense*c.least,
+			claim.Bound)
 	case claimed > -inf:
 		c.proved("At no feasible point is the objective %s %v.", side, claim.Bound)
 	}

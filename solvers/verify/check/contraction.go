@@ -204,7 +204,8 @@ func (s *Near) apply(c *Checker) {
 		if x == 0 {
 			size = largest
 		}
-		need(finite(x) && box[j].shift(-x).Mag() <= max(c.claim.Tolerance, 8*roundoff)*size, "the exact point is too far in %s", c.variables[j].Name)
+		need(finite(x) && box[j].shift(-x).Mag() <= max(c.claim.Tolerance, 8*roundoff)*size, "the exact point is too far in %s",
+			c.variables[j].Name)
 	}
 	p.exact, p.reading = box, c.section.Reading
 }

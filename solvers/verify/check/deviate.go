@@ -16,7 +16,8 @@ func (s *Deviate) apply(c *Checker) {
 	box := s.To.requireFeasible(c, func(r *row) bool {
 		below := c.below(nil, r.polys()...)
 		own := slices.ContainsFunc(below, owns)
-		need(r.kind != unreadable && !(own && slices.ContainsFunc(below, func(k Term) bool { return int(k) < len(c.variables) && !owns(k) })),
+		others := func(k Term) bool { return int(k) < len(c.variables) && !owns(k) }
+		need(r.kind != unreadable && !(own && slices.ContainsFunc(below, others)),
 			"a constraint is not one player's")
 		return own
 	}).box

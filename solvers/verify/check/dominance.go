@@ -80,7 +80,8 @@ func (s *Slide) apply(c *Checker) {
 		for _, e := range flat.expand(r.form) {
 			k, single := e.Monomial.Single()
 			side, moved := sides[k]
-			need(!mentions(moves, Poly{e}) || single && moved && r.relation != Equal && e.Coef.Sign() == 2*side-1, "a condition may get worse")
+			need(!mentions(moves, Poly{e}) || single && moved && r.relation != Equal && e.Coef.Sign() == 2*side-1,
+				"a condition may get worse")
 		}
 		need(r.kind == scalar, "a variable that moves is in a matrix or a hyperbolic constraint")
 	}
@@ -120,7 +121,8 @@ func (s *Period) apply(c *Checker) {
 		for _, arg := range t.args {
 			if moves[k] && !flat.opens(Term(k)) {
 				slope := rate(arg.Poly())
-				need(slope.IsZero() || (t.op == "sin" || t.op == "cos" || t.op == "tan") && slope.Mul(s.Turns).isWhole(), "t%d has no such period", k)
+				need(slope.IsZero() || (t.op == "sin" || t.op == "cos" || t.op == "tan") && slope.Mul(s.Turns).isWhole(),
+					"t%d has no such period", k)
 			}
 		}
 	}
@@ -154,7 +156,8 @@ func (s *Symmetry) apply(c *Checker) {
 		for _, m := range generator {
 			from, to := c.domains[m.From], c.domains[m.To]
 			_, twice := image[m.From]
-			need(!twice && !hit[m.To] && from[0].Cmp(to[0]) == 0 && from[1].Cmp(to[1]) == 0 && c.variables[m.From].Kind == c.variables[m.To].Kind,
+			need(!twice && !hit[m.To] && from[0].Cmp(to[0]) == 0 && from[1].Cmp(to[1]) == 0 &&
+				c.variables[m.From].Kind == c.variables[m.To].Kind,
 				"t%d cannot go to t%d", m.From, m.To)
 			image[m.From], hit[m.To], images[m.From] = m.To, true, append(images[m.From], m.To)
 		}
@@ -317,7 +320,8 @@ func (s *Stationary) implies(c *Checker) []Range {
 	weights := make([]Interval, len(c.terms))
 	for _, w := range s.Weights {
 		r, ends := c.box[w.Term], c.domains[w.Term]
-		need(finite(w.Value) && slices.Contains(c.improved.Variables, w.Term) && Float(r.Lo).Cmp(ends[0]) > 0 && Float(r.Hi).Cmp(ends[1]) < 0,
+		need(finite(w.Value) && slices.Contains(c.improved.Variables, w.Term) && Float(r.Lo).Cmp(ends[0]) > 0 &&
+			Float(r.Hi).Cmp(ends[1]) < 0,
 			"the derivative by t%d need not be 0", w.Term)
 		weights[w.Term] = point(w.Value)
 	}

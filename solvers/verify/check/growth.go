@@ -255,7 +255,8 @@ func (r horizon) image(t *term, of func(Term) span) span {
 }
 
 // Far concludes side·term <= Radius for each of some sides, whose values are 1 or -1. Otherwise the greatest of those is some t
-// from the radius on, and whichever it is, one of the facts fails. These are taken as functions of the leaves, which include the sides' terms.
+// from the radius on, and whichever it is, one of the facts fails.
+// These are taken as functions of the leaves, which include the sides' terms.
 type Far struct {
 	Radius float64
 	Sides  []Coordinate
@@ -306,7 +307,8 @@ func (s *Far) apply(c *Checker) {
 				spans[k] = r.image(t, of)
 			}
 		}
-		need(c.box[side.Term].scale(side.Value).Hi <= s.Radius || slices.ContainsFunc(s.Facts, fails), "t%d may lie beyond the radius", side.Term)
+		need(c.box[side.Term].scale(side.Value).Hi <= s.Radius || slices.ContainsFunc(s.Facts, fails),
+			"t%d may lie beyond the radius", side.Term)
 	}
 	for _, side := range s.Sides {
 		c.restrict(side.Term, Interval{-inf, s.Radius}.scale(side.Value))

@@ -114,7 +114,8 @@ func (c *Checker) logarithm(t *term, logs []Term) Poly {
 	return nil
 }
 
-// Support concludes Hölder's inequality: a norm is at least the weighted sum of its operands, if the dual norm of the weights is at most 1.
+// Support concludes Hölder's inequality: a norm is at least the weighted sum of its operands, if the dual norm
+// of the weights is at most 1.
 type Support struct {
 	Term    Term
 	Weights []Number

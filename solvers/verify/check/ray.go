@@ -116,7 +116,8 @@ func (j *journey) meets(r *row, ray *Ray) bool {
 			}
 		}
 		for m, elements := range matrices {
-			if j.sign(Poly{{one, m.with(func(_ Term, power int) int { return max(power, -power) })}}).Lo < 0 || !isSemidefinite(j.c, r.order, elements) {
+			if j.sign(Poly{{one, m.with(func(_ Term, power int) int { return max(power, -power) })}}).Lo < 0 ||
+				!isSemidefinite(j.c, r.order, elements) {
 				return false
 			}
 		}

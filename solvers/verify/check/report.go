@@ -127,7 +127,8 @@ func (c *Checker) rowText(r Record) string {
 	var name, text string
 	switch r := r.(type) {
 	case *Constraint:
-		name, text = r.Name, fmt.Sprintf("%s %s %s", c.text(r.Left), strings.Replace(" "+string(r.Relation), " =", " ==", 1)[1:], c.text(r.Right))
+		name, text = r.Name, fmt.Sprintf("%s %s %s", c.text(r.Left), strings.Replace(" "+string(r.Relation), " =", " ==", 1)[1:],
+			c.text(r.Right))
 	case *Hyperbolic:
 		name, text = r.Name, "hyperbolic("+c.text(r.Form)+")"
 	case *Unreadable:
@@ -197,7 +198,8 @@ func (w *formula) term(k Term, bracketed ...Op) {
 	}
 	defer func() { w.depth-- }()
 	for _, op := range bracketed {
-		if op == t.op && !(op == opLinear && len(t.args) == 0 && len(t.form) == 1 && t.form[0].Coef.Sign() >= 0 && t.form[0].Coef.exact == nil) {
+		if op == t.op && !(op == opLinear && len(t.args) == 0 && len(t.form) == 1 && t.form[0].Coef.Sign() >= 0 &&
+			t.form[0].Coef.exact == nil) {
 			w.WriteString("(")
 			defer w.WriteString(")")
 		}

@@ -71,8 +71,8 @@ type column struct {
 
 // hasCholesky factors the middles of the elements, which are sorted by column, in the order of the rows.
 //
-// A factorisation of B that ends in floating point shows that B + E ⪰ 0, where |Eᵢⱼ| <= γ·√(Bᵢᵢ·Bⱼⱼ) on the pattern of the
-// factor, and γ is about w + 1 roundoffs if no row of that has more than w entries (Demmel, 1989; Rump, 2006).
+// A factorisation of B that ends in floating point shows that B + E ⪰ 0, where |Eᵢⱼ| <= γ·√(Bᵢᵢ·Bⱼⱼ) on the
+// pattern of the factor, and γ is about w + 1 roundoffs if no row of that has more than w entries (Demmel, 1989; Rump, 2006).
 // So B is the matrix with its diagonal lowered to cover E and the radii of the elements.
 func (c *Checker) hasCholesky(n int, elements []element[Interval]) bool {
 	const (

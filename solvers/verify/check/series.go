@@ -206,9 +206,12 @@ func odd(at func(float64) Interval) func(float64) Interval {
 	}
 }
 
+// cancelling is the size up to which the plain formulas for tanh and asinh lose digits.
+const cancelling = 0.25
+
 func (a Interval) tanh() Interval {
 	return rising(a, odd(func(v float64) Interval {
-		if v > 0.25 {
+		if v > cancelling {
 			return point(2).div(expAt(2 * v).shift(1)).Neg().shift(1)
 		}
 		rise := riseSeries.at(point(2 * v)).scale(2 * v)
@@ -219,7 +222,7 @@ func (a Interval) tanh() Interval {
 // asinh is log(v + √(1 + v²)), which near 0 is 2·atanh(v/(1 + √(1 + v²))).
 func (a Interval) asinh() Interval {
 	return rising(a, odd(func(v float64) Interval {
-		if v > 0.25 {
+		if v > cancelling {
 			inverse := Interval{0 - divUp(-1, v), divUp(1, v)}
 			return logAt(v).Add(inverse.sqr().shift(1).sqrt().shift(1).log())
 		}

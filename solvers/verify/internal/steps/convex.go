@@ -71,7 +71,8 @@ func (b *Builder) Bend(step check.Convex) {
 		dip := 0.0
 		for _, g := range gradient {
 			if modulus := share * diagonal[places[g.Term]]; modulus > 0 {
-				step.Bends, dip = append(step.Bends, check.Bend{Term: g.Term, Modulus: modulus, Radius: g.Mag()}), dip+g.Mag()*g.Mag()/modulus
+				step.Bends, dip = append(step.Bends, check.Bend{Term: g.Term, Modulus: modulus, Radius: g.Mag()}),
+					dip+g.Mag()*g.Mag()/modulus
 			}
 		}
 		for i, bend := range step.Bends {

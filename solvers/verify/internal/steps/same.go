@@ -11,7 +11,8 @@ import (
 // Operations returns the terms of the program that expansion does not multiply out, in their order.
 func (p *Program) Operations() (terms []check.Term) {
 	for i, n := range p.Nodes {
-		polynomial := n.Op == expr.OpMul || n.Op == expr.OpPow && n.Value > 0 && n.Value == math.Trunc(n.Value) && n.Value <= check.MaxDegree ||
+		polynomial := n.Op == expr.OpMul ||
+			n.Op == expr.OpPow && n.Value > 0 && n.Value == math.Trunc(n.Value) && n.Value <= check.MaxDegree ||
 			n.Op == expr.OpDiv && p.Nodes[n.Args[1]].Op == expr.OpConst
 		if len(n.Args) > 0 && n.Op != expr.OpSum && !polynomial {
 			terms = append(terms, p.terms[i])

@@ -146,7 +146,8 @@ func (t *translator) mcCormick(cut *cert.Cut, claim check.Poly, definition check
 		if side < 0 {
 			moved = max(end, t.Range(t.terms[k]).Hi)
 		}
-		return steps.Positive(check.Poly{{Coef: check.Float(side), Monomial: t.monomials[k]}, {Coef: check.Float(-side * moved)}}), math.Abs(moved - end)
+		return steps.Positive(check.Poly{{Coef: check.Float(side), Monomial: t.monomials[k]}, {Coef: check.Float(-side * moved)}}),
+			math.Abs(moved - end)
 	}
 	var best check.Part
 	least := math.Inf(1)
@@ -192,7 +193,8 @@ func (t *translator) expansion(cut *cert.Cut, sum *check.Add) {
 	for i, k := range cut.Terms() {
 		if own := &t.list[k]; k == cut.Term && own.Op == cert.TermSum {
 			sum.Parts = append(sum.Parts, steps.Part(-cut.Value[i], steps.Defining(t.terms[k])))
-		} else if own.Op == cert.TermPower && own.Exponent == 2 && t.list[own.Args[0]].Op == cert.TermSum && !slices.Contains(t.list[cut.Term].Args, k) {
+		} else if own.Op == cert.TermPower && own.Exponent == 2 && t.list[own.Args[0]].Op == cert.TermSum &&
+			!slices.Contains(t.list[cut.Term].Args, k) {
 			base := t.terms[own.Args[0]]
 			sum.Parts = append(sum.Parts, steps.Part(-cut.Value[i], steps.Defining(base), steps.Any(t.form(base).Plus(base.Poly()))))
 		}
@@ -248,7 +250,8 @@ func (t *translator) cone(cut *cert.Cut) []check.Part {
 	return []check.Part{steps.Use(1, t.Case(line.Minus(root.Poly()), check.Above, func(opposite check.Fact) {
 		l, spare := t.Define(&check.Linear{Form: line}), steps.One
 		above := func(sign float64) check.Factor {
-			return steps.Known(t.Follows(l.Poly().Plus(steps.Times(sign, root)), check.Above, steps.Use(1, opposite), steps.Part(-1, steps.Defining(l))))
+			return steps.Known(t.Follows(l.Poly().Plus(steps.Times(sign, root)), check.Above, steps.Use(1, opposite),
+				steps.Part(-1, steps.Defining(l))))
 		}
 		parts := []check.Part{
 			steps.Part(1, above(-1), above(1)), steps.Part(-1, steps.Defining(root)), steps.Part(-1, steps.Defining(sum)),
@@ -257,7 +260,8 @@ func (t *translator) cone(cut *cert.Cut) []check.Part {
 		for _, e := range t.form(sum) {
 			u, slope := steps.Const(1), line[0].Coef
 			if square, ok := e.Monomial.Single(); ok {
-				u, slope, parts = t.operand(square).Poly(), slopes[t.operand(square)], append(parts, times(e.Coef.Neg(), steps.Defining(square)))
+				u, slope, parts = t.operand(square).Poly(), slopes[t.operand(square)],
+					append(parts, times(e.Coef.Neg(), steps.Defining(square)))
 			}
 			ratio := slope.Mul(e.Coef.Inv())
 			parts, spare = append(parts, times(e.Coef, steps.Square(u.Minus(l.Poly().Scale(ratio))))), spare.Sub(ratio.Mul(slope))
@@ -310,7 +314,8 @@ func (t *translator) young(cut *cert.Cut) []check.Part {
 	tower, r := t.Of(check.Pow, size, ratio), ratio.Float()
 	curve := &check.Curve{Term: tower, Weight: steps.One, Slope: check.Float(-math.Abs(a)), Offset: check.Float(cut.Const)}
 	return []check.Part{
-		steps.Use(1, t.Do(&check.Law{Term: high, Using: []check.Term{tower, low}})), steps.Use(math.Abs(a), t.Above(size, -math.Copysign(1, a))),
+		steps.Use(1, t.Do(&check.Law{Term: high, Using: []check.Term{tower, low}})),
+		steps.Use(math.Abs(a), t.Above(size, -math.Copysign(1, a))),
 		steps.Use(1, t.Curve(curve, nil, func(u float64) float64 { return r * math.Pow(u, r-1) })),
 	}
 }

@@ -168,7 +168,10 @@ func (r *restater) relinkSum(own source) {
 	claim, parts := k.Poly(), []check.Part{steps.Part(-1, steps.Defining(k))}
 	for _, e := range r.Definition(k).(*check.Linear).Form {
 		if operand, ok := e.Monomial.Single(); ok {
-			if at := slices.IndexFunc(r.equations, func(f check.Fact) bool { p, _ := r.Statement(f); return p[0].Monomial == e.Monomial }); at >= 0 {
+			if at := slices.IndexFunc(r.equations, func(f check.Fact) bool {
+				p, _ := r.Statement(f)
+				return p[0].Monomial == e.Monomial
+			}); at >= 0 {
 				e.Monomial, parts = r.named[operand][0].Monomial(), append(parts, times(e.Coef, steps.Known(r.equations[at])))
 			}
 		}
@@ -291,7 +294,8 @@ func (r *restater) shifted(n *tape.Node, shift float64, k check.Term) exact {
 	difference := r.Linear(k.Poly().Minus(other.Poly()).Scale(check.Float(math.Copysign(1, shift))))
 	rounded := func(sign float64, a, b check.Fact) {
 		r.Do(&check.Add{
-			Claim: steps.Times(sign, difference), Relation: check.AtLeast, Parts: []check.Part{steps.Use(1, a), steps.Use(1, b)}, Expand: true, Round: true,
+			Claim: steps.Times(sign, difference), Relation: check.AtLeast, Parts: []check.Part{steps.Use(1, a), steps.Use(1, b)},
+			Expand: true, Round: true,
 		})
 	}
 	rounded(1, r.Round(own), theirs-1)

@@ -28,15 +28,18 @@ func newTable(v *steps.View, list []cert.Term) *table {
 	n := len(list)
 	t := &table{
 		b: v.Builder, list: list, terms: slices.Repeat([]check.Term{-1}, n), monomials: make([]check.Monomial, n),
-		whole: make([]bool, n), binary: make([]bool, n), powers: make([]powers, n), exact: map[int]exact{}, exponents: map[int]check.Number{},
+		whole: make([]bool, n), binary: make([]bool, n), powers: make([]powers, n), exact: map[int]exact{},
+		exponents: map[int]check.Number{},
 	}
 	for k, term := range list {
-		if (k < len(v.Vars)) != (term.Op == cert.TermVariable) || slices.ContainsFunc(term.Args, func(arg int) bool { return arg < 0 || arg >= k }) {
+		if (k < len(v.Vars)) != (term.Op == cert.TermVariable) ||
+			slices.ContainsFunc(term.Args, func(arg int) bool { return arg < 0 || arg >= k }) {
 			v.Fail("term %d of the branching tree is malformed", k)
 		}
 		if k < len(v.Vars) {
 			own, x := v.Problem.Vars[k], v.Vars[k]
-			if t.binary[k] = own.Kind == solvers.Spin || own.Kind == solvers.Integer && own.Lo >= 0 && own.Hi <= 1; own.Kind == solvers.Spin {
+			t.binary[k] = own.Kind == solvers.Spin || own.Kind == solvers.Integer && own.Lo >= 0 && own.Hi <= 1
+			if own.Kind == solvers.Spin {
 				x = v.Change(x, -1, 2)
 			}
 			t.set(k, x)

@@ -202,7 +202,8 @@ func (t *translator) exactly(k int) {
 	}
 	for j, sum := range t.terms[:k+1] {
 		if t.list[j].Op == cert.TermSum {
-			t.Do(&check.Substitute{Term: sum, Equation: t.Follows(t.form(sum).Minus(sum.Poly()), check.Equal, steps.Part(1, steps.Defining(sum)))})
+			t.Do(&check.Substitute{Term: sum, Equation: t.Follows(t.form(sum).Minus(sum.Poly()), check.Equal,
+				steps.Part(1, steps.Defining(sum)))})
 		}
 	}
 	own, r := t.terms[k].Poly(), t.Range(t.terms[k])
@@ -280,7 +281,8 @@ func (t *translator) normBound(bound *cert.NormBound) {
 		below[i] = t.Follows(largest.Poly().Minus(form.Form), check.AtLeast,
 			steps.Use(1, t.Do(&check.Law{Term: largest, Using: []check.Term{k}})), steps.Part(-1, steps.Defining(k)))
 	}
-	t.Case(largest.Poly().Minus(steps.Const(padded(check.Range{Interval: check.Interval{Hi: bound.Radius}}).Hi)), check.Above, func(beyond check.Fact) {
+	radius := padded(check.Range{Interval: check.Interval{Hi: bound.Radius}}).Hi
+	t.Case(largest.Poly().Minus(steps.Const(radius)), check.Above, func(beyond check.Fact) {
 		t.Alternatives(largest, func(i int, equation check.Fact) {
 			rest, err := t.Remainder(&check.Add{Parts: sums[i]})
 			t.Check(err)
@@ -295,7 +297,7 @@ func (t *translator) normBound(bound *cert.NormBound) {
 						check.Part{Weight: share, Factors: []check.Factor{steps.Defining(sides[i])}})
 					spare = spare.Add(share)
 				case share.Sign() < 0 && side.Term != bound.Sides[i].Term:
-					sum.Parts, spare = append(sum.Parts, check.Part{Weight: share.Neg(), Factors: []check.Factor{steps.Known(below[j])}}), spare.Add(share)
+					sum.Parts, spare = append(sum.Parts, times(share.Neg(), steps.Known(below[j]))), spare.Add(share)
 				}
 			}
 			sum.Parts = append(sum.Parts, check.Part{Weight: spare, Factors: []check.Factor{steps.Known(beyond)}})
