@@ -49,6 +49,7 @@ func (w *worker) nodeHeuristics() {
 	}
 	fractional := w.isFractional()
 	try(descending, descentShare*urgency, !fractional && w.isCurved(), w.descendFromSolution)
+	try(rounding, roundingShare*urgency, w.needsJump() && w.random.IntN(2) == 0, w.jump)
 	try(rounding, roundingShare*urgency, fractional, w.roundSolution)
 	try(diving, diveShare*urgency, fractional || w.isCurved(), w.dive)
 	try(exploring, neighbourhoodShare, fractional && w.nesting == 0, w.searchNeighbourhood)

@@ -42,7 +42,9 @@ func (w *worker) root(proof *cert.Node) *outcome {
 	if w.presolve() {
 		w.derivatives = newDerivativeFacts(w.setting, d.Box)
 		w.lp.Seed(d.Box)
-		w.jump()
+		if w.needsJump() {
+			w.spend(rounding, w.jump)
+		}
 		if w.isCurved() && len(w.integers) > 0 { // a point should not wait for the rounds of cuts
 			w.bound(nodeRounds)
 			w.quickHeuristics()

@@ -95,19 +95,16 @@ func (w *worker) fixAndPropagate(target []float64) bool {
 	return complete
 }
 
-// jump looks for a first point of a linear problem before any relaxation is solved.
-func (w *worker) jump() {
-	if w.point != nil || w.isCurved() || len(w.integers) == 0 {
-		return
-	}
-	w.spend(rounding, func() bool {
-		isCost := func(r cuts.Row) bool { return r.Source.Cut == nil && r.Source.Sum == w.model.Objective }
-		rows, budget := slices.DeleteFunc(slices.Clone(w.lp.Rows()), isCost), jumpBudget+jumpPerColumn*len(w.lp.Columns())
-		values, work := jump.Search(w.ctx, rows, w.domain.Box, w.model.Integer, w.random, min(budget, rootBudget))
-		w.otherWork += work
-		return values != nil && w.offer(w.model.Point(values), looseTol)
-	})
+// jump looks for a first point of a linear problem, and needs no relaxed solution for that.
+func (w *worker) jump() bool {
+	isCost := func(r cuts.Row) bool { return r.Source.Cut == nil && r.Source.Sum == w.model.Objective }
+	rows, budget := slices.DeleteFunc(slices.Clone(w.lp.Rows()), isCost), jumpBudget+jumpPerColumn*len(w.lp.Columns())
+	values, work := jump.Search(w.ctx, rows, w.domain.Box, w.model.Integer, w.random, min(budget, rootBudget))
+	w.otherWork += work
+	return values != nil && w.offer(w.model.Point(values), looseTol)
 }
+
+func (w *worker) needsJump() bool { return w.point == nil && !w.isCurved() && len(w.integers) > 0 }
 
 // pump is the objective feasibility pump (Fischetti, Glover and Lodi; Achterberg and Berthold): it
 // alternates between rounding the solution and finding the nearest relaxed solution to that.

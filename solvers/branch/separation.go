@@ -6,6 +6,8 @@ const (
 	// The root's rounds of cuts end after maxCutRounds, or once maxCutStalls in a row have each gained less than
 	// stalledCuts of all that the rounds have gained, or of the gap.
 	maxCutRounds, maxCutStalls, stalledCuts = 50, 3, 0.02
+	// idleCuts is the share of the tolerance below which a round has gained nothing.
+	idleCuts = 1e-3
 	// A round at the root adds at most baseCuts and one for every rowsPerCut rows; one in the tree, treeCuts.
 	baseCuts, rowsPerCut, treeCuts = 50, 5, 10
 	// rootCutBudget is the work for all rounds at the root, and familyBudget that for one family of cuts in one round.
@@ -19,17 +21,28 @@ const (
 // separateAtRoot adds rounds of cuts for the integer terms, for as long as they raise the bound.
 func (w *worker) separateAtRoot() {
 	limit := w.work() + rootCutBudget>>(4*w.nesting)
+	var lean relax.Snapshot // before the last rounds, if those gained nothing
+	idle := false
+	defer func() {
+		if idle && w.solved { // their cuts would only make the solution more fractional, and every solve slower
+			w.lp.Restore(lean)
+			w.bound(nodeRounds)
+		}
+	}()
 	for round, stalls := 0, 0; round < maxCutRounds>>(2*w.nesting) && stalls < maxCutStalls && w.work() < limit; round++ {
 		if w.account(); !w.isOpen() || !w.isFractional() {
 			return
 		}
 		before := w.relaxed()
+		if !idle {
+			lean = w.lp.Save()
+		}
 		size := len(w.lp.Rows()) + len(w.lp.Curved())
 		plan := relax.Round{Cuts: baseCuts + size/rowsPerCut, Budget: familyBudget, Known: w.implications, Pool: w.pool}
 		if !w.separate(plan) || !w.solved {
 			return
 		}
-		w.cutGain += w.relaxed() - before
+		w.cutGain, idle = w.cutGain+w.relaxed()-before, w.relaxed()-before < idleCuts*w.tolerance(before) && w.isFractional()
 		if stalls++; w.relaxed()-before > stalledCuts*min(w.gap(), max(w.cutGain, w.tolerance(before)/stalledCuts/maxCutStalls)) {
 			stalls = 0
 		}

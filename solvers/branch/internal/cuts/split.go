@@ -12,7 +12,7 @@ import (
 
 const (
 	// A cut from the tableau may have baseSupport entries beside supportShare of the variables: denser ones slow every later solve.
-	baseSupport, supportShare = 60, 0.15
+	baseSupport, supportShare = 100, 0.05
 	// maxFormEntry keeps the numbers of a split, which are sums of whole numbers, exact.
 	maxFormEntry = 1e12
 	// minCoef is the share of the largest coefficient below which a bounded term is left out.
