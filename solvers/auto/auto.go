@@ -33,7 +33,8 @@ func Solve(ctx context.Context, p *solvers.Problem, options solvers.Options) (*s
 
 func solveByParts(ctx context.Context, p *solvers.Problem, options solvers.Options) (*solvers.Result, error) {
 	return solve(ctx, p, options, func(f *portfolio) error {
-		if f.follow(opening); f.over() {
+		f.follow(opening)
+		if withoutObjectiveVariable(f); f.over() {
 			return nil
 		}
 		if parts := split(p, f.class); len(parts) > 1 {

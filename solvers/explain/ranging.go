@@ -44,8 +44,9 @@ func Ranging(ctx context.Context, r *solvers.Result) (solvers.Ranging, error) {
 		return solvers.Ranging{}, cmp.Or(ctx.Err(), fmt.Errorf("no optimal basis was found: the simplex method ended as %v", status))
 	}
 
-	ranging := solvers.Ranging{Duals: make([]float64, s.Rows()), Sides: make([]solvers.Range, s.Rows()), Costs: make([]solvers.Range, s.Cols())}
-	for i := 0; i < s.Rows() && ctx.Err() == nil; i++ {
+	m, n := s.Rows(), s.Cols()
+	ranging := solvers.Ranging{Duals: make([]float64, m), Sides: make([]solvers.Range, m), Costs: make([]solvers.Range, n)}
+	for i := 0; i < m && ctx.Err() == nil; i++ {
 		side, upper := s.RowBounds(i)
 		if math.IsInf(side, 0) {
 			side = upper
@@ -53,7 +54,7 @@ func Ranging(ctx context.Context, r *solvers.Result) (solvers.Ranging, error) {
 		down, up := s.SideRange(i)
 		ranging.Duals[i], ranging.Sides[i] = sense*s.Duals()[i]+0, solvers.Range{Low: side - down + 0, High: side + up + 0}
 	}
-	for j := 0; j < s.Cols() && ctx.Err() == nil; j++ {
+	for j := 0; j < n && ctx.Err() == nil; j++ {
 		down, up := s.CostRange(j)
 		low, high := sense*(s.Cost(j)-down)+0, sense*(s.Cost(j)+up)+0 // adding 0 clears the sign of -0
 		ranging.Costs[j] = solvers.Range{Low: min(low, high), High: max(low, high)}

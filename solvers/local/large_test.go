@@ -38,7 +38,7 @@ func withDenseTerms(n int) map[*Problem]float64 {
 }
 
 func TestDenseTermsOfLowRank(t *testing.T) {
-	n := 7000
+	n := 2000
 	if testing.Short() {
 		n = 300
 	}

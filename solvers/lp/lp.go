@@ -153,7 +153,8 @@ func (a *attempt) proof(summary string, certificate solvers.Certificate) solvers
 func (a *attempt) findBasis(p *presolve.Program) {
 	shown := len(run.Coordinates(a.Problem))
 	a.basis, a.pivots = linear.Basis(a.Ctx, p, linear.Settings{Threads: a.Options.Threads, Observe: func(at linear.Progress) {
-		a.path.Add(series.Pivot{Number: at.Iterations, Objective: a.sense() * at.Objective, Infeasibility: at.Infeasibility, X: at.X[:shown]})
+		objective := a.sense() * at.Objective
+		a.path.Add(series.Pivot{Number: at.Iterations, Objective: objective, Infeasibility: at.Infeasibility, X: at.X[:shown]})
 	}})
 	a.Count(a.pivots)
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/epigraph"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/presolve"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/units"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
@@ -43,6 +44,9 @@ func (e *elaboration) borrowed(v *steps.View, c *cert.Borrowed) {
 	if c.Reduced {
 		v = onFace(v)
 	}
+	if c.Substituted {
+		v = substituted(v)
+	}
 	if c.Lifted {
 		v = lifted(v, epigraph.Lift(v.Problem), nil)
 	}
@@ -51,6 +55,29 @@ func (e *elaboration) borrowed(v *steps.View, c *cert.Borrowed) {
 	}
 	v.Reaches(claimedCost(c.Result))
 	e.refute(v, c.Result)
+}
+
+// substituted returns the view without the objective variable, whose goal is the sum of the given one and the variable's equation.
+func substituted(v *steps.View) *steps.View {
+	var p *solvers.Problem
+	o := presolve.FindObjectiveVariable(v.Problem)
+	if o != nil {
+		p = o.Eliminated()
+	}
+	if p == nil {
+		v.Fail("the problem has no objective variable to eliminate")
+	}
+	w := v.Derive(p)
+	w.Vars, w.Origins = slices.Delete(w.Vars, o.Variable, o.Variable+1), slices.Delete(w.Origins, o.Variable, o.Variable+1)
+	w.Rows = slices.Delete(w.Rows, o.Equation, o.Equation+1)
+	if !math.IsInf(v.Bound, 1) {
+		cost := w.Form(p.Cost())
+		w.Goal = sync.OnceValue(func() check.Fact {
+			equation := steps.Use(o.Multiplier, v.Rows[o.Equation].Fact)
+			return v.Expands(steps.Const(v.Bound).Minus(cost), check.Above, steps.Use(1, v.Goal()), equation)
+		})
+	}
+	return w
 }
 
 // onFace derives the equations of cert.OnFace: an entry beside a zero on the diagonal vanishes, by its minor.

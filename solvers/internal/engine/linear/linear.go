@@ -151,7 +151,8 @@ func (r *run) show(iterations int, objective float64, infeasibility func() float
 }
 
 func solutionOf(s *simplex.Solver) presolve.Solution {
-	solution := presolve.Solution{X: s.X(), Prices: append(s.ReducedCosts(), s.Duals()...), States: make([]presolve.State, s.Cols()+s.Rows())}
+	solution := presolve.Solution{X: s.X(), Prices: slices.Concat(s.ReducedCosts(), s.Duals())}
+	solution.States = make([]presolve.State, len(solution.Prices))
 	for k := range solution.States {
 		solution.States[k] = presolve.State(s.State(k))
 	}

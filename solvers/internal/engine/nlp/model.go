@@ -69,7 +69,10 @@ type Model struct {
 
 // New compiles p, which must be valid.
 func New(p *solvers.Problem) *Model {
-	substituted, objective := presolve.SubstituteObjective(p)
+	substituted, objective := p, presolve.FindObjectiveVariable(p)
+	if objective != nil {
+		substituted = objective.Fixed()
+	}
 	m := &Model{original: p, lifted: epigraph.Lift(substituted), objective: objective}
 	vars, roots := slices.Clone(m.lifted.Vars), []*expr.Expr{m.lifted.Cost()}
 	for _, c := range m.lifted.Constraints {

@@ -5,12 +5,14 @@ import "github.com/nadir-kernel/nadir/solvers"
 // Borrowed hands on the proof of another result for the same problem or, if
 // Lifted, for the problem that epigraph.Lift gives, which must then be linear;
 // if Reduced, for the one that OnFace gives; with a Radius, for the one inside
-// that radius, as package confine has it.
+// that radius, as package confine has it; if Substituted, for the one that presolve
+// gives by eliminating the objective variable.
 type Borrowed struct {
-	Result  *solvers.Result
-	Lifted  bool
-	Reduced bool
-	Radius  float64
+	Result      *solvers.Result
+	Lifted      bool
+	Reduced     bool
+	Substituted bool
+	Radius      float64
 }
 
 // Kind names the certificate.
