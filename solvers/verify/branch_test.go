@@ -113,6 +113,9 @@ func branchSet[T any](place *T, value T) (undo func()) {
 }
 
 func TestForgedTreesAreRejected(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes seconds")
+	}
 	// A forgery goes unnoticed only if the checker had no use for that part of the proof.
 	tried, caught := map[string]int{}, map[string]int{}
 	for name, p := range branchProblems() {

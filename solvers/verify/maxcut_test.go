@@ -38,6 +38,9 @@ func firstCutLeaf(c *cert.CutBound) *cert.CutNode {
 }
 
 func TestTamperedCuts(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes seconds")
+	}
 	type tamper = func(*solvers.Result, *cert.CutBound)
 	for m, cases := range map[maxcut.Method]map[string]tamper{
 		maxcut.GW: {

@@ -70,6 +70,10 @@ def real(text: str) -> Real:
     return float(text) if math.isinf(float(text)) else Fraction(float(text))
 
 
+def scale(v: Real) -> Real:
+    return max(v, -v, ONE)
+
+
 def index(text: str) -> int:
     return int(text[1:])
 
@@ -123,13 +127,13 @@ def root(v: Real, n: int, above: int) -> Real:
     """Returns the n-th root of v >= 0 if that is a short binary fraction, and else one just below it, or just above."""
     if n == 1 or math.isinf(v):
         return v
-    scale = 2**200
-    target = Fraction(v) * scale**n
+    unit = 2**200
+    target = Fraction(v) * unit**n
     low, high = 0, 2 ** (math.ceil(target).bit_length() // n + 1)
     while high - low > 1:
         middle = (low + high) // 2
         low, high = (middle, high) if middle**n <= target else (low, middle)
-    return Fraction(low if low**n == target else low + above, scale)
+    return Fraction(low if low**n == target else low + above, unit)
 
 
 def meet(a: Range, b: Range) -> Range:
@@ -254,7 +258,8 @@ class Case:
 
     def factors(self, words: Words, expand: bool) -> tuple[Poly, str]:
         """Returns the product of a list of factors, and its relation to 0."""
-        result, signs, words = {(): ONE}, set(), list(words)
+        result: Poly = {(): ONE}
+        signs, words = set(), list(words)
         while words:
             kind = words.pop(0)
             if kind in ("positive", "square", "gap", "any"):
@@ -448,12 +453,12 @@ class Problem:
                 need(not is_empty(at.clip(k, (x[k], x[k]))), "the point leaves a domain")
             at.ranges[k] = (x[k], x[k]) if k < len(x) else at.range_of(t.definition)
             degree = 0 if t.op == "linear" else sum(e for m in t.definition for _, e in m)
-            size = abs(x[k]) if k < len(x) else self.size(sizes, t.definition) * (1 + degree)
+            size: Real = max(x[k], -x[k]) if k < len(x) else self.size(sizes, t.definition) * (1 + degree)
             sizes.ranges[k] = (size, size)
         for p, relation in self.constraints:
             value = at.range_of(p)[0]
             need(relation != ">" or value > 0, "the point misses a strict constraint")
-            need((abs(value) if relation == "=" else -value) <= MOST_MISS * self.size(sizes, p), "the point misses a constraint")
+            need((max(value, -value) if relation == "=" else -value) <= MOST_MISS * self.size(sizes, p), "the point misses a constraint")
         return at.range_of(self.objective)[0]
 
     @staticmethod
@@ -504,9 +509,9 @@ def check(lines: Iterable[str]) -> None:
         need(least == INF, "the problem is not shown to be infeasible")
     elif status in ("optimal", "feasible"):
         values = [problem.judge(x) for x in points]
-        need(values and abs(values[0] - value) <= VALUE_ROUNDING * max(abs(value), 1), "the point has another value")
-        need(sense * bound == -INF or least >= sense * bound - LAST_DIGITS * max(abs(bound), 1), "the bound is not proved")
-        need(status == "feasible" or abs(value - bound) <= tolerance * max(1, abs(value)), "the gap is too wide")
+        need(values and max(values[0] - value, value - values[0]) <= VALUE_ROUNDING * scale(value), "the point has another value")
+        need(sense * bound == -INF or least >= sense * bound - LAST_DIGITS * scale(bound), "the bound is not proved")
+        need(status == "feasible" or max(value - bound, bound - value) <= tolerance * scale(value), "the gap is too wide")
     else:
         raise Unsupported(status)
 
@@ -524,7 +529,7 @@ def end_case(cases: list[Case], abandoned: bool) -> None:
 def main(paths: list[str]) -> None:
     for path in paths:
         try:
-            with (gzip.open if path.endswith(".gz") else open)(path, "rt", encoding="utf-8") as file:
+            with gzip.open(path, "rt", encoding="utf-8") if path.endswith(".gz") else open(path, encoding="utf-8") as file:
                 check(file)
             print("holds")
         except Unsupported as cause:

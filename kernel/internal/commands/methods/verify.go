@@ -11,8 +11,8 @@ import (
 func Verification() builtin.Family {
 	return builtin.Family{Section: builtin.ExperimentsSection, Acts: true, Commands: []builtin.Command{{
 		Usage: "verify(result, why = false)",
-		Help: "Turns the proof of a result into general steps, has the checker of `nadir verify` go through them, and gives true or false. " +
-			"With `why = true` it also prints what it could not confirm, and what the checker does not check.",
+		Help: "Turns the proof of a result into general steps, has the checker of `nadir verify` go through them, " +
+			"and gives true or false. With `why = true` it also prints what it could not confirm, and what the checker does not check.",
 		Example: "var z in [1, 2]\nverify(minimize z^2)  # true",
 		Run:     verifyResult,
 	}}}
