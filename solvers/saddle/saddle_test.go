@@ -18,6 +18,13 @@ import (
 
 var games = flag.Int("games", 100, "how many random games the property test solves")
 
+func gameCount() int {
+	if testing.Short() {
+		return *games / 4
+	}
+	return *games
+}
+
 // addSet gives a player an interval, a segment, a circle or a square, and returns a fine sample of it.
 func addSet(p *solvers.Problem, shape int, maximises bool) (sample [][]float64) {
 	variable := func(lo, hi float64) *expr.Expr {
@@ -99,7 +106,7 @@ func solve(t *testing.T, p *solvers.Problem, o saddle.Options) *solvers.Result {
 
 func TestAgreesWithSampledMinimax(t *testing.T) {
 	statuses := map[solvers.Status]int{}
-	for seed := range *games {
+	for seed := range gameCount() {
 		rng := rand.New(rand.NewPCG(uint64(seed), 1))
 		p, xs, ys := randomGame(rng, 4, 2+rng.IntN(2))
 		minimax, maximin, spread := sampled(p, xs, ys)
@@ -119,13 +126,13 @@ func TestAgreesWithSampledMinimax(t *testing.T) {
 			t.Errorf("seed %d: %s, where the samples give %v and %v. %s", seed, r.Status, minimax, maximin, r.Note)
 		}
 	}
-	if statuses[solvers.Solved] < *games/10 || statuses[solvers.Infeasible] < *games/10 {
+	if statuses[solvers.Solved] < gameCount()/10 || statuses[solvers.Infeasible] < gameCount()/10 {
 		t.Errorf("the games are too much alike: %v", statuses)
 	}
 }
 
 func TestPapersLoopAloneAgreesWithTheShortcuts(t *testing.T) {
-	for seed := range *games / 4 {
+	for seed := range gameCount() / 4 {
 		p, _, _ := randomGame(rand.New(rand.NewPCG(uint64(seed), 2)), 3, 2)
 		fast, plain := solve(t, p, saddle.Options{}), solve(t, p, saddle.Options{NoShortcuts: true})
 		if fast.Status != plain.Status || fast.Status == solvers.Solved && math.Abs(fast.Value-plain.Value) > 1e-6 {

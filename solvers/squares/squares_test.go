@@ -119,6 +119,9 @@ func TestVerifyRejectsAChangedClaim(t *testing.T) {
 }
 
 func TestRefusesWhatIsTooLarge(t *testing.T) {
+	if testing.Short() {
+		t.Skip("expands a large polynomial")
+	}
 	x := exprtest.Vars(8)
 	_, err := squares.Solve(t.Context(), lowerBound(random(rand.New(rand.NewPCG(3, 1)), x, 0, 7, 8), x...), squares.Options{})
 	if err == nil || !strings.Contains(err.Error(), "the limit is") {

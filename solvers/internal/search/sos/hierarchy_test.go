@@ -118,7 +118,7 @@ func TestInfeasibilityIsProvedJustPastTangency(t *testing.T) {
 	}
 	for _, d := range []float64{1, 2 - 1e-6, 2, 2 + 1e-3, 2.5} {
 		in := instance{n: 4, reach: inf, cost: z(0), constraints: []Constraint{{Poly: ball}, {Poly: sum.Sub(constant(d))}}}
-		if o := in.minimize(t, Settings{NoMultistart: true}); math.IsInf(o.Bound, 1) != (d > 2) {
+		if o := in.minimize(t, Settings{NoMultistart: true, MaxMoments: 100}); math.IsInf(o.Bound, 1) != (d > 2) {
 			t.Errorf("d = %v: got the bound %v", d, o.Bound)
 		}
 	}
