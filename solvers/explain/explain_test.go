@@ -89,3 +89,47 @@ func TestConflictsAreIrreducible(t *testing.T) {
 		t.Errorf("only %d problems were infeasible", tried)
 	}
 }
+
+// Within its range a datum changes the optimum at a constant rate, and at a vertex that is not degenerate, beyond it no longer.
+func TestRangesAgreeWithSolvingAgain(t *testing.T) {
+	const n, m = 6, 4
+	rng, x := rand.New(rand.NewPCG(1, 4)), make([]*expr.Expr, n)
+	for j := range x {
+		x[j] = expr.Var("x")
+	}
+	for trial := range 10 {
+		data := make([]float64, n+m+n*m) // the costs, the sides and the rows
+		for k := range data {
+			data[k] = math.Exp(rng.NormFloat64())
+		}
+		solve := func(k int, value float64) *solvers.Result {
+			d := slices.Clone(data)
+			d[k] = value
+			p := &solvers.Problem{Goal: solvers.Goal(trial % 2), Objective: expr.Linear(d[:n], x), Vars: nonnegative(x...)}
+			for i := range m {
+				compare := []func(l, r *expr.Expr) solvers.Constraint{solvers.Ge, solvers.Le}[p.Goal]
+				p.Constraints = append(p.Constraints, compare(expr.Linear(d[n+m+i*n:][:n], x), expr.Const(d[n+i])))
+			}
+			r, _ := lp.Solve(t.Context(), p, solvers.Options{})
+			return r
+		}
+		r := solve(0, data[0])
+		ranging, err := explain.Ranging(t.Context(), r)
+		if err != nil {
+			t.Fatal(err)
+		}
+		rates := slices.Concat(r.X, ranging.Duals)
+		for k, within := range slices.Concat(ranging.Costs, ranging.Sides) {
+			for _, end := range []float64{within.Low, within.High} {
+				linear := func(share float64) bool {
+					change := share * (end - data[k])
+					moved := solve(k, data[k]+change)
+					return moved.Status == solvers.Optimal && math.Abs(moved.Value-r.Value-rates[k]*change) < 1e-9
+				}
+				if !math.IsInf(end, 0) && (!linear(0.99) || linear(1.01)) {
+					t.Errorf("trial %d: datum %d is %v, and its range does not end at %v", trial, k, data[k], end)
+				}
+			}
+		}
+	}
+}
