@@ -69,6 +69,9 @@ func (c *cone) isSparse(places []place) bool {
 func (c *cone) eachRow(t dense.Team, pass func(i int)) {
 	const band = 32
 	t.For(32*float64(c.size*c.size)).Each((c.size+band-1)/band, func(_, k int) {
+		if k > 0 && t.Stopped() {
+			return
+		}
 		for i := k * band; i < min(c.size, (k+1)*band); i++ {
 			pass(i)
 		}
@@ -145,6 +148,9 @@ func (c *cone) gatherScaled(t dense.Team, v []float64) {
 // setStep sets dX to target Z⁻¹ - X less the symmetric part of Z⁻¹ c.product.
 func (c *cone) setStep(t dense.Team, target float64) {
 	t.Gemm(-0.5, c.zInverse.N(), c.product.N(), 0, c.dx)
+	if t.Stopped() {
+		return
+	}
 	t.AddTranspose(c.dx)
 	c.eachRow(t, func(i int) {
 		if target != 0 {
@@ -157,6 +163,9 @@ func (c *cone) setStep(t dense.Team, target float64) {
 // amendStep takes a multiple of the symmetric part of Z⁻¹ c.product from dX.
 func (c *cone) amendStep(t dense.Team, amount float64) {
 	t.Gemm(-0.5, c.zInverse.N(), c.product.N(), 0, c.spare)
+	if t.Stopped() {
+		return
+	}
 	t.AddTranspose(c.spare)
 	c.eachRow(t, func(i int) { dense.Axpy(amount, c.spare.Row(i), c.dx.Row(i)) })
 }

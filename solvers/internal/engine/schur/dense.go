@@ -60,6 +60,9 @@ func (d *denseSystem) factor(ctx context.Context, ratios []float64) bool {
 		clear(k.Row(i))
 		d.addRow(worker, i, k.Row(i))
 	})
+	if ctx.Err() != nil {
+		return false
+	}
 	d.threads.AddTranspose(k)
 	d.addPenalties(len(ratios))
 	if !d.inner.factor(ctx, d.threads) {

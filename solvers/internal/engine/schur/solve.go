@@ -43,6 +43,9 @@ func follow(ctx context.Context, p *Problem, o Options) (*Solution, error) {
 	}
 	s.start(cmp.Or(o.SlackScale, 1))
 	record := newRecord(p, o.Tol)
+	if ctx.Err() != nil && record.total > mostAfterTime {
+		return &Solution{Outcome: Cancelled, Y: s.y, Gap: math.Inf(1)}, nil
+	}
 	large := s.system.flops()+s.coneFlops > largeFlops
 	outcome := s.run(record, o)
 	if large && ctx.Err() == nil {

@@ -122,9 +122,12 @@ func (s *solver) start(slackScale float64) {
 	order := float64(max(s.order, 1))
 	x, z := math.Sqrt(order)*cmp.Or(largest, 1), slackMargin*slackScale*(1+s.constantSize)
 	for _, c := range s.cones {
-		c.x.AddDiagonal(x)
-		c.factors[dual].AddDiagonal(math.Sqrt(x))
-		c.factors[primal].AddDiagonal(math.Sqrt(z))
+		// The first touch of a large matrix takes long, since its pages must be found.
+		c.eachRow(s.threads.Until(s.ctx), func(i int) {
+			c.x.Set(i, i, x)
+			c.factors[dual].Set(i, i, math.Sqrt(x))
+			c.factors[primal].Set(i, i, math.Sqrt(z))
+		})
 		for slot, at := range c.places {
 			if at.row == at.col {
 				c.of(s.z)[slot] = z

@@ -17,6 +17,9 @@ type Team struct {
 // Until returns a team of the threads.
 func (t Threads) Until(ctx context.Context) Team { return Team{t, ctx} }
 
+// Stopped reports whether the context has ended.
+func (t Team) Stopped() bool { return t.ctx.Err() != nil }
+
 // inBands cuts n rows or columns, each of which takes so many operations, into bands of whole tiles.
 func (t Team) inBands(n int, flops float64, work func(from, count int)) {
 	if float64(n)*flops <= uninterruptedFlops {

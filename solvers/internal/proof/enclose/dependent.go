@@ -3,6 +3,7 @@ package enclose
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
@@ -16,6 +17,9 @@ const mostDependenceWork = 2e9
 // dependences returns how each equation that the factorisation dropped follows from the others, or nil. Floating point finds
 // the weights. Where they are small fractions, as in equations that repeat or that add up to a total, they can be confirmed exactly.
 func (n *nucleus) dependences(ctx context.Context, unknowns int) (found []cert.Dependence) {
+	// A dependent row that rounding has let stay would spoil the weights of the others.
+	const doubtfulPivot = 1e-8
+	n.factors.Factor(n.gram.Value, slices.Repeat([]int8{1}, len(n.equations)), doubtfulPivot)
 	dropped := n.factors.Dropped()
 	if float64(len(dropped))*float64(n.factors.Size()+len(n.equations)) > mostDependenceWork {
 		return nil
