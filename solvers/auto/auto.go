@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
 )
 
@@ -24,11 +25,25 @@ func Solve(ctx context.Context, p *solvers.Problem, options solvers.Options) (*s
 	if options.Start == nil {
 		options.Start = p.StartPoint()
 	}
-	r, err := run.InUnits(ctx, name, p, options, solveByParts)
+	r, err := run.InUnitsAfter(ctx, name, p, options, solveConvexQuadratic, solveByParts)
 	if err == nil && r.Status == solvers.Infeasible {
 		explainConflict(ctx, r, options)
 	}
 	return r, err
+}
+
+// solveConvexQuadratic takes a quadratic problem that is large enough to go straight to cones, if it is convex.
+func solveConvexQuadratic(ctx context.Context, p *solvers.Problem, options solvers.Options) (*solvers.Result, error) {
+	refusal := solvers.Unfit(name, "it is no large convex quadratic problem")
+	if model.Of(ctx, p).Class().Degree != 2 {
+		return nil, refusal
+	}
+	return solve(ctx, p, options, func(f *portfolio) error {
+		if f.follow(opening); f.latest == nil {
+			return refusal
+		}
+		return nil
+	})
 }
 
 func solveByParts(ctx context.Context, p *solvers.Problem, options solvers.Options) (*solvers.Result, error) {

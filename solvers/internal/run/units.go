@@ -35,6 +35,14 @@ type Method func(context.Context, *solvers.Problem, solvers.Options) (*solvers.R
 //
 // A solve within another one is already in such units, and runs as it is.
 func InUnits(ctx context.Context, name string, p *solvers.Problem, options solvers.Options, method Method) (*solvers.Result, error) {
+	return InUnitsAfter(ctx, name, p, options, nil, method)
+}
+
+// InUnitsAfter is InUnits, but first gives the problem as it is to a shortcut, unless that is nil. The shortcut scales
+// what it takes by itself, which for a large problem is much quicker than restating it, and refuses the rest.
+func InUnitsAfter(
+	ctx context.Context, name string, p *solvers.Problem, options solvers.Options, shortcut, method Method,
+) (*solvers.Result, error) {
 	if enclosing(ctx) != nil {
 		return method(ctx, p, options)
 	}
@@ -45,9 +53,12 @@ func InUnits(ctx context.Context, name string, p *solvers.Problem, options solve
 		return nil, err
 	}
 	defer s.Close()
-	f := &frame{Search: s, method: method, asked: options}
-	if err := f.solve(); err != nil {
-		return nil, err
+	f := &frame{Search: s, method: shortcut, asked: options}
+	settled := shortcut != nil && f.attempt(nil, options) == nil && (f.Stopped() || f.Closed() && f.gapIsRelative())
+	if f.method = method; !settled {
+		if err := f.solve(); err != nil {
+			return nil, err
+		}
 	}
 	if f.best.x != nil && !f.best.accepted && f.best.value <= f.Options.Tol && !f.Closed() {
 		f.Narrow() // the residual is small where there is no solution, as it is along an asymptote

@@ -48,7 +48,8 @@ func (c *Checker) concludeWeighted(multipliers, operands []Poly, offset Number) 
 	c.conclude(sum, AtLeast)
 }
 
-// Exponential concludes z₀·a + z₁·b + z₂·c >= 0 for its three multipliers, where b·exp(rate·a/b) = factor·c. With t for the term:
+// Exponential concludes z₀·a + z₁·b + z₂·c >= 0 for its three multipliers,
+// where b·exp(rate·a/b) = factor·c. With t for the term:
 //
 //	t              a    b   c   rate    factor
 //	exp(u), kᵘ     u    1   t   log k
@@ -138,7 +139,8 @@ func (s *Gibbs) apply(c *Checker) {
 			operands[i] = operands[i].Minus(c.terms[k].args[0].Poly())
 		}
 	}
-	need(len(weights) == 0 && finite(entropy.Hi) && Float(entropy.Hi).Cmp(s.Offset) <= 0, "the sum has other terms, or the offset is too small")
+	need(len(weights) == 0, "the sum has terms that are not listed")
+	need(finite(entropy.Hi) && Float(entropy.Hi).Cmp(s.Offset) <= 0, "the offset is too small")
 	c.concludeWeighted(s.Shares, operands, s.Offset)
 }
 
@@ -159,7 +161,8 @@ func (s *Means) apply(c *Checker) {
 	for i, weight := range s.Weights {
 		z, w := c.multiplier(s.Multipliers[i+1]), weight.Enclose()
 		ratio.include(c, s.Operands[i+1], weight.Neg())
-		need(z.Lo > 0 && w.Lo > 0 && rangeOf(s.Operands[i+1], c.box).Lo >= 0, "a member of a mean, its weight or its multiplier is not positive")
+		need(z.Lo > 0 && w.Lo > 0, "a weight or a multiplier of a mean is not positive")
+		need(rangeOf(s.Operands[i+1], c.box).Lo >= 0, "a member of a mean can be negative")
 		total, room = total.Add(weight), room.Add(w.Mul(z.div(w).log()))
 	}
 	need(total.equals(one), "the weights do not add up to 1")

@@ -210,7 +210,8 @@ func (r *recogniser) belowProduct(k int, body sparse.Vector) bool {
 		second, _ := r.signed(b, r.sign(b), below)
 		if _, q, err := r.quadratic(f, slices.Delete(slices.Clone(terms), at, at+1), true); err == nil {
 			sides := []Operand{first.times(weight.Hi), second}
-			r.Cones = append(r.Cones, Cone{Kind: Rotated, Operands: sides, Quadratic: q, Column: -1, Constraint: k, Product: int32(t.Index)})
+			c := Cone{Kind: Rotated, Operands: sides, Quadratic: q, Column: -1, Constraint: k, Product: int32(t.Index)}
+			r.Cones = append(r.Cones, c)
 			return true
 		}
 		r.restore(mark)

@@ -75,9 +75,9 @@ func (s *Solver) Dual() Point {
 	return s.unscaled(at.x, at.z)
 }
 
-// finish removes the residual of one side, in a copy of the iterate, by the step that is shortest in the metric of the barrier. If the side has an
-// interior, that stays inside the cones. If not, it takes some inequalities to 0 or beyond: they are held at 0
-// from then on, and the step is found again.
+// finish removes the residual of one side, in a copy of the iterate, by the step that is shortest in the metric of
+// the barrier. If the side has an interior, that stays inside the cones. If not, it takes some inequalities to 0
+// or beyond: they are held at 0 from then on, and the step is found again.
 func (s *Solver) finish(which side, at iterate) {
 	const rounds = 6
 	own, original := at.of(which), s.at.of(which)

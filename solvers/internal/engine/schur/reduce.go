@@ -72,7 +72,8 @@ func rootOf(entries []Entry, n int) (v []float64, sign float64) {
 			v[e.Row+e.Col-pivot.Row], support = e.Value/pivot.Value, support+1
 		}
 	}
-	if len(entries) != triangle(support) || slices.ContainsFunc(entries, func(e Entry) bool { return e.Value != pivot.Value*v[e.Row]*v[e.Col] }) {
+	differs := func(e Entry) bool { return e.Value != pivot.Value*v[e.Row]*v[e.Col] }
+	if len(entries) != triangle(support) || slices.ContainsFunc(entries, differs) {
 		return nil, 0
 	}
 	return v, math.Copysign(1, pivot.Value)
@@ -199,7 +200,8 @@ func (f *Face) straighten() {
 		}
 	}
 	var rows []sparse.Vector
-	for _, key := range slices.SortedFunc(maps.Keys(equations), func(a, b entry) int { return cmp.Or(a.block-b.block, a.row-b.row, a.col-b.col) }) {
+	byPlace := func(a, b entry) int { return cmp.Or(a.block-b.block, a.row-b.row, a.col-b.col) }
+	for _, key := range slices.SortedFunc(maps.Keys(equations), byPlace) {
 		var row sparse.Vector
 		for _, i := range slices.Sorted(maps.Keys(equations[key])) {
 			row.Append(i, equations[key][i])
@@ -243,7 +245,8 @@ func (f *Face) Restrict() *Problem {
 			}
 			if k+1 == len(entries) || entries[k+1].Var != e.Var {
 				for _, s := range sums.Take(func(v interval.Interval) bool { return !v.IsZero() }) {
-					block.Entries = append(block.Entries, Entry{e.Var, s.Index / basis.Size, s.Index % basis.Size, s.Value.Mid(), s.Value.Rad()})
+					row, col := s.Index/basis.Size, s.Index%basis.Size
+					block.Entries = append(block.Entries, Entry{e.Var, row, col, s.Value.Mid(), s.Value.Rad()})
 				}
 			}
 		}

@@ -90,8 +90,9 @@ func (f *Factor) factor(ctx context.Context, values []float64, rule pivotRule) (
 		}
 	})
 	for k := range f.workers {
-		own := &f.workers[k].inertia
-		inertia, *own = Inertia{inertia.Positive + own.Positive, inertia.Negative + own.Negative, inertia.Replaced + own.Replaced}, Inertia{}
+		own := f.workers[k].inertia
+		inertia = Inertia{inertia.Positive + own.Positive, inertia.Negative + own.Negative, inertia.Replaced + own.Replaced}
+		f.workers[k].inertia = Inertia{}
 	}
 	if abandoned.Load() {
 		return Inertia{Replaced: len(f.Order)}

@@ -95,7 +95,9 @@ func (t *translation) standIn(flat check.Poly, q *cones.Quadratic, sign float64)
 	own := t.Define(&check.Linear{Form: slices.Concat(products, squares).Minus(affine), Held: true})
 	parts := append(raised, steps.Part(-1, steps.Defining(own)))
 	t.exceeds[q] = t.atLeast(own.Poly(), q, parts, opened)
-	t.Follows(own.Poly(), check.AtLeast, steps.Use(1, t.exceeds[q]), steps.Use(1, t.squares(q, nil)))
+	if q != t.Curvature { // a column has the range of its quadratic
+		t.Follows(own.Poly(), check.AtLeast, steps.Use(1, t.exceeds[q]), steps.Use(1, t.squares(q, nil)))
+	}
 	return slices.Concat(rest, affine, own.Poly()).Scale(check.Float(sign)), own, []check.Part{steps.Part(-sign, steps.Defining(own))}
 }
 
@@ -183,7 +185,8 @@ func (t *translation) block(q *cones.Quadratic, first int, u []check.Poly, diago
 			if int(j) != k {
 				value = check.Float(q.Matrix.Row(first + k).Value[e])
 			}
-			gram.Cells = append(gram.Cells, check.Cell{Row: max(places[k], places[j]), Column: min(places[k], places[j]), Value: check.Constant(value)})
+			row, column := max(places[k], places[j]), min(places[k], places[j])
+			gram.Cells = append(gram.Cells, check.Cell{Row: row, Column: column, Value: check.Constant(value)})
 		}
 	}
 	return t.total(&check.Add{Relation: check.AtLeast, Grams: []check.Gram{gram}, Expand: true})
@@ -327,6 +330,7 @@ func (t *translation) besideProduct(c *cones.Cone, a, b check.Poly) (source chec
 	at := slices.IndexFunc(flat, func(e check.Entry[check.Number]) bool { return e.Monomial == own.Monomial() })
 	// The coefficient in a·b was rounded away from 0, which gives more by a multiple of the product of the magnitudes.
 	weight, excess := flat[at].Coef, steps.One.Sub(flat[at].Coef.Mul(ab[0].Coef.Inv()))
-	parts = append(opened, steps.Use(1, fact), weighted(weight, steps.Defining(own)), weighted(excess, steps.Positive(a), steps.Positive(b)))
+	parts = append(opened, steps.Use(1, fact), weighted(weight, steps.Defining(own)))
+	parts = append(parts, weighted(excess, steps.Positive(a), steps.Positive(b)))
 	return steps.Neg(slices.Delete(flat, at, at+1)), parts
 }
