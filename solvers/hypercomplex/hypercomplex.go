@@ -1,7 +1,7 @@
 // Package hypercomplex minimises a quadratic function under quadratic constraints by
 // Mori's relaxation. Each variable becomes a hypercomplex number, so that a descent can
 // pass round the barriers between real points, and is then contracted to the real axis.
-// It is a heuristic, and proves no bound.
+// It is a heuristic. Only at full dimension, where the relaxation is the semidefinite one, does it prove a bound.
 package hypercomplex
 
 import (
@@ -18,6 +18,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/engine/nlp"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/shor"
 )
 
 const method = "hypercomplex"
@@ -99,6 +100,9 @@ func (o Options) solve(ctx context.Context, p *solvers.Problem, shared solvers.O
 		return nil, solvers.Unfit(method, "%v", err)
 	}
 	h := &heuristic{Search: s, qp: m, uses: m.uses(), dimension: o.Dimension, epsilon: o.Epsilon}
+	if o.Dimension >= len(p.Vars) && o.Dimension > 1 {
+		h.bound()
+	}
 	if err := h.restart(); err != nil {
 		return nil, err
 	}
@@ -125,6 +129,28 @@ type heuristic struct {
 	epsilon   float64
 }
 
+// maxBounded is the most variables for which the semidefinite bound is proved.
+const maxBounded = 500
+
+// bound proves the value of the relaxation at full dimension (Mori, 3.1), in up to half of the time. A descent
+// only approaches that value from above, so the multipliers are those of the dual program.
+func (h *heuristic) bound() {
+	ctx, cancel := context.WithTimeout(h.Ctx, h.Remaining()/2)
+	defer cancel()
+	s, err := shor.New(ctx, h.Model, shor.Lifting{Ceiling: math.Inf(1), Literal: true, MaxMonomials: maxBounded + 1})
+	if err != nil {
+		h.Notef("The semidefinite bound was left out: it takes up to %d variables, and half of the time.", maxBounded)
+		return
+	}
+	b := shor.NewBounder(s, s.Cost.LessConstant(0))
+	b.Maximin(ctx, h.Options.Threads)
+	if c := b.Prove(ctx, math.Inf(-1)); c != nil {
+		h.ProveBound(c.Level, shor.Describe(h.Problem, c, "the dual of the semidefinite relaxation, solved by an interior-point method"))
+	} else {
+		h.Notef("The semidefinite relaxation gave no bound: it has none, or the time was too short.")
+	}
+}
+
 // restarts returns the number of starts: those asked for, all that the time allows,
 // the user's own alone, or about a second's worth.
 func (h *heuristic) restarts() int {
@@ -147,7 +173,7 @@ func (h *heuristic) restart() error {
 	}
 	polishers := make([]*nlp.Model, h.Options.Threads)
 	batch, total := 4*h.Options.Threads, h.restarts()
-	for first := 0; first < total && (first == 0 || !h.Stopped()); first += batch {
+	for first := 0; first < total && (first == 0 || !h.Stopped() && !h.Closed()); first += batch {
 		points := make([][][]float64, min(batch, total-first))
 		err := par.For(h.Options.Threads, len(points), func(worker, k int) error {
 			if first+k == 0 || !h.Stopped() {
@@ -160,7 +186,9 @@ func (h *heuristic) restart() error {
 			return err
 		}
 		for _, x := range slices.Concat(points...) {
-			h.Offer(x)
+			if !h.Closed() {
+				h.Offer(x)
+			}
 		}
 	}
 	return nil

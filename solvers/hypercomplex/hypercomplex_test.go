@@ -13,6 +13,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/feasible"
 	"github.com/nadir-kernel/nadir/solvers/internal/search/ising"
+	"github.com/nadir-kernel/nadir/solvers/verify"
 )
 
 // The example of Mori's section 1.2.
@@ -107,20 +108,44 @@ func TestTheMonotonePath(t *testing.T) {
 // Proposition 4.7: in Pardalos and Rodgers's instance every balanced point is a
 // strict local minimum over the reals, and only the best is one over the complex numbers.
 func TestPardalosAndRodgers(t *testing.T) {
-	const n = 10
+	for _, n := range []int{10, 50, 200} {
+		pardalosAndRodgers(t, n, max(1, 100/n))
+	}
+}
+
+func pardalosAndRodgers(t *testing.T, n, starts int) {
 	random, vars := rand.New(rand.NewPCG(2, 2)), spins(n)
 	one := func(int) float64 { return 1 }
-	balance := expr.Mul(expr.Const(n), expr.Pow(linear(vars, one), 2))
+	balance := expr.Mul(expr.Const(float64(n)), expr.Pow(linear(vars, one), 2))
 	p := &solvers.Problem{Objective: expr.Sub(balance, expr.Mul(expr.Const(2), linear(vars[:n/2], one))), Vars: vars}
 	start := slices.Repeat([]float64{-1, 1}, n/2)
-	for range 10 {
+	for range starts {
 		random.Shuffle(n, func(i, j int) { start[i], start[j] = start[j], start[i] })
 		o := Options{Options: solvers.Options{Start: start}}
-		if r := solve(t, p, o); r.Value != -n {
+		if r := solve(t, p, o); r.Value != -float64(n) {
 			t.Errorf("from %v it reached %v, want %v", start, r.Value, -n)
 		}
 		if o.Dimension = 1; !slices.Equal(solve(t, p, o).X, start) {
 			t.Errorf("over the reals it left %v", start)
+		}
+	}
+}
+
+// On a cycle of five spins the semidefinite relaxation has the value 5·cos(4π/5), and the descent at full dimension reaches it.
+func TestFullDimensionProvesTheSemidefiniteBound(t *testing.T) {
+	const n = 5
+	for _, domain := range []solvers.Variable{{Lo: -1, Hi: 1, Kind: solvers.Spin}, {Lo: -1, Hi: 1, Kind: solvers.Integer}, {Lo: -1, Hi: 1}} {
+		p := &solvers.Problem{Objective: expr.Const(0), Vars: variables(n, domain)}
+		for i, v := range p.Vars {
+			p.Objective = expr.Add(p.Objective, expr.Mul(v.Symbol, p.Vars[(i+1)%n].Symbol))
+		}
+		r, want := solve(t, p, Options{Dimension: n}), n*math.Cos(4*math.Pi/n)
+		relaxed := slices.Min(r.Path.Column("objective"))
+		if err := verify.Result(t.Context(), r); err != nil || r.Bound > want || r.Bound < want-1e-6 || math.Abs(relaxed-want) > 1e-6 {
+			t.Errorf("%v: the bound is %v and the descent reaches %v, want %v (%v)", domain.Kind, r.Bound, relaxed, want, err)
+		}
+		if r := solve(t, p, Options{Dimension: n - 1}); !math.IsInf(r.Bound, -1) {
+			t.Errorf("%v: below full dimension the bound is %v", domain.Kind, r.Bound)
 		}
 	}
 }

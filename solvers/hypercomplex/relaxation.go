@@ -23,8 +23,8 @@ func newPoint(variables, dimension int) point {
 	return p
 }
 
-// A relaxation is a local search on QP_M^ε (Mori, 2.2.2), by projected gradients
-// on an augmented Lagrangian.
+// A relaxation is a local search on QP_M^ε (Mori, 2.2.2), by a projected
+// quasi-Newton descent on an augmented Lagrangian.
 type relaxation struct {
 	*qp
 	z, gradient, trial, trialGradient point
@@ -36,7 +36,7 @@ type relaxation struct {
 	penalty     float64
 	multipliers []float64
 	prices      []float64 // the multipliers that the last point evaluated suggests
-	step        float64
+	memory      memory
 	visit       func(*relaxation) // sees each iterate; may be nil
 }
 
@@ -45,7 +45,7 @@ func newRelaxation(m *qp, dimension int) *relaxation {
 	return &relaxation{
 		qp: m, z: newPoint(n, dimension), gradient: newPoint(n, dimension),
 		trial: newPoint(n, dimension), trialGradient: newPoint(n, dimension),
-		penalty: 1, step: 1, multipliers: make([]float64, len(m.constraints)), prices: make([]float64, len(m.constraints)),
+		penalty: 1, multipliers: make([]float64, len(m.constraints)), prices: make([]float64, len(m.constraints)),
 	}
 }
 
@@ -72,11 +72,17 @@ func (r *relaxation) nudge(random *rand.Rand) {
 // contract is the framework of Mori's section 5.1: search locally, lower ε, and end on the real axis.
 func (r *relaxation) contract(ctx context.Context, epsilon float64, settled func(*relaxation)) {
 	const rate, delta = 0.95, 0.1 // as in table 5.1
-	const firstRounds, firstSteps, laterSteps, stiffening = 4, 250, 20, 1.1
+	const (
+		firstRounds = 4   // of the multipliers, at the first ε
+		roundSteps  = 250 // for all of them but the last, whose multipliers are worth converging for
+		laterSteps  = 20  // a slightly lower ε moves the minimum but little
+		stiffening  = 1.1 // of the penalty, at each ε
+	)
 	r.epsilon = epsilon
-	for range firstRounds {
-		r.descend(ctx, firstSteps)
+	for k := 1; k < firstRounds && len(r.constraints) > 0; k++ {
+		r.descend(ctx, roundSteps)
 	}
+	r.descend(ctx, mostSteps)
 	for settled(r); r.epsilon*rate >= delta && ctx.Err() == nil; settled(r) {
 		r.epsilon *= rate
 		if len(r.constraints) > 0 {
@@ -84,67 +90,6 @@ func (r *relaxation) contract(ctx context.Context, epsilon float64, settled func
 			r.bias = max(0, 1/r.epsilon-1) / 4
 		}
 		r.descend(ctx, laterSteps)
-	}
-}
-
-// descend lowers the Lagrangian with the step lengths of Barzilai and Borwein, and then updates the multipliers.
-func (r *relaxation) descend(ctx context.Context, steps int) {
-	const (
-		still      = 1e-5 // a move this short ends the descent
-		sufficient = 1e-4 // Armijo's share of the predicted decrease
-		// The forms are scaled to about 1, so a step beyond the longest is an accident of the
-		// quotient, and the next descent starts no lower than the shortest.
-		shortestStep, longestStep = 1e-3, 1e3
-	)
-	value := r.eval(r.z, r.gradient)
-	for k := 0; k < steps && ctx.Err() == nil; k++ {
-		moved := r.advance()
-		if moved <= still*still*min(r.step*r.step, 1) {
-			break
-		}
-		next := r.eval(r.trial, r.trialGradient)
-		if !(next <= value-sufficient*moved/r.step) {
-			r.step /= 4
-			continue
-		}
-		curvature := 0.0
-		for i, z := range r.z.flat {
-			curvature += (r.trial.flat[i] - z) * (r.trialGradient.flat[i] - r.gradient.flat[i])
-		}
-		r.step = min(moved/max(curvature, moved/(2*r.step)), longestStep)
-		r.z, r.trial, r.gradient, r.trialGradient, value = r.trial, r.z, r.trialGradient, r.gradient, next
-		if r.visit != nil {
-			r.visit(r)
-		}
-	}
-	r.step = max(r.step, shortestStep)
-	r.eval(r.z, r.gradient)
-	copy(r.multipliers, r.prices)
-}
-
-// advance sets the trial point, and returns the square of its distance. No variable with
-// bounds moves far, so that the iterates follow a path.
-func (r *relaxation) advance() (moved float64) {
-	const stride, undershoot = 0.25, 0.8 // a step that is cut aims short, since the projection is not linear
-	for {
-		copy(r.trial.flat, r.z.flat)
-		dense.Axpy(-r.step, r.gradient.flat, r.trial.flat)
-		r.project(r.trial)
-		longest := 0.0
-		moved = 0
-		for k, axis := range r.trial.axes {
-			for i, z := range axis {
-				d := z - r.z.axes[k][i]
-				if moved += d * d; r.variables[i].shape != space {
-					longest = max(longest, math.Abs(d))
-				}
-			}
-		}
-		// On the real axis alone, a variable with two values has no way but to jump.
-		if !(longest > stride) || len(r.z.axes) == 1 {
-			return moved
-		}
-		r.step *= undershoot * stride / longest
 	}
 }
 

@@ -12,7 +12,7 @@ import (
 )
 
 // solveGW solves the semidefinite relaxation once, and rounds it at each restart.
-func solveGW(s *search.Search) error {
+func solveGW(s *search.Search, rounding Rounding) error {
 	const share = 0.6 // of the time, for the relaxation
 	g := s.Graph
 	effort := func() dual.Effort {
@@ -29,8 +29,13 @@ func solveGW(s *search.Search) error {
 	vectors := solution.Vectors
 	cost := 12*passCost(g) + float64(vectors.Rows*vectors.Cols)
 	return restart(s, method{cost: cost, bytes: planeBytes * g.Len(), attempt: func(a attempt) []int8 {
+		if rounding == Plain {
+			return dual.Hyperplane(vectors, a.random)
+		}
 		x := twoHyperplanes(g, vectors, a.random)
-		x.shift()
+		if x.shift(); rounding == Modified {
+			return x.sign
+		}
 		return x.descend(s.Ctx)
 	}})
 }

@@ -44,7 +44,19 @@ type Options struct {
 	Dimension int
 	// Gamma is the movement in a sweep below which RealAxis lowers ε. The default is 0.001·√n.
 	Gamma float64
+	// Rounding is how GW gets cuts from the relaxation; the default is Polished.
+	Rounding Rounding
 }
+
+// A Rounding turns the vectors of the semidefinite relaxation into a cut.
+type Rounding string
+
+// The roundings.
+const (
+	Plain    Rounding = "plain"    // one hyperplane, as Goemans and Williamson have it (Mori, 4.2.1)
+	Modified Rounding = "modified" // two hyperplanes and Shift (Mori, 4.2.2)
+	Polished Rounding = "polished" // Modified, and then single moves until none gains
+)
 
 // A Result is a cut, whose weight is its Value.
 type Result struct {
@@ -56,7 +68,7 @@ type Result struct {
 
 // Solve looks for a maximum cut of g.
 func Solve(ctx context.Context, g *solvers.Graph, o Options) (*Result, error) {
-	o.Method = cmp.Or(o.Method, Auto)
+	o.Method, o.Rounding = cmp.Or(o.Method, Auto), cmp.Or(o.Rounding, Polished)
 	if err := validate(g, o); err != nil {
 		return nil, err
 	}
@@ -65,14 +77,16 @@ func Solve(ctx context.Context, g *solvers.Graph, o Options) (*Result, error) {
 		return nil, err
 	}
 	defer r.Close()
-	s := search.New(r, ising.New(g.Vertices, g.Edges))
+	weights := standardise(g)
+	s := search.New(r, ising.New(g.Vertices, weights.edges))
+	s.Scale = weights.scale
 	if o.Start != nil {
 		s.Start = ising.Signs(o.Start)
 	}
 	if err := dispatch(s, o); err != nil {
 		return nil, err
 	}
-	return conclude(s, g), nil
+	return conclude(s, g, weights), nil
 }
 
 func validate(g *solvers.Graph, o Options) error {
@@ -92,6 +106,8 @@ func validate(g *solvers.Graph, o Options) error {
 		return fmt.Errorf("dimension must be from 1 to %d, not %d", MaxDimension, o.Dimension)
 	case !(o.Gamma >= 0):
 		return fmt.Errorf("gamma must be positive, not %v", o.Gamma)
+	case o.Rounding != Plain && o.Rounding != Modified && o.Rounding != Polished:
+		return fmt.Errorf("rounding must be %q, %q or %q, not %q", Plain, Modified, Polished, o.Rounding)
 	}
 	return nil
 }
@@ -109,14 +125,14 @@ func dispatch(s *search.Search, o Options) error {
 	case Coordinate:
 		return solveDiscrete(s, 1)
 	case GW:
-		return solveGW(s)
+		return solveGW(s, o.Rounding)
 	case Tabu:
 		return restart(s, tabuMethod(s))
 	}
 	return fmt.Errorf("maxcut has no method %q", o.Method)
 }
 
-func conclude(s *search.Search, g *solvers.Graph) *Result {
+func conclude(s *search.Search, g *solvers.Graph, weights standard) *Result {
 	best, _ := s.Best()
 	side := make([]int8, len(best))
 	for v := range side {
@@ -125,9 +141,13 @@ func conclude(s *search.Search, g *solvers.Graph) *Result {
 		}
 	}
 	bound, parts := s.Bound()
+	c := &cert.CutBound{Graph: g, Side: side, Parts: parts}
+	if !weights.asGiven {
+		c.Standard = &cert.StandardCut{Edges: weights.edges, Scale: weights.scale, Excess: weights.excess}
+		bound = weights.bound(bound)
+	}
 	result := s.Conclude(run.Evidence{
-		Checked: true, Value: weigh(g, side), Bounded: true, Bound: bound,
-		Proof: s.Proof(&cert.CutBound{Graph: g, Side: side, Parts: parts}),
+		Checked: true, Value: weigh(g, side), Scale: weights.scale, Bounded: true, Bound: bound, Proof: s.Proof(c),
 	})
 	s.ExplainStop(result)
 	return &Result{Result: *result, Graph: g, Side: side}

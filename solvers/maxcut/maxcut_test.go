@@ -11,6 +11,8 @@ import (
 	"testing"
 	"time"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/formats"
 	"github.com/nadir-kernel/nadir/solvers/internal/search/ising"
@@ -278,5 +280,44 @@ func TestPublicGraphs(t *testing.T) {
 	g11 := read("data/gset/G11.txt")
 	if r := solve(t, g11, maxcut.GW, solvers.Options{Restarts: 1}); r.Bound < relaxation || r.Bound > relaxation*(1+1e-4) {
 		t.Errorf("G11: the bound is %v, want %v", r.Bound, relaxation)
+	}
+}
+
+func TestUnitsDoNotMatter(t *testing.T) {
+	random := rand.New(rand.NewPCG(7, 7))
+	kinds := append(weightKinds(random)[:5], func() float64 { return math.Sqrt(float64(1 + random.IntN(3))) })
+	for trial := range 2 * len(kinds) {
+		n := 5 + random.IntN(24)
+		g := randomGraph(random, n, 3*n, kinds[trial%len(kinds)])
+		for _, m := range methods() {
+			want := solve(t, g, m, solvers.Options{Restarts: 3})
+			for _, factor := range []float64{1e-12, math.Pow(10, 24*random.Float64()-12), 1e12} {
+				scaled := &solvers.Graph{Vertices: n, Edges: slices.Clone(g.Edges)}
+				for k := range scaled.Edges {
+					scaled.Edges[k].Weight *= factor
+				}
+				got := solve(t, scaled, m, solvers.Options{Restarts: 3})
+				if got.Status != want.Status || !slices.Equal(got.Side, want.Side) || math.Abs(got.Bound/factor-want.Bound) > 1e-6*want.Bound {
+					t.Errorf("trial %d, %s, times %g: %s with %v below %v, want %s with %v below %v",
+						trial, m, factor, got.Status, got.Value/factor, got.Bound/factor, want.Status, want.Value, want.Bound)
+				}
+			}
+		}
+	}
+}
+
+// Propositions 4.2 and 4.3: Shift adds to the mean cut of plain rounding, which is at least 0.878 of the bound.
+func TestRoundings(t *testing.T) {
+	g, previous := randomGraph(rand.New(rand.NewPCG(8, 8)), 60, 300, func() float64 { return 1 }), 0.0
+	for _, rounding := range []maxcut.Rounding{maxcut.Plain, maxcut.Modified, maxcut.Polished} {
+		r, err := maxcut.Solve(t.Context(), g, maxcut.Options{Options: solvers.Options{Restarts: 1000}, Method: maxcut.GW, Rounding: rounding})
+		if err != nil {
+			t.Fatal(err)
+		}
+		mean := stat.Mean(r.Path.Column("cut"), nil)
+		if mean < previous+1 || mean < 0.878*r.Bound {
+			t.Errorf("%s: the mean cut is %v, after %v, with the bound %v", rounding, mean, previous, r.Bound)
+		}
+		previous = mean
 	}
 }

@@ -71,7 +71,7 @@ func restart(s *search.Search, m method) error {
 		for waiting[k] = side; waiting[taken] != nil && !settled; taken++ {
 			value := s.Offer(waiting[taken])
 			delete(waiting, taken)
-			path.Add(float64(taken+1), value)
+			path.Add(float64(taken+1), s.Scale*value)
 			settled = s.Settles(value)
 		}
 		if settled || s.Stopped() {

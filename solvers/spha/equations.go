@@ -28,7 +28,7 @@ func (h *homotopy) linearize(stage int, at position, residual, rate []float64, j
 	residual[lambda] = floats.Dot(at.eta, at.eta) - 1
 
 	if stage == 2 {
-		h.g1.apply(at.x, rate[x:rho])
+		h.g1.Apply(at.x, rate[x:rho])
 	}
 	for j, xj := range at.x {
 		residual[x+j] = floats.Dot(h.m.Row(j), at.x) - at.rest*h.g0[j]

@@ -9,7 +9,7 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers/internal/engine/track"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/dense"
-	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/shor"
 )
 
 const (
@@ -29,44 +29,13 @@ const (
 // A game is min over x, max over y, of Σ y_i²·x'A_i x on two unit spheres (18).
 type game struct {
 	p    int // the length of x
-	rows []matrix
-}
-
-// A matrix is a form in floating point.
-type matrix []sparse.Triplet[float64]
-
-func (f form) times(factor float64) matrix {
-	m := make(matrix, len(f))
-	for k, e := range f {
-		m[k].Row, m[k].Col, m[k].Value = e.Row, e.Col, factor*e.Value.Mid()
-	}
-	return m
-}
-
-// apply stores A·x in ax, and returns x'A x.
-func (a matrix) apply(x, ax []float64) float64 {
-	clear(ax)
-	for _, e := range a {
-		if ax[e.Row] += e.Value * x[e.Col]; e.Row != e.Col {
-			ax[e.Col] += e.Value * x[e.Row]
-		}
-	}
-	return floats.Dot(x, ax)
-}
-
-// addTo adds weight·A to the whole of m.
-func (a matrix) addTo(m dense.Matrix, weight float64) {
-	for _, e := range a {
-		if m.Add(e.Row, e.Col, weight*e.Value); e.Row != e.Col {
-			m.Add(e.Col, e.Row, weight*e.Value)
-		}
-	}
+	rows []shor.Matrix
 }
 
 // The constants of (30) to (35) and of (53). F1 is diagonal, and f1 is its diagonal.
 type constants struct {
 	f1, f0, g0, y0 []float64
-	g1             matrix
+	g1             shor.Matrix
 	theta0         float64
 }
 
@@ -170,10 +139,10 @@ func (h *homotopy) prepare(at position) {
 	h.y[last] = -math.Sqrt(max(h.weights[last], 0))
 	h.m.Zero()
 	for i, a := range h.rows {
-		h.values[i] = a.apply(at.x, h.ax.Row(i))
-		a.addTo(h.m, at.theta*h.weights[i])
+		h.values[i] = a.Apply(at.x, h.ax.Row(i))
+		a.AddTo(h.m, at.theta*h.weights[i])
 	}
-	h.g1.addTo(h.m, at.rest)
+	h.g1.AddTo(h.m, at.rest)
 	for j := range h.p {
 		h.m.Add(j, j, -at.rho)
 	}

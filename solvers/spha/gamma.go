@@ -12,6 +12,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/engine/nlp"
 	"github.com/nadir-kernel/nadir/solvers/internal/par"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/shor"
 )
 
 const (
@@ -38,10 +39,10 @@ type iteration struct {
 	rng     *rand.Rand
 	log     *pathLog
 
-	*sqi
-	lifting                lifting
-	bounds, contradictions *bounder
-	maximinKnown           bool // for this sqi
+	*shor.SQI
+	lifting                shor.Lifting
+	bounds, contradictions *shor.Bounder
+	maximinKnown           bool // for this SQI
 	recentrings            int
 	tied                   [][]float64
 	tiedValue              float64
@@ -49,8 +50,9 @@ type iteration struct {
 
 func newIteration(search *run.Search, options Options) *iteration {
 	return &iteration{
-		Search: search, options: options, lifting: lifting{near: options.Start, ceiling: math.Inf(1)},
-		polish: nlp.New(search.Problem), rng: par.Rand(options.Seed, 0), log: newPathLog(search),
+		Search: search, options: options,
+		lifting: shor.Lifting{Near: options.Start, Ceiling: math.Inf(1), MaxMonomials: maxUnknowns, MaxStrategies: maxTightenedRows},
+		polish:  nlp.New(search.Problem), rng: par.Rand(options.Seed, 0), log: newPathLog(search),
 	}
 }
 
@@ -63,7 +65,7 @@ func (it *iteration) run() error {
 	for round, idle := 1, 0; round <= rounds && !it.Closed() && !it.Stopped(); round++ {
 		_, value := it.Best()
 		bound := it.Bound()
-		g := it.game(gamma, form.size, true)
+		g := it.game(gamma, shor.Form.Size, true)
 		it.playRound(round, g, it.randomConstants(g.game))
 		if idle >= maximinPatience || round == rounds || it.Elapsed() > it.Remaining() {
 			it.solveMaximin()
@@ -85,7 +87,7 @@ func (it *iteration) run() error {
 		gamma = it.nextGamma(gamma, improved, idle)
 	}
 	if best, _ := it.Best(); best == nil && it.Stopped() {
-		it.Offer(it.centre)
+		it.Offer(it.Centre)
 	}
 	it.Settle(it.tied)
 	it.log.finish()
@@ -93,14 +95,13 @@ func (it *iteration) run() error {
 }
 
 func (it *iteration) lift() error {
-	s, err := newSQI(it.Ctx, it.Model, it.lifting)
-	if err != nil {
+	s, err := shor.New(it.Ctx, it.Model, it.lifting)
+	if errors.Is(err, shor.ErrTooLarge) || err == nil && unknowns(s.Len(), s.Strategies(), it.options.TypeB) > maxUnknowns {
+		return errTooLarge
+	} else if err != nil {
 		return err
 	}
-	if unknowns(len(s.monomials), s.strategies(), it.options.TypeB) > maxUnknowns {
-		return errTooLarge
-	}
-	it.sqi, it.bounds, it.contradictions, it.maximinKnown = s, newBounder(s, s.cost.lessConstant(0)), newBounder(s, nil), false
+	it.SQI, it.bounds, it.contradictions, it.maximinKnown = s, shor.NewBounder(s, s.Cost.LessConstant(0)), shor.NewBounder(s, nil), false
 	return nil
 }
 
@@ -111,10 +112,10 @@ func (it *iteration) relift(idle int) error {
 	switch {
 	case best == nil:
 		return nil
-	case math.IsInf(it.Bound(), -1) && math.IsInf(it.lifting.ceiling, 1) && it.Problem.Goal != solvers.Satisfy && idle > 0:
-		it.lifting.ceiling = value + max(1, math.Abs(value))
+	case math.IsInf(it.Bound(), -1) && math.IsInf(it.lifting.Ceiling, 1) && it.Problem.Goal != solvers.Satisfy && idle > 0:
+		it.lifting.Ceiling = value + max(1, math.Abs(value))
 	case it.shouldRecentre(best, idle):
-		it.lifting.near = best
+		it.lifting.Near = best
 	default:
 		return nil
 	}
@@ -127,7 +128,7 @@ func (it *iteration) relift(idle int) error {
 // shouldRecentre reports whether the best point is poorly served by the
 // coordinates: far out on the sphere, or, when progress has stopped, off centre at all.
 func (it *iteration) shouldRecentre(best []float64, idle int) bool {
-	if it.recentrings == maxRecentrings || idle != patience/2 && floats.Norm(it.homogeneous(best), math.Inf(1)) < farOut {
+	if it.recentrings == maxRecentrings || idle != patience/2 && floats.Norm(it.Homogeneous(best), math.Inf(1)) < farOut {
 		return false
 	}
 	it.recentrings++
@@ -136,15 +137,15 @@ func (it *iteration) shouldRecentre(best []float64, idle int) bool {
 
 // firstGamma is the cost at the centre of the coordinates.
 func (it *iteration) firstGamma() float64 {
-	x := it.homogeneous(it.centre)
-	return it.sqi.cost.times(1).apply(x, make([]float64, len(x)))
+	x := it.Homogeneous(it.Centre)
+	return it.Cost.Times(1).Apply(x, make([]float64, len(x)))
 }
 
 // nextGamma returns the best value when that is new, since a saddle point there
 // proves it optimal. Otherwise it probes below the best value, or upwards while there is none.
 func (it *iteration) nextGamma(gamma float64, improved bool, idle int) float64 {
 	_, value := it.Best()
-	reach := max(it.sqi.cost.size(), math.Abs(gamma))
+	reach := max(it.Cost.Size(), math.Abs(gamma))
 	switch {
 	case math.IsInf(value, 1):
 		return max(gamma, it.Bound()) + reach

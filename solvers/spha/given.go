@@ -11,6 +11,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/scalar"
 	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/shor"
 )
 
 // A Game is one value of γ with the constants of (75), for checking the paper's numbers. The problem is
@@ -36,12 +37,12 @@ func (it *iteration) playGiven() error {
 	}
 	given := it.options.Game
 	it.MeasureCost()
-	it.options.NoShortcuts, it.lifting = true, lifting{ceiling: math.Inf(1), literal: true}
+	it.options.NoShortcuts, it.lifting = true, shor.Lifting{Ceiling: math.Inf(1), Literal: true, MaxMonomials: maxUnknowns}
 	if err := it.lift(); err != nil {
 		return err
 	}
 	gamma, lengths := inGoal(it.Problem, given.Gamma), []int{len(given.F1), len(given.F0), len(given.Y0)}
-	g := it.game(gamma, func(form) float64 { return 1 }, slices.Max(lengths) != it.strategies()-1)
+	g := it.game(gamma, func(shor.Form) float64 { return 1 }, slices.Max(lengths) != it.Strategies()-1)
 	if err := given.check(g.p, len(g.rows)); err != nil {
 		return err
 	}

@@ -4,35 +4,22 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nadir-kernel/nadir/solvers"
-	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
 	"github.com/nadir-kernel/nadir/solvers/series"
 )
 
-// mostShown is the most multipliers that a proof lists.
-const mostShown = 12
-
-// A source is where the multipliers of a bound come from.
-type source int
+// A source names the shortcut from which the multipliers of a bound come.
+type source string
 
 const (
-	byPath    source = iota
-	byPoint          // the optimality conditions at the best point
-	byProgram        // solveMaximin
+	byPath    source = ""
+	byPoint   source = "a shortcut, the optimality conditions at the best point"
+	byProgram source = "a shortcut, a semidefinite program for the game's maximin value"
 )
-
-func (s source) String() string {
-	return [...]string{
-		byPath:    "the weights along a path",
-		byPoint:   "a shortcut, the optimality conditions at the best point",
-		byProgram: "a shortcut, a semidefinite program for the game's maximin value",
-	}[s]
-}
 
 // A pathLog records the way of a search. Result.Path is the path after which the best point was first known.
 type pathLog struct {
@@ -161,50 +148,4 @@ func (l *pathLog) finish() {
 		l.search.Notef("The game has no saddle point within reach at this value: " +
 			"it has one only when the multipliers' bound is exact. The method moment tightens that bound.")
 	}
-}
-
-// describe returns the proof that a certificate gives.
-func describe(p *solvers.Problem, c *cert.Multipliers, from source) solvers.Proof {
-	proof := solvers.Proof{Certificate: c}
-	switch {
-	case c.Empty:
-		proof.Summary = "With these multipliers the constraints add up to a polynomial that is positive everywhere, " +
-			"so they cannot all hold."
-	case p.Goal == solvers.Maximize:
-		proof.Summary = "With the game's multipliers, the bound less the Lagrangian is a positive semidefinite form, allowing for rounding."
-	default:
-		proof.Summary = "With the game's multipliers, the Lagrangian less the bound is a positive semidefinite form, allowing for rounding."
-	}
-	if from != byPath {
-		proof.Summary += fmt.Sprintf(" They come from %v.", from)
-	}
-	for _, row := range c.Rows[:min(len(c.Rows), mostShown)] {
-		proof.Facts = append(proof.Facts, solvers.Fact{Name: "multiplier of " + rowName(p, row), Value: fmt.Sprintf("%.6g", row.Weight)})
-	}
-	if hidden := len(c.Rows) - mostShown; hidden > 0 {
-		proof.Facts = append(proof.Facts, solvers.Fact{Name: "further multipliers", Value: fmt.Sprint(hidden)})
-	}
-	return proof
-}
-
-func rowName(p *solvers.Problem, row cert.Product) string {
-	var parts []string
-	for _, f := range row.Factors {
-		switch f.Side {
-		case cert.Slack:
-			parts = append(parts, p.Constraints[f.Index].String())
-		case cert.AboveLower:
-			parts = append(parts, fmt.Sprintf("%v >= %v", p.Vars[f.Index].Symbol, p.Vars[f.Index].Lo))
-		case cert.AboveImplied:
-			parts = append(parts, fmt.Sprintf("%v >= %.6g (implied)", p.Vars[f.Index].Symbol, f.At))
-		case cert.BelowImplied:
-			parts = append(parts, fmt.Sprintf("%v <= %.6g (implied)", p.Vars[f.Index].Symbol, f.At))
-		default:
-			parts = append(parts, fmt.Sprintf("%v <= %v", p.Vars[f.Index].Symbol, p.Vars[f.Index].Hi))
-		}
-	}
-	if row.Monomial.Degree() > 0 {
-		parts = append(parts, "a monomial")
-	}
-	return strings.Join(parts, " times ")
 }

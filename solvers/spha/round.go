@@ -9,6 +9,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/run"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/shor"
 )
 
 const (
@@ -29,7 +30,7 @@ func (it *iteration) playRound(round int, g posedGame, c constants) {
 		h := newHomotopy(g.game, c, it.options.TypeB)
 		it.log.beginPath(round, c.theta0)
 		h.visit = func(stage int, at position, weights []float64) {
-			it.log.step(g.gamma, stage, at, weights, it.point(at.x))
+			it.log.step(g.gamma, stage, at, weights, it.Point(at.x))
 			multipliers = it.observe(g.multipliers(weights))
 		}
 		end, arrived := h.play(it.Ctx) // steps 1 and 2
@@ -47,42 +48,42 @@ func (it *iteration) playRound(round int, g posedGame, c constants) {
 	}
 }
 
-// A posedGame is the game of an sqi for one γ.
+// A posedGame is the game of an SQI for one γ.
 type posedGame struct {
 	game
 	gamma float64
-	// multipliers turns the game's weights into a weight for the cost and a multiplier for each row of the sqi.
+	// multipliers turns the game's weights into a weight for the cost and a multiplier for each row of the SQI.
 	multipliers func(weights []float64) (float64, []float64)
 }
 
 // game poses the game (18). Each form is divided by its size, and the last is (13) if withHorizon.
-func (it *iteration) game(gamma float64, size func(form) float64, withHorizon bool) posedGame {
-	objective := it.sqi.cost.lessConstant(gamma)
+func (it *iteration) game(gamma float64, size func(shor.Form) float64, withHorizon bool) posedGame {
+	objective := it.Cost.LessConstant(gamma)
 	if it.Problem.Goal == solvers.Satisfy {
-		objective = form{term(0, 0, interval.Point(-1))}
+		objective = shor.Form{shor.Term(0, 0, interval.Point(-1))}
 	}
-	g := game{p: len(it.monomials), rows: []matrix{objective.times(1 / size(objective))}}
-	for _, r := range it.rows {
-		if g.rows = append(g.rows, r.times(1/size(r.form))); r.equation {
-			g.rows = append(g.rows, r.times(-1/size(r.form)))
+	g := game{p: it.Len(), rows: []shor.Matrix{objective.Times(1 / size(objective))}}
+	for _, r := range it.Rows {
+		if g.rows = append(g.rows, r.Times(1/size(r.Form))); r.Equation {
+			g.rows = append(g.rows, r.Times(-1/size(r.Form)))
 		}
 	}
 	if withHorizon {
-		far := form{term(0, 0, interval.Point(-1))}
+		far := shor.Form{shor.Term(0, 0, interval.Point(-1))}
 		for j := range g.p {
-			far = append(far, term(j, j, interval.Point(horizon)))
+			far = append(far, shor.Term(j, j, interval.Point(horizon)))
 		}
-		g.rows = append(g.rows, far.times(1))
+		g.rows = append(g.rows, far.Times(1))
 	}
 
 	// The horizon's weight is left out: a proof that used it would hold only within the horizon.
 	return posedGame{g, gamma, func(weights []float64) (float64, []float64) {
-		multipliers, rest := make([]float64, len(it.rows)), weights[1:]
-		for k, r := range it.rows {
-			if multipliers[k], rest = rest[0], rest[1:]; r.equation {
+		multipliers, rest := make([]float64, len(it.Rows)), weights[1:]
+		for k, r := range it.Rows {
+			if multipliers[k], rest = rest[0], rest[1:]; r.Equation {
 				multipliers[k], rest = multipliers[k]-rest[0], rest[1:]
 			}
-			multipliers[k] /= size(r.form)
+			multipliers[k] /= size(r.Form)
 		}
 		return weights[0] / size(objective), multipliers
 	}}
@@ -115,11 +116,11 @@ func (it *iteration) observe(costWeight float64, multipliers []float64) []float6
 	const leastWeight = 1e-30 // keeps the multipliers finite
 	it.Count(1)
 	if _, value := it.Best(); math.IsInf(value, 1) || it.Problem.Goal == solvers.Satisfy {
-		it.contradictions.observe(slices.Clone(multipliers))
+		it.contradictions.Observe(slices.Clone(multipliers))
 	}
 	floats.Scale(1/max(costWeight, leastWeight), multipliers)
 	if it.Problem.Goal != solvers.Satisfy {
-		it.bounds.observe(multipliers)
+		it.bounds.Observe(multipliers)
 	}
 	return multipliers
 }
@@ -127,14 +128,14 @@ func (it *iteration) observe(costWeight float64, multipliers []float64) []float6
 // takePoint offers the homogeneous point at the end of a path, and then what the shortcuts make of it.
 func (it *iteration) takePoint(x []float64) {
 	if withinHorizon(x) {
-		z := it.point(x)
+		z := it.Point(x)
 		if value, ok := it.Offer(z); ok && it.options.NoShortcuts {
 			it.remember(z, value)
 		}
 		it.log.creditPoint()
 	}
 	it.searchFrom(x)
-	it.searchFrom(it.bounds.reply())
+	it.searchFrom(it.bounds.Reply())
 }
 
 func withinHorizon(x []float64) bool { return x != nil && x[0]*x[0] >= horizon/4 }
@@ -154,9 +155,9 @@ func (it *iteration) remember(z []float64, value float64) {
 
 // takeBound turns what the paths have shown into a proof; last is the multipliers at the end of the latest.
 func (it *iteration) takeBound(last []float64, arrived bool) {
-	if it.contradictions.best.level > 0 {
-		if c := it.contradictions.prove(0); c != nil {
-			it.ProveInfeasible(describe(it.Problem, c, byPath))
+	if it.contradictions.Level() > 0 {
+		if c := it.contradictions.Prove(it.Ctx, 0); c != nil {
+			it.ProveInfeasible(shor.Describe(it.Problem, c, string(byPath)))
 		}
 	}
 	if it.Problem.Goal == solvers.Satisfy {
@@ -172,18 +173,18 @@ func (it *iteration) takeBound(last []float64, arrived bool) {
 }
 
 // aligned returns multipliers near the given ones for which the best points are stationary.
-func (it *iteration) aligned(b *bounder, multipliers []float64) []float64 {
+func (it *iteration) aligned(b *shor.Bounder, multipliers []float64) []float64 {
 	points := make([][]float64, len(it.tied))
 	for k, z := range it.tied {
-		points[k] = it.homogeneous(z)
+		points[k] = it.Homogeneous(z)
 	}
-	return b.align(multipliers, points...)
+	return b.Align(multipliers, points...)
 }
 
 // prove raises the bound as far as the guesses at the multipliers allow.
-func (it *iteration) prove(b *bounder, from source, guesses ...[]float64) {
-	if c := b.prove(it.Bound(), guesses...); c != nil && c.Level <= it.lifting.ceiling {
-		it.ProveBound(c.Level, describe(it.Problem, c, from))
+func (it *iteration) prove(b *shor.Bounder, from source, guesses ...[]float64) {
+	if c := b.Prove(it.Ctx, it.Bound(), guesses...); c != nil && c.Level <= it.lifting.Ceiling {
+		it.ProveBound(c.Level, shor.Describe(it.Problem, c, string(from)))
 		it.log.creditBound(from)
 	}
 }

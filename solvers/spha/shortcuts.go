@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers"
-	"github.com/nadir-kernel/nadir/solvers/internal/engine/schur"
+	"github.com/nadir-kernel/nadir/solvers/internal/search/shor"
 )
 
 // The shortcuts are not in the paper. They go on where a path breaks off, which the paper holds to be impossible.
@@ -24,7 +24,7 @@ func (it *iteration) searchFrom(x []float64) {
 	if it.options.NoShortcuts || !withinHorizon(x) {
 		return
 	}
-	if polished := it.polish.Polish(it.Ctx, it.round(it.point(x))); !polished.Diverged {
+	if polished := it.polish.Polish(it.Ctx, it.round(it.Point(x))); !polished.Diverged {
 		if value, ok := it.OfferPolished(polished.X); ok {
 			it.remember(polished.X, value)
 		}
@@ -96,42 +96,13 @@ func (it *iteration) solveMaximin() {
 		return
 	}
 	it.maximinKnown = true
-	tight := *it.sqi
-	tight.rows = slices.Clone(tight.rows)
-	tight.tighten(maxMaximinRows)
-	b := newBounder(&tight, it.bounds.cost)
-	solution, err := schur.Solve(it.Ctx, b.program(), schur.Options{Threads: it.Options.Threads})
-	if err != nil || solution.Outcome != schur.Converged && solution.Outcome != schur.Stalled {
+	b := shor.NewBounder(it.Tightened(maxMaximinRows), it.Cost.LessConstant(0))
+	multipliers, mean := b.Maximin(it.Ctx, it.Options.Threads)
+	if multipliers == nil {
 		return
 	}
-	multipliers := make([]float64, len(b.rows))
-	for k, r := range b.rows {
-		if multipliers[k] = solution.Y[k] * b.cost.size() / r.size(); !r.equation {
-			multipliers[k] = max(multipliers[k], 0)
-		}
-	}
-	b.observe(multipliers)
-	it.searchFrom(solution.X[0].Row(0)) // the mean of the minimiser's mixed strategy
+	it.searchFrom(mean)
 	if it.prove(b, byProgram, multipliers); it.tied != nil {
 		it.prove(b, byProgram, it.aligned(b, multipliers))
 	}
-}
-
-// program returns the search for the greatest level. Its variables are the multipliers and then the level, for forms of size 1.
-func (b *bounder) program() *schur.Problem {
-	level := len(b.rows)
-	lagrangian := schur.Block{Size: len(b.monomials), Entries: []schur.Entry{{Var: level, Value: -1}}}
-	add := func(variable int, f form) {
-		for _, e := range f.times(1 / f.size()) {
-			lagrangian.Entries = append(lagrangian.Entries, schur.Entry{Var: variable, Row: e.Row, Col: e.Col, Value: e.Value})
-		}
-	}
-	add(schur.Constant, b.cost)
-	var signs []schur.Block
-	for k, r := range b.rows {
-		if add(k, r.form); !r.equation {
-			signs = append(signs, schur.Block{Size: 1, Entries: []schur.Entry{{Var: k, Value: 1}}})
-		}
-	}
-	return &schur.Problem{Cost: append(make([]float64, level), -1), Blocks: append([]schur.Block{lagrangian}, signs...)}
 }

@@ -26,6 +26,13 @@ const name = "spha"
 // defaultTheta is the θ₀ of the paper's examples.
 const defaultTheta = 0.8
 
+const (
+	// maxUnknowns is the most unknowns that a path may have.
+	maxUnknowns = 600
+	// maxTightenedRows is the size of game up to which redundant rows are added.
+	maxTightenedRows = 90
+)
+
 var errTooLarge = solvers.Unfit(name, "its paths would have more unknowns than the limit of %d", maxUnknowns)
 
 // Options are the settings of the method. Restarts limits the values of γ that are tried.

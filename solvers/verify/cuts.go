@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers"
+	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 	"github.com/nadir-kernel/nadir/solvers/verify/check"
 	"github.com/nadir-kernel/nadir/solvers/verify/internal/steps"
@@ -17,12 +18,12 @@ import (
 const energyRounding = 1e-13
 
 // cuts closes the case of a cost that is quadratic in variables with two values. If anchored, vertex 0 is the number 1.
-func cuts(v *steps.View, parts []cert.CutPart, anchored bool) {
+func cuts(v *steps.View, parts []cert.CutPart, standard *cert.StandardCut, anchored bool) {
 	vertices := spins(v)
 	if anchored {
 		vertices = slices.Insert(vertices, 0, "")
 	}
-	goal := v.Round(v.Goal())
+	goal := v.Round(standardGoal(v, standard))
 	type place struct{ part, index int }
 	places, energies := map[check.Monomial]place{}, make([]energy, len(parts))
 	for k, part := range parts {
@@ -49,6 +50,34 @@ func cuts(v *steps.View, parts []cert.CutPart, anchored bool) {
 		sum.Parts = append(sum.Parts, steps.Use(1, v.Round(energies[k].bound(v.Builder, part))))
 	}
 	v.Contradict(sum)
+}
+
+// cutWeight returns the weight of the cut that the problem's spins make.
+func cutWeight(p *solvers.Problem, edges []solvers.Edge) *expr.Expr {
+	var weights []float64
+	var terms []*expr.Expr
+	for _, e := range edges {
+		if e.From != e.To {
+			weights = append(weights, e.Weight, -e.Weight)
+			terms = append(terms, expr.Const(1), expr.Mul(p.Vars[e.From].Symbol, p.Vars[e.To].Symbol))
+		}
+	}
+	return expr.Scale(0.5, expr.Linear(weights, terms))
+}
+
+// standardGoal returns the goal, or the fact that follows from it for the standard weights: their cut exceeds the bound in their units.
+func standardGoal(v *steps.View, c *cert.StandardCut) check.Fact {
+	if c == nil {
+		return v.Goal()
+	}
+	v.Check((&solvers.Graph{Vertices: len(v.Vars), Edges: c.Edges}).Validate())
+	if !(c.Scale > 0) || !allFinite([]float64{c.Scale, c.Excess, v.Bound}) {
+		v.Fail("the units of the certificate are malformed")
+	}
+	inverse := check.Float(c.Scale).Inv()
+	bound := steps.Const(-v.Bound).Minus(steps.Const(c.Excess)).Scale(inverse)
+	scaled := check.Part{Weight: inverse, Factors: []check.Factor{steps.Known(v.Goal())}}
+	return v.Expands(v.Form(cutWeight(v.Problem, c.Edges)).Minus(bound), check.Above, scaled)
 }
 
 // spins returns a spin for each variable, which is 1 at its upper value.

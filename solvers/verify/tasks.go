@@ -112,15 +112,7 @@ func (t *task) cut(c *cert.CutBound) error {
 	for v, side := range c.Side {
 		t.X[v] = float64(side)
 	}
-	var weights []float64
-	var terms []*expr.Expr
-	for _, e := range c.Graph.Edges {
-		if e.From != e.To {
-			weights = append(weights, e.Weight, -e.Weight)
-			terms = append(terms, expr.Const(1), expr.Mul(t.Problem.Vars[e.From].Symbol, t.Problem.Vars[e.To].Symbol))
-		}
-	}
-	t.Problem.Name, t.Problem.Objective = "the maximum cut of a graph", expr.Scale(0.5, expr.Linear(weights, terms))
+	t.Problem.Name, t.Problem.Objective = "the maximum cut of a graph", cutWeight(t.Problem, c.Graph.Edges)
 	return nil
 }
 

@@ -233,9 +233,9 @@ func (e *elaboration) refute(v *steps.View, r *solvers.Result) {
 	case *cert.Tree:
 		tree.Refute(v, c)
 	case *cert.CutBound:
-		cuts(v, c.Parts, false)
+		cuts(v, c.Parts, c.Standard, false)
 	case *cert.SpinBound:
-		cuts(v, c.Parts, true)
+		cuts(v, c.Parts, nil, true)
 	default:
 		e.Fail("a certificate of the kind %q bounds nothing", c.Kind())
 	}

@@ -44,8 +44,9 @@ func maxcutFamily() family {
 			example: pentagon + "r = maxcut(g) using coordinate\nr.value  # 4",
 		}, {
 			name: "gw",
-			help: "Goemans and Williamson's method for `maxcut`: the proved semidefinite bound, and cuts from two random hyperplanes " +
-				"and Mori's Shift.",
+			help: "Goemans and Williamson's method for `maxcut`: the proved semidefinite bound, and cuts from random hyperplanes. " +
+				"`rounding` is \"plain\" (one hyperplane), \"modified\" (two, and Mori's Shift) or \"polished\" (that, and then single " +
+				"moves; the default).",
 			example: pentagon + "r = maxcut(g) using gw\nr.status  # \"optimal\"",
 		}, {
 			name:    "tabu",
@@ -54,7 +55,8 @@ func maxcutFamily() family {
 		}, {
 			name: "hypercomplex",
 			help: "Mori's relaxation for quadratic objectives and constraints: a heuristic that descends among hypercomplex numbers of " +
-				"`dimension` (2) and contracts them to the real axis, from the scale `epsilon` (1).",
+				"`dimension` (2) and contracts them to the real axis, from the scale `epsilon` (1). With as many dimensions as " +
+				"variables it also proves the semidefinite bound.",
 			example: "var x\nr = minimize -x^2 - x subject to x^2 <= 1 using hypercomplex(start = [-1])\nround(r[x], 6)  # 1",
 		}},
 		solvers: []solver{
@@ -62,7 +64,7 @@ func maxcutFamily() family {
 			cutSolver(maxcut.RealAxis, "start, restarts, gamma"),
 			cutSolver(maxcut.Discrete, "start, restarts, dimension"),
 			cutSolver(maxcut.Coordinate, "start, restarts"),
-			cutSolver(maxcut.GW, "restarts"),
+			cutSolver(maxcut.GW, "restarts, rounding"),
 			cutSolver(maxcut.Tabu, "start, restarts"),
 			cutSolver(maxcut.Branch, "start"),
 			{
@@ -85,6 +87,8 @@ func cutSolver(m maxcut.Method, options string) solver {
 		switch m {
 		case maxcut.Discrete:
 			o.Dimension = s.Integer("dimension", 1, maxcut.MaxDimension)
+		case maxcut.GW:
+			o.Rounding = maxcut.Rounding(s.Text("rounding"))
 		case maxcut.RealAxis:
 			o.Gamma = s.Positive("gamma")
 		}

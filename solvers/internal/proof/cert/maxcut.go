@@ -9,6 +9,14 @@ type CutBound struct {
 	Graph *solvers.Graph
 	Side  []int8    // the cut that was found: +1 or -1 for each vertex
 	Parts []CutPart // no two share a vertex
+	// Standard, if not nil, has the weights to which Parts refer.
+	Standard *StandardCut
+}
+
+// A StandardCut is a graph in other units. No cut weighs more than Scale times its weight here, plus Excess.
+type StandardCut struct {
+	Edges         []solvers.Edge
+	Scale, Excess float64
 }
 
 // Kind names the certificate.

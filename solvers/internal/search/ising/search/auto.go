@@ -241,7 +241,7 @@ func (h *heuristic) generation(runs int, pace func(run int) anneal.Pace) error {
 	best, _ := h.Best()
 	for _, side := range cuts {
 		h.runs++
-		h.path.Add(float64(h.runs), h.Offer(h.reduced.Extend(side)))
+		h.path.Add(float64(h.runs), h.Scale*h.Offer(h.reduced.Extend(side)))
 	}
 	if len(cuts) > 0 && !h.Stopped() {
 		h.combine(cuts, h.reduced.Restrict(best))

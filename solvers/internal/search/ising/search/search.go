@@ -21,6 +21,8 @@ type Search struct {
 	Graph *ising.Graph
 	// Offset is what the caller adds to a cut. The tolerance is relative to the sum.
 	Offset float64
+	// Scale is what a weight of 1 is to the user. Only reports, paths and the words of the proof heed it.
+	Scale float64
 	// Start is a first cut, or nil.
 	Start []int8
 	// Improved is told each better cut or bound.
@@ -49,7 +51,8 @@ type part struct {
 
 // New begins with the empty cut, and the bound that all positive edges are cut.
 func New(r *run.Run, g *ising.Graph) *Search {
-	s := &Search{Run: r, Graph: g, Improved: r.Report, side: ising.Signs(make([]float64, g.Len())), unit: g.Unit()}
+	s := &Search{Run: r, Graph: g, Scale: 1, side: ising.Signs(make([]float64, g.Len())), unit: g.Unit()}
+	s.Improved = func(value, bound float64) { r.Report(s.Scale*value, s.Scale*bound) }
 	_, s.positive = g.Totals()
 	s.bound = s.positive
 	return s
@@ -141,7 +144,7 @@ func (s *Search) Proof(certificate solvers.Certificate) solvers.Proof {
 			"with triangle and clique inequalities, or is so small that all its cuts were tried.", nodes)
 	case parts > 0:
 		proof.Summary = "A dual solution of the semidefinite relaxation, shown feasible by a Cholesky factorisation."
-		fact("semidefinite bound", s.bound)
+		fact("semidefinite bound", s.Scale*s.bound)
 	default:
 		proof.Summary = "No cut weighs more than the positive edges together."
 	}
@@ -149,7 +152,7 @@ func (s *Search) Proof(certificate solvers.Certificate) solvers.Proof {
 		fact("parts bounded separately", float64(parts))
 	}
 	if bound, _ := s.Bound(); s.unit > 0 && (nodes > 0 || bound < s.bound) {
-		proof.Summary += fmt.Sprintf(" Every cut is a whole multiple of %v.", s.unit)
+		proof.Summary += fmt.Sprintf(" Every cut is a whole multiple of %.15g.", s.Scale*float64(s.unit))
 	}
 	return proof
 }

@@ -1,7 +1,8 @@
-package spha
+package shor
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 
@@ -14,7 +15,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
-// A dual is a multiplier for each row of an sqi. If cost - level + Σ multiplier·row
+// A dual is a multiplier for each row of an SQI. If cost - level + Σ multiplier·row
 // is a semidefinite form, no feasible point costs less than level. This, and not
 // the paper's theorems 5 and 6, is what a saddle point proves.
 type dual struct {
@@ -22,31 +23,32 @@ type dual struct {
 	level       float64 // the greatest such level, in floating point; -∞ if there is none
 }
 
-// A bounder finds and proves levels for one cost form. With an empty cost, a
+// A Bounder finds and proves levels for one cost form. With an empty cost, a
 // positive level shows that no point is feasible.
-type bounder struct {
-	*sqi
-	cost form
+type Bounder struct {
+	*SQI
+	cost Form
 	best dual
 }
 
-func newBounder(s *sqi, cost form) *bounder {
-	return &bounder{sqi: s, cost: cost, best: dual{level: math.Inf(-1)}}
+// NewBounder returns a bounder that has seen no multipliers yet.
+func NewBounder(s *SQI, cost Form) *Bounder {
+	return &Bounder{SQI: s, cost: cost, best: dual{level: math.Inf(-1)}}
 }
 
-func (b *bounder) lagrangian(multipliers []float64) dense.Matrix {
+func (b *Bounder) lagrangian(multipliers []float64) dense.Matrix {
 	m := dense.New(len(b.monomials), len(b.monomials))
-	b.cost.times(1).addTo(m, 1)
-	for k, r := range b.rows {
+	b.cost.Times(1).AddTo(m, 1)
+	for k, r := range b.Rows {
 		if multipliers[k] != 0 {
-			r.times(1).addTo(m, multipliers[k])
+			r.Times(1).AddTo(m, multipliers[k])
 		}
 	}
 	return m
 }
 
 // dual returns the multipliers with their level, which is a Schur complement.
-func (b *bounder) dual(multipliers []float64) dual {
+func (b *Bounder) dual(multipliers []float64) dual {
 	m := b.lagrangian(multipliers)
 	n := m.Rows - 1
 	h, linear := m.View(1, 1, n, n), m.Row(0)[1:]
@@ -63,16 +65,19 @@ func (b *bounder) dual(multipliers []float64) dual {
 	return dual{multipliers, m.At(0, 0) - floats.Dot(linear, solved)}
 }
 
-// observe keeps multipliers from a path if their level is the best so far.
-func (b *bounder) observe(multipliers []float64) {
+// Observe keeps multipliers from a path if their level is the best so far.
+func (b *Bounder) Observe(multipliers []float64) {
 	if d := b.dual(multipliers); d.level > b.best.level {
 		b.best = d
 	}
 }
 
-// reply returns the homogeneous point at which the Lagrangian of the best
+// Level returns the best level that was observed; it is not proved.
+func (b *Bounder) Level() float64 { return b.best.level }
+
+// Reply returns the homogeneous point at which the Lagrangian of the best
 // multipliers is least, or nil: the minimiser's answer to the best y so far.
-func (b *bounder) reply() []float64 {
+func (b *Bounder) Reply() []float64 {
 	if b.best.multipliers == nil {
 		return nil
 	}
@@ -85,24 +90,24 @@ func (b *bounder) reply() []float64 {
 	return mat.Col(nil, 0, vectors.Dense())
 }
 
-// align returns multipliers near the given ones for which the homogeneous points
+// Align returns multipliers near the given ones for which the homogeneous points
 // are stationary: the limit that a path to a saddle point only approaches.
-func (b *bounder) align(multipliers []float64, points ...[]float64) []float64 {
+func (b *Bounder) Align(multipliers []float64, points ...[]float64) []float64 {
 	const (
 		passes    = 4     // each may drop the rows whose multipliers reached 0
 		activeTol = 1e-8  // of a row of size 1 on the sphere: about the accuracy of a polished point
 		rankTol   = 1e-10 // singular values below this share of the largest are dependent rows
 	)
 	p := len(b.monomials)
-	aligned, free := slices.Clone(multipliers), make([]bool, len(b.rows))
-	slopes, residual := mat.NewDense(p*len(points), len(b.rows)+1, nil), mat.NewVecDense(p*len(points), nil)
+	aligned, free := slices.Clone(multipliers), make([]bool, len(b.Rows))
+	slopes, residual := mat.NewDense(p*len(points), len(b.Rows)+1, nil), mat.NewVecDense(p*len(points), nil)
 	for range passes {
-		for k, r := range b.rows {
+		for k, r := range b.Rows {
 			column, active := make([]float64, p*len(points)), true
 			for l, x := range points {
-				active = r.times(1/r.size()).apply(x, column[l*p:][:p]) >= -activeTol*floats.Dot(x, x) && active
+				active = r.Times(1/r.Size()).Apply(x, column[l*p:][:p]) >= -activeTol*floats.Dot(x, x) && active
 			}
-			if free[k] = r.equation || active && aligned[k] > 0; !free[k] {
+			if free[k] = r.Equation || active && aligned[k] > 0; !free[k] {
 				aligned[k] = 0
 				clear(column)
 			}
@@ -110,7 +115,7 @@ func (b *bounder) align(multipliers []float64, points ...[]float64) []float64 {
 		}
 		lagrangian := b.lagrangian(aligned).Dense()
 		for l, x := range points {
-			slopes.Set(l*p, len(b.rows), 1) // the level is free too
+			slopes.Set(l*p, len(b.Rows), 1) // the level is free too
 			residual.SliceVec(l*p, (l+1)*p).(*mat.VecDense).MulVec(lagrangian, mat.NewVecDense(p, x))
 		}
 		var svd mat.SVD
@@ -119,11 +124,11 @@ func (b *bounder) align(multipliers []float64, points ...[]float64) []float64 {
 		}
 		var change mat.VecDense
 		svd.SolveVecTo(&change, residual, svd.Rank(rankTol))
-		for k, r := range b.rows {
+		for k, r := range b.Rows {
 			if free[k] {
-				aligned[k] -= change.AtVec(k) / r.size()
+				aligned[k] -= change.AtVec(k) / r.Size()
 			}
-			if !r.equation {
+			if !r.Equation {
 				aligned[k] = max(aligned[k], 0)
 			}
 		}
@@ -133,19 +138,19 @@ func (b *bounder) align(multipliers []float64, points ...[]float64) []float64 {
 
 // enclosing returns multipliers that pick out the inequalities which bound the
 // coordinates: the ones with no negative entry on their diagonal but the constant.
-func (b *bounder) enclosing() []float64 {
-	multipliers := make([]float64, len(b.rows))
-	for k, r := range b.rows {
+func (b *Bounder) enclosing() []float64 {
+	multipliers := make([]float64, len(b.Rows))
+	for k, r := range b.Rows {
 		positive, negative := false, false
-		for _, e := range r.form {
+		for _, e := range r.Form {
 			if e.Row == e.Col && e.Row > 0 {
 				positive, negative = positive || e.Value.Lo > 0, negative || e.Value.Hi < 0
 			}
 		}
-		switch weight := b.cost.size() / r.size() / math.Exp2(float64(r.monomial.Degree())); {
+		switch weight := b.cost.Size() / r.Size() / math.Exp2(float64(r.monomial.Degree())); {
 		case positive && (!negative || r.monomial.Degree() > 0):
 			multipliers[k] = weight
-		case negative && !positive && r.equation:
+		case negative && !positive && r.Equation:
 			multipliers[k] = -weight
 		}
 	}
@@ -157,14 +162,16 @@ const (
 	// own size. They grow tenfold up to about fineShift, and then by fineGrowth.
 	leastShift, mostShift = 1e-13, 100
 	fineShift, fineGrowth = 1e-3, 1.5
+	// quickBasis is the size up to which all of them are tried even when the time is up.
+	quickBasis = 50
 	// A level is lowered by these shares of itself, and the powers of ten between, until it is proved.
 	leastSlack, mostSlack = 1e-15, 1e-3
 )
 
-// prove returns a certificate for the best level that it can prove from the
+// Prove returns a certificate for the best level that it can prove from the
 // path's multipliers and the guesses. A guess on the edge of semidefiniteness is
 // moved a little inside, towards the path's best or along the enclosing rows.
-func (b *bounder) prove(above float64, guesses ...[]float64) *cert.Multipliers {
+func (b *Bounder) Prove(ctx context.Context, above float64, guesses ...[]float64) *cert.Multipliers {
 	if b.best.multipliers != nil {
 		guesses = append(guesses, b.best.multipliers)
 	}
@@ -172,7 +179,7 @@ func (b *bounder) prove(above float64, guesses ...[]float64) *cert.Multipliers {
 	enclosing := b.enclosing()
 	for _, guess := range guesses {
 		duals = append(duals, b.dual(guess), b.dual(rounded(guess)))
-		for t := leastShift; t < mostShift; t *= min(10, fineGrowth+fineShift/t) {
+		for t := leastShift; t < mostShift && (ctx.Err() == nil || len(b.monomials) <= quickBasis); t *= min(10, fineGrowth+fineShift/t) {
 			duals = append(duals, b.dual(floats.AddScaledTo(make([]float64, len(guess)), guess, t, enclosing)))
 			if b.best.multipliers != nil && t < 1 {
 				blend := floats.ScaleTo(make([]float64, len(guess)), 1-t, guess)
@@ -212,35 +219,35 @@ func rounded(multipliers []float64) []float64 {
 }
 
 // certify returns the certificate of a level, or nil if rounding leaves it in doubt.
-func (b *bounder) certify(multipliers []float64, level float64) *cert.Multipliers {
+func (b *Bounder) certify(multipliers []float64, level float64) *cert.Multipliers {
 	// The errors are overstated, so that a check which rounds in another order passes too.
 	const caution, unitRoundoff = 8, 0x1p-53
 	n := len(b.monomials)
-	exact, sizes := make([]interval.Interval, packed(n, 0)), make([]float64, packed(n, 0))
-	add := func(f form, weight float64) {
+	exact, sizes := make([]interval.Interval, n*n), make([]float64, n*n)
+	add := func(f Form, weight float64) {
 		for _, e := range f {
 			part := e.Value.Scale(weight)
-			exact[packed(e.Row, e.Col)] = exact[packed(e.Row, e.Col)].Add(part)
-			sizes[packed(e.Row, e.Col)] += part.Mag()
+			exact[e.Row*n+e.Col] = exact[e.Row*n+e.Col].Add(part)
+			sizes[e.Row*n+e.Col] += part.Mag()
 		}
 	}
-	c := &cert.Multipliers{Centre: b.centre, Scale: b.scale, Basis: b.monomials, Level: level, Empty: b.cost == nil}
+	c := &cert.Multipliers{Centre: b.Centre, Scale: b.scale, Basis: b.monomials, Level: level, Empty: b.cost == nil}
 	add(b.cost, 1)
-	add(form{term(0, 0, interval.Point(1))}, -level)
-	for k, r := range b.rows {
-		if !r.equation && multipliers[k] < 0 {
+	add(Form{Term(0, 0, interval.Point(1))}, -level)
+	for k, r := range b.Rows {
+		if !r.Equation && multipliers[k] < 0 {
 			return nil
 		}
-		if add(r.form, multipliers[k]); r.factors != nil && multipliers[k] != 0 {
+		if add(r.Form, multipliers[k]); r.factors != nil && multipliers[k] != 0 {
 			c.Rows = append(c.Rows, cert.Product{Weight: multipliers[k], Monomial: r.monomial, Factors: r.factors})
 		}
 	}
 	gram, radii := dense.New(n, n), dense.New(n, n)
 	for i := range n {
 		for j := range i + 1 {
-			value, radius := exact[packed(i, j)], 0.0
+			value, radius := exact[i*n+j], 0.0
 			if !value.IsZero() {
-				radius = caution * (value.Rad() + unitRoundoff*sizes[packed(i, j)])
+				radius = caution * (value.Rad() + unitRoundoff*sizes[i*n+j])
 			}
 			gram.Set(i, j, value.Mid())
 			radii.Set(i, j, radius)

@@ -1,11 +1,10 @@
-package spha
+package shor
 
 import (
 	"slices"
 
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
-	"github.com/nadir-kernel/nadir/solvers/internal/matrix/sparse"
 )
 
 // maxFullBasis is the most monomials for which all those of half the degree are
@@ -108,6 +107,12 @@ func (b *basis) cover(m poly.Monomial) {
 
 // split returns the places i >= j of two monomials whose product is m.
 func (b *basis) split(m poly.Monomial) (i, j int, ok bool) {
+	if k, listed := b.place[m]; listed {
+		return k, 0, true
+	}
+	if m.Degree() == 2 { // the variables follow 1, in their order
+		return max(m.At(0), m.At(1)) + 1, min(m.At(0), m.At(1)) + 1, true
+	}
 	for k, first := range b.monomials {
 		if rest, divides := m.Quotient(first); divides {
 			if l, ok := b.place[rest]; ok {
@@ -118,35 +123,22 @@ func (b *basis) split(m poly.Monomial) (i, j int, ok bool) {
 	return 0, 0, false
 }
 
-// A form is a symmetric matrix over a basis, as entries of its lower triangle that add up.
-type form []entry
-
-type entry = sparse.Triplet[interval.Interval]
-
-// term returns the entry that contributes coef·x[i]·x[j] to a quadratic form.
-func term(i, j int, coef interval.Interval) entry {
-	if i != j {
-		coef = coef.Scale(0.5)
-	}
-	return entry{Row: i, Col: j, Value: coef}
-}
-
 // form returns p as a quadratic form in the basis, if it is one.
-func (b *basis) form(p poly.Poly) (form, bool) {
-	f := make(form, len(p))
+func (b *basis) form(p poly.Poly) (Form, bool) {
+	f := make(Form, len(p))
 	for k, t := range p {
 		i, j, ok := b.split(t.Monomial)
 		if !ok {
 			return nil, false
 		}
-		f[k] = term(i, j, t.Coef)
+		f[k] = Term(i, j, t.Coef)
 	}
 	return f, true
 }
 
 // identities returns the forms that vanish because two products in the basis are
 // one monomial: first those that define a lifted monomial, then the redundant ones.
-func (b *basis) identities() (defining, redundant []form) {
+func (b *basis) identities() (defining, redundant []Form) {
 	defined := map[poly.Monomial]bool{}
 	for i, u := range b.monomials {
 		for j, v := range b.monomials[:i+1] {
@@ -155,7 +147,7 @@ func (b *basis) identities() (defining, redundant []form) {
 			if k == i && l == j {
 				continue
 			}
-			identity := form{term(i, j, interval.Point(1)), term(k, l, interval.Point(-1))}
+			identity := Form{Term(i, j, interval.Point(1)), Term(k, l, interval.Point(-1))}
 			if l == 0 && !defined[m] {
 				defined[m], defining = true, append(defining, identity)
 			} else {
@@ -181,26 +173,4 @@ func (b *basis) at(u []float64) []float64 {
 		x[k] = m.Eval(u)
 	}
 	return x
-}
-
-// size returns the largest entry of f, or 1 if all are 0.
-func (f form) size() float64 {
-	largest := 0.0
-	for _, e := range f {
-		largest = max(largest, e.Value.Mag())
-	}
-	if largest == 0 {
-		return 1
-	}
-	return largest
-}
-
-// lessConstant returns the form of f - c.
-func (f form) lessConstant(c float64) form {
-	f = slices.Clone(f)
-	if len(f) > 0 && f[0].Row == 0 {
-		f[0].Value = f[0].Value.Shift(-c)
-		return f
-	}
-	return append(f, term(0, 0, interval.Point(-c)))
 }

@@ -1,7 +1,11 @@
-package spha
+// Package shor writes a polynomial problem as a set of quadratic inequalities, and proves bounds on it from
+// Lagrange multipliers. The best such bound is that of Shor's semidefinite relaxation. Sections and equations
+// are those of Katoh, "New theory to find the global optimum for nonconvex optimization problems".
+package shor
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -14,40 +18,38 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
 )
 
-const (
-	// maxUnknowns is the most unknowns that a path may have.
-	maxUnknowns = 600
-	// maxTightenedRows is the size of game up to which redundant rows are added.
-	maxTightenedRows = 90
-)
+// ErrTooLarge says that a basis would pass Lifting.MaxMonomials.
+var ErrTooLarge = errors.New("the problem has too many monomials")
 
-// An sqi is a problem as the paper's set of quadratic inequalities (section II),
+// An SQI is a problem as the paper's set of quadratic inequalities (section II),
 // in the variables u with x = centre + scale·u.
-type sqi struct {
-	centre, scale []float64
+type SQI struct {
+	Centre, scale []float64
 	*basis
-	cost form
-	rows []row
+	Cost Form
+	Rows []Row
 
 	// What tighten makes redundant rows from.
 	conditions, linear []condition
-	unusedIdentities   []form
+	unusedIdentities   []Form
 }
 
-// A lifting says how a problem becomes an sqi.
-type lifting struct {
-	near []float64 // the centre of the coordinates; nil for the middle of the variables' ranges
-	// ceiling is a cost above the optimum, or +∞. The ranges of the points that cost less become rows.
-	ceiling float64
-	// literal asks for section II to the letter: the variables as they are, and no redundant row.
-	literal bool
+// A Lifting says how a problem becomes an SQI.
+type Lifting struct {
+	Near []float64 // the centre of the coordinates; nil for the middle of the variables' ranges
+	// Ceiling is a cost above the optimum, or +∞. The ranges of the points that cost less become rows.
+	Ceiling float64
+	// Literal asks for section II to the letter: the variables as they are, and only the monomials that are needed.
+	Literal bool
+	// MaxMonomials limits the basis. Redundant rows are added up to MaxStrategies.
+	MaxMonomials, MaxStrategies int
 }
 
-// A row is a form that is at most 0, or exactly 0, at every feasible point. It is
+// A Row is a form that is at most 0, or exactly 0, at every feasible point. It is
 // minus the product of the monomial and the factors; an identity has no factors.
-type row struct {
-	form
-	equation bool
+type Row struct {
+	Form
+	Equation bool
 	monomial poly.Monomial
 	factors  []cert.Factor
 }
@@ -59,37 +61,35 @@ type condition struct {
 	factors  []cert.Factor
 }
 
-// newSQI lifts a problem. Variables that the constraints bound are scaled to about [-1, 1].
-func newSQI(ctx context.Context, compiled *model.Model, how lifting) (*sqi, error) {
+// New lifts a problem. Variables that the constraints bound are scaled to about [-1, 1].
+func New(ctx context.Context, compiled *model.Model, how Lifting) (*SQI, error) {
 	p, t := compiled.Problem, compiled.SquaredBodies()
-	s, box := &sqi{}, slices.Repeat([]interval.Interval{interval.Entire()}, len(p.Vars))
-	if !how.literal {
-		box = impliedBox(p, t, how.ceiling)
+	s, box := &SQI{}, slices.Repeat([]interval.Interval{interval.Entire()}, len(p.Vars))
+	if !how.Literal {
+		box = impliedBox(p, t, how.Ceiling)
 	}
-	coordinates := s.chooseCoordinates(box, how.near)
+	coordinates := s.chooseCoordinates(box, how.Near)
 	polys, err := t.Expand(ctx, coordinates)
 	if err != nil {
 		return nil, err
 	}
 	s.conditions, s.linear = conditionsOf(p, polys[1:], coordinates)
-	if s.basis = newBasis(len(p.Vars), polys, len(s.conditions) == 0, how.literal, maxUnknowns); s.basis == nil {
-		return nil, errTooLarge
+	if s.basis = newBasis(len(p.Vars), polys, len(s.conditions) == 0, how.Literal, how.MaxMonomials); s.basis == nil {
+		return nil, ErrTooLarge
 	}
-	if scalar.Finite(how.ceiling) {
+	if scalar.Finite(how.Ceiling) {
 		s.conditions = append(s.conditions, impliedRanges(p, box, coordinates)...)
 	}
-	s.cost, _ = s.form(polys[0])
+	s.Cost, _ = s.form(polys[0])
 	for _, c := range s.conditions {
 		s.addRow(c, poly.One)
 	}
-	var defining []form
+	var defining []Form
 	defining, s.unusedIdentities = s.identities()
 	for _, f := range defining {
-		s.rows = append(s.rows, row{form: f, equation: true})
+		s.Rows = append(s.Rows, Row{Form: f, Equation: true})
 	}
-	if !how.literal {
-		s.tighten(maxTightenedRows)
-	}
+	s.tighten(how.MaxStrategies)
 	return s, nil
 }
 
@@ -111,7 +111,7 @@ func impliedBox(p *solvers.Problem, t *tape.Tape, ceiling float64) []interval.In
 	return box
 }
 
-func (s *sqi) chooseCoordinates(box []interval.Interval, near []float64) []poly.Poly {
+func (s *SQI) chooseCoordinates(box []interval.Interval, near []float64) []poly.Poly {
 	const thin = 1e-9 // a range this narrow, relative to its ends, gives no scale
 	coordinates := make([]poly.Poly, len(box))
 	for i, span := range box {
@@ -124,7 +124,7 @@ func (s *sqi) chooseCoordinates(box []interval.Interval, near []float64) []poly.
 		if near != nil {
 			centre, scale = near[i], min(scale, math.Exp2(math.Round(math.Log2(max(1, math.Abs(near[i]))))))
 		}
-		s.centre, s.scale = append(s.centre, centre), append(s.scale, scale)
+		s.Centre, s.scale = append(s.Centre, centre), append(s.scale, scale)
 		coordinates[i] = poly.Of(poly.Var(i)).Scale(interval.Point(scale)).Add(poly.Constant(interval.Point(centre)))
 	}
 	return coordinates
@@ -149,7 +149,7 @@ func conditionsOf(p *solvers.Problem, bodies, coordinates []poly.Poly) (conditio
 		}
 		if linear = append(linear, sides...); len(sides) == 2 && v.Lo <= v.Hi {
 			between := product(sides[0], sides[1])
-			between.equation = v.Kind != solvers.Real || v.Lo == v.Hi
+			between.equation = v.Kind == solvers.Spin || v.Lo == v.Hi || v.Kind == solvers.Integer && scalar.IsInteger(v.Lo) && v.Hi-v.Lo == 1
 			sides = []condition{between}
 		}
 		conditions = append(conditions, sides...)
@@ -181,32 +181,43 @@ func product(a, b condition) condition {
 }
 
 // addRow adds c times a monomial, if that is new and a quadratic form in the basis.
-func (s *sqi) addRow(c condition, m poly.Monomial) {
-	known := slices.ContainsFunc(s.rows, func(r row) bool { return r.monomial == m && slices.Equal(r.factors, c.factors) })
+func (s *SQI) addRow(c condition, m poly.Monomial) {
+	known := slices.ContainsFunc(s.Rows, func(r Row) bool { return r.monomial == m && slices.Equal(r.factors, c.factors) })
 	if f, ok := s.form(c.Mul(poly.Of(m))); ok && !known && len(f) > 0 {
-		s.rows = append(s.rows, row{f, c.equation, m, c.factors})
+		s.Rows = append(s.Rows, Row{f, c.equation, m, c.factors})
 	}
 }
 
+// Tightened returns a copy of s with more redundant rows, up to a number of strategies.
+func (s *SQI) Tightened(limit int) *SQI {
+	tight := *s
+	tight.Rows = slices.Clone(s.Rows)
+	tight.tighten(limit)
+	return &tight
+}
+
+// Len returns the number of coordinates, with the one that homogenises.
+func (s *SQI) Len() int { return len(s.monomials) }
+
 // tighten adds rows that follow from the others, up to a number of strategies.
 // They change no point, but give the bound more multipliers to work with.
-func (s *sqi) tighten(limit int) {
+func (s *SQI) tighten(limit int) {
 	highest := s.degree()
 	for _, c := range s.conditions {
 		spare := highest - c.Degree()
 		for _, m := range s.monomials[1:] {
-			if c.equation && m.Degree() <= spare && s.strategies() < limit {
+			if c.equation && m.Degree() <= spare && s.Strategies() < limit {
 				s.addRow(c, m)
 			}
-			if 2*m.Degree() <= spare && s.strategies() < limit {
+			if 2*m.Degree() <= spare && s.Strategies() < limit {
 				s.addRow(c, m.Pow(2))
 			}
 		}
 	}
-	for ; len(s.unusedIdentities) > 0 && s.strategies() < limit; s.unusedIdentities = s.unusedIdentities[1:] {
-		s.rows = append(s.rows, row{form: s.unusedIdentities[0], equation: true})
+	for ; len(s.unusedIdentities) > 0 && s.Strategies() < limit; s.unusedIdentities = s.unusedIdentities[1:] {
+		s.Rows = append(s.Rows, Row{Form: s.unusedIdentities[0], Equation: true})
 	}
-	if pairs := len(s.linear) * (len(s.linear) - 1) / 2; s.strategies()+pairs <= limit {
+	if pairs := len(s.linear) * (len(s.linear) - 1) / 2; s.Strategies()+pairs <= limit {
 		for k, a := range s.linear {
 			for _, b := range s.linear[k+1:] {
 				s.addRow(product(a, b), poly.One)
@@ -215,32 +226,32 @@ func (s *sqi) tighten(limit int) {
 	}
 }
 
-// strategies returns the number of rows of the game: an equation counts twice
+// Strategies returns the number of rows of the game: an equation counts twice
 // (8), and there is one for the objective (6) and one for the horizon (13).
-func (s *sqi) strategies() int {
+func (s *SQI) Strategies() int {
 	count := 2
-	for _, r := range s.rows {
-		if count++; r.equation {
+	for _, r := range s.Rows {
+		if count++; r.Equation {
 			count++
 		}
 	}
 	return count
 }
 
-// point returns the problem's variables at the homogeneous point x (10).
-func (s *sqi) point(x []float64) []float64 {
-	z := make([]float64, len(s.centre))
+// Point returns the problem's variables at the homogeneous point x (10).
+func (s *SQI) Point(x []float64) []float64 {
+	z := make([]float64, len(s.Centre))
 	for i := range z {
-		z[i] = s.centre[i] + s.scale[i]*x[i+1]/x[0]
+		z[i] = s.Centre[i] + s.scale[i]*x[i+1]/x[0]
 	}
 	return z
 }
 
-// homogeneous returns the point over the basis that goes with the problem's z.
-func (s *sqi) homogeneous(z []float64) []float64 {
+// Homogeneous returns the point over the basis that goes with the problem's z.
+func (s *SQI) Homogeneous(z []float64) []float64 {
 	u := make([]float64, len(z))
 	for i := range u {
-		u[i] = (z[i] - s.centre[i]) / s.scale[i]
+		u[i] = (z[i] - s.Centre[i]) / s.scale[i]
 	}
 	return s.at(u)
 }
