@@ -214,9 +214,9 @@ func (h *heuristic) relax(number int) []float64 {
 		log.step(r)
 	}
 	if given {
-		r.nudge(random)
+		r.nudge(r.z.axes[1:], random)
 	}
-	r.contract(h.Ctx, h.epsilon, settled)
+	r.contract(h.Ctx, h.epsilon, random, settled)
 	return r.real()
 }
 

@@ -109,7 +109,9 @@ func TestTheMonotonePath(t *testing.T) {
 // strict local minimum over the reals, and only the best is one over the complex numbers.
 func TestPardalosAndRodgers(t *testing.T) {
 	for _, n := range []int{10, 50, 200} {
-		pardalosAndRodgers(t, n, max(1, 100/n))
+		if pardalosAndRodgers(t, n, max(1, 100/n)); testing.Short() {
+			return
+		}
 	}
 }
 

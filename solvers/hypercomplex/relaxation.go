@@ -57,11 +57,11 @@ func (r *relaxation) scatter(random *rand.Rand) {
 	r.project(r.z)
 }
 
-// nudge adds small imaginary parts. A real point is stationary along the imaginary axes, so no
+// nudge adds small parts along some axes. A point without any may be stationary there, so no
 // gradient leaves it; descent makes the nudge grow if the curvature is negative, and else removes it.
-func (r *relaxation) nudge(random *rand.Rand) {
+func (r *relaxation) nudge(axes [][]float64, random *rand.Rand) {
 	const size = 0.05
-	for _, axis := range r.z.axes[1:] {
+	for _, axis := range axes {
 		for i := range axis {
 			axis[i] += size * math.Copysign(0.5+random.Float64(), random.NormFloat64())
 		}
@@ -70,7 +70,7 @@ func (r *relaxation) nudge(random *rand.Rand) {
 }
 
 // contract is the framework of Mori's section 5.1: search locally, lower ε, and end on the real axis.
-func (r *relaxation) contract(ctx context.Context, epsilon float64, settled func(*relaxation)) {
+func (r *relaxation) contract(ctx context.Context, epsilon float64, random *rand.Rand, settled func(*relaxation)) {
 	const rate, delta = 0.95, 0.1 // as in table 5.1
 	const (
 		firstRounds = 4   // of the multipliers, at the first ε
@@ -84,6 +84,9 @@ func (r *relaxation) contract(ctx context.Context, epsilon float64, settled func
 	}
 	r.descend(ctx, mostSteps)
 	for settled(r); r.epsilon*rate >= delta && ctx.Err() == nil; settled(r) {
+		if r.epsilon > 1 && r.epsilon*rate <= 1 {
+			r.nudge(r.z.axes[:1], random) // above 1, the descent prefers the imaginary axes and may leave nothing real
+		}
 		r.epsilon *= rate
 		if len(r.constraints) > 0 {
 			r.penalty *= stiffening

@@ -286,7 +286,11 @@ func TestPublicGraphs(t *testing.T) {
 func TestUnitsDoNotMatter(t *testing.T) {
 	random := rand.New(rand.NewPCG(7, 7))
 	kinds := append(weightKinds(random)[:5], func() float64 { return math.Sqrt(float64(1 + random.IntN(3))) })
-	for trial := range 2 * len(kinds) {
+	trials := 2 * len(kinds)
+	if testing.Short() {
+		trials = 1
+	}
+	for trial := range trials {
 		n := 5 + random.IntN(24)
 		g := randomGraph(random, n, 3*n, kinds[trial%len(kinds)])
 		for _, m := range methods() {

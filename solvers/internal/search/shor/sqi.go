@@ -149,7 +149,8 @@ func conditionsOf(p *solvers.Problem, bodies, coordinates []poly.Poly) (conditio
 		}
 		if linear = append(linear, sides...); len(sides) == 2 && v.Lo <= v.Hi {
 			between := product(sides[0], sides[1])
-			between.equation = v.Kind == solvers.Spin || v.Lo == v.Hi || v.Kind == solvers.Integer && scalar.IsInteger(v.Lo) && v.Hi-v.Lo == 1
+			binary := v.Kind == solvers.Integer && scalar.IsInteger(v.Lo) && v.Hi-v.Lo == 1
+			between.equation = binary || v.Kind == solvers.Spin || v.Lo == v.Hi
 			sides = []condition{between}
 		}
 		conditions = append(conditions, sides...)
