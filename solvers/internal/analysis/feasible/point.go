@@ -69,7 +69,7 @@ func (c *Checker) at(x []float64) *point {
 	p := &point{Checker: c, x: x, outputs: staggered(c.evaluator, x), outside: -1}
 	p.defined = !slices.ContainsFunc(p.outputs, func(v interval.Staggered) bool {
 		return !scalar.Finite(v.Head) || v.Tail.IsEmpty()
-	})
+	}) && p.outputs[0].Tail.IsBounded() // or else the point may be at a pole of the cost
 	for k := 0; k < len(c.problem.Constraints) && p.defined; k++ {
 		switch first, _ := c.model.Span(k); c.problem.Constraints[k].Relation {
 		case solvers.Semidefinite:
