@@ -11,7 +11,7 @@ func TestDividerAgreesWithPackageBig(t *testing.T) {
 	random := func() *big.Int {
 		z := big.NewInt(rng.Int64N(5) - 2)
 		for range rng.IntN(5) {
-			z.Lsh(z, rng.UintN(70)).Add(z, big.NewInt(rng.Int64N(3)*(rng.Int64()>>2-rng.Int64()>>2)))
+			z.Lsh(z, rng.UintN(70)).Add(z, big.NewInt(rng.Int64N(3)*(rng.Int64()>>1-1<<61)))
 		}
 		return z
 	}

@@ -96,7 +96,7 @@ func (f *Form) narrowToEllipsoid(ctx context.Context, box []interval.Interval, l
 		return err
 	}
 	if len(box) > MaxDikin {
-		return fmt.Errorf("Dikin's ellipsoid is limited to %d variables", MaxDikin)
+		return fmt.Errorf("the Dikin ellipsoid is limited to %d variables", MaxDikin)
 	}
 	total, g := newPlane(len(box)), newGram(len(box))
 	build := func(w slack) {
