@@ -8,6 +8,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/robust"
 	"github.com/nadir-kernel/nadir/solvers/internal/search/sos"
 )
 
@@ -190,7 +191,7 @@ func (g *game) seekFeasible(pl *player) (found bool) {
 // against returns F with each variable i replaced by x[i], except that the
 // player's are confined to the box of a witness.
 func (g *game) against(ctx context.Context, pl *player, w cert.Witness, x []poly.Poly) (poly.Poly, error) {
-	values, box := slices.Clone(x), enclosure(w)
+	values, box := slices.Clone(x), robust.Enclosure(w)
 	for _, i := range pl.vars {
 		values[i] = poly.Constant(box[i])
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/robust"
 	"github.com/nadir-kernel/nadir/solvers/internal/search/sos"
 )
 
@@ -42,7 +43,7 @@ func (g *game) flatsOf(pl *player) (flats []flat) {
 		at := make([]float64, len(g.problem.Vars))
 		at[i] = f.end
 		misses := func(c sos.Constraint) bool {
-			return slices.Contains(c.Poly.Vars(), i) && c.Poly.Enclose(enclosure(cert.Witness{Center: at})).Lo < 0
+			return slices.Contains(c.Poly.Vars(), i) && c.Poly.Enclose(robust.Enclosure(cert.Witness{Center: at})).Lo < 0
 		}
 		if !slices.ContainsFunc(pl.conditions, misses) {
 			flats = append(flats, f)
@@ -101,7 +102,7 @@ func (g *game) levelled(pl *player, b *cert.ReplyBound) *solvers.Problem {
 	for _, f := range pl.flats {
 		b.Flat, p.Vars[f.variable].Lo, p.Vars[f.variable].Hi = append(b.Flat, f.variable), f.end, f.end
 	}
-	box := enclosure(w)
+	box := robust.Enclosure(w)
 	for _, i := range g.other(pl).vars {
 		p.Vars[i].Lo, p.Vars[i].Hi = box[i].Lo, box[i].Hi
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/interval"
 	"github.com/nadir-kernel/nadir/solvers/internal/arith/poly"
 	"github.com/nadir-kernel/nadir/solvers/internal/proof/cert"
+	"github.com/nadir-kernel/nadir/solvers/internal/proof/robust"
 )
 
 // A cut is valid only if its reply is exactly feasible, and on a sphere hardly
@@ -116,21 +117,10 @@ func (pl *player) directions(polys []poly.Poly, at []float64) [][]float64 {
 	return directions
 }
 
-// enclosure returns the box in which a witness places its feasible point.
-func enclosure(w cert.Witness) []interval.Interval {
-	box := interval.Points(w.Center)
-	for _, direction := range w.Directions {
-		for i, d := range direction {
-			box[i] = box[i].Add(interval.New(-w.Radius, w.Radius).Scale(d))
-		}
-	}
-	return box
-}
-
 // confirms reports whether a witness is one for the player. For equations that is
 // Krawczyk's test, in the coordinates of the directions.
 func (pl *player) confirms(w cert.Witness) bool {
-	box, k := enclosure(w), 0
+	box, k := robust.Enclosure(w), 0
 	for _, c := range pl.conditions {
 		switch {
 		case !c.Zero:

@@ -17,7 +17,8 @@ const MaxMonomials = 1_000_000
 func Monomials(x []*expr.Expr, degrees ...int) ([]*expr.Expr, error) {
 	highest := slices.Max(append([]int{0}, degrees...))
 	if count := poly.Count(len(x), min(highest, poly.MaxDegree)); highest > poly.MaxDegree || count > MaxMonomials {
-		return nil, fmt.Errorf("the monomials up to degree %d are past the limit of %d, or of degree %d", highest, MaxMonomials, poly.MaxDegree)
+		return nil, fmt.Errorf("the monomials up to degree %d are past the limit of %d, or of degree %d",
+			highest, MaxMonomials, poly.MaxDegree)
 	}
 	places := make([]int, len(x))
 	for i := range places {

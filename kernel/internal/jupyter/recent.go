@@ -40,7 +40,8 @@ func (r recent) describe(asked time.Time) Object {
 	cells := make([]Object, len(r))
 	for i, c := range r {
 		cells[i] = Object{
-			"id": c.id, "code": c.code, "count": c.count, "age": asked.Sub(c.ended).Milliseconds(), "outputs": c.outputs.Objects(c.count, false),
+			"id": c.id, "code": c.code, "count": c.count, "age": asked.Sub(c.ended).Milliseconds(),
+			"outputs": c.outputs.Objects(c.count, false),
 		}
 	}
 	return Object{"cells": cells}

@@ -162,7 +162,9 @@ const clientPatience = time.Minute
 
 // diverts reports whether a variable would filter what Slurm's programs act on, or stands for a reserved option of sbatch.
 func diverts(variable string) bool {
-	prefixes := []string{"SQUEUE_", "SCANCEL_", "SLURM_CLUSTERS=", "SBATCH_CLUSTERS=", "SBATCH_WAIT=", "SBATCH_ARRAY_INX=", "SBATCH_JOB_NAME="}
+	prefixes := []string{
+		"SQUEUE_", "SCANCEL_", "SLURM_CLUSTERS=", "SBATCH_CLUSTERS=", "SBATCH_WAIT=", "SBATCH_ARRAY_INX=", "SBATCH_JOB_NAME=",
+	}
 	return slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(variable, prefix) })
 }
 
