@@ -59,7 +59,8 @@ func (t *term) isContinuous(box []Interval) bool {
 		x, y := box[t.args[0]], box[t.args[1]]
 		return x.Lo > 0 || x.Lo == 0 && y.Lo > 0 || y.isPoint() && t.holds(box)
 	case t.op == Atan2:
-		return box[t.args[1]].Lo > 0 || !box[t.args[0]].has(0)
+		y, x := box[t.args[0]], box[t.args[1]]
+		return x.Lo > 0 || !y.has(0) || y.Lo == 0 && x.Hi < 0
 	case t.f != nil:
 		return t.f.isContinuous(box[t.args[0]])
 	}

@@ -136,7 +136,12 @@ func xLogX(x Interval) Interval {
 	if x = x.meet(nonnegative); x.IsEmpty() {
 		return x
 	}
-	ends, turn := logAt(x.Lo).scale(x.Lo).hull(logAt(x.Hi).scale(x.Hi)), expAt(-1)
+	ends, turn := logAt(x.Lo).scale(x.Lo), expAt(-1)
+	if finite(x.Hi) {
+		ends = ends.hull(logAt(x.Hi).scale(x.Hi))
+	} else {
+		ends.Hi = inf
+	}
 	if !x.meet(turn).IsEmpty() {
 		ends.Lo = min(ends.Lo, -turn.Hi)
 	}

@@ -144,6 +144,9 @@ func (t *translator) apply(list []cert.Step) {
 			t.exactly(int(s.Term))
 		default:
 			t.byCalculus(r.Centred)
+			if claim, n := t.claim(s), len(t.Vars); n <= mostBisected && !claim.IsEmpty() && !t.covers(padded(claim)) {
+				t.byBisection(claim, append(slices.Clone(t.terms[n:]), t.cost), t.terms[:n]) // the checker's slopes may be wider
+			}
 		}
 		if list = list[count:]; s.Range.IsEmpty() {
 			t.close(nil)
@@ -219,8 +222,8 @@ func (t *translator) exactly(k int) {
 	t.Fail("a point of the branching tree is not ruled out")
 }
 
-// mostHalvings limits the bisection that stands in for the method's knowledge of a function.
-const mostHalvings = 400
+// These limit the halvings and the variables of the bisection that stands in for the method's knowledge of a function.
+const mostHalvings, mostBisected = 400, 2
 
 func (t *translator) byDefinition(by check.Term, claim check.Range) {
 	step := func(r check.Range) *check.Narrow { return &check.Narrow{Term: by, Ranges: []check.Range{r}} }
@@ -232,9 +235,13 @@ func (t *translator) byDefinition(by check.Term, claim check.Range) {
 	if claim = padded(claim); !applies || t.covers(claim) || t.Try(step(claim)) == nil {
 		return
 	}
-	if definition.Op != check.Power && definition.Op != check.Atan2 {
-		return
+	if op := definition.Op; op == check.Power || op == check.Atan2 || op == check.Piecewise {
+		t.byBisection(claim, []check.Term{by}, slices.Compact(slices.Clone(definition.Operands)))
 	}
+}
+
+// byBisection tries to rule out the values that a claim leaves out, by halving the leaves of some terms.
+func (t *translator) byBisection(claim check.Range, terms, leaves []check.Term) {
 	for side, end := range [...]float64{-claim.Lo, claim.Hi} {
 		outside, budget := steps.Const(1), mostHalvings
 		if !claim.IsEmpty() {
@@ -244,9 +251,7 @@ func (t *translator) byDefinition(by check.Term, claim check.Range) {
 			outside = steps.Times(float64(2*side-1), claim.Term).Minus(steps.Const(end))
 		}
 		_ = t.Attempt(func() { // the case may close without this range
-			t.Case(outside, check.Above, func(check.Fact) {
-				t.Bisect([]check.Term{by}, slices.Compact(slices.Clone(definition.Operands)), &budget)
-			})
+			t.Case(outside, check.Above, func(check.Fact) { t.Bisect(terms, leaves, &budget) })
 		})
 	}
 }
