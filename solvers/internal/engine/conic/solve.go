@@ -194,13 +194,13 @@ func (s *Solver) direction(share, aimKappa float64) {
 	d.kappa = aimKappa - s.at.kappa*d.tau
 	dense.Axpy(d.tau, s.radial.x, d.x)
 	dense.Axpy(d.tau, s.radial.z, d.z)
-	dense.Axpy(d.tau, s.at.z, d.z)
 	for _, p := range s.parts {
 		p.weigh(p.of(d.z), p.of(d.s))
 	}
 	for i, aim := range s.aim {
-		d.s[i] = aim - d.s[i]
+		d.s[i] = aim - d.s[i] - d.tau*s.at.s[i] // H·z is s, which the product would give only with cancellation
 	}
+	dense.Axpy(d.tau, s.at.z, d.z)
 }
 
 // correct replaces the step by the corrector for the centring parameter σ, and returns how far to go along it.
