@@ -139,7 +139,7 @@ func (k *newton) factor(at pair, balance float64) bool {
 func (k *newton) regularise(balance float64) {
 	const (
 		least      = 3e-8    // the geometric mean of the two
-		lastPlaces = 0x1p-50 // keeps a block definite that rounding has left singular
+		lastPlaces = 0x1p-52 // keeps a block definite that rounding has left singular
 		fastest    = 10      // the most that the tilt changes at a time
 	)
 	if k.harm.primal > 1 || k.harm.dual > 1 {

@@ -90,7 +90,7 @@ func (c *nonsymmetric) differentiate(z vector) {
 
 // scale changes μF” as BFGS would, so that it takes z to s and the shadow of s to that of z.
 func (c *nonsymmetric) scale(slack, multiplier []float64, h block) bool {
-	const central = 1e-7 // nearer to the central path, the second condition is lost in rounding, and μF'' meets it
+	const central = 1e-3 // nearer to the central path, μF'' nearly meets the second condition, and imposing it costs digits
 	s, z := vector(slack), vector(multiplier)
 	if !c.inside(s, z) {
 		return false
