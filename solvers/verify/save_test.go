@@ -188,11 +188,12 @@ func refuted(t *testing.T, file string, x []float64) bool {
 }
 
 func TestNoMutatedProofBacksAFalseClaim(t *testing.T) {
-	most, rng := 300, rand.New(rand.NewPCG(1, 2))
+	most := 300
 	if testing.Short() {
 		most = 20
 	}
 	for name, r := range samples(t) {
+		rng := rand.New(rand.NewPCG(1, 2))
 		files, passed := mutations(saved(t, r), most, rng), 0
 		if r.Status == solvers.Optimal {
 			files = append(files, mutations(overstated(t, r), most, rng)...)

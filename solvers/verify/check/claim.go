@@ -224,6 +224,7 @@ func (*Finish) apply(c *Checker) {
 		c.proved("The problem has no solution.")
 	case Unbounded:
 		need(c.unbounded && optimising, "no ray shows that the problem is unbounded")
+		need(!finite(claim.Bound), "an unbounded problem is given the bound %v", claim.Bound)
 		c.proved("The objective has no finite optimum.")
 	case Unknown:
 		if optimising && finite(claim.Bound) {

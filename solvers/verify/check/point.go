@@ -321,6 +321,9 @@ func (c *Checker) confirmPoint(p *candidate, first, exactly bool) (worst, scale 
 	stated := ball(valueRounding * max(math.Abs(c.claim.Value), min(scale, 1))).shift(c.claim.Value)
 	if exactly { // where terms cancel or a slope is steep, floating point loses more, but it must stay well within the tolerance
 		stated = stated.Add(ball(min(c.claim.Tolerance*max(1, math.Abs(c.claim.Value))/10, max(valueRounding*scale, 2*value.radius()))))
+		if c.problem.Goal != Saddle && finite(scale) { // a point that is better than claimed harms no status
+			stated = stated.Add(Interval{-valueRounding * scale, 0}.scale(c.sense()))
+		}
 	}
 	need(!first || finite(c.claim.Value) && (value.Within(stated) || exactly && !value.meet(stated).IsEmpty()),
 		"the objective at the point is %v, and the claim is %v", value.Mid(), c.claim.Value)
