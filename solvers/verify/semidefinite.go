@@ -245,5 +245,20 @@ func (p *pencil) point(ctx context.Context, c *cert.SemidefinitePoint, constants
 			}
 		}
 	}
-	return onEquations(ctx, equations, c.Values, constants)
+	// The correction is not the method's, so it may overstep a linear constraint that is nearly tight. That is then held too.
+	for round := 0; ; round++ {
+		x, err := onEquations(ctx, equations, c.Values, constants)
+		held := len(equations)
+		for _, b := range p.blocks {
+			if err != nil || b.order != 1 {
+				continue
+			}
+			if row := equationOf(p.entries[b.at(0, 0)], constants); row.Residual(x).Sign() > 0 {
+				equations = append(equations, row)
+			}
+		}
+		if len(equations) == held || round == len(p.blocks) {
+			return x, err
+		}
+	}
 }
