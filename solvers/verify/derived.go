@@ -284,7 +284,10 @@ func (e *elaboration) parts(v *steps.View, parts cert.Parts) {
 
 // ranges propagates the constraints, and the minors of small matrices.
 func ranges(v *steps.View) {
-	const mostRows = 8 // as in cert.Implied
+	const (
+		mostRows   = 8 // as in cert.Implied
+		mostSplits = 500
+	)
 	program, goal := v.Bodies()
 	terms := program.Terms()
 	for k, c := range v.Problem.Constraints {
@@ -305,5 +308,11 @@ func ranges(v *steps.View) {
 		}
 	}
 	v.Propagate(terms)
-	v.Contradict(&check.Add{Parts: []check.Part{steps.Use(1, goal)}})
+	err := v.Attempt(func() { v.Contradict(&check.Add{Parts: []check.Part{steps.Use(1, goal)}}) })
+	if len(terms) == 0 || len(v.Vars) == 0 {
+		v.Fail("%v", err)
+	}
+	// The checker inverts fewer functions than the methods do, and makes up for that by a few splits.
+	budget := mostSplits
+	v.Bisect(terms, v.Vars, &budget)
 }
