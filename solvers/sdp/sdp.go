@@ -176,6 +176,8 @@ func (a *attempt) try(slackScale float64) (*schur.Solution, error) {
 		}
 		if s.Outcome == schur.Cancelled && found.best != nil {
 			s.Y = found.best // there is time to judge only one
+		} else if s.X == nil {
+			break // the time is up, and the point is large and infeasible
 		}
 		sides := []func(){func() { a.Offer(s.Y) }, func() { a.proveBound(&a.program, s, nil) }}
 		err = par.For(a.Options.Threads, len(sides), func(_, k int) error { sides[k](); return nil })

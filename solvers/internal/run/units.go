@@ -84,7 +84,7 @@ type frame struct {
 func (f *frame) solve() error {
 	class := f.Model.Class()
 	linear := class.Linear() && !class.Matrix && !class.Integer
-	if linear {
+	if linear || f.Stopped() { // compiling a large problem may have taken all the time
 		if err := f.attempt(nil, f.asked); err != nil || f.Stopped() || f.Closed() && f.gapIsRelative() {
 			return err
 		}

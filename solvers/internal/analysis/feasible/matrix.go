@@ -57,7 +57,7 @@ var diagonalShifts = [...]float64{0, 1e-10, 1e-8, 1e-7, 1e-6, 1e-4, 1e-2, 1}
 
 // deficit estimates what the diagonal lacks for the matrix with these outputs to be semidefinite.
 func (m matrix) deficit(values []float64) float64 {
-	const largestForEigenvalues = 60
+	const largestForEigenvalues, largestForAllShifts = 60, 1000
 	largest := 0.0
 	for _, v := range values {
 		largest = max(largest, math.Abs(v))
@@ -69,7 +69,11 @@ func (m matrix) deficit(values []float64) float64 {
 	case m.order <= largestForEigenvalues:
 		return max(0, -dense.MinEigenvalue(m.fill(entry), make([]float64, 3*m.order)))
 	}
-	for _, shift := range diagonalShifts {
+	shifts := diagonalShifts[:]
+	if m.order > largestForAllShifts {
+		shifts = []float64{0, matrixTol}
+	}
+	for _, shift := range shifts {
 		if m.factors(entry, shift*max(largest, 1)) {
 			return shift * max(largest, 1)
 		}
