@@ -8,7 +8,9 @@ import (
 
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
+	"github.com/nadir-kernel/nadir/solvers/formats"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/feasible"
+	"github.com/nadir-kernel/nadir/solvers/solvertest"
 )
 
 // With a large y, the least eigenvalue is within the tolerance even at x = -1.
@@ -67,5 +69,21 @@ func TestADualWithoutAnInterior(t *testing.T) {
 		if r := solve(t, p); r.Status != solvers.Optimal || math.Abs(r.Value-want) > 2e-6*want {
 			t.Errorf("hidden %v: %s at %v with the bound %v, want %v", hidden, r.Status, r.Value, r.Bound, want)
 		}
+	}
+}
+
+// Far out, this problem's matrices lack only 1e-8 of their terms at values well below its optimum of 2.0326.
+func TestAPointThatRunsAlongTheConeIsNotFeasible(t *testing.T) {
+	data, err := formats.Read(t.Context(), solvertest.Shared(t, "data/race/sdp/hinf1.dat-s.gz"), formats.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	far := []float64{
+		-2.0080982181002303, -395516.8543071376, -52602.33961795015, -6996.3083515224935, 281893.31448798766,
+		37490.969445477196, -200914.90123369222, -430650068.5390765, -127390541.56190266, -44737943.31413337,
+		-4901.726493390724, -34441073.92534763, -168130620.97137067,
+	}
+	if feasible.New(data.Problem).Judge(far, solvers.DefaultTol).Accepted {
+		t.Error("it is accepted")
 	}
 }

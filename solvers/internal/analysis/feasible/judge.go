@@ -110,7 +110,7 @@ func (p *point) measure(s standard) (v Verdict, near bool) {
 			continue
 		}
 		if !p.problem.Constraints[r.constraint].IsScalar() {
-			allowed = max(allowed, matrixTol)
+			allowed = max(s.leeway, directionTol)
 		}
 		share := min(miss/p.size(r), 1)
 		v.Residual, near = v.Residual+miss, near && share <= allowed

@@ -11,9 +11,11 @@ import (
 )
 
 const (
-	// matrixTol is how much of the size of its own terms each diagonal entry may lack. It is wider than
-	// termTol because interior-point methods end about that far from a boundary of low rank.
-	matrixTol = 1e-7
+	// matrixTol is how much of the size of its own terms each diagonal entry may lack.
+	matrixTol = termTol
+	// directionTol is the same for a direction that Restore can correct. The steps see one direction at a time, so a
+	// short one shows little, and only their arrival tells a point near the cone from one that runs along it to infinity.
+	directionTol = 1e-13
 	// mostDirected is the most rows of a matrix whose eigenvectors are worked out.
 	mostDirected = 200
 	// nearlyNull is the eigenvalue, of a matrix scaled to terms of size 1, below which twice the precision decides its sign.
