@@ -61,7 +61,7 @@ func TestReleasedNamesAndColumnsStay(t *testing.T) {
 	released(t, PartingLevel, "level", "level")
 	released(t, Gammas, "gamma", "round", "gamma", "value", "bound")
 	released(t, ComplexPlane, "plane", "epsilon", "variable", "real", "imaginary")
-	released(t, Ball, "ball", "radius")
+	released(t, Ball, "ball", "radius", "rescaled") // a column after the released ones moves none of them
 	released(t, Slice, "plane", "centre", "u", "v")
 	released(t, SliceTrail, "trail", "t", "u", "v")
 }
