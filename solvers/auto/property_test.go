@@ -188,6 +188,9 @@ func (in instance) contradiction(r *solvers.Result, best truth) error {
 			return fmt.Errorf("%v is outside its domain", v.Symbol)
 		}
 	}
+	if !r.Exact && slices.ContainsFunc(in.Exprs(), func(e *expr.Expr) bool { return math.IsNaN(at(e)) }) {
+		return nil // an exponent of a negative base may be whole only as typed; verify checks that in fractions
+	}
 	for _, value := range tape.Compile(in.Symbols(), in.Exprs()).Intervals().Eval(interval.Points(r.X)) {
 		if value.Width() > 1e-10 {
 			return nil // far out, or next to a pole, the order of the additions decides; verify still checks the point

@@ -93,18 +93,6 @@ func (p *program) dataError(d dual, x []float64) float64 {
 	return dataRoundoff * sum
 }
 
-// fallsOnPaper reports whether the cost, which falls at a rate of 1 or more along a direction, does so by more
-// than the rounding of its coefficients explains.
-func (p *program) fallsOnPaper(direction []rational.Number) bool {
-	rounded := 0.0
-	for j, c := range p.cost {
-		if !rational.Unrounded(c.Float()) {
-			rounded += math.Abs(c.Float() * direction[j].Float())
-		}
-	}
-	return dataRoundoff*rounded < 1
-}
-
 func (p *program) box(k int) interval.Interval {
 	return interval.New(p.lower[k].Interval().Lo, p.upper[k].Interval().Hi)
 }

@@ -8,6 +8,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/nadir-kernel/nadir/solvers/internal/search/ray"
+
 	"github.com/nadir-kernel/nadir/solvers"
 	"github.com/nadir-kernel/nadir/solvers/expr"
 	"github.com/nadir-kernel/nadir/solvers/internal/analysis/model"
@@ -275,20 +277,21 @@ func (a *attempt) proveInfeasible(s *simplex.Solver) {
 
 func (a *attempt) proveUnbounded(s *simplex.Solver) {
 	a.Offer(s.X())
-	ray, slope := slices.Clone(s.Ray()), 0.0
-	for j, v := range ray {
+	way, slope := slices.Clone(s.Ray()), 0.0
+	for j, v := range way {
 		slope += a.cost[j].Float() * v
 	}
 	_, exponent := math.Frexp(slope)
-	for j := range ray {
-		ray[j] = math.Ldexp(ray[j], 2-exponent) // the cost now falls at a rate of 2 to 4
+	for j := range way {
+		way[j] = math.Ldexp(way[j], 2-exponent) // the cost now falls at a rate of 2 to 4
 	}
-	direction, ok := a.descents().exactPoint(a.Ctx, ray)
-	if !ok || !a.fallsOnPaper(direction) {
+	direction, ok := a.descents().exactPoint(a.Ctx, way)
+	straight := &cert.Ray{Origin: make([]float64, len(way)), Direction: way, Powers: slices.Repeat([]int{1}, len(way))}
+	if !ok || ray.FallsByRounding(a.Model.Tape(), straight) {
 		return
 	}
 	if point, ok := a.exactPoint(a.Ctx, s.X()); ok {
-		ray := &cert.LinearRay{Point: rational.Rats(point), Direction: rational.Rats(direction), Written: a.written()}
-		a.ProveUnbounded(a.proof("The objective improves for ever along a ray that is feasible in exact arithmetic.", ray))
+		certificate := &cert.LinearRay{Point: rational.Rats(point), Direction: rational.Rats(direction), Written: a.written()}
+		a.ProveUnbounded(a.proof("The objective improves for ever along a ray that is feasible in exact arithmetic.", certificate))
 	}
 }

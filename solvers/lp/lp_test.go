@@ -260,6 +260,18 @@ func TestASlopeOfRoundingSizeIsReadAsWritten(t *testing.T) {
 	solve(t, p, solvers.Optimal)
 }
 
+func TestProductsThatCancelOnPaperLeaveNoRay(t *testing.T) {
+	x := expr.Var("x")
+	level := expr.Linear([]float64{0.1, -0.3}, []*expr.Expr{expr.Add(expr.Scale(3, x), expr.Const(1)), expr.Add(x, expr.Const(0.4))})
+	for _, goal := range []solvers.Goal{solvers.Minimize, solvers.Maximize} {
+		p := &solvers.Problem{Goal: goal, Objective: level, Vars: []solvers.Variable{{Symbol: x, Hi: inf}}}
+		r, err := lp.Solve(t.Context(), p, solvers.Options{})
+		if err != nil || r.Status != solvers.Optimal || math.Abs(r.Value+0.02) > 1e-15 || verify.Result(t.Context(), r) != nil {
+			t.Errorf("%+v, %v", r, err)
+		}
+	}
+}
+
 func TestASlopeThatOnlyAComputationLeftIsNoRay(t *testing.T) {
 	tenth, p := 0.1, variables(2, 0, inf)
 	x := p.Symbols()

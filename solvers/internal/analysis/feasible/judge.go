@@ -74,7 +74,7 @@ func (c *Checker) judge(x []float64, n *newton, eager bool) (v Verdict, step []f
 	}
 	p := c.at(x)
 	n.work += workPerNode * float64(len(c.tape.Nodes))
-	if !p.defined {
+	if !p.defined || p.costJumps() {
 		return v, nil
 	}
 	v, near := p.measure(n.standard)
@@ -123,4 +123,10 @@ func (p *point) measure(s standard) (v Verdict, near bool) {
 		v.Residual += p.outsideBy
 	}
 	return v, near
+}
+
+// costJumps reports whether rounding leaves the cost in doubt by far more than its terms explain, as it does at a step of floor.
+func (p *point) costJumps() bool {
+	const share = 1e-6 // above the square root of the roundoff, which is the doubt at the edge of a root's domain
+	return p.tape.Jumps() && p.outputs[0].Tail.Mag() > share*max(math.Abs(p.outputs[0].Head), p.nodeSizes()[p.tape.Outputs[0]])
 }

@@ -105,7 +105,7 @@ func tryRays(search *run.Search, program *tape.Tape, start, end []float64, size 
 
 // prove reports whether the ray shows the problem to be unbounded, and records it if so.
 func prove(search *run.Search, program *tape.Tape, ray *cert.Ray) bool {
-	if ray.Check(search.Ctx, search.Problem, program) != nil || fallsByRounding(program, ray) {
+	if ray.Check(search.Ctx, search.Problem, program) != nil || FallsByRounding(program, ray) {
 		return false
 	}
 	proof := solvers.Proof{
@@ -122,9 +122,9 @@ func prove(search *run.Search, program *tape.Tape, ray *cert.Ray) bool {
 	return true
 }
 
-// fallsByRounding reports whether, far along the ray, the cost falls by no more than the rounding of its
+// FallsByRounding reports whether, far along the ray, the cost falls by no more than the rounding of its
 // numbers explains. On paper it may then be level.
-func fallsByRounding(program *tape.Tape, ray *cert.Ray) bool {
+func FallsByRounding(program *tape.Tape, ray *cert.Ray) bool {
 	const (
 		far          = 0x1p32  // terms that die out have done so, and a logarithm still shows
 		dataRoundoff = 0x1p-48 // the relative error of a number that comes from a short computation
