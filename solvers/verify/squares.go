@@ -312,20 +312,22 @@ func (f *framed) product(row cert.Product) check.Part {
 			continue
 		}
 		x, own := f.Vars[factor.Index], f.Problem.Vars[factor.Index]
-		above, below := x.Poly().Minus(steps.Const(own.Lo)), steps.Const(own.Hi).Minus(x.Poly())
+		// Only the end that the factor names is sure to be finite.
+		above := func(end float64) check.Poly { return x.Poly().Minus(steps.Const(end)) }
+		below := func(end float64) check.Poly { return steps.Const(end).Minus(x.Poly()) }
 		onlyEnds := own.Kind == solvers.Spin || own.Lo == own.Hi ||
 			own.Kind == solvers.Integer && own.Hi-own.Lo == 1 && own.Lo == math.Floor(own.Lo)
 		switch {
 		case factor.Side == cert.AboveImplied:
-			factors = append(factors, steps.Positive(x.Poly().Minus(steps.Const(factor.At))))
+			factors = append(factors, steps.Positive(above(factor.At)))
 		case factor.Side == cert.BelowImplied:
-			factors = append(factors, steps.Positive(steps.Const(factor.At).Minus(x.Poly())))
+			factors = append(factors, steps.Positive(below(factor.At)))
 		case factor.Side == cert.AboveLower:
-			factors = append(factors, steps.Positive(above))
+			factors = append(factors, steps.Positive(above(own.Lo)))
 		case !onlyEnds || vanishes || !slices.Contains(row.Factors, cert.Factor{Side: cert.AboveLower, Index: factor.Index}):
-			factors = append(factors, steps.Positive(below))
+			factors = append(factors, steps.Positive(below(own.Hi)))
 		case own.Lo == own.Hi:
-			factors, vanishes = append(factors, steps.Known(f.Follows(below, check.Equal))), true
+			factors, vanishes = append(factors, steps.Known(f.Follows(below(own.Hi), check.Equal))), true
 		default: // the product of the two ends is minus that over the values
 			rest := slices.Clone(row.Factors)
 			for _, end := range []cert.Factor{factor, {Side: cert.AboveLower, Index: factor.Index}} {

@@ -108,8 +108,11 @@ func (t *translator) branch(n *cert.Node, finish func(leaf *cert.Node)) {
 
 // close makes up for the last digits in a leaf.
 func (t *translator) close(*cert.Node) {
+	const mostSplits = 64
 	t.Propagate(t.terms[len(t.Vars):])
 	t.atBound()
+	budget := mostSplits
+	_ = t.Attempt(func() { t.Bisect(t.terms[len(t.Vars):], t.Vars, &budget) }) // it leaves by itself if it closes the case
 	t.Fail("a box of the branching tree is left undecided")
 }
 
