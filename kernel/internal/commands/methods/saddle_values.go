@@ -70,7 +70,7 @@ func addValues(c *builtin.Call, r *values.Result) {
 func (v *gameValue) solve(ctx context.Context, limit time.Duration) {
 	v.options.Time = limit
 	v.result, _ = auto.Part(ctx, v.problem, v.options)
-	v.final = ctx.Err() == nil && (limit == 0 || v.result == nil || v.result.Stopped != solvers.StopTime)
+	v.final = ctx.Err() == nil && (limit == 0 || v.result == nil || v.result.Status == solvers.Optimal)
 }
 
 func (v *gameValue) find(t *interp.Thread) (interp.Value, error) {
