@@ -22,6 +22,8 @@ const (
 	relativeRoom = 8
 	// mostSought is the most variables for which a conflict is put to the test of a descent on its residuals.
 	mostSought = 1000
+	// tinyTerms is the share of its unit below which a cost was taken for larger than it is.
+	tinyTerms = 0x1p-4
 	// finestTol is the least gap that a method is asked for, which is close to the rounding of a cost.
 	finestTol = 1e-15
 )
@@ -146,6 +148,10 @@ func (f *frame) sharpen() {
 		f.Notef("The gap is small against the terms of the objective, but not within tol.")
 	case !f.gapIsRelative() && !f.valueVanishes():
 		f.Notef("The gap is only absolute: it is not small against a value of this size.")
+		// The unit of the cost was estimated. If the optimum is surely not 0, its own terms have the last word.
+		if f.best.value*f.bound > 0 && f.best.size < tinyTerms*min(f.scale, 1) {
+			f.scale = f.best.size
+		}
 	}
 }
 

@@ -63,7 +63,7 @@ func TestASmallValueGetsASmallGapOrANote(t *testing.T) {
 			t.Fatal(err)
 		}
 		wide := r.Value-r.Bound > r.Tol*r.Value
-		if r.Status != solvers.Optimal || strings.Contains(r.Note, "only absolute") != absolute || wide != absolute {
+		if (r.Status == solvers.Optimal) == absolute || strings.Contains(r.Note, "only absolute") != absolute || wide != absolute {
 			t.Errorf("%s, %v with the bound %v: %s", r.Status, r.Value, r.Bound, r.Note)
 		}
 	}
