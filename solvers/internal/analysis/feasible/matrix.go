@@ -15,7 +15,7 @@ const (
 	matrixTol = termTol
 	// directionTol is the same for a direction that Restore can correct. The steps see one direction at a time, so a
 	// short one shows little, and only their arrival tells a point near the cone from one that runs along it to infinity.
-	directionTol = 1e-13
+	directionTol = 1e-11
 	// mostDirected is the most rows of a matrix whose eigenvectors are worked out.
 	mostDirected = 200
 	// nearlyNull is the eigenvalue, of a matrix scaled to terms of size 1, below which twice the precision decides its sign.
